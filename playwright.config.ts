@@ -19,6 +19,7 @@ export default defineConfig({
     {
       name: 'chromium',
       grepInvert: /@firefox-only/,
+      testIgnore: 'webkit.spec.ts',
       use: {
         launchOptions: {
           executablePath: locate('chromium'),
@@ -29,5 +30,6 @@ export default defineConfig({
     },
     // Only through the `device` fixture, which starts Firefox itself.
     { name: 'firefox', grep: /@firefox/, use: { browserName: 'firefox' } },
+    { name: 'webkit', testMatch: 'webkit.spec.ts' },
   ],
 });

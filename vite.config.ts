@@ -3,7 +3,9 @@ import { join, resolve } from 'node:path';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { defineConfig, type Plugin } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
+import { OLDEST_BROWSERS } from './scripts/lib/browsers.js';
 
+const target = Object.entries(OLDEST_BROWSERS).map(([name, version]) => name + version);
 const COMPRESSIBLE = /\.(css|html|js|svg|webmanifest)$/;
 
 /** Writes a .br and a .gz beside each text file, so that the server never compresses while it serves. */
@@ -37,7 +39,7 @@ export default defineConfig({
   // Relative, so that one build works under any path.
   base: './',
   logLevel: 'warn',
-  build: { outDir: 'dist/app', modulePreload: { polyfill: false } },
+  build: { target, outDir: 'dist/app', modulePreload: { polyfill: false } },
   plugins: [
     VitePWA({
       strategies: 'injectManifest',
@@ -46,6 +48,7 @@ export default defineConfig({
       injectRegister: false,
       manifest: false,
       injectManifest: {
+        target,
         rollupFormat: 'iife',
         globPatterns: ['index.html', 'manifest.webmanifest', 'assets/*.{js,css}', 'icons/*'],
       },

@@ -1,18 +1,10 @@
-import {
-  appendFileSync,
-  cpSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { copyBuild } from './support/copy.ts';
 import { curl } from './support/curl.ts';
 import { expect, test } from './support/fixtures.ts';
 import { openSignedIn, rows, signIn, turnOnNotifications } from './support/journeys.ts';
-import { freePort, root, temporaryFolder } from './support/machine.ts';
+import { freePort } from './support/machine.ts';
 import { startNginx } from './support/nginx.ts';
 import { startServer } from './support/server.ts';
 
@@ -57,8 +49,6 @@ test('everything works under a sub-path behind nginx', async ({ chromium, server
 /** Turns a build into a later one: every asset gets another name, and the page another title. */
 function makeNextBuild(app) {
   const assets = readdirSync(join(app, 'assets')).filter((name) => /\.(js|css)$/.test(name));
-  for (const path of readdirSync(app, { recursive: true }))
-    if (/\.(br|gz)$/.test(path)) rmSync(join(app, path));
   for (const path of ['index.html', 'sw.js', ...assets.map((name) => `assets/${name}`)]) {
     const text = assets.reduce(
       (all, name) => all.replaceAll(name, `next-${name}`),
@@ -75,12 +65,8 @@ function makeNextBuild(app) {
 test('a new build is offered; a failed install leaves the old whole, and old tabs keep working', async ({
   context,
 }) => {
-  const copy = temporaryFolder('build');
-  for (const name of ['dist', 'package.json'])
-    cpSync(join(root, name), join(copy, name), { recursive: true });
-  symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'));
-  const app = join(copy, 'dist/app');
-  const server = await startServer({ command: [process.execPath, join(copy, 'dist/server/cli/main.js')] });
+  const { app, command } = copyBuild();
+  const server = await startServer({ command });
   await server.publish(server.admin, { title: 'Kept' });
   const [staying, updating] = [await context.newPage(), await context.newPage()];
   await openSignedIn(staying, server);
@@ -94,14 +80,14 @@ test('a new build is offered; a failed install leaves the old whole, and old tab
     return worker?.state;
   };
   makeNextBuild(app);
-  renameSync(join(app, 'manifest.webmanifest'), join(copy, 'missing'));
+  renameSync(join(app, 'manifest.webmanifest'), join(app, '../missing'));
   await server.restart();
   expect(await updating.evaluate(lookForUpdate)).toBe('redundant');
   await updating.reload();
   await expect(rows(updating, 'Kept')).toBeVisible();
   await expect(updating.locator('html')).not.toHaveAttribute('data-build');
 
-  renameSync(join(copy, 'missing'), join(app, 'manifest.webmanifest'));
+  renameSync(join(app, '../missing'), join(app, 'manifest.webmanifest'));
   appendFileSync(join(app, 'sw.js'), '\n');
   await server.restart();
   await updating.evaluate(lookForUpdate);

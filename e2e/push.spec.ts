@@ -95,7 +95,7 @@ test('pushes handled side by side lose none, and fold into one summary', async (
       priority,
       fromTheFuture: true,
     };
-    return JSON.stringify({ web_push: 8030, notification: { title, data: { kind: 'new', notification } } });
+    return JSON.stringify({ notification: { title, data: { kind: 'new', notification } } });
   };
 
   await chromium.injectPushes(server.url, [

@@ -115,22 +115,16 @@ test('"Send a test" says what is wrong until it is mended, and the device can be
   await expect(page.getByRole('alert')).toContainText(/BadJwtToken.*PUSHTRAY_CONTACT/);
   await button(page, 'Send a test').click();
   await expect(page.getByText('This device received it')).toContainText('done');
+  await device.tray.find('Test notification');
+  await page
+    .getByRole('group', { name: 'Did the alert appear?' })
+    .getByRole('button', { name: 'No' })
+    .click();
+  await expect(page.getByText('Do Not Disturb is on')).toBeVisible();
 
   await page.getByRole('link', { name: /^Devices/ }).click();
   await page.getByRole('button', { name: /^Rename/ }).click();
   await page.getByLabel('Name', { exact: true }).fill('Desk');
   await button(page, 'Rename').click();
   await expect(page.getByRole('listitem')).toHaveText([/Desk.*This device · Last received/]);
-});
-
-test.describe('in Safari on an iPhone', () => {
-  test.use({ userAgent: 'Mozilla/5.0 (iPhone; CPU iPhone OS 18_4 like Mac OS X) Version/18.4 Safari/604.1' });
-
-  test('the guide says to install first', async ({ page, server }) => {
-    await page.addInitScript(() => delete window.PushManager);
-    await openSignedIn(page, server);
-    await button(page, 'How to mend it').click();
-    await button(page, 'Send a test').click();
-    await expect(page.getByRole('alert')).toContainText('Add to Home Screen');
-  });
 });

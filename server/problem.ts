@@ -2,6 +2,8 @@ export interface ProblemDetails {
   /** The input at fault, as its sender would name it. */
   field?: string | undefined;
   retryAfterSeconds?: number;
+  /** For the few that a program must tell from others with their status. */
+  type?: string | undefined;
 }
 
 /** A refusal that is the caller's to mend. Its message is a sentence for that person, over HTTP or in a terminal. */
@@ -9,11 +11,13 @@ export class Problem extends Error {
   readonly status: number;
   readonly field: string | undefined;
   readonly retryAfterSeconds: number | undefined;
+  readonly type: string | undefined;
 
-  constructor(status: number, message: string, { field, retryAfterSeconds }: ProblemDetails = {}) {
+  constructor(status: number, message: string, { field, retryAfterSeconds, type }: ProblemDetails = {}) {
     super(message);
     this.status = status;
     this.field = field;
     this.retryAfterSeconds = retryAfterSeconds;
+    this.type = type;
   }
 }

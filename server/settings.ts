@@ -3,6 +3,7 @@ import envPaths from 'env-paths';
 import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { ALGORITHMS } from '../src/protocol/digest/arithmetic.ts';
+import { isPublicContact } from './contact.ts';
 import { SETTING_FLAGS, type SettingName, variableOf } from './setting-flags.ts';
 
 const text = z.string().trim();
@@ -34,7 +35,7 @@ const schema = z.object({
       (value) => /^(mailto:[^@]+@|https:\/\/)[^\s<>]+$/.test(value),
       'must be an email or https address',
     )
-    .refine((value) => !/[@/.]localhost\b/i.test(value), 'cannot be at localhost, which Apple refuses')
+    .refine(isPublicContact, 'must be at a public domain, or else Apple refuses every push to an iPhone')
     .optional(),
   pushHosts: list(
     z

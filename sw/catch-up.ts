@@ -1,27 +1,39 @@
 import { request } from '../src/history/api.ts';
-import { coalesce } from '../src/history/coalesce.ts';
+import { afterBurst, coalesce } from '../src/history/coalesce.ts';
 import { type Item, positionOf } from '../src/history/item.ts';
 import { readCounts, readItem } from '../src/history/read.ts';
 import { sync } from '../src/history/sync.ts';
 import { setBadge, tidyTray } from '../src/history/tray.ts';
-import { type Home, pagesOf, tellPages } from './pages.ts';
-import type { Tray } from './show.ts';
+import { isWebKit } from './engine.ts';
+import { type Home, isWatched, tellPages } from './pages.ts';
+import type { Wait } from './patience.ts';
+import { type Look, showMissed } from './show.ts';
 
-declare const self: ServiceWorkerGlobalScope;
+declare const self: ServiceWorkerGlobalScope & {
+  registration: { sync?: { register(tag: string): Promise<void> } };
+};
 
-/** Browsers punish a push whose notification is gone again at once, even if it was handled elsewhere. */
+const CATCH_UP = 'catch-up';
+/** Browsers punish a push whose alert is gone again at once, even if it was handled elsewhere. */
 const JUST_SHOWN_MS = 10_000;
+/** A push that comes sooner than this after another is likely to have more behind it. */
+const APART_MS = 5000;
 
 export interface CatchUp {
-  /** Whatever sync finds that is older than this was missed. Anything newer may still be on its way. */
-  notePush(item: Item): void;
-  /** Rejects if the server or the storage fails. */
-  run(): Promise<void>;
+  /** Sees to the badge and a sync. `mayLinger` says that the alert is up, and does not wait for the event's end. */
+  afterPush(wait: Wait, item: Item | undefined, mayLinger: boolean): Promise<void>;
+  now(): Promise<void>;
 }
 
-export function createCatchUp(home: Home, tray: Tray): CatchUp {
+/** Syncs from the worker. It listens to events, so call it at the top level. */
+export function startCatchUp(home: Home, look: Look): CatchUp {
   const { db } = home;
+  /** Whatever sync finds that is older than this was missed. Anything newer may still be on its way. */
   let newestPush = '';
+  let lastPushAt = 0;
+  let catchingUp = Promise.resolve();
+
+  const count = async (): Promise<void> => setBadge((await readCounts(db)).open);
 
   const run = coalesce(async () => {
     const missed: Item[] = [];
@@ -34,17 +46,32 @@ export function createCatchUp(home: Home, tray: Tray): CatchUp {
         },
       });
     } finally {
-      await setBadge((await readCounts(db)).open);
+      await count();
     }
     await tidyTray(self.registration, (id) => readItem(db, id), Date.now() - JUST_SHOWN_MS);
-    const isWatching = (await pagesOf(home)).some((page) => page.visibilityState === 'visible');
-    if (missed.length > 0 && !isWatching) await tray.showMissed(missed);
+    if (missed.length > 0 && !(await isWatched(home))) await showMissed(look, missed);
   });
 
+  /** Where the browser offers it, a sync that fails is tried again once there is a connection. */
+  const now = (): Promise<void> =>
+    run().catch(() => self.registration.sync?.register(CATCH_UP).catch(() => {}));
+  const soon = afterBurst(now);
+
+  self.addEventListener('sync', (event) => (event as ExtendableEvent).waitUntil(run()));
+  self.addEventListener('message', (event) => event.data?.type === CATCH_UP && event.waitUntil(catchingUp));
+
   return {
-    notePush(item) {
-      if (positionOf(item) > newestPush) newestPush = positionOf(item);
+    now,
+    async afterPush(wait, item, mayLinger) {
+      if (item && positionOf(item) > newestPush) newestPush = positionOf(item);
+      const isAlone = Date.now() - lastPushAt > APART_MS;
+      lastPushAt = Date.now();
+      // iOS may put the worker to sleep as soon as the event ends, so there a lone push gives its sync a moment.
+      const lingers = mayLinger && isAlone && isWebKit();
+      catchingUp = lingers ? now() : soon();
+      // The next push waits for this event to end, so the sync gets an event of its own to live in.
+      self.registration.active?.postMessage({ type: CATCH_UP });
+      await Promise.all([wait('storage', count), lingers && wait('server', () => catchingUp)]);
     },
-    run,
   };
 }

@@ -1,7 +1,7 @@
 import { setStates } from '../src/history/states.ts';
 import { trayDataOf } from '../src/history/tray.ts';
+import { HANDLE_ACTION } from './arrange.ts';
 import { type Home, openPage, tellPages } from './pages.ts';
-import { HANDLE_ACTION } from './show.ts';
 
 /** Answers a click on one of our system notifications. Says whether it marked something handled. */
 export async function answerClick(home: Home, { notification, action }: NotificationEvent): Promise<boolean> {

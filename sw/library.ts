@@ -1,9 +1,12 @@
 // `pushtray/worker`
 import { LIBRARY_DATABASE, openDatabase } from '../src/history/database.ts';
-import type { Item } from '../src/history/item.ts';
+import { blankItem, type Item } from '../src/history/item.ts';
 import { answerClick } from './click.ts';
-import { receive } from './receive.ts';
-import { createTray } from './show.ts';
+import { dataOf, proposalOf } from './declarative.ts';
+import { onPush, startPatience } from './patience.ts';
+import { awaitHost } from './pictures.ts';
+import { keep, receive } from './receive.ts';
+import { type Look, NOTE_TAG, showNote } from './show.ts';
 
 declare const self: ServiceWorkerGlobalScope;
 
@@ -16,14 +19,17 @@ export interface Push {
   /** What a click opens. Default: the `url` of the options. */
   url?: string;
   icon?: string;
-  /** Below 3 is silent; 5 stays on screen and is never folded into a summary. Default: 3. */
+  /** Below 3 is silent; 5 stays on screen and is the last to be folded into a summary. Default: 3. */
   priority?: 1 | 2 | 3 | 4 | 5;
   /** Anything else to keep with it, which IndexedDB must be able to store. */
   data?: unknown;
 }
 
 export interface KeepPushesOptions {
-  /** Reads a push. If it throws or gives nothing, a plain notification is shown and nothing is stored. */
+  /**
+   * Reads a push. If it throws or gives nothing, a plain notification is shown and nothing is stored.
+   * If it takes over a second, a plain one is shown meanwhile.
+   */
   read(data: PushMessageData | null): Push | undefined | Promise<Push | undefined>;
   /** The app's address. Default: the root of its origin. */
   url?: string;
@@ -41,25 +47,21 @@ export interface KeepPushesOptions {
 export function keepPushes({ read, url = '/', icon, badge }: KeepPushesOptions): void {
   const listUrl = new URL(url, location.href).href;
   const home = { db: openDatabase(LIBRARY_DATABASE), url: `${location.origin}/` };
-  const tray = createTray({ listUrl, urlOf: (item) => item.url ?? listUrl, icon, badge });
+  const look: Look = {
+    listUrl,
+    urlOf: (item) => item.url ?? listUrl,
+    pictures: { icon, badge },
+    reach: awaitHost,
+  };
   let lastTime = 0;
 
   async function toItem(event: PushEvent): Promise<Item | undefined> {
-    const push = await read(event.data);
+    const push = await read(dataOf(event));
     if (!push?.title) return undefined;
     // Each gets a millisecond of its own, so that a burst keeps its order.
     lastTime = Math.max(lastTime + 1, Date.now());
     return {
-      ...{
-        topic: '',
-        sender: '',
-        markdown: false,
-        tags: [],
-        actions: [],
-        revision: 0,
-        changedAt: 0,
-        quiet: false,
-      },
+      ...blankItem(),
       id: String(push.id ?? crypto.randomUUID()),
       createdAt: new Date(lastTime).toISOString(),
       title: String(push.title),
@@ -68,15 +70,25 @@ export function keepPushes({ read, url = '/', icon, badge }: KeepPushesOptions):
       icon: push.icon,
       priority: push.priority ?? 3,
       data: push.data,
-      state: 'open',
     };
   }
 
-  async function onPush(event: PushEvent): Promise<void> {
-    const item = await toItem(event).catch(console.error);
-    await (item ? receive(home, tray, item) : tray.showText('New notification'));
+  /** What was read too late for its push takes the place of the plain alert. */
+  async function receiveLate(item: Item): Promise<void> {
+    await receive(home, look, startPatience(), { item });
+    for (const note of await self.registration.getNotifications({ tag: NOTE_TAG })) note.close();
   }
 
-  self.addEventListener('push', (event) => event.waitUntil(onPush(event)));
+  onPush(async (event, wait) => {
+    const isDeclarative = Boolean(proposalOf(event));
+    const reading = toItem(event);
+    const item = await wait('read', () => reading);
+    if (item) return receive(home, look, wait, { item, isDeclarative });
+    const late = reading.catch(() => undefined);
+    // The proposal appears by itself, once the event has ended.
+    if (isDeclarative) return void late.then((item) => item && keep(home, { item }));
+    await showNote(look, wait, 'New notification');
+    void late.then((item) => item && receiveLate(item));
+  });
   self.addEventListener('notificationclick', (event) => event.waitUntil(answerClick(home, event)));
 }

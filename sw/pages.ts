@@ -11,9 +11,13 @@ export interface Home {
   url: string;
 }
 
-export async function pagesOf({ url }: Home): Promise<WindowClient[]> {
+async function pagesOf({ url }: Home): Promise<WindowClient[]> {
   const windows = await self.clients.matchAll({ type: 'window', includeUncontrolled: true });
   return windows.filter((page) => page.url.startsWith(url));
+}
+
+export async function isWatched(home: Home): Promise<boolean> {
+  return (await pagesOf(home)).some((page) => page.visibilityState === 'visible');
 }
 
 export async function tellPages(home: Home, arrived: Item[] = []): Promise<void> {

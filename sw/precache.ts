@@ -1,4 +1,4 @@
-import { addRoute, precache } from 'workbox-precaching';
+import { addRoute, matchPrecache, precache } from 'workbox-precaching';
 import { registerRoute } from 'workbox-routing';
 
 declare const self: ServiceWorkerGlobalScope;
@@ -19,6 +19,12 @@ async function keepEarlierAssets(assets: string): Promise<void> {
     if (response) await kept.put(request, response);
   }
   for (const request of (await kept.keys()).slice(0, -KEPT_ASSETS)) await kept.delete(request);
+}
+
+/** One of the app's own PNGs as a `data:` address. By its name, the browser would ask the server for it. */
+export async function inlinePicture(path: string): Promise<string> {
+  const bytes = await (await matchPrecache(path))?.arrayBuffer();
+  return bytes ? `data:image/png;base64,${btoa(String.fromCharCode(...new Uint8Array(bytes)))}` : '';
 }
 
 /** Makes the shell work offline. No route matches the API, so its requests never touch a cache. */

@@ -1,23 +1,38 @@
 import type { Item } from '../src/history/item.ts';
-import { storePush } from '../src/history/receive.ts';
-import { within } from '../src/history/wait.ts';
-import { type Home, pagesOf, tellPages } from './pages.ts';
-import type { Tray } from './show.ts';
+import { type Reception, storePush } from '../src/history/receive.ts';
+import { TEST_KEY } from '../src/protocol/push.ts';
+import { isChromium } from './engine.ts';
+import { type Home, isWatched, tellPages } from './pages.ts';
+import type { Wait } from './patience.ts';
+import { type Look, prepareItem } from './show.ts';
 
-/** Storage never blocks the alert for longer than this. */
-const STORE_MS = 2000;
-
-export function isChromium(): boolean {
-  return 'userAgentData' in navigator;
+export interface Arrival {
+  item: Item;
+  /** It is meant to alert once more. */
+  again?: boolean;
+  isDeclarative?: boolean;
 }
 
-/** Stores a pushed item, tells the pages, and shows it. */
-export async function receive(home: Home, tray: Tray, item: Item, again = false): Promise<void> {
-  const stored = await within(STORE_MS, storePush(home.db, item, again)).catch(() => undefined);
-  const { isNew = true, deservesAlert = true } = stored ?? {};
-  const pages = await pagesOf(home).catch(() => []);
-  await tellPages(home, isNew || (again && deservesAlert) ? [item] : []).catch(() => {});
-  // Firefox and Safari end a subscription after a few pushes that showed nothing, whatever is on screen.
-  const toastIsEnough = stored && isChromium() && pages.some((page) => page.visibilityState === 'visible');
-  if (!toastIsEnough) await tray.showItem(item, deservesAlert);
+/** Stores a pushed item, and then tells the pages, however long that takes. Gives nothing if storage fails. */
+export async function keep(home: Home, { item, again }: Arrival): Promise<Reception | undefined> {
+  const stored = await storePush(home.db, item, again).catch(() => undefined);
+  const isNews = !stored || stored.isNew || (again && stored.deservesAlert);
+  tellPages(home, isNews ? [item] : []).catch(() => {});
+  return stored;
+}
+
+/** Firefox and Safari end a subscription after a few pushes that showed nothing, whatever is on screen. */
+async function isToastEnough(home: Home, { key }: Item): Promise<boolean> {
+  return isChromium() && key !== TEST_KEY && isWatched(home);
+}
+
+/** Keeps a pushed item, and shows it. */
+export async function receive(home: Home, look: Look, wait: Wait, arrival: Arrival): Promise<void> {
+  const { item, isDeclarative = false } = arrival;
+  const show = prepareItem(look, wait, item, isDeclarative);
+  const [stored, toastIsEnough] = await Promise.all([
+    wait('storage', () => keep(home, arrival)),
+    wait('pages', () => isToastEnough(home, item)),
+  ]);
+  if (!(stored && toastIsEnough)) await show(stored?.deservesAlert ?? true);
 }

@@ -1,21 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { build } from 'vite';
+import { bundle } from '../../e2e/support/bundle.ts';
 import { root } from '../../e2e/support/machine.ts';
 import { ensureBuilt } from '../../e2e/support/server.ts';
 
 const kilobytes = (code: string | Buffer): number => gzipSync(code, { level: 9 }).length / 1000;
 const built = (path: string): Buffer => readFileSync(join(root, 'dist/app', path));
-
-async function bundled(entry: string): Promise<string> {
-  const lib = { entry: join(root, entry), formats: ['iife' as const], name: 'pushtray' };
-  const result = await build({ configFile: false, logLevel: 'error', build: { lib, write: false } });
-  return [result]
-    .flat()
-    .flatMap((one) => ('output' in one ? one.output[0].code : []))
-    .join('');
-}
 
 /** Gzipped sizes in kB, each with its budget. */
 export async function measureSizes(): Promise<Record<string, { size: number; budget: number }>> {
@@ -27,9 +18,12 @@ export async function measureSizes(): Promise<Record<string, { size: number; bud
   return {
     "Script for the inbox's first view": {
       size: firstView.reduce((sum, path) => sum + kilobytes(built(path)), 0),
-      budget: 50,
+      budget: 45,
     },
-    'The service worker': { size: kilobytes(built('sw.js')), budget: 20 },
-    '`pushtray/worker`, with idb': { size: kilobytes(await bundled('dist/sw/library.js')), budget: 6 },
+    'The service worker': { size: kilobytes(built('sw.js')), budget: 16 },
+    '`pushtray/worker`, with idb': {
+      size: kilobytes(await bundle(join(root, 'dist/sw/library.js'))),
+      budget: 7.5,
+    },
   };
 }

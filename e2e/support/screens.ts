@@ -1,5 +1,8 @@
 import type { Page } from '@playwright/test';
 
+export const IPHONE = 'Mozilla/5.0 (iPhone; CPU iPhone OS 18_4 like Mac OS X) Version/18.4 Safari/604.1';
+export const ANDROID = 'Mozilla/5.0 (Linux; Android 10; K) Chrome/140.0.0.0 Mobile Safari/537.36';
+
 async function open(page: Page, path: string, ...buttons: (string | RegExp)[]): Promise<void> {
   await page.evaluate((hash) => location.assign(hash), path);
   for (const name of buttons) await page.getByRole('button', { name, exact: true }).first().click();

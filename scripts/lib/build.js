@@ -24,7 +24,7 @@ const PARTS = [
   },
   {
     name: 'app',
-    inputs: ['src', 'sw', 'public', 'index.html', 'vite.config.ts'],
+    inputs: ['src', 'sw', 'public', 'index.html', 'vite.config.ts', 'scripts/lib/browsers.js'],
     outputs: ['dist/app'],
     commands: (mode) => [[...tool('vite'), 'build', '--mode', mode]],
   },

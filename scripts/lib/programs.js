@@ -1,6 +1,7 @@
 // The programs outside npm that the tests run, and where they are found.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { machine } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { Stop, succeeds } from './project.js';
 
@@ -8,6 +9,9 @@ import { Stop, succeeds } from './project.js';
 const PROGRAMS = {
   chromium: { debian: 'chromium', commands: ['chromium', 'chromium-browser'] },
   firefox: { debian: 'firefox-esr', commands: ['firefox-esr', 'firefox'] },
+  webkit: { debian: 'webkit2gtk-driver', commands: ['MiniBrowser'] },
+  'webkit-driver': { debian: 'webkit2gtk-driver', commands: ['WebKitWebDriver'] },
+  xvfb: { debian: 'xvfb', commands: ['Xvfb'] },
   postgres: { debian: 'postgresql' },
   nginx: { debian: 'nginx' },
   apache2: { debian: 'apache2-bin' },
@@ -21,14 +25,21 @@ const PROGRAMS = {
 };
 
 /**
- * Debian keeps daemons, and each version of PostgreSQL, off a user's PATH.
+ * Debian keeps daemons, WebKit's browser and each version of PostgreSQL off a user's PATH.
  * @returns {string[]}
  */
 function searchPath() {
   const postgres = '/usr/lib/postgresql';
   const versions = existsSync(postgres) ? readdirSync(postgres).sort((a, b) => Number(b) - Number(a)) : [];
   const path = (process.env.PATH ?? '').split(delimiter);
-  return [...path, '/usr/sbin', '/sbin', ...versions.map((version) => join(postgres, version, 'bin'))];
+  const webkit = `/usr/lib/${machine()}-linux-gnu/webkit2gtk-4.1`;
+  return [
+    ...path,
+    '/usr/sbin',
+    '/sbin',
+    webkit,
+    ...versions.map((version) => join(postgres, version, 'bin')),
+  ];
 }
 
 /** @param {string} name */

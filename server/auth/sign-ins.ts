@@ -49,6 +49,11 @@ export async function callerBySignIn(context: Context, secret: string): Promise<
   return { signIn: { id: row.signInId, deviceId: row.device_id }, ...toCaller(row) };
 }
 
+/** True also for one that has run out, whose device still gets pushes. */
+export async function isKnownSignIn(reader: Reader, secret: string): Promise<boolean> {
+  return (await selectSignIn(reader, { hash: fingerprint(secret) })).rows.length > 0;
+}
+
 export async function listSignIns(context: Context, caller: Caller): Promise<SignIn[]> {
   const rows = await context.db.sql
     .selectFrom('sign_ins')

@@ -8,7 +8,7 @@ const PROXY_VARIABLES = ['HTTPS_PROXY', 'NO_PROXY', 'NODE_EXTRA_CA_CERTS'];
 
 async function config(command: Command): Promise<void> {
   const { findSetting } = await import('../settings.ts');
-  const { contactOf } = await import('../delivery/vapid-tokens.ts');
+  const { contactOf } = await import('../contact.ts');
   const { DEFAULT_REALM } = await import('../context.ts');
   const { readExisting } = await import('../db/open.ts');
   const { readMeta } = await import('../db/meta.ts');

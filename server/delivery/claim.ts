@@ -5,6 +5,7 @@ import { atMost, oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import { SHOWN_COLUMNS, toNotification } from '../inbox/stored.ts';
 import { LEASE_MS } from './leases.ts';
+import type { Spacing } from './spacing.ts';
 
 const FROM_OUTBOX = [
   'notification_id',
@@ -111,6 +112,13 @@ const lease = prepare((sql, { ids, until }: { ids: number[]; until: number }, di
     .where(oneOf(dialect, 'id', ids)),
 );
 
+const pause = prepare((sql, { ids, until }: { ids: number[]; until: number }, dialect) =>
+  sql
+    .updateTable('deliveries')
+    .set({ status: 'waiting', due_at: until })
+    .where(oneOf(dialect, 'id', ids)),
+);
+
 const countSent = prepare((sql, { ids, count }: { ids: string[]; count: number }, dialect) =>
   sql
     .updateTable('devices')
@@ -166,7 +174,7 @@ export async function readyServices(reader: Reader): Promise<string[]> {
 }
 
 /** Takes the next pushes for one service out of every other server's reach. */
-export async function claim(tx: Transaction, want: Want, now: number): Promise<Claim> {
+export async function claim(tx: Transaction, want: Want, spacing: Spacing, now: number): Promise<Claim> {
   const { rows } = await selectNext(tx, want);
   const more = rows.length === want.limit;
   for (const [reason, passOver] of Object.entries(PASS_OVER)) {
@@ -176,15 +184,21 @@ export async function claim(tx: Transaction, want: Want, now: number): Promise<C
   const wanted = rows.filter((row) => !reasonToPassOver(row, want.service));
   if (wanted.length === 0) return { pushes: [], more };
 
-  await lease(tx, { ids: wanted.map((row) => row.id), until: now + LEASE_MS });
   const stored = await selectNotifications(tx, {
     ids: [...new Set(wanted.map((row) => row.notification_id))],
   });
   const notifications = new Map(stored.rows.map((row) => [row.id, toNotification(row, 'open')]));
-  // A row with an open entry has a device and a notification, which the outer joins' types cannot know.
-  const pushes = wanted.map((row) =>
-    Object.assign(row, { notification: notifications.get(row.notification_id) }),
-  ) as Push[];
+  const pushes: Push[] = [];
+  const putOff = new Map<number, number[]>();
+  for (const row of wanted) {
+    // A row with an open entry has a device and a notification, which the outer joins' types cannot know.
+    const push = Object.assign(row, { notification: notifications.get(row.notification_id) }) as Push;
+    const until = spacing(push, now);
+    if (until) putOff.set(until, [...(putOff.get(until) ?? []), push.id]);
+    else pushes.push(push);
+  }
+  for (const [until, ids] of putOff) await pause(tx, { ids, until });
+  await lease(tx, { ids: pushes.map((push) => push.id), until: now + LEASE_MS });
   await countBacklogs(tx, pushes);
   return { pushes, more };
 }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { contactOf } from '../contact.ts';
 import type { Context } from '../context.ts';
 import type { Running } from '../every.ts';
 import { SECOND } from '../time.ts';
@@ -10,7 +11,8 @@ import { Lane } from './lane.ts';
 import { isAnyDue, RENEW_MS, releaseDue, renewLeases } from './leases.ts';
 import { type Outcome, outcomeOf } from './outcome.ts';
 import { record } from './record.ts';
-import { contactOf, createAuthorizer } from './vapid-tokens.ts';
+import { createSpacing } from './spacing.ts';
+import { createAuthorizer } from './vapid-tokens.ts';
 import type { Verdict } from './verdict.ts';
 
 /** How often to look for pauses and leases that have run out. New pushes are signalled, and never wait for it. */
@@ -33,6 +35,7 @@ class Dispatcher {
   readonly #tools: Tools;
   readonly #complain: ReturnType<typeof createComplaints>;
   readonly #lanes = new Map<string, Lane>();
+  readonly #spacing = createSpacing();
   readonly #unwritten: Outcome[] = [];
   readonly #ticker = setInterval(() => this.#tick(), TICK_MS);
   readonly #stopListening: () => void;
@@ -129,7 +132,7 @@ class Dispatcher {
         if (releasing) await releaseDue(tx, now());
         const handOvers: (() => void)[] = [];
         for (const { lane, want } of wants) {
-          const claimed: Claim = await claim(tx, want, now());
+          const claimed: Claim = await claim(tx, want, this.#spacing, now());
           handOvers.push(() => lane.take(want, claimed));
         }
         return { written: outcomes.length, handOvers };

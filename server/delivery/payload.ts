@@ -28,7 +28,7 @@ export interface Wrapping {
 export function notificationPayload(notification: Notification, { kind, appUrl, shrunk }: Wrapping): string {
   const { body, state: _state, snoozedUntil: _until, ...whole } = notification;
   const write = (pushed: PushedNotification, text: string): string =>
-    declare({
+    serialise({
       title: headline(pushed),
       body: text,
       navigate: appUrl + itemPath(pushed.id),
@@ -58,7 +58,7 @@ export function notificationPayload(notification: Notification, { kind, appUrl, 
 }
 
 export function summaryPayload(count: number, appUrl: string): string {
-  return declare({
+  return serialise({
     title: `${count} ${count === 1 ? 'notification' : 'notifications'} during quiet hours`,
     body: '',
     navigate: `${appUrl}#/`,
@@ -68,13 +68,8 @@ export function summaryPayload(count: number, appUrl: string): string {
   });
 }
 
-function declare(notification: Omit<PushPayload['notification'], 'mutable'>): string {
-  const payload: PushPayload = {
-    web_push: 8030,
-    mutable: true,
-    notification: { ...notification, mutable: true },
-  };
-  return JSON.stringify(payload);
+function serialise(notification: PushPayload['notification']): string {
+  return JSON.stringify({ notification } satisfies PushPayload);
 }
 
 /** Shortens a text, between two graphemes, until it takes no more than `bytes` inside a JSON string. */

@@ -41,6 +41,11 @@ function checkEndpoint(endpoint: string, settings: Pick<Settings, 'pushHosts'>):
     throw refusal('endpoint', `is longer than ${MAX_ENDPOINT_LENGTH} characters`);
   }
   if (url.username || url.password) throw refusal('endpoint', 'cannot hold a user name or password');
+  // Some versions of Edge hand this out in place of a subscription.
+  if (url.hostname.endsWith('.invalid')) {
+    const message = `This browser has no working push service: it gave the address ${url.host}. Use another browser, such as Chrome or Firefox.`;
+    throw new Problem(400, message, { field: 'subscription.endpoint' });
+  }
   if (!isPushHost(url.host, settings)) {
     throw refusal(
       'endpoint',

@@ -1,21 +1,9 @@
-import { isIP } from 'node:net';
 import { getVapidHeaders } from 'web-push';
-import type { Settings } from '../settings.ts';
 import { HOUR } from '../time.ts';
 
 /** A token lasts for 12 hours. Apple wants a new one at most hourly. */
 const REUSE_MS = 6 * HOUR;
 const KEPT_TOKENS = 1000;
-/** Services insist on a contact, and Apple refuses one at localhost. */
-export const NOBODY = 'mailto:operator@example.com';
-const LOCAL_NAME = /^[^.]*$|\.(localhost|local|internal|lan|home\.arpa|test|invalid)$/;
-
-/** Whom the push services are told to turn to about this server. */
-export function contactOf({ contact, url }: Pick<Settings, 'contact' | 'url'>): string {
-  if (contact || !url) return contact ?? NOBODY;
-  const { protocol, hostname, origin } = new URL(url);
-  return protocol === 'https:' && !isIP(hostname) && !LOCAL_NAME.test(hostname) ? origin : NOBODY;
-}
 
 /** Gives the Authorization header for one service and key pair. */
 export type Authorize = (service: string, publicKey: string, privateKey: string) => string;

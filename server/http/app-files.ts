@@ -4,6 +4,7 @@ import { extname, join, sep } from 'node:path';
 import type { FastifyReply } from 'fastify';
 import type { Settings } from '../settings.ts';
 import { basePathOf } from './app-url.ts';
+import { accepts } from './compress.ts';
 import type { App } from './route.ts';
 
 const options = { config: { access: 'public' }, schema: { hide: true }, exposeHeadRoute: true } as const;
@@ -34,9 +35,8 @@ export function appFileRoutes(app: App, settings: Settings, root: string): void 
   const base = basePathOf(settings);
 
   async function send(file: string, reply: FastifyReply): Promise<FastifyReply> {
-    const accepted = String(reply.request.headers['accept-encoding']).split(/\s*,\s*/);
     const packed = COMPRESSED.find(
-      ({ encoding, suffix }) => accepted.includes(encoding) && files.includes(file + suffix),
+      ({ encoding, suffix }) => accepts(reply.request, encoding) && files.includes(file + suffix),
     );
     const content = await readFile(join(root, file + (packed?.suffix ?? '')));
     return reply

@@ -1,11 +1,11 @@
 import type { TLSSocket } from 'node:tls';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { PAGE_HEADER } from '../../src/protocol/http.ts';
+import { PAGE_HEADER, SIGN_IN_ENDED } from '../../src/protocol/http.ts';
 import { LIMITS } from '../../src/protocol/limits.ts';
 import { type BasicCredentials, parseBasic } from '../auth/digest/basic.ts';
 import { drain } from '../auth/digest/drain.ts';
 import type { Passwords } from '../auth/passwords.ts';
-import { callerBySignIn } from '../auth/sign-ins.ts';
+import { callerBySignIn, isKnownSignIn } from '../auth/sign-ins.ts';
 import { callerByToken, TOKEN_PATTERN } from '../auth/tokens.ts';
 import { findUser, toCaller } from '../auth/users.ts';
 import type { Caller } from '../caller.ts';
@@ -19,6 +19,7 @@ import { isPrivate, networkOf, type Trust } from './peers.ts';
 interface Refusal {
   refused: string;
   stale?: boolean;
+  type?: string | undefined;
 }
 
 const WRONG_PASSWORD = { refused: 'The user name or password is wrong.' };
@@ -34,7 +35,10 @@ export function createAuthenticator(
 
   async function byCookie(request: FastifyRequest): Promise<Caller | Refusal> {
     const secret = readCookie(request);
-    return (secret && (await callerBySignIn(context, secret))) || { refused: 'You are signed out.' };
+    const caller = secret && (await callerBySignIn(context, secret));
+    if (caller) return caller;
+    const hasEnded = secret && !(await isKnownSignIn(context.db, secret));
+    return { refused: 'You are signed out.', type: hasEnded ? SIGN_IN_ENDED : undefined };
   }
 
   async function byBasic(request: FastifyRequest, given: BasicCredentials): Promise<Caller | Refusal> {
@@ -91,7 +95,7 @@ export function createAuthenticator(
     await drain(request.raw);
     // A challenge would make the browser put its own dialog over the page.
     if (!isPage) reply.header('www-authenticate', asHeader(passwords.challenges(found), request));
-    throw new Problem(401, found.refused);
+    throw new Problem(401, found.refused, { type: found.type });
   };
 }
 

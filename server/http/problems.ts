@@ -21,8 +21,8 @@ function toProblem(error: unknown): Problem {
   return new Problem(500, 'The server failed; its log has the cause.');
 }
 
-function toDocument({ status, message, field }: Problem): ProblemDocument {
-  return { type: 'about:blank', title: STATUS_CODES[status] ?? 'Error', status, detail: message, field };
+function toDocument({ type = 'about:blank', status, message, field }: Problem): ProblemDocument {
+  return { type, title: STATUS_CODES[status] ?? 'Error', status, detail: message, field };
 }
 
 /** Logs our own faults, and sets the status and headers. The body is left to the route's format. */

@@ -2,9 +2,10 @@ import { describe, expect, it } from 'vitest';
 import { Api } from '../../e2e/support/api.ts';
 import { install, listen, PASSWORD, pushedTitles } from '../../e2e/support/installation.ts';
 import { DIALECTS } from '../../e2e/support/place.ts';
-import { PAGE_HEADER } from '../../src/protocol/http.ts';
+import { PAGE_HEADER, SIGN_IN_ENDED } from '../../src/protocol/http.ts';
 import { changeAccount, removeAccount } from '../auth/accounts.ts';
 import { GUESSES } from '../auth/guesses.ts';
+import { prune } from '../operations/retention.ts';
 import { DAY, MINUTE } from '../time.ts';
 
 const trade = (site, code, headers = {}) =>
@@ -38,8 +39,9 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       await site.context.db.write(async () => {});
     }
     await site.skipAhead(91 * DAY);
-    const { status, headers } = await page.get('/api/me');
-    expect([status, headers.get('www-authenticate')]).toEqual([401, null]);
+    await prune(site.context);
+    const { status, headers, json } = await page.get('/api/me');
+    expect([status, headers.get('www-authenticate'), json.type]).toEqual([401, null, 'about:blank']);
     await ada.publish();
     await expect.poll(() => pushedTitles(phone)).toEqual(['Hello']);
   });
@@ -57,8 +59,19 @@ describe.each(DIALECTS)('on %s', (dialect) => {
 
     await revoke(site, ada, id);
     await expect.poll(() => events.slice(-2)).toEqual(['end', 'closed']);
-    expect((await page.get('/api/me')).status).toBe(401);
+    expect((await page.get('/api/me')).json).toMatchObject({ status: 401, type: SIGN_IN_ENDED });
     expect(await site.context.db.sql.selectFrom('devices').selectAll().execute()).toEqual([]);
+  });
+
+  it('a device that a new sign-in takes over outlives the old one', async () => {
+    const site = await install(dialect);
+    const tab = await site.page(await site.user('ada'));
+    const { id, subscription } = await site.device(tab);
+    const app = await site.page(tab);
+    await app.call('POST', '/api/devices', { subscription });
+
+    await tab.call('DELETE', '/api/sign-ins/current');
+    expect((await app.get('/api/me')).json.device).toMatchObject({ id, subscribed: true });
   });
 
   it("a stranger's guesses lock out his address, and never the user", async () => {

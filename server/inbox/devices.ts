@@ -58,8 +58,11 @@ export function registerDevice(
       .onConflict((conflict) => conflict.column('id').doUpdateSet(row))
       .execute();
 
-    if (signIn)
+    if (signIn) {
+      // A device has one sign-in. An earlier one may live on in a tab, whose signing out must not end these pushes.
+      await sql.updateTable('sign_ins').set({ device_id: null }).where('device_id', '=', id).execute();
       await sql.updateTable('sign_ins').set({ device_id: id }).where('id', '=', signIn.id).execute();
+    }
     if (linkedId && linkedId !== id) await sql.deleteFrom('devices').where('id', '=', linkedId).execute();
     return id;
   });
@@ -128,10 +131,12 @@ export async function listDevices(reader: Reader, { userId }: Caller): Promise<D
 export async function readOwnDevice({ sql }: Reader, { signIn }: Caller): Promise<Me['device']> {
   const row = await sql
     .selectFrom('devices')
-    .select(['id', 'subscribed', 'endpoint'])
+    .select(['id', 'subscribed', 'endpoint', 'last_error'])
     .where('id', '=', signIn?.deviceId ?? '')
     .executeTakeFirst();
-  return row ? { ...row, subscribed: row.subscribed === 1 } : null;
+  if (!row) return null;
+  const { id, subscribed, endpoint, last_error } = row;
+  return { id, subscribed: subscribed === 1, endpoint, lastError: last_error ?? undefined };
 }
 
 export function renameDevice({ db }: Context, { userId }: Caller, id: string, name: string): Promise<void> {

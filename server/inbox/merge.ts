@@ -1,6 +1,6 @@
 import type { Change } from '../../src/protocol/sync.ts';
 import type { Transaction } from '../db/database.ts';
-import { readEntries } from './change-log.ts';
+import { readHeadings } from './change-log.ts';
 import { MAX_SNOOZE_MS, writeState } from './states.ts';
 
 /** The same moment by two clocks. */
@@ -23,7 +23,7 @@ export async function mergeChanges(
     Math.round(Math.max(1, Math.min(deviceTime - clocks.device + clocks.server, latest)));
   const lastById = new Map(changes.map((change) => [change.id, change]));
 
-  for (const entry of await readEntries(tx, userId, [...lastById.keys()])) {
+  for (const entry of await readHeadings(tx, userId, [...lastById.keys()])) {
     const change = lastById.get(entry.id);
     if (!change || entry.state === 'removed') continue;
     const { id, state, basedOn, until = clocks.device } = change;

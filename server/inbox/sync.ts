@@ -4,11 +4,12 @@ import type { Context } from '../context.ts';
 import type { Reader } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import { AFTER_ALL_IDS } from '../ids.ts';
-import { type EntryRow, readChanges, readEntries, readOlderIds } from './change-log.ts';
+import { type EntryRow, readEntries } from './change-log.ts';
 import { type Cursor, formatCursor, parseCursor } from './cursor.ts';
 import { mergeChanges } from './merge.ts';
 import { recordReceipts } from './receipts.ts';
 import { toNotification } from './stored.ts';
+import { choosePage } from './sync-page.ts';
 
 /** Takes a device's changes and receipts, and gives it the next page of what it lacks. */
 export async function sync(context: Context, caller: Caller, request: SyncRequest): Promise<SyncResponse> {
@@ -24,19 +25,17 @@ export async function sync(context: Context, caller: Caller, request: SyncReques
 
   // Revisions commit in order, so nothing at or below the head can appear later.
   const { cursor, head, reset } = await resume(db, request.cursor);
-  const { rows, reached } = await readChanges(db, { userId, after: cursor.revision, upTo: head });
-  const { ids: older, stages, before } = await readOlderIds(db, userId, cursor);
-  const wanted = new Set([...changes.map((change) => change.id), ...received, ...older]);
-  for (const row of rows) wanted.delete(row.id);
+  const named = [...changes.map((change) => change.id), ...received];
+  const { ids, next } = await choosePage(db, { userId, cursor, head, named });
 
   return {
     user: caller.name,
     now,
-    cursor: formatCursor({ epoch: cursor.epoch, revision: reached, stages, before }),
-    more: reached < head || stages.length > 0,
+    cursor: formatCursor(next),
+    more: next.revision < head || next.stages.length > 0,
     reset,
     filling: cursor.stages.length > 0,
-    ...present([...rows, ...(await readEntries(db, userId, [...wanted]))]),
+    ...present(await readEntries(db, userId, ids)),
   };
 }
 

@@ -72,12 +72,13 @@ function expiring<Table extends keyof Tables>(
   }, size);
 }
 
-/** Their devices stay, and go on getting pushes. */
+/** One with a device stays, so that its page can be told that the pushes go on. */
 async function deleteUnusedSignIns(tx: Transaction, { now }: Context): Promise<number> {
   const unused = tx.sql
     .selectFrom('sign_ins')
     .select('id')
     .where('last_used_at', '<', now() - SIGN_IN_LIFETIME_MS)
+    .where('device_id', 'is', null)
     .limit(BATCH);
   const deleted = await tx.sql.deleteFrom('sign_ins').where('id', 'in', unused).returning('id').execute();
   if (deleted.length > 0) tx.signal({ kind: 'access' });

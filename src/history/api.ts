@@ -1,7 +1,9 @@
 import { PAGE_HEADER, type ProblemDocument } from '../protocol/http.ts';
 
-/** Long enough for a slow phone connection, short enough that a dead one is noticed. */
-const TIMEOUT_MS = 20_000;
+/** A request may take as long as it likes, while something of it arrives this often. */
+const SILENCE_MS = 20_000;
+/** Nothing tells how far a body has got, so it is given the time that 16 kbit/s would take. */
+const SENDING_MS_A_CHARACTER = 0.5;
 
 /** A request that failed. Its message is fit to show. */
 export class ApiError extends Error {
@@ -10,48 +12,77 @@ export class ApiError extends Error {
   readonly status: number;
   /** The input that the server refused, if it named one. */
   readonly field: string | undefined;
+  readonly type: string | undefined;
 
-  constructor(problem: Pick<ProblemDocument, 'status' | 'detail' | 'field'>, options?: ErrorOptions) {
+  constructor(
+    problem: Pick<ProblemDocument, 'status' | 'detail'> & Partial<ProblemDocument>,
+    options?: ErrorOptions,
+  ) {
     super(problem.detail, options);
     this.status = problem.status;
     this.field = problem.field;
+    this.type = problem.type;
   }
 }
 
 export interface RequestOptions {
   headers?: Record<string, string>;
-  /** Takes the place of the usual time limit. */
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
+  silenceMs?: number;
 }
 
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
-/** Calls the server as the signed-in user, at a path relative to the app, and gives a successful answer. */
-export async function send(
+/** Calls the server as the signed-in user, at a path relative to the app, and gives its answer as that arrives. */
+export async function* stream(
   method: Method,
   path: string,
-  body?: unknown,
-  { headers, signal = AbortSignal.timeout(TIMEOUT_MS) }: RequestOptions = {},
-): Promise<Response> {
-  const response = await fetch(path, {
-    method,
-    signal,
-    cache: 'no-store',
-    headers: {
-      [PAGE_HEADER]: '1',
-      ...(body !== undefined && { 'content-type': 'application/json' }),
-      ...headers,
-    },
-    body: JSON.stringify(body),
-  }).catch(unreachable);
-  if (!response.ok) throw await errorOf(response);
-  return response;
+  json?: unknown,
+  { headers, signal, silenceMs = SILENCE_MS }: RequestOptions = {},
+): AsyncGenerator<string> {
+  signal?.throwIfAborted();
+  const connection = new AbortController();
+  const abort = (): void => connection.abort();
+  const body: string | undefined = JSON.stringify(json);
+  let watchdog = setTimeout(abort, silenceMs + (body?.length ?? 0) * SENDING_MS_A_CHARACTER);
+  signal?.addEventListener('abort', abort);
+  try {
+    const response = await fetch(path, {
+      method,
+      body,
+      signal: connection.signal,
+      cache: 'no-store',
+      headers: {
+        [PAGE_HEADER]: '1',
+        ...(body !== undefined && { 'content-type': 'application/json' }),
+        ...headers,
+      },
+    }).catch(unreachable);
+    if (!response.ok) throw await errorOf(response);
+    const [reader, decoder] = [response.body?.getReader(), new TextDecoder()];
+    while (reader) {
+      clearTimeout(watchdog);
+      watchdog = setTimeout(abort, silenceMs);
+      const { done, value } = await reader.read().catch(unreachable);
+      if (done) return;
+      yield decoder.decode(value, { stream: true });
+    }
+  } finally {
+    clearTimeout(watchdog);
+    signal?.removeEventListener('abort', abort);
+  }
 }
 
-/** Like `send`, but gives the answer's JSON, or nothing for a 204. */
-export async function request<Answer = void>(...call: Parameters<typeof send>): Promise<Answer> {
-  const response = await send(...call);
-  return response.status === 204 ? (undefined as Answer) : response.json().catch(unreachable);
+/** Like `stream`, but gives the answer's JSON, or nothing if it is empty. */
+export async function request<Answer = void>(...call: Parameters<typeof stream>): Promise<Answer> {
+  let text = '';
+  for await (const part of stream(...call)) text += part;
+  try {
+    return text ? JSON.parse(text) : (undefined as Answer);
+  } catch (error) {
+    // Something else has answered in the server's place, such as a hotel's network.
+    return unreachable(error);
+  }
 }
 
 /** Reads a refusal, which may come from a proxy and so be no problem document. */
@@ -59,7 +90,7 @@ export async function errorOf(response: Response): Promise<ApiError> {
   const { status } = response;
   const problem: Partial<ProblemDocument> | null = await response.json().catch(() => null);
   const detail = problem?.detail ?? `The server answered with status ${status}.`;
-  return new ApiError({ status, detail, field: problem?.field });
+  return new ApiError({ ...problem, status, detail });
 }
 
 export function unreachable(cause: unknown): never {

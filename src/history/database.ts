@@ -25,6 +25,8 @@ export interface Meta {
   lengths: Map<string, number>;
   /** The block of `texts` that is being filled. */
   lastBlock: number;
+  /** The cookie was given to this browser, and is no copy of another's. */
+  hasOwnSignIn: true;
   /** What the page has told the server about its push subscriptions. */
   subscriptions: { saved?: PushSubscriptionJSON; retired: PushSubscriptionJSON[] };
 }

@@ -11,6 +11,12 @@ export interface Item extends Entry {
   data?: unknown;
 }
 
+/** What an item that came by push has, unless the push says otherwise. */
+export function blankItem(): Omit<Item, 'id' | 'createdAt'> {
+  const content = { topic: '', sender: '', title: '', body: '', markdown: false, tags: [], actions: [] };
+  return { ...content, priority: 3, state: 'open', revision: 0, changedAt: 0, quiet: false };
+}
+
 export interface StateChange {
   id: string;
   state: State;

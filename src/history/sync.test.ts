@@ -8,6 +8,7 @@ import { saveBackup } from '../../server/operations/backup/backup.ts';
 import { checkBackup, restoreBackup } from '../../server/operations/backup/restore.ts';
 import { prune } from '../../server/operations/retention.ts';
 import { DAY, HOUR } from '../../server/time.ts';
+import { LIMITS } from '../protocol/limits.ts';
 import { clearAll, openDatabase, readMeta, writeMeta } from './database.ts';
 import { readAll } from './history.ts';
 import { readCounts, readPage } from './read.ts';
@@ -24,6 +25,7 @@ async function openPhone(site, api, skew = 0) {
   const now = () => site.context.now() + skew;
   const phone = {
     db: openDatabase(name, true),
+    answerBytes: [],
     restart() {
       phone.db = openDatabase(name, true);
     },
@@ -38,7 +40,8 @@ async function openPhone(site, api, skew = 0) {
         now,
         onStored,
         async exchange(request) {
-          const { json } = await api.call('POST', '/api/sync', request);
+          const { json, text } = await api.call('POST', '/api/sync', request);
+          phone.answerBytes.push(Buffer.byteLength(text));
           await meanwhile?.();
           return json;
         },
@@ -85,7 +88,7 @@ const step = fc.oneof(
   },
 );
 
-async function checkModel(site, numRuns, afterPush?) {
+async function checkModel(site, numRuns, { afterPush, body } = {}) {
   let users = 0;
   const property = fc.asyncProperty(fc.array(step, { minLength: 10, maxLength: 40 }), async (steps) => {
     const api = await site.user(`user${++users}`);
@@ -99,7 +102,7 @@ async function checkModel(site, numRuns, afterPush?) {
     for (const { kind, key, state, ...chosen } of steps) {
       const [phone, item] = [phones[chosen.phone % phones.length], sent[chosen.item % sent.length]];
       await {
-        publish: async () => sent.push(await api.publish({ title: `Number ${sent.length}`, key })),
+        publish: async () => sent.push(await api.publish({ title: `Number ${sent.length}`, key, body })),
         push: () => phone.push(item).then(() => afterPush?.(phone, api)),
         set: () => phone.set(item.id, state),
         'set on server': () => api.setState(item.id, state === 'snoozed' ? 'open' : state),
@@ -140,6 +143,10 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     await checkModel(await install(dialect), dialect === 'sqlite' ? 40 : 12);
   });
 
+  it('so it does when an answer holds only one entry', async () => {
+    await checkModel(await install(dialect), dialect === 'sqlite' ? 15 : 4, { body: '"'.repeat(65_000) });
+  });
+
   it('of two changes made blind to each other the later wins, by true time and not by the clocks', async () => {
     const { ada, phone, slow, skipAhead } = await setUp();
     const { id } = await ada.publish();
@@ -169,6 +176,68 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       { arrived: [], filling: false },
     ]);
     expect(await phone.list()).toHaveLength(301);
+  });
+
+  describe('with logs of 60 kB', () => {
+    const publishLogs = async (ada, count) => {
+      const sent = [];
+      for (let index = 0; index < count; index++)
+        sent.push(await ada.publish({ body: `${index} `.padEnd(60_000, 'x') }));
+      return sent;
+    };
+
+    it('no answer is much over the limit, for a first sync, later ones, receipts or changes', async () => {
+      const { ada, phone } = await setUp();
+      const before = await publishLogs(ada, 12);
+      await phone.sync();
+      const after = await publishLogs(ada, 12);
+      for (const one of after) await phone.push({ ...one, body: 'Cut', partial: true });
+      await phone.sync();
+      for (const { id } of [...before, ...after]) await phone.set(id, 'handled');
+      await phone.sync();
+
+      expect(Math.max(...phone.answerBytes)).toBeLessThan(1.02 * LIMITS.syncBytes);
+      expect(phone.answerBytes.reduce((sum, bytes) => sum + bytes)).toBeLessThan(49 * 60_500);
+      const { items } = await readPage(phone.db, { view: 'handled' });
+      expect(items.map(({ body }) => body.length)).toEqual(Array(24).fill(60_000));
+      expect(await ada.list('state=handled')).toHaveLength(24);
+    });
+
+    it('a device that names more than an answer holds gets the rest in the next ones', async () => {
+      const { ada } = await setUp();
+      const ids = (await publishLogs(ada, 10)).map(({ id }) => id);
+      const follow = async (request) => {
+        const answers = [];
+        for (let next = request; answers.at(-1)?.more !== false; next = { cursor: answers.at(-1).cursor }) {
+          answers.push((await ada.call('POST', '/api/sync', { now: Date.now(), ...next })).json);
+        }
+        return answers;
+      };
+      const { cursor } = (await follow({})).at(-1);
+
+      const answers = await follow({ cursor, received: ids });
+      expect(answers.map(({ entries }) => entries.length)).toEqual([4, 4, 2]);
+      expect(answers.flatMap(({ entries }) => entries.map(({ id }) => id)).sort()).toEqual(ids);
+    });
+
+    it('two entries that do not fit together come one by one, and answers are compressed for those who ask', async () => {
+      const { ada, phone } = await setUp();
+      const action = { type: 'http', label: 'Go', url: 'https://example.com', body: '"'.repeat(8000) };
+      const huge = { body: `a${'\\'.repeat(65_000)}`, title: '語'.repeat(1024), actions: [action] };
+      await Promise.all([ada.publish(huge), ada.publish(huge)]);
+      await phone.sync();
+      expect([phone.answerBytes.length, (await phone.list()).length]).toEqual([2, 2]);
+
+      const encodingFor = async (accepted) =>
+        (await ada.call('POST', '/api/sync', { now: 0 }, { 'accept-encoding': accepted })).headers.get(
+          'content-encoding',
+        );
+      expect(await Promise.all(['br, GZIP;q=0.5', 'identity', 'gzip;q=0'].map(encodingFor))).toEqual([
+        'gzip',
+        null,
+        null,
+      ]);
+    });
   });
 
   it('a device that was away longer than the change log keeps starts anew, and its offline edit counts', async () => {
@@ -220,5 +289,5 @@ it('the model notices when a push moves the cursor', async () => {
       writeMeta(tx, 'account', { ...(await readMeta(tx, 'account')), cursor }),
     );
   }
-  await expect(checkModel(await install(), 40, moveCursor)).rejects.toThrow('the list');
+  await expect(checkModel(await install(), 40, { afterPush: moveCursor })).rejects.toThrow('the list');
 });

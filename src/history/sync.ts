@@ -1,6 +1,6 @@
 import { LIMITS } from '../protocol/limits.ts';
 import type { Change, Entry, SyncRequest, SyncResponse } from '../protocol/sync.ts';
-import { type Database, readMeta, writeMeta } from './database.ts';
+import { type Database, readMeta, type Transaction, writeMeta } from './database.ts';
 import { type Editor, edit } from './edit.ts';
 import type { Item } from './item.ts';
 import { inTurn } from './wait.ts';
@@ -82,26 +82,48 @@ async function store(editor: Editor, round: Round): Promise<Item[] | undefined> 
   return response.filling ? [] : arrived;
 }
 
+interface Batch extends Pick<SyncRequest, 'changes' | 'received'> {
+  /** More may be waiting behind it. */
+  isFull: boolean;
+}
+
+/** The server answers with each entry that a request names, so a request names no more than one answer holds. */
+async function nextBatch(tx: Transaction): Promise<Batch> {
+  const [changes, received] = await Promise.all([
+    tx.objectStore('changes').getAll(null, LIMITS.syncBatch),
+    tx.objectStore('receipts').getAllKeys(null, LIMITS.syncBatch),
+  ]);
+  const named = new Set([...changes.map(({ id }) => id), ...received]);
+  const fitting = new Set<string>();
+  let bytes = 0;
+  for (const id of named) {
+    bytes += new TextEncoder().encode(JSON.stringify((await tx.objectStore('items').get(id))?.item)).length;
+    if (bytes > LIMITS.syncBytes && fitting.size > 0) break;
+    fitting.add(id);
+  }
+  return {
+    changes: changes.filter(({ id }) => fitting.has(id)),
+    received: received.filter((id) => fitting.has(id)),
+    isFull: fitting.size < named.size || received.length === LIMITS.syncBatch,
+  };
+}
+
 /** Sends this device's changes and receipts, and fetches all that it lacks. */
 export function sync(db: Database, { exchange, onStored, now = Date.now }: SyncOptions): Promise<void> {
   return inTurn(`${db.name} sync`, async () => {
     for (let more = true; ; ) {
-      const [account, changes, received] = await db.run('readonly', (tx) =>
-        Promise.all([
-          readMeta(tx, 'account'),
-          tx.objectStore('changes').getAll(null, LIMITS.syncBatch),
-          tx.objectStore('receipts').getAllKeys(null, LIMITS.syncBatch),
-        ]),
+      const [account, { changes, received, isFull }] = await db.run('readonly', (tx) =>
+        Promise.all([readMeta(tx, 'account'), nextBatch(tx)]),
       );
       if (!account) throw new OtherAccount();
       // A few receipts can wait for the sync that their push will bring about.
-      if (!more && changes.length === 0 && received.length < LIMITS.syncBatch) return;
+      if (!more && changes.length === 0 && !isFull) return;
 
       const request = { cursor: account.cursor, now: now(), changes, received };
       const response = await exchange(request);
       if (response.user !== account.user) throw new OtherAccount();
       const arrived = await edit(db, (editor) => store(editor, { user: account.user, request, response }));
-      more = response.more || !arrived || received.length === LIMITS.syncBatch;
+      more = response.more || !arrived || isFull;
       const changed = response.entries.length + response.removed.length > 0;
       if (arrived) onStored?.({ arrived, changed, filling: response.filling && response.more });
     }

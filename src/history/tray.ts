@@ -1,3 +1,4 @@
+import { SUMMARY_TAG } from '../protocol/push.ts';
 import type { Item } from './item.ts';
 
 /** What each of our system notifications carries, since a worker remembers nothing. */
@@ -9,28 +10,60 @@ export interface TrayData {
   /** When it was shown. */
   at: number;
   urgent?: boolean;
-  /** The newest titles in a summary. */
+  /** Its own line, or the newest lines of a summary. */
   titles?: string[];
+  /** Of a summary that is taking in a burst. */
+  burst?: { since: number; hasRung: boolean } | undefined;
+}
+
+/** A system notification. */
+export interface Alert {
+  tag: string;
+  data: TrayData;
 }
 
 export function trayDataOf({ data }: Notification): TrayData | undefined {
   return data?.pushtray ? data : undefined;
 }
 
-export async function setBadge(open: number): Promise<void> {
-  await navigator.setAppBadge?.(open).catch(() => {});
+/** One without our data counts as old, and as standing for nothing. */
+export function asAlert(notification: Notification): Alert {
+  const data = trayDataOf(notification) ?? { pushtray: true, ids: [], url: '', at: 0 };
+  return { tag: notification.tag, data };
 }
 
-/** Closes the system notifications that stand for nothing open, except those shown since `sparedSince`. */
+/** Whether a later alert has its tag, or has folded it in. So a close that was ignored can be tried again. */
+export function isSuperseded({ tag, data: { ids, at } }: Alert, tray: Alert[]): boolean {
+  const isFoldedInto = (later: Alert): boolean =>
+    later.tag === SUMMARY_TAG && ids.length > 0 && ids.every((id) => later.data.ids.includes(id));
+  return tray.some((later) => later.data.at > at && (later.tag === tag || isFoldedInto(later)));
+}
+
+/** Nothing waits for it: during a declarative push, Safari never answers. */
+export function setBadge(open: number): void {
+  navigator.setAppBadge?.(open).catch(() => {});
+}
+
+type Lookup = (id: string) => Promise<Item | undefined>;
+
+async function isSettled({ tag, data: { ids } }: Alert, get: Lookup): Promise<boolean> {
+  // Safari drops the data of an alert that a declarative push raised, but its tag may still name the item.
+  if (ids.length === 0) return ((await get(tag))?.state ?? 'open') !== 'open';
+  for (const id of ids) if ((await get(id))?.state === 'open') return false;
+  return true;
+}
+
+/** Closes the alerts that are superseded or stand for nothing open, except those shown since `sparedSince`. */
 export async function tidyTray(
   registration: ServiceWorkerRegistration,
-  get: (id: string) => Promise<Item | undefined>,
+  get: Lookup,
   sparedSince = Number.POSITIVE_INFINITY,
 ): Promise<void> {
-  for (const notification of await registration.getNotifications()) {
-    const data = trayDataOf(notification);
-    if (!data || data.ids.length === 0 || data.at >= sparedSince) continue;
-    const items = await Promise.all(data.ids.map(get));
-    if (!items.some((item) => item?.state === 'open')) notification.close();
+  const notifications = await registration.getNotifications();
+  const tray = notifications.map(asAlert);
+  for (const notification of notifications) {
+    const alert = asAlert(notification);
+    if (alert.data.at >= sparedSince) continue;
+    if (isSuperseded(alert, tray) || (await isSettled(alert, get))) notification.close();
   }
 }

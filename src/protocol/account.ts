@@ -56,7 +56,12 @@ export const meSchema = z.object({
   user: userSchema,
   quietHours: quietHoursSchema.nullable(),
   device: z
-    .object({ id: z.string(), subscribed: z.boolean(), endpoint: z.string() })
+    .object({
+      id: z.string(),
+      subscribed: z.boolean(),
+      endpoint: z.string(),
+      lastError: z.string().optional(),
+    })
     .nullable()
     .describe('The device that this sign-in registered'),
 });

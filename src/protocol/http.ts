@@ -7,6 +7,9 @@ export const PAGE_HEADER = 'x-pushtray-page';
 /** How often a live stream sends a `ping` event, so that both ends notice when it is dead. */
 export const KEEP_ALIVE_MS = 25_000;
 
+/** The problem type of a 401 for a sign-in that was ended, and its pushes with it, rather than one that ran out. */
+export const SIGN_IN_ENDED = 'urn:pushtray:sign-in-ended';
+
 /** An RFC 9457 problem document. */
 export interface ProblemDocument {
   type: string;

@@ -20,6 +20,8 @@ export const LIMITS = {
   userNameBytes: 128,
   /** State changes, and receipts, in one sync request. */
   syncBatch: 500,
+  /** About what one sync answer holds before it is compressed, though always at least one entry. */
+  syncBytes: 256_000,
 } as const;
 
 /** A shared topic. `@name` is the other kind: one user's own inbox. */

@@ -14,23 +14,25 @@ export type PushData =
   /** Quiet hours are over, and this many were held back. */
   | { kind: 'summary'; count: number };
 
-/** The Declarative Web Push shape, which Safari can show even when the worker fails. */
+/**
+ * It must never have `web_push`. With that, an iPhone shows the alert only once the worker is done, and none
+ * at all if the worker waits too long, as that of version 0.1.0 does.
+ */
 export interface PushPayload {
-  web_push: 8030;
-  mutable: true;
   notification: {
     title: string;
     body: string;
     navigate: string;
     tag: string;
     silent: boolean;
-    /** Early Safari reads it here. */
-    mutable: true;
     data: PushData;
   };
 }
 
 export const SUMMARY_TAG = 'summary';
+
+/** The key of "Send a test", whose alert shows even while the app is in view. */
+export const TEST_KEY = 'pushtray-test';
 
 /** Notifications with one topic and key share a tag, so the later replaces the earlier in the tray. */
 export function trayTag({ id, topic, key }: Pick<Notification, 'id' | 'topic' | 'key'>): string {

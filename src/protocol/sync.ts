@@ -36,8 +36,9 @@ export const syncRequestSchema = z.object({
 export type SyncRequest = z.infer<typeof syncRequestSchema>;
 
 /**
- * What changed since the cursor, and the present form of everything that the request named. An id that
- * the server does not know gets no answer: the device may hold the only copy.
+ * What changed since the cursor, and the present form of everything that the request named; what does not
+ * fit follows in the next answers. An id that the server does not know gets none: the device may hold the
+ * only copy.
  */
 export const syncResponseSchema = z.object({
   user: z.string().describe('Whose inbox this is'),

@@ -6,8 +6,10 @@ import { purgeDeleted } from '../history/states.ts';
 import { OtherAccount, sync } from '../history/sync.ts';
 import { setBadge, tidyTray } from '../history/tray.ts';
 import type { Me } from '../protocol/account.ts';
+import { SIGN_IN_ENDED } from '../protocol/http.ts';
 import { followLive } from './live.ts';
 import { openNewsLine } from './news.ts';
+import { ensureOwnSignIn, noteOwnSignIn, signInWith } from './own-sign-in.ts';
 import { createRegistration } from './registration.ts';
 import { resilientHistory } from './resilient-history.ts';
 import { createStatus, type DeviceStatus } from './status.ts';
@@ -20,12 +22,13 @@ export interface Device {
   history: History;
   status(): DeviceStatus;
   watchStatus(listener: (status: DeviceStatus) => void): void;
-  /** Call once the browser has a new cookie. */
-  signedIn(): Promise<void>;
+  /** With a one-time code. */
+  signIn(code: string): Promise<void>;
   signOut(): Promise<void>;
   /** Call from a tap: it may ask for permission. */
   turnPushOn(): Promise<void>;
   turnPushOff(): Promise<void>;
+  checkPush(): Promise<void>;
   sync(): Promise<void>;
   reload(): void;
 }
@@ -43,7 +46,8 @@ export function startDevice(): Device {
     if (error instanceof StorageError) {
       update({ storage: error.isFull ? 'full' : 'unavailable' });
     } else if (error instanceof ApiError && error.status === 401) {
-      update({ account: status().user ? 'expired' : 'signed-out', online: true });
+      const lapse = error.type === SIGN_IN_ENDED ? 'ended' : 'expired';
+      update({ account: status().user ? lapse : 'signed-out', online: true });
     } else if (!(error instanceof OtherAccount)) {
       update({ online: false, ...(!status().user && { account: 'signed-out' }) });
     }
@@ -62,13 +66,15 @@ export function startDevice(): Device {
     });
   }
 
-  async function checkAccount(): Promise<void> {
+  async function checkAccount({ isFresh = false } = {}): Promise<void> {
     const { name } = (await request<Me>('GET', 'api/me')).user;
     try {
       const owner = await readOwner();
       if (owner && owner !== name) await registration.unsubscribe();
       if (owner !== name) await handOver(name);
+      await (isFresh ? noteOwnSignIn(db) : ensureOwnSignIn(db));
     } catch (error) {
+      if (error instanceof ApiError) throw error;
       noteFailure(error);
     }
     update({ account: 'signed-in', user: name, online: true });
@@ -76,13 +82,7 @@ export function startDevice(): Device {
   }
 
   const checkPush = coalesce(async () => {
-    try {
-      update({ push: await registration.check(), pushError: undefined });
-    } catch (error) {
-      const isOurs = !(error instanceof ApiError) || error.status === 400 || error.status === 409;
-      const pushError = isOurs ? `Alerts could not be set up. ${(error as Error).message}` : undefined;
-      update({ push: await registration.guess(), pushError });
-    }
+    update(await registration.check().catch(async () => ({ push: await registration.guess() })));
   });
 
   const syncHistory = (): Promise<void> =>
@@ -125,7 +125,7 @@ export function startDevice(): Device {
 
   const tidy = afterBurst(async () => {
     const shown = await worker.registration;
-    await setBadge(status().user ? (await history.counts()).open : 0);
+    setBadge(status().user ? (await history.counts()).open : 0);
     if (shown?.getNotifications) await tidyTray(shown, history.get);
   });
   news.watch(() => tidy().catch(() => {}));
@@ -151,11 +151,13 @@ export function startDevice(): Device {
     history,
     status,
     watchStatus,
+    checkPush,
     sync: syncNow,
     reload: worker.reload,
 
-    async signedIn() {
-      await checkAccount();
+    async signIn(code) {
+      await signInWith(code);
+      await checkAccount({ isFresh: true });
       otherTabs.postMessage(null);
       void syncNow();
     },
@@ -167,14 +169,19 @@ export function startDevice(): Device {
       );
       await registration.unsubscribe();
       await handOver().catch(noteFailure);
-      update({ account: 'signed-out', user: undefined, push: await registration.guess() });
-      await setBadge(0);
+      update({
+        account: 'signed-out',
+        user: undefined,
+        push: await registration.guess(),
+        pushError: undefined,
+      });
+      setBadge(0);
       otherTabs.postMessage(null);
     },
 
     async turnPushOn() {
       await Notification.requestPermission();
-      update({ push: await registration.check({ wanted: true }), pushError: undefined });
+      update(await registration.check({ wanted: true }));
       // Firefox asks about this too, so it waits for a tap.
       if (status().push === 'on') void navigator.storage?.persist?.();
     },

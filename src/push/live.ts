@@ -1,27 +1,16 @@
-import { send } from '../history/api.ts';
+import { stream } from '../history/api.ts';
 import { KEEP_ALIVE_MS } from '../protocol/http.ts';
 
 const FIRST_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 15_000;
 
 /** Reads one stream of server-sent events to its end. `EventSource` could not send the page's header. */
-async function listen(connection: AbortController, onEvent: (name: string) => void): Promise<void> {
-  const watch = (): ReturnType<typeof setTimeout> => setTimeout(() => connection.abort(), 2 * KEEP_ALIVE_MS);
-  let watchdog = watch();
-  try {
-    const { body } = await send('GET', 'api/events', undefined, { signal: connection.signal });
-    const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
-    for (let rest = ''; reader; ) {
-      const { done, value } = await reader.read();
-      if (done) return;
-      clearTimeout(watchdog);
-      watchdog = watch();
-      const lines = (rest + value).split('\n');
-      rest = lines.pop() ?? '';
-      for (const line of lines) if (line.startsWith('event: ')) onEvent(line.slice('event: '.length));
-    }
-  } finally {
-    clearTimeout(watchdog);
+async function listen(signal: AbortSignal, onEvent: (name: string) => void): Promise<void> {
+  let rest = '';
+  for await (const text of stream('GET', 'api/events', undefined, { signal, silenceMs: 2 * KEEP_ALIVE_MS })) {
+    const lines = (rest + text).split('\n');
+    rest = lines.pop() ?? '';
+    for (const line of lines) if (line.startsWith('event: ')) onEvent(line.slice('event: '.length));
   }
 }
 
@@ -39,7 +28,7 @@ export function followLive(name: string, onChange: () => void): (signedIn: boole
   async function connect(): Promise<void> {
     const own = new AbortController();
     connection = own;
-    await listen(own, (event) => {
+    await listen(own.signal, (event) => {
       pauseMs = FIRST_PAUSE_MS;
       if (event !== 'ping') onChange();
     }).catch(() => {});

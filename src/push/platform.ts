@@ -27,17 +27,31 @@ export function system(): keyof typeof SYSTEMS | undefined {
   return named === 'Mac' && navigator.maxTouchPoints > 1 ? 'iPad' : named;
 }
 
+export function browser(): keyof typeof BROWSERS | undefined {
+  return firstMatch(BROWSERS);
+}
+
 export function isIos(): boolean {
   return system() === 'iPhone' || system() === 'iPad';
 }
 
 export function isInstalled(): boolean {
-  return matchMedia('(display-mode: standalone)').matches;
+  return matchMedia('(display-mode: standalone)').matches || Reflect.get(navigator, 'standalone') === true;
+}
+
+/** On the Home Screen of an iPhone or iPad, or put in the Dock by Safari. */
+export function isAppleApp(): boolean {
+  return isInstalled() && (isIos() || (system() === 'Mac' && browser() === 'Safari'));
+}
+
+/** An iPhone gives a tab no alerts. Android's installed app starts with a permission of its own, which may be off. */
+export function shouldInstallFirst(): boolean {
+  return (isIos() || system() === 'Android') && !isInstalled();
 }
 
 /** Such as "Chrome on Android". */
 export function deviceName(): string {
-  return [firstMatch(BROWSERS) ?? 'Browser', system()].filter(Boolean).join(' on ');
+  return [isAppleApp() ? 'App' : (browser() ?? 'Browser'), system()].filter(Boolean).join(' on ');
 }
 
 /** What keeps this browser from getting pushes, if anything. */

@@ -1,15 +1,17 @@
-import { request } from '../history/api.ts';
+import { ApiError, request } from '../history/api.ts';
 import type { Database } from '../history/database.ts';
 import type { Config, Me } from '../protocol/account.ts';
 import { deviceName, pushObstacle } from './platform.ts';
-import type { PushState } from './status.ts';
+import type { DeviceStatus, PushState } from './status.ts';
 import { endSubscription, keepSubscription } from './subscription.ts';
 import type { AppWorker } from './worker.ts';
 
+type Standing = Pick<DeviceStatus, 'push' | 'pushError'>;
+
 /** This browser as one of the signed-in user's devices. */
 export interface Registration {
-  /** Compares the browser's subscription with the server's, and mends it. */
-  check(options?: { wanted: boolean }): Promise<PushState>;
+  /** Compares the browser's subscription with the server's, and mends it. Rejects only if the server fails. */
+  check(options?: { wanted: boolean }): Promise<Standing>;
   /** As far as can be told with no server. */
   guess(): Promise<PushState>;
   /** Ends the browser's side. */
@@ -19,31 +21,53 @@ export interface Registration {
 /** The server keeps one subscription for a device, so saving the new one has removed the old. */
 const remove = async (): Promise<void> => {};
 
+function explain({ name, message }: Error): string {
+  // Brave, and builds of Chromium without Google's services, fail so for good.
+  return name === 'AbortError'
+    ? 'This browser cannot reach its push service. If that goes on, use another browser.'
+    : message;
+}
+
 export function createRegistration(db: Database, worker: AppWorker): Registration {
   async function pushRegistration(): Promise<ServiceWorkerRegistration | PushState> {
     return pushObstacle() ?? (await worker.registration) ?? 'unsupported';
   }
 
-  return {
-    async check({ wanted } = { wanted: false }) {
-      const registration = await pushRegistration();
-      if (typeof registration === 'string') return registration;
-      const [{ device }, { vapidPublicKey: vapidKey, formerWorker }] = await Promise.all([
-        request<Me>('GET', 'api/me'),
-        request<Config>('GET', 'api/config'),
-      ]);
-      async function save(subscription: PushSubscriptionJSON, moved: boolean): Promise<unknown> {
-        if (device && device.endpoint === subscription.endpoint) return device.subscribed || 'gone';
-        return request('POST', 'api/devices', { subscription, name: deviceName(), vapidKey, moved });
-      }
-      const keeper = { vapidKey, formerWorker, wanted: wanted || device !== null, save, remove };
-      return (await keepSubscription(db, registration, keeper)) ? 'on' : 'off';
-    },
+  async function guess(): Promise<PushState> {
+    const registration = await pushRegistration();
+    if (typeof registration === 'string') return registration;
+    return (await registration.pushManager.getSubscription().catch(() => null)) ? 'on' : 'off';
+  }
 
-    async guess() {
-      const registration = await pushRegistration();
-      if (typeof registration === 'string') return registration;
-      return (await registration.pushManager.getSubscription().catch(() => null)) ? 'on' : 'off';
+  async function mend(wanted: boolean): Promise<Standing> {
+    const registration = await pushRegistration();
+    if (typeof registration === 'string') return { push: registration };
+    const [{ device }, { vapidPublicKey: vapidKey, formerWorker }] = await Promise.all([
+      request<Me>('GET', 'api/me'),
+      request<Config>('GET', 'api/config'),
+    ]);
+    let lastError = device?.lastError;
+    async function save(subscription: PushSubscriptionJSON, moved: boolean): Promise<unknown> {
+      if (device && device.endpoint === subscription.endpoint) return device.subscribed || 'gone';
+      lastError = undefined;
+      return request('POST', 'api/devices', { subscription, name: deviceName(), vapidKey, moved });
+    }
+    const keeper = { vapidKey, formerWorker, wanted: wanted || device !== null, save, remove };
+    return (await keepSubscription(db, registration, keeper))
+      ? { push: 'on', pushError: lastError && `The last alert did not reach this device. ${lastError}` }
+      : { push: 'off', pushError: device ? 'This device gets no alerts any more.' : undefined };
+  }
+
+  return {
+    guess,
+
+    async check({ wanted } = { wanted: false }) {
+      try {
+        return { pushError: undefined, ...(await mend(wanted)) };
+      } catch (error) {
+        if (error instanceof ApiError && error.status !== 400 && error.status !== 409) throw error;
+        return { push: 'off', pushError: `This device gets no alerts. ${explain(error as Error)}` };
+      }
     },
 
     async unsubscribe() {

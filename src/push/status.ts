@@ -2,8 +2,8 @@
 export type PushState = 'unsupported' | 'insecure' | 'needs-install' | 'denied' | 'off' | 'on';
 
 export interface DeviceStatus {
-  /** `expired`: the history is still here and pushes still come, but sync needs a new sign-in. */
-  account: 'checking' | 'signed-in' | 'expired' | 'signed-out';
+  /** `expired`: the history is still here and pushes still come, but sync needs a new sign-in. `ended`: so do they. */
+  account: 'checking' | 'signed-in' | 'expired' | 'ended' | 'signed-out';
   /** Whose history this is. Known offline too. */
   user?: string;
   /** Whether the server answered the last time it was asked. */
@@ -13,7 +13,7 @@ export interface DeviceStatus {
   /** Unless `ok`, the history is read from the server, and so needs a connection. */
   storage: 'ok' | 'full' | 'unavailable';
   push: PushState | 'checking';
-  /** Why the subscription could not be repaired. */
+  /** Why no alerts come, though they were turned on. */
   pushError?: string;
   /** A new version is waiting for `reload`. */
   updateReady: boolean;

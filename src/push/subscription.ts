@@ -83,7 +83,7 @@ export function keepSubscription(
     if ((await keeper.save(subscription.toJSON(), moved)) === 'gone') {
       await end(subscription);
       subscription = await subscribe();
-      await keeper.save(subscription.toJSON(), moved);
+      if ((await keeper.save(subscription.toJSON(), moved)) === 'gone') return false;
     }
 
     const earlier = new Map([...journal.retired, journal.saved].map((old) => [old?.endpoint, old]));

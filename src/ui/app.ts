@@ -8,6 +8,7 @@ import type { Device } from '../push/device.ts';
 import type { DeviceStatus } from '../push/status.ts';
 import { watchInstallOffer } from './guide/install-offer.ts';
 import { createTriage, type Triage } from './inbox/triage.ts';
+import { preferences } from './kit/preferences.ts';
 import { createRouter, type Router } from './router.ts';
 import { createToasts, type Toasts } from './shell/toasts.ts';
 
@@ -37,6 +38,9 @@ export function createApp(device: Device): App {
     counts.value = await history.counts().catch(() => undefined);
   });
   device.watchStatus((next) => {
+    // Once alerts have worked, it is news again when they stop.
+    if (next.account === 'signed-in' && next.push === 'on' && !next.pushError)
+      preferences.set('dismissed-push-state', '');
     status.value = next;
   });
   history.watch(({ arrived }) => {

@@ -49,7 +49,7 @@ export function parseRoute(hash: string): Route {
 function withQuery(path: string, values: Record<string, string | number | undefined>): string {
   const query = new URLSearchParams();
   for (const [name, value] of Object.entries(values)) if (value) query.set(name, String(value));
-  return query.size > 0 ? `${path}?${query}` : path;
+  return String(query) ? `${path}?${query}` : path;
 }
 
 /** The address of a list or, with an id, of a notification opened from that list. */

@@ -1,4 +1,5 @@
 import { computed, type ReadonlySignal, signal } from '@preact/signals';
+import { createAddressBar } from './address-bar.ts';
 import { COMPOSE_PATH, parseRoute, type Route } from './route.ts';
 
 export interface Router {
@@ -21,27 +22,34 @@ function acceptShare(): void {
 export function createRouter(): Router {
   acceptShare();
   const hash = signal(location.hash);
+  const addressBar = createAddressBar();
 
   // Each history entry remembers the address that led to it.
   addEventListener('hashchange', ({ oldURL }) => {
     if (history.state === null) history.replaceState({ from: new URL(oldURL).hash }, '');
     hash.value = location.hash;
   });
+  // Going back to the address that the bar still showed changes no hash.
+  addEventListener('popstate', () => {
+    hash.value = location.hash;
+  });
   if (history.state === null) history.replaceState({}, '');
 
   function replace(path: string): void {
-    history.replaceState(history.state, '', path);
-    hash.value = location.hash;
+    addressBar.replace(path);
+    hash.value = path;
   }
 
   return {
     route: computed(() => parseRoute(hash.value)),
     go(path: string): void {
+      addressBar.settle();
       history.pushState({ from: location.hash }, '', path);
       hash.value = location.hash;
     },
     replace,
     up(path: string): void {
+      addressBar.settle();
       const from: string | undefined = history.state?.from;
       if (from !== undefined && (from || '#/') === path) history.back();
       else replace(path);

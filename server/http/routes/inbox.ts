@@ -12,6 +12,7 @@ import { setState } from '../../inbox/states.ts';
 import { sync } from '../../inbox/sync.ts';
 import { readTrail } from '../../inbox/trail.ts';
 import { withdraw } from '../../inbox/withdraw.ts';
+import { compress } from '../compress.ts';
 import type { App, Services } from '../route.ts';
 import { NO_CONTENT, idParams as params, time } from './schemas.ts';
 
@@ -32,6 +33,7 @@ export function inboxRoutes(app: App, context: Context, { live }: Services): voi
     '/api/notifications',
     {
       config: { access: 'user' },
+      onSend: compress,
       schema: {
         summary: 'Your notifications, newest first',
         querystring: listQuery,
@@ -86,6 +88,7 @@ export function inboxRoutes(app: App, context: Context, { live }: Services): voi
     '/api/sync',
     {
       config: { access: 'user' },
+      onSend: compress,
       schema: {
         summary: "Send a device's changes and get what it lacks",
         body: syncRequestSchema,

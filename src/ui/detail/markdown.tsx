@@ -17,8 +17,10 @@ function render(text: string, into: HTMLElement): void {
   into.innerHTML = micromark(text, { extensions: [gfm()], htmlExtensions: [gfmHtml()] });
   for (const block of into.children) block.setAttribute('dir', 'auto');
   for (const wide of into.querySelectorAll<HTMLElement>('pre, table')) wide.tabIndex = 0;
-  for (const box of into.querySelectorAll('input')) box.ariaLabel = box.checked ? 'Done' : 'Not done';
-  for (const heading of into.querySelectorAll('h1, h2, h3, h4, h5, h6')) heading.ariaLevel = '2';
+  for (const box of into.querySelectorAll('input'))
+    box.setAttribute('aria-label', box.checked ? 'Done' : 'Not done');
+  for (const heading of into.querySelectorAll('h1, h2, h3, h4, h5, h6'))
+    heading.setAttribute('aria-level', '2');
   for (const link of into.querySelectorAll('a')) Object.assign(link, { target: '_blank', rel: 'noreferrer' });
   // A relative address would be one of our own, and be fetched with the user's cookie.
   for (const image of into.querySelectorAll('img:not([src^="http" i])')) image.remove();

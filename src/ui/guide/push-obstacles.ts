@@ -9,7 +9,7 @@ export const PUSH_OBSTACLES: Record<Exclude<PushState, 'on' | 'off'>, { problem:
   },
   'needs-install': {
     problem: 'On an iPhone or iPad, only the installed app gets alerts.',
-    remedy: 'Tap Share, then Add to Home Screen. Open Pushtray from there and sign in again.',
+    remedy: 'Tap Share, then Add to Home Screen. Open Pushtray from there, and turn alerts on in it.',
   },
   unsupported: {
     problem: 'This browser cannot receive alerts while Pushtray is closed.',

@@ -5,13 +5,15 @@ import { Button } from '../kit/button.tsx';
 import { Failure } from '../kit/form.tsx';
 import { Card } from '../kit/screen.tsx';
 import { useTask } from '../kit/use-task.ts';
+import { alertTrouble } from './alert-trouble.ts';
 import { PUSH_OBSTACLES } from './push-obstacles.ts';
 import { TurnOnButton } from './turn-on-button.tsx';
 
 function installAdvice(): string {
   if (isIos())
     return 'Tap Share, then Add to Home Screen. On an iPhone or iPad, only the installed app gets alerts.';
-  if (system() === 'Android') return 'Open the browser’s menu, and choose Install app or Add to Home screen.';
+  if (system() === 'Android')
+    return 'Open the browser’s menu, and choose Install app or Add to Home screen. Then turn alerts on in the app.';
   return 'Chrome and Edge install from the address bar, and Safari with File, Add to Dock. Alerts also work without, while the browser runs.';
 }
 
@@ -31,7 +33,8 @@ export function InstallCard({ title }: { title: string }): VNode {
 
 export function PushCard({ title }: { title: string }): VNode {
   const { status, device } = useApp();
-  const { push, pushError } = status.value;
+  const { push } = status.value;
+  const trouble = alertTrouble(status.value);
   const task = useTask();
   if (push === 'checking') return <Card title={title} text="Checking…" />;
   if (push !== 'on' && push !== 'off') {
@@ -41,16 +44,12 @@ export function PushCard({ title }: { title: string }): VNode {
       </Card>
     );
   }
+  const standing =
+    push === 'on' ? 'This device gets alerts, even with the app closed.' : 'This device gets no alerts yet.';
   return (
-    <Card
-      title={title}
-      text={
-        push === 'on'
-          ? 'This device gets alerts, even with the app closed.'
-          : 'This device gets no alerts yet.'
-      }
-    >
-      <Failure message={task.error ?? pushError} />
+    <Card title={title} text={trouble ? undefined : standing}>
+      {trouble && <p class="note">{trouble}</p>}
+      <Failure message={task.error} />
       {push === 'off' ? (
         <TurnOnButton />
       ) : (

@@ -5,6 +5,7 @@ import { Button } from '../kit/button.tsx';
 import { Failure } from '../kit/form.tsx';
 import { Icon } from '../kit/icon.tsx';
 import { useTask } from '../kit/use-task.ts';
+import { DidItAppear } from './did-it-appear.tsx';
 import { runTest, TEST_STEPS } from './test-steps.ts';
 import './test-run.css';
 
@@ -18,8 +19,11 @@ export function TestRun(): VNode {
   async function test(): Promise<void> {
     setPassed(0);
     for await (const _ of runTest(device)) setPassed((count = 0) => count + 1);
+    await device.checkPush();
   }
 
+  // Also where no receipt came: the alert may have shown all the same.
+  const hasGoneOut = passed !== undefined && passed >= TEST_STEPS.length - 1;
   return (
     <>
       <Button icon="send" busy={task.busy} onClick={() => task.run(test)}>
@@ -40,6 +44,7 @@ export function TestRun(): VNode {
         </ol>
       )}
       <Failure message={task.error} />
+      {hasGoneOut && !task.busy && <DidItAppear />}
     </>
   );
 }

@@ -1,11 +1,14 @@
 import { request } from '../../history/api.ts';
 import type { Me } from '../../protocol/account.ts';
 import type { Deliveries, Notification } from '../../protocol/notification.ts';
+import { TEST_KEY } from '../../protocol/push.ts';
 import type { Device } from '../../push/device.ts';
 import { PUSH_OBSTACLES } from './push-obstacles.ts';
 
 const POLL_MS = 400;
-const PATIENCE_MS = 20_000;
+/** A second test to an iPhone is held until the alert of the first can be closed. */
+const SENDING_MS = 40_000;
+const ARRIVING_MS = 20_000;
 
 export const TEST_STEPS = [
   'This device can get alerts',
@@ -32,10 +35,11 @@ async function subscribedDeviceId(device: Device): Promise<string> {
 async function follow(
   id: string,
   deviceId: string,
+  patienceMs: number,
   isOver: (delivery: Delivery) => boolean,
 ): Promise<Delivery> {
   for (
-    const deadline = Date.now() + PATIENCE_MS;
+    const deadline = Date.now() + patienceMs;
     ;
     await new Promise((resolve) => setTimeout(resolve, POLL_MS))
   ) {
@@ -54,12 +58,17 @@ export async function* runTest(device: Device): AsyncGenerator<void> {
   const test = {
     title: 'Test notification',
     body: 'If this made your device buzz, all is well.',
-    key: 'test',
+    key: TEST_KEY,
   };
   const { id } = await request<Notification>('POST', 'api/notifications', test);
   yield;
 
-  const sent = await follow(id, deviceId, ({ status, attempts }) => status !== 'queued' || attempts > 2);
+  const sent = await follow(
+    id,
+    deviceId,
+    SENDING_MS,
+    ({ status, attempts }) => status !== 'queued' || attempts > 2,
+  );
   if (sent.status !== 'accepted' && sent.status !== 'received') {
     throw new Error(
       `${sent.lastError ?? 'It has not gone out.'} On the server, “pushtray doctor” can say more.`,
@@ -67,10 +76,10 @@ export async function* runTest(device: Device): AsyncGenerator<void> {
   }
   yield;
 
-  const { status } = await follow(id, deviceId, (delivery) => delivery.status === 'received');
+  const { status } = await follow(id, deviceId, ARRIVING_MS, (delivery) => delivery.status === 'received');
   if (status !== 'received') {
     throw new Error(
-      'It has not arrived yet. Check that no battery saver, VPN or firewall holds this browser’s pushes back.',
+      'This device has not confirmed it yet. Check that no battery saver, VPN or firewall holds this browser’s pushes back.',
     );
   }
   yield;

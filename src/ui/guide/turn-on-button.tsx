@@ -10,7 +10,8 @@ export function TurnOnButton(): VNode {
   async function turnOn(): Promise<void> {
     try {
       await device.turnPushOn();
-      if (device.status().push === 'on') toasts.say('Notifications are on');
+      const { push, pushError } = device.status();
+      if (push === 'on' && !pushError) toasts.say('Notifications are on');
     } catch (error) {
       toasts.say(messageOf(error));
     }

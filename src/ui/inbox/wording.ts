@@ -1,4 +1,5 @@
 import type { Content, Priority } from '../../protocol/notification.ts';
+import { openingOf } from '../../protocol/plain-text.ts';
 import type { View } from '../route.ts';
 
 export const VIEW_NAMES: Record<View, string> = { open: 'Open', snoozed: 'Snoozed', all: 'All' };
@@ -29,21 +30,9 @@ const PREVIEW_LENGTH = 300;
 
 type Text = Pick<Content, 'title' | 'body' | 'markdown'>;
 
-/** Good enough for a glance, and far cheaper than loading a parser for the list. */
-function withoutMarkup(markdown: string): string {
-  return markdown
-    .replace(/^ *(?:```.*|[-=|: ]{3,})$/gm, '')
-    .replace(/^ *(?:#+|>|[-*+](?: \[[ x]\])?) +/gm, '')
-    .replace(/!?\[([^\]]*)\]\([^)]*\)?/g, '$1')
-    .replace(/(?<![\p{L}\d])([*_])(\S[^*_\n]*)\1(?![\p{L}\d])/gu, '$2')
-    .replace(/(\*{1,2}|__|~~|`)(\S.*?)\1/g, '$2')
-    .replaceAll('|', ' ');
-}
-
 /** The start of the body, as one line of plain text. */
-export function previewOf({ body, markdown }: Text): string {
-  const start = body.trimStart().slice(0, PREVIEW_LENGTH);
-  return (markdown ? withoutMarkup(start) : start).replace(/\s+/g, ' ').trim();
+export function previewOf(text: Text): string {
+  return openingOf(text, PREVIEW_LENGTH).replace(/\s+/g, ' ').trim();
 }
 
 export function headlineOf(text: Text & Pick<Content, 'emoji'>): string {

@@ -1,5 +1,6 @@
 import type { ComponentType, VNode } from 'preact';
 import type { Me } from '../../protocol/account.ts';
+import { shouldInstallFirst } from '../../push/platform.ts';
 import { InstallCard, PushCard } from '../guide/set-up-cards.tsx';
 import { TestRun } from '../guide/test-run.tsx';
 import { Icon, type IconName } from '../kit/icon.tsx';
@@ -15,13 +16,15 @@ import { Users } from './users.tsx';
 import './settings.css';
 
 function ThisDevice(): VNode {
+  const installCard = <InstallCard title="The app" />;
   return (
     <>
+      {shouldInstallFirst() && installCard}
       <PushCard title="Alerts" />
       <Card title="Is it working?" text="Follow one notification from the server to this device.">
         <TestRun />
       </Card>
-      <InstallCard title="The app" />
+      {!shouldInstallFirst() && installCard}
     </>
   );
 }

@@ -1,6 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { shouldInstallFirst } from '../../push/platform.ts';
 import { useApp } from '../app.ts';
+import { alertTrouble } from '../guide/alert-trouble.ts';
 import { PUSH_OBSTACLES } from '../guide/push-obstacles.ts';
 import { TurnOnButton } from '../guide/turn-on-button.tsx';
 import { Button, IconButton } from '../kit/button.tsx';
@@ -38,10 +40,12 @@ function Banner({ icon, text, warning, children }: BannerProps): VNode {
 }
 
 function ExpiredBanner(): VNode {
+  const { value: status } = useApp().status;
   const [asking, setAsking] = useState(false);
+  const trouble = status.account === 'ended' ? alertTrouble(status) : undefined;
   return (
     <>
-      <Banner icon="key" text="Your sign-in has expired, so this list may be behind." warning>
+      <Banner icon="key" text={trouble ?? 'Your sign-in has expired, so this list may be behind.'} warning>
         <Button onClick={() => setAsking(true)}>Renew</Button>
       </Banner>
       {asking && (
@@ -53,47 +57,61 @@ function ExpiredBanner(): VNode {
   );
 }
 
-/** Says why pushes do not come, until she has waved that reason away. */
+/** What she has waved away, and how to change that. */
+function useDismissed(
+  name: 'dismissed-install' | 'dismissed-push-state',
+): [string | undefined, (what: string) => void] {
+  const [inMemory, setDismissed] = useState<string>();
+  return [
+    preferences.get(name) ?? inMemory,
+    (what) => {
+      preferences.set(name, what);
+      setDismissed(what);
+    },
+  ];
+}
+
+/** Says why alerts do not come, until she has waved that reason away. */
 function PushBanner(): VNode | null {
   const { status, router } = useApp();
   const { push, pushError } = status.value;
-  const [dismissed, setDismissed] = useState(() => preferences.get('dismissed-push-state'));
-  if (push === 'checking' || (push === 'on' && !pushError) || push === dismissed) return null;
+  const [dismissed, dismiss] = useDismissed('dismissed-push-state');
+  const reason = pushError ?? push;
+  if (push === 'checking' || reason === 'on' || reason === dismissed) return null;
 
-  function dismiss(): void {
-    preferences.set('dismissed-push-state', push);
-    setDismissed(push);
-  }
-
-  const obstacle = push === 'on' || push === 'off' ? undefined : PUSH_OBSTACLES[push];
-  const trouble = obstacle?.problem ?? pushError;
+  const trouble = push === 'on' || push === 'off' ? pushError : PUSH_OBSTACLES[push].problem;
   return (
     <Banner
       icon="bell"
       text={trouble ?? 'Get alerts here, even with the app closed.'}
       warning={Boolean(trouble) || undefined}
     >
-      {obstacle ? <Button onClick={() => router.go(GUIDE_PATH)}>How to mend it</Button> : <TurnOnButton />}
-      <IconButton icon="close" label="Not now" onClick={dismiss} />
+      {push === 'off' ? (
+        <TurnOnButton />
+      ) : (
+        <Button onClick={() => router.go(GUIDE_PATH)}>How to mend it</Button>
+      )}
+      <IconButton icon="close" label="Not now" onClick={() => dismiss(reason)} />
     </Banner>
   );
 }
 
-/** Offered once alerts are settled, so that there is one thing to decide at a time. */
-function InstallBanner(): VNode | null {
-  const { install, status } = useApp();
-  const [dismissed, setDismissed] = useState(() => preferences.get('dismissed-install'));
-  if (!install.value || dismissed || status.value.push !== 'on') return null;
-
-  function dismiss(): void {
-    preferences.set('dismissed-install', 'yes');
-    setDismissed('yes');
-  }
-
+/** Alerts and installing, one thing to decide at a time. */
+function SetUpBanner(): VNode {
+  const { install, router, status } = useApp();
+  const { push, pushError } = status.value;
+  const [dismissed, dismiss] = useDismissed('dismissed-install');
+  const isFirst = push === 'off' && shouldInstallFirst();
+  if (dismissed || pushError || !(isFirst || (push === 'on' && install.value))) return <PushBanner />;
   return (
-    <Banner icon="device" text="Keep Pushtray one tap away.">
-      <Button onClick={install.value}>Install</Button>
-      <IconButton icon="close" label="Not now" onClick={dismiss} />
+    <Banner
+      icon="device"
+      text={
+        isFirst ? 'Install Pushtray first, then turn alerts on in the app.' : 'Keep Pushtray one tap away.'
+      }
+    >
+      <Button onClick={install.value ?? (() => router.go(GUIDE_PATH))}>Install</Button>
+      <IconButton icon="close" label="Not now" onClick={() => dismiss('yes')} />
     </Banner>
   );
 }
@@ -110,8 +128,7 @@ export function Banners(): VNode {
         </Banner>
       )}
       {storage !== 'ok' && <Banner icon="alert" text={STORAGE_TROUBLE[storage]} warning />}
-      {account === 'expired' ? <ExpiredBanner /> : <PushBanner />}
-      <InstallBanner />
+      {account === 'expired' || account === 'ended' ? <ExpiredBanner /> : <SetUpBanner />}
     </div>
   );
 }

@@ -1,22 +1,17 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { request } from '../../history/api.ts';
-import { deviceName } from '../../push/platform.ts';
 import { useApp } from '../app.ts';
 import { Button } from '../kit/button.tsx';
 import { Field, Form, type FormValues, VERBATIM } from '../kit/form.tsx';
-import { HOME_PATH } from '../route.ts';
 import { provePassword } from './prove-password.ts';
 
 /** Signs in by password, or by a pairing code that was typed or came in the address. */
 export function SignInForm({ code }: { code?: string }): VNode {
-  const { device, router, status } = useApp();
+  const { device, status } = useApp();
   const [pairing, setPairing] = useState(code !== undefined);
 
   async function trade(code: string): Promise<void> {
-    await request('POST', 'api/sign-ins', { code, name: deviceName() });
-    if (router.route.value.screen === 'pair') router.replace(HOME_PATH);
-    await device.signedIn();
+    await device.signIn(code);
   }
 
   async function signIn(value: FormValues): Promise<void> {

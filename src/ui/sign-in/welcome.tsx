@@ -16,10 +16,10 @@ export function Welcome(): VNode {
         <p class="soft">Every notification, kept until you have handled it.</p>
       </header>
       <div class="welcome-card">
-        {code && status.value.push === 'needs-install' && (
+        {status.value.push === 'needs-install' && (
           <p class="note">
-            On an iPhone or iPad, only the installed app gets notifications. Tap Share, then Add to Home
-            Screen, open Pushtray from there and type this code.
+            <strong>Install Pushtray first.</strong> On an iPhone or iPad, only the installed app gets alerts.
+            Tap Share, then Add to Home Screen. Open it from there, and {code ? 'type this code' : 'sign in'}.
           </p>
         )}
         <SignInForm key={code} code={code} />

@@ -1,0 +1,10 @@
+// What no feature test can tell.
+
+export function isChromium(): boolean {
+  return 'userAgentData' in navigator;
+}
+
+/** WebKit's tray differs from the others: an equal tag replaces nothing, and it shows no pictures. */
+export function isWebKit(): boolean {
+  return !isChromium() && !/Firefox\/|Chrome\//.test(navigator.userAgent);
+}

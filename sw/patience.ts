@@ -1,0 +1,42 @@
+// Any call may never answer: storage, the network, the browser itself. This is the one place that limits them.
+import { within } from '../src/history/wait.ts';
+
+declare const self: ServiceWorkerGlobalScope;
+
+/** What all the waits of one push share. */
+const PATIENCE_MS = 1000;
+/** What a step still gets once that is spent. At most four follow the first, so an alert is up within 2 s. */
+const LATE_MS = 200;
+/** Pushes come one at a time, so what has already kept one waiting in vain must not cost each the same. */
+const OVERDUE_MS = 50;
+const EVENT_MS = 3500;
+
+/** Gives the result of `work`, or nothing if that fails or takes too long. The work itself goes on. */
+export type Wait = <Result>(source: string, work: () => Promise<Result>) => Promise<Result | undefined>;
+
+/** The sources that ran out of time, and have not answered since. */
+const overdue = new Set<string>();
+
+export function startPatience(): Wait {
+  const end = Date.now() + PATIENCE_MS;
+  return (source, work) => {
+    let hasAnswered = false;
+    const working = (async () => work())().finally(() => {
+      hasAnswered = true;
+      overdue.delete(source);
+    });
+    const ms = overdue.has(source) ? OVERDUE_MS : Math.max(end - Date.now(), LATE_MS);
+    return within(ms, working).catch((error: unknown) => {
+      if (hasAnswered) console.error(error);
+      else overdue.add(source);
+      return undefined;
+    });
+  };
+}
+
+/** The event always ends, and ends well: Safari counts one that fails as a push that showed nothing. */
+export function onPush(handle: (event: PushEvent, wait: Wait) => Promise<void>): void {
+  self.addEventListener('push', (event) => {
+    event.waitUntil(within(EVENT_MS, handle(event, startPatience())).catch(console.error));
+  });
+}
