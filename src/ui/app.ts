@@ -4,6 +4,7 @@ import { useContext } from 'preact/hooks';
 import { coalesce } from '../history/coalesce.ts';
 import type { History } from '../history/history.ts';
 import type { Counts } from '../history/item.ts';
+import { TEST_KEY } from '../protocol/push.ts';
 import type { Device } from '../push/device.ts';
 import type { DeviceStatus } from '../push/status.ts';
 import { watchInstallOffer } from './guide/install-offer.ts';
@@ -45,7 +46,8 @@ export function createApp(device: Device): App {
   });
   history.watch(({ arrived }) => {
     recount();
-    toasts.announce(arrived);
+    // A test asks whether an alert appeared, and a toast would be taken for one.
+    toasts.announce(arrived.filter(({ key }) => key !== TEST_KEY));
   });
 
   // Nothing of one account may linger into the next.

@@ -44,6 +44,7 @@ export function PushCard({ title }: { title: string }): VNode {
       </Card>
     );
   }
+  if (status.value.account === 'ended' && trouble) return <Card title={title} text={trouble} />;
   const standing =
     push === 'on' ? 'This device gets alerts, even with the app closed.' : 'This device gets no alerts yet.';
   return (
