@@ -1,9 +1,9 @@
 import { pino } from 'pino';
 import type { TestServer } from '../e2e/support/server.ts';
 import { findUserId } from '../server/auth/users.ts';
-import { type Context, openContext } from '../server/context.ts';
-import { readSettings } from '../server/settings.ts';
-import { MINUTE } from '../server/time.ts';
+import { readSettings } from '../server/base/settings.ts';
+import { MINUTE } from '../server/base/time.ts';
+import { type Context, openContext } from '../server/db/context.ts';
 import type { Content } from '../src/protocol/notification.ts';
 import { searchText } from '../src/protocol/search.ts';
 

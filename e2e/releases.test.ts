@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
+import { HOUR } from '../server/base/time.ts';
 import { connectDatabase } from '../server/db/open.ts';
 import { sqliteFile } from '../server/db/place.ts';
 import { checkBackup, restoreBackup } from '../server/operations/backup/restore.ts';
-import { HOUR } from '../server/time.ts';
 import { Api } from './support/api.ts';
 import { install } from './support/installation.ts';
 import { emptyPlace } from './support/place.ts';

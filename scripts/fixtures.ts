@@ -12,8 +12,8 @@ import type { Expected } from '../e2e/support/releases.ts';
 import { SAMPLES } from '../e2e/support/samples.ts';
 import { startServer } from '../e2e/support/server.ts';
 import { until } from '../e2e/support/until.ts';
-import { DAY, iso } from '../server/time.ts';
-import { VERSION } from '../server/version.ts';
+import { DAY, iso } from '../server/base/time.ts';
+import { VERSION } from '../server/base/version.ts';
 import { locate } from './lib/programs.js';
 
 const folder = join(root, 'e2e/fixtures', VERSION);

@@ -1,18 +1,18 @@
 import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
+import { createApp } from './api/app.ts';
+import { appFileRoutes } from './api/app-files.ts';
 import type { NewAccount } from './auth/accounts.ts';
 import { openFileUsers } from './auth/file-users.ts';
 import { adoptRealm, ensureAdmin } from './auth/first-run.ts';
-import type { Context } from './context.ts';
+import type { Running } from './base/every.ts';
+import type { Settings } from './base/settings.ts';
+import { SECOND } from './base/time.ts';
+import type { Context } from './db/context.ts';
 import { startDelivery } from './delivery/dispatcher.ts';
-import type { Running } from './every.ts';
-import { createApp } from './http/app.ts';
-import { appFileRoutes } from './http/app-files.ts';
 import { createListener } from './http/listener.ts';
 import { startSchedule } from './inbox/schedule.ts';
 import { startRetention } from './operations/retention.ts';
-import type { Settings } from './settings.ts';
-import { SECOND } from './time.ts';
 
 /** How long a stop waits for requests that are under way. */
 const DRAIN_MS = 4 * SECOND;

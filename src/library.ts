@@ -1,11 +1,12 @@
 // `pushtray/page`
+
+import { localStore, openNewsLine } from './device/news.ts';
+import { pushObstacle } from './device/platform.ts';
+import type { PushState } from './device/status.ts';
+import { endSubscription, keepSubscription } from './device/subscription.ts';
 import { LIBRARY_DATABASE, openDatabase } from './history/database.ts';
 import type { Item } from './history/item.ts';
 import { tidyTray } from './history/tray.ts';
-import { localStore, openNewsLine } from './push/news.ts';
-import { pushObstacle } from './push/platform.ts';
-import type { PushState } from './push/status.ts';
-import { endSubscription, keepSubscription } from './push/subscription.ts';
 
 export type { PushState };
 

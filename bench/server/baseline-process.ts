@@ -7,7 +7,7 @@ import Sqlite from 'better-sqlite3';
 import Fastify from 'fastify';
 import { generateVAPIDKeys, sendNotification } from 'web-push';
 import type { SubscriptionJson } from '../../e2e/support/push/subscriber.ts';
-import { encryptEach } from '../../server/delivery/encrypt.ts';
+import { encryptEach } from '../../server/delivery/push/encrypt.ts';
 import { clock, inLanes } from '../report.ts';
 import { offer } from './child.ts';
 

@@ -6,8 +6,8 @@ import { createDatabase, startPostgres } from '../../e2e/support/postgres.ts';
 import { type Answer, startPushService } from '../../e2e/support/push/service.ts';
 import { startServer, type TestServer } from '../../e2e/support/server.ts';
 import { until } from '../../e2e/support/until.ts';
+import { MINUTE } from '../../server/base/time.ts';
 import { newest } from '../../server/cli/client/watch.ts';
-import { MINUTE } from '../../server/time.ts';
 import { clock, figure, inLanes, printTable, runParts } from '../report.ts';
 
 const PUBLISHES = 10_000;

@@ -1,6 +1,6 @@
 import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import type { notificationPayload } from '../../server/delivery/payload.ts';
+import type { notificationPayload } from '../../server/delivery/push/payload.ts';
 import { bundle } from '../support/bundle.ts';
 import { outputOf, root, temporaryFolder } from '../support/machine.ts';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { MINUTE, SECOND } from '../../server/time.ts';
+import { MINUTE, SECOND } from '../../server/base/time.ts';
 import { Android } from './android.ts';
 import { IPhone } from './iphone.ts';
 import { builtWorker, released } from './scripts.ts';

@@ -1,12 +1,12 @@
 import { pino } from 'pino';
 import { onTestFinished, vi } from 'vitest';
-import { type Context, openContext } from '../../server/context.ts';
+import { readSettings } from '../../server/base/settings.ts';
+import { type Context, openContext } from '../../server/db/context.ts';
 import type { Reader } from '../../server/db/database.ts';
 import type { DatabasePlace } from '../../server/db/place.ts';
 import { startDelivery } from '../../server/delivery/dispatcher.ts';
-import { currentVapidKey } from '../../server/delivery/vapid-keys.ts';
+import { currentVapidKey } from '../../server/delivery/push/vapid-keys.ts';
 import { publish } from '../../server/inbox/publish.ts';
-import { readSettings } from '../../server/settings.ts';
 import type { Content } from '../../src/protocol/notification.ts';
 import { addAudience, type Follower } from './audience.ts';
 import { emptyPlace } from './place.ts';

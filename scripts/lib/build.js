@@ -18,8 +18,8 @@ const PARTS = [
   },
   {
     name: 'libraries',
-    inputs: ['src/library.ts', 'src/history', 'src/protocol', 'src/push', 'sw'],
-    outputs: ['dist/src/library.js', 'dist/src/history', 'dist/src/push', 'dist/sw'],
+    inputs: ['src/library.ts', 'src/history', 'src/protocol', 'src/device', 'sw'],
+    outputs: ['dist/src/library.js', 'dist/src/history', 'dist/src/device', 'dist/sw'],
     commands: () => [emit('scripts/tsconfig.page.json'), emit('scripts/tsconfig.worker.json')],
   },
   {

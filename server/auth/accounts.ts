@@ -1,10 +1,10 @@
 import type { User } from '../../src/protocol/account.ts';
-import type { Caller } from '../caller.ts';
-import type { Context } from '../context.ts';
+import type { Caller } from '../base/caller.ts';
+import { randomText } from '../base/ids.ts';
+import { Problem } from '../base/problem.ts';
+import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
-import { randomText } from '../ids.ts';
-import { ownInbox } from '../inbox/topic-access.ts';
-import { Problem } from '../problem.ts';
+import { ownInbox } from '../topics/access.ts';
 import { hashPassword } from './digest/hashes.ts';
 import {
   faultInName,

@@ -1,9 +1,9 @@
 import type { Code } from '../../src/protocol/account.ts';
-import type { Caller } from '../caller.ts';
-import type { Context } from '../context.ts';
+import type { Caller } from '../base/caller.ts';
+import { fingerprint, randomText } from '../base/ids.ts';
+import { iso, MINUTE } from '../base/time.ts';
+import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
-import { fingerprint, randomText } from '../ids.ts';
-import { iso, MINUTE } from '../time.ts';
 
 const LIFETIME_MS = 10 * MINUTE;
 /** Each live code is one more chance for a guesser, so a user's oldest give way. */

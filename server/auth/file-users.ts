@@ -1,6 +1,6 @@
-import type { Context } from '../context.ts';
+import { fingerprint } from '../base/ids.ts';
+import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
-import { fingerprint } from '../ids.ts';
 import { type HtdigestFile, watchHtdigest } from './credential-files/htdigest.ts';
 import type { HtpasswdFile } from './credential-files/htpasswd.ts';
 import type { FileUser } from './credential-files/lines.ts';

@@ -1,4 +1,4 @@
-import type { Context } from '../context.ts';
+import type { Context } from '../db/context.ts';
 import { writeMeta } from '../db/meta.ts';
 import { insertAccount, type NewAccount, randomPassword } from './accounts.ts';
 

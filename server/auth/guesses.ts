@@ -1,9 +1,9 @@
 import { sql as raw } from 'kysely';
-import type { Context } from '../context.ts';
+import { fingerprint } from '../base/ids.ts';
+import { Problem } from '../base/problem.ts';
+import { MINUTE, SECOND } from '../base/time.ts';
+import type { Context } from '../db/context.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
-import { fingerprint } from '../ids.ts';
-import { Problem } from '../problem.ts';
-import { MINUTE, SECOND } from '../time.ts';
 
 const WINDOW_MS = 10 * MINUTE;
 

@@ -1,5 +1,5 @@
-import type { Context } from '../context.ts';
-import { MINUTE } from '../time.ts';
+import { MINUTE } from '../base/time.ts';
+import type { Context } from '../db/context.ts';
 
 /** A last use is written at most this often, so that using a credential is not a write each time. */
 const PRECISION_MS = MINUTE;

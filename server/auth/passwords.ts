@@ -1,5 +1,5 @@
-import type { Caller } from '../caller.ts';
-import type { Context } from '../context.ts';
+import type { Caller } from '../base/caller.ts';
+import type { Context } from '../db/context.ts';
 import type { BasicCredentials } from './digest/basic.ts';
 import { hashUsername, matchesPassword, type PasswordHashes } from './digest/hashes.ts';
 import {

@@ -1,11 +1,11 @@
 import type { SignIn } from '../../src/protocol/account.ts';
-import type { Caller } from '../caller.ts';
-import type { Context } from '../context.ts';
+import type { Caller } from '../base/caller.ts';
+import { fingerprint, randomId, randomText } from '../base/ids.ts';
+import { Problem } from '../base/problem.ts';
+import { DAY, iso } from '../base/time.ts';
+import type { Context } from '../db/context.ts';
 import type { Reader } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
-import { fingerprint, randomId, randomText } from '../ids.ts';
-import { Problem } from '../problem.ts';
-import { DAY, iso } from '../time.ts';
 import { spendCode } from './codes.ts';
 import { noteUse } from './last-use.ts';
 import { passwordStampOf, toCaller } from './users.ts';

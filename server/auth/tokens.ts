@@ -1,13 +1,13 @@
 import type { Token } from '../../src/protocol/account.ts';
-import type { Caller } from '../caller.ts';
-import type { Context } from '../context.ts';
+import type { Caller } from '../base/caller.ts';
+import { fingerprint, randomId, randomText } from '../base/ids.ts';
+import { Problem } from '../base/problem.ts';
+import { iso } from '../base/time.ts';
+import type { Context } from '../db/context.ts';
 import type { Reader } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
-import { fingerprint, randomId, randomText } from '../ids.ts';
-import { assertTopicName } from '../inbox/topic-access.ts';
-import { Problem } from '../problem.ts';
-import { iso } from '../time.ts';
+import { assertTopicName } from '../topics/access.ts';
 import { noteUse } from './last-use.ts';
 import { findUserId, toCaller } from './users.ts';
 

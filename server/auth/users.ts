@@ -1,12 +1,12 @@
 import type { Selectable } from 'kysely';
 import type { User } from '../../src/protocol/account.ts';
 import { LIMITS } from '../../src/protocol/limits.ts';
-import type { Caller } from '../caller.ts';
+import type { Caller } from '../base/caller.ts';
+import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
-import { createTopic, ownInbox } from '../inbox/topic-access.ts';
-import { Problem } from '../problem.ts';
+import { createTopic, ownInbox } from '../topics/access.ts';
 
 export type UserRow = Selectable<Tables['users']>;
 

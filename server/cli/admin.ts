@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import type { Context } from '../context.ts';
-import { SETTING_FLAGS, type SettingName, variableOf } from '../setting-flags.ts';
-import type { Settings } from '../settings.ts';
+import { SETTING_FLAGS, type SettingName, variableOf } from '../base/setting-flags.ts';
+import type { Settings } from '../base/settings.ts';
+import type { Context } from '../db/context.ts';
 
 export const ALL_SETTINGS = Object.keys(SETTING_FLAGS) as SettingName[];
 
@@ -24,7 +24,7 @@ export function adminCommand(
 }
 
 export async function settingsOf(command: Command): Promise<Settings> {
-  const { readSettings, unknownVariables } = await import('../settings.ts');
+  const { readSettings, unknownVariables } = await import('../base/settings.ts');
   for (const warning of unknownVariables(process.env)) console.error(warning);
   return readSettings(command.opts(), process.env);
 }
@@ -35,7 +35,10 @@ export async function withContext(
   work: (context: Context) => Promise<void>,
 ): Promise<void> {
   const settings = await settingsOf(command);
-  const [{ openContext }, { createLog }] = await Promise.all([import('../context.ts'), import('../log.ts')]);
+  const [{ openContext }, { createLog }] = await Promise.all([
+    import('../db/context.ts'),
+    import('../base/log.ts'),
+  ]);
   const context = await openContext(settings, createLog(settings.logLevel));
   try {
     await work(context);

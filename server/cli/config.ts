@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
+import { variableOf } from '../base/setting-flags.ts';
 import { describePlace } from '../db/place.ts';
-import { variableOf } from '../setting-flags.ts';
 import { ALL_SETTINGS, settingsOf, withSettings } from './admin.ts';
 import { printTable } from './output.ts';
 
 const PROXY_VARIABLES = ['HTTPS_PROXY', 'NO_PROXY', 'NODE_EXTRA_CA_CERTS'];
 
 async function config(command: Command): Promise<void> {
-  const { findSetting } = await import('../settings.ts');
-  const { contactOf } = await import('../contact.ts');
-  const { DEFAULT_REALM } = await import('../context.ts');
+  const { findSetting } = await import('../base/settings.ts');
+  const { contactOf } = await import('../base/contact.ts');
+  const { DEFAULT_REALM } = await import('../db/context.ts');
   const { readExisting } = await import('../db/open.ts');
   const { readMeta } = await import('../db/meta.ts');
   const settings = await settingsOf(command);

@@ -1,8 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
-import type { Context } from '../context.ts';
-import { decodeBytes } from '../text.ts';
+import { decodeBytes } from '../base/text.ts';
+import type { Context } from '../db/context.ts';
 import { adminCommand, withContext } from './admin.ts';
 
 const IMPORT_HELP = `
@@ -12,7 +12,7 @@ Examples:
   pushtray keys import vapid.json
   echo "$VAPID_PRIVATE_KEY" | pushtray keys import`;
 
-const keys = () => import('../delivery/vapid-keys.ts');
+const keys = () => import('../delivery/push/vapid-keys.ts');
 
 async function report({ db }: Context): Promise<void> {
   const { countDevices } = await import('../operations/status.ts');

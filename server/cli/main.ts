@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // Each command loads what it needs only when it runs, so that `send` starts fast.
 import { Command } from 'commander';
-import { VERSION } from '../version.ts';
+import { VERSION } from '../base/version.ts';
 import * as backup from './backup.ts';
 import * as config from './config.ts';
 import * as doctor from './doctor.ts';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { keepHeapSmall } from '../memory.ts';
+import { keepHeapSmall } from '../base/memory.ts';
+import type { Settings } from '../base/settings.ts';
+import { SECOND } from '../base/time.ts';
 import type { RunningServer } from '../server.ts';
-import type { Settings } from '../settings.ts';
-import { SECOND } from '../time.ts';
 import { ALL_SETTINGS, withContext, withSettings } from './admin.ts';
 
 /** Service managers kill at ten seconds or later. Nothing accepted is lost by going sooner. */

@@ -21,7 +21,7 @@ export function register(program: Command): void {
     .option('--expires <when>', 'a duration such as 90d, or a time')
     .action((user: string, { name, topic, expires }: Flags, command: Command) =>
       withContext(command, async (context) => {
-        const { readTime } = await import('../inbox/draft/times.ts');
+        const { readTime } = await import('../senders/draft/times.ts');
         const expiresAt =
           expires === undefined ? undefined : await readTime('--expires', expires, context.now());
         const created = await (await tokens()).createToken(context, user, {

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { adminCommand, withContext } from './admin.ts';
 import { printTable } from './output.ts';
 
-const members = () => import('../inbox/members.ts');
+const members = () => import('../topics/members.ts');
 
 export function register(program: Command): void {
   const topics = program.command('topic').description('say who reads and writes a topic');

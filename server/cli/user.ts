@@ -1,6 +1,6 @@
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
-import { decodeBytes } from '../text.ts';
+import { decodeBytes } from '../base/text.ts';
 import { adminCommand, withContext } from './admin.ts';
 import { printTable } from './output.ts';
 

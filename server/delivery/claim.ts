@@ -1,11 +1,11 @@
 import { sql as raw, type Selectable } from 'kysely';
 import type { Notification } from '../../src/protocol/notification.ts';
 import type { Reader, Transaction } from '../db/database.ts';
+import { SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
 import { atMost, oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
-import { SHOWN_COLUMNS, toNotification } from '../inbox/stored.ts';
 import { LEASE_MS } from './leases.ts';
-import type { Spacing } from './spacing.ts';
+import type { Spacing } from './push/spacing.ts';
 
 const FROM_OUTBOX = [
   'notification_id',

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { MINUTE } from '../time.ts';
+import { MINUTE } from '../base/time.ts';
 
 type Complain = (level: 'info' | 'warn' | 'error', subject: string, message: string) => void;
 

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { openOutbox, openPushService } from '../../e2e/support/outbox.ts';
 import { DIALECTS } from '../../e2e/support/place.ts';
-import { DAY, HOUR, SECOND } from '../time.ts';
-import { checkSubscription } from './subscription.ts';
+import { DAY, HOUR, SECOND } from '../base/time.ts';
+import { checkSubscription } from './push/subscription.ts';
 
 describe.each(DIALECTS)('delivery on %s', (dialect) => {
   async function setUp({ size = 1, start = true } = {}) {

@@ -1,19 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { contactOf } from '../contact.ts';
-import type { Context } from '../context.ts';
-import type { Running } from '../every.ts';
-import { SECOND } from '../time.ts';
+import { contactOf } from '../base/contact.ts';
+import type { Running } from '../base/every.ts';
+import { SECOND } from '../base/time.ts';
+import type { Context } from '../db/context.ts';
 import { type Claim, claim, type Push, readyServices } from './claim.ts';
 import { createComplaints } from './complaints.ts';
-import type { Tools } from './courier.ts';
-import { Encryptor } from './encryptor.ts';
 import { Lane } from './lane.ts';
 import { isAnyDue, RENEW_MS, releaseDue, renewLeases } from './leases.ts';
 import { type Outcome, outcomeOf } from './outcome.ts';
+import type { Tools } from './push/courier.ts';
+import { Encryptor } from './push/encryptor.ts';
+import { createSpacing } from './push/spacing.ts';
+import { createAuthorizer } from './push/vapid-tokens.ts';
+import type { Verdict } from './push/verdict.ts';
 import { record } from './record.ts';
-import { createSpacing } from './spacing.ts';
-import { createAuthorizer } from './vapid-tokens.ts';
-import type { Verdict } from './verdict.ts';
 
 /** How often to look for pauses and leases that have run out. New pushes are signalled, and never wait for it. */
 const TICK_MS = 250;

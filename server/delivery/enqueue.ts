@@ -1,5 +1,5 @@
 import { sql as raw } from 'kysely';
-import type { Context } from '../context.ts';
+import type { Context } from '../db/context.ts';
 import type { Sql, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';

@@ -1,5 +1,5 @@
 import type { Priority } from '../../src/protocol/notification.ts';
-import { SECOND } from '../time.ts';
+import { SECOND } from '../base/time.ts';
 
 const HALF_LIFE_MS = 10 * SECOND;
 /** Up to this many recent pushes count as none, so that ordinary use keeps its order. */

@@ -1,7 +1,7 @@
 import type { Claim, Push, Want } from './claim.ts';
-import { Courier, type Tools } from './courier.ts';
 import { ORDINARY_TURN } from './fairness.ts';
-import type { Verdict } from './verdict.ts';
+import { Courier, type Tools } from './push/courier.ts';
+import type { Verdict } from './push/verdict.ts';
 
 /** Each is a few milliseconds of work, between which requests get their turn. */
 const BATCH = 64;

@@ -1,6 +1,6 @@
+import { SECOND } from '../base/time.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { atMost, oneOf, prepare } from '../db/prepare.ts';
-import { SECOND } from '../time.ts';
 
 /** A server that has not renewed its claim on a push for this long is taken to be dead. */
 export const LEASE_MS = 10 * SECOND;

@@ -1,6 +1,6 @@
-import { DAY, MINUTE, SECOND } from '../time.ts';
+import { DAY, MINUTE, SECOND } from '../base/time.ts';
 import type { Push } from './claim.ts';
-import type { Verdict } from './verdict.ts';
+import type { Verdict } from './push/verdict.ts';
 
 /** For how long a push is tried, and then kept by its service. After that, sync alone brings it. */
 export const TTL_MS = 3 * DAY;

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { PAGE_HEADER } from '../../src/protocol/http.ts';
-import type { Settings } from '../settings.ts';
+import type { Settings } from '../base/settings.ts';
 
 /**
  * The app's address as this caller knows it, with a slash at the end. The page's own requests tell it in

@@ -1,7 +1,7 @@
 import { parse, serialize } from 'cookie';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { Settings } from '../settings.ts';
-import { DAY, SECOND } from '../time.ts';
+import type { Settings } from '../base/settings.ts';
+import { DAY, SECOND } from '../base/time.ts';
 import { appUrlOf } from './app-url.ts';
 
 const NAME = 'pushtray';

@@ -12,7 +12,7 @@ import { outputOf, temporaryFolder } from '../../e2e/support/machine.ts';
 import { answerChallenge, readChallenges } from '../../src/protocol/digest/answer.ts';
 import { ALGORITHMS } from '../../src/protocol/digest/arithmetic.ts';
 import { changeAccount } from '../auth/accounts.ts';
-import { MINUTE } from '../time.ts';
+import { MINUTE } from '../base/time.ts';
 
 const PATH = '/api/notifications';
 

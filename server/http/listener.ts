@@ -3,10 +3,10 @@ import { createServer, type Server } from 'node:http';
 import { createServer as createSecureServer, type Server as SecureServer } from 'node:https';
 import type { Socket } from 'node:net';
 import { createSecureContext, type SecureContextOptions } from 'node:tls';
-import type { Context } from '../context.ts';
-import { Problem } from '../problem.ts';
-import type { Settings } from '../settings.ts';
-import { MINUTE, SECOND } from '../time.ts';
+import { Problem } from '../base/problem.ts';
+import type { Settings } from '../base/settings.ts';
+import { MINUTE, SECOND } from '../base/time.ts';
+import type { Context } from '../db/context.ts';
 import { compileTrust, createTally, networkOf } from './peers.ts';
 import { refuseOnSocket } from './problems.ts';
 

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import proxyAddr from 'proxy-addr';
-import type { Settings } from '../settings.ts';
+import type { Settings } from '../base/settings.ts';
 
 export type Trust = (address: string, hop: number) => boolean;
 

@@ -3,8 +3,8 @@ import type { Duplex } from 'node:stream';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import type { ProblemDocument } from '../../src/protocol/http.ts';
+import { Problem } from '../base/problem.ts';
 import { DatabaseFailure } from '../db/database.ts';
-import { Problem } from '../problem.ts';
 
 const PROBLEM_TYPE = 'application/problem+json; charset=utf-8';
 

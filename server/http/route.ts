@@ -3,10 +3,10 @@ import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Registry } from 'prom-client';
 import type { z } from 'zod';
+import type { LiveStreams } from '../api/live.ts';
 import type { GuessLimit } from '../auth/guesses.ts';
 import type { Passwords } from '../auth/passwords.ts';
-import type { Caller } from '../caller.ts';
-import type { LiveStreams } from './live.ts';
+import type { Caller } from '../base/caller.ts';
 import type { Trust } from './peers.ts';
 
 export type App = FastifyInstance<

@@ -1,10 +1,10 @@
-import { type Caller, credentialOf } from '../caller.ts';
+import { type Caller, credentialOf } from '../base/caller.ts';
+import { fingerprint } from '../base/ids.ts';
+import { Problem } from '../base/problem.ts';
+import { DAY } from '../base/time.ts';
 import type { Transaction } from '../db/database.ts';
-import { fingerprint } from '../ids.ts';
-import { Problem } from '../problem.ts';
-import { DAY } from '../time.ts';
+import type { NotificationRow } from '../db/notifications.ts';
 import type { Draft } from './publish.ts';
-import type { NotificationRow } from './stored.ts';
 
 const REMEMBERED_MS = DAY;
 

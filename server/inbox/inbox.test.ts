@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { install, pushedTitles } from '../../e2e/support/installation.ts';
 import { DIALECTS } from '../../e2e/support/place.ts';
-import { DAY, HOUR, iso, MINUTE } from '../time.ts';
+import { DAY, HOUR, iso, MINUTE } from '../base/time.ts';
 import { MAX_REPEATS } from './publish.ts';
 
 describe.each(DIALECTS)('on %s', (dialect) => {

@@ -2,9 +2,9 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql as raw } from 'kysely';
 import type { Notification, State } from '../../src/protocol/notification.ts';
 import { searchTerms } from '../../src/protocol/search.ts';
+import { AFTER_ALL_IDS } from '../base/ids.ts';
 import type { Reader } from '../db/database.ts';
-import { AFTER_ALL_IDS } from '../ids.ts';
-import { LISTED_STATES, SHOWN_COLUMNS, toNotification } from './stored.ts';
+import { LISTED_STATES, SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
 
 /** A filter looks through this many rows at a time: SQLite holds up the whole process while it does. */
 const WINDOW = 2000;

@@ -1,13 +1,13 @@
 import type { Content, Notification } from '../../src/protocol/notification.ts';
 import { searchText } from '../../src/protocol/search.ts';
-import type { Caller } from '../caller.ts';
-import type { Context } from '../context.ts';
+import type { Caller } from '../base/caller.ts';
+import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
+import { type NotificationRow, toNotification } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
-import { deliver } from './deliver.ts';
+import { enterTopic } from '../topics/access.ts';
+import { deliver } from './distribute.ts';
 import { once } from './idempotency.ts';
-import { type NotificationRow, toNotification } from './stored.ts';
-import { enterTopic } from './topic-access.ts';
 import { endNotification, findByKey } from './withdraw.ts';
 
 /** How many times `repeat` alerts again. */

@@ -1,8 +1,8 @@
 import type { Notification, State } from '../../src/protocol/notification.ts';
-import type { Caller } from '../caller.ts';
+import type { Caller } from '../base/caller.ts';
+import { Problem } from '../base/problem.ts';
 import type { Reader } from '../db/database.ts';
-import { Problem } from '../problem.ts';
-import { type NotificationRow, SHOWN_COLUMNS, type ShownRow, toNotification } from './stored.ts';
+import { type NotificationRow, SHOWN_COLUMNS, type ShownRow, toNotification } from '../db/notifications.ts';
 
 type Origin = Pick<NotificationRow, 'sender_id' | 'token_id'>;
 

@@ -1,13 +1,13 @@
 import { sql as raw } from 'kysely';
-import type { Context } from '../context.ts';
+import { alert, planSummary } from '../alerting/alert.ts';
+import { quietUntil } from '../alerting/quiet-hours.ts';
+import { every, type Running } from '../base/every.ts';
+import { SECOND } from '../base/time.ts';
+import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { enqueue } from '../delivery/enqueue.ts';
-import { every, type Running } from '../every.ts';
-import { SECOND } from '../time.ts';
-import { alert, planSummary } from './alert.ts';
-import { deliver } from './deliver.ts';
+import { deliver } from './distribute.ts';
 import { nextRepeat } from './publish.ts';
-import { quietUntil } from './quiet-hours.ts';
 
 /** How much of one kind a transaction takes on, so that publishes get their turn in between. */
 const BATCH = 20;

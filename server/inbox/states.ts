@@ -1,12 +1,12 @@
 import type { Notification, State } from '../../src/protocol/notification.ts';
-import type { Caller } from '../caller.ts';
-import type { Context } from '../context.ts';
+import type { Caller } from '../base/caller.ts';
+import { Problem } from '../base/problem.ts';
+import { DAY } from '../base/time.ts';
+import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
+import { toNotification } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
-import { Problem } from '../problem.ts';
-import { DAY } from '../time.ts';
 import { findVisible } from './read.ts';
-import { toNotification } from './stored.ts';
 
 export const MAX_SNOOZE_MS = 366 * DAY;
 

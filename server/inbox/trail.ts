@@ -1,7 +1,7 @@
 import type { Deliveries } from '../../src/protocol/notification.ts';
-import type { Caller } from '../caller.ts';
+import type { Caller } from '../base/caller.ts';
+import { iso } from '../base/time.ts';
 import type { Reader } from '../db/database.ts';
-import { iso } from '../time.ts';
 import { findVisible, isSender } from './read.ts';
 
 const SHOWN_STATUS = {

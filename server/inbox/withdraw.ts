@@ -1,12 +1,12 @@
 import { sql as raw } from 'kysely';
-import type { Caller } from '../caller.ts';
-import type { Context } from '../context.ts';
+import type { Caller } from '../base/caller.ts';
+import { Problem } from '../base/problem.ts';
+import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
+import type { NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
-import { Problem } from '../problem.ts';
+import { enterTopic } from '../topics/access.ts';
 import { findVisible, isSender } from './read.ts';
-import type { NotificationRow } from './stored.ts';
-import { enterTopic } from './topic-access.ts';
 
 type Named = { topic: string; key: string };
 type Found = Pick<NotificationRow, 'id' | 'phase' | 'sender_id' | 'token_id'>;

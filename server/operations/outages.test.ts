@@ -9,7 +9,7 @@ import { startServer } from '../../e2e/support/server.ts';
 import { bin } from '../../scripts/lib/build.js';
 import { answerChallenge, readChallenges } from '../../src/protocol/digest/answer.ts';
 import { GUESSES } from '../auth/guesses.ts';
-import { HOUR } from '../time.ts';
+import { HOUR } from '../base/time.ts';
 
 const PATH = '/api/notifications';
 

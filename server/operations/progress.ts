@@ -1,4 +1,4 @@
-import { SECOND } from '../time.ts';
+import { SECOND } from '../base/time.ts';
 
 export type Progress = (activity: string, done: number, total: number) => void;
 

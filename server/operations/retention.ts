@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sql as raw } from 'kysely';
 import { SIGN_IN_LIFETIME_MS } from '../auth/sign-ins.ts';
-import type { Context } from '../context.ts';
+import { every, type Running } from '../base/every.ts';
+import { idBoundary } from '../base/ids.ts';
+import { DAY, HOUR } from '../base/time.ts';
+import type { Context } from '../db/context.ts';
 import type { Sql, Transaction } from '../db/database.ts';
 import { revisionAt } from '../db/revisions.ts';
 import type { Tables } from '../db/tables.ts';
-import { every, type Running } from '../every.ts';
-import { idBoundary } from '../ids.ts';
-import { DAY, HOUR } from '../time.ts';
 
 /** How long a device may stay away and still catch up from its cursor. */
 const CHANGE_LOG_MS = 30 * DAY;

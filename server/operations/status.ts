@@ -1,6 +1,6 @@
 import { sql as raw } from 'kysely';
 import type { Reader } from '../db/database.ts';
-import { currentVapidKey } from '../delivery/vapid-keys.ts';
+import { currentVapidKey } from '../delivery/push/vapid-keys.ts';
 
 /** The pushes that are yet to be accepted, and when the oldest was queued. */
 export function measureQueue({ sql }: Reader): Promise<{ depth: number; oldest: number | null }> {

@@ -5,7 +5,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { install, pushedTitles } from '../../e2e/support/installation.ts';
 import { DIALECTS, emptyPlace } from '../../e2e/support/place.ts';
 import { prepareServer } from '../../e2e/support/server.ts';
-import { DAY } from '../time.ts';
+import { DAY } from '../base/time.ts';
 import { countRows } from './backup/tables.ts';
 import { prune } from './retention.ts';
 

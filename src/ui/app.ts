@@ -1,12 +1,12 @@
 import { computed, effect, type ReadonlySignal, signal } from '@preact/signals';
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
+import type { Device } from '../device/device.ts';
+import type { DeviceStatus } from '../device/status.ts';
 import { coalesce } from '../history/coalesce.ts';
 import type { History } from '../history/history.ts';
 import type { Counts } from '../history/item.ts';
 import { TEST_KEY } from '../protocol/push.ts';
-import type { Device } from '../push/device.ts';
-import type { DeviceStatus } from '../push/status.ts';
 import { watchInstallOffer } from './guide/install-offer.ts';
 import { createTriage, type Triage } from './inbox/triage.ts';
 import { preferences } from './kit/preferences.ts';

@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { decodeByteString, decodeBytes } from '../../text.ts';
+import { decodeByteString, decodeBytes } from '../../base/text.ts';
 
 export interface FileUser {
   name: string;

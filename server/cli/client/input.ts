@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
 import type { Readable } from 'node:stream';
 import { LIMITS } from '../../../src/protocol/limits.ts';
-import { decodeBytes } from '../../text.ts';
+import { decodeBytes } from '../../base/text.ts';
 
 /** Gives nothing past the limit, since a pipe may never end. */
 async function readUpTo(limit: number, stream: Readable): Promise<Buffer<ArrayBuffer> | undefined> {

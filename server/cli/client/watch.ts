@@ -4,7 +4,7 @@ import type { ListQuery } from '../../../client/client.ts';
 import { mayPass } from '../../../client/error.ts';
 import { type Client, type Notification, PushtrayError } from '../../../client/index.ts';
 import { LIMITS } from '../../../src/protocol/limits.ts';
-import { MINUTE, SECOND } from '../../time.ts';
+import { MINUTE, SECOND } from '../../base/time.ts';
 
 const POLL_MS = SECOND;
 /** A delayed notification, or one from another server, can appear after one with a later id. */

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import type { FastifyRequest } from 'fastify';
 import { LIMITS } from '../../../src/protocol/limits.ts';
-import { Problem } from '../../problem.ts';
+import { Problem } from '../../base/problem.ts';
 
 export type Bytes = AsyncIterable<Buffer>;
 

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { decodeBytes } from '../../text.ts';
+import { decodeBytes } from '../../base/text.ts';
 import { wholeBody } from './bytes.ts';
 
 /** Such as `application/json`, or empty. */

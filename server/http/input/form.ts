@@ -1,4 +1,4 @@
-import { decodeByteString, decodeBytes } from '../../text.ts';
+import { decodeByteString, decodeBytes } from '../../base/text.ts';
 
 export type Pair = [name: string, value: string];
 

@@ -3,8 +3,8 @@ import { Readable } from 'node:stream';
 import { Busboy } from '@fastify/busboy';
 import type { FastifyRequest } from 'fastify';
 import { LIMITS } from '../../../src/protocol/limits.ts';
-import { Problem } from '../../problem.ts';
-import { decodeBytes } from '../../text.ts';
+import { Problem } from '../../base/problem.ts';
+import { decodeBytes } from '../../base/text.ts';
 import { type Bytes, bodyBytes, collect } from './bytes.ts';
 import type { Pair } from './form.ts';
 

@@ -1,10 +1,10 @@
 import { stat } from 'node:fs/promises';
 import { type Kysely, sql as raw } from 'kysely';
+import { randomText } from '../../base/ids.ts';
 import type { Database, Transaction } from '../../db/database.ts';
 import { writeMeta } from '../../db/meta.ts';
 import { applyMigrations, MIGRATIONS } from '../../db/migrate.ts';
 import { readCounters, saveRevision } from '../../db/revisions.ts';
-import { randomText } from '../../ids.ts';
 import type { Progress } from '../progress.ts';
 import { type Batch, fromNewerVersion, type Header, type Row, readBatches, readHeader } from './format.ts';
 import { ALL_TABLES, countRows } from './tables.ts';

@@ -1,4 +1,4 @@
-import type { DeviceStatus } from '../../push/status.ts';
+import type { DeviceStatus } from '../../device/status.ts';
 
 /** Why a device that should get alerts does not, if that is known. */
 export function alertTrouble({ account, push, pushError }: DeviceStatus): string | undefined {

@@ -1,4 +1,4 @@
-import { browser, system } from '../../push/platform.ts';
+import { browser, system } from '../../device/platform.ts';
 
 const IOS = [
   'A Focus, such as Sleep or Do Not Disturb, is on. Allow Pushtray in it, under Settings, Focus.',

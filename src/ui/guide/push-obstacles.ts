@@ -1,4 +1,4 @@
-import type { PushState } from '../../push/status.ts';
+import type { PushState } from '../../device/status.ts';
 
 /** What keeps a browser from getting pushes, and how to mend it. */
 export const PUSH_OBSTACLES: Record<Exclude<PushState, 'on' | 'off'>, { problem: string; remedy: string }> = {

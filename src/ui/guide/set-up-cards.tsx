@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { isInstalled, isIos, system } from '../../push/platform.ts';
+import { isInstalled, isIos, system } from '../../device/platform.ts';
 import { useApp } from '../app.ts';
 import { Button } from '../kit/button.tsx';
 import { Failure } from '../kit/form.tsx';

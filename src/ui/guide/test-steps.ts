@@ -1,8 +1,8 @@
+import type { Device } from '../../device/device.ts';
 import { request } from '../../history/api.ts';
 import type { Me } from '../../protocol/account.ts';
 import type { Deliveries, Notification } from '../../protocol/notification.ts';
 import { TEST_KEY } from '../../protocol/push.ts';
-import type { Device } from '../../push/device.ts';
 import { PUSH_OBSTACLES } from './push-obstacles.ts';
 
 const POLL_MS = 400;

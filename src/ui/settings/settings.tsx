@@ -1,6 +1,6 @@
 import type { ComponentType, VNode } from 'preact';
+import { shouldInstallFirst } from '../../device/platform.ts';
 import type { Me } from '../../protocol/account.ts';
-import { shouldInstallFirst } from '../../push/platform.ts';
 import { InstallCard, PushCard } from '../guide/set-up-cards.tsx';
 import { TestRun } from '../guide/test-run.tsx';
 import { Icon, type IconName } from '../kit/icon.tsx';

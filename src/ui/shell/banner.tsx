@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { shouldInstallFirst } from '../../push/platform.ts';
+import { shouldInstallFirst } from '../../device/platform.ts';
 import { useApp } from '../app.ts';
 import { alertTrouble } from '../guide/alert-trouble.ts';
 import { PUSH_OBSTACLES } from '../guide/push-obstacles.ts';

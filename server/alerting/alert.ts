@@ -1,0 +1,66 @@
+import type { Priority } from '../../src/protocol/notification.ts';
+import type { Context } from '../db/context.ts';
+import type { Transaction } from '../db/database.ts';
+import type { NotificationRow } from '../db/notifications.ts';
+import { prepare } from '../db/prepare.ts';
+import type { Tables } from '../db/tables.ts';
+import { type Alert, type Audience, audienceOf, enqueue } from '../delivery/enqueue.ts';
+import { quietUntil } from './quiet-hours.ts';
+
+const URGENT = 5;
+
+type Hush = Tables['entries']['hush'];
+
+/** Most recipients have no preference that matters here, and this leaves them out. */
+const selectParticular = prepare(
+  (sql, values: Audience & { topic: string; priority: Priority; now: number }) =>
+    sql
+      .selectFrom('entries')
+      .innerJoin('users', 'users.id', 'entries.user_id')
+      .leftJoin('members', (join) =>
+        join.onRef('members.user_id', '=', 'users.id').on('topic', '=', values.topic),
+      )
+      .select(['users.id', 'hush', 'quiet_hours', 'muted_until', 'min_priority'])
+      .where('notification_id', '=', values.id)
+      .where((eb) => eb.between('entries.user_id', values.firstUser, values.lastUser))
+      .where('state', '=', 'open')
+      .where((eb) =>
+        eb.or([
+          eb('hush', 'is not', null),
+          eb('quiet_hours', 'is not', null),
+          eb('muted_until', '>', values.now),
+          eb('min_priority', '>', values.priority),
+        ]),
+      ),
+);
+
+const updateHush = prepare((sql, { id, userId, hush }: { id: string; userId: number; hush: Hush }) =>
+  sql.updateTable('entries').set({ hush }).where('notification_id', '=', id).where('user_id', '=', userId),
+);
+
+export const planSummary = prepare((sql, { userId, at }: { userId: number; at: number | null }) =>
+  sql.updateTable('users').set({ summary_at: at }).where('id', '=', userId),
+);
+
+/**
+ * Pushes to those who want to be disturbed now. A browser must show every push that it gets, so muting
+ * and quiet hours can only be done here.
+ */
+export async function alert(
+  context: Context,
+  tx: Transaction,
+  request: Alert & { notification: NotificationRow },
+  { despiteMuting = false } = {},
+): Promise<void> {
+  const { id, topic, priority } = request.notification;
+  const now = context.now();
+  const { rows } = await selectParticular(tx, { topic, priority, now, ...audienceOf(request) });
+  for (const user of rows) {
+    const muted = !despiteMuting && ((user.muted_until ?? 0) > now || (user.min_priority ?? 1) > priority);
+    const heldUntil = muted || priority === URGENT ? undefined : quietUntil(user.quiet_hours, now);
+    const hush = muted ? 'muted' : heldUntil ? 'held' : null;
+    if (hush !== user.hush) await updateHush(tx, { id, userId: user.id, hush });
+    if (heldUntil) await planSummary(tx, { userId: user.id, at: heldUntil });
+  }
+  await enqueue(context, tx, request);
+}

@@ -1,0 +1,58 @@
+import type { QuietHours } from '../../src/protocol/account.ts';
+import type { Caller } from '../base/caller.ts';
+import { MINUTE } from '../base/time.ts';
+import type { Context } from '../db/context.ts';
+
+const MINUTES_A_DAY = 24 * 60;
+/** Every change of clocks falls on a quarter of an hour. */
+const QUARTER_MS = 15 * MINUTE;
+
+/** A formatter takes a thousand times longer to make than to use. */
+const clocks = new Map<string, Intl.DateTimeFormat>();
+
+function timeOfDay(time: number, timeZone: string): string {
+  const clock =
+    clocks.get(timeZone) ??
+    new Intl.DateTimeFormat('en-GB', { timeZone, timeStyle: 'short', hourCycle: 'h23' });
+  clocks.set(timeZone, clock);
+  return clock.format(time);
+}
+
+function minutesBetween(from: string, to: string): number {
+  const minutes = (time: string): number => Number(time.slice(0, 2)) * 60 + Number(time.slice(3));
+  return (minutes(to) - minutes(from) + MINUTES_A_DAY) % MINUTES_A_DAY;
+}
+
+/**
+ * Undefined outside the stored quiet hours. Inside them, a time until which they surely last: their end,
+ * or the next moment at which the clocks might change, when it is worth asking again.
+ */
+export function quietUntil(stored: string | null, now: number): number | undefined {
+  if (stored === null) return undefined;
+  const { start, end, timeZone }: QuietHours = JSON.parse(stored);
+  const local = timeOfDay(now, timeZone);
+  if (minutesBetween(start, local) >= minutesBetween(start, end)) return undefined;
+  const endIfClocksStay = now - (now % MINUTE) + minutesBetween(local, end) * MINUTE;
+  return Math.min(endIfClocksStay, now - (now % QUARTER_MS) + QUARTER_MS);
+}
+
+export async function readQuietHours({ db }: Context, { userId }: Caller): Promise<QuietHours | null> {
+  const user = await db.sql
+    .selectFrom('users')
+    .select('quiet_hours')
+    .where('id', '=', userId)
+    .executeTakeFirst();
+  return JSON.parse(user?.quiet_hours ?? 'null');
+}
+
+export async function setQuietHours(
+  context: Context,
+  { userId }: Caller,
+  hours: QuietHours | null,
+): Promise<void> {
+  // What the old hours held back may be due under the new ones.
+  const change = { quiet_hours: hours && JSON.stringify(hours), summary_at: context.now() };
+  await context.db.write(({ sql }) =>
+    sql.updateTable('users').set(change).where('id', '=', userId).execute(),
+  );
+}

@@ -1,0 +1,139 @@
+import type { Server } from 'node:http';
+import Fastify, {
+  type FastifyBaseLogger,
+  type FastifyReply,
+  type FastifyRequest,
+  LogController,
+  type RouteOptions,
+} from 'fastify';
+import type { z } from 'zod';
+import { drain } from '../auth/digest/drain.ts';
+import type { FileUsers } from '../auth/file-users.ts';
+import { createGuessLimit } from '../auth/guesses.ts';
+import { createPasswords } from '../auth/passwords.ts';
+import type { Caller } from '../base/caller.ts';
+import { Problem } from '../base/problem.ts';
+import type { Context } from '../db/context.ts';
+import { basePathOf, stripBasePath } from '../http/app-url.ts';
+import { createAuthenticator } from '../http/authenticate.ts';
+import { bodyText } from '../http/input/content-type.ts';
+import { parseQuery } from '../http/input/form.ts';
+import { parseJson } from '../http/input/json.ts';
+import { compileTrust } from '../http/peers.ts';
+import { sendClientError, sendProblem, validate } from '../http/problems.ts';
+import { createRequestLog } from '../http/request-log.ts';
+import type { Access, App } from '../http/route.ts';
+import { createMetrics } from '../operations/metrics.ts';
+import { createRateLimit } from '../senders/rate-limit.ts';
+import { createLiveStreams } from './live.ts';
+import { apiRoutes, noSuchRoute } from './routes/index.ts';
+
+const HEADERS = {
+  // Pictures and action buttons lead wherever their sender says.
+  'content-security-policy':
+    "default-src 'none'; script-src 'self'; style-src 'self'; manifest-src 'self'; worker-src 'self'; " +
+    "img-src 'self' data: http: https:; connect-src 'self' http: https:; " +
+    "base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+  'x-content-type-options': 'nosniff',
+  'referrer-policy': 'same-origin',
+  'cache-control': 'no-store',
+};
+
+function assertAllowed({ token, admin }: Caller, access: Access): void {
+  if (token && access !== 'sender') {
+    throw new Problem(403, 'A token can only publish, and follow or withdraw what it published.');
+  }
+  if (access === 'admin' && !admin) throw new Problem(403, 'Only an admin can do this.');
+}
+
+/** PostgreSQL cannot even look for a NUL. A notification's text is cleaned of them instead. */
+function assertNoNul({ url, routeOptions }: FastifyRequest): void {
+  const checked = routeOptions.config.publishes ? url.split('?', 1).join() : url;
+  if (checked.includes('%00')) throw new Problem(400, 'An address cannot contain %00.');
+}
+
+/** Bodies are JSON whatever their label, since `curl -d` calls everything a form. */
+async function parseBody(request: FastifyRequest): Promise<unknown> {
+  if (request.routeOptions.config.publishes || !request.routeOptions.schema?.body) return undefined;
+  const text = await bodyText(request);
+  return text.trim() ? parseJson(text) : undefined;
+}
+
+/** The rest of a refused body is read for a while, so that its sender gets to hear the refusal. */
+function dropUnread({ raw }: FastifyRequest): void {
+  if (!raw.complete) void drain(raw.resume()).then(() => raw.complete || raw.destroy());
+}
+
+function answersNothing({ schema }: RouteOptions): boolean {
+  return 204 in ((schema?.response as object | undefined) ?? {});
+}
+
+/** The API on a server that is not yet listening. */
+export async function createApp(context: Context, files: FileUsers, server: Server): Promise<App> {
+  const { settings, log } = context;
+  const trust = compileTrust(settings);
+  const guesses = createGuessLimit(context);
+  const passwords = await createPasswords(context, files, guesses);
+  const authenticate = createAuthenticator(context, passwords, trust);
+  const countPublish = createRateLimit(context);
+  const logRequest = createRequestLog(trust);
+  const live = createLiveStreams(context);
+  const base = basePathOf(settings);
+
+  const app: App = Fastify({
+    serverFactory: (handler) => server.on('request', handler),
+    loggerInstance: log as FastifyBaseLogger,
+    childLoggerFactory: (logger) => logger,
+    logController: new LogController({ disableRequestLogging: true }),
+    trustProxy: trust,
+    exposeHeadRoutes: false,
+    return503OnClosing: false,
+    rewriteUrl: ({ url = '' }) => stripBasePath(url, base),
+    routerOptions: {
+      ignoreDuplicateSlashes: true,
+      ignoreTrailingSlash: true,
+      maxParamLength: 1024,
+      querystringParser: parseQuery,
+    },
+    frameworkErrors: sendProblem,
+    clientErrorHandler: sendClientError,
+    // Naming both keeps Fastify from loading its own, which nothing here uses.
+    schemaController: {
+      compilersFactory: {
+        buildValidator: (() =>
+          ({ schema }: { schema: z.ZodType }) =>
+            validate(schema)) as never,
+        buildSerializer: () => () => JSON.stringify,
+      },
+    },
+  }).withTypeProvider();
+
+  app.decorateRequest('caller').decorateRequest('signedBody');
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', parseBody);
+  app.setErrorHandler(sendProblem).setNotFoundHandler(noSuchRoute);
+
+  app.addHook('onRequest', async (request: FastifyRequest, reply: FastifyReply) => {
+    // A route that forgets to say who may call it is closed to all but admins.
+    const { access = request.is404 ? 'public' : 'admin', publishes } = request.routeOptions.config;
+    reply.headers(HEADERS);
+    // Fastify refuses a label such as "json", and a body is read well enough without one.
+    if (!/^\s*[\w.+-]+\/[\w.+-]+\s*(;|$)/.test(request.headers['content-type'] ?? ''))
+      delete request.raw.headers['content-type'];
+    if (access === 'public') return;
+    request.caller = await authenticate(request, reply);
+    assertAllowed(request.caller, access);
+    assertNoNul(request);
+    if (publishes) countPublish(request.caller);
+    if (answersNothing(request.routeOptions as RouteOptions)) reply.code(204);
+  });
+  app.addHook('onResponse', (request, reply, done) => {
+    dropUnread(request);
+    logRequest(request, reply);
+    done();
+  });
+  app.addHook('preClose', async () => live.close());
+
+  apiRoutes(app, context, { trust, guesses, passwords, live, metrics: createMetrics(context) });
+  return app;
+}

@@ -1,0 +1,123 @@
+import { Readable } from 'node:stream';
+import { z } from 'zod';
+import { encodeExtended } from '../../../src/protocol/digest/header.ts';
+import { LIMITS } from '../../../src/protocol/limits.ts';
+import { deliveriesSchema, notificationSchema, stateSchema } from '../../../src/protocol/notification.ts';
+import { syncRequestSchema, syncResponseSchema } from '../../../src/protocol/sync.ts';
+import type { Context } from '../../db/context.ts';
+import { compress } from '../../http/compress.ts';
+import type { App, Services } from '../../http/route.ts';
+import { openFile } from '../../inbox/files/files.ts';
+import { listNotifications } from '../../inbox/list.ts';
+import { readNotification } from '../../inbox/read.ts';
+import { setState } from '../../inbox/states.ts';
+import { sync } from '../../inbox/sync/sync.ts';
+import { readTrail } from '../../inbox/trail.ts';
+import { withdraw } from '../../inbox/withdraw.ts';
+import { NO_CONTENT, idParams as params, time } from './schemas.ts';
+
+const listQuery = z.object({
+  limit: z.coerce.number().int().min(1).max(LIMITS.listLength).default(100),
+  before: z.string().optional().describe('Only those older than the one with this id'),
+  after: z.string().optional().describe('Only those newer than the one with this id'),
+  state: stateSchema.optional(),
+  topic: z.string().optional(),
+  q: z.string().max(256).optional().describe('Words to find in titles, bodies and tags'),
+});
+
+export function inboxRoutes(app: App, context: Context, { live }: Services): void {
+  const { db } = context;
+  const one = { 200: notificationSchema };
+
+  app.get(
+    '/api/notifications',
+    {
+      config: { access: 'user' },
+      onSend: compress,
+      schema: {
+        summary: 'Your notifications, newest first',
+        querystring: listQuery,
+        response: { 200: z.object({ notifications: z.array(notificationSchema) }) },
+      },
+    },
+    async ({ caller, query }) => ({ notifications: await listNotifications(db, caller.userId, query) }),
+  );
+
+  app.get(
+    '/api/notifications/:id',
+    {
+      config: { access: 'sender' },
+      schema: { summary: 'One that you sent or received', params, response: one },
+    },
+    ({ caller, params }) => readNotification(db, caller, params.id),
+  );
+
+  app.delete(
+    '/api/notifications/:id',
+    {
+      config: { access: 'sender' },
+      schema: { summary: 'Withdraw one that you sent', params, response: NO_CONTENT },
+    },
+    ({ caller, params }) => withdraw(context, caller, params.id),
+  );
+
+  app.put(
+    '/api/notifications/:id/state',
+    {
+      config: { access: 'user' },
+      schema: {
+        summary: 'Handle, reopen, snooze or delete your copy',
+        params,
+        body: z.object({ state: stateSchema, until: time.optional().describe('When a snooze ends') }),
+        response: one,
+      },
+    },
+    ({ caller, params, body }) => setState(context, caller, params.id, body),
+  );
+
+  app.get(
+    '/api/notifications/:id/deliveries',
+    {
+      config: { access: 'sender' },
+      schema: { summary: 'How far it got on each device', params, response: { 200: deliveriesSchema } },
+    },
+    ({ caller, params }) => readTrail(db, caller, params.id),
+  );
+
+  app.post(
+    '/api/sync',
+    {
+      config: { access: 'user' },
+      onSend: compress,
+      schema: {
+        summary: "Send a device's changes and get what it lacks",
+        body: syncRequestSchema,
+        response: { 200: syncResponseSchema },
+      },
+    },
+    ({ caller, body }) => sync(context, caller, body),
+  );
+
+  app.get(
+    '/api/events',
+    { config: { access: 'user' }, schema: { summary: 'Server-sent events: change, ping and end' } },
+    (request, reply) => live.open(request, reply),
+  );
+
+  app.get(
+    '/api/files/:id',
+    { config: { access: 'sender', cookieAlone: true }, schema: { summary: "A notification's file", params } },
+    async ({ caller, params }, reply) => {
+      const { name, type = '', size, bytes } = await openFile(context, caller, params.id);
+      const isImage = type.startsWith('image/');
+      reply.headers({
+        'content-type': isImage ? type : 'application/octet-stream',
+        'content-length': size,
+        'content-disposition': `${isImage ? 'inline' : 'attachment'}; filename*=${encodeExtended(name)}`,
+        'content-security-policy': "default-src 'none'; sandbox",
+        'cache-control': 'private, no-cache',
+      });
+      return reply.send(Readable.from(bytes, { objectMode: false }));
+    },
+  );
+}

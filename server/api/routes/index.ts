@@ -1,0 +1,51 @@
+import { Problem } from '../../base/problem.ts';
+import type { Context } from '../../db/context.ts';
+import type { App, Services } from '../../http/route.ts';
+import { gotifyRoutes } from '../../senders/gotify.ts';
+import { nativeRoutes } from '../../senders/native.ts';
+import { ntfyRoutes } from '../../senders/ntfy/routes.ts';
+import { deviceRoutes } from './devices.ts';
+import { inboxRoutes } from './inbox.ts';
+import { meRoutes } from './me.ts';
+import { serviceRoutes } from './service.ts';
+import { signInRoutes } from './sign-ins.ts';
+import { tokenRoutes } from './tokens.ts';
+import { topicRoutes } from './topics.ts';
+import { userRoutes } from './users.ts';
+
+const GROUPS = [
+  nativeRoutes,
+  inboxRoutes,
+  deviceRoutes,
+  topicRoutes,
+  tokenRoutes,
+  meRoutes,
+  signInRoutes,
+  userRoutes,
+  serviceRoutes,
+  ntfyRoutes,
+  gotifyRoutes,
+];
+
+export function noSuchRoute(): never {
+  throw new Problem(404, 'There is no such route. api/openapi.json lists them.');
+}
+
+export function apiRoutes(app: App, context: Context, services: Services): void {
+  // Each group is a scope of its own, so that ntfy's and Gotify's can shape their errors.
+  for (const group of GROUPS) app.register(async (scope: App) => group(scope, context, services));
+
+  let document: Promise<object> | undefined;
+  app.get(
+    '/api/openapi.json',
+    { config: { access: 'public' }, schema: { summary: 'This document' } },
+    async () => {
+      const { describeApi } = await import('../openapi.ts');
+      document ??= describeApi((other) => apiRoutes(other, context, services));
+      return document;
+    },
+  );
+
+  // Or else ntfy's routes would take "api" for a topic.
+  app.all('/api/*', { config: { access: 'sender' }, schema: { hide: true } }, noSuchRoute);
+}

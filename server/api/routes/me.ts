@@ -1,0 +1,66 @@
+import { z } from 'zod';
+import { type Me, meSchema, quietHoursSchema } from '../../../src/protocol/account.ts';
+import { readQuietHours, setQuietHours } from '../../alerting/quiet-hours.ts';
+import { changeAccount } from '../../auth/accounts.ts';
+import { requireUser, toUser } from '../../auth/users.ts';
+import type { Caller } from '../../base/caller.ts';
+import { Problem } from '../../base/problem.ts';
+import type { Context } from '../../db/context.ts';
+import { readOwnDevice } from '../../delivery/devices.ts';
+import { readCookie, setCookie } from '../../http/cookie.ts';
+import { networkOf } from '../../http/peers.ts';
+import type { App, Services } from '../../http/route.ts';
+import { NO_CONTENT } from './schemas.ts';
+
+const config = { access: 'user' } as const;
+
+export async function readMe(context: Context, caller: Caller): Promise<Me> {
+  return {
+    user: toUser(await requireUser(context.db, caller.name)),
+    quietHours: await readQuietHours(context, caller),
+    device: await readOwnDevice(context.db, caller),
+  };
+}
+
+export function meRoutes(app: App, context: Context, { passwords }: Services): void {
+  app.get(
+    '/api/me',
+    { config, schema: { summary: 'Your account', response: { 200: meSchema } } },
+    (request, reply) => {
+      // The page asks at every start, which keeps its cookie from running out.
+      if (request.caller.signIn) setCookie(reply, context.settings, readCookie(request));
+      return readMe(context, request.caller);
+    },
+  );
+
+  app.put(
+    '/api/me/quiet-hours',
+    {
+      config,
+      schema: {
+        summary: 'Set quiet hours, or null for none',
+        body: quietHoursSchema.nullable(),
+        response: NO_CONTENT,
+      },
+    },
+    ({ caller, body }) => setQuietHours(context, caller, body),
+  );
+
+  app.put(
+    '/api/me/password',
+    {
+      config,
+      schema: {
+        summary: 'Change your password, and sign out everywhere else',
+        body: z.object({ current: z.string(), password: z.string() }),
+        response: NO_CONTENT,
+      },
+    },
+    async ({ caller, body, ip }) => {
+      if (!(await passwords.checkPlain({ username: caller.name, password: body.current }, networkOf(ip)))) {
+        throw new Problem(403, 'The current password is wrong.', { field: 'current' });
+      }
+      await changeAccount(context, caller.name, { password: body.password }, caller);
+    },
+  );
+}

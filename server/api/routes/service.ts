@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import { configSchema } from '../../../src/protocol/account.ts';
+import { Problem } from '../../base/problem.ts';
+import type { Context } from '../../db/context.ts';
+import { readCounters } from '../../db/revisions.ts';
+import { currentVapidKey } from '../../delivery/push/vapid-keys.ts';
+import { isPrivate } from '../../http/peers.ts';
+import type { App, Services } from '../../http/route.ts';
+
+export async function isHealthy({ db }: Context): Promise<boolean> {
+  try {
+    await readCounters(db);
+    // A load balancer sends no writes to a server that is unhealthy, so the check has to try one itself.
+    if (!db.isWritable()) await db.write((tx) => tx.nextRevision());
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function serviceRoutes(app: App, context: Context, { trust, metrics }: Services): void {
+  const { db, settings } = context;
+
+  app.get(
+    '/api/health',
+    {
+      config: { access: 'public' },
+      exposeHeadRoute: true,
+      schema: {
+        summary: 'Whether the database works',
+        response: { 200: z.object({ status: z.literal('ok') }) },
+      },
+    },
+    async () => {
+      if (!(await isHealthy(context))) throw new Problem(503, 'The database is full or out of reach.');
+      return { status: 'ok' } as const;
+    },
+  );
+
+  app.get(
+    '/api/config',
+    {
+      config: { access: 'public' },
+      schema: { summary: 'What the page needs to start', response: { 200: configSchema } },
+    },
+    async ({ socket }) => ({
+      vapidPublicKey: await currentVapidKey(db),
+      signIn: {
+        md5: Boolean(settings.htdigest),
+        basic: Boolean(settings.htpasswd) && isPrivate(socket, trust),
+      },
+      formerWorker: settings.formerWorker,
+    }),
+  );
+
+  app.get(
+    '/api/metrics',
+    {
+      config: { access: 'admin' },
+      schema: { summary: 'Metrics for Prometheus', response: { 200: z.string() } },
+    },
+    async (_, reply) => reply.type(metrics.contentType).send(await metrics.metrics()),
+  );
+}

@@ -1,0 +1,79 @@
+import { z } from 'zod';
+import { codeSchema, meSchema, signInSchema } from '../../../src/protocol/account.ts';
+import { PAGE_HEADER } from '../../../src/protocol/http.ts';
+import { isLiveCode, issueCode } from '../../auth/codes.ts';
+import { codeAllowance } from '../../auth/guesses.ts';
+import { callerBySignIn, listSignIns, signIn, signOut } from '../../auth/sign-ins.ts';
+import { Problem } from '../../base/problem.ts';
+import type { Context } from '../../db/context.ts';
+import { setCookie } from '../../http/cookie.ts';
+import { networkOf } from '../../http/peers.ts';
+import type { App, Services } from '../../http/route.ts';
+import { readMe } from './me.ts';
+import { idParams, label, NO_CONTENT } from './schemas.ts';
+
+const config = { access: 'user' } as const;
+
+export function signInRoutes(app: App, context: Context, { guesses }: Services): void {
+  app.post(
+    '/api/codes',
+    {
+      config,
+      schema: { summary: 'A one-time code that signs a page in as you', response: { 201: codeSchema } },
+    },
+    async ({ caller }, reply) => reply.code(201).send(await issueCode(context, caller)),
+  );
+
+  app.post(
+    '/api/sign-ins',
+    {
+      config: { access: 'public' },
+      schema: {
+        summary: 'Trade a one-time code for a cookie',
+        description: `This request, and each that uses the cookie, needs the header ${PAGE_HEADER}.`,
+        body: z.object({ code: z.string().max(100), name: label.default('Browser') }),
+        response: { 201: meSchema },
+      },
+    },
+    async ({ headers, ip, body: { code, name } }, reply) => {
+      // Otherwise another site could sign a visitor in to an account of its choosing.
+      if (!headers[PAGE_HEADER]) throw new Problem(403, `Signing in needs the header ${PAGE_HEADER}.`);
+      const isLive = await isLiveCode(context, code);
+      await guesses.judge(codeAllowance(networkOf(ip)), { wrong: !isLive });
+      const secret = isLive ? await signIn(context, code, name) : undefined;
+      const caller = secret && (await callerBySignIn(context, secret));
+      if (!caller) throw new Problem(400, 'This code is wrong, used or too old.', { field: 'code' });
+      setCookie(reply, context.settings, secret);
+      return reply.code(201).send(await readMe(context, caller));
+    },
+  );
+
+  app.get(
+    '/api/sign-ins',
+    {
+      config,
+      schema: {
+        summary: 'Where you are signed in',
+        response: { 200: z.object({ signIns: z.array(signInSchema) }) },
+      },
+    },
+    async ({ caller }) => ({ signIns: await listSignIns(context, caller) }),
+  );
+
+  app.delete(
+    '/api/sign-ins/:id',
+    {
+      config,
+      schema: {
+        summary: 'End a sign-in, or the "current" one, and its pushes',
+        params: idParams,
+        response: NO_CONTENT,
+      },
+    },
+    async ({ caller, params }, reply) => {
+      const id = params.id === 'current' ? (caller.signIn?.id ?? '') : params.id;
+      await signOut(context, caller, id);
+      if (id === caller.signIn?.id) setCookie(reply, context.settings);
+    },
+  );
+}

@@ -1,0 +1,191 @@
+import { describe, expect, it } from 'vitest';
+import { Api } from '../../e2e/support/api.ts';
+import { install, listen, PASSWORD, pushedTitles } from '../../e2e/support/installation.ts';
+import { DIALECTS } from '../../e2e/support/place.ts';
+import { PAGE_HEADER, SIGN_IN_ENDED } from '../../src/protocol/http.ts';
+import { changeAccount, removeAccount } from '../auth/accounts.ts';
+import { GUESSES } from '../auth/guesses.ts';
+import { DAY, MINUTE } from '../base/time.ts';
+import { prune } from '../operations/retention.ts';
+
+const trade = (site, code, headers = {}) =>
+  site.anonymous.call('POST', '/api/sign-ins', { code }, { [PAGE_HEADER]: '1', ...headers });
+const newCode = async (as) => (await as.call('POST', '/api/codes')).json.code;
+
+describe.each(DIALECTS)('on %s', (dialect) => {
+  it('a code works once, however it is typed, and for ten minutes', async () => {
+    const site = await install(dialect);
+    const ada = await site.user('ada');
+    const code = await newCode(ada);
+    const tries = await Promise.all([
+      trade(site, ` ${code.toLowerCase().replace('-', ' – ')}`),
+      trade(site, code),
+    ]);
+    expect(tries.map(({ status }) => status).sort()).toEqual([201, 400]);
+
+    const late = await newCode(ada);
+    await site.skipAhead(11 * MINUTE);
+    expect((await trade(site, late)).status).toBe(400);
+  });
+
+  it('a sign-in is renewed by use, and ends after 90 days without, while its pushes go on', async () => {
+    const site = await install(dialect);
+    const ada = await site.user('ada');
+    const page = await site.page(ada);
+    const phone = await site.device(page);
+    for (const _ of [1, 2]) {
+      await site.skipAhead(60 * DAY);
+      expect((await page.get('/api/me')).status).toBe(200);
+      await site.context.db.write(async () => {});
+    }
+    await site.skipAhead(91 * DAY);
+    await prune(site.context);
+    const { status, headers, json } = await page.get('/api/me');
+    expect([status, headers.get('www-authenticate'), json.type]).toEqual([401, null, 'about:blank']);
+    await ada.publish();
+    await expect.poll(() => pushedTitles(phone)).toEqual(['Hello']);
+  });
+
+  it.each([
+    ['a new password', ({ context }) => changeAccount(context, 'ada', { password: 'another' })],
+    ['removing the user', ({ context }) => removeAccount(context, 'ada')],
+    ['removing the device', (_, ada, id) => ada.call('DELETE', `/api/devices/${id}`)],
+  ])('%s ends the sign-in, its stream and its pushes at once', async (_, revoke) => {
+    const site = await install(dialect);
+    const ada = await site.user('ada');
+    const page = await site.page(ada);
+    const { id } = await site.device(page);
+    const { events } = await listen(page);
+
+    await revoke(site, ada, id);
+    await expect.poll(() => events.slice(-2)).toEqual(['end', 'closed']);
+    expect((await page.get('/api/me')).json).toMatchObject({ status: 401, type: SIGN_IN_ENDED });
+    expect(await site.context.db.sql.selectFrom('devices').selectAll().execute()).toEqual([]);
+  });
+
+  it('a device that a new sign-in takes over outlives the old one', async () => {
+    const site = await install(dialect);
+    const tab = await site.page(await site.user('ada'));
+    const { id, subscription } = await site.device(tab);
+    const app = await site.page(tab);
+    await app.call('POST', '/api/devices', { subscription });
+
+    await tab.call('DELETE', '/api/sign-ins/current');
+    expect((await app.get('/api/me')).json.device).toMatchObject({ id, subscribed: true });
+  });
+
+  it("a stranger's guesses lock out his address, and never the user", async () => {
+    const site = await install(dialect, { trustProxy: 'loopback' });
+    await site.user('ada');
+    const from = async (address, password) =>
+      Api.as(site.url, { name: 'ada', password }).call('GET', '/api/me', undefined, {
+        'x-forwarded-for': address,
+      });
+    for (let guess = 0; guess < GUESSES.atOneName; guess++)
+      expect((await from(`2001:db8::${guess}`, 'no')).status).toBe(401);
+
+    const refused = await from('2001:db8:0:0:ffff::1', PASSWORD);
+    expect([refused.status, Number(refused.headers.get('retry-after')) > 0]).toEqual([429, true]);
+    expect((await from('192.0.2.1', PASSWORD)).status).toBe(200);
+    await site.skipAhead(11 * MINUTE);
+    expect((await from('2001:db8::1', PASSWORD)).status).toBe(200);
+  });
+
+  it('guesses at codes are limited, and an untrusted X-Forwarded-For does not help', async () => {
+    const site = await install(dialect);
+    const guesses = Array.from({ length: 3 * GUESSES.atCodes }, (_, n) =>
+      trade(site, `${n}`, { 'x-forwarded-for': `192.0.2.${n}` }),
+    );
+    const judged = (await Promise.all(guesses)).filter(({ status }) => status === 400);
+    expect(judged.length).toBeLessThanOrEqual(GUESSES.atCodes);
+    expect(judged.length).toBeGreaterThan(0);
+    expect(site.log.filter((line) => line.includes('--trust-proxy'))).toHaveLength(1);
+  });
+
+  it('a token notes its last use, expires, is revoked, and is stored only as a hash', async () => {
+    const site = await install(dialect);
+    const ada = await site.user('ada');
+    const [brief, lasting] = [
+      await site.token('ada', { expiresAt: Date.now() + DAY }),
+      await site.token('ada'),
+    ];
+    await brief.publish();
+    const tokens = async () => (await ada.get('/api/tokens')).json.tokens;
+    await expect.poll(async () => (await tokens()).filter(({ lastUsedAt }) => lastUsedAt).length).toBe(1);
+    expect(
+      JSON.stringify(await site.context.db.sql.selectFrom('tokens').selectAll().execute()),
+    ).not.toContain(brief.token);
+
+    await site.skipAhead(DAY);
+    await expect(brief.publish()).rejects.toThrow('401');
+    await lasting.publish();
+    await ada.call('DELETE', `/api/tokens/${(await tokens()).find(({ expiresAt }) => !expiresAt).id}`);
+    await expect(lasting.publish()).rejects.toThrow('401');
+  });
+});
+
+it('the cookie is HttpOnly and SameSite, and Secure and narrowed as the page is reached', async () => {
+  const site = await install();
+  const ada = await site.user('ada');
+  const cookie = async (headers) =>
+    (await trade(site, await newCode(ada), headers)).headers.get('set-cookie').replace(/^.*?Path/, 'Path');
+  expect(await cookie()).toBe('Path=/; HttpOnly; SameSite=Strict');
+  expect(await cookie({ referer: 'https://example.com/alerts/?a=b' })).toBe(
+    'Path=/alerts/; HttpOnly; Secure; SameSite=Strict',
+  );
+});
+
+it('another site can use neither the cookie nor a password that the browser remembers', async () => {
+  const site = await install();
+  const ada = await site.user('ada');
+  const cookie = (await trade(site, await newCode(ada))).headers.get('set-cookie').replace(/;.*/, '');
+  expect((await site.anonymous.call('POST', '/api/notifications', 'Forged', { cookie })).status).toBe(401);
+  for (const [method, path] of [
+    ['POST', '/api/notifications?title=Forged'],
+    ['GET', '/ops/trigger'],
+  ]) {
+    expect((await ada.call(method, path, undefined, { 'sec-fetch-site': 'cross-site' })).status).toBe(403);
+  }
+  expect(await ada.titles()).toEqual([]);
+});
+
+it('changing her password in the page needs the old one, and keeps that page signed in', async () => {
+  const site = await install();
+  const ada = await site.user('ada');
+  const [here, elsewhere] = [await site.page(ada), await site.page(ada)];
+  expect((await here.call('PUT', '/api/me/password', { current: 'no', password: 'new' })).json.field).toBe(
+    'current',
+  );
+  await here.call('PUT', '/api/me/password', { current: PASSWORD, password: 'new' });
+  const statuses = await Promise.all(
+    [here, elsewhere, ada].map(async (as) => (await as.get('/api/me')).status),
+  );
+  expect(statuses).toEqual([200, 401, 401]);
+});
+
+it('a live stream tells its own user of changes, and nobody else', async () => {
+  const site = await install();
+  const [ada, bob] = [await site.user('ada'), await site.user('bob')];
+  const first = await listen(ada);
+  await expect.poll(() => first.events.length).toBeGreaterThan(1);
+  const [hers, his] = [await listen(ada), await listen(bob)];
+  await ada.publish();
+  await site.stop();
+  await expect
+    .poll(() => [hers.events, his.events])
+    .toEqual([
+      ['change', 'change', 'closed'],
+      ['change', 'closed'],
+    ]);
+});
+
+it('the log has no secret and no notification text', async () => {
+  const site = await install();
+  const ada = await site.user('ada');
+  const { token } = await site.token('ada');
+  await site.anonymous.call('POST', `/message?token=${token}&message=confidential`);
+  await ada.call('POST', '/api/notifications?title=confidential', '{"broken confidential');
+  await site.stop();
+  expect(site.log.join()).toContain('POST /message');
+  expect(site.log.join()).not.toMatch(new RegExp(`confidential|${token}|${PASSWORD}|Basic`));
+});

@@ -1,0 +1,87 @@
+import { SECOND } from '../../base/time.ts';
+import type { Answer } from './transport/connection.ts';
+
+const REASON_CHARACTERS = 200;
+/** Microsoft throttles with 406. */
+const TRY_LATER = [406, 408, 429];
+/** How Apple, Google and Mozilla say that the subscription was made with another key. */
+const WRONG_KEY = /VapidPkHashMismatch|do(es)? not correspond|mismatch/i;
+/** Apple's other reasons for refusing a token, whose status is not to be relied on. */
+const BAD_TOKEN = /BadJwtToken|BadAuthorizationHeader|BadVapidPublicKey/;
+
+/** What became of one attempt. `error` is a sentence for the device's owner or the operator. */
+export type Verdict =
+  | { kind: 'accepted' }
+  | { kind: 'retry'; error: string; notBeforeMs: number }
+  | { kind: 'too-large'; error: string }
+  /** The subscription has ended. */
+  | { kind: 'gone'; error: string }
+  /** The server's own credentials were refused: only the operator can mend that. */
+  | { kind: 'refused'; error: string }
+  | { kind: 'failed'; error: string };
+
+export function judgeAnswer(answer: Answer, now: number): Verdict {
+  const { status, headers, body } = answer;
+  // Microsoft answers 200 to pushes that it throws away.
+  const discarded = headers['x-wns-status'];
+  const succeeded = status >= 200 && status < 300;
+  if (succeeded && discarded !== 'dropped' && discarded !== 'channelthrottled') return { kind: 'accepted' };
+
+  const said = describe(answer);
+  if (status === 404 || status === 410) {
+    return { kind: 'gone', error: `The push service has ended this subscription (${said}).` };
+  }
+  if (status >= 500 || TRY_LATER.includes(status) || discarded === 'channelthrottled') {
+    const notBeforeMs = readRetryAfter(headers['retry-after'], now);
+    return { kind: 'retry', error: `The push service cannot take it now (${said}).`, notBeforeMs };
+  }
+  if (status === 413) return { kind: 'too-large', error: `The push service found it too large (${said}).` };
+  if ([400, 401, 403].includes(status) && WRONG_KEY.test(body)) {
+    const remedy = 'Open the app on the device, or restore that key with "pushtray keys import".';
+    return { kind: 'refused', error: `The device subscribed with another VAPID key (${said}). ${remedy}` };
+  }
+  if (status === 401 || status === 403 || BAD_TOKEN.test(body)) {
+    const remedy = "The operator should check the server's clock and PUSHTRAY_CONTACT.";
+    return { kind: 'refused', error: `The push service refused the VAPID token (${said}). ${remedy}` };
+  }
+  const what = status >= 300 && status < 400 ? 'sent a redirect, which is never followed' : 'refused it';
+  return { kind: 'failed', error: `The push service ${what} (${said}).` };
+}
+
+/** No answer came. That says nothing about the subscription, so it is always worth another try. */
+export function judgeSilence(cause: unknown): Verdict {
+  const { message, code } = cause as NodeJS.ErrnoException;
+  const error = `The push service could not be reached (${printable(message || String(code))}).`;
+  return { kind: 'retry', error, notBeforeMs: 0 };
+}
+
+function describe({ status, headers, body }: Answer): string {
+  const reason = headers['x-wns-error-description'] ?? headers['x-wns-status'] ?? readReason(body);
+  const text = printable(String(reason));
+  return text ? `${status}: ${text}` : String(status);
+}
+
+/** Apple's JSON has a `reason` and Mozilla's a `message`; Google writes plain text. */
+function readReason(body: string): unknown {
+  try {
+    const { reason, message } = JSON.parse(body);
+    return [reason, message].find((value) => typeof value === 'string') ?? body;
+  } catch {
+    return body;
+  }
+}
+
+/** It goes to terminals and to PostgreSQL, which refuses a NUL. */
+function printable(text: string): string {
+  return text
+    .replace(/[\p{C}\s]+/gu, ' ')
+    .trim()
+    .slice(0, REASON_CHARACTERS)
+    .toWellFormed();
+}
+
+/** Seconds, or a date. */
+function readRetryAfter(header: string | undefined, now: number): number {
+  const wait = /^\d+(\.\d+)?$/.test(header ?? '') ? Number(header) * SECOND : Date.parse(header ?? '') - now;
+  return Math.max(0, wait || 0);
+}

@@ -1,0 +1,35 @@
+import type { Change } from '../../../src/protocol/sync.ts';
+import type { Transaction } from '../../db/database.ts';
+import { MAX_SNOOZE_MS, writeState } from '../states.ts';
+import { readHeadings } from './change-log.ts';
+
+/** The same moment by two clocks. */
+export interface Clocks {
+  server: number;
+  device: number;
+}
+
+/**
+ * Applies what a device did, perhaps long ago and offline. A change made in sight of the entry's latest
+ * revision always stands. Of two made blind to each other, the later wins.
+ */
+export async function mergeChanges(
+  tx: Transaction,
+  userId: number,
+  changes: Change[],
+  clocks: Clocks,
+): Promise<void> {
+  const serverTime = (deviceTime: number, latest: number): number =>
+    Math.round(Math.max(1, Math.min(deviceTime - clocks.device + clocks.server, latest)));
+  const lastById = new Map(changes.map((change) => [change.id, change]));
+
+  for (const entry of await readHeadings(tx, userId, [...lastById.keys()])) {
+    const change = lastById.get(entry.id);
+    if (!change || entry.state === 'removed') continue;
+    const { id, state, basedOn, until = clocks.device } = change;
+    const at = serverTime(change.at, clocks.server);
+    if (basedOn < entry.revision && at <= entry.changed_at) continue;
+    const snoozedUntil = state === 'snoozed' ? serverTime(until, clocks.server + MAX_SNOOZE_MS) : null;
+    await writeState(tx, { userId, id, state, at: Math.max(at, entry.changed_at), snoozedUntil });
+  }
+}

@@ -1,0 +1,80 @@
+import type { SyncRequest, SyncResponse } from '../../../src/protocol/sync.ts';
+import type { Caller } from '../../base/caller.ts';
+import { AFTER_ALL_IDS } from '../../base/ids.ts';
+import type { Context } from '../../db/context.ts';
+import type { Reader } from '../../db/database.ts';
+import { toNotification } from '../../db/notifications.ts';
+import { prepare } from '../../db/prepare.ts';
+import { recordReceipts } from '../../delivery/receipts.ts';
+import { type EntryRow, readEntries } from './change-log.ts';
+import { type Cursor, formatCursor, parseCursor } from './cursor.ts';
+import { mergeChanges } from './merge.ts';
+import { choosePage } from './page.ts';
+
+/** Takes a device's changes and receipts, and gives it the next page of what it lacks. */
+export async function sync(context: Context, caller: Caller, request: SyncRequest): Promise<SyncResponse> {
+  const { db } = context;
+  const { userId, signIn } = caller;
+  const { changes, received } = request;
+  const now = context.now();
+  await Promise.all([
+    changes.length > 0 &&
+      db.write((tx) => mergeChanges(tx, userId, changes, { server: now, device: request.now })),
+    received.length > 0 && signIn?.deviceId && recordReceipts(context, signIn.deviceId, received),
+  ]);
+
+  // Revisions commit in order, so nothing at or below the head can appear later.
+  const { cursor, head, reset } = await resume(db, request.cursor);
+  const named = [...changes.map((change) => change.id), ...received];
+  const { ids, next } = await choosePage(db, { userId, cursor, head, named });
+
+  return {
+    user: caller.name,
+    now,
+    cursor: formatCursor(next),
+    more: next.revision < head || next.stages.length > 0,
+    reset,
+    filling: cursor.stages.length > 0,
+    ...present(await readEntries(db, userId, ids)),
+  };
+}
+
+const selectHead = prepare((sql) =>
+  sql
+    .selectFrom(['meta', 'counters as latest', 'counters as oldest'])
+    .select(['meta.value as epoch', 'latest.value as head', 'oldest.value as pruned'])
+    .where('meta.name', '=', 'epoch')
+    .where('latest.name', '=', 'revision')
+    .where('oldest.name', '=', 'pruned'),
+);
+
+async function resume(
+  reader: Reader,
+  text: string | undefined,
+): Promise<{ cursor: Cursor; head: number; reset: boolean }> {
+  const { epoch = '', head = 0, pruned = 0 } = (await selectHead(reader, {})).rows[0] ?? {};
+  const known = text === undefined ? undefined : parseCursor(text);
+  if (known?.epoch === epoch && known.revision >= pruned && known.revision <= head) {
+    return { cursor: known, head, reset: false };
+  }
+  // Only a device that has synced before can hold what has since gone.
+  const reset = text !== undefined;
+  const stages: Cursor['stages'] = reset ? ['listed', 'gone'] : ['listed'];
+  return { cursor: { epoch, revision: head, stages, before: AFTER_ALL_IDS }, head, reset };
+}
+
+function present(rows: EntryRow[]): Pick<SyncResponse, 'entries' | 'removed'> {
+  const answer: Pick<SyncResponse, 'entries' | 'removed'> = { entries: [], removed: [] };
+  for (const row of rows.sort((a, b) => (a.id < b.id ? 1 : -1))) {
+    const { id, state, revision } = row;
+    if (state === 'removed') {
+      answer.removed.push({ id, revision });
+    } else {
+      const notification = toNotification(row, state, row.snoozed_until);
+      answer.entries.push(
+        Object.assign(notification, { revision, changedAt: row.changed_at, quiet: row.hush !== null }),
+      );
+    }
+  }
+  return answer;
+}

@@ -1,0 +1,101 @@
+import { expect, it } from 'vitest';
+import { install, pushedTitles } from '../../../e2e/support/installation.ts';
+
+function alert(instance, status = 'firing') {
+  return {
+    status,
+    labels: { alertname: 'DiskFull', instance, severity: 'critical' },
+    annotations: { summary: 'Over 90% on "/", see [a], {b}\\' },
+    endsAt: '0001-01-01T00:00:00Z',
+    generatorURL: 'https://prometheus.example.com/graph',
+  };
+}
+
+function group(alerts, more = {}) {
+  const status = alerts.some((one) => one.status === 'firing') ? 'firing' : 'resolved';
+  const commonLabels = { alertname: 'DiskFull', severity: 'critical' };
+  return {
+    status,
+    alerts,
+    commonLabels,
+    externalURL: 'https://am.example.com',
+    groupKey: '{}:{alertname="DiskFull"}',
+    ...more,
+  };
+}
+
+async function setUp(template = 'alertmanager') {
+  const site = await install();
+  const ada = await site.user('ada');
+  return { ...site, ada, report: (body) => ada.call('POST', `/ops?template=${template}`, body) };
+}
+
+it('keeps one notification for a group, updates it in place, and handles it when it resolves', async () => {
+  const { ada, report, device } = await setUp();
+  const phone = await device(ada);
+  await report(group([alert('db1')]));
+  await expect.poll(() => pushedTitles(phone)).toEqual(['🚨 DiskFull']);
+
+  await report(group([alert('db2'), alert('db3'), alert('db1', 'resolved')]));
+  const said = 'Over 90% on "/", see [a], {b}\\';
+  expect(await ada.list()).toMatchObject([
+    {
+      ...{
+        title: 'DiskFull (2 firing)',
+        priority: 5,
+        state: 'open',
+        url: 'https://prometheus.example.com/graph',
+      },
+      body: `• db2: ${said}\n• db3: ${said}\n\nResolved:\ndb1: ${said}`,
+      actions: [{ label: 'Silence', url: 'https://am.example.com' }],
+    },
+  ]);
+
+  await report(group([alert('db2', 'resolved')]));
+  await report(group([alert('web1')], { groupKey: 'another' }));
+  expect((await ada.list()).map(({ title, state }) => `${title} ${state}`)).toEqual([
+    'DiskFull open',
+    'Resolved: DiskFull handled',
+  ]);
+});
+
+it('sums up a group of 100,000', async () => {
+  const { report } = await setUp();
+  const { json } = await report(
+    group(
+      Array.from({ length: 100_000 }, (_, n) => alert(`db${n}`)),
+      { truncatedAlerts: 5 },
+    ),
+  );
+  expect(json).toMatchObject({
+    title: 'DiskFull (100,005 firing)',
+    message: expect.stringMatching(/\n… and 99,985 more$/),
+  });
+});
+
+it("passes over Grafana's empty and schemeless links, and does without labels", async () => {
+  const { ada, report } = await setUp('grafana');
+  const links = {
+    panelURL: '',
+    dashboardURL: 'grafana:3000/d/1',
+    silenceURL: 'https://g.example.com/silence',
+    values: { A: 1 },
+  };
+  await report({
+    status: 'firing',
+    title: '[FIRING:1]',
+    alerts: [{ status: 'firing', labels: { job: 'api' }, ...links }],
+  });
+  const [listed] = await ada.list();
+  expect(listed).toMatchObject({
+    title: 'Alert',
+    body: 'job=api',
+    priority: 3,
+    actions: [{ url: links.silenceURL }],
+  });
+  expect(listed.url).toBeUndefined();
+});
+
+it.each(['not JSON', '{"alerts": [{"status": }]}', '{"hello": 1}'])('refuses %s', async (body) => {
+  expect((await (await setUp()).report(body)).json).toMatchObject({ code: 40042 });
+});

@@ -1,0 +1,74 @@
+import type { FastifyRequest } from 'fastify';
+import { notificationSchema } from '../../src/protocol/notification.ts';
+import { Problem } from '../base/problem.ts';
+import type { Context } from '../db/context.ts';
+import { bodyText, mediaType } from '../http/input/content-type.ts';
+import { gather, type Pair, parseForm } from '../http/input/form.ts';
+import { looksLikeJson, parseJsonObject } from '../http/input/json.ts';
+import { readMultipart } from '../http/input/multipart.ts';
+import type { App } from '../http/route.ts';
+import { looksBinary } from '../inbox/files/types.ts';
+import { draftSchema, draftVocabulary } from './draft/draft.ts';
+import type { Fields } from './draft/names.ts';
+import { type KeepFile, submit } from './submit.ts';
+
+/** Looking for a slip in a name is slow, and no real form has more. */
+const NAMES_LOOKED_AT = 100;
+
+/** curl labels any `-d` as a form, so it is one only if it names our fields, or nearly does. */
+function asForm(text: string): Pair[] | undefined {
+  if (!/^[\w-]+=/.test(text)) return undefined;
+  const pairs = parseForm(text);
+  const meant = pairs
+    .slice(0, NAMES_LOOKED_AT)
+    .map(([name]) => draftVocabulary.find(name) ?? draftVocabulary.resemble(name));
+  const saysSomething = meant.includes('title') || meant.includes('body');
+  return saysSomething || (meant.every(Boolean) && !/\s/.test(text.trim())) ? pairs : undefined;
+}
+
+async function readBody(request: FastifyRequest, keepFile: KeepFile): Promise<Fields> {
+  const type = mediaType(request);
+  if (type === 'multipart/form-data') {
+    const pairs = await readMultipart(request, async ({ name, filename, bytes }) => {
+      // `curl -F body=@notes.txt` means the file's text.
+      if (['title', 'body'].includes(draftVocabulary.find(name) ?? '')) return false;
+      await keepFile({ name: filename, bytes });
+      return true;
+    });
+    return gather(pairs);
+  }
+  const text = await bodyText(request);
+  if (text.trim() === '') return {};
+  if (/[/+]json$/.test(type) || looksLikeJson(text)) return parseJsonObject(text);
+  if (looksBinary(text)) {
+    throw new Problem(400, 'The body is not text. Send a file as a form: curl -F file=@photo.jpg', {
+      field: 'body',
+    });
+  }
+  const form = /^(application\/x-www-form-urlencoded)?$/.test(type) && asForm(text);
+  if (form) return gather(form);
+  return { body: text.trimEnd(), ...(type === 'text/markdown' && { markdown: true }) };
+}
+
+export function nativeRoutes(app: App, context: Context): void {
+  app.post(
+    '/api/notifications',
+    {
+      config: { access: 'sender', publishes: true, documentedBody: draftSchema },
+      schema: {
+        summary: 'Publish a notification',
+        description:
+          'Answers after the commit, and honours Idempotency-Key. The body may also be plain text, a form, ' +
+          'or multipart with one file. Fields may also come in the query.',
+        response: { 201: notificationSchema },
+      },
+    },
+    async (request, reply) => {
+      const notification = await submit(context, request, async (keepFile) => {
+        const inQuery = draftVocabulary.read(request.query as Fields);
+        return { fields: Object.assign(inQuery, draftVocabulary.read(await readBody(request, keepFile))) };
+      });
+      return reply.code(201).send(notification);
+    },
+  );
+}

@@ -1,0 +1,83 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Notification } from '../../../src/protocol/notification.ts';
+import { randomText } from '../../base/ids.ts';
+import { Problem } from '../../base/problem.ts';
+import { SECOND } from '../../base/time.ts';
+import { refuse } from '../../http/problems.ts';
+import { readParameter } from './parameters.ts';
+
+/** ntfy's number for a 400, by the field at fault. */
+const CODES: Record<string, number> = {
+  email: 40001,
+  delay: 40004,
+  priority: 40007,
+  topic: 40009,
+  file: 40013,
+  actions: 40018,
+  icon: 40021,
+  json: 40024,
+  call: 40032,
+  template: 40043,
+  'template-data': 40042,
+  'template-name': 40047,
+  key: 40049,
+};
+
+/** Runs `read`, and lays a refusal that names no field at the door of this one. */
+export async function blaming<Result>(field: string, read: () => Promise<Result>): Promise<Result> {
+  try {
+    return await read();
+  } catch (error) {
+    throw error instanceof Problem && !error.field
+      ? new Problem(error.status, error.message, { field })
+      : error;
+  }
+}
+
+/** Home Assistant fails on any key beyond these. */
+export function sendError(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+  const { status, message, field = '' } = refuse(error, reply);
+  // Alertmanager gives up after a 429, but tries again after a 503.
+  const http = status === 429 && readParameter(request, 'template') === 'alertmanager' ? 503 : status;
+  const code = http === 400 ? (CODES[field.split('.', 1).join()] ?? 40000) : http * 100 + 1;
+  reply.code(http).send({ code, http, error: message });
+}
+
+export function toSeconds(time: string | number): number {
+  return Math.floor(new Date(time).getTime() / SECOND);
+}
+
+export function toMessage(notification: Notification, appUrl: string): object {
+  const { id, createdAt, topic, title, body, priority, tags, url, icon, actions, file, markdown, key } =
+    notification;
+  return {
+    id,
+    sequence_id: key,
+    time: toSeconds(createdAt),
+    event: 'message',
+    topic,
+    title: title || undefined,
+    message: body || undefined,
+    priority: priority === 3 ? undefined : priority,
+    tags: tags.length > 0 ? tags : undefined,
+    click: url,
+    icon,
+    actions:
+      actions.length > 0
+        ? actions.map(({ type, clear = false, ...rest }) => ({
+            id: randomText(10),
+            action: type,
+            ...rest,
+            clear,
+          }))
+        : undefined,
+    attachment: file && {
+      name: file.name,
+      type: file.type,
+      size: file.size,
+      expires: file.expiresAt && toSeconds(file.expiresAt),
+      url: new URL(file.url, appUrl).href,
+    },
+    content_type: markdown ? 'text/markdown' : undefined,
+  };
+}

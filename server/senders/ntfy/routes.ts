@@ -1,0 +1,99 @@
+import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { isHealthy } from '../../api/routes/service.ts';
+import { Problem } from '../../base/problem.ts';
+import type { Context } from '../../db/context.ts';
+import { appUrlOf } from '../../http/app-url.ts';
+import type { App } from '../../http/route.ts';
+import { settleByKey } from '../../inbox/withdraw.ts';
+import { type KeepFile, type Submission, submit } from '../submit.ts';
+import { authorization } from './parameters.ts';
+import { sendError, toMessage, toSeconds } from './replies.ts';
+import { translateJson, translateText } from './translate.ts';
+
+const config = { access: 'sender', publishes: true, authorization } as const;
+const topicParams = z.object({ topic: z.string() });
+const sequenceParams = topicParams.extend({ sid: z.string() });
+
+const PUBLISHING = [
+  { method: ['POST', 'PUT'], url: '/:topic', params: topicParams },
+  { method: ['POST', 'PUT'], url: '/:topic/:sid', params: sequenceParams },
+  ...['publish', 'send', 'trigger'].map((verb) => ({
+    method: 'GET',
+    url: `/:topic/${verb}`,
+    params: topicParams,
+  })),
+];
+
+const SETTLING = [
+  { method: ['PUT', 'GET'], url: '/:topic/:sid/clear', outcome: 'handled' },
+  { method: ['PUT', 'GET'], url: '/:topic/:sid/read', outcome: 'handled' },
+  { method: ['DELETE'], url: '/:topic/:sid', outcome: 'withdrawn' },
+  { method: ['GET'], url: '/:topic/:sid/delete', outcome: 'withdrawn' },
+] as const;
+
+export function ntfyRoutes(app: App, context: Context): void {
+  app.setErrorHandler(sendError);
+
+  async function send(
+    request: FastifyRequest,
+    translate: (keep: KeepFile) => Promise<Submission>,
+  ): Promise<object> {
+    return toMessage(await submit(context, request, translate), appUrlOf(request, context.settings));
+  }
+
+  app.route({
+    method: ['POST', 'PUT'],
+    url: '/',
+    config,
+    schema: { summary: 'Publish JSON as to ntfy' },
+    handler: (request) => send(request, () => translateJson(request)),
+  });
+
+  for (const { method, url, params } of PUBLISHING) {
+    app.route({
+      method,
+      url,
+      config,
+      schema: { summary: 'Publish as to ntfy', params },
+      handler: (request) => send(request, (keepFile) => translateText(request, request.params, keepFile)),
+    });
+  }
+
+  for (const { method, url, outcome } of SETTLING) {
+    app.route({
+      method: [...method],
+      url,
+      config,
+      schema: { summary: `Have what you sent under a sequence id ${outcome}`, params: sequenceParams },
+      async handler({ caller, params: { topic, sid } }) {
+        await settleByKey(context, caller, { topic, key: sid }, outcome);
+        const now = context.now();
+        const event = outcome === 'handled' ? 'message_clear' : 'message_delete';
+        return { id: context.notificationId(now), sequence_id: sid, time: toSeconds(now), event, topic };
+      },
+    });
+  }
+
+  for (const format of ['json', 'sse', 'raw', 'ws']) {
+    app.get(
+      `/:topic/${format}`,
+      { config: { access: 'sender', authorization }, schema: { hide: true } },
+      () => {
+        throw new Problem(
+          404,
+          "Pushtray takes ntfy's publishes, but not its subscribers: use the app, or pushtray list --follow.",
+        );
+      },
+    );
+  }
+
+  app.get(
+    '/v1/health',
+    { config: { access: 'public' }, schema: { summary: "Health in ntfy's shape" } },
+    async (_, reply) => {
+      const healthy = await isHealthy(context);
+      return reply.code(healthy ? 200 : 503).send({ healthy });
+    },
+  );
+}
