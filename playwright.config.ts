@@ -1,12 +1,12 @@
 import { defineConfig } from '@playwright/test';
-import { CHROMIUM_FLAGS } from './e2e/support/browser/chromium.ts';
-import { browserEnvironment } from './e2e/support/browser/device.ts';
-import { locate } from './scripts/lib/programs.js';
+import { CHROMIUM_FLAGS } from './testing/browser/chromium.ts';
+import { browserEnvironment } from './testing/browser/device.ts';
+import { locate } from './tooling/programs.js';
 
 export default defineConfig({
   testDir: 'e2e',
   testMatch: '**/*.spec.ts',
-  globalSetup: './e2e/support/playwright-setup.ts',
+  globalSetup: './testing/playwright-setup.ts',
   forbidOnly: true,
   fullyParallel: true,
   workers: 2,

@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { brotliCompressSync, gzipSync } from 'node:zlib';
 import { defineConfig, type Plugin } from 'vite';
 import { VitePWA } from 'vite-plugin-pwa';
-import { OLDEST_BROWSERS } from './scripts/lib/browsers.js';
+import { OLDEST_BROWSERS } from './tooling/browsers.js';
 
 const target = Object.entries(OLDEST_BROWSERS).map(([name, version]) => name + version);
 const COMPRESSIBLE = /\.(css|html|js|svg|webmanifest)$/;

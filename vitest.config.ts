@@ -4,7 +4,7 @@ export default defineConfig({
   test: {
     include: ['**/*.test.{ts,tsx}'],
     exclude: ['**/node_modules/**', 'dist/**', '.cache/**'],
-    globalSetup: 'e2e/support/vitest-setup.ts',
+    globalSetup: 'testing/vitest-setup.ts',
     maxWorkers: 2,
     // Tests wait on conditions, so these limits only end a hang; a slow machine must not trip them.
     testTimeout: 60_000,

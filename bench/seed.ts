@@ -1,11 +1,11 @@
 import { pino } from 'pino';
-import type { TestServer } from '../e2e/support/server.ts';
 import { findUserId } from '../server/auth/users.ts';
 import { readSettings } from '../server/base/settings.ts';
 import { MINUTE } from '../server/base/time.ts';
 import { type Context, openContext } from '../server/db/context.ts';
 import type { Content } from '../src/protocol/notification.ts';
 import { searchText } from '../src/protocol/search.ts';
+import type { TestServer } from '../testing/server.ts';
 
 const ROWS_AT_ONCE = 1000;
 const SUBJECTS = [

@@ -1,11 +1,11 @@
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { expect, it, onTestFinished } from 'vitest';
-import { htdigestLine, startApache } from '../e2e/support/apache.ts';
-import { install, PASSWORD } from '../e2e/support/installation.ts';
-import { listenOnLoopback } from '../e2e/support/machine.ts';
 import { hashPassword } from '../server/auth/digest/hashes.ts';
 import { createDigestVerifier } from '../server/auth/digest/verifier.ts';
+import { install, PASSWORD } from '../testing/installation.ts';
+import { listenOnLoopback } from '../testing/machine.ts';
+import { htdigestLine, startApache } from '../testing/programs/apache.ts';
 import { createClient, createDigestFetch } from './index.ts';
 
 const account = { username: 'ada', password: PASSWORD };

@@ -1,8 +1,8 @@
 import AxeBuilder from '@axe-core/playwright';
-import { expect, test } from './support/fixtures.ts';
-import { openSignedIn } from './support/journeys.ts';
-import { SAMPLES } from './support/samples.ts';
-import { tour } from './support/screens.ts';
+import { expect, test } from '../testing/browser/fixtures.ts';
+import { openSignedIn } from '../testing/browser/journeys.ts';
+import { SAMPLES } from '../testing/browser/samples.ts';
+import { tour } from '../testing/browser/screens.ts';
 
 const AWKWARD = [
   {

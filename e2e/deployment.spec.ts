@@ -1,12 +1,12 @@
 import { appendFileSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { copyBuild } from './support/copy.ts';
-import { curl } from './support/curl.ts';
-import { expect, test } from './support/fixtures.ts';
-import { openSignedIn, rows, signIn, turnOnNotifications } from './support/journeys.ts';
-import { freePort } from './support/machine.ts';
-import { startNginx } from './support/nginx.ts';
-import { startServer } from './support/server.ts';
+import { expect, test } from '../testing/browser/fixtures.ts';
+import { openSignedIn, rows, signIn, turnOnNotifications } from '../testing/browser/journeys.ts';
+import { copyBuild } from '../testing/copy.ts';
+import { freePort } from '../testing/machine.ts';
+import { curl } from '../testing/programs/curl.ts';
+import { startNginx } from '../testing/programs/nginx.ts';
+import { startServer } from '../testing/server.ts';
 
 test('everything works under a sub-path behind nginx', async ({ chromium, server }) => {
   const port = await freePort();

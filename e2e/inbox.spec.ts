@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { expect, test } from './support/fixtures.ts';
-import { openSignedIn, rows } from './support/journeys.ts';
+import { expect, test } from '../testing/browser/fixtures.ts';
+import { openSignedIn, rows } from '../testing/browser/journeys.ts';
 
 async function openWith(page, server, notifications) {
   const api = server.api();

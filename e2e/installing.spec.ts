@@ -1,7 +1,13 @@
 import { PAGE_HEADER } from '../src/protocol/http.ts';
-import { expect, test } from './support/fixtures.ts';
-import { openSignedIn, openSubscribed, rows, signIn, turnOnNotifications } from './support/journeys.ts';
-import { ANDROID, IPHONE } from './support/screens.ts';
+import { expect, test } from '../testing/browser/fixtures.ts';
+import {
+  openSignedIn,
+  openSubscribed,
+  rows,
+  signIn,
+  turnOnNotifications,
+} from '../testing/browser/journeys.ts';
+import { ANDROID, IPHONE } from '../testing/browser/screens.ts';
 
 const button = (page, name) => page.getByRole('button', { name, exact: true });
 const devices = async (server) => (await server.api().get('/api/devices')).json.devices;

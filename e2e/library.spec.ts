@@ -1,9 +1,9 @@
 import { generateVAPIDKeys } from 'web-push';
-import { testCertificate } from './support/certificate.ts';
-import { test as base, expect } from './support/fixtures.ts';
-import { signIn } from './support/journeys.ts';
-import { Daemon, root } from './support/machine.ts';
-import { startProxy } from './support/push/proxy.ts';
+import { test as base, expect } from '../testing/browser/fixtures.ts';
+import { signIn } from '../testing/browser/journeys.ts';
+import { Daemon, root } from '../testing/machine.ts';
+import { testCertificate } from '../testing/programs/certificate.ts';
+import { startProxy } from '../testing/push/proxy.ts';
 
 const both = { tag: '@firefox' };
 

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { storedItems } from './support/browser/records.ts';
-import { test as base, expect } from './support/fixtures.ts';
-import { rows, signIn, turnOnNotifications } from './support/journeys.ts';
-import { openLink } from './support/link.ts';
+import { test as base, expect } from '../testing/browser/fixtures.ts';
+import { rows, signIn, turnOnNotifications } from '../testing/browser/journeys.ts';
+import { storedItems } from '../testing/browser/records.ts';
+import { openLink } from '../testing/link.ts';
 
 const test = base.extend({
   async link({ server }, use) {

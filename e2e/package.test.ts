@@ -1,11 +1,11 @@
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
-import { tool } from '../scripts/lib/project.js';
-import { pushedTitles } from './support/installation.ts';
-import { outputOf, removeFolder, root, run, temporaryFolder } from './support/machine.ts';
-import { openPushService } from './support/outbox.ts';
-import { startServer } from './support/server.ts';
+import { pushedTitles } from '../testing/installation.ts';
+import { outputOf, removeFolder, root, run, temporaryFolder } from '../testing/machine.ts';
+import { openPushService } from '../testing/outbox.ts';
+import { startServer } from '../testing/server.ts';
+import { tool } from '../tooling/project.js';
 
 vi.setConfig({ testTimeout: 600_000 });
 

@@ -1,6 +1,6 @@
-import { storedItems } from './support/browser/records.ts';
-import { expect, test } from './support/fixtures.ts';
-import { openSubscribed, rows } from './support/journeys.ts';
+import { expect, test } from '../testing/browser/fixtures.ts';
+import { openSubscribed, rows } from '../testing/browser/journeys.ts';
+import { storedItems } from '../testing/browser/records.ts';
 
 const both = { tag: '@firefox' };
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { loadDatabase } from './support/browser/dump.ts';
-import { expect, test } from './support/fixtures.ts';
-import { rows, signIn } from './support/journeys.ts';
-import { RELEASES } from './support/releases.ts';
+import { loadDatabase } from '../testing/browser/dump.ts';
+import { expect, test } from '../testing/browser/fixtures.ts';
+import { rows, signIn } from '../testing/browser/journeys.ts';
+import { RELEASES } from '../testing/releases.ts';
 
 for (const { version, file, expected } of RELEASES) {
   test(`the IndexedDB of ${version} opens whole, and its queued change is sent`, async ({ page, server }) => {

@@ -5,10 +5,10 @@ import { HOUR } from '../server/base/time.ts';
 import { connectDatabase } from '../server/db/open.ts';
 import { sqliteFile } from '../server/db/place.ts';
 import { checkBackup, restoreBackup } from '../server/operations/backup/restore.ts';
-import { Api } from './support/api.ts';
-import { install } from './support/installation.ts';
-import { emptyPlace } from './support/place.ts';
-import { RELEASES } from './support/releases.ts';
+import { Api } from '../testing/api.ts';
+import { install } from '../testing/installation.ts';
+import { emptyPlace } from '../testing/place.ts';
+import { RELEASES } from '../testing/releases.ts';
 
 describe.each(RELEASES)('of $version', ({ file, expected: { now, account, token, answers } }) => {
   async function expectWhole(place) {

@@ -1,6 +1,6 @@
-import { expect, test } from './support/fixtures.ts';
-import { openSignedIn, rows, signIn, turnOnNotifications } from './support/journeys.ts';
-import { outputOf } from './support/machine.ts';
+import { expect, test } from '../testing/browser/fixtures.ts';
+import { openSignedIn, rows, signIn, turnOnNotifications } from '../testing/browser/journeys.ts';
+import { outputOf } from '../testing/machine.ts';
 
 const button = (page, name) => page.getByRole('button', { name, exact: true });
 

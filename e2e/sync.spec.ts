@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
-import { htdigestLine, htpasswdLine } from './support/apache.ts';
-import { storedItems } from './support/browser/records.ts';
-import { expect, test } from './support/fixtures.ts';
-import { openSignedIn, openSubscribed, rows, signIn } from './support/journeys.ts';
+import { expect, test } from '../testing/browser/fixtures.ts';
+import { openSignedIn, openSubscribed, rows, signIn } from '../testing/browser/journeys.ts';
+import { storedItems } from '../testing/browser/records.ts';
+import { htdigestLine, htpasswdLine } from '../testing/programs/apache.ts';
 
 const both = { tag: '@firefox' };
 

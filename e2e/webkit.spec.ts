@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { WebKit } from './support/browser/webkit.ts';
-import { copyBuild } from './support/copy.ts';
-import { test as base, expect } from './support/fixtures.ts';
-import { startServer } from './support/server.ts';
+import { test as base, expect } from '../testing/browser/fixtures.ts';
+import { WebKit } from '../testing/browser/webkit.ts';
+import { copyBuild } from '../testing/copy.ts';
+import { startServer } from '../testing/server.ts';
 
 const test = base.extend({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern.

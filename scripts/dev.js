@@ -3,9 +3,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { watch } from 'node:fs';
 import { join } from 'node:path';
-import { bin, buildStale } from './lib/build.js';
-import { installPackages } from './lib/install.js';
-import { cache, main, root } from './lib/project.js';
+import { bin, buildStale } from '../tooling/build.js';
+import { installPackages } from '../tooling/install.js';
+import { cache, main, root } from '../tooling/project.js';
 
 const WATCHED = ['client', 'public', 'server', 'src', 'sw', 'index.html'];
 /** Editors save in several steps. */

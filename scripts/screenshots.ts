@@ -1,12 +1,12 @@
 // Makes the README's and the manifest's screenshots. With a folder, writes every screen there instead.
 import { join } from 'node:path';
 import { chromium, type Page } from '@playwright/test';
-import { CHROMIUM_FLAGS } from '../e2e/support/browser/chromium.ts';
-import { openSignedIn, rows } from '../e2e/support/journeys.ts';
-import { SAMPLES } from '../e2e/support/samples.ts';
-import { tour } from '../e2e/support/screens.ts';
-import { startServer } from '../e2e/support/server.ts';
-import { locate } from './lib/programs.js';
+import { CHROMIUM_FLAGS } from '../testing/browser/chromium.ts';
+import { openSignedIn, rows } from '../testing/browser/journeys.ts';
+import { SAMPLES } from '../testing/browser/samples.ts';
+import { tour } from '../testing/browser/screens.ts';
+import { startServer } from '../testing/server.ts';
+import { locate } from '../tooling/programs.js';
 
 const SIZES = { narrow: { width: 390, height: 760 }, wide: { width: 1200, height: 700 } };
 const [folder] = process.argv.slice(2);

@@ -1,8 +1,8 @@
 // Installs and builds whatever the checks and the tests still lack.
-import { buildStale } from './lib/build.js';
-import { installPackages } from './lib/install.js';
-import { installPrograms } from './lib/programs.js';
-import { main } from './lib/project.js';
+import { buildStale } from '../tooling/build.js';
+import { installPackages } from '../tooling/install.js';
+import { installPrograms } from '../tooling/programs.js';
+import { main } from '../tooling/project.js';
 
 main(async () => {
   // Side by side, since compiling SQLite uses only one core.

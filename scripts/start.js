@@ -1,8 +1,8 @@
 // Installs and builds what is missing, and then serves. Its arguments are those of `pushtray serve`.
 import { pathToFileURL } from 'node:url';
-import { bin, buildStale } from './lib/build.js';
-import { installPackages } from './lib/install.js';
-import { main } from './lib/project.js';
+import { bin, buildStale } from '../tooling/build.js';
+import { installPackages } from '../tooling/install.js';
+import { main } from '../tooling/project.js';
 
 main(async () => {
   await installPackages();

@@ -1,7 +1,7 @@
 // Sets up what the tests need, runs them all, and ends with "N passed, N failed".
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { cache, main, Stop, succeeds, tool } from './lib/project.js';
+import { cache, main, Stop, succeeds, tool } from '../tooling/project.js';
 
 const report = join(cache, 'report.json');
 

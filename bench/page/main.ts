@@ -1,11 +1,11 @@
 // npm run bench:page [sizes] [history]
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium, type Page } from '@playwright/test';
-import { CHROMIUM_FLAGS } from '../../e2e/support/browser/chromium.ts';
-import { openSignedIn } from '../../e2e/support/journeys.ts';
-import { temporaryFolder } from '../../e2e/support/machine.ts';
-import { startServer } from '../../e2e/support/server.ts';
-import { locate } from '../../scripts/lib/programs.js';
+import { CHROMIUM_FLAGS } from '../../testing/browser/chromium.ts';
+import { openSignedIn } from '../../testing/browser/journeys.ts';
+import { temporaryFolder } from '../../testing/machine.ts';
+import { startServer } from '../../testing/server.ts';
+import { locate } from '../../tooling/programs.js';
 import { figure, median, printTable, ratio, runParts, timed } from '../report.ts';
 import { RARE_WORD, seedInbox } from '../seed.ts';
 import { measureSizes } from './sizes.ts';

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { bundle } from '../../e2e/support/bundle.ts';
-import { root } from '../../e2e/support/machine.ts';
-import { ensureBuilt } from '../../e2e/support/server.ts';
+import { bundle } from '../../testing/bundle.ts';
+import { root } from '../../testing/machine.ts';
+import { ensureBuilt } from '../../testing/server.ts';
 
 const kilobytes = (code: string | Buffer): number => gzipSync(code, { level: 9 }).length / 1000;
 const built = (path: string): Buffer => readFileSync(join(root, 'dist/app', path));

@@ -6,8 +6,8 @@ import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import Fastify from 'fastify';
 import { generateVAPIDKeys, sendNotification } from 'web-push';
-import type { SubscriptionJson } from '../../e2e/support/push/subscriber.ts';
 import { encryptEach } from '../../server/delivery/push/encrypt.ts';
+import type { SubscriptionJson } from '../../testing/push/subscriber.ts';
 import { clock, inLanes } from '../report.ts';
 import { offer } from './child.ts';
 

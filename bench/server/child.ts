@@ -1,6 +1,6 @@
 import { fork } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { testCertificate } from '../../e2e/support/certificate.ts';
+import { testCertificate } from '../../testing/programs/certificate.ts';
 
 // biome-ignore lint/suspicious/noExplicitAny: this must admit functions with any parameters
 type Functions = Record<string, (...args: any[]) => unknown>;

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createDatabase, startPostgres } from '../../e2e/support/postgres.ts';
+import { createDatabase, startPostgres } from '../../testing/programs/postgres.ts';
 import { clock, figure, inLanes, median, printTable, ratio } from '../report.ts';
 import { type Audience, BODY, cpuMicroseconds, onStage, publish, type Stage } from './stage.ts';
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { SubscriptionJson } from '../../e2e/support/push/subscriber.ts';
+import type { SubscriptionJson } from '../../testing/push/subscriber.ts';
 import { clock, figure, median, percentile, printTable, ratio, timed } from '../report.ts';
 import { BODY, onStage, publish } from './stage.ts';
 

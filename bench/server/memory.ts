@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { run } from '../../e2e/support/machine.ts';
+import { run } from '../../testing/machine.ts';
 import { figure, inLanes, median, printTable, timed } from '../report.ts';
 import { signInAll } from './requests.ts';
 import { megabytes, onStage, publish } from './stage.ts';

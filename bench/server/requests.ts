@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
-import type { TestServer } from '../../e2e/support/server.ts';
 import { fingerprint } from '../../server/base/ids.ts';
 import { PAGE_HEADER } from '../../src/protocol/http.ts';
+import type { TestServer } from '../../testing/server.ts';
 import { clock, figure, inLanes, median, printTable, ratio, timed } from '../report.ts';
 import { RARE_WORD, seedInbox, withDatabase } from '../seed.ts';
 import type { Connection } from './connection.ts';

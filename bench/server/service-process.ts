@@ -2,8 +2,8 @@
 import { createServer as createHttp1 } from 'node:http';
 import { createServer as createHttp2 } from 'node:http2';
 import { createServer } from 'node:tls';
-import { testCertificate } from '../../e2e/support/certificate.ts';
-import { listenOnLoopback } from '../../e2e/support/machine.ts';
+import { listenOnLoopback } from '../../testing/machine.ts';
+import { testCertificate } from '../../testing/programs/certificate.ts';
 import { clock } from '../report.ts';
 import { offer } from './child.ts';
 

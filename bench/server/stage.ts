@@ -1,11 +1,11 @@
 import { createECDH, randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { addAudience, type Follower } from '../../e2e/support/audience.ts';
-import { decrypt } from '../../e2e/support/push/decrypt.ts';
-import type { SubscriptionJson } from '../../e2e/support/push/subscriber.ts';
-import { prepareServer, type TestServer } from '../../e2e/support/server.ts';
-import { until } from '../../e2e/support/until.ts';
 import { createToken } from '../../server/auth/tokens.ts';
+import { addAudience, type Follower } from '../../testing/audience.ts';
+import { decrypt } from '../../testing/push/decrypt.ts';
+import type { SubscriptionJson } from '../../testing/push/subscriber.ts';
+import { prepareServer, type TestServer } from '../../testing/server.ts';
+import { until } from '../../testing/until.ts';
 import { withDatabase } from '../seed.ts';
 import type { BaselineApi } from './baseline-process.ts';
 import { type Child, startChild } from './child.ts';

@@ -1,13 +1,13 @@
 // npm run soak [sqlite] [cluster]: publishes through failing pushes and kill -9, and checks that nothing is lost.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from '../../client/index.ts';
-import { startNginx } from '../../e2e/support/nginx.ts';
-import { createDatabase, startPostgres } from '../../e2e/support/postgres.ts';
-import { type Answer, startPushService } from '../../e2e/support/push/service.ts';
-import { startServer, type TestServer } from '../../e2e/support/server.ts';
-import { until } from '../../e2e/support/until.ts';
 import { MINUTE } from '../../server/base/time.ts';
 import { newest } from '../../server/cli/client/watch.ts';
+import { startNginx } from '../../testing/programs/nginx.ts';
+import { createDatabase, startPostgres } from '../../testing/programs/postgres.ts';
+import { type Answer, startPushService } from '../../testing/push/service.ts';
+import { startServer, type TestServer } from '../../testing/server.ts';
+import { until } from '../../testing/until.ts';
 import { clock, figure, inLanes, printTable, runParts } from '../report.ts';
 
 const PUBLISHES = 10_000;

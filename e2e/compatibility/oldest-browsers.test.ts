@@ -2,8 +2,8 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { OLDEST_BROWSERS } from '../../scripts/lib/browsers.js';
-import { root, temporaryFolder } from '../support/machine.ts';
+import { root, temporaryFolder } from '../../testing/machine.ts';
+import { OLDEST_BROWSERS } from '../../tooling/browsers.js';
 import { scriptFeatures, styleFeatures } from './features.ts';
 
 const data = createRequire(import.meta.url)('@mdn/browser-compat-data');

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { compileFunction } from 'node:vm';
 import { createClock } from '@sinonjs/fake-timers';
-import type { Api } from '../support/api.ts';
-import { root } from '../support/machine.ts';
+import type { Api } from '../../testing/api.ts';
+import { root } from '../../testing/machine.ts';
 
 export const SCOPE = 'https://push.example.com/';
 

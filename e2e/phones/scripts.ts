@@ -1,8 +1,8 @@
 import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import type { notificationPayload } from '../../server/delivery/push/payload.ts';
-import { bundle } from '../support/bundle.ts';
-import { outputOf, root, temporaryFolder } from '../support/machine.ts';
+import { bundle } from '../../testing/bundle.ts';
+import { outputOf, root, temporaryFolder } from '../../testing/machine.ts';
 
 /** Version 0.1.0. */
 const RELEASE = 'ea05773';

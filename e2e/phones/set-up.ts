@@ -3,8 +3,8 @@ import { IDBFactory } from 'fake-indexeddb';
 import { expect, vi } from 'vitest';
 import { openDatabase, writeMeta } from '../../src/history/database.ts';
 import { readPage } from '../../src/history/read.ts';
-import type { Api } from '../support/api.ts';
-import { install } from '../support/installation.ts';
+import type { Api } from '../../testing/api.ts';
+import { install } from '../../testing/installation.ts';
 import type { Phone } from './phone.ts';
 import { builtWorker } from './scripts.ts';
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { install, PASSWORD } from '../../e2e/support/installation.ts';
-import { DIALECTS } from '../../e2e/support/place.ts';
+import { install, PASSWORD } from '../../testing/installation.ts';
+import { DIALECTS } from '../../testing/place.ts';
 
 const CALLERS = ['anonymous', 'token', 'stranger', 'member', 'admin'];
 const NOTE = { title: 'Hello', topic: 'ops' };

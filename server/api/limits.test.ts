@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { gzipSync } from 'node:zlib';
 import { expect, it, onTestFinished } from 'vitest';
-import { install, listen, PASSWORD } from '../../e2e/support/installation.ts';
 import { LIMITS } from '../../src/protocol/limits.ts';
+import { install, listen, PASSWORD } from '../../testing/installation.ts';
 import { SECOND } from '../base/time.ts';
 import { isPrivate, networkOf } from '../http/peers.ts';
 

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { Api } from '../../e2e/support/api.ts';
-import { install, listen, PASSWORD, pushedTitles } from '../../e2e/support/installation.ts';
-import { DIALECTS } from '../../e2e/support/place.ts';
 import { PAGE_HEADER, SIGN_IN_ENDED } from '../../src/protocol/http.ts';
+import { Api } from '../../testing/api.ts';
+import { install, listen, PASSWORD, pushedTitles } from '../../testing/installation.ts';
+import { DIALECTS } from '../../testing/place.ts';
 import { changeAccount, removeAccount } from '../auth/accounts.ts';
 import { GUESSES } from '../auth/guesses.ts';
 import { DAY, MINUTE } from '../base/time.ts';

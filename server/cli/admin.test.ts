@@ -2,12 +2,12 @@ import { statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { generateVAPIDKeys } from 'web-push';
-import { testCertificate } from '../../e2e/support/certificate.ts';
-import { curl } from '../../e2e/support/curl.ts';
-import { install } from '../../e2e/support/installation.ts';
-import { freePort, outputOf } from '../../e2e/support/machine.ts';
-import { openPushService } from '../../e2e/support/outbox.ts';
-import { prepareServer } from '../../e2e/support/server.ts';
+import { install } from '../../testing/installation.ts';
+import { freePort, outputOf } from '../../testing/machine.ts';
+import { openPushService } from '../../testing/outbox.ts';
+import { testCertificate } from '../../testing/programs/certificate.ts';
+import { curl } from '../../testing/programs/curl.ts';
+import { prepareServer } from '../../testing/server.ts';
 
 async function prepare(options?) {
   const server = await prepareServer(options);

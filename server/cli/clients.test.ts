@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { Daemon, freePort, run } from '../../e2e/support/machine.ts';
-import { startServer, type TestServer } from '../../e2e/support/server.ts';
-import { bin } from '../../scripts/lib/build.js';
+import { Daemon, freePort, run } from '../../testing/machine.ts';
+import { startServer, type TestServer } from '../../testing/server.ts';
+import { bin } from '../../tooling/build.js';
 
 let server: TestServer;
 let env: Record<string, string>;

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql as raw } from 'kysely';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { DIALECTS, emptyPlace } from '../../e2e/support/place.ts';
+import { DIALECTS, emptyPlace } from '../../testing/place.ts';
 import { type Database, DatabaseFailure, type Signal, type Transaction } from './database.ts';
 import { openDatabase } from './open.ts';
 import type { DatabasePlace } from './place.ts';

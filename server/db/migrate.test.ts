@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { sql as raw } from 'kysely';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { DIALECTS, emptyPlace } from '../../e2e/support/place.ts';
+import { DIALECTS, emptyPlace } from '../../testing/place.ts';
 import { MIGRATIONS, type Migration, migrate, schemaVersion } from './migrate.ts';
 import { connectDatabase, openDatabase, readExisting } from './open.ts';
 import { type DatabasePlace, sqliteFile } from './place.ts';

@@ -4,13 +4,13 @@ import DigestClient from 'digest-fetch';
 import { request } from 'urllib';
 import { describe, expect, it } from 'vitest';
 import { createDigestFetch } from '../../client/index.ts';
-import { htdigestLine, htpasswdLine } from '../../e2e/support/apache.ts';
-import { Api } from '../../e2e/support/api.ts';
-import { curl } from '../../e2e/support/curl.ts';
-import { install, PASSWORD } from '../../e2e/support/installation.ts';
-import { outputOf, temporaryFolder } from '../../e2e/support/machine.ts';
 import { answerChallenge, readChallenges } from '../../src/protocol/digest/answer.ts';
 import { ALGORITHMS } from '../../src/protocol/digest/arithmetic.ts';
+import { Api } from '../../testing/api.ts';
+import { install, PASSWORD } from '../../testing/installation.ts';
+import { outputOf, temporaryFolder } from '../../testing/machine.ts';
+import { htdigestLine, htpasswdLine } from '../../testing/programs/apache.ts';
+import { curl } from '../../testing/programs/curl.ts';
 import { changeAccount } from '../auth/accounts.ts';
 import { MINUTE } from '../base/time.ts';
 

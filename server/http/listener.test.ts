@@ -1,9 +1,9 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { curl } from '../../e2e/support/curl.ts';
-import { install } from '../../e2e/support/installation.ts';
-import { outputOf, temporaryFolder } from '../../e2e/support/machine.ts';
+import { install } from '../../testing/installation.ts';
+import { outputOf, temporaryFolder } from '../../testing/machine.ts';
+import { curl } from '../../testing/programs/curl.ts';
 
 async function certificate(name, authority?) {
   const folder = temporaryFolder('certificate');

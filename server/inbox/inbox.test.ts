@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { install, pushedTitles } from '../../e2e/support/installation.ts';
-import { DIALECTS } from '../../e2e/support/place.ts';
+import { install, pushedTitles } from '../../testing/installation.ts';
+import { DIALECTS } from '../../testing/place.ts';
 import { DAY, HOUR, iso, MINUTE } from '../base/time.ts';
 import { MAX_REPEATS } from './publish.ts';
 

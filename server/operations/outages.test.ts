@@ -1,13 +1,13 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { Api, type Reply } from '../../e2e/support/api.ts';
-import { install, listen, PASSWORD, pushedTitles } from '../../e2e/support/installation.ts';
-import { temporaryFolder } from '../../e2e/support/machine.ts';
-import { openPushService } from '../../e2e/support/outbox.ts';
-import { emptyPlace } from '../../e2e/support/place.ts';
-import { createDatabase, startPostgres } from '../../e2e/support/postgres.ts';
-import { startServer } from '../../e2e/support/server.ts';
-import { bin } from '../../scripts/lib/build.js';
 import { answerChallenge, readChallenges } from '../../src/protocol/digest/answer.ts';
+import { Api, type Reply } from '../../testing/api.ts';
+import { install, listen, PASSWORD, pushedTitles } from '../../testing/installation.ts';
+import { temporaryFolder } from '../../testing/machine.ts';
+import { openPushService } from '../../testing/outbox.ts';
+import { emptyPlace } from '../../testing/place.ts';
+import { createDatabase, startPostgres } from '../../testing/programs/postgres.ts';
+import { startServer } from '../../testing/server.ts';
+import { bin } from '../../tooling/build.js';
 import { GUESSES } from '../auth/guesses.ts';
 import { HOUR } from '../base/time.ts';
 

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { curl } from '../../e2e/support/curl.ts';
-import { install } from '../../e2e/support/installation.ts';
+import { install } from '../../testing/installation.ts';
+import { curl } from '../../testing/programs/curl.ts';
 
 async function setUp() {
   const site = await install();

@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { curl } from '../../e2e/support/curl.ts';
-import { install } from '../../e2e/support/installation.ts';
-import { DIALECTS } from '../../e2e/support/place.ts';
 import { LIMITS } from '../../src/protocol/limits.ts';
+import { install } from '../../testing/installation.ts';
+import { DIALECTS } from '../../testing/place.ts';
+import { curl } from '../../testing/programs/curl.ts';
 import { DAY } from '../base/time.ts';
 
 const PATH = '/api/notifications';

@@ -1,13 +1,13 @@
 import 'fake-indexeddb/auto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { install } from '../../e2e/support/installation.ts';
-import { temporaryFolder } from '../../e2e/support/machine.ts';
-import { DIALECTS } from '../../e2e/support/place.ts';
 import { DAY, HOUR } from '../../server/base/time.ts';
 import { saveBackup } from '../../server/operations/backup/backup.ts';
 import { checkBackup, restoreBackup } from '../../server/operations/backup/restore.ts';
 import { prune } from '../../server/operations/retention.ts';
+import { install } from '../../testing/installation.ts';
+import { temporaryFolder } from '../../testing/machine.ts';
+import { DIALECTS } from '../../testing/place.ts';
 import { LIMITS } from '../protocol/limits.ts';
 import { clearAll, openDatabase, readMeta, writeMeta } from './database.ts';
 import { readAll } from './history.ts';

@@ -1,8 +1,8 @@
 import { appendFileSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
-import { htdigestLine, htpasswdLine } from '../../../e2e/support/apache.ts';
-import { temporaryFolder } from '../../../e2e/support/machine.ts';
+import { temporaryFolder } from '../../../testing/machine.ts';
+import { htdigestLine, htpasswdLine } from '../../../testing/programs/apache.ts';
 import { watchHtdigest } from './htdigest.ts';
 import { watchHtpasswd } from './htpasswd.ts';
 import { EMPTY_DELAY_MS, POLL_MS, REMOVAL_DELAY_MS } from './watch.ts';

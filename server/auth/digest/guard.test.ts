@@ -4,9 +4,9 @@ import { join } from 'node:path';
 import express from 'express';
 import Fastify from 'fastify';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { htdigestLine, htpasswdLine } from '../../../e2e/support/apache.ts';
-import { curl } from '../../../e2e/support/curl.ts';
-import { listenOnLoopback, temporaryFolder } from '../../../e2e/support/machine.ts';
+import { listenOnLoopback, temporaryFolder } from '../../../testing/machine.ts';
+import { htdigestLine, htpasswdLine } from '../../../testing/programs/apache.ts';
+import { curl } from '../../../testing/programs/curl.ts';
 import { createGuard, hashPassword } from './index.ts';
 
 const users = { ada: { role: 'editor', hashes: hashPassword('ada', 'reports', 'hers') } };

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { openOutbox, openPushService } from '../../../e2e/support/outbox.ts';
-import { DIALECTS } from '../../../e2e/support/place.ts';
+import { openOutbox, openPushService } from '../../../testing/outbox.ts';
+import { DIALECTS } from '../../../testing/place.ts';
 import { SECOND } from '../../base/time.ts';
 import { fireDue } from '../../inbox/schedule.ts';
 import { SPACING_MS } from './spacing.ts';

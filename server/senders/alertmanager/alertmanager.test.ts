@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { install, pushedTitles } from '../../../e2e/support/installation.ts';
+import { install, pushedTitles } from '../../../testing/installation.ts';
 
 function alert(instance, status = 'firing') {
   return {

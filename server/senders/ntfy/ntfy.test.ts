@@ -1,8 +1,8 @@
 import { publish } from 'ntfy';
 import { expect, it } from 'vitest';
-import { Api } from '../../../e2e/support/api.ts';
-import { curl } from '../../../e2e/support/curl.ts';
-import { install, PASSWORD, pushedTitles } from '../../../e2e/support/installation.ts';
+import { Api } from '../../../testing/api.ts';
+import { install, PASSWORD, pushedTitles } from '../../../testing/installation.ts';
+import { curl } from '../../../testing/programs/curl.ts';
 import { HOUR } from '../../base/time.ts';
 
 async function setUp() {

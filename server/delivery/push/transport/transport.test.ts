@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { confinePushes, openOutbox, openPushService } from '../../../../e2e/support/outbox.ts';
-import { emptyPlace } from '../../../../e2e/support/place.ts';
+import { confinePushes, openOutbox, openPushService } from '../../../../testing/outbox.ts';
+import { emptyPlace } from '../../../../testing/place.ts';
 import { SECOND } from '../../../base/time.ts';
 import { isPushHost } from '../services.ts';
 

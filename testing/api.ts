@@ -1,4 +1,4 @@
-import type { Notification } from '../../src/protocol/notification.ts';
+import type { Notification } from '../src/protocol/notification.ts';
 
 export interface Reply {
   status: number;

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { until } from './until.ts';
 
-export { cache, root } from '../../scripts/lib/project.js';
+export { cache, root } from '../tooling/project.js';
 
 /** What a test that failed half-way would leave behind. The latest goes first. */
 const leftovers: (() => void)[] = [];

@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { interface as dbus, type MessageBus, sessionBus, type Variant } from '@jellybrick/dbus-next';
-import { locate } from '../../../scripts/lib/programs.js';
+import { locate } from '../../tooling/programs.js';
 import { Daemon, temporaryFolder } from '../machine.ts';
 import { until } from '../until.ts';
 

@@ -1,8 +1,8 @@
 import { createECDH } from 'node:crypto';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { generateRequestDetails, generateVAPIDKeys, getVapidHeaders } from 'web-push';
-import { testCertificate } from '../certificate.ts';
-import { curl } from '../curl.ts';
+import { testCertificate } from '../programs/certificate.ts';
+import { curl } from '../programs/curl.ts';
 import { decrypt } from './decrypt.ts';
 import { startProxy } from './proxy.ts';
 import { startPushService } from './service.ts';

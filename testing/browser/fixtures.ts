@@ -1,13 +1,13 @@
 import { test as base } from '@playwright/test';
-import { ChromiumDevice } from './browser/chromium.ts';
-import type { Device, DeviceOptions } from './browser/device.ts';
-import { FirefoxDevice } from './browser/firefox.ts';
-import { Tray } from './browser/tray.ts';
-import { AUTOPUSH_HOST } from './push/autopush.ts';
-import { FCM_HOST } from './push/fcm.ts';
-import { Mailbox } from './push/mailbox.ts';
-import { type PushService, startPushService } from './push/service.ts';
-import { startServer, type TestServer } from './server.ts';
+import { AUTOPUSH_HOST } from '../push/autopush.ts';
+import { FCM_HOST } from '../push/fcm.ts';
+import { Mailbox } from '../push/mailbox.ts';
+import { type PushService, startPushService } from '../push/service.ts';
+import { startServer, type TestServer } from '../server.ts';
+import { ChromiumDevice } from './chromium.ts';
+import type { Device, DeviceOptions } from './device.ts';
+import { FirefoxDevice } from './firefox.ts';
+import { Tray } from './tray.ts';
 
 export { expect } from '@playwright/test';
 

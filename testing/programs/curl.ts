@@ -1,4 +1,4 @@
-import { outputOf } from './machine.ts';
+import { outputOf } from '../machine.ts';
 
 export interface CurlResponse {
   status: number;

@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type BrowserContext, type CDPSession, chromium, type Page } from '@playwright/test';
-import { locate } from '../../../scripts/lib/programs.js';
+import { locate } from '../../tooling/programs.js';
 import { Daemon } from '../machine.ts';
 import { type Fcm, startFcm } from '../push/fcm.ts';
 import { until } from '../until.ts';

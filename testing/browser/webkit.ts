@@ -1,5 +1,5 @@
 // Playwright drives only a WebKit of its own building, so this speaks WebDriver to the system's WebKitGTK.
-import { locate } from '../../../scripts/lib/programs.js';
+import { locate } from '../../tooling/programs.js';
 import { Daemon, freePort, removeFolder, temporaryFolder } from '../machine.ts';
 import { until } from '../until.ts';
 import { browserEnvironment } from './device.ts';

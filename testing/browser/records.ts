@@ -1,5 +1,5 @@
 import type { Page } from '@playwright/test';
-import type { Item } from '../../../src/history/item.ts';
+import type { Item } from '../../src/history/item.ts';
 
 /** The items in a page's IndexedDB, read without the product's code. */
 export function storedItems(page: Page, database = 'pushtray/'): Promise<Item[]> {

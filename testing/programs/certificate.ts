@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { cache, removeFolder } from './machine.ts';
+import { cache, removeFolder } from '../machine.ts';
 
 const NAMES = [
   'IP:127.0.0.1',

@@ -1,8 +1,8 @@
 import { expect, type Locator, type Page } from '@playwright/test';
 import type { Me } from '../../src/protocol/account.ts';
 import { PAGE_HEADER } from '../../src/protocol/http.ts';
-import type { Device } from './browser/device.ts';
-import type { Account, TestServer } from './server.ts';
+import type { Account, TestServer } from '../server.ts';
+import type { Device } from './device.ts';
 
 /** Signs in as a person does, on a page that shows the form. */
 export async function signIn(page: Page, { name, password }: Account): Promise<void> {

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { chownSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
-import { locate } from '../../scripts/lib/programs.js';
-import { Daemon, freePort, outputOf, removeFolder, temporaryFolder } from './machine.ts';
+import { locate } from '../../tooling/programs.js';
+import { Daemon, freePort, outputOf, removeFolder, temporaryFolder } from '../machine.ts';
 
 export interface Postgres {
   /** Of the maintenance database: give it to `createDatabase`. */

@@ -1,7 +1,7 @@
 import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { locate } from '../../scripts/lib/programs.js';
-import { Daemon, freePort, removeFolder, temporaryFolder } from './machine.ts';
+import { locate } from '../../tooling/programs.js';
+import { Daemon, freePort, removeFolder, temporaryFolder } from '../machine.ts';
 
 export interface NginxOptions {
   /** The servers' ports. With several, requests take turns, and pass over a server that is down. */

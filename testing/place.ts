@@ -1,8 +1,8 @@
 import { inject } from 'vitest';
-import type { Reader } from '../../server/db/database.ts';
-import type { DatabasePlace } from '../../server/db/place.ts';
+import type { Reader } from '../server/db/database.ts';
+import type { DatabasePlace } from '../server/db/place.ts';
 import { temporaryFolder } from './machine.ts';
-import { createDatabase } from './postgres.ts';
+import { createDatabase } from './programs/postgres.ts';
 
 export const DIALECTS = ['sqlite', 'postgres'] as const;
 

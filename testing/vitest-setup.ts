@@ -1,9 +1,9 @@
 import { chmodSync } from 'node:fs';
 import type {} from 'vitest';
 import type { TestProject } from 'vitest/node';
-import { testCertificate } from './certificate.ts';
 import { temporaryFolder } from './machine.ts';
-import { startPostgres } from './postgres.ts';
+import { testCertificate } from './programs/certificate.ts';
+import { startPostgres } from './programs/postgres.ts';
 import { ensureBuilt } from './server.ts';
 
 declare module 'vitest' {

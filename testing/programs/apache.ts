@@ -2,9 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { locate } from '../../scripts/lib/programs.js';
-import { Daemon, freePort, outputOf, temporaryFolder } from './machine.ts';
-import { until } from './until.ts';
+import { locate } from '../../tooling/programs.js';
+import { Daemon, freePort, outputOf, temporaryFolder } from '../machine.ts';
+import { until } from '../until.ts';
 
 /** A line, with its newline, from the real `htdigest`. */
 export async function htdigestLine(name: string, realm: string, password: string): Promise<string> {

@@ -1,5 +1,5 @@
 import { createECDH, randomBytes } from 'node:crypto';
-import type { PushPayload } from '../../../src/protocol/push.ts';
+import type { PushPayload } from '../../src/protocol/push.ts';
 import type { Channel } from './channel.ts';
 import { decrypt } from './decrypt.ts';
 

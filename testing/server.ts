@@ -1,8 +1,8 @@
-import { bin } from '../../scripts/lib/build.js';
+import { bin, buildStale } from '../tooling/build.js';
 import { Api } from './api.ts';
-import { testCertificate } from './certificate.ts';
-import { type CurlResponse, curl } from './curl.ts';
-import { Daemon, type Outcome, outputOf, removeFolder, root, run, temporaryFolder } from './machine.ts';
+import { Daemon, type Outcome, outputOf, removeFolder, run, temporaryFolder } from './machine.ts';
+import { testCertificate } from './programs/certificate.ts';
+import { type CurlResponse, curl } from './programs/curl.ts';
 import { type ConnectProxy, startProxy } from './push/proxy.ts';
 import type { PushService } from './push/service.ts';
 
@@ -25,7 +25,7 @@ let built: Promise<unknown> | undefined;
 
 /** Brings dist/ up to date, so that no test runs yesterday's code. */
 export async function ensureBuilt(): Promise<void> {
-  built ??= outputOf(process.execPath, ['scripts/build.js', '--stale'], { cwd: root });
+  built ??= buildStale();
   await built;
 }
 

@@ -20,11 +20,11 @@ const PARTS = [
     name: 'libraries',
     inputs: ['src/library.ts', 'src/history', 'src/protocol', 'src/device', 'sw'],
     outputs: ['dist/src/library.js', 'dist/src/history', 'dist/src/device', 'dist/sw'],
-    commands: () => [emit('scripts/tsconfig.page.json'), emit('scripts/tsconfig.worker.json')],
+    commands: () => [emit('tooling/tsconfig.page.json'), emit('tooling/tsconfig.worker.json')],
   },
   {
     name: 'app',
-    inputs: ['src', 'sw', 'public', 'index.html', 'vite.config.ts', 'scripts/lib/browsers.js'],
+    inputs: ['src', 'sw', 'public', 'index.html', 'vite.config.ts', 'tooling/browsers.js'],
     outputs: ['dist/app'],
     commands: (mode) => [[...tool('vite'), 'build', '--mode', mode]],
   },

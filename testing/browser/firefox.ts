@@ -1,5 +1,5 @@
 import { type BrowserContext, firefox, type Page } from '@playwright/test';
-import { locate } from '../../../scripts/lib/programs.js';
+import { locate } from '../../tooling/programs.js';
 import { type Autopush, startAutopush } from '../push/autopush.ts';
 import { type ConnectProxy, startProxy } from '../push/proxy.ts';
 import { browserEnvironment, Device, type DeviceParts } from './device.ts';
