@@ -1,7 +1,7 @@
 import { defineConfig } from '@playwright/test';
 import { CHROMIUM_FLAGS } from './testing/browser/chromium.ts';
 import { browserEnvironment } from './testing/browser/device.ts';
-import { locate } from './tooling/programs.js';
+import { find } from './tooling/programs.js';
 
 export default defineConfig({
   testDir: 'e2e',
@@ -22,7 +22,7 @@ export default defineConfig({
       testIgnore: 'webkit.spec.ts',
       use: {
         launchOptions: {
-          executablePath: locate('chromium'),
+          executablePath: find('chromium'),
           args: CHROMIUM_FLAGS,
           env: browserEnvironment(),
         },
@@ -30,6 +30,6 @@ export default defineConfig({
     },
     // Only through the `device` fixture, which starts Firefox itself.
     { name: 'firefox', grep: /@firefox/, use: { browserName: 'firefox' } },
-    { name: 'webkit', testMatch: 'webkit.spec.ts' },
+    { name: 'webkit', testMatch: 'webkit.spec.ts', use: { browserName: 'webkit' } },
   ],
 });

@@ -1,5 +1,6 @@
 import type { Config } from '../src/protocol/account.ts';
 import { encodeText } from '../src/protocol/digest/bytes.ts';
+import { isLoopback } from '../src/protocol/http.ts';
 import { createDigestFetch } from './digest-fetch.ts';
 
 export type Credentials = { token: string } | { username: string; password: string };
@@ -12,8 +13,7 @@ function sendWith(authorization: string): Send {
 
 /** Accounts from an htpasswd file cannot use Digest. Basic shows the password, so it needs a private line. */
 async function takesBasic(server: URL, signal: RequestInit['signal']): Promise<boolean> {
-  const loopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(server.hostname);
-  if (server.protocol !== 'https:' && !loopback) return false;
+  if (server.protocol !== 'https:' && !isLoopback(server)) return false;
   const response = await fetch(new URL('api/config', server), { signal, redirect: 'manual' });
   const config = (await response.json().catch(() => null)) as Partial<Config> | null;
   return config?.signIn?.basic === true;

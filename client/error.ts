@@ -1,18 +1,8 @@
-import type { ProblemDocument } from '../src/protocol/http.ts';
+import { type ProblemDocument, RequestError } from '../src/protocol/http.ts';
 
-/** A request that failed for good. Its message is a sentence fit to show. */
-export class PushtrayError extends Error {
+/** A request that failed for good. */
+export class PushtrayError extends RequestError {
   override name = 'PushtrayError';
-  /** The HTTP status, or 0 if no answer came. */
-  readonly status: number;
-  /** The input that the server refused, if it named one. */
-  readonly field: string | undefined;
-
-  constructor(problem: Pick<ProblemDocument, 'status' | 'detail' | 'field'>, options?: ErrorOptions) {
-    super(problem.detail, options);
-    this.status = problem.status;
-    this.field = problem.field;
-  }
 }
 
 const NETWORK_CAUSES: Record<string, string> = {
@@ -36,8 +26,8 @@ export function unreachable(server: URL, cause: unknown): PushtrayError {
 
 /** Reads a refusal, which may come from a proxy or another program and so be no problem document. */
 export function refusal(server: URL, { status, headers }: Response, json: unknown): PushtrayError {
-  const { detail, field } = (json ?? {}) as Partial<ProblemDocument>;
-  if (typeof detail === 'string') return new PushtrayError({ status, detail, field });
+  const { detail, field, type } = (json ?? {}) as Partial<ProblemDocument>;
+  if (typeof detail === 'string') return new PushtrayError({ status, detail, field, type });
   const location = headers.get('location');
   const what = location
     ? `redirects to ${location}. Give the server's own address.`

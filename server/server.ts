@@ -9,7 +9,7 @@ import type { Running } from './base/every.ts';
 import type { Settings } from './base/settings.ts';
 import { SECOND } from './base/time.ts';
 import type { Context } from './db/context.ts';
-import { startDelivery } from './delivery/dispatcher.ts';
+import { startDispatcher } from './delivery/dispatcher.ts';
 import { createListener } from './http/listener.ts';
 import { startSchedule } from './inbox/schedule.ts';
 import { startRetention } from './operations/retention.ts';
@@ -56,7 +56,7 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
   });
   // Only now, so that a start that fails never makes a password which nobody gets to see.
   const firstAdmin = await ensureAdmin(context);
-  const parts = [startSchedule(context), startRetention(context), startDelivery(context)];
+  const parts = [startSchedule(context), startRetention(context), startDispatcher(context)];
 
   return {
     origin: originOf(server.address() as AddressInfo, settings),

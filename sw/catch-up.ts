@@ -5,7 +5,7 @@ import { readCounts, readItem } from '../src/history/read.ts';
 import { sync } from '../src/history/sync.ts';
 import { setBadge, tidyTray } from '../src/history/tray.ts';
 import { isWebKit } from './engine.ts';
-import { type Home, isWatched, tellPages } from './pages.ts';
+import { type Home, isWatched, pagesOf, tellPages } from './pages.ts';
 import type { Wait } from './patience.ts';
 import { type Look, showMissed } from './show.ts';
 
@@ -49,7 +49,7 @@ export function startCatchUp(home: Home, look: Look): CatchUp {
       await count();
     }
     await tidyTray(self.registration, (id) => readItem(db, id), Date.now() - JUST_SHOWN_MS);
-    if (missed.length > 0 && !(await isWatched(home))) await showMissed(look, missed);
+    if (missed.length > 0 && !isWatched(await pagesOf(home))) await showMissed(look, missed);
   });
 
   /** Where the browser offers it, a sync that fails is tried again once there is a connection. */

@@ -11,18 +11,18 @@ export interface Home {
   url: string;
 }
 
-async function pagesOf({ url }: Home): Promise<WindowClient[]> {
+export async function pagesOf({ url }: Home): Promise<WindowClient[]> {
   const windows = await self.clients.matchAll({ type: 'window', includeUncontrolled: true });
   return windows.filter((page) => page.url.startsWith(url));
 }
 
-export async function isWatched(home: Home): Promise<boolean> {
-  return (await pagesOf(home)).some((page) => page.visibilityState === 'visible');
+export function isWatched(pages: WindowClient[]): boolean {
+  return pages.some((page) => page.visibilityState === 'visible');
 }
 
-export async function tellPages(home: Home, arrived: Item[] = []): Promise<void> {
+export async function tellPages(home: Home, arrived: Item[] = [], pages = pagesOf(home)): Promise<void> {
   const message: PageMessage = { pushtray: home.db.name, arrived };
-  for (const page of await pagesOf(home)) page.postMessage(message);
+  for (const page of await pages) page.postMessage(message);
 }
 
 /** Steers a window that has this page already, or else opens one. */

@@ -2,7 +2,7 @@ import type { Item } from '../src/history/item.ts';
 import { type Reception, storePush } from '../src/history/receive.ts';
 import { TEST_KEY } from '../src/protocol/push.ts';
 import { isChromium } from './engine.ts';
-import { type Home, isWatched, tellPages } from './pages.ts';
+import { type Home, isWatched, pagesOf, tellPages } from './pages.ts';
 import type { Wait } from './patience.ts';
 import { type Look, prepareItem } from './show.ts';
 
@@ -14,25 +14,27 @@ export interface Arrival {
 }
 
 /** Stores a pushed item, and then tells the pages, however long that takes. Gives nothing if storage fails. */
-export async function keep(home: Home, { item, again }: Arrival): Promise<Reception | undefined> {
+export async function keep(
+  home: Home,
+  { item, again }: Arrival,
+  pages = pagesOf(home),
+): Promise<Reception | undefined> {
   const stored = await storePush(home.db, item, again).catch(() => undefined);
   const isNews = !stored || stored.isNew || (again && stored.deservesAlert);
-  tellPages(home, isNews ? [item] : []).catch(() => {});
+  tellPages(home, isNews ? [item] : [], pages).catch(() => {});
   return stored;
-}
-
-/** Firefox and Safari end a subscription after a few pushes that showed nothing, whatever is on screen. */
-async function isToastEnough(home: Home, { key }: Item): Promise<boolean> {
-  return isChromium() && key !== TEST_KEY && isWatched(home);
 }
 
 /** Keeps a pushed item, and shows it. */
 export async function receive(home: Home, look: Look, wait: Wait, arrival: Arrival): Promise<void> {
   const { item, isDeclarative = false } = arrival;
   const show = prepareItem(look, wait, item, isDeclarative);
-  const [stored, toastIsEnough] = await Promise.all([
-    wait('storage', () => keep(home, arrival)),
-    wait('pages', () => isToastEnough(home, item)),
+  const listing = pagesOf(home);
+  // Firefox and Safari end a subscription after a few pushes that showed nothing, whatever is on screen.
+  const mayToast = isChromium() && item.key !== TEST_KEY;
+  const [stored, pages] = await Promise.all([
+    wait('storage', () => keep(home, arrival, listing)),
+    mayToast && wait('pages', () => listing),
   ]);
-  if (!(stored && toastIsEnough)) await show(stored?.deservesAlert ?? true);
+  if (!(stored && pages && isWatched(pages))) await show(stored?.deservesAlert ?? true);
 }

@@ -1,12 +1,13 @@
 import { pino } from 'pino';
 import { onTestFinished, vi } from 'vitest';
 import { readSettings } from '../server/base/settings.ts';
-import { type Context, openContext } from '../server/db/context.ts';
+import type { Context } from '../server/db/context.ts';
 import type { Reader } from '../server/db/database.ts';
 import type { DatabasePlace } from '../server/db/place.ts';
-import { startDelivery } from '../server/delivery/dispatcher.ts';
+import { startDispatcher } from '../server/delivery/dispatcher.ts';
 import { currentVapidKey } from '../server/delivery/push/vapid-keys.ts';
 import { publish } from '../server/inbox/publish.ts';
+import { openContext } from '../server/installation.ts';
 import type { Content } from '../src/protocol/notification.ts';
 import { addAudience, type Follower } from './audience.ts';
 import { emptyPlace } from './place.ts';
@@ -14,7 +15,7 @@ import { type ConnectProxy, startProxy } from './push/proxy.ts';
 import { type PushService, type PushServiceOptions, startPushService } from './push/service.ts';
 import type { Subscriber } from './push/subscriber.ts';
 
-export interface Audience {
+interface Audience {
   subscribers: Subscriber[];
   followers: Follower[];
   /** Publishes to them, as the first of them, and gives the notification's id. */
@@ -65,12 +66,12 @@ export async function openOutbox(
   return outbox;
 }
 
-export class Outbox {
+class Outbox {
   readonly context: Context;
   readonly place: DatabasePlace;
   readonly log: string[];
   readonly #clock: { ahead: number };
-  #delivery: ReturnType<typeof startDelivery> | undefined;
+  #delivery: ReturnType<typeof startDispatcher> | undefined;
 
   constructor(context: Context, place: DatabasePlace, log: string[], clock: { ahead: number }) {
     this.context = context;
@@ -80,7 +81,7 @@ export class Outbox {
   }
 
   start(): void {
-    this.#delivery = startDelivery(this.context);
+    this.#delivery = startDispatcher(this.context);
   }
 
   async stop(): Promise<void> {

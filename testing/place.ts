@@ -2,12 +2,14 @@ import { inject } from 'vitest';
 import type { Reader } from '../server/db/database.ts';
 import type { DatabasePlace } from '../server/db/place.ts';
 import { temporaryFolder } from './machine.ts';
+import { need } from './need.ts';
 import { createDatabase } from './programs/postgres.ts';
 
 export const DIALECTS = ['sqlite', 'postgres'] as const;
 
 /** Room for a database in which nothing has been made yet. */
 export async function emptyPlace(dialect: Reader['dialect']): Promise<DatabasePlace> {
+  if (dialect === 'postgres') need('postgres');
   const data = temporaryFolder('data');
   return dialect === 'sqlite' ? { data } : { data, database: await createDatabase(inject('postgresUrl')) };
 }

@@ -1,6 +1,7 @@
 import { chmodSync } from 'node:fs';
 import type {} from 'vitest';
 import type { TestProject } from 'vitest/node';
+import { find } from '../tooling/programs.js';
 import { temporaryFolder } from './machine.ts';
 import { testCertificate } from './programs/certificate.ts';
 import { startPostgres } from './programs/postgres.ts';
@@ -19,7 +20,7 @@ export default async function setUp(project: TestProject): Promise<() => Promise
   process.env.TMPDIR = temporaryFolder('tests');
   chmodSync(process.env.TMPDIR, 0o755);
   await ensureBuilt();
-  const postgres = await startPostgres();
-  project.provide('postgresUrl', postgres.url);
-  return postgres.close;
+  const postgres = find('postgres') ? await startPostgres() : undefined;
+  project.provide('postgresUrl', postgres?.url ?? '');
+  return async () => postgres?.close();
 }

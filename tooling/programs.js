@@ -1,44 +1,50 @@
 // The programs outside npm that the tests run, and where they are found.
-import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { machine } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { Stop, succeeds } from './project.js';
 
-/** @type {Record<string, { debian: string, commands?: string[] }>} */
+/**
+ * By the package that has it. One without `brew` comes with a Mac, or its tests need Linux.
+ * @type {Record<string, { debian: string, brew?: string, commands?: string[] }>}
+ */
 const PROGRAMS = {
-  chromium: { debian: 'chromium', commands: ['chromium', 'chromium-browser'] },
+  chromium: {
+    debian: 'chromium',
+    brew: 'google-chrome',
+    commands: ['chromium', 'chromium-browser', 'google-chrome', 'Google Chrome'],
+  },
   firefox: { debian: 'firefox-esr', commands: ['firefox-esr', 'firefox'] },
+  // Firefox shows system notifications through it.
+  libnotify: { debian: 'libnotify4', commands: ['libnotify.so.4'] },
+  'dbus-daemon': { debian: 'dbus' },
   webkit: { debian: 'webkit2gtk-driver', commands: ['MiniBrowser'] },
   'webkit-driver': { debian: 'webkit2gtk-driver', commands: ['WebKitWebDriver'] },
   xvfb: { debian: 'xvfb', commands: ['Xvfb'] },
-  postgres: { debian: 'postgresql' },
-  nginx: { debian: 'nginx' },
+  postgres: { debian: 'postgresql', brew: 'postgresql' },
+  nginx: { debian: 'nginx', brew: 'nginx' },
   apache2: { debian: 'apache2-bin' },
   htdigest: { debian: 'apache2-utils' },
   htpasswd: { debian: 'apache2-utils' },
-  'dbus-daemon': { debian: 'dbus' },
   curl: { debian: 'curl' },
-  wget: { debian: 'wget' },
+  wget: { debian: 'wget', brew: 'wget' },
   openssl: { debian: 'openssl' },
   git: { debian: 'git' },
 };
 
 /**
- * Debian keeps daemons, WebKit's browser and each version of PostgreSQL off a user's PATH.
+ * Daemons, libraries, some browsers and each version of PostgreSQL are kept off a user's PATH.
  * @returns {string[]}
  */
 function searchPath() {
   const postgres = '/usr/lib/postgresql';
   const versions = existsSync(postgres) ? readdirSync(postgres).sort((a, b) => Number(b) - Number(a)) : [];
-  const path = (process.env.PATH ?? '').split(delimiter);
-  const webkit = `/usr/lib/${machine()}-linux-gnu/webkit2gtk-4.1`;
+  const libraries = `/usr/lib/${machine()}-linux-gnu`;
   return [
-    ...path,
-    '/usr/sbin',
-    '/sbin',
-    webkit,
+    ...(process.env.PATH ?? '').split(delimiter),
+    ...['/usr/sbin', '/sbin', '/usr/lib', '/usr/lib64', libraries, `${libraries}/webkit2gtk-4.1`],
     ...versions.map((version) => join(postgres, version, 'bin')),
+    '/Applications/Google Chrome.app/Contents/MacOS',
   ];
 }
 
@@ -49,40 +55,53 @@ const settingFor = (name) => `PUSHTRAY_TEST_${name.toUpperCase().replace('-', '_
  * @param {string} name
  * @returns {string | undefined}
  */
-function find(name) {
+export function find(name) {
   const set = process.env[settingFor(name)];
+  if (set === 'none') return undefined;
   if (set && !existsSync(set)) throw new Stop(`${settingFor(name)} names ${set}, which does not exist.`);
   const commands = PROGRAMS[name]?.commands ?? [name];
-  return (
-    set || commands.flatMap((command) => searchPath().map((folder) => join(folder, command))).find(existsSync)
-  );
+  const found =
+    set ||
+    commands.flatMap((command) => searchPath().map((folder) => join(folder, command))).find(existsSync);
+  return found && realpathSync(found);
+}
+
+/** @returns {string[]} */
+export function missingPrograms() {
+  return Object.keys(PROGRAMS).filter((name) => !find(name));
 }
 
 /**
- * @param {string} name
+ * @param {string[]} names
+ * @param {'debian' | 'brew'} system
+ */
+const packagesFor = (names, system) => [...new Set(names.flatMap((name) => PROGRAMS[name]?.[system] ?? []))];
+const APT = ['apt-get', 'install', '--yes', '--no-install-recommends'];
+
+/**
+ * @param {string[]} names
  * @returns {string}
  */
-export function locate(name) {
-  const found = find(name);
-  if (!found) throw new Stop(`The tests need ${name}. Run npm test, or set ${settingFor(name)} to its path.`);
-  return realpathSync(found);
+export function howToGet(names) {
+  if (process.platform !== 'darwin')
+    return `On Debian: sudo ${[...APT, ...packagesFor(names, 'debian')].join(' ')}`;
+  const brewed = packagesFor(names, 'brew');
+  const linuxOnly = names.filter((name) => !PROGRAMS[name]?.brew);
+  return [
+    brewed.length > 0 && `Run: brew install ${brewed.join(' ')}`,
+    linuxOnly.length > 0 && `The tests with ${linuxOnly.join(', ')} need Linux.`,
+  ]
+    .filter(Boolean)
+    .join('\n');
 }
 
-/** Firefox shows system notifications through this library. */
-function hasLibnotify() {
-  return String(spawnSync(find('ldconfig') ?? 'ldconfig', ['-p']).stdout).includes('libnotify.so.4');
-}
-
-/** As root on Debian, installs what is missing. Elsewhere, stops with the command that would. */
+/** As root on Debian, installs what is missing. Elsewhere the tests do without it. */
 export async function installPrograms() {
-  const missing = Object.entries(PROGRAMS).flatMap(([name, { debian }]) => (find(name) ? [] : debian));
-  const packages = [...new Set(missing), ...(hasLibnotify() ? [] : ['libnotify4'])];
-  if (packages.length === 0) return;
-  const install = ['apt-get', 'install', '--yes', '--no-install-recommends', ...packages];
-  const advice = `The tests need more programs. On Debian, run:\n  sudo ${install.join(' ')}`;
-  if (process.getuid?.() !== 0 || !find('apt-get')) throw new Stop(advice);
+  const missing = missingPrograms().filter((name) => !process.env[settingFor(name)]);
+  const packages = packagesFor(missing, 'debian');
+  if (packages.length === 0 || process.getuid?.() !== 0 || !find('apt-get')) return;
   console.error(`Installing ${packages.join(', ')}…`);
   const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
   await succeeds(['apt-get', 'update', '--quiet'], { env });
-  if (!(await succeeds(install, { env }))) throw new Stop(advice);
+  await succeeds([...APT, ...packages], { env });
 }

@@ -4,8 +4,8 @@ import { chromium, type Page } from '@playwright/test';
 import { CHROMIUM_FLAGS } from '../../testing/browser/chromium.ts';
 import { openSignedIn } from '../../testing/browser/journeys.ts';
 import { temporaryFolder } from '../../testing/machine.ts';
+import { need } from '../../testing/need.ts';
 import { startServer } from '../../testing/server.ts';
-import { locate } from '../../tooling/programs.js';
 import { figure, median, printTable, ratio, runParts, timed } from '../report.ts';
 import { RARE_WORD, seedInbox } from '../seed.ts';
 import { measureSizes } from './sizes.ts';
@@ -28,7 +28,7 @@ async function openFilled(stored: number): Promise<{ page: Page; fillMs: number 
   const server = await startServer();
   await seedInbox(server, stored);
   const context = await chromium.launchPersistentContext(temporaryFolder('profile'), {
-    executablePath: locate('chromium'),
+    executablePath: need('chromium'),
     args: CHROMIUM_FLAGS,
   });
   await context.grantPermissions(['notifications']);

@@ -80,10 +80,9 @@ it("on the model of Android, an alert has the app's icon offline, and a picture 
   ]);
 });
 
-describe('version 0.1.0, on the model of an iPhone', async () => {
-  const release = await released();
-
+describe('version 0.1.0, on the model of an iPhone', () => {
   it('its worker shows nothing for its own push', async () => {
+    const release = await released();
     const { phone, ada } = await setUp(IPhone, release.worker);
     const push = release.payloadOf(await ada.publish(), { kind: 'new', appUrl: SCOPE, shrunk: false });
     expect(await phone.receive([push])).toEqual([{ endMs: 10_000 }]);
@@ -91,6 +90,7 @@ describe('version 0.1.0, on the model of an iPhone', async () => {
   });
 
   it("its worker rings for today's push", async () => {
+    const release = await released();
     const { phone, pushesOf } = await setUp(IPhone, release.worker);
     expectPrompt(await phone.receive(await pushesOf({ title: 'Mended', body: 'By the server' })));
     expect(phone.tray).toMatchObject([{ title: 'Mended', body: 'By the server' }]);
@@ -98,6 +98,7 @@ describe('version 0.1.0, on the model of an iPhone', async () => {
   });
 
   it("today's worker rings for its push, also where showing never settles", async () => {
+    const release = await released();
     const { phone, ada } = await setUp(IPhone);
     phone.showNeverSettles = true;
     const push = release.payloadOf(await ada.publish(), { kind: 'new', appUrl: SCOPE, shrunk: false });

@@ -2,7 +2,8 @@ import { readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import type { notificationPayload } from '../../server/delivery/push/payload.ts';
 import { bundle } from '../../testing/bundle.ts';
-import { outputOf, root, temporaryFolder } from '../../testing/machine.ts';
+import { outputOf, root, run, temporaryFolder } from '../../testing/machine.ts';
+import { cannotRun, need } from '../../testing/need.ts';
 
 /** Version 0.1.0. */
 const RELEASE = 'ea05773';
@@ -19,7 +20,10 @@ export async function libraryWorker(): Promise<string> {
 /** The first release's worker, and its server's way of writing a push, from the repository's history. */
 export async function released(): Promise<{ worker: string; payloadOf: typeof notificationPayload }> {
   const folder = temporaryFolder('release');
-  await outputOf('git', ['archive', `--output=${folder}/source.tar`, RELEASE], { cwd: root });
+  const { code } = await run(need('git'), ['archive', `--output=${folder}/source.tar`, RELEASE], {
+    cwd: root,
+  });
+  if (code !== 0) cannotRun('needs the whole git history: git fetch --unshallow');
   await outputOf('tar', ['-xf', 'source.tar'], { cwd: folder });
   symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'));
   const payloads = await bundle(join(folder, 'server/delivery/payload.ts'));

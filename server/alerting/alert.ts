@@ -4,8 +4,9 @@ import type { Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
-import { type Alert, type Audience, audienceOf, enqueue } from '../delivery/enqueue.ts';
+import { type Audience, audienceOf, enqueue, type PushRequest } from '../delivery/enqueue.ts';
 import { quietUntil } from './quiet-hours.ts';
+import { planSummary } from './summaries.ts';
 
 const URGENT = 5;
 
@@ -38,10 +39,6 @@ const updateHush = prepare((sql, { id, userId, hush }: { id: string; userId: num
   sql.updateTable('entries').set({ hush }).where('notification_id', '=', id).where('user_id', '=', userId),
 );
 
-export const planSummary = prepare((sql, { userId, at }: { userId: number; at: number | null }) =>
-  sql.updateTable('users').set({ summary_at: at }).where('id', '=', userId),
-);
-
 /**
  * Pushes to those who want to be disturbed now. A browser must show every push that it gets, so muting
  * and quiet hours can only be done here.
@@ -49,7 +46,7 @@ export const planSummary = prepare((sql, { userId, at }: { userId: number; at: n
 export async function alert(
   context: Context,
   tx: Transaction,
-  request: Alert & { notification: NotificationRow },
+  request: PushRequest & { notification: NotificationRow },
   { despiteMuting = false } = {},
 ): Promise<void> {
   const { id, topic, priority } = request.notification;

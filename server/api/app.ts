@@ -11,7 +11,6 @@ import { drain } from '../auth/digest/drain.ts';
 import type { FileUsers } from '../auth/file-users.ts';
 import { createGuessLimit } from '../auth/guesses.ts';
 import { createPasswords } from '../auth/passwords.ts';
-import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
 import { basePathOf, stripBasePath } from '../http/app-url.ts';
@@ -22,9 +21,10 @@ import { parseJson } from '../http/input/json.ts';
 import { compileTrust } from '../http/peers.ts';
 import { sendClientError, sendProblem, validate } from '../http/problems.ts';
 import { createRequestLog } from '../http/request-log.ts';
-import type { Access, App } from '../http/route.ts';
+import type { App } from '../http/route.ts';
 import { createMetrics } from '../operations/metrics.ts';
 import { createRateLimit } from '../senders/rate-limit.ts';
+import { assertMay } from '../topics/access.ts';
 import { createLiveStreams } from './live.ts';
 import { apiRoutes, noSuchRoute } from './routes/index.ts';
 
@@ -38,13 +38,6 @@ const HEADERS = {
   'referrer-policy': 'same-origin',
   'cache-control': 'no-store',
 };
-
-function assertAllowed({ token, admin }: Caller, access: Access): void {
-  if (token && access !== 'sender') {
-    throw new Problem(403, 'A token can only publish, and follow or withdraw what it published.');
-  }
-  if (access === 'admin' && !admin) throw new Problem(403, 'Only an admin can do this.');
-}
 
 /** PostgreSQL cannot even look for a NUL. A notification's text is cleaned of them instead. */
 function assertNoNul({ url, routeOptions }: FastifyRequest): void {
@@ -122,7 +115,7 @@ export async function createApp(context: Context, files: FileUsers, server: Serv
       delete request.raw.headers['content-type'];
     if (access === 'public') return;
     request.caller = await authenticate(request, reply);
-    assertAllowed(request.caller, access);
+    assertMay(request.caller, 'call', access);
     assertNoNul(request);
     if (publishes) countPublish(request.caller);
     if (answersNothing(request.routeOptions as RouteOptions)) reply.code(204);

@@ -3,7 +3,8 @@ import Fastify from 'fastify';
 import { jsonSchemaTransform, serializerCompiler, validatorCompiler } from 'fastify-type-provider-zod';
 import { z } from 'zod';
 import { VERSION } from '../base/version.ts';
-import type { Access, App } from '../http/route.ts';
+import type { App } from '../http/route.ts';
+import type { Access } from '../topics/access.ts';
 
 const ACCOUNT = [{ digest: [] }];
 const SECURITY: Record<Access, Record<string, never[]>[]> = {

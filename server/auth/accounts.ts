@@ -4,17 +4,10 @@ import { randomText } from '../base/ids.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
-import { ownInbox } from '../topics/access.ts';
+import { faultInName, findUser, requireUser, type UserRow } from '../db/users.ts';
+import { ownInbox } from '../topics/names.ts';
 import { hashPassword } from './digest/hashes.ts';
-import {
-  faultInName,
-  findUser,
-  insertUser,
-  requireUser,
-  signOutEverywhere,
-  toUser,
-  type UserRow,
-} from './users.ts';
+import { insertUser, signOutEverywhere, toUser } from './users.ts';
 
 const MAX_PASSWORD_BYTES = 1024;
 /** Nothing that is easily misread or needs quoting, since it will be typed on a phone and pasted in a shell. */

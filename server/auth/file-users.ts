@@ -1,11 +1,12 @@
 import { fingerprint } from '../base/ids.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
+import { faultInName } from '../db/users.ts';
 import { type HtdigestFile, watchHtdigest } from './credential-files/htdigest.ts';
 import type { HtpasswdFile } from './credential-files/htpasswd.ts';
 import type { FileUser } from './credential-files/lines.ts';
 import type { WatchOptions } from './credential-files/watch.ts';
-import { faultInName, insertUser, signOutEverywhere } from './users.ts';
+import { insertUser, signOutEverywhere } from './users.ts';
 
 /** The credential files. Their users get rows in the database too, to own inboxes, devices and tokens. */
 export interface FileUsers {

@@ -1,5 +1,6 @@
 import type { Caller } from '../base/caller.ts';
 import type { Context } from '../db/context.ts';
+import { findUser } from '../db/users.ts';
 import type { BasicCredentials } from './digest/basic.ts';
 import { hashUsername, matchesPassword, type PasswordHashes } from './digest/hashes.ts';
 import {
@@ -11,7 +12,7 @@ import {
 import type { FileUsers } from './file-users.ts';
 import { type GuessLimit, passwordAllowance } from './guesses.ts';
 import { sharedNonces } from './shared-nonces.ts';
-import { findUser, listUsers, passwordStampOf, toCaller } from './users.ts';
+import { listUsers, passwordStampOf, toCaller } from './users.ts';
 
 interface Account {
   caller: Caller;

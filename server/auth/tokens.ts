@@ -7,9 +7,10 @@ import type { Context } from '../db/context.ts';
 import type { Reader } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
-import { assertTopicName } from '../topics/access.ts';
+import { findUserId } from '../db/users.ts';
+import { assertTopicName } from '../topics/names.ts';
 import { noteUse } from './last-use.ts';
-import { findUserId, toCaller } from './users.ts';
+import { toCaller } from './users.ts';
 
 /** The shape of Gotify's tokens, on which some of its senders insist. */
 export const TOKEN_PATTERN = /^A[A-Za-z0-9]{14}$/;

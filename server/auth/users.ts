@@ -1,41 +1,9 @@
-import type { Selectable } from 'kysely';
 import type { User } from '../../src/protocol/account.ts';
-import { LIMITS } from '../../src/protocol/limits.ts';
 import type { Caller } from '../base/caller.ts';
-import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
-import { prepare } from '../db/prepare.ts';
-import type { Tables } from '../db/tables.ts';
-import { createTopic, ownInbox } from '../topics/access.ts';
-
-export type UserRow = Selectable<Tables['users']>;
-
-/** Says what is wrong with a user name, if anything. A colon would end it early in Basic and in files. */
-export function faultInName(name: string): string | undefined {
-  if (name === '' || name !== name.trim())
-    return 'A user name cannot be empty, or begin or end with a space.';
-  if (/[\p{Cc}\p{Cs}:]/u.test(name)) return 'A user name cannot contain a colon or a control character.';
-  if (Buffer.byteLength(name) <= LIMITS.userNameBytes) return undefined;
-  return `A user name is at most ${LIMITS.userNameBytes} bytes.`;
-}
-
-const selectUser = prepare((sql, { name }: { name: string }) =>
-  sql.selectFrom('users').selectAll().where('name', '=', name),
-);
-
-export async function findUser(reader: Reader, name: string): Promise<UserRow | undefined> {
-  return faultInName(name) ? undefined : (await selectUser(reader, { name })).rows[0];
-}
-
-export async function requireUser(reader: Reader, name: string): Promise<UserRow> {
-  const user = await findUser(reader, name);
-  if (!user) throw new Problem(404, `There is no user ${JSON.stringify(name)}.`, { field: 'user' });
-  return user;
-}
-
-export async function findUserId(reader: Reader, name: string): Promise<number> {
-  return (await requireUser(reader, name)).id;
-}
+import type { UserRow } from '../db/users.ts';
+import { ownInbox } from '../topics/names.ts';
+import { createTopic } from '../topics/topics.ts';
 
 export function toUser({ name, admin, hashes }: Pick<UserRow, 'name' | 'admin' | 'hashes'>): User {
   return { name, admin: admin === 1, source: hashes === null ? 'file' : 'database' };

@@ -6,6 +6,8 @@ import { ALGORITHMS } from '../../src/protocol/digest/arithmetic.ts';
 import { isPublicContact } from './contact.ts';
 import { SETTING_FLAGS, type SettingName, variableOf } from './setting-flags.ts';
 
+export const DEFAULT_REALM = 'pushtray';
+
 const text = z.string().trim();
 const path = text.transform((value) => resolve(value));
 const whole = (max = Number.MAX_SAFE_INTEGER): z.ZodType<number> =>

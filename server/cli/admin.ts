@@ -36,7 +36,7 @@ export async function withContext(
 ): Promise<void> {
   const settings = await settingsOf(command);
   const [{ openContext }, { createLog }] = await Promise.all([
-    import('../db/context.ts'),
+    import('../installation.ts'),
     import('../base/log.ts'),
   ]);
   const context = await openContext(settings, createLog(settings.logLevel));

@@ -7,9 +7,8 @@ import { printTable } from './output.ts';
 const PROXY_VARIABLES = ['HTTPS_PROXY', 'NO_PROXY', 'NODE_EXTRA_CA_CERTS'];
 
 async function config(command: Command): Promise<void> {
-  const { findSetting } = await import('../base/settings.ts');
+  const { DEFAULT_REALM, findSetting } = await import('../base/settings.ts');
   const { contactOf } = await import('../base/contact.ts');
-  const { DEFAULT_REALM } = await import('../db/context.ts');
   const { readExisting } = await import('../db/open.ts');
   const { readMeta } = await import('../db/meta.ts');
   const settings = await settingsOf(command);

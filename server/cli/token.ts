@@ -36,7 +36,7 @@ export function register(program: Command): void {
   adminCommand(token, 'list [user]', "list everyone's tokens, or one user's").action(
     (user: string | undefined, _, command: Command) =>
       withContext(command, async ({ db }) => {
-        const { findUserId } = await import('../auth/users.ts');
+        const { findUserId } = await import('../db/users.ts');
         const found = await (await tokens()).listTokens(db, user ? await findUserId(db, user) : undefined);
         printTable(
           ['ID', 'USER', 'NAME', 'TOPIC', 'EXPIRES', 'LAST USED'],

@@ -28,7 +28,7 @@ export interface Transaction extends Reader {
   nextRevision(): Promise<number>;
 }
 
-export interface WriteOptions {
+interface WriteOptions {
   /** False for bookkeeping that may be lost in a power cut, and so need not wait for the disk. */
   durable?: boolean;
 }

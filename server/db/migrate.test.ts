@@ -2,7 +2,8 @@ import { readFileSync } from 'node:fs';
 import { sql as raw } from 'kysely';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { DIALECTS, emptyPlace } from '../../testing/place.ts';
-import { MIGRATIONS, type Migration, migrate, schemaVersion } from './migrate.ts';
+import { type Migration, migrate, schemaVersion } from './migrate.ts';
+import { MIGRATIONS } from './migrations/index.ts';
 import { connectDatabase, openDatabase, readExisting } from './open.ts';
 import { type DatabasePlace, sqliteFile } from './place.ts';
 
@@ -25,11 +26,11 @@ describe.each(DIALECTS)('on %s', (dialect) => {
 
   test('an upgrade that fails half-way leaves the database as it was', async () => {
     const db = await connect(await emptyPlace(dialect));
-    await migrate(db);
+    await migrate(db, MIGRATIONS);
     await expect(migrate(db, [...NEXT_RELEASE, () => 'drop table nothing_at_all'])).rejects.toThrow(
       /nothing_at_all/,
     );
-    expect(await schemaVersion(db)).toBe(MIGRATIONS.length);
+    expect(await schemaVersion(db, MIGRATIONS)).toBe(MIGRATIONS.length);
     await expect(raw`select id from pets`.execute(db.sql)).rejects.toThrow(/pets/);
   });
 
@@ -54,7 +55,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
   test('a command that only reads makes no database where there is none', async () => {
     const place = await emptyPlace(dialect);
     await expect(readExisting(place, async () => {})).rejects.toThrow(/There is no Pushtray database at/);
-    expect(await schemaVersion(await connect(place))).toBe(0);
+    expect(await schemaVersion(await connect(place), MIGRATIONS)).toBe(0);
   });
 });
 

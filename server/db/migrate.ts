@@ -1,6 +1,5 @@
 import { CompiledQuery, sql as raw } from 'kysely';
 import type { Database, Reader, Transaction } from './database.ts';
-import { firstSchema } from './migrations/1-first-schema.ts';
 
 /** The few words in which the two databases' schemas differ. */
 interface Words {
@@ -34,15 +33,12 @@ const FIND_MIGRATIONS: Record<Reader['dialect'], string> = {
   postgres: "select 1 from pg_tables where tablename = 'migrations' and schemaname = current_schema()",
 };
 
-/** A released migration is never edited: add the next one. */
-export const MIGRATIONS: readonly Migration[] = [firstSchema];
-
 /** Brings the schema up to date in one transaction. As a write, it runs on one server at a time. */
-export function migrate(db: Database, migrations = MIGRATIONS): Promise<void> {
+export function migrate(db: Database, migrations: readonly Migration[]): Promise<void> {
   return db.write((tx) => applyMigrations(tx, migrations));
 }
 
-export async function applyMigrations(tx: Transaction, migrations = MIGRATIONS): Promise<void> {
+export async function applyMigrations(tx: Transaction, migrations: readonly Migration[]): Promise<void> {
   const current = await schemaVersion(tx, migrations);
   if (current === 0) await tx.run('create table migrations (version integer primary key)');
   for (const [index, migration] of migrations.entries()) {
@@ -55,7 +51,7 @@ export async function applyMigrations(tx: Transaction, migrations = MIGRATIONS):
 /** How many migrations have run: 0 in an empty database. Refuses one that is ahead of this program. */
 export async function schemaVersion(
   { dialect, sql }: Pick<Reader, 'dialect' | 'sql'>,
-  migrations = MIGRATIONS,
+  migrations: readonly Migration[],
 ): Promise<number> {
   const found = await sql.executeQuery(CompiledQuery.raw(FIND_MIGRATIONS[dialect]));
   if (found.rows.length === 0) return 0;

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import type { Database } from './database.ts';
-import { MIGRATIONS, migrate, schemaVersion } from './migrate.ts';
+import { migrate, schemaVersion } from './migrate.ts';
+import { MIGRATIONS } from './migrations/index.ts';
 import { type DatabasePlace, describePlace, sqliteFile } from './place.ts';
 
 /** Opens the database as it is. Only the driver in use is loaded. */
@@ -12,7 +13,7 @@ export async function connectDatabase(place: DatabasePlace, now: () => number): 
 export async function openDatabase(place: DatabasePlace, now: () => number): Promise<Database> {
   const db = await connectDatabase(place, now);
   try {
-    await migrate(db);
+    await migrate(db, MIGRATIONS);
     return db;
   } catch (error) {
     await db.close();
@@ -32,7 +33,7 @@ export async function readExisting<Result>(
   if (!place.database && !existsSync(sqliteFile(place.data))) throw missing;
   const db = await connectDatabase(place, Date.now);
   try {
-    const version = await schemaVersion(db);
+    const version = await schemaVersion(db, MIGRATIONS);
     if (version === 0) throw missing;
     if (version < MIGRATIONS.length) {
       throw new Error(

@@ -9,6 +9,10 @@ export function revisionAt(time: number): number {
   return time * 1000;
 }
 
+export function timeOfRevision(revision: number): number {
+  return Math.floor(revision / 1000);
+}
+
 const selectCounters = prepare((sql) => sql.selectFrom('counters').selectAll());
 
 export async function readCounters(reader: Reader): Promise<{ revision: number; pruned: number }> {

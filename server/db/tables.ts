@@ -107,9 +107,9 @@ export interface Tables {
     content: Json;
     search: string;
     created_at: Time;
-    /** Scheduled: it has no entries yet. Ended: replaced or withdrawn. */
+    /** Scheduled: it has no entries yet. Delivered: it has, whatever became of its pushes. Ended: replaced or withdrawn. */
     phase: 'scheduled' | 'delivered' | 'ended';
-    /** When to deliver a scheduled one, or to alert again for a repeating one. */
+    /** When to distribute a scheduled one, or to alert again for a repeating one. */
     due_at: Time | null;
     repeats_left: number;
   };
@@ -121,6 +121,7 @@ export interface Tables {
     /** `removed` stays for a while, to tell devices that it is gone. */
     state: State | 'removed';
     revision: number;
+    /** When its user set the state; 0 if she never did, or its sender has since. */
     changed_at: Time;
     snoozed_until: Time | null;
     /** Why there was no push: the topic is muted, or quiet hours hold it for their summary. */

@@ -1,41 +1,11 @@
-import { sql as raw, type Selectable } from 'kysely';
-import type { Notification } from '../../src/protocol/notification.ts';
+import { sql as raw } from 'kysely';
 import type { Reader, Transaction } from '../db/database.ts';
 import { SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
 import { atMost, oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import { LEASE_MS } from './leases.ts';
+import { FROM_DEVICE, FROM_OUTBOX, type Push } from './push/push.ts';
 import type { Spacing } from './push/spacing.ts';
-
-const FROM_OUTBOX = [
-  'notification_id',
-  'device_id',
-  'kind',
-  'summarises',
-  'turn',
-  'shrunk',
-  'attempts',
-  'queued_at',
-] as const;
-const FROM_DEVICE = [
-  'endpoint',
-  'service',
-  'p256dh',
-  'auth',
-  'vapid_key',
-  'app_url',
-  'last_error_at',
-  'unconfirmed',
-] as const;
-
-/** A row of the outbox, with all that it takes to send it. `attempts` counts the earlier ones. */
-export interface Push
-  extends Pick<Selectable<Tables['deliveries']>, 'id' | (typeof FROM_OUTBOX)[number]>,
-    Pick<Selectable<Tables['devices']>, (typeof FROM_DEVICE)[number]> {
-  /** Null if the server does not have the key that the device subscribed with. */
-  private_key: string | null;
-  notification: Notification;
-}
 
 export interface Want {
   service: string;

@@ -3,13 +3,15 @@ import { contactOf } from '../base/contact.ts';
 import type { Running } from '../base/every.ts';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
-import { type Claim, claim, type Push, readyServices } from './claim.ts';
+import { type Claim, claim, readyServices } from './claim.ts';
 import { createComplaints } from './complaints.ts';
+import { deliveryEvents } from './events.ts';
 import { Lane } from './lane.ts';
 import { isAnyDue, RENEW_MS, releaseDue, renewLeases } from './leases.ts';
 import { type Outcome, outcomeOf } from './outcome.ts';
 import type { Tools } from './push/courier.ts';
 import { Encryptor } from './push/encryptor.ts';
+import type { Push } from './push/push.ts';
 import { createSpacing } from './push/spacing.ts';
 import { createAuthorizer } from './push/vapid-tokens.ts';
 import type { Verdict } from './push/verdict.ts';
@@ -25,7 +27,7 @@ const DRAIN_MS = 3 * SECOND;
 const ALLOWANCE = { total: 2048, least: 16 };
 
 /** Sends what is in the outbox until stopped. Any number of servers may do so on one database. */
-export function startDelivery(context: Context): Running {
+export function startDispatcher(context: Context): Running {
   return new Dispatcher(context);
 }
 
@@ -160,7 +162,7 @@ class Dispatcher {
     const outcome = outcomeOf(push, verdict, now);
     const { kind, error } = outcome;
     this.#unwritten.push(outcome);
-    this.#context.events.emit('pushed', {
+    deliveryEvents(this.#context).emit('pushed', {
       service: host,
       outcome: kind,
       secondsQueued: (now - push.queued_at) / SECOND,

@@ -3,8 +3,9 @@ import type { Context } from '../db/context.ts';
 import type { Sql, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
+import { fairnessOf } from './fairness.ts';
 
-export interface Alert {
+export interface PushRequest {
   notification: Pick<Tables['notifications'], 'id' | 'sender_id' | 'priority'>;
   kind: Tables['deliveries']['kind'];
   /** For this user alone, rather than for all recipients. */
@@ -19,7 +20,7 @@ export interface Audience {
 }
 
 /** The range of users stands for "one" or "all", so that one prepared statement serves both. */
-export function audienceOf({ notification, userId }: Alert): Audience {
+export function audienceOf({ notification, userId }: PushRequest): Audience {
   return { id: notification.id, firstUser: userId ?? 0, lastUser: userId ?? Number.MAX_SAFE_INTEGER };
 }
 
@@ -77,12 +78,23 @@ const insertPushes = prepare(
 );
 
 /** Puts a push in the outbox for each device of everyone who has the notification open and not hushed. */
-export async function enqueue(context: Context, tx: Transaction, alert: Alert): Promise<void> {
-  const audience = audienceOf(alert);
+export async function enqueue(context: Context, tx: Transaction, request: PushRequest): Promise<void> {
+  const audience = audienceOf(request);
   const pushes = (await countPushes(tx, audience)).rows[0]?.pushes ?? 0;
   if (pushes === 0) return;
   const now = context.now();
-  const turn = context.fairness.turn(alert.notification.sender_id, alert.notification.priority, pushes, now);
-  await insertPushes(tx, { ...audience, kind: alert.kind, summarises: alert.summarises ?? null, turn, now });
+  const turn = fairnessOf(context).turn(
+    request.notification.sender_id,
+    request.notification.priority,
+    pushes,
+    now,
+  );
+  await insertPushes(tx, {
+    ...audience,
+    kind: request.kind,
+    summarises: request.summarises ?? null,
+    turn,
+    now,
+  });
   tx.signal({ kind: 'outbox' });
 }

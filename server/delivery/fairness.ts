@@ -1,5 +1,6 @@
 import type { Priority } from '../../src/protocol/notification.ts';
 import { SECOND } from '../base/time.ts';
+import { perContext } from '../db/context.ts';
 
 const HALF_LIFE_MS = 10 * SECOND;
 /** Up to this many recent pushes count as none, so that ordinary use keeps its order. */
@@ -9,13 +10,13 @@ const PRIORITY_STEP = 2;
 /** The turn of a push of default priority from a sender in ordinary use. */
 export const ORDINARY_TURN = 2 * PRIORITY_STEP;
 
-export interface Fairness {
+interface Fairness {
   /** Counts a fan-out against its sender, and gives its place in the outbox: lower goes first. */
   turn(senderId: number | null, priority: Priority, pushes: number, now: number): number;
 }
 
 /** The more a sender has pushed of late at one priority, the further back its next pushes stand. */
-export function createFairness(): Fairness {
+function createFairness(): Fairness {
   const loads = new Map<string, { pushes: number; at: number }>();
   return {
     turn(senderId, priority, pushes, now) {
@@ -27,3 +28,5 @@ export function createFairness(): Fairness {
     },
   };
 }
+
+export const fairnessOf = perContext(createFairness);

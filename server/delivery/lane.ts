@@ -1,6 +1,7 @@
-import type { Claim, Push, Want } from './claim.ts';
+import type { Claim, Want } from './claim.ts';
 import { ORDINARY_TURN } from './fairness.ts';
 import { Courier, type Tools } from './push/courier.ts';
+import type { Push } from './push/push.ts';
 import type { Verdict } from './push/verdict.ts';
 
 /** Each is a few milliseconds of work, between which requests get their turn. */

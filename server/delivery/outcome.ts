@@ -1,9 +1,8 @@
-import { DAY, MINUTE, SECOND } from '../base/time.ts';
-import type { Push } from './claim.ts';
+import { MINUTE, SECOND } from '../base/time.ts';
+import type { Push } from './push/push.ts';
+import { TTL_MS } from './push/push.ts';
 import type { Verdict } from './push/verdict.ts';
 
-/** For how long a push is tried, and then kept by its service. After that, sync alone brings it. */
-export const TTL_MS = 3 * DAY;
 const FIRST_PAUSE_MS = 1.5 * SECOND;
 const LONGEST_PAUSE_MS = 10 * MINUTE;
 /** Pauses are in whole steps, so that pushes which failed together are written in a few sets. */

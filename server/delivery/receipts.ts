@@ -2,6 +2,7 @@ import { sql as raw } from 'kysely';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
+import { deliveryEvents } from './events.ts';
 
 interface Receipt {
   deviceId: string;
@@ -40,7 +41,7 @@ export async function recordReceipts(context: Context, deviceId: string, ids: st
       { durable: false },
     );
     for (const { queued_at } of rows)
-      context.events.emit('received', { seconds: (now - queued_at) / SECOND });
+      deliveryEvents(context).emit('received', { seconds: (now - queued_at) / SECOND });
   } catch (error) {
     context.log.warn({ err: error }, 'Receipts could not be stored');
   }

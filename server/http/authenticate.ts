@@ -7,10 +7,11 @@ import { drain } from '../auth/digest/drain.ts';
 import type { Passwords } from '../auth/passwords.ts';
 import { callerBySignIn, isKnownSignIn } from '../auth/sign-ins.ts';
 import { callerByToken, TOKEN_PATTERN } from '../auth/tokens.ts';
-import { findUser, toCaller } from '../auth/users.ts';
+import { toCaller } from '../auth/users.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
+import { findUser } from '../db/users.ts';
 import { basePathOf } from './app-url.ts';
 import { readCookie } from './cookie.ts';
 import { collect, sentBytes } from './input/bytes.ts';
@@ -106,7 +107,7 @@ function asHeader(challenges: string[], { headers }: FastifyRequest): string | s
 
 /** A browser adds a remembered password or a certificate to requests that another site makes it send. */
 function assertNotForged({ method, headers, routeOptions }: FastifyRequest, caller: Caller): Caller {
-  const changesSomething = routeOptions.config.publishes || !['GET', 'HEAD'].includes(method);
+  const changesSomething = routeOptions.config.alwaysChanges || !['GET', 'HEAD'].includes(method);
   if (changesSomething && !caller.token && /^(cross|same)-site$/.test(String(headers['sec-fetch-site']))) {
     throw new Problem(403, 'A request from another site needs a token.');
   }

@@ -9,6 +9,7 @@ import { ALGORITHMS } from '../../src/protocol/digest/arithmetic.ts';
 import { Api } from '../../testing/api.ts';
 import { install, PASSWORD } from '../../testing/installation.ts';
 import { outputOf, temporaryFolder } from '../../testing/machine.ts';
+import { need } from '../../testing/need.ts';
 import { htdigestLine, htpasswdLine } from '../../testing/programs/apache.ts';
 import { curl } from '../../testing/programs/curl.ts';
 import { changeAccount } from '../auth/accounts.ts';
@@ -19,7 +20,7 @@ const PATH = '/api/notifications';
 const CLIENTS = {
   curl: (url, name) => curl(['--digest', '-u', `${name}:${PASSWORD}`, '-d', 'Hello', url]),
   wget: (url, name) =>
-    outputOf('wget', [
+    outputOf(need('wget'), [
       '--no-config',
       '--no-proxy',
       '-qO-',

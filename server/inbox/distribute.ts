@@ -18,7 +18,7 @@ const insertEntries = prepare((sql, values: { id: string; topic: string; state: 
 );
 
 /** Puts a notification in the inbox of everyone who follows its topic, in place of any with its key. */
-export async function deliver(
+export async function distribute(
   context: Context,
   tx: Transaction,
   notification: NotificationRow,

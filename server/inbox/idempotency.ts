@@ -4,7 +4,7 @@ import { Problem } from '../base/problem.ts';
 import { DAY } from '../base/time.ts';
 import type { Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
-import type { Draft } from './publish.ts';
+import type { Draft } from './draft.ts';
 
 const REMEMBERED_MS = DAY;
 

@@ -5,21 +5,14 @@ import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { type NotificationRow, toNotification } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
-import { enterTopic } from '../topics/access.ts';
-import { deliver } from './distribute.ts';
+import { enterTopic } from '../topics/topics.ts';
+import { distribute } from './distribute.ts';
+import type { Draft } from './draft.ts';
 import { once } from './idempotency.ts';
 import { endNotification, findByKey } from './withdraw.ts';
 
 /** How many times `repeat` alerts again. */
 export const MAX_REPEATS = 30;
-
-/** A notification that has been checked and is ready to store. */
-export interface Draft {
-  topic?: string | undefined;
-  content: Content;
-  /** When to deliver it, if not now. */
-  dueAt?: number | undefined;
-}
 
 export interface PublishOptions {
   idempotencyKey?: string | undefined;
@@ -83,7 +76,7 @@ export async function publish(
     }
     await insertNotification(tx, row);
     await options.alongside?.(tx, row);
-    if (!scheduled) await deliver(context, tx, row, state);
+    if (!scheduled) await distribute(context, tx, row, state);
     return row;
   }
 

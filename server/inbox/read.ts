@@ -2,17 +2,12 @@ import type { Notification, State } from '../../src/protocol/notification.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader } from '../db/database.ts';
-import { type NotificationRow, SHOWN_COLUMNS, type ShownRow, toNotification } from '../db/notifications.ts';
-
-type Origin = Pick<NotificationRow, 'sender_id' | 'token_id'>;
+import { SHOWN_COLUMNS, type ShownRow, toNotification } from '../db/notifications.ts';
+import { may, type Origin } from '../topics/access.ts';
 
 interface Visible extends ShownRow, Origin {
   /** The caller's own entry, where she is a recipient. */
   own?: { state: State; snoozedUntil: number | null };
-}
-
-export function isSender(caller: Caller, origin: Origin): boolean {
-  return caller.token ? origin.token_id === caller.token.id : origin.sender_id === caller.userId;
 }
 
 function notFound(): Problem {
@@ -24,14 +19,14 @@ export async function findVisible({ sql }: Reader, caller: Caller, id: string): 
   const row = await sql
     .selectFrom('notifications')
     .leftJoin('entries', (join) => join.onRef('notification_id', '=', 'id').on('user_id', '=', caller.userId))
-    .select([...SHOWN_COLUMNS, 'sender_id', 'token_id', 'state', 'snoozed_until'])
+    .select([...SHOWN_COLUMNS, 'sender_id', 'token_id', 'user_id', 'state', 'snoozed_until'])
     .where('id', '=', id)
     .where('phase', '<>', 'ended')
     .executeTakeFirst();
-  if (row?.state && row.state !== 'removed' && !caller.token) {
+  if (row?.state && row.state !== 'removed' && may(caller, 'readEntry', row)) {
     return { ...row, own: { state: row.state, snoozedUntil: row.snoozed_until } };
   }
-  if (row && isSender(caller, row)) return row;
+  if (row && may(caller, 'follow', row)) return row;
   throw notFound();
 }
 

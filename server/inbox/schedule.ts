@@ -1,12 +1,11 @@
-import { sql as raw } from 'kysely';
-import { alert, planSummary } from '../alerting/alert.ts';
-import { quietUntil } from '../alerting/quiet-hours.ts';
+import { alert } from '../alerting/alert.ts';
+import { dueSummaries, summarise } from '../alerting/summaries.ts';
 import { every, type Running } from '../base/every.ts';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
-import { enqueue } from '../delivery/enqueue.ts';
-import { deliver } from './distribute.ts';
+import { distribute } from './distribute.ts';
+import { entryOf, writeState } from './entries.ts';
 import { nextRepeat } from './publish.ts';
 
 /** How much of one kind a transaction takes on, so that publishes get their turn in between. */
@@ -52,7 +51,7 @@ const delaysAndRepeats = runner({
       .executeTakeFirstOrThrow();
     // An earlier one of this batch has replaced it.
     if (numUpdatedRows === 0n) return;
-    if (phase === 'scheduled') await deliver(context, tx, notification, 'open');
+    if (phase === 'scheduled') await distribute(context, tx, notification, 'open');
     else await alert(context, tx, { notification, kind: 'again' });
   },
 });
@@ -81,49 +80,15 @@ const snoozes = runner({
       .execute(),
 
   async fire(context, tx, { userId, ...notification }) {
-    await tx.sql
-      .updateTable('entries')
-      .set({ state: 'open', snoozed_until: null, revision: await tx.nextRevision() })
-      .where('notification_id', '=', notification.id)
-      .where('user_id', '=', userId)
-      .execute();
-    tx.signal({ kind: 'inbox', userIds: [userId] });
+    await writeState(tx, entryOf(notification.id, userId), { state: 'open', by: 'clock' });
     // She asked for this one to come back, whatever she thinks of its topic.
     await alert(context, tx, { notification, kind: 'again', userId }, { despiteMuting: true });
   },
 });
 
-const summaries = runner({
-  due: ({ sql }, now) =>
-    sql
-      .selectFrom('users')
-      .select(['id', 'quiet_hours'])
-      .where('summary_at', '<=', now)
-      .limit(BATCH)
-      .execute(),
+const summaries = runner({ due: (reader, now) => dueSummaries(reader, now, BATCH), fire: summarise });
 
-  async fire(context, tx, { id: userId, quiet_hours }) {
-    const stillQuietUntil = quietUntil(quiet_hours, context.now());
-    await planSummary(tx, { userId, at: stillQuietUntil ?? null });
-    if (stillQuietUntil) return;
-    const held = await tx.sql
-      .updateTable('entries')
-      .set({ hush: null })
-      .where('user_id', '=', userId)
-      .where((eb) => eb('hush', '=', raw.lit('held' as const)))
-      .returning(['notification_id', 'state'])
-      .execute();
-    const open = held.filter((entry) => entry.state === 'open').map((entry) => entry.notification_id);
-    // The summary rides on the newest of them. One alone goes as itself.
-    const id = open.sort().at(-1);
-    if (!id) return;
-    const notification = { id, sender_id: null, priority: 3 } as const;
-    const kind = open.length === 1 ? 'new' : 'summary';
-    await enqueue(context, tx, { notification, kind, userId, summarises: open.length });
-  },
-});
-
-/** Delivers what was delayed, repeats what is still open, ends snoozes, and sums up quiet hours. */
+/** Distributes what was delayed, repeats what is still open, ends snoozes, and sums up quiet hours. */
 export async function fireDue(context: Context): Promise<void> {
   for (const run of [delaysAndRepeats, snoozes, summaries]) await run(context);
 }

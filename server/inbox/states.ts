@@ -3,39 +3,11 @@ import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import { DAY } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
-import type { Transaction } from '../db/database.ts';
 import { toNotification } from '../db/notifications.ts';
-import { prepare } from '../db/prepare.ts';
+import { entryOf, writeState } from './entries.ts';
 import { findVisible } from './read.ts';
 
 export const MAX_SNOOZE_MS = 366 * DAY;
-
-interface NewState {
-  userId: number;
-  id: string;
-  state: State;
-  /** When the user chose it, by the server's clock. */
-  at: number;
-  snoozedUntil: number | null;
-}
-
-const updateEntry = prepare((sql, values: NewState & { revision: number }) =>
-  sql
-    .updateTable('entries')
-    .set({
-      state: values.state,
-      revision: values.revision,
-      changed_at: values.at,
-      snoozed_until: values.snoozedUntil,
-    })
-    .where('notification_id', '=', values.id)
-    .where('user_id', '=', values.userId),
-);
-
-export async function writeState(tx: Transaction, change: NewState): Promise<void> {
-  await updateEntry(tx, { ...change, revision: await tx.nextRevision() });
-  tx.signal({ kind: 'inbox', userIds: [change.userId] });
-}
 
 /** Sets the state of the caller's own copy. Other recipients keep theirs. */
 export function setState(
@@ -54,7 +26,7 @@ export function setState(
     if (!row.own)
       throw new Problem(404, 'This notification is not in your inbox, so it has no state for you.');
     if (row.own.state !== state || row.own.snoozedUntil !== snoozedUntil) {
-      await writeState(tx, { userId: caller.userId, id, state, at, snoozedUntil });
+      await writeState(tx, entryOf(id, caller.userId), { state, snoozedUntil, by: { userAt: at } });
     }
     return toNotification(row, state, snoozedUntil);
   });

@@ -2,7 +2,8 @@ import type { Deliveries } from '../../src/protocol/notification.ts';
 import type { Caller } from '../base/caller.ts';
 import { iso } from '../base/time.ts';
 import type { Reader } from '../db/database.ts';
-import { findVisible, isSender } from './read.ts';
+import { may } from '../topics/access.ts';
+import { findVisible } from './read.ts';
 
 const SHOWN_STATUS = {
   ready: 'queued',
@@ -15,7 +16,7 @@ const SHOWN_STATUS = {
 
 /** How far a notification got. Its sender sees every device; another recipient sees only her own. */
 export async function readTrail(reader: Reader, caller: Caller, id: string): Promise<Deliveries> {
-  const seesAll = isSender(caller, await findVisible(reader, caller, id));
+  const seesAll = may(caller, 'follow', await findVisible(reader, caller, id));
   const deliveries = await reader.sql
     .selectFrom('deliveries')
     .innerJoin('devices', 'devices.id', 'device_id')

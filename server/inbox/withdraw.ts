@@ -1,12 +1,13 @@
 import { sql as raw } from 'kysely';
 import type { Caller } from '../base/caller.ts';
-import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
-import { enterTopic } from '../topics/access.ts';
-import { findVisible, isSender } from './read.ts';
+import { assertMay, may } from '../topics/access.ts';
+import { enterTopic } from '../topics/topics.ts';
+import { entriesOf, writeState } from './entries.ts';
+import { findVisible } from './read.ts';
 
 type Named = { topic: string; key: string };
 type Found = Pick<NotificationRow, 'id' | 'phase' | 'sender_id' | 'token_id'>;
@@ -28,18 +29,6 @@ export async function findByKey(
   return key === null ? [] : (await selectByKey(reader, { topic, key })).rows;
 }
 
-/** Sets the state for all recipients, as the sender's doing rather than theirs. */
-async function settleEntries(tx: Transaction, id: string, state: 'handled' | 'removed'): Promise<void> {
-  const changed = await tx.sql
-    .updateTable('entries')
-    .set({ state, revision: await tx.nextRevision(), changed_at: 0, snoozed_until: null })
-    .where('notification_id', '=', id)
-    .$if(state === 'handled', (query) => query.where('state', 'in', ['open', 'snoozed']))
-    .returning('user_id')
-    .execute();
-  tx.signal({ kind: 'inbox', userIds: changed.map((entry) => entry.user_id) });
-}
-
 /** Takes a notification out of every inbox, or off the schedule. Its queued pushes are then skipped. */
 export async function endNotification(tx: Transaction, id: string): Promise<void> {
   await tx.sql
@@ -48,14 +37,12 @@ export async function endNotification(tx: Transaction, id: string): Promise<void
     .where('id', '=', id)
     .execute();
   await tx.sql.deleteFrom('files').where('notification_id', '=', id).execute();
-  await settleEntries(tx, id, 'removed');
+  await writeState(tx, entriesOf(id), { state: 'removed', by: 'sender' });
 }
 
 export function withdraw({ db }: Context, caller: Caller, id: string): Promise<void> {
   return db.write(async (tx) => {
-    if (!isSender(caller, await findVisible(tx, caller, id))) {
-      throw new Problem(403, 'Only its sender can withdraw a notification.');
-    }
+    assertMay(caller, 'end', await findVisible(tx, caller, id));
     await endNotification(tx, id);
   });
 }
@@ -68,7 +55,7 @@ async function findSent(reader: Reader, caller: Caller, { topic, key }: Named): 
     .where((eb) => eb.and({ id: key, topic }))
     .where('phase', '<>', 'ended')
     .execute();
-  return [...byId, ...(await findByKey(reader, { topic, key }))].filter((row) => isSender(caller, row));
+  return [...byId, ...(await findByKey(reader, { topic, key }))].filter((row) => may(caller, 'end', row));
 }
 
 /** Ends the notification whose id a later one has as its key. */
@@ -87,7 +74,8 @@ export function settleByKey(
   return db.write(async (tx) => {
     await enterTopic(tx, caller, named.topic);
     for (const { id } of await findSent(tx, caller, named)) {
-      await (outcome === 'handled' ? settleEntries(tx, id, 'handled') : endNotification(tx, id));
+      if (outcome === 'withdrawn') await endNotification(tx, id);
+      else await writeState(tx, entriesOf(id, ['open', 'snoozed']), { state: 'handled', by: 'sender' });
     }
   });
 }

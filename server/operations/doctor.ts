@@ -4,6 +4,7 @@ import { get as secureGet } from 'node:https';
 import { text as readText } from 'node:stream/consumers';
 import type { TLSSocket } from 'node:tls';
 import { sql as raw } from 'kysely';
+import { isLoopback } from '../../src/protocol/http.ts';
 import { contactOf, NOBODY } from '../base/contact.ts';
 import type { Settings } from '../base/settings.ts';
 import { DAY, MINUTE, SECOND } from '../base/time.ts';
@@ -101,11 +102,10 @@ async function checkAddress({ url }: Settings, key: string | undefined): Promise
   try {
     const request = get(`${url}api/config`, { agent: false, signal: AbortSignal.timeout(TIMEOUT_MS) });
     const [response] = (await once(request, 'response')) as [IncomingMessage];
-    const isLocal = /^(localhost|127\.|\[::1\])/.test(hostname);
     const security =
       protocol === 'https:'
         ? checkCertificate(response.socket as TLSSocket)
-        : (isLocal ? warning : failed)(
+        : (isLoopback({ hostname }) ? warning : failed)(
             'It is not https, so no phone can get pushes.',
             'Put Caddy or Tailscale in front, or set --tls-cert.',
           );

@@ -1,11 +1,13 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
+import { deliveryEvents } from '../delivery/events.ts';
 import { countDevices, measureQueue } from './status.ts';
 
 const SECONDS = [0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600, 3600];
 
-export function createMetrics({ db, events, now }: Context): Registry {
+export function createMetrics({ db, now }: Context): Registry {
+  const events = deliveryEvents({ db });
   const registry = new Registry();
   const named = (name: string, help: string) => ({ name: `pushtray_${name}`, help, registers: [registry] });
   const gauge = (name: string, help: string, read: () => Promise<number>): Gauge =>

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { sql as raw } from 'kysely';
+import { type Expression, sql as raw, type SqlBool } from 'kysely';
 import { SIGN_IN_LIFETIME_MS } from '../auth/sign-ins.ts';
 import { every, type Running } from '../base/every.ts';
 import { idBoundary } from '../base/ids.ts';
@@ -8,6 +8,7 @@ import type { Context } from '../db/context.ts';
 import type { Sql, Transaction } from '../db/database.ts';
 import { revisionAt } from '../db/revisions.ts';
 import type { Tables } from '../db/tables.ts';
+import { writeState } from '../inbox/entries.ts';
 
 /** How long a device may stay away and still catch up from its cursor. */
 const CHANGE_LOG_MS = 30 * DAY;
@@ -115,35 +116,19 @@ const settledBefore = (sql: Sql, states: Tables['entries']['state'][], time: num
     .orderBy('revision')
     .limit(BATCH);
 
+const among = (entries: ReturnType<typeof settledBefore>): Expression<SqlBool> =>
+  raw`(notification_id, user_id) in ${entries}`;
+
 async function removeHandledEntries(tx: Transaction, { now, settings }: Context): Promise<number> {
   if (settings.retentionDays === 0) return 0;
   const cutoff = Math.max(0, now() - settings.retentionDays * DAY);
-  const entries = await settledBefore(tx.sql, ['handled'], cutoff).execute();
-  if (entries.length === 0) return 0;
-
-  // Each gets a revision of its own, since a page of a sync may end between any two.
-  const changes = [];
-  for (const { notification_id, user_id } of entries) {
-    const revision = await tx.nextRevision();
-    changes.push(raw`(${notification_id}, cast(${user_id} as bigint), cast(${revision} as bigint))`);
-  }
-  await raw`
-    update entries set state = 'removed', revision = change.column3
-    from (values ${raw.join(changes)}) as change
-    where notification_id = change.column1 and user_id = change.column2
-  `.execute(tx.sql);
-  tx.signal({ kind: 'inbox', userIds: entries.map((entry) => entry.user_id) });
-  return entries.length;
+  return writeState(tx, among(settledBefore(tx.sql, ['handled'], cutoff)), { state: 'removed', by: 'clock' });
 }
 
 /** A cursor below `pruned` may have missed one of these, so its device starts anew. */
 async function trimChangeLog({ sql }: Transaction, { now }: Context): Promise<number> {
   const gone = settledBefore(sql, ['deleted', 'removed'], now() - CHANGE_LOG_MS);
-  const deleted = await sql
-    .deleteFrom('entries')
-    .where(raw<boolean>`(notification_id, user_id) in ${gone}`)
-    .returning('revision')
-    .execute();
+  const deleted = await sql.deleteFrom('entries').where(among(gone)).returning('revision').execute();
   const highest = Math.max(0, ...deleted.map((entry) => entry.revision));
   await sql
     .updateTable('counters')

@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import type { FastifyRequest } from 'fastify';
 import { dig } from '../../src/protocol/dig.ts';
 import type { Priority } from '../../src/protocol/notification.ts';
-import { isHealthy } from '../api/routes/service.ts';
+import { type Fields, isBlank, isFields, lowerCased } from '../base/fields.ts';
 import { Problem } from '../base/problem.ts';
 import { VERSION } from '../base/version.ts';
 import type { Context } from '../db/context.ts';
@@ -12,7 +12,8 @@ import { looksLikeJson, parseJsonObject } from '../http/input/json.ts';
 import { readMultipart } from '../http/input/multipart.ts';
 import { refuse } from '../http/problems.ts';
 import type { App } from '../http/route.ts';
-import { type Fields, isBlank, isFields, lowerCased } from './draft/names.ts';
+import { isHealthy } from '../operations/health.ts';
+import { PUBLISHING } from './route.ts';
 import { submit } from './submit.ts';
 
 /** The lowest of Gotify's priorities that makes a sound. */
@@ -50,7 +51,7 @@ export function gotifyRoutes(app: App, context: Context): void {
   app.post(
     '/message',
     {
-      config: { access: 'sender', publishes: true, authorization },
+      config: { ...PUBLISHING, authorization },
       schema: { summary: 'Publish as to Gotify' },
     },
     async (request) => {

@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { notificationSchema } from '../../src/protocol/notification.ts';
+import type { Fields } from '../base/fields.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
 import { bodyText, mediaType } from '../http/input/content-type.ts';
@@ -9,7 +10,7 @@ import { readMultipart } from '../http/input/multipart.ts';
 import type { App } from '../http/route.ts';
 import { looksBinary } from '../inbox/files/types.ts';
 import { draftSchema, draftVocabulary } from './draft/draft.ts';
-import type { Fields } from './draft/names.ts';
+import { PUBLISHING } from './route.ts';
 import { type KeepFile, submit } from './submit.ts';
 
 /** Looking for a slip in a name is slow, and no real form has more. */
@@ -54,7 +55,7 @@ export function nativeRoutes(app: App, context: Context): void {
   app.post(
     '/api/notifications',
     {
-      config: { access: 'sender', publishes: true, documentedBody: draftSchema },
+      config: { ...PUBLISHING, documentedBody: draftSchema },
       schema: {
         summary: 'Publish a notification',
         description:

@@ -1,5 +1,6 @@
 import type { Attachment, Notification } from '../../src/protocol/notification.ts';
 import type { Caller } from '../base/caller.ts';
+import type { Fields } from '../base/fields.ts';
 import { Problem } from '../base/problem.ts';
 import { iso } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
@@ -13,7 +14,6 @@ import {
 } from '../inbox/files/files.ts';
 import { type PublishOptions, publish } from '../inbox/publish.ts';
 import { readDraft } from './draft/draft.ts';
-import type { Fields } from './draft/names.ts';
 
 const MAX_KEY_LENGTH = 256;
 
@@ -25,12 +25,12 @@ export interface Submission extends Omit<PublishOptions, 'idempotencyKey'> {
 /** Stores the request's file as it arrives. */
 export type KeepFile = (file: IncomingFile) => Promise<Attachment>;
 
-interface Sender {
+interface Incoming {
   caller: Caller;
   headers: Record<string, string | string[] | undefined>;
 }
 
-function idempotencyKeyOf({ headers }: Sender): string | undefined {
+function idempotencyKeyOf({ headers }: Incoming): string | undefined {
   const key = String(headers['idempotency-key'] ?? '').replace(/^"(.*)"$/, '$1');
   if (key.length <= MAX_KEY_LENGTH) return key || undefined;
   throw new Problem(400, `Idempotency-Key is longer than ${MAX_KEY_LENGTH} characters.`, {
@@ -41,7 +41,7 @@ function idempotencyKeyOf({ headers }: Sender): string | undefined {
 /** The one way in for every format: `translate` reads the request, and this checks and publishes it. */
 export async function submit(
   context: Context,
-  request: Sender,
+  request: Incoming,
   translate: (keepFile: KeepFile) => Promise<Submission>,
 ): Promise<Notification> {
   const { caller } = request;

@@ -1,85 +1,65 @@
+// Who may do what. docs/security.md has the same table in words.
 import type { Role } from '../../src/protocol/account.ts';
-import { TOPIC_PATTERN } from '../../src/protocol/limits.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
-import type { Reader, Transaction } from '../db/database.ts';
-import { prepare } from '../db/prepare.ts';
+import type { Tables } from '../db/tables.ts';
 
-/** The first parts of our own addresses: ntfy's senders publish to `/{topic}`. */
-const RESERVED_TOPICS = new Set([
-  'api',
-  'assets',
-  'icons',
-  'screenshots',
-  'health',
-  'message',
-  'stream',
-  'version',
-  'v1',
-]);
+/** Who may call a route. Only `sender` admits tokens. */
+export type Access = 'public' | 'sender' | 'user' | 'admin';
 
-export function ownInbox(userName: string): string {
-  return `@${userName}`;
+/** A topic, and the caller's role in it, if she has one. */
+export interface Place {
+  topic: string;
+  role: Role | null | undefined;
 }
 
-export function isOwnInbox(topic: string): boolean {
-  return topic.startsWith('@');
+export type Origin = Pick<Tables['notifications'], 'sender_id' | 'token_id'>;
+
+const isSender = ({ token, userId }: Caller, origin: Origin): boolean =>
+  token ? origin.token_id === token.id : origin.sender_id === userId;
+const manages = ({ admin }: Caller, { role }: Place): boolean => admin || role === 'owner';
+
+/** Each rule gives the reason for a refusal, or nothing. */
+const RULES = {
+  call(caller: Caller, access: Access) {
+    if (caller.token && access !== 'sender')
+      return 'A token can only publish, and follow or withdraw what it published.';
+    return access === 'admin' && !caller.admin && 'Only an admin can do this.';
+  },
+  publish({ token, admin }: Caller, { topic, role }: Place) {
+    if (token?.topic && topic !== token.topic) return `This token can publish only to "${token.topic}".`;
+    const writes = admin || role === 'owner' || role === 'writer';
+    return !writes && `You may not publish to "${topic}": ask its owner for a grant.`;
+  },
+  /** Her own copy of what she received. Nobody reads another's, not even an admin. */
+  readEntry: ({ token, userId }: Caller, entry: { user_id: number | null }) =>
+    (token !== undefined || entry.user_id !== userId) && 'It is not in your inbox.',
+  /** Read it, and see how far it got on everyone's devices. */
+  follow: (caller: Caller, origin: Origin) =>
+    !isSender(caller, origin) && 'Only its sender can follow a notification.',
+  /** Withdraw it, or mark it handled for everyone. */
+  end: (caller: Caller, origin: Origin) =>
+    !isSender(caller, origin) && 'Only its sender can withdraw a notification.',
+  manage: (caller: Caller, place: Place) =>
+    !manages(caller, place) && `Only an owner of "${place.topic}" can manage its members.`,
+  /** Anyone may leave. */
+  removeMember: (caller: Caller, place: Place & { user: string }): string | false =>
+    place.user !== caller.name && RULES.manage(caller, place),
+};
+
+type Deed = keyof typeof RULES;
+type Subject<Name extends Deed> = Parameters<(typeof RULES)[Name]>[1];
+
+function refusal<Name extends Deed>(caller: Caller, deed: Name, subject: Subject<Name>): string | false {
+  const rules: { [Each in Deed]: (caller: Caller, subject: Subject<Each>) => string | false } = RULES;
+  return rules[deed](caller, subject);
 }
 
-export function assertTopicName(topic: string): void {
-  if (RESERVED_TOPICS.has(topic)) {
-    const message = `The topic name "${topic}" is reserved, because /${topic} is one of the server's own routes.`;
-    throw new Problem(400, message, { field: 'topic' });
-  }
-  if (!TOPIC_PATTERN.test(topic) && !/^@\P{Cc}{1,128}$/u.test(topic)) {
-    const message = "topic must be 1 to 64 letters, digits, - or _, or else @name for a user's own inbox.";
-    throw new Problem(400, message, { field: 'topic' });
-  }
+export function may<Name extends Deed>(caller: Caller, deed: Name, subject: Subject<Name>): boolean {
+  return !refusal(caller, deed, subject);
 }
 
-const selectRole = prepare((sql, { topic, userId }: { topic: string; userId: number }) =>
-  sql
-    .selectFrom('topics')
-    .leftJoin('members', (join) => join.onRef('topic', '=', 'name').on('user_id', '=', userId))
-    .select('role')
-    .where('name', '=', topic),
-);
-
-/** Null for someone who is no member; undefined when there is no such topic. */
-export async function roleIn(
-  reader: Reader,
-  topic: string,
-  userId: number,
-): Promise<Role | null | undefined> {
-  return (await selectRole(reader, { topic, userId })).rows[0]?.role;
-}
-
-export async function createTopic({ sql }: Transaction, topic: string, ownerId: number): Promise<void> {
-  await sql.insertInto('topics').values({ name: topic }).execute();
-  await sql.insertInto('members').values({ topic, user_id: ownerId, role: 'owner', follows: 1 }).execute();
-}
-
-/** Gives the topic that the caller means, once sure that she may write there. A new name becomes hers. */
-export async function enterTopic(
-  tx: Transaction,
-  caller: Caller,
-  asked: string | undefined,
-): Promise<string> {
-  const tiedTo = caller.token?.topic;
-  const topic = asked ?? tiedTo ?? ownInbox(caller.name);
-  assertTopicName(topic);
-  if (tiedTo && topic !== tiedTo) {
-    throw new Problem(403, `This token can publish only to "${tiedTo}".`, { field: 'topic' });
-  }
-  const role = await roleIn(tx, topic, caller.userId);
-  if (role === undefined && !isOwnInbox(topic)) {
-    await createTopic(tx, topic, caller.userId);
-  } else if (role === undefined && caller.admin) {
-    throw new Problem(400, `There is no user "${topic.slice(1)}".`, { field: 'topic' });
-  } else if (role !== 'owner' && role !== 'writer' && !caller.admin) {
-    throw new Problem(403, `You may not publish to "${topic}": ask its owner for a grant.`, {
-      field: 'topic',
-    });
-  }
-  return topic;
+export function assertMay<Name extends Deed>(caller: Caller, deed: Name, subject: Subject<Name>): void {
+  const reason = refusal(caller, deed, subject);
+  if (reason) throw new Problem(403, reason, { field: deed === 'publish' ? 'topic' : undefined });
 }

@@ -1,15 +1,8 @@
 import type { Member } from '../../src/protocol/account.ts';
-import { findUserId } from '../auth/users.ts';
-import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
-import { assertTopicName, isOwnInbox, ownInbox, roleIn } from './access.ts';
-
-export async function assertManages(reader: Reader, caller: Caller, topic: string): Promise<void> {
-  if (!caller.admin && (await roleIn(reader, topic, caller.userId)) !== 'owner') {
-    throw new Problem(403, `Only an owner of "${topic}" can manage its members.`);
-  }
-}
+import { findUserId } from '../db/users.ts';
+import { assertTopicName, isOwnInbox, ownInbox } from './names.ts';
 
 /** The members of one topic, or of all. */
 export function listMembers({ sql }: Reader, topic?: string): Promise<(Member & { topic: string })[]> {

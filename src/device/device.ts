@@ -1,4 +1,4 @@
-import { ApiError, request } from '../history/api.ts';
+import { request } from '../history/api.ts';
 import { afterBurst, coalesce } from '../history/coalesce.ts';
 import { clearAll, openAppDatabase, readMeta, StorageError, writeMeta } from '../history/database.ts';
 import type { History } from '../history/history.ts';
@@ -6,7 +6,7 @@ import { purgeDeleted } from '../history/states.ts';
 import { OtherAccount, sync } from '../history/sync.ts';
 import { setBadge, tidyTray } from '../history/tray.ts';
 import type { Me } from '../protocol/account.ts';
-import { SIGN_IN_ENDED } from '../protocol/http.ts';
+import { RequestError, SIGN_IN_ENDED } from '../protocol/http.ts';
 import { followLive } from './live.ts';
 import { openNewsLine } from './news.ts';
 import { ensureOwnSignIn, noteOwnSignIn, signInWith } from './own-sign-in.ts';
@@ -45,7 +45,7 @@ export function startDevice(): Device {
   function noteFailure(error: unknown): void {
     if (error instanceof StorageError) {
       update({ storage: error.isFull ? 'full' : 'unavailable' });
-    } else if (error instanceof ApiError && error.status === 401) {
+    } else if (error instanceof RequestError && error.status === 401) {
       const lapse = error.type === SIGN_IN_ENDED ? 'ended' : 'expired';
       update({ account: status().user ? lapse : 'signed-out', online: true });
     } else if (!(error instanceof OtherAccount)) {
@@ -74,7 +74,7 @@ export function startDevice(): Device {
       if (owner !== name) await handOver(name);
       await (isFresh ? noteOwnSignIn(db) : ensureOwnSignIn(db));
     } catch (error) {
-      if (error instanceof ApiError) throw error;
+      if (error instanceof RequestError) throw error;
       noteFailure(error);
     }
     update({ account: 'signed-in', user: name, online: true });
@@ -165,7 +165,7 @@ export function startDevice(): Device {
     async signOut() {
       // Only the server can end the cookie, so this needs a connection.
       await request('DELETE', 'api/sign-ins/current').catch(
-        (error: ApiError) => error.status === 401 || Promise.reject(error),
+        (error: RequestError) => error.status === 401 || Promise.reject(error),
       );
       await registration.unsubscribe();
       await handOver().catch(noteFailure);

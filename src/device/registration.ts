@@ -1,6 +1,7 @@
-import { ApiError, request } from '../history/api.ts';
+import { request } from '../history/api.ts';
 import type { Database } from '../history/database.ts';
 import type { Config, Me } from '../protocol/account.ts';
+import { RequestError } from '../protocol/http.ts';
 import { deviceName, pushObstacle } from './platform.ts';
 import type { DeviceStatus, PushState } from './status.ts';
 import { endSubscription, keepSubscription } from './subscription.ts';
@@ -65,7 +66,7 @@ export function createRegistration(db: Database, worker: AppWorker): Registratio
       try {
         return { pushError: undefined, ...(await mend(wanted)) };
       } catch (error) {
-        if (error instanceof ApiError && error.status !== 400 && error.status !== 409) throw error;
+        if (error instanceof RequestError && error.status !== 400 && error.status !== 409) throw error;
         return { push: 'off', pushError: `This device gets no alerts. ${explain(error as Error)}` };
       }
     },

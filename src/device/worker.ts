@@ -1,7 +1,8 @@
 import { Workbox } from 'workbox-window';
+import { HOUR } from '../protocol/time.ts';
 
 /** An installed app can stay open for weeks, with no navigation to make the browser look for an update. */
-const UPDATE_CHECK_MS = 3_600_000;
+const UPDATE_CHECK_MS = HOUR;
 
 export interface AppWorker {
   /** Nothing where the browser allows no worker. */

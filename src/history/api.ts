@@ -1,29 +1,9 @@
-import { PAGE_HEADER, type ProblemDocument } from '../protocol/http.ts';
+import { PAGE_HEADER, type ProblemDocument, RequestError } from '../protocol/http.ts';
 
 /** A request may take as long as it likes, while something of it arrives this often. */
 const SILENCE_MS = 20_000;
 /** Nothing tells how far a body has got, so it is given the time that 16 kbit/s would take. */
 const SENDING_MS_A_CHARACTER = 0.5;
-
-/** A request that failed. Its message is fit to show. */
-export class ApiError extends Error {
-  override name = 'ApiError';
-  /** The HTTP status, or 0 if no answer came. */
-  readonly status: number;
-  /** The input that the server refused, if it named one. */
-  readonly field: string | undefined;
-  readonly type: string | undefined;
-
-  constructor(
-    problem: Pick<ProblemDocument, 'status' | 'detail'> & Partial<ProblemDocument>,
-    options?: ErrorOptions,
-  ) {
-    super(problem.detail, options);
-    this.status = problem.status;
-    this.field = problem.field;
-    this.type = problem.type;
-  }
-}
 
 export interface RequestOptions {
   headers?: Record<string, string>;
@@ -86,13 +66,13 @@ export async function request<Answer = void>(...call: Parameters<typeof stream>)
 }
 
 /** Reads a refusal, which may come from a proxy and so be no problem document. */
-export async function errorOf(response: Response): Promise<ApiError> {
+export async function errorOf(response: Response): Promise<RequestError> {
   const { status } = response;
   const problem: Partial<ProblemDocument> | null = await response.json().catch(() => null);
   const detail = problem?.detail ?? `The server answered with status ${status}.`;
-  return new ApiError({ ...problem, status, detail });
+  return new RequestError({ ...problem, status, detail });
 }
 
 export function unreachable(cause: unknown): never {
-  throw new ApiError({ status: 0, detail: 'The server cannot be reached.' }, { cause });
+  throw new RequestError({ status: 0, detail: 'The server cannot be reached.' }, { cause });
 }

@@ -1,7 +1,6 @@
 import { type DBSchema, type IDBPDatabase, type IDBPTransaction, openDB } from 'idb';
 import type { Change } from '../protocol/sync.ts';
 import type { Item } from './item.ts';
-import type { Sketch } from './texts.ts';
 import { within } from './wait.ts';
 
 /** Where `pushtray/worker` and `pushtray/page` meet. */
@@ -17,6 +16,15 @@ export interface ItemRecord {
   places: string[];
   /** The block of `texts` that holds its words. */
   block: number;
+}
+
+/** What a block of `texts` may hold. Removing a line leaves it as it is, which costs a search time but never a result. */
+export interface Sketch {
+  block: number;
+  /** The highest position in it. */
+  newest: string;
+  /** A Bloom filter of every three characters in a row. */
+  bits: Uint8Array;
 }
 
 export interface Meta {

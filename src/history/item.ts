@@ -24,6 +24,11 @@ export interface StateChange {
   until?: number;
 }
 
+/** The change that would put an item back into its present state. */
+export function undoOf({ id, state, snoozedUntil }: Item): StateChange {
+  return { id, state, until: snoozedUntil ? Date.parse(snoozedUntil) : undefined };
+}
+
 /** The lists that can be read. `all` leaves out only what is deleted. */
 export type View = 'open' | 'snoozed' | 'handled' | 'all';
 

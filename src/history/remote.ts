@@ -1,12 +1,13 @@
+import { RequestError } from '../protocol/http.ts';
 import { LIMITS } from '../protocol/limits.ts';
 import type { Notification } from '../protocol/notification.ts';
 import type { SyncResponse } from '../protocol/sync.ts';
-import { ApiError, request } from './api.ts';
+import { request } from './api.ts';
 import type { Query, Store } from './history.ts';
-import { type Item, idAt, positionOf, type View } from './item.ts';
+import { blankItem, type Item, idAt, positionOf, undoOf, type View } from './item.ts';
 
 function toItem(notification: Notification): Item {
-  return { ...notification, revision: 0, changedAt: 0, quiet: false };
+  return { ...blankItem(), ...notification };
 }
 
 async function list({
@@ -32,7 +33,7 @@ async function get(id: string): Promise<Item | undefined> {
   try {
     return toItem(await request('GET', `api/notifications/${encodeURIComponent(id)}`));
   } catch (error) {
-    if (error instanceof ApiError && error.status === 404) return undefined;
+    if (error instanceof RequestError && error.status === 404) return undefined;
     throw error;
   }
 }
@@ -71,12 +72,6 @@ export const remoteStore: Store = {
         .map((change) => ({ ...change, at: now, basedOn: 0 }));
       await request<SyncResponse>('POST', 'api/sync', { now, changes: batch });
     }
-    return before
-      .filter((item) => item !== undefined)
-      .map(({ id, state, snoozedUntil }) => ({
-        id,
-        state,
-        until: snoozedUntil ? Date.parse(snoozedUntil) : undefined,
-      }));
+    return before.filter((item) => item !== undefined).map(undoOf);
   },
 };

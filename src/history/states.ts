@@ -1,10 +1,11 @@
+import { DAY } from '../protocol/time.ts';
 import type { Database } from './database.ts';
 import { edit } from './edit.ts';
-import type { StateChange } from './item.ts';
+import { type StateChange, undoOf } from './item.ts';
 import { rangeOf } from './lists.ts';
 
 /** As long as the server keeps a deleted notification. */
-const DELETED_MS = 30 * 86_400_000;
+const DELETED_MS = 30 * DAY;
 
 /** Sets states, queues them for the server, and gives the changes that would undo them. */
 export function setStates(db: Database, changes: StateChange[], now = Date.now()): Promise<StateChange[]> {
@@ -17,11 +18,7 @@ export function setStates(db: Database, changes: StateChange[], now = Date.now()
       const record = records[index];
       if (!record) continue;
       const { item } = record;
-      reversal.push({
-        id,
-        state: item.state,
-        until: item.snoozedUntil ? Date.parse(item.snoozedUntil) : undefined,
-      });
+      reversal.push(undoOf(item));
       await put({ ...item, state, snoozedUntil: until ? new Date(until).toISOString() : undefined }, record);
       if (db.synced)
         queued.push(tx.objectStore('changes').put({ id, state, until, at: now, basedOn: item.revision }, id));

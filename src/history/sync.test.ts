@@ -262,6 +262,61 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await ada.titles('state=handled')).toEqual(['Edited']);
   });
 
+  it("a sender's clear beats an offline snooze from before it, but not one from after it", async () => {
+    const { ada, phone, skipAhead } = await setUp();
+    const [before, after] = [
+      await ada.publish({ title: 'Down', topic: 'ops', key: 'a' }),
+      await ada.publish({ title: 'Down', topic: 'ops', key: 'b' }),
+    ];
+    await phone.sync();
+    await phone.set(before.id, 'snoozed');
+    await skipAhead(HOUR);
+    for (const key of ['a', 'b']) await ada.call('PUT', `/ops/${key}/clear`);
+    await skipAhead(HOUR);
+    await phone.set(after.id, 'snoozed');
+
+    await phone.sync();
+    expect(await phone.list()).toMatchObject([{ state: 'snoozed' }, { state: 'handled' }]);
+    expect(await phone.list()).toEqual((await ada.list()).map(brief));
+    expect((await ada.get(`/api/notifications/${before.id}/deliveries`)).json.handled).toEqual([]);
+  });
+
+  it('what was handled offline during a snooze stays handled when the snooze has ended meanwhile', async () => {
+    const { ada, phone, skipAhead } = await setUp();
+    const { id } = await ada.publish();
+    await phone.sync();
+    await phone.set(id, 'snoozed');
+    await phone.sync();
+    await skipAhead(HOUR);
+    await phone.set(id, 'handled');
+    await skipAhead(2 * DAY);
+
+    await phone.sync();
+    expect(await ada.list()).toMatchObject([{ state: 'handled' }]);
+  });
+
+  it.each([
+    ['her', (ada, id) => ada.setState(id, 'handled')],
+    ['its sender', (ada) => ada.call('PUT', '/ops/a/clear')],
+  ])(
+    'what was snoozed in a backup, and handled by %s since, does not open again after a restore',
+    async (_, handle) => {
+      const { ada, phone, context, skipAhead } = await setUp();
+      const { id } = await ada.publish({ title: 'Down', topic: 'ops', key: 'a' });
+      await ada.setState(id, 'snoozed', new Date(context.now() + DAY).toISOString());
+      const file = `${temporaryFolder('backup')}/backup`;
+      await saveBackup(context.db, file);
+      await skipAhead(HOUR);
+      await handle(ada, id);
+      await phone.sync();
+
+      await restoreBackup(context.db, await checkBackup(file), { replace: true });
+      await skipAhead(2 * DAY);
+      await phone.sync();
+      for (const list of [phone.list(), ada.list()]) expect(await list).toMatchObject([{ state: 'handled' }]);
+    },
+  );
+
   it('after a restore a device keeps what it alone has, and gives back the states that were lost', async () => {
     const { ada, phone, context } = await setUp();
     const { id } = await ada.publish({ title: 'In the backup' });

@@ -31,7 +31,9 @@ function forgottenChange(
   entry: Entry,
   { request, response }: Round,
 ): Change | undefined {
-  if (!local || local.changedAt <= entry.changedAt || local.revision <= entry.revision) return undefined;
+  if (!local || local.changedAt <= entry.changedAt) return undefined;
+  // The server has just been told. Its time may differ a little, by how long the request was on its way.
+  if (request.changes.some(({ id }) => id === entry.id)) return undefined;
   const byOwnClock = (time: number): number => time - response.now + request.now;
   const until = local.snoozedUntil ? byOwnClock(Date.parse(local.snoozedUntil)) : undefined;
   return { id: local.id, state: local.state, until, at: byOwnClock(local.changedAt), basedOn: 0 };

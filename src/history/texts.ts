@@ -1,21 +1,19 @@
 // Search without visiting each record: the items' words lie in blocks, and each block has a small sketch.
 import { searchText } from '../protocol/search.ts';
-import { type Database, type ItemRecord, readMeta, type Transaction, writeMeta } from './database.ts';
+import {
+  type Database,
+  type ItemRecord,
+  readMeta,
+  type Sketch,
+  type Transaction,
+  writeMeta,
+} from './database.ts';
 import { type Item, positionOf } from './item.ts';
 
 /** Small enough to rewrite with every push, and large enough that a search reads few records. */
 const BLOCK_CHARACTERS = 24_000;
 const SKETCH_BITS = 8192;
 const MOST_BLOCKS_AT_ONCE = 64;
-
-/** What a block may hold. Removing a line leaves it as it is, which costs a search time but never a result. */
-export interface Sketch {
-  block: number;
-  /** The highest position in it. */
-  newest: string;
-  /** A Bloom filter of every three characters in a row. */
-  bits: Uint8Array;
-}
 
 function bitsOf(text: string): number[] {
   const bits: number[] = [];

@@ -18,3 +18,27 @@ export interface ProblemDocument {
   detail: string;
   field?: string;
 }
+
+/** A request that failed. Its message is a sentence fit to show. */
+export class RequestError extends Error {
+  /** The HTTP status, or 0 if no answer came. */
+  readonly status: number;
+  /** The input that the server refused, if it named one. */
+  readonly field: string | undefined;
+  /** The problem document's type, if one came. */
+  readonly type: string | undefined;
+
+  constructor(
+    problem: Pick<ProblemDocument, 'status' | 'detail'> & Partial<ProblemDocument>,
+    options?: ErrorOptions,
+  ) {
+    super(problem.detail, options);
+    this.status = problem.status;
+    this.field = problem.field;
+    this.type = problem.type;
+  }
+}
+
+export function isLoopback({ hostname }: { hostname: string }): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+}

@@ -7,7 +7,7 @@ export interface PushedNotification extends Omit<Notification, 'body' | 'state' 
 }
 
 /** Workers outlive server versions: fields may be added here, never changed or removed. */
-export type PushData =
+type PushData =
   | { kind: 'new'; notification: PushedNotification }
   /** A snooze has ended, or the sender asked for the alert to repeat. */
   | { kind: 'again'; notification: PushedNotification }

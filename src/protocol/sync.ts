@@ -9,7 +9,9 @@ const deviceTime = z.number();
 /** A notification as one user's inbox holds it. */
 const entrySchema = notificationSchema.extend({
   revision: z.number().describe('Rises with every change: of two copies, the higher is the newer'),
-  changedAt: z.number().describe("When its user last set the state, by the server's clock; 0 if never"),
+  changedAt: z
+    .number()
+    .describe("When its user or its sender last set the state, by the server's clock; 0 if never"),
   quiet: z.boolean().describe('Muted or held by quiet hours, so it must not raise an alert'),
 });
 export type Entry = z.infer<typeof entrySchema>;

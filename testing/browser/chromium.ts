@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type BrowserContext, type CDPSession, chromium, type Page } from '@playwright/test';
-import { locate } from '../../tooling/programs.js';
 import { Daemon } from '../machine.ts';
+import { need } from '../need.ts';
 import { type Fcm, startFcm } from '../push/fcm.ts';
 import { until } from '../until.ts';
 import { browserEnvironment, Device, type DeviceParts } from './device.ts';
@@ -133,13 +133,13 @@ export class ChromiumDevice extends Device {
     const env = { ...browserEnvironment(this.tray.address), HOME: this.profile, TMPDIR: this.profile };
     if (this.#installs) {
       return chromium.launchPersistentContext(this.profile, {
-        executablePath: locate('chromium'),
+        executablePath: need('chromium'),
         args: flags,
         env,
       });
     }
     this.#process = new Daemon(
-      locate('chromium'),
+      need('chromium'),
       [...flags, ...OWN_PROCESS_FLAGS, `--user-data-dir=${this.profile}`],
       { env },
     );

@@ -1,5 +1,5 @@
 import { type BrowserContext, firefox, type Page } from '@playwright/test';
-import { locate } from '../../tooling/programs.js';
+import { need } from '../need.ts';
 import { type Autopush, startAutopush } from '../push/autopush.ts';
 import { type ConnectProxy, startProxy } from '../push/proxy.ts';
 import { browserEnvironment, Device, type DeviceParts } from './device.ts';
@@ -48,7 +48,7 @@ export class FirefoxDevice extends Device {
   protected async launch(): Promise<BrowserContext> {
     this.#launched = await firefox.launchPersistentContext(this.profile, {
       channel: 'moz-firefox',
-      executablePath: locate('firefox'),
+      executablePath: need('firefox'),
       firefoxUserPrefs: this.#preferences,
       env: { ...browserEnvironment(this.tray.address), HOME: this.profile },
     });

@@ -1,4 +1,5 @@
 import { test as base } from '@playwright/test';
+import { leaveOutBy, need } from '../need.ts';
 import { AUTOPUSH_HOST } from '../push/autopush.ts';
 import { FCM_HOST } from '../push/fcm.ts';
 import { Mailbox } from '../push/mailbox.ts';
@@ -12,6 +13,8 @@ import { Tray } from './tray.ts';
 export { expect } from '@playwright/test';
 
 interface Fixtures {
+  /** Leaves the test out where its browser is missing. */
+  programs: undefined;
   /** Settings for `server`: `test.use({ serverEnv })`. */
   serverEnv: Record<string, string>;
   /** The stand-in for this browser's push service. */
@@ -25,9 +28,24 @@ interface Fixtures {
   openDevice: (options?: DeviceOptions) => Promise<Device>;
 }
 
+const BROWSER_PROGRAMS = {
+  chromium: ['chromium'],
+  firefox: ['firefox', 'libnotify'],
+  webkit: ['webkit', 'webkit-driver', 'xvfb'],
+};
+
 /** Tests run in Chromium. The tag `@firefox` adds Firefox, and `@firefox-only` runs there alone. */
 export const test = base.extend<Fixtures>({
   serverEnv: [{}, { option: true }],
+
+  programs: [
+    async ({ browserName }, use, testInfo) => {
+      leaveOutBy((reason) => testInfo.skip(true, reason));
+      for (const program of BROWSER_PROGRAMS[browserName]) need(program);
+      await use(undefined);
+    },
+    { auto: true },
+  ],
 
   async pushService({ browserName }, use) {
     const service = await startPushService({

@@ -2,8 +2,8 @@ import type { EventEmitter } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { interface as dbus, type MessageBus, sessionBus, type Variant } from '@jellybrick/dbus-next';
-import { locate } from '../../tooling/programs.js';
 import { Daemon, temporaryFolder } from '../machine.ts';
+import { cannotRun, need } from '../need.ts';
 import { until } from '../until.ts';
 
 const SERVICE = 'org.freedesktop.Notifications';
@@ -91,6 +91,8 @@ export class Tray {
   readonly #service = new NotificationService();
 
   static async start(): Promise<Tray> {
+    // A browser on any other system shows its alerts elsewhere.
+    if (process.platform !== 'linux') cannotRun('needs Linux');
     const folder = temporaryFolder('bus');
     const address = `unix:path=${join(folder, 'socket')}`;
     // The stock session configuration would start the desktop's own services on demand.
@@ -98,7 +100,7 @@ export class Tray {
     const config = `<busconfig><listen>${address}</listen><policy context="default">${policy}</policy></busconfig>`;
     writeFileSync(join(folder, 'bus.conf'), config);
     const flags = ['--config-file=bus.conf', '--nofork', '--print-address'];
-    const daemon = new Daemon(locate('dbus-daemon'), flags, { cwd: folder });
+    const daemon = new Daemon(need('dbus-daemon'), flags, { cwd: folder });
     await daemon.printed(/guid=/);
 
     const tray = new Tray(address, daemon);

@@ -1,6 +1,7 @@
 // Playwright drives only a WebKit of its own building, so this speaks WebDriver to the system's WebKitGTK.
-import { locate } from '../../tooling/programs.js';
+
 import { Daemon, freePort, removeFolder, temporaryFolder } from '../machine.ts';
+import { need } from '../need.ts';
 import { until } from '../until.ts';
 import { browserEnvironment } from './device.ts';
 
@@ -25,7 +26,7 @@ export class WebKit {
 
   static async start(): Promise<WebKit> {
     const home = temporaryFolder('webkit');
-    const screen = new Daemon(locate('xvfb'), [
+    const screen = new Daemon(need('xvfb'), [
       '-displayfd',
       '1',
       '-screen',
@@ -43,10 +44,10 @@ export class WebKit {
       TMPDIR: home,
       NO_AT_BRIDGE: '1',
     };
-    const driver = new Daemon(locate('webkit-driver'), [`--port=${port}`], { env });
+    const driver = new Daemon(need('webkit-driver'), [`--port=${port}`], { env });
     const url = `http://127.0.0.1:${port}`;
     await until(() => command(`${url}/status`));
-    const options = { binary: locate('webkit'), args: ['--automation', '--features=+PushAPI'] };
+    const options = { binary: need('webkit'), args: ['--automation', '--features=+PushAPI'] };
     const { sessionId } = await command<{ sessionId: string }>(`${url}/session`, {
       capabilities: { alwaysMatch: { 'webkitgtk:browserOptions': options } },
     });

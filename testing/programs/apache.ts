@@ -2,15 +2,15 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chmodSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { locate } from '../../tooling/programs.js';
 import { Daemon, freePort, outputOf, temporaryFolder } from '../machine.ts';
+import { need } from '../need.ts';
 import { until } from '../until.ts';
 
 /** A line, with its newline, from the real `htdigest`. */
 export async function htdigestLine(name: string, realm: string, password: string): Promise<string> {
   const path = join(temporaryFolder('htdigest'), 'users');
   // It reads the password from the terminal if it has one, and a detached process has none.
-  const tool = spawn(locate('htdigest'), ['-c', path, realm, name], { detached: true });
+  const tool = spawn(need('htdigest'), ['-c', path, realm, name], { detached: true });
   tool.stdin.end(`${password}\n${password}\n`);
   await once(tool, 'exit');
   return readFileSync(path, 'utf8');
@@ -18,7 +18,7 @@ export async function htdigestLine(name: string, realm: string, password: string
 
 /** A line, with its newline, from the real `htpasswd`. */
 export async function htpasswdLine(name: string, password: string, format = '-B'): Promise<string> {
-  return `${(await outputOf(locate('htpasswd'), ['-nb', format, name, password])).trim()}\n`;
+  return `${(await outputOf(need('htpasswd'), ['-nb', format, name, password])).trim()}\n`;
 }
 
 /** Real Apache, with mod_auth_digest before some files. Its log has a line for each request. */
@@ -27,7 +27,7 @@ export async function startApache(
   htdigest: string,
   files: Record<string, string>,
 ): Promise<{ url: string; log(): string; stop(): Promise<unknown> }> {
-  const program = locate('apache2');
+  const program = need('apache2');
   const folder = temporaryFolder('apache');
   const port = await freePort();
   const modules = [

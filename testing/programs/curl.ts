@@ -1,4 +1,5 @@
 import { outputOf } from '../machine.ts';
+import { need } from '../need.ts';
 
 export interface CurlResponse {
   status: number;
@@ -16,7 +17,7 @@ export async function curl(
   const separator = '\n--end of body--\n';
   const trailer = `${separator}%{http_code}${separator}%{header_json}`;
   const own = ['--disable', '--silent', '--show-error', '--noproxy', '*', '--max-time', '60'];
-  const output = await outputOf('curl', [...own, '--write-out', trailer, ...args], { input });
+  const output = await outputOf(need('curl'), [...own, '--write-out', trailer, ...args], { input });
   const [body = '', status, headers = '{}'] = output.split(separator);
   return { status: Number(status), headers: JSON.parse(headers), body, json: () => JSON.parse(body) };
 }

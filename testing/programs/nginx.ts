@@ -1,7 +1,7 @@
 import { chmodSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { locate } from '../../tooling/programs.js';
 import { Daemon, freePort, removeFolder, temporaryFolder } from '../machine.ts';
+import { need } from '../need.ts';
 
 export interface NginxOptions {
   /** The servers' ports. With several, requests take turns, and pass over a server that is down. */
@@ -59,12 +59,7 @@ async function runNginx(site: string): Promise<Omit<Nginx, 'url'>> {
       ${site}
     }`;
   writeFileSync(join(folder, 'nginx.conf'), config);
-  const daemon = new Daemon(
-    locate('nginx'),
-    ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'],
-    {},
-    'SIGTERM',
-  );
+  const daemon = new Daemon(need('nginx'), ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], {}, 'SIGTERM');
   await daemon.printed(/start worker process \d+/);
   return {
     get log() {

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { chownSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
-import { locate } from '../../tooling/programs.js';
 import { Daemon, freePort, outputOf, removeFolder, temporaryFolder } from '../machine.ts';
+import { need } from '../need.ts';
 
 export interface Postgres {
   /** Of the maintenance database: give it to `createDatabase`. */
@@ -21,7 +21,7 @@ export async function startPostgres({ durable = false }: { durable?: boolean } =
   const account = await unprivilegedAccount();
   if (account) chownSync(folder, account.uid, account.gid);
   const options = { ...account, cwd: folder, env: { LC_ALL: 'C' } };
-  const program = locate('postgres');
+  const program = need('postgres');
   const setup = ['--username=postgres', '--auth=trust', '--encoding=UTF8', '--no-sync', 'data'];
   await outputOf(join(program, '../initdb'), setup, options);
 

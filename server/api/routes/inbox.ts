@@ -6,7 +6,7 @@ import { deliveriesSchema, notificationSchema, stateSchema } from '../../../src/
 import { syncRequestSchema, syncResponseSchema } from '../../../src/protocol/sync.ts';
 import type { Context } from '../../db/context.ts';
 import { compress } from '../../http/compress.ts';
-import type { App, Services } from '../../http/route.ts';
+import type { App } from '../../http/route.ts';
 import { openFile } from '../../inbox/files/files.ts';
 import { listNotifications } from '../../inbox/list.ts';
 import { readNotification } from '../../inbox/read.ts';
@@ -14,6 +14,7 @@ import { setState } from '../../inbox/states.ts';
 import { sync } from '../../inbox/sync/sync.ts';
 import { readTrail } from '../../inbox/trail.ts';
 import { withdraw } from '../../inbox/withdraw.ts';
+import type { Services } from '../services.ts';
 import { NO_CONTENT, idParams as params, time } from './schemas.ts';
 
 const listQuery = z.object({

@@ -1,9 +1,10 @@
 import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
-import type { App, Services } from '../../http/route.ts';
+import type { App } from '../../http/route.ts';
 import { gotifyRoutes } from '../../senders/gotify.ts';
 import { nativeRoutes } from '../../senders/native.ts';
 import { ntfyRoutes } from '../../senders/ntfy/routes.ts';
+import type { Services } from '../services.ts';
 import { deviceRoutes } from './devices.ts';
 import { inboxRoutes } from './inbox.ts';
 import { meRoutes } from './me.ts';

@@ -2,14 +2,16 @@ import { z } from 'zod';
 import { type Me, meSchema, quietHoursSchema } from '../../../src/protocol/account.ts';
 import { readQuietHours, setQuietHours } from '../../alerting/quiet-hours.ts';
 import { changeAccount } from '../../auth/accounts.ts';
-import { requireUser, toUser } from '../../auth/users.ts';
+import { toUser } from '../../auth/users.ts';
 import type { Caller } from '../../base/caller.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
+import { requireUser } from '../../db/users.ts';
 import { readOwnDevice } from '../../delivery/devices.ts';
 import { readCookie, setCookie } from '../../http/cookie.ts';
 import { networkOf } from '../../http/peers.ts';
-import type { App, Services } from '../../http/route.ts';
+import type { App } from '../../http/route.ts';
+import type { Services } from '../services.ts';
 import { NO_CONTENT } from './schemas.ts';
 
 const config = { access: 'user' } as const;

@@ -2,21 +2,11 @@ import { z } from 'zod';
 import { configSchema } from '../../../src/protocol/account.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
-import { readCounters } from '../../db/revisions.ts';
 import { currentVapidKey } from '../../delivery/push/vapid-keys.ts';
 import { isPrivate } from '../../http/peers.ts';
-import type { App, Services } from '../../http/route.ts';
-
-export async function isHealthy({ db }: Context): Promise<boolean> {
-  try {
-    await readCounters(db);
-    // A load balancer sends no writes to a server that is unhealthy, so the check has to try one itself.
-    if (!db.isWritable()) await db.write((tx) => tx.nextRevision());
-    return true;
-  } catch {
-    return false;
-  }
-}
+import type { App } from '../../http/route.ts';
+import { isHealthy } from '../../operations/health.ts';
+import type { Services } from '../services.ts';
 
 export function serviceRoutes(app: App, context: Context, { trust, metrics }: Services): void {
   const { db, settings } = context;

@@ -8,7 +8,8 @@ import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
 import { setCookie } from '../../http/cookie.ts';
 import { networkOf } from '../../http/peers.ts';
-import type { App, Services } from '../../http/route.ts';
+import type { App } from '../../http/route.ts';
+import type { Services } from '../services.ts';
 import { readMe } from './me.ts';
 import { idParams, label, NO_CONTENT } from './schemas.ts';
 

@@ -7,8 +7,10 @@ import {
 } from '../../../src/protocol/account.ts';
 import type { Context } from '../../db/context.ts';
 import type { App } from '../../http/route.ts';
-import { assertManages, grant, listMembers, revoke } from '../../topics/members.ts';
+import { assertMay } from '../../topics/access.ts';
+import { grant, listMembers, revoke } from '../../topics/members.ts';
 import { listTopics, setPreferences } from '../../topics/preferences.ts';
+import { placeOf } from '../../topics/topics.ts';
 import { NO_CONTENT } from './schemas.ts';
 
 const config = { access: 'user' } as const;
@@ -52,7 +54,7 @@ export function topicRoutes(app: App, context: Context): void {
       },
     },
     async ({ caller, params: { topic } }) => {
-      await assertManages(db, caller, topic);
+      assertMay(caller, 'manage', await placeOf(db, caller, topic));
       return { members: (await listMembers(db, topic)).map(({ user, role }) => ({ user, role })) };
     },
   );
@@ -70,7 +72,7 @@ export function topicRoutes(app: App, context: Context): void {
     },
     ({ caller, params: { topic, user }, body: { role } }) =>
       db.write(async (tx) => {
-        await assertManages(tx, caller, topic);
+        assertMay(caller, 'manage', await placeOf(tx, caller, topic));
         await grant(tx, topic, { user, role });
       }),
   );
@@ -80,7 +82,7 @@ export function topicRoutes(app: App, context: Context): void {
     { config, schema: { summary: 'Remove a member, or leave', params: memberParams, response: NO_CONTENT } },
     ({ caller, params: { topic, user } }) =>
       db.write(async (tx) => {
-        if (user !== caller.name) await assertManages(tx, caller, topic);
+        assertMay(caller, 'removeMember', { ...(await placeOf(tx, caller, topic)), user });
         await revoke(tx, topic, user);
       }),
   );

@@ -1,6 +1,6 @@
 import { appendFileSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { afterEach, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { temporaryFolder } from '../../../testing/machine.ts';
 import { htdigestLine, htpasswdLine } from '../../../testing/programs/apache.ts';
 import { watchHtdigest } from './htdigest.ts';
@@ -11,7 +11,7 @@ const realm = 'Staff: only';
 let ada: string;
 let jason: string;
 
-beforeAll(async () => {
+beforeEach(async () => {
   ada = await htdigestLine('ada', realm, 'first');
   jason = await htdigestLine('jäsøn', realm, 'pässword');
 });

@@ -29,7 +29,7 @@ export interface Refusal {
   body: string;
 }
 
-export type Decision<Found> = { user: User<Found>; headers: HeaderValues } | Refusal;
+type Decision<Found> = { user: User<Found>; headers: HeaderValues } | Refusal;
 
 export interface Gate<Found> {
   decide(request: IncomingMessage): Promise<Decision<Found>>;

@@ -1,10 +1,10 @@
 import type { Priority } from '../../../src/protocol/notification.ts';
 import { SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
-import type { Push } from '../claim.ts';
-import { TTL_MS } from '../outcome.ts';
 import type { Encryptor } from './encryptor.ts';
 import { notificationPayload, summaryPayload } from './payload.ts';
+import type { Push } from './push.ts';
+import { TTL_MS } from './push.ts';
 import { isPushHost, needsShortBacklog } from './services.ts';
 import { Pool } from './transport/pool.ts';
 import type { Authorize } from './vapid-tokens.ts';

@@ -1,6 +1,6 @@
 import { trayTag } from '../../../src/protocol/push.ts';
 import { SECOND } from '../../base/time.ts';
-import type { Push } from '../claim.ts';
+import type { Push } from './push.ts';
 import { isApple } from './services.ts';
 
 /** Safari closes no alert in its first 30 s. The rest is for a push that was slower than the next. */

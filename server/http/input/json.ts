@@ -1,6 +1,6 @@
 import { LIMITS } from '../../../src/protocol/limits.ts';
+import { type Fields, isFields, quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
-import { type Fields, isFields, quote } from '../../senders/draft/names.ts';
 
 /** Whether this was meant as JSON, even if a shell has eaten or added quotes. */
 export function looksLikeJson(text: string): boolean {

@@ -1,12 +1,12 @@
 import { LIMITS } from '../../../src/protocol/limits.ts';
 import type { Attachment, Content } from '../../../src/protocol/notification.ts';
 import type { Caller } from '../../base/caller.ts';
+import { cleanLine } from '../../base/clean-text.ts';
 import { randomId } from '../../base/ids.ts';
 import { Problem } from '../../base/problem.ts';
 import { DAY, HOUR } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
-import { cleanLine } from '../../senders/draft/values.ts';
 import { findVisible } from '../read.ts';
 import { detectType } from './types.ts';
 

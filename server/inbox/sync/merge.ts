@@ -1,6 +1,7 @@
 import type { Change } from '../../../src/protocol/sync.ts';
 import type { Transaction } from '../../db/database.ts';
-import { MAX_SNOOZE_MS, writeState } from '../states.ts';
+import { decidedAt, entryOf, writeState } from '../entries.ts';
+import { MAX_SNOOZE_MS } from '../states.ts';
 import { readHeadings } from './change-log.ts';
 
 /** The same moment by two clocks. */
@@ -28,8 +29,12 @@ export async function mergeChanges(
     if (!change || entry.state === 'removed') continue;
     const { id, state, basedOn, until = clocks.device } = change;
     const at = serverTime(change.at, clocks.server);
-    if (basedOn < entry.revision && at <= entry.changed_at) continue;
+    if (basedOn < entry.revision && at <= decidedAt(entry)) continue;
     const snoozedUntil = state === 'snoozed' ? serverTime(until, clocks.server + MAX_SNOOZE_MS) : null;
-    await writeState(tx, { userId, id, state, at: Math.max(at, entry.changed_at), snoozedUntil });
+    await writeState(tx, entryOf(id, userId), {
+      state,
+      snoozedUntil,
+      by: { userAt: Math.max(at, decidedAt(entry)) },
+    });
   }
 }

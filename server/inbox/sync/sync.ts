@@ -6,6 +6,7 @@ import type { Reader } from '../../db/database.ts';
 import { toNotification } from '../../db/notifications.ts';
 import { prepare } from '../../db/prepare.ts';
 import { recordReceipts } from '../../delivery/receipts.ts';
+import { decidedAt } from '../entries.ts';
 import { type EntryRow, readEntries } from './change-log.ts';
 import { type Cursor, formatCursor, parseCursor } from './cursor.ts';
 import { mergeChanges } from './merge.ts';
@@ -72,7 +73,7 @@ function present(rows: EntryRow[]): Pick<SyncResponse, 'entries' | 'removed'> {
     } else {
       const notification = toNotification(row, state, row.snoozed_until);
       answer.entries.push(
-        Object.assign(notification, { revision, changedAt: row.changed_at, quiet: row.hush !== null }),
+        Object.assign(notification, { revision, changedAt: decidedAt(row), quiet: row.hush !== null }),
       );
     }
   }

@@ -9,6 +9,7 @@ import { randomText } from '../../base/ids.ts';
 import { iso } from '../../base/time.ts';
 import type { Database, Reader } from '../../db/database.ts';
 import { schemaVersion } from '../../db/migrate.ts';
+import { MIGRATIONS } from '../../db/migrations/index.ts';
 import type { Tables } from '../../db/tables.ts';
 import type { Progress } from '../progress.ts';
 import { type Batch, encode, type Header, type Row } from './format.ts';
@@ -22,7 +23,7 @@ const SMALLER_BATCH: Partial<Record<keyof Tables, number>> = { notifications: 10
 export function writeBackup(db: Database, output: Writable, progress?: Progress): Promise<Header> {
   return db.snapshot(async (sql) => {
     const reader = { dialect: db.dialect, sql };
-    const header = { schema: await schemaVersion(reader), createdAt: iso(Date.now()), rows: 0 };
+    const header = { schema: await schemaVersion(reader, MIGRATIONS), createdAt: iso(Date.now()), rows: 0 };
     for (const table of BACKED_UP_TABLES) header.rows += await countRows(sql, table);
 
     async function* batches(): AsyncGenerator<Batch> {

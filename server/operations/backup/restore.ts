@@ -3,7 +3,8 @@ import { type Kysely, sql as raw } from 'kysely';
 import { randomText } from '../../base/ids.ts';
 import type { Database, Transaction } from '../../db/database.ts';
 import { writeMeta } from '../../db/meta.ts';
-import { applyMigrations, MIGRATIONS } from '../../db/migrate.ts';
+import { applyMigrations } from '../../db/migrate.ts';
+import { MIGRATIONS } from '../../db/migrations/index.ts';
 import { readCounters, saveRevision } from '../../db/revisions.ts';
 import type { Progress } from '../progress.ts';
 import { type Batch, fromNewerVersion, type Header, type Row, readBatches, readHeader } from './format.ts';
@@ -37,7 +38,7 @@ export function restoreBackup(
   { replace = false, progress }: { replace?: boolean; progress?: Progress } = {},
 ): Promise<void> {
   return db.write(async (tx) => {
-    await applyMigrations(tx);
+    await applyMigrations(tx, MIGRATIONS);
     if (!replace) await refuseIfInUse(tx);
     const before = await readCounters(tx);
 
@@ -52,7 +53,7 @@ export function restoreBackup(
       done += batch.rows.length;
       progress?.('Restoring', done, backup.rows);
     }
-    await applyMigrations(tx);
+    await applyMigrations(tx, MIGRATIONS);
     if (tx.dialect === 'postgres') await catchUpPostgres(tx);
 
     // Devices hold cursors into a history that is no longer this one; a new epoch makes them start anew.

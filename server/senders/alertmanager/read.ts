@@ -24,7 +24,7 @@ const alertSchema = z.object({
   dashboardURL: text,
   panelURL: text,
 });
-export type Alert = z.infer<typeof alertSchema>;
+export type Alarm = z.infer<typeof alertSchema>;
 
 const groupSchema = z.object({
   status: z.enum(['firing', 'resolved']),
@@ -36,8 +36,8 @@ const groupSchema = z.object({
   commonLabels: labels,
 });
 
-export type AlertGroup = z.infer<typeof groupSchema> &
-  Record<'firing' | 'resolved', { count: number; first: Alert[] }>;
+export type AlarmGroup = z.infer<typeof groupSchema> &
+  Record<'firing' | 'resolved', { count: number; first: Alarm[] }>;
 
 /** Hands over each object in the JSON's outermost lists as it arrives, and returns all the rest. */
 async function takeOutItems(source: Bytes, onItem: (json: Buffer) => void): Promise<Buffer> {
@@ -86,8 +86,8 @@ function createSpool(): { add(byte: number): void; take(): Buffer } {
 }
 
 /** Reads a webhook of Alertmanager or Grafana, keeping only the first few alerts of a large group. */
-export async function readAlertGroup(request: FastifyRequest): Promise<AlertGroup> {
-  const alerts: Pick<AlertGroup, 'firing' | 'resolved'> = {
+export async function readAlarmGroup(request: FastifyRequest): Promise<AlarmGroup> {
+  const alerts: Pick<AlarmGroup, 'firing' | 'resolved'> = {
     firing: { count: 0, first: [] },
     resolved: { count: 0, first: [] },
   };

@@ -1,9 +1,10 @@
 import { LIMITS } from '../../../src/protocol/limits.ts';
 import type { Action, Priority } from '../../../src/protocol/notification.ts';
+import { shorten } from '../../base/clean-text.ts';
 import { fingerprint } from '../../base/ids.ts';
-import { shorten, webAddress } from '../draft/values.ts';
+import { webAddress } from '../draft/values.ts';
 import type { Submission } from '../submit.ts';
-import type { Alert, AlertGroup } from './read.ts';
+import type { Alarm, AlarmGroup } from './read.ts';
 
 const LINE_CHARACTERS = 400;
 const NAME_CHARACTERS = 200;
@@ -14,11 +15,11 @@ const SEVERITIES: [RegExp, Priority][] = [
   [/^(info|low|none)$/i, 2],
 ];
 
-function priorityOf({ labels }: Alert): Priority {
+function priorityOf({ labels }: Alarm): Priority {
   return SEVERITIES.find(([name]) => name.test(labels.severity ?? ''))?.[1] ?? 3;
 }
 
-function describe({ labels, annotations }: Alert, groupName: string): string {
+function describe({ labels, annotations }: Alarm, groupName: string): string {
   const subject = [labels.alertname !== groupName && labels.alertname, labels.instance]
     .filter(Boolean)
     .join(' on ');
@@ -31,7 +32,7 @@ function describe({ labels, annotations }: Alert, groupName: string): string {
   return shorten([subject, said].filter(Boolean).join(': ') || labelled, LINE_CHARACTERS);
 }
 
-function list({ count, first }: AlertGroup['firing'], groupName: string): string {
+function list({ count, first }: AlarmGroup['firing'], groupName: string): string {
   const lines = first.map((alert) => (count > 1 ? '• ' : '') + describe(alert, groupName));
   if (count > first.length) lines.push(`… and ${(count - first.length).toLocaleString('en')} more`);
   return lines.join('\n');
@@ -47,7 +48,7 @@ function buttons(links: Record<string, string | undefined>): Action[] {
 }
 
 /** One notification for a group, which each later report replaces, and the last marks handled. */
-export function summarise(group: AlertGroup): Submission {
+export function summarise(group: AlarmGroup): Submission {
   const { status, firing, resolved, groupLabels, commonLabels } = group;
   const [alert] = [...firing.first, ...resolved.first];
   const named =

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import { LIMITS } from '../../../src/protocol/limits.ts';
+import { type Fields, isFields, quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
-import { createVocabulary, type Fields, isFields, quote } from './names.ts';
+import { createVocabulary } from './names.ts';
 import { flag, line, link, parseIfJson, text, webAddress } from './values.ts';
 
 const LABEL_CHARACTERS = 256;

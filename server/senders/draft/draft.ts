@@ -2,11 +2,12 @@ import { unescape as unescapePath } from 'node:querystring';
 import { z } from 'zod';
 import { LIMITS } from '../../../src/protocol/limits.ts';
 import type { Attachment } from '../../../src/protocol/notification.ts';
+import type { Fields } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
+import type { Draft } from '../../inbox/draft.ts';
 import { fileName } from '../../inbox/files/files.ts';
-import type { Draft } from '../../inbox/publish.ts';
 import { actions } from './actions.ts';
-import { createVocabulary, type Fields } from './names.ts';
+import { createVocabulary } from './names.ts';
 import { readDelay, readRepeat } from './times.ts';
 import { flag, line, link, priority, tags, text, webAddress } from './values.ts';
 

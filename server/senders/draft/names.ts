@@ -1,8 +1,6 @@
 import { distance } from 'fastest-levenshtein';
+import { type Fields, isBlank, quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
-
-/** What a sender said, not yet checked. */
-export type Fields = Record<string, unknown>;
 
 export interface Vocabulary {
   /** The field that a name stands for, in whatever case it is written. */
@@ -11,23 +9,6 @@ export interface Vocabulary {
   resemble(name: string): string | undefined;
   /** The fields under their proper names, less those that are null or blank. Refuses an unknown name. */
   read(fields: Fields, within?: string): Fields;
-}
-
-export function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-export function lowerCased(fields: Fields): Fields {
-  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [name.toLowerCase(), value]));
-}
-
-export function isBlank(value: unknown): boolean {
-  return value === null || value === undefined || (typeof value === 'string' && value.trim() === '');
-}
-
-/** Enough of a sender's text to recognise it in an error. */
-export function quote(text: string): string {
-  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 }
 
 const sortLetters = (word: string): string => [...word].sort().join('');

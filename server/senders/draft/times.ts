@@ -1,6 +1,6 @@
+import { quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../base/time.ts';
-import { quote } from './names.ts';
 
 const LONGEST_DELAY = 366 * DAY;
 /** A time this far past still means "now": clocks differ, and a retry comes late. */

@@ -1,12 +1,8 @@
 import { z } from 'zod';
 import { LIMITS } from '../../../src/protocol/limits.ts';
 import { type Priority, prioritySchema } from '../../../src/protocol/notification.ts';
-import { isBlank } from './names.ts';
-
-/** Colours and cursor moves; titles and links; character sets. */
-// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what is being removed
-const TERMINAL_CODES = /\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b\n]*(?:\x07|\x1b\\)|[()][0-B])/g;
-const CONTROLS = /[^\P{Cc}\n\t]/gu;
+import { cleanLine, cleanText } from '../../base/clean-text.ts';
+import { isBlank } from '../../base/fields.ts';
 
 const PRIORITY_NAMES = new Map<string, Priority>([
   ['min', 1],
@@ -20,24 +16,6 @@ const PRIORITY_NAMES = new Map<string, Priority>([
 
 const YES = /^(true|yes|on|1)$/i;
 const NO = /^(false|no|off|0)$/i;
-
-/** Text that every database stores and every screen shows. */
-function cleanText(text: string): string {
-  return text
-    .toWellFormed()
-    .replace(TERMINAL_CODES, '')
-    .replace(/\r+\n?/g, '\n')
-    .replace(CONTROLS, '');
-}
-
-export function cleanLine(text: string): string {
-  return cleanText(text).replace(/\n+/g, ' ').trim();
-}
-
-/** Cuts text that is too long to refuse, such as a monitor's, and shows that it was cut. */
-export function shorten(text: string, length: number): string {
-  return text.length > length ? `${text.slice(0, length - 1).replace(/\p{Cs}$/u, '')}…` : text;
-}
 
 function asText(value: unknown): unknown {
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : value;

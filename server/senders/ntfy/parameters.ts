@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
+import { type Fields, isBlank } from '../../base/fields.ts';
 import { decodeByteString, decodeBytes } from '../../base/text.ts';
-import { type Fields, isBlank } from '../draft/names.ts';
 
 /** Each works as a header and in the query. The first also works with `X-` before it. */
 const ALIASES = {

@@ -1,21 +1,22 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { isHealthy } from '../../api/routes/service.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
 import { appUrlOf } from '../../http/app-url.ts';
 import type { App } from '../../http/route.ts';
 import { settleByKey } from '../../inbox/withdraw.ts';
+import { isHealthy } from '../../operations/health.ts';
+import { PUBLISHING } from '../route.ts';
 import { type KeepFile, type Submission, submit } from '../submit.ts';
 import { authorization } from './parameters.ts';
 import { sendError, toMessage, toSeconds } from './replies.ts';
 import { translateJson, translateText } from './translate.ts';
 
-const config = { access: 'sender', publishes: true, authorization } as const;
+const config = { ...PUBLISHING, authorization } as const;
 const topicParams = z.object({ topic: z.string() });
 const sequenceParams = topicParams.extend({ sid: z.string() });
 
-const PUBLISHING = [
+const SENDING = [
   { method: ['POST', 'PUT'], url: '/:topic', params: topicParams },
   { method: ['POST', 'PUT'], url: '/:topic/:sid', params: sequenceParams },
   ...['publish', 'send', 'trigger'].map((verb) => ({
@@ -50,7 +51,7 @@ export function ntfyRoutes(app: App, context: Context): void {
     handler: (request) => send(request, () => translateJson(request)),
   });
 
-  for (const { method, url, params } of PUBLISHING) {
+  for (const { method, url, params } of SENDING) {
     app.route({
       method,
       url,

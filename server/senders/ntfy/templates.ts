@@ -1,7 +1,7 @@
 import { dig } from '../../../src/protocol/dig.ts';
 import { LIMITS } from '../../../src/protocol/limits.ts';
+import { type Fields, quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
-import { type Fields, quote } from '../draft/names.ts';
 
 const PLACEHOLDER = /\{\{(.*?)\}\}/gs;
 const LOOKUP = /^-?\s*((?:\.\w+)+)\s*-?$/;

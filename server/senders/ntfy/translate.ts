@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { LIMITS, TOPIC_PATTERN } from '../../../src/protocol/limits.ts';
+import { type Fields, isBlank, isFields, lowerCased } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
 import { decodeBytes } from '../../base/text.ts';
 import { bodyBytes, peek } from '../../http/input/bytes.ts';
@@ -8,10 +9,9 @@ import { parseJsonObject } from '../../http/input/json.ts';
 import { readMultipart } from '../../http/input/multipart.ts';
 import { detectType, looksBinary } from '../../inbox/files/types.ts';
 import { endKeyless } from '../../inbox/withdraw.ts';
-import { readAlertGroup } from '../alertmanager/read.ts';
+import { readAlarmGroup } from '../alertmanager/read.ts';
 import { summarise } from '../alertmanager/summarise.ts';
 import { listActions } from '../draft/actions.ts';
-import { type Fields, isBlank, isFields, lowerCased } from '../draft/names.ts';
 import type { KeepFile, Submission } from '../submit.ts';
 import { isYes, type Parameters, readParameters } from './parameters.ts';
 import { blaming } from './replies.ts';
@@ -91,7 +91,7 @@ export async function translateJson(request: FastifyRequest): Promise<Submission
 
 async function translateTemplate(request: FastifyRequest, said: Parameters & Said): Promise<Submission> {
   if (said.template === 'alertmanager' || said.template === 'grafana') {
-    const { fields, handled } = summarise(await blaming('template-data', () => readAlertGroup(request)));
+    const { fields, handled } = summarise(await blaming('template-data', () => readAlarmGroup(request)));
     const { topic, priority = fields.priority, tags, icon, click = fields.url } = said;
     return {
       handled,

@@ -11,7 +11,7 @@ const WINDOW_ROWS = 150;
 /** The window stretches this far to keep its last row while others are added above. */
 const MAX_ROWS = 300;
 
-export interface Rows {
+interface Rows {
   /** What these rows answer. The same object until another filter's rows replace them. */
   filter?: Filter;
   items: Item[];

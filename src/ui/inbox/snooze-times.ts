@@ -1,4 +1,5 @@
-const HOUR_MS = 3_600_000;
+import { HOUR } from '../../protocol/time.ts';
+
 const MORNING = 9;
 const EVENING = 18;
 
@@ -11,7 +12,7 @@ export interface SnoozeTime {
 export function snoozeTimes(now: Date): SnoozeTime[] {
   const at = (daysOn: number, hour: number): number =>
     new Date(now.getFullYear(), now.getMonth(), now.getDate() + daysOn, hour).getTime();
-  const inAnHour = now.getTime() + HOUR_MS;
+  const inAnHour = now.getTime() + HOUR;
   const daysToMonday = (8 - now.getDay()) % 7 || 7;
   const laterToday = [
     { name: 'This morning', until: at(0, MORNING) },

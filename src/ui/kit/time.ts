@@ -1,7 +1,7 @@
+import { DAY } from '../../protocol/time.ts';
+
 /** Times as the user's locale and time zone write them. */
 type Moment = Date | string | number;
-
-const DAY_MS = 86_400_000;
 
 // Making a formatter costs far more than using one, and a list formats a time per row.
 const formatters = new Map<string, Intl.DateTimeFormat>();
@@ -16,7 +16,7 @@ function format(moment: Moment, options: Intl.DateTimeFormatOptions): string {
 /** Midnights between two moments. Rounded, as a day can have 23 or 25 hours. */
 export function daysBetween(from: Moment, to: Moment): number {
   const midnight = (moment: Moment): number => new Date(moment).setHours(0, 0, 0, 0);
-  return Math.round((midnight(to) - midnight(from)) / DAY_MS);
+  return Math.round((midnight(to) - midnight(from)) / DAY);
 }
 
 export function formatTime(moment: Moment): string {

@@ -2,6 +2,7 @@ import type { VNode } from 'preact';
 import { encode } from 'uqr';
 import { request } from '../../history/api.ts';
 import type { Code } from '../../protocol/account.ts';
+import { isLoopback } from '../../protocol/http.ts';
 import { Failure } from '../kit/form.tsx';
 import { formatTime } from '../kit/time.ts';
 import { useLoaded } from '../kit/use-loaded.ts';
@@ -20,7 +21,6 @@ function QrCode({ text }: { text: string }): VNode {
 export function Pairing(): VNode {
   const { value, error } = useLoaded(() => request<Code>('POST', 'api/codes'));
   if (!value) return <Failure message={error} />;
-  const isLocal = /^(localhost|127\.|\[::1\])/.test(location.hostname);
   return (
     <div class="pairing">
       <QrCode text={new URL(pairPath(value.code), document.baseURI).href} />
@@ -29,7 +29,7 @@ export function Pairing(): VNode {
         Scan this on the other device, or type the code in its installed app. It works once, until{' '}
         {formatTime(value.expiresAt)}.
       </p>
-      {isLocal && (
+      {isLoopback(location) && (
         <p class="note">
           A phone cannot reach this address. Open Pushtray at its HTTPS address there, and type the code.
         </p>

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Token } from '../../protocol/account.ts';
+import { DAY } from '../../protocol/time.ts';
 import { curlLine } from '../guide/curl-line.ts';
 import { Snippet } from '../kit/copy.tsx';
 import { Choice, Failure, Field, type FormValues, VERBATIM } from '../kit/form.tsx';
@@ -9,7 +10,6 @@ import { Card, Entry } from '../kit/screen.tsx';
 import { formatDay, formatMoment } from '../kit/time.ts';
 import { useResource } from '../kit/use-resource.ts';
 
-const DAY_MS = 86_400_000;
 const LIFETIMES: [days: string, text: string][] = [
   ['', 'Never'],
   ['7', 'In a week'],
@@ -35,7 +35,7 @@ export function Tokens(): VNode {
 
   async function create(value: FormValues): Promise<void> {
     const days = Number(value('days'));
-    const expiresAt = days ? new Date(Date.now() + days * DAY_MS) : undefined;
+    const expiresAt = days ? new Date(Date.now() + days * DAY) : undefined;
     setCreated(
       await change('POST', 'api/tokens', {
         name: value('name'),

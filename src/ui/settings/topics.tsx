@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Member, Role, Topic, TopicPreferences } from '../../protocol/account.ts';
+import { HOUR } from '../../protocol/time.ts';
 import { useApp } from '../app.ts';
 import { PRIORITY_FLOORS, topicName } from '../inbox/wording.ts';
 import { Button, IconButton } from '../kit/button.tsx';
@@ -12,7 +13,6 @@ import { type Resource, useResource } from '../kit/use-resource.ts';
 import { useTask } from '../kit/use-task.ts';
 import { parsePriority } from '../route.ts';
 
-const HOUR_MS = 3_600_000;
 const ROLES: Record<Role, string> = { reader: 'Reads', writer: 'Reads and writes', owner: 'Owns' };
 /** By the number of hours, where that has an end. */
 const MUTINGS: [string, string][] = [
@@ -25,7 +25,7 @@ const MUTINGS: [string, string][] = [
 ];
 
 function toMuted(choice: string): TopicPreferences['muted'] {
-  return Number(choice) ? new Date(Date.now() + Number(choice) * HOUR_MS).toISOString() : choice === 'always';
+  return Number(choice) ? new Date(Date.now() + Number(choice) * HOUR).toISOString() : choice === 'always';
 }
 
 function Members({ topic, path }: { topic: string; path: string }): VNode {

@@ -1,12 +1,12 @@
 import { type ReadonlySignal, signal } from '@preact/signals';
 import type { Item } from '../../history/item.ts';
 
-export interface Notice {
+interface Notice {
   text: string;
   undo?: () => void;
 }
 
-export interface Arrival {
+interface Arrival {
   newest: Item;
   /** How many more came while the toast was up. */
   others: number;

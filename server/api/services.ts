@@ -1,0 +1,14 @@
+import type { Registry } from 'prom-client';
+import type { GuessLimit } from '../auth/guesses.ts';
+import type { Passwords } from '../auth/passwords.ts';
+import type { Trust } from '../http/peers.ts';
+import type { LiveStreams } from './live.ts';
+
+/** What routes share beyond the context. */
+export interface Services {
+  trust: Trust;
+  guesses: GuessLimit;
+  passwords: Passwords;
+  live: LiveStreams;
+  metrics: Registry;
+}

@@ -1,0 +1,5 @@
+import type { Migration } from '../migrate.ts';
+import { firstSchema } from './1-first-schema.ts';
+
+/** A released migration is never edited: add the next one. */
+export const MIGRATIONS: readonly Migration[] = [firstSchema];

@@ -1,0 +1,9 @@
+import type { Content } from '../../src/protocol/notification.ts';
+
+/** A notification that has been checked and is ready to store. */
+export interface Draft {
+  topic?: string | undefined;
+  content: Content;
+  /** When it enters the inboxes, if not now. */
+  dueAt?: number | undefined;
+}

@@ -1,0 +1,59 @@
+// The one place that changes an entry's state, and says when that state was decided.
+import { type Expression, expressionBuilder, sql as raw, type SqlBool } from 'kysely';
+import type { Transaction } from '../db/database.ts';
+import { timeOfRevision } from '../db/revisions.ts';
+import type { Tables } from '../db/tables.ts';
+
+type Entry = Tables['entries'];
+
+export interface StateChange {
+  state: Entry['state'];
+  snoozedUntil?: number | null;
+  /**
+   * Who decided. Its user did at some time by the server's clock, perhaps long ago and offline. A sender does
+   * now. The clock, which ends a snooze or a retention, only carries out what was decided before.
+   */
+  by: { userAt: number } | 'sender' | 'clock';
+}
+
+const where = expressionBuilder<Tables, 'entries'>();
+
+export function entryOf(id: string, userId: number): Expression<SqlBool> {
+  return where.and({ notification_id: id, user_id: userId });
+}
+
+export function entriesOf(id: string, states?: Entry['state'][]): Expression<SqlBool> {
+  return where.and([where('notification_id', '=', id), ...(states ? [where('state', 'in', states)] : [])]);
+}
+
+/** `changed_at` is its user's time alone, which is how the trail knows who handled what. */
+function changedAt(by: StateChange['by']): Expression<number> {
+  if (by === 'sender') return raw`0`;
+  if (by === 'clock') return raw`changed_at`;
+  return raw`case when changed_at > ${by.userAt} then changed_at else ${by.userAt} end`;
+}
+
+/** When the state was decided, or 0 if never. Of two decisions made blind to each other, the later stands. */
+export function decidedAt({
+  state,
+  changed_at,
+  revision,
+}: Pick<Entry, 'state' | 'changed_at' | 'revision'>): number {
+  return changed_at === 0 && state === 'handled' ? timeOfRevision(revision) : changed_at;
+}
+
+/** All share one revision, and so one sync answer: several entries of one user may only be removed together. */
+export async function writeState(
+  tx: Transaction,
+  entries: Expression<SqlBool>,
+  { state, snoozedUntil = null, by }: StateChange,
+): Promise<number> {
+  const changed = await tx.sql
+    .updateTable('entries')
+    .set({ state, snoozed_until: snoozedUntil, changed_at: changedAt(by), revision: await tx.nextRevision() })
+    .where(entries)
+    .returning('user_id')
+    .execute();
+  if (changed.length > 0) tx.signal({ kind: 'inbox', userIds: changed.map((entry) => entry.user_id) });
+  return changed.length;
+}

@@ -1,0 +1,34 @@
+import { TOPIC_PATTERN } from '../../src/protocol/limits.ts';
+import { Problem } from '../base/problem.ts';
+
+/** The first parts of our own addresses: ntfy's senders publish to `/{topic}`. */
+const RESERVED_TOPICS = new Set([
+  'api',
+  'assets',
+  'icons',
+  'screenshots',
+  'health',
+  'message',
+  'stream',
+  'version',
+  'v1',
+]);
+
+export function ownInbox(userName: string): string {
+  return `@${userName}`;
+}
+
+export function isOwnInbox(topic: string): boolean {
+  return topic.startsWith('@');
+}
+
+export function assertTopicName(topic: string): void {
+  if (RESERVED_TOPICS.has(topic)) {
+    const message = `The topic name "${topic}" is reserved, because /${topic} is one of the server's own routes.`;
+    throw new Problem(400, message, { field: 'topic' });
+  }
+  if (!TOPIC_PATTERN.test(topic) && !/^@\P{Cc}{1,128}$/u.test(topic)) {
+    const message = "topic must be 1 to 64 letters, digits, - or _, or else @name for a user's own inbox.";
+    throw new Problem(400, message, { field: 'topic' });
+  }
+}
