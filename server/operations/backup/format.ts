@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { createInterface } from 'node:readline';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { z } from 'zod';
@@ -19,7 +18,7 @@ const markSchema = z.union([
 ]);
 
 export type Header = z.infer<typeof headerSchema>;
-export type Value = string | number | null | Buffer;
+type Value = string | number | null | Buffer;
 export type Row = Record<string, Value>;
 
 /** Some rows of one table. */
@@ -117,10 +116,18 @@ function parse<Shape>(file: string, line: string, schema: z.ZodType<Shape>): Sha
   }
 }
 
+/** Only a line feed ends a line. Node's `readline` also splits at U+2028, which JSON leaves as it is. */
 async function* readLines(file: string): AsyncGenerator<string> {
   const input = await openText(file);
   try {
-    yield* createInterface({ input, crlfDelay: Number.POSITIVE_INFINITY });
+    let rest = '';
+    for await (const text of input.setEncoding('utf8') as AsyncIterable<string>) {
+      const [first = '', ...others] = text.split('\n');
+      const lines = [rest + first, ...others];
+      rest = lines.pop() ?? '';
+      for (const line of lines) yield line.endsWith('\r') ? line.slice(0, -1) : line;
+    }
+    if (rest) yield rest;
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     throw code?.startsWith('Z_') ? damaged(file, message) : error;
