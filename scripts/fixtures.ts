@@ -10,11 +10,11 @@ import { dumpDatabase } from '../testing/browser/dump.ts';
 import { openSignedIn, rows } from '../testing/browser/journeys.ts';
 import { SAMPLES } from '../testing/browser/samples.ts';
 import { root } from '../testing/machine.ts';
+import { need } from '../testing/need.ts';
 import { startPushService } from '../testing/push/service.ts';
 import type { Expected } from '../testing/releases.ts';
 import { startServer } from '../testing/server.ts';
 import { until } from '../testing/until.ts';
-import { locate } from '../tooling/programs.js';
 
 const folder = join(root, 'e2e/fixtures', VERSION);
 mkdirSync(join(folder, '..'), { recursive: true });
@@ -40,7 +40,7 @@ await api.call('PATCH', '/api/topics/home', { muted: true, minPriority: 2 });
 await api.call('PUT', '/api/me/quiet-hours', { start: '22:00', end: '07:00', timeZone: 'Europe/Berlin' });
 const token = await server.addToken('ada', { topic: 'home' });
 
-const browser = await chromium.launch({ executablePath: locate('chromium'), args: CHROMIUM_FLAGS });
+const browser = await chromium.launch({ executablePath: need('chromium'), args: CHROMIUM_FLAGS });
 const page = await browser.newPage();
 await openSignedIn(page, server, account);
 await rows(page, 'Parcel').waitFor();

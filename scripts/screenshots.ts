@@ -5,14 +5,14 @@ import { CHROMIUM_FLAGS } from '../testing/browser/chromium.ts';
 import { openSignedIn, rows } from '../testing/browser/journeys.ts';
 import { SAMPLES } from '../testing/browser/samples.ts';
 import { tour } from '../testing/browser/screens.ts';
+import { need } from '../testing/need.ts';
 import { startServer } from '../testing/server.ts';
-import { locate } from '../tooling/programs.js';
 
 const SIZES = { narrow: { width: 390, height: 760 }, wide: { width: 1200, height: 700 } };
 const [folder] = process.argv.slice(2);
 
 const server = await startServer();
-const browser = await chromium.launch({ executablePath: locate('chromium'), args: CHROMIUM_FLAGS });
+const browser = await chromium.launch({ executablePath: need('chromium'), args: CHROMIUM_FLAGS });
 for (const fields of SAMPLES) await server.api().publish(fields);
 
 async function open(size: keyof typeof SIZES, colorScheme: 'light' | 'dark'): Promise<Page> {

@@ -1,11 +1,34 @@
-// Sets up what the tests need, runs them all, and ends with "N passed, N failed".
+// Runs every test that this machine allows, names what it left out, and ends with "N passed, N failed".
+// With --complete, leaving one out is a failure.
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { howToGet, missingPrograms } from '../tooling/programs.js';
 import { cache, main, Stop, succeeds, tool } from '../tooling/project.js';
 
 const report = join(cache, 'report.json');
 
-/** @type {{ command: () => string[], count: (json: string) => number[] }[]} */
+/** @typedef {{ passed: number, failed: number, leftOut: string[] }} Count Each test left out gives its reason. */
+/** @typedef {{ status: string, annotations: { description?: string }[] }} Journey */
+/** @typedef {{ suites?: Suite[], specs?: { tests: Journey[] }[] }} Suite */
+
+/** @type {(suite: Suite) => Journey[]} */
+const journeysOf = ({ suites = [], specs = [] }) => [
+  ...suites.flatMap(journeysOf),
+  ...specs.flatMap((spec) => spec.tests),
+];
+
+/**
+ * A test that did not run, and has no reason for it, has failed.
+ * @param {{ hasPassed: boolean, reason?: string }[]} tests
+ * @returns {Count}
+ */
+function count(tests) {
+  const passed = tests.filter(({ hasPassed }) => hasPassed).length;
+  const leftOut = tests.flatMap(({ reason }) => reason ?? []);
+  return { passed, failed: tests.length - passed - leftOut.length, leftOut };
+}
+
+/** @type {{ command: () => string[], read: (json: string) => Count }[]} */
 const RUNNERS = [
   {
     command: () => [
@@ -15,33 +38,56 @@ const RUNNERS = [
       '--reporter=json',
       `--outputFile=${report}`,
     ],
-    count(json) {
-      const { numPassedTests, numTotalTests } = JSON.parse(json);
-      return [numPassedTests, numTotalTests - numPassedTests];
+    read(json) {
+      /** @type {{ assertionResults: { status: string, meta: { leftOut?: string } }[] }[]} */
+      const files = JSON.parse(json).testResults;
+      const tests = files.flatMap((file) => file.assertionResults);
+      return count(
+        tests.map(({ status, meta }) => ({
+          hasPassed: status === 'passed',
+          reason: status === 'skipped' ? meta.leftOut : undefined,
+        })),
+      );
     },
   },
   {
     command: () => [...tool('@playwright/test', 'playwright'), 'test', '--reporter=list,json'],
-    count(json) {
-      const { expected, unexpected, flaky, skipped } = JSON.parse(json).stats;
-      return [expected, unexpected + flaky + skipped];
-    },
+    read: (json) =>
+      count(
+        journeysOf(JSON.parse(json)).map(({ status, annotations }) => ({
+          hasPassed: status === 'expected',
+          reason: status === 'skipped' ? annotations[0]?.description : undefined,
+        })),
+      ),
   },
 ];
+
+/** @param {string[]} reasons */
+function nameLeftOut(reasons) {
+  console.log('\nLeft out on this machine:');
+  for (const reason of new Set(reasons)) {
+    console.log(`${String(reasons.filter((other) => other === reason).length).padStart(5)} × ${reason}`);
+  }
+  const missing = missingPrograms();
+  console.log(missing.length > 0 ? `${howToGet(missing)}\n` : '');
+}
 
 main(async () => {
   if (!(await succeeds([process.execPath, 'scripts/set-up.js'])))
     throw new Stop('The tests could not be set up.');
-  const total = { passed: 0, failed: 0 };
-  for (const { command, count } of RUNNERS) {
+  let { passed, failed, leftOut } = count([]);
+  for (const { command, read } of RUNNERS) {
     rmSync(report, { force: true });
     const env = { ...process.env, PLAYWRIGHT_JSON_OUTPUT_FILE: report };
     const succeeded = await succeeds(command(), { env, stdio: ['ignore', 'inherit', 'inherit'] });
-    const [passed = 0, failed = 0] = existsSync(report) ? count(readFileSync(report, 'utf8')) : [];
-    total.passed += passed;
+    const counted = existsSync(report) ? read(readFileSync(report, 'utf8')) : count([]);
+    passed += counted.passed;
     // A runner that breaks outside any test has failed too.
-    total.failed += Math.max(failed, succeeded ? 0 : 1);
+    failed += Math.max(counted.failed, succeeded ? 0 : 1);
+    leftOut.push(...counted.leftOut);
   }
-  console.log(`${total.passed} passed, ${total.failed} failed`);
-  process.exitCode = total.failed > 0 ? 1 : 0;
+  if (leftOut.length > 0) nameLeftOut(leftOut);
+  if (process.argv.includes('--complete')) failed += leftOut.splice(0).length;
+  console.log(`${passed} passed, ${failed} failed${leftOut.length > 0 ? `, ${leftOut.length} skipped` : ''}`);
+  process.exitCode = failed > 0 ? 1 : 0;
 });
