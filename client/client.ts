@@ -1,8 +1,9 @@
+import { LIMITS } from '../src/protocol/limits.ts';
 import type { Content, Notification } from '../src/protocol/notification.ts';
 import { type Call, type ClientOptions, connect } from './connection.ts';
 
 /** A notification to send. It needs a title or a body. */
-export interface Draft extends Partial<Omit<Content, 'emoji' | 'file' | 'repeat'>> {
+export interface Draft extends Partial<Omit<Content, 'emoji' | 'file' | 'leftOut' | 'repeat'>> {
   /** A shared topic, or `@name` for one user. Default: the token's topic, or else the sender's own inbox. */
   topic?: string;
   /** When to deliver it: a duration such as `30m`, or a time. */
@@ -55,10 +56,15 @@ function toEntries(fields: object): [string, string][] {
 }
 
 function encode({ file, ...fields }: Draft): Pick<Call, 'headers' | 'body'> {
-  if (!file) return { headers: { 'content-type': 'application/json' }, body: JSON.stringify(fields) };
+  // A form takes a longer text than JSON does, and as a file that text keeps its line ends.
+  const long = (fields.body?.length ?? 0) > LIMITS.bodyBytes ? fields.body : undefined;
+  if (!file && !long)
+    return { headers: { 'content-type': 'application/json' }, body: JSON.stringify(fields) };
   const body = new FormData();
-  for (const [name, value] of toEntries(fields)) body.append(name, value);
-  body.append('file', file);
+  for (const [name, value] of toEntries({ ...fields, body: long ? undefined : fields.body }))
+    body.append(name, value);
+  if (long) body.append('body', new Blob([long]), 'body.txt');
+  if (file) body.append('file', file);
   return { body };
 }
 

@@ -90,7 +90,7 @@ it('the client stores a notification once although its first answer is lost, and
   const client = createClient({ url, token: (await site.token('ada')).token });
   const { id } = await client.send({ title: 'Once' });
   expect([answers, await ada.list()]).toMatchObject([2, [{ id }]]);
-  await expect(client.send({ title: 'x', url: 'ftp://x' })).rejects.toMatchObject({
+  await expect(client.send({ title: 'x', url: 'file:///x' })).rejects.toMatchObject({
     status: 400,
     field: 'url',
   });

@@ -13,6 +13,24 @@ async function openWith(page, server, notifications) {
 const numbered = (count) => Array.from({ length: count }, (_, n) => `Alert ${n}.`);
 const button = (page, name) => page.getByRole('button', { name, exact: true });
 
+test("a topic's address opens that topic, and a notification says what was left out of it", async ({
+  page,
+  server,
+}) => {
+  const api = server.api();
+  await api.publish({ title: 'Elsewhere' });
+  await api.call('POST', '/ops?t=Door&click=geo:48.8,2.3&icon=javascript:alert(1)');
+  await openSignedIn(page, server);
+  for (const path of ['/ops/', '/ops']) {
+    await page.goto(server.url + path);
+    await expect(page).toHaveURL(`${server.url}/#/?topic=ops`);
+    await expect(rows(page)).toHaveText([/Door/]);
+  }
+  await rows(page).getByRole('link').click();
+  await expect(page.getByRole('link', { name: 'geo:48.8,2.3' })).toHaveAttribute('href', 'geo:48.8,2.3');
+  await expect(page.getByText(/The icon "javascript:alert\(1\)": it must be/)).toBeVisible();
+});
+
 test('handles by tap, undoes, and keeps each view and item at an address that Back returns from', async ({
   page,
   server,

@@ -20,6 +20,13 @@ test("a token's curl line works when pasted, until the token is revoked", async 
     JSON.parse(await outputOf('sh', ['-c', line], { env: { PATH: process.env.PATH } }));
   expect(await paste()).toMatchObject({ topic: 'nas' });
 
+  await outputOf('sh', ['-c', `${line}?priority=9`], { env: { PATH: process.env.PATH } });
+  await expect
+    .poll(async () => (await server.api().get('/api/tokens')).json.tokens[0].lastRefusal)
+    .toBeTruthy();
+  await page.reload();
+  await expect(page.getByText(/Last refused .*priority must be/)).toBeVisible();
+
   await button(page, 'Revoke Backups').click();
   await button(page, 'Revoke').click();
   await expect(page.getByText('Backups')).toHaveCount(0);

@@ -17,7 +17,7 @@ const { scope } = self.registration;
 const home = { db: openAppDatabase(), url: scope };
 const look: Look = {
   listUrl: `${scope}#/`,
-  // A worker cannot open mailto: or tel:, but the item's page has the link.
+  // A worker cannot open another app, but the item's page has the link.
   urlOf: ({ id, url = '' }) => (/^https?:/i.test(url) ? url : scope + itemPath(id)),
   pictures: { icon: 'icons/icon-192.png', badge: 'icons/badge-96.png' },
   reach: inlinePicture,

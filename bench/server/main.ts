@@ -1,5 +1,7 @@
 // npm run bench [part…]
+
 import { runParts } from '../report.ts';
+import { awkward } from './awkward.ts';
 import { fanOut, onPostgres } from './fan-out.ts';
 import { latency } from './latency.ts';
 import { commandLine, memory } from './memory.ts';
@@ -12,6 +14,7 @@ await runParts({
   syncing,
   scale: atScale,
   memory,
+  awkward,
   cli: commandLine,
   postgres: onPostgres,
 });

@@ -19,7 +19,7 @@ const OLDEST = {
 
 /** What we use although one of those lacks it, by why that does no harm. */
 const DONE_WITHOUT = {
-  'Called only where it exists': ['api.Navigator.setAppBadge', 'api.URL.parse_static'],
+  'Called only where it exists': ['api.Navigator.setAppBadge'],
   'Only passed on, from a declarative push': ['icon', 'lang', 'silent', 'title'].map(
     (name) => `api.Notification.${name}`,
   ),

@@ -19,7 +19,7 @@ const TABLE = {
   'GET /v1/health': [PUBLIC],
   'GET /health': [PUBLIC],
   'POST /api/sign-ins': [[403, 403, 403, 403, 403], { code: 'lacks the header' }],
-  'GET /version': [[401, 200, 200, 200, 200]],
+  'GET /version': [PUBLIC],
 
   'POST /api/notifications': [WRITERS(201), NOTE],
   'GET /api/notifications': [ACCOUNTS(200)],
@@ -71,6 +71,9 @@ const TABLE = {
         `${method} /{topic}/{sid}/clear`,
         `${method} /{topic}/{sid}/read`,
       ]),
+      ...['POST', 'PUT'].flatMap((method) =>
+        ['publish', 'send', 'trigger'].map((verb) => `${method} /{topic}/${verb}`),
+      ),
       ...['publish', 'send', 'trigger', '{sid}/delete'].map((verb) => `GET /{topic}/${verb}`),
       'DELETE /{topic}/{sid}',
     ].map((route) => [route, [WRITERS(200), route.startsWith('GET') ? undefined : NOTE]]),

@@ -11,22 +11,28 @@ import { drain } from '../auth/digest/drain.ts';
 import type { FileUsers } from '../auth/file-users.ts';
 import { createGuessLimit } from '../auth/guesses.ts';
 import { createPasswords } from '../auth/passwords.ts';
+import { noteRefusal } from '../auth/token-refusals.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
 import { basePathOf, stripBasePath } from '../http/app-url.ts';
 import { createAuthenticator } from '../http/authenticate.ts';
-import { bodyText } from '../http/input/content-type.ts';
+import { watchClientErrors } from '../http/client-errors.ts';
+import { bodyText, labelOf } from '../http/input/content-type.ts';
 import { parseQuery } from '../http/input/form.ts';
 import { parseJson } from '../http/input/json.ts';
 import { compileTrust } from '../http/peers.ts';
-import { sendClientError, sendProblem, validate } from '../http/problems.ts';
+import { sendProblem, toProblem, validate } from '../http/problems.ts';
 import { createRequestLog } from '../http/request-log.ts';
 import type { App } from '../http/route.ts';
 import { createMetrics } from '../operations/metrics.ts';
 import { createRateLimit } from '../senders/rate-limit.ts';
 import { assertMay } from '../topics/access.ts';
 import { createLiveStreams } from './live.ts';
-import { apiRoutes, noSuchRoute } from './routes/index.ts';
+import { apiRoutes } from './routes/index.ts';
+import { noSuchRoute } from './routes/no-such-route.ts';
+
+/** For all but publishes. The largest is a sync, with 500 changes and 500 receipts. */
+const BODY = { bytes: 1024 * 1024, values: 20_000 };
 
 const HEADERS = {
   // Pictures and action buttons lead wherever their sender says.
@@ -48,13 +54,18 @@ function assertNoNul({ url, routeOptions }: FastifyRequest): void {
 /** Bodies are JSON whatever their label, since `curl -d` calls everything a form. */
 async function parseBody(request: FastifyRequest): Promise<unknown> {
   if (request.routeOptions.config.publishes || !request.routeOptions.schema?.body) return undefined;
-  const text = await bodyText(request);
-  return text.trim() ? parseJson(text) : undefined;
+  const text = await bodyText(request, labelOf(request), BODY.bytes);
+  return text.trim() ? parseJson(text, BODY.values) : undefined;
 }
 
 /** The rest of a refused body is read for a while, so that its sender gets to hear the refusal. */
 function dropUnread({ raw }: FastifyRequest): void {
   if (!raw.complete) void drain(raw.resume()).then(() => raw.complete || raw.destroy());
+}
+
+function meantToPublish(request: FastifyRequest): boolean {
+  const { publishes, nearMiss } = request.routeOptions.config;
+  return Boolean(publishes || nearMiss?.(request));
 }
 
 function answersNothing({ schema }: RouteOptions): boolean {
@@ -71,6 +82,7 @@ export async function createApp(context: Context, files: FileUsers, server: Serv
   const countPublish = createRateLimit(context);
   const logRequest = createRequestLog(trust);
   const live = createLiveStreams(context);
+  const clientErrors = watchClientErrors(server, log);
   const base = basePathOf(settings);
 
   const app: App = Fastify({
@@ -89,7 +101,7 @@ export async function createApp(context: Context, files: FileUsers, server: Serv
       querystringParser: parseQuery,
     },
     frameworkErrors: sendProblem,
-    clientErrorHandler: sendClientError,
+    clientErrorHandler: clientErrors.handle,
     // Naming both keeps Fastify from loading its own, which nothing here uses.
     schemaController: {
       compilersFactory: {
@@ -101,28 +113,38 @@ export async function createApp(context: Context, files: FileUsers, server: Serv
     },
   }).withTypeProvider();
 
-  app.decorateRequest('caller').decorateRequest('signedBody');
+  app.decorateRequest('caller').decorateRequest('signedBody').decorateRequest('refusal');
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', parseBody);
   app.setErrorHandler(sendProblem).setNotFoundHandler(noSuchRoute);
 
   app.addHook('onRequest', async (request: FastifyRequest, reply: FastifyReply) => {
     // A route that forgets to say who may call it is closed to all but admins.
-    const { access = request.is404 ? 'public' : 'admin', publishes } = request.routeOptions.config;
+    const { access = request.is404 ? 'public' : 'admin', publishes, nearMiss } = request.routeOptions.config;
     reply.headers(HEADERS);
     // Fastify refuses a label such as "json", and a body is read well enough without one.
     if (!/^\s*[\w.+-]+\/[\w.+-]+\s*(;|$)/.test(request.headers['content-type'] ?? ''))
       delete request.raw.headers['content-type'];
     if (access === 'public') return;
     request.caller = await authenticate(request, reply);
+    clientErrors.commitTo(request.raw);
+    const mend = nearMiss?.(request);
+    if (mend) throw new Problem(400, mend);
     assertMay(request.caller, 'call', access);
     assertNoNul(request);
     if (publishes) countPublish(request.caller);
     if (answersNothing(request.routeOptions as RouteOptions)) reply.code(204);
   });
+  // Not with the answer, which a sender that has hung up never gets.
+  app.addHook('onError', (request, _reply, error, done) => {
+    request.refusal = toProblem(error);
+    const token = request.caller?.token;
+    if (token && meantToPublish(request)) noteRefusal(context, token.id, request.refusal);
+    done();
+  });
   app.addHook('onResponse', (request, reply, done) => {
     dropUnread(request);
-    logRequest(request, reply);
+    logRequest(request, reply, Boolean(request.refusal) && meantToPublish(request));
     done();
   });
   app.addHook('preClose', async () => live.close());

@@ -21,7 +21,7 @@ async function openSocket(url) {
 }
 
 it.each([
-  ['a body over 1 MiB', 413, () => ['x'.repeat(LIMITS.requestBytes + 1)]],
+  ['a body over 4 MiB', 413, () => ['x'.repeat(LIMITS.requestBytes + 1)]],
   [
     'a body that unpacks to 100 MiB',
     413,
@@ -29,6 +29,16 @@ it.each([
   ],
   ['a body that is not the gzip that it claims to be', 400, () => ['plain', { 'content-encoding': 'gzip' }]],
   ['JSON nested 100,000 deep', 400, () => [`{"tags":${'['.repeat(1e5)}${']'.repeat(1e5)}}`]],
+  ['JSON of 300,000 values', 413, () => [`{"tags":[${'0,'.repeat(3e5)}0]}`]],
+  ['a form of 2,000 fields', 413, () => [Buffer.from(`title=a${'&tag=a'.repeat(2000)}`)]],
+  [
+    'a form of 200 parts that have no name',
+    413,
+    () => [
+      `${'--b\r\nA: b\r\n\r\nc\r\n'.repeat(200)}--b--`,
+      { 'content-type': 'multipart/form-data; boundary=b' },
+    ],
+  ],
   ['headers over 16 KiB', 431, () => ['x', { 'x-padding': 'x'.repeat(17_000) }]],
 ])('%s gets %i, and the server goes on', async (_, status, request) => {
   const ada = await (await install()).user('ada');

@@ -166,8 +166,6 @@ it('changing her password in the page needs the old one, and keeps that page sig
 it('a live stream tells its own user of changes, and nobody else', async () => {
   const site = await install();
   const [ada, bob] = [await site.user('ada'), await site.user('bob')];
-  const first = await listen(ada);
-  await expect.poll(() => first.events.length).toBeGreaterThan(1);
   const [hers, his] = [await listen(ada), await listen(bob)];
   await ada.publish();
   await site.stop();

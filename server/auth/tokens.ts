@@ -10,16 +10,21 @@ import type { Tables } from '../db/tables.ts';
 import { findUserId } from '../db/users.ts';
 import { assertTopicName } from '../topics/names.ts';
 import { noteUse } from './last-use.ts';
+import { noteRefusal } from './token-refusals.ts';
 import { toCaller } from './users.ts';
 
-/** The shape of Gotify's tokens, on which some of its senders insist. */
-export const TOKEN_PATTERN = /^A[A-Za-z0-9]{14}$/;
+/** The shape of Gotify's tokens, on which some of its senders insist. Some of ntfy's insist on `tk_` before it. */
+export const TOKEN_PATTERN = /^(tk_)?A[A-Za-z0-9]{14}$/;
 const TOKENS_PER_USER = 1000;
 
 export interface NewToken {
   name: string;
   topic?: string | undefined;
   expiresAt?: number | undefined;
+}
+
+function hashOf(token: string): string {
+  return fingerprint(token.replace(/^tk_/, ''));
 }
 
 function toToken(row: Tables['tokens'], user: string): Token {
@@ -31,6 +36,8 @@ function toToken(row: Tables['tokens'], user: string): Token {
     createdAt: iso(row.created_at),
     expiresAt: iso(row.expires_at),
     lastUsedAt: iso(row.last_used_at),
+    lastRefusal: row.last_refusal ?? undefined,
+    lastRefusalAt: iso(row.last_refusal_at),
   };
 }
 
@@ -61,6 +68,8 @@ export function createToken(
       created_at: now,
       expires_at: expiresAt ?? null,
       last_used_at: null,
+      last_refusal: null,
+      last_refusal_at: null,
     };
     await tx.sql.insertInto('tokens').values(row).execute();
     return { ...toToken(row, user), token };
@@ -84,7 +93,7 @@ export function revokeToken({ db }: Context, idOrToken: string, ownerId?: number
   return db.write(async ({ sql }) => {
     const named = sql
       .deleteFrom('tokens')
-      .where((eb) => eb.or({ id: idOrToken, hash: fingerprint(idOrToken) }))
+      .where((eb) => eb.or({ id: idOrToken, hash: hashOf(idOrToken) }))
       .returning('id');
     const revoked = await (ownerId === undefined ? named : named.where('user_id', '=', ownerId)).execute();
     if (revoked.length === 0) throw new Problem(404, 'There is no such token.');
@@ -109,8 +118,11 @@ const selectToken = prepare((sql, { hash }: { hash: string }) =>
 );
 
 export async function callerByToken(context: Context, token: string): Promise<Caller | undefined> {
-  const [row] = (await selectToken(context.db, { hash: fingerprint(token) })).rows;
-  if (!row || (row.expires_at !== null && row.expires_at <= context.now())) return undefined;
+  const [row] = (await selectToken(context.db, { hash: hashOf(token) })).rows;
+  if (!row) return undefined;
+  if (row.expires_at !== null && row.expires_at <= context.now()) {
+    return void noteRefusal(context, row.tokenId, { status: 401, message: 'This token has expired.' });
+  }
   noteUse(context, 'tokens', row.tokenId, row.last_used_at);
   return { token: { id: row.tokenId, topic: row.topic }, ...toCaller(row) };
 }

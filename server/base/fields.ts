@@ -5,8 +5,14 @@ export function isFields(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-export function lowerCased(fields: Fields): Fields {
-  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [name.toLowerCase(), value]));
+/** Those of the fields that have one of these names, in whatever case, and are not blank. */
+export function pick(fields: Fields, names: readonly string[]): Fields {
+  const picked: Fields = {};
+  for (const given of Object.keys(fields)) {
+    const name = given.toLowerCase();
+    if (names.includes(name) && !isBlank(fields[given])) picked[name] = fields[given];
+  }
+  return picked;
 }
 
 export function isBlank(value: unknown): boolean {

@@ -41,6 +41,18 @@ it('send takes arguments, a pipe in any encoding, a file and a token', async () 
   expect(await newest()).toMatchObject({ topic: 'nas', body: 'Grüße', file: { name: 'notes.txt', size: 5 } });
 });
 
+it('send keeps the ends of a long text, and the whole as its file while that can be', async () => {
+  const lines = (count) => Array.from({ length: count }, (_, line) => `"Line" ${line}\n`).join('');
+  await pushtray(['send'], lines(500_000));
+  const { body, file } = await newest();
+  expect(body).toMatch(/^"Line" 0\n.*\[…\].*"Line" 499999$/s);
+  expect((await server.api().get(`/${file.url}`)).text === lines(500_000)).toBe(true);
+
+  const { code, stderr } = await pushtray(['send'], lines(1_500_000));
+  expect([code, stderr]).toEqual([0, expect.stringContaining('only its start and its end')]);
+  expect((await newest()).body).toMatch(/^"Line" 0\n.*\[…\].*"Line" 1499999$/s);
+});
+
 it('send --wait ends when someone has handled it', async () => {
   const waiting = start('send', '--wait', 'Deploy?');
   const [id] = await waiting.printed(/^\w{12}(?=\n)/);

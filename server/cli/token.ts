@@ -39,14 +39,15 @@ export function register(program: Command): void {
         const { findUserId } = await import('../db/users.ts');
         const found = await (await tokens()).listTokens(db, user ? await findUserId(db, user) : undefined);
         printTable(
-          ['ID', 'USER', 'NAME', 'TOPIC', 'EXPIRES', 'LAST USED'],
-          found.map(({ id, user, name, topic, expiresAt, lastUsedAt }) => [
+          ['ID', 'USER', 'NAME', 'TOPIC', 'EXPIRES', 'LAST USED', 'LAST REFUSAL'],
+          found.map(({ id, user, name, topic, expiresAt, lastUsedAt, lastRefusal, lastRefusalAt }) => [
             id,
             user,
             name,
             topic,
             expiresAt,
             lastUsedAt,
+            lastRefusal && `${lastRefusalAt} ${lastRefusal}`,
           ]),
         );
       }),

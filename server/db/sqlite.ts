@@ -103,9 +103,10 @@ function watchOtherWriters(sql: Sql, onChange: () => void): NodeJS.Timeout {
     const { version } = await sql
       .selectNoFrom(raw<number>`(select data_version from pragma_data_version)`.as('version'))
       .executeTakeFirstOrThrow();
-    if (version !== seen) onChange();
+    if (seen !== undefined && version !== seen) onChange();
     seen = version;
   };
+  check().catch(() => {});
   return setInterval(() => check().catch(() => {}), OTHER_WRITERS_MS).unref();
 }
 

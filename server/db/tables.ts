@@ -52,6 +52,9 @@ export interface Tables {
     created_at: Time;
     expires_at: Time | null;
     last_used_at: Time | null;
+    /** Why a publish with it was last refused. */
+    last_refusal: string | null;
+    last_refusal_at: Time | null;
   };
 
   /** Digest requests already seen, where several servers must agree on that. */

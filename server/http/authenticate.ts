@@ -16,6 +16,7 @@ import { basePathOf } from './app-url.ts';
 import { readCookie } from './cookie.ts';
 import { collect, sentBytes } from './input/bytes.ts';
 import { isPrivate, networkOf, type Trust } from './peers.ts';
+import { MendedConnection } from './raw-address.ts';
 
 interface Refusal {
   refused: string;
@@ -43,9 +44,12 @@ export function createAuthenticator(
   }
 
   async function byBasic(request: FastifyRequest, given: BasicCredentials): Promise<Caller | Refusal> {
-    // Senders that know only Basic put a token where the password goes.
-    const token = TOKEN_PATTERN.test(given.password) && (await callerByToken(context, given.password));
-    if (token || given.username === '') return token || WRONG_TOKEN;
+    // Senders that know only Basic put a token where the password goes, or the name.
+    for (const token of [given.password, given.username].filter((text) => TOKEN_PATTERN.test(text))) {
+      const caller = await callerByToken(context, token);
+      if (caller) return caller;
+    }
+    if (given.username === '') return WRONG_TOKEN;
     if (!isPrivate(request.socket, trust)) {
       return { refused: 'Basic shows the password, so it needs HTTPS. Use Digest or a token.' };
     }
@@ -57,12 +61,13 @@ export function createAuthenticator(
     reply: FastifyReply,
     authorization: string,
   ): Promise<Caller | Refusal> {
-    const { method, originalUrl } = request;
+    const { method, originalUrl, socket } = request;
     const body = async (): Promise<Buffer> => {
       request.signedBody = await collect(sentBytes(request, LIMITS.requestBytes));
       return request.signedBody;
     };
-    const uri = [originalUrl, base + originalUrl];
+    const sent = socket instanceof MendedConnection ? socket.sentAddress : originalUrl;
+    const uri = [sent, base + sent];
     const verdict = await passwords.checkDigest({ method, uri, authorization, body }, networkOf(request.ip));
     if (!verdict.ok) return { refused: verdict.detail, stale: verdict.reason === 'stale' };
     if (verdict.authenticationInfo) reply.header('authentication-info', verdict.authenticationInfo);

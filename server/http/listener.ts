@@ -9,6 +9,7 @@ import { MINUTE, SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import { compileTrust, createTally, networkOf } from './peers.ts';
 import { refuseOnSocket } from './problems.ts';
+import { MendedConnection } from './raw-address.ts';
 
 const LIMITS = {
   maxHeaderSize: 16 * 1024,
@@ -79,6 +80,8 @@ export function createListener(context: Context): Listener {
   const trust = compileTrust(settings);
 
   listener.server.setTimeout(SILENCE_MS).prependListener('connection', (socket: Socket) => {
+    // It was counted when it first came.
+    if (socket instanceof MendedConnection) return;
     const { remoteAddress = '' } = socket;
     // A proxy's connections are everyone's.
     const leave = tally.enter(trust(remoteAddress, 0) ? undefined : networkOf(remoteAddress));

@@ -9,7 +9,7 @@ import { DatabaseFailure } from '../db/database.ts';
 const PROBLEM_TYPE = 'application/problem+json; charset=utf-8';
 
 /** What the caller is told about any error. The cause of our own faults goes to the log alone. */
-function toProblem(error: unknown): Problem {
+export function toProblem(error: unknown): Problem {
   if (error instanceof Problem) return error;
   if (error instanceof DatabaseFailure) {
     const message = 'The database is full or out of reach, so this was not done. Try again.';
@@ -52,16 +52,6 @@ export function refuseOnSocket(socket: Duplex, problem: Problem): void {
   ];
   // Whatever the socket still brings must not be taken for a request.
   socket.write(`${head.join('\r\n')}\r\n\r\n${body}`, () => socket.destroy());
-}
-
-export function sendClientError({ code }: { code: string }, socket: Duplex): void {
-  const known: Record<string, [number, string]> = {
-    HPE_HEADER_OVERFLOW: [431, 'The address and headers are at most 16 KiB together.'],
-    ERR_HTTP_REQUEST_TIMEOUT: [408, 'The request took too long to arrive.'],
-  };
-  if (socket.writable)
-    refuseOnSocket(socket, new Problem(...(known[code] ?? [400, `This is not valid HTTP (${code}).`])));
-  else socket.destroy();
 }
 
 /** Checks a part of a request for Fastify, and names the first field at fault. */

@@ -1,10 +1,16 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Trust } from './peers.ts';
 
-/** Gives the function that logs a request. It names the route, since the address may hold a token or a text. */
-export function createRequestLog(trust: Trust): (request: FastifyRequest, reply: FastifyReply) => void {
+/**
+ * Gives the function that logs a request. It names the route, since the address may hold a token or a text.
+ * `isLoss` says that someone is likely to miss what was refused.
+ */
+export function createRequestLog(
+  trust: Trust,
+): (request: FastifyRequest, reply: FastifyReply, isLoss: boolean) => void {
   let hasWarned = false;
-  return ({ method, ip, caller, headers, routeOptions, log }, { statusCode: status, elapsedTime, raw }) => {
+  return (request, { statusCode: status, elapsedTime, raw }, isLoss) => {
+    const { method, ip, caller, headers, routeOptions, refusal, log } = request;
     const peer = raw.req.socket.remoteAddress;
     if (!hasWarned && headers['x-forwarded-for'] && peer && !trust(peer, 0)) {
       hasWarned = true;
@@ -12,10 +18,13 @@ export function createRequestLog(trust: Trust): (request: FastifyRequest, reply:
         `If ${peer} is your proxy, add it to --trust-proxy, or all its clients share one set of limits`,
       );
     }
-    const isFirstChallenge = status === 401 && !headers.authorization;
+    const isFirstChallenge =
+      status === 401 && !headers.authorization && !routeOptions.config.authorization?.(request);
     const isRoutine = status < 400 && (['GET', 'HEAD'].includes(method) || routeOptions.url === '/api/sync');
-    log[isFirstChallenge || isRoutine ? 'debug' : 'info'](
-      { status, ms: Math.round(elapsedTime), ip, user: caller?.name },
+    // What a refusal quotes is its sender's text.
+    const reason = refusal?.message.replace(/".*"/s, '"…"');
+    log[isFirstChallenge || isRoutine ? 'debug' : isLoss ? 'warn' : 'info'](
+      { status, ms: Math.round(elapsedTime), ip, user: caller?.name, token: caller?.token?.id, reason },
       `${method} ${routeOptions.url ?? '(no route)'}`,
     );
   };

@@ -3,6 +3,7 @@ import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { z } from 'zod';
 import type { Caller } from '../base/caller.ts';
+import type { Problem } from '../base/problem.ts';
 import type { Access } from '../topics/access.ts';
 
 export type App = FastifyInstance<
@@ -31,5 +32,7 @@ declare module 'fastify' {
     caller: Caller;
     /** The body, where Digest's `auth-int` has had to read it first. */
     signedBody: Buffer | undefined;
+    /** What it was refused with, if it was. */
+    refusal: Problem | undefined;
   }
 }

@@ -6,4 +6,6 @@ export interface Draft {
   content: Content;
   /** When it enters the inboxes, if not now. */
   dueAt?: number | undefined;
+  /** What is the same in a retry of this request, and differs in any other. */
+  asked?: unknown;
 }

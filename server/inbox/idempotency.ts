@@ -22,9 +22,7 @@ export async function once(
   store: (tx: Transaction) => Promise<NotificationRow>,
 ): Promise<NotificationRow> {
   const hash = fingerprint(`${credentialOf(caller)} ${key}`);
-  // A retry's due time and upload address differ from the first try's, so they are left out.
-  const { file, ...content } = draft.content;
-  const request = fingerprint(JSON.stringify([draft.topic, content, file?.name, file?.size]));
+  const request = fingerprint(JSON.stringify(draft.asked ?? draft));
 
   const earlier = await tx.sql
     .selectFrom('idempotency_keys')

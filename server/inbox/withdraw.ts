@@ -59,9 +59,14 @@ async function findSent(reader: Reader, caller: Caller, { topic, key }: Named): 
 }
 
 /** Ends the notification whose id a later one has as its key. */
-export async function endKeyless(tx: Transaction, caller: Caller, named: Named): Promise<void> {
-  const sent = await findSent(tx, caller, named);
-  if (sent.some(({ id }) => id === named.key)) await endNotification(tx, named.key);
+export async function endKeyless(
+  tx: Transaction,
+  caller: Caller,
+  { topic, key }: Pick<NotificationRow, 'topic' | 'key'>,
+): Promise<void> {
+  if (key === null) return;
+  const sent = await findSent(tx, caller, { topic, key });
+  if (sent.some(({ id }) => id === key)) await endNotification(tx, key);
 }
 
 /** Withdraws what the caller sent under a key, or marks it handled for everyone. */

@@ -62,6 +62,11 @@ it('refuses in its shape, credentials first', async () => {
     error: 'Unauthorized',
     errorCode: 401,
   });
-  const { json } = await script.call('POST', '/message', { title: 'Hi' });
+  const { json } = await script.call('POST', '/message', { priority: 5 });
   expect(json).toEqual({ error: 'Bad Request', errorCode: 400, errorDescription: 'message is required.' });
+});
+
+it('tells anyone its version, as `gotify init` needs', async () => {
+  const { anonymous } = await setUp();
+  expect(Object.keys((await anonymous.get('/version')).json)).toEqual(['version', 'commit', 'buildDate']);
 });

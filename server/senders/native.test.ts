@@ -1,4 +1,5 @@
 import { gzipSync } from 'node:zlib';
+import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
 import { LIMITS } from '../../src/protocol/limits.ts';
 import { install } from '../../testing/installation.ts';
@@ -37,6 +38,8 @@ it('reads a notification alike in every form in which people send it', async () 
     'UTF-16BE without': [Buffer.from(json, 'utf16le').swap16()],
     'Windows-1252': [windows1252(json), { 'content-type': 'application/json' }],
     'Windows-1252 called UTF-8': [windows1252(json), { 'content-type': 'application/json; charset=utf-8' }],
+    'a real line break in a JSON string': [json.replace('\\n', '\n'), { 'content-type': 'application/json' }],
+    'UTF-32': [iconv.encode(json, 'utf-32')],
     CRLF: [{ ...CLEAN, body: 'one\r\ntwo' }],
     'loose values': [{ ...LOOSE, url: null, topic: '', markdown: 'false' }],
     'other names': [{ Title: CLEAN.title, MESSAGE: CLEAN.body, Priority: 'High', tags: CLEAN.tags }],
@@ -50,6 +53,24 @@ it('reads a notification alike in every form in which people send it', async () 
   }
   const inQuery = new URLSearchParams({ title: CLEAN.title, priority: '4', tags: 'a,b' });
   expect(content((await ada.call('POST', `${PATH}?${inQuery}`, CLEAN.body)).json)).toEqual(expected);
+});
+
+it.each([
+  ['cp850', 'Größe'],
+  ['IBM437', 'Größe'],
+  ['cp866', 'Размер'],
+  ['Shift_JIS', '容量'],
+  ['utf-7', 'Größe'],
+])('reads %s, in a text and in the escapes of a form', async (charset, text) => {
+  const ada = await (await install()).user('ada');
+  const bytes = iconv.encode(text, charset);
+  const send = async (body, type) =>
+    (await ada.call('POST', PATH, body, { 'content-type': `${type}; charset=${charset}` })).json.body;
+  expect(await send(bytes, 'text/plain')).toBe(text);
+  if (charset !== 'utf-7')
+    expect(await send(`body=${bytes.toString('hex').replace(/../g, '%$&')}`, FORM['content-type'])).toBe(
+      text,
+    );
 });
 
 it("keeps the text of a plain curl -d as it is, and takes a file's text for a field", async () => {
@@ -74,16 +95,16 @@ it("keeps the text of a plain curl -d as it is, and takes a file's text for a fi
 });
 
 it.each([
-  ['{"title": "a",\n "body": oops}', undefined, /position 24 \(line 2, column 10\)/],
-  ['{"title": "a"', undefined, /ends too soon, at position 13/],
-  ['{title: a}', undefined, /position 1 /],
+  ['{"title": "a",\n "body": oops}', undefined, /Unexpected token 'o'.*"body": oops/s],
+  ['{"title": "a"', undefined, /position 13/],
+  ['{title: a}', undefined, /position 1\b/],
   ['[{"title": "a"}]', undefined, /one object/],
   ['{"titel": "a"}', 'titel', /Did you mean "title"/],
   ['titel=a', 'titel', /Did you mean "title"/],
   ['title=a&colour=red', 'colour', /The fields are title, body/],
   ['', 'body', /title or a body is required/],
   ['{"title": "a", "priority": 9}', 'priority', /1 to 5/],
-  ['{"title": "a", "url": "javascript:alert(1)"}', 'url', /http, https, mailto or tel/],
+  ['{"title": "a", "url": "javascript:alert(1)"}', 'url', /runs and reads nothing/],
   ['{"title": "a", "topic": "two words"}', 'topic', /1 to 64/],
   ['{"title": "a", "topic": "message"}', 'topic', /reserved, because \/message/],
   ['{"title": "a", "delay": "01/02/2030"}', 'delay', /day first or month first/],

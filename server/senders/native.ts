@@ -1,36 +1,37 @@
 import type { FastifyRequest } from 'fastify';
 import { notificationSchema } from '../../src/protocol/notification.ts';
 import type { Fields } from '../base/fields.ts';
+import { isTooLong } from '../base/long-text.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
-import { bodyText, mediaType } from '../http/input/content-type.ts';
-import { gather, type Pair, parseForm } from '../http/input/form.ts';
+import { bodyText, labelOf, mediaType } from '../http/input/content-type.ts';
+import { formNames, gather, parseForm } from '../http/input/form.ts';
 import { looksLikeJson, parseJsonObject } from '../http/input/json.ts';
 import { readMultipart } from '../http/input/multipart.ts';
 import type { App } from '../http/route.ts';
 import { looksBinary } from '../inbox/files/types.ts';
 import { draftSchema, draftVocabulary } from './draft/draft.ts';
 import { PUBLISHING } from './route.ts';
-import { type KeepFile, submit } from './submit.ts';
+import { type Intake, submit } from './submit.ts';
 
 /** Looking for a slip in a name is slow, and no real form has more. */
 const NAMES_LOOKED_AT = 100;
 
 /** curl labels any `-d` as a form, so it is one only if it names our fields, or nearly does. */
-function asForm(text: string): Pair[] | undefined {
-  if (!/^[\w-]+=/.test(text)) return undefined;
-  const pairs = parseForm(text);
-  const meant = pairs
-    .slice(0, NAMES_LOOKED_AT)
-    .map(([name]) => draftVocabulary.find(name) ?? draftVocabulary.resemble(name));
-  const saysSomething = meant.includes('title') || meant.includes('body');
-  return saysSomething || (meant.every(Boolean) && !/\s/.test(text.trim())) ? pairs : undefined;
+function isForm(text: string): boolean {
+  if (!/^[\w-]{1,64}=/.test(text)) return false;
+  const meant = formNames(text, NAMES_LOOKED_AT).map(
+    (name) => draftVocabulary.find(name) ?? draftVocabulary.resemble(name),
+  );
+  return (
+    meant.includes('title') || meant.includes('body') || (meant.every(Boolean) && !/\s/.test(text.trim()))
+  );
 }
 
-async function readBody(request: FastifyRequest, keepFile: KeepFile): Promise<Fields> {
-  const type = mediaType(request);
+async function readBody(request: FastifyRequest, { keepFile }: Intake): Promise<Fields> {
+  const [type, label] = [mediaType(request), labelOf(request)];
   if (type === 'multipart/form-data') {
-    const pairs = await readMultipart(request, async ({ name, filename, bytes }) => {
+    const pairs = await readMultipart(request, label, async ({ name, filename, bytes }) => {
       // `curl -F body=@notes.txt` means the file's text.
       if (['title', 'body'].includes(draftVocabulary.find(name) ?? '')) return false;
       await keepFile({ name: filename, bytes });
@@ -38,7 +39,7 @@ async function readBody(request: FastifyRequest, keepFile: KeepFile): Promise<Fi
     });
     return gather(pairs);
   }
-  const text = await bodyText(request);
+  const text = await bodyText(request, label);
   if (text.trim() === '') return {};
   if (/[/+]json$/.test(type) || looksLikeJson(text)) return parseJsonObject(text);
   if (looksBinary(text)) {
@@ -46,9 +47,12 @@ async function readBody(request: FastifyRequest, keepFile: KeepFile): Promise<Fi
       field: 'body',
     });
   }
-  const form = /^(application\/x-www-form-urlencoded)?$/.test(type) && asForm(text);
-  if (form) return gather(form);
-  return { body: text.trimEnd(), ...(type === 'text/markdown' && { markdown: true }) };
+  if (/^(application\/x-www-form-urlencoded)?$/.test(type) && isForm(text))
+    return gather(parseForm(text, label));
+  return {
+    body: isTooLong(text) ? text : text.trimEnd(),
+    ...(type === 'text/markdown' && { markdown: true }),
+  };
 }
 
 export function nativeRoutes(app: App, context: Context): void {
@@ -65,9 +69,9 @@ export function nativeRoutes(app: App, context: Context): void {
       },
     },
     async (request, reply) => {
-      const notification = await submit(context, request, async (keepFile) => {
+      const notification = await submit(context, request, async (intake) => {
         const inQuery = draftVocabulary.read(request.query as Fields);
-        return { fields: Object.assign(inQuery, draftVocabulary.read(await readBody(request, keepFile))) };
+        return { fields: Object.assign(inQuery, draftVocabulary.read(await readBody(request, intake))) };
       });
       return reply.code(201).send(notification);
     },

@@ -1,6 +1,9 @@
-import type { Attachment, Notification } from '../../src/protocol/notification.ts';
+import { Readable } from 'node:stream';
+import type { Content, Notification } from '../../src/protocol/notification.ts';
 import type { Caller } from '../base/caller.ts';
-import type { Fields } from '../base/fields.ts';
+import { cleanLine, shorten } from '../base/clean-text.ts';
+import { type Fields, quote } from '../base/fields.ts';
+import { abridge, isTooLong } from '../base/long-text.ts';
 import { Problem } from '../base/problem.ts';
 import { iso } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
@@ -13,17 +16,29 @@ import {
   type Upload,
 } from '../inbox/files/files.ts';
 import { type PublishOptions, publish } from '../inbox/publish.ts';
-import { readDraft } from './draft/draft.ts';
+import { draftVocabulary, readDraft } from './draft/draft.ts';
+import { type LeaveOut, salvage } from './draft/salvage.ts';
 
 const MAX_KEY_LENGTH = 256;
+const NOTES = { most: 20, characters: 400 };
 
 /** What every format is translated into. */
 export interface Submission extends Omit<PublishOptions, 'idempotencyKey'> {
   fields: Fields;
+  /** For other products' formats: what is optional and unusable is left out with a note, and not refused. */
+  forgiving?: boolean;
+  /** Its body, if it has no text and no file. */
+  fallbackBody?: string | undefined;
 }
 
-/** Stores the request's file as it arrives. */
-export type KeepFile = (file: IncomingFile) => Promise<Attachment>;
+/** What a format can do while it reads a request. */
+export interface Intake {
+  /** Stores the request's file as it arrives. */
+  keepFile(file: IncomingFile): Promise<void>;
+  leaveOut: LeaveOut;
+  /** Notes that text was in an unknown charset. */
+  doubtCharset(charset: string): void;
+}
 
 interface Incoming {
   caller: Caller;
@@ -38,25 +53,66 @@ function idempotencyKeyOf({ headers }: Incoming): string | undefined {
   });
 }
 
+class Reading implements Intake {
+  upload: Upload | undefined;
+  readonly leftOut: NonNullable<Content['leftOut']> = [];
+  readonly #store: (file: IncomingFile) => Promise<Upload>;
+
+  constructor(store: (file: IncomingFile) => Promise<Upload>) {
+    this.#store = store;
+  }
+
+  keepFile = async (file: IncomingFile): Promise<void> => {
+    if (this.upload) throw new Problem(400, 'A notification can have only one file.', { field: 'file' });
+    this.upload = await this.#store(file);
+  };
+
+  leaveOut: LeaveOut = (field, sentence) => {
+    const reason = shorten(cleanLine(sentence), NOTES.characters);
+    const isNew = !this.leftOut.some((note) => note.reason === reason);
+    if (isNew && this.leftOut.length < NOTES.most) this.leftOut.push({ field, reason });
+  };
+
+  doubtCharset = (charset: string): void =>
+    this.leaveOut('charset', `The charset ${quote(charset)}: it is unknown, so some letters may be wrong.`);
+
+  /** Makes a text that is too long for a body the notification's file, or else notes why it is not. */
+  async keepWhole(text: string, content: Content): Promise<void> {
+    try {
+      await this.keepFile({ name: undefined, bytes: Readable.from([Buffer.from(text)]) });
+    } catch (error) {
+      const cause = error instanceof Problem ? error.message : 'The server could not store it as a file.';
+      return this.leaveOut('body', `The middle of the text, which is over 64 KiB. ${cause}`);
+    }
+    if (content.file)
+      this.leaveOut('file', `The linked file ${content.file.url}: the whole text took its place.`);
+    content.file = this.upload?.attachment;
+  }
+}
+
 /** The one way in for every format: `translate` reads the request, and this checks and publishes it. */
 export async function submit(
   context: Context,
   request: Incoming,
-  translate: (keepFile: KeepFile) => Promise<Submission>,
+  translate: (intake: Intake) => Promise<Submission>,
 ): Promise<Notification> {
   const { caller } = request;
-  let upload: Upload | undefined;
-  const keepFile: KeepFile = async (file) => {
-    if (upload) throw new Problem(400, 'A notification can have only one file.', { field: 'file' });
-    upload = await storeFile(context, caller, file);
-    return upload.attachment;
-  };
+  const reading = new Reading((file) => storeFile(context, caller, file));
   try {
     const idempotencyKey = idempotencyKeyOf(request);
-    const { fields, handled, alongside } = await translate(keepFile);
-    const draft = await readDraft(fields, context.now(), upload?.attachment);
+    const { fields: given, forgiving, fallbackBody, handled, alongside } = await translate(reading);
+    const named = draftVocabulary.read(given);
+    const fields = forgiving ? salvage(named, reading.leaveOut) : named;
+    const whole = typeof fields.body === 'string' && isTooLong(fields.body) ? fields.body : undefined;
+    if (whole) fields.body = abridge(whole);
+    if (fallbackBody && !fields.file && !reading.upload) fields.body = fallbackBody;
+
+    const draft = await readDraft(fields, context.now(), reading.upload?.attachment);
+    if (whole) await reading.keepWhole(whole, draft.content);
+    const { upload, leftOut } = reading;
     const expiresAt = fileExpiry(context, draft.dueAt);
     if (upload) upload.attachment.expiresAt = iso(expiresAt);
+    if (leftOut.length > 0) draft.content.leftOut = leftOut;
     return await publish(context, caller, draft, {
       idempotencyKey,
       handled,
@@ -67,6 +123,6 @@ export async function submit(
     });
   } finally {
     // After a refusal, or a retry that was answered from the first try.
-    if (upload) await discardFile(context, upload.id);
+    if (reading.upload) await discardFile(context, reading.upload.id);
   }
 }

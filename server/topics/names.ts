@@ -22,12 +22,16 @@ export function isOwnInbox(topic: string): boolean {
   return topic.startsWith('@');
 }
 
+export function isTopicName(name: string): boolean {
+  return !RESERVED_TOPICS.has(name) && (TOPIC_PATTERN.test(name) || /^@\P{Cc}{1,128}$/u.test(name));
+}
+
 export function assertTopicName(topic: string): void {
   if (RESERVED_TOPICS.has(topic)) {
     const message = `The topic name "${topic}" is reserved, because /${topic} is one of the server's own routes.`;
     throw new Problem(400, message, { field: 'topic' });
   }
-  if (!TOPIC_PATTERN.test(topic) && !/^@\P{Cc}{1,128}$/u.test(topic)) {
+  if (!isTopicName(topic)) {
     const message = "topic must be 1 to 64 letters, digits, - or _, or else @name for a user's own inbox.";
     throw new Problem(400, message, { field: 'topic' });
   }

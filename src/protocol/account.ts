@@ -84,6 +84,8 @@ export const tokenSchema = z.object({
   createdAt: z.string(),
   expiresAt: z.string().optional(),
   lastUsedAt: z.string().optional(),
+  lastRefusal: z.string().optional().describe('Why a publish with it was last refused'),
+  lastRefusalAt: z.string().optional(),
 });
 export type Token = z.infer<typeof tokenSchema>;
 

@@ -10,8 +10,11 @@ export const LIMITS = {
   actions: 3,
   urlCharacters: 8192,
   keyCharacters: 256,
-  requestBytes: MIB,
+  /** Of a publish. */
+  requestBytes: 4 * MIB,
   jsonDepth: 32,
+  /** Names and values together. */
+  jsonValues: 200_000,
   fileBytes: 15 * MIB,
   /** What is left of a push after Firefox for Android has wrapped it. */
   pushBytes: 2800,

@@ -46,6 +46,10 @@ const contentSchema = z.object({
   file: attachmentSchema.optional(),
   key: z.string().optional(),
   repeat: z.number().optional().describe('Seconds between alerts while it stays open'),
+  leftOut: z
+    .array(z.object({ field: z.string(), reason: z.string() }))
+    .optional()
+    .describe('What its sender said that could not be used, and why'),
 });
 export type Content = z.infer<typeof contentSchema>;
 

@@ -15,8 +15,12 @@ const PLAIN_LETTERS: Record<string, string> = {
 /** Latin, Greek and Cyrillic accents, and Hebrew and Arabic vowel signs. Kana keep their voicing marks. */
 const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05bd]|[\u064b-\u065f]/g;
 
+/** Normalising sorts a letter's marks, in quadratic time. Unicode itself allows for no more than 30. */
+const PILED_MARKS = /([\p{M}\uff9e\uff9f]{30})[\p{M}\uff9e\uff9f]+/gu;
+
 function fold(text: string): string {
   return text
+    .replace(PILED_MARKS, '$1')
     .normalize('NFKD')
     .toLowerCase()
     .replace(ACCENTS, '')

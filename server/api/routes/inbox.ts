@@ -1,9 +1,11 @@
 import { Readable } from 'node:stream';
+import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { encodeExtended } from '../../../src/protocol/digest/header.ts';
 import { LIMITS } from '../../../src/protocol/limits.ts';
 import { deliveriesSchema, notificationSchema, stateSchema } from '../../../src/protocol/notification.ts';
 import { syncRequestSchema, syncResponseSchema } from '../../../src/protocol/sync.ts';
+import { type Fields, pick } from '../../base/fields.ts';
 import type { Context } from '../../db/context.ts';
 import { compress } from '../../http/compress.ts';
 import type { App } from '../../http/route.ts';
@@ -26,6 +28,13 @@ const listQuery = z.object({
   q: z.string().max(256).optional().describe('Words to find in titles, bodies and tags'),
 });
 
+function nearMiss({ query }: FastifyRequest): string | undefined {
+  const saysSomething = Object.keys(pick(query as Fields, ['title', 'body', 'message'])).length > 0;
+  return saysSomething
+    ? 'GET only lists. To publish, use POST here, or GET /TOPIC/publish?message=…'
+    : undefined;
+}
+
 export function inboxRoutes(app: App, context: Context, { live }: Services): void {
   const { db } = context;
   const one = { 200: notificationSchema };
@@ -33,7 +42,7 @@ export function inboxRoutes(app: App, context: Context, { live }: Services): voi
   app.get(
     '/api/notifications',
     {
-      config: { access: 'user' },
+      config: { access: 'user', nearMiss },
       onSend: compress,
       schema: {
         summary: 'Your notifications, newest first',

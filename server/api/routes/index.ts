@@ -1,4 +1,3 @@
-import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
 import type { App } from '../../http/route.ts';
 import { gotifyRoutes } from '../../senders/gotify.ts';
@@ -8,9 +7,11 @@ import type { Services } from '../services.ts';
 import { deviceRoutes } from './devices.ts';
 import { inboxRoutes } from './inbox.ts';
 import { meRoutes } from './me.ts';
+import { noSuchRoute } from './no-such-route.ts';
 import { serviceRoutes } from './service.ts';
 import { signInRoutes } from './sign-ins.ts';
 import { tokenRoutes } from './tokens.ts';
+import { topicPageRoutes } from './topic-pages.ts';
 import { topicRoutes } from './topics.ts';
 import { userRoutes } from './users.ts';
 
@@ -24,13 +25,10 @@ const GROUPS = [
   signInRoutes,
   userRoutes,
   serviceRoutes,
+  topicPageRoutes,
   ntfyRoutes,
   gotifyRoutes,
 ];
-
-export function noSuchRoute(): never {
-  throw new Problem(404, 'There is no such route. api/openapi.json lists them.');
-}
 
 export function apiRoutes(app: App, context: Context, services: Services): void {
   // Each group is a scope of its own, so that ntfy's and Gotify's can shape their errors.

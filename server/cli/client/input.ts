@@ -2,9 +2,13 @@ import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
 import type { Readable } from 'node:stream';
 import { LIMITS } from '../../../src/protocol/limits.ts';
+import { abridge, isTooLong } from '../../base/long-text.ts';
 import { decodeBytes } from '../../base/text.ts';
 
-/** Gives nothing past the limit, since a pipe may never end. */
+/** A pipe may never end. */
+const MOST_PIPED_BYTES = 1024 ** 3;
+
+/** Gives nothing past the limit, since a device may never end. */
 async function readUpTo(limit: number, stream: Readable): Promise<Buffer<ArrayBuffer> | undefined> {
   const chunks: Buffer[] = [];
   let length = 0;
@@ -16,12 +20,24 @@ async function readUpTo(limit: number, stream: Readable): Promise<Buffer<ArrayBu
   return Buffer.concat(chunks);
 }
 
+/** The server keeps a long text as a file. Of one that is too long even for that, the two ends are sent. */
 export async function readPipe(pipe: Readable): Promise<string> {
-  // UTF-16 and colour codes take more room than the text that they carry.
-  const bytes = await readUpTo(LIMITS.requestBytes, pipe);
-  const text = bytes && decodeBytes(bytes).trimEnd();
-  if (text !== undefined && Buffer.byteLength(text) <= LIMITS.bodyBytes) return text;
-  throw new Error(`The text is over ${LIMITS.bodyBytes / 1024} KiB. Shorten it with tail, or use --file.`);
+  const chunks: Buffer[] = [];
+  let [length, dropped] = [0, 0];
+  for await (const chunk of pipe as AsyncIterable<Buffer>) {
+    chunks.push(chunk);
+    length += chunk.length;
+    while (length - dropped > LIMITS.fileBytes)
+      dropped += chunks.splice(chunks.length >> 1, 1)[0]?.length ?? 0;
+    if (length > MOST_PIPED_BYTES) throw new Error('The text is over 1 GiB. Shorten it with tail.');
+  }
+  const text = decodeBytes(Buffer.concat(chunks));
+  if (dropped === 0 && Buffer.byteLength(text) <= LIMITS.fileBytes)
+    return isTooLong(text) ? text : text.trimEnd();
+  console.error(
+    `The text is over ${LIMITS.fileBytes / 1024 / 1024} MiB, so only its start and its end are sent.`,
+  );
+  return abridge(text);
 }
 
 export async function readAttachment(path: string): Promise<File> {

@@ -1,5 +1,6 @@
 import type { Migration } from '../migrate.ts';
 import { firstSchema } from './1-first-schema.ts';
+import { tokenRefusals } from './2-token-refusals.ts';
 
 /** A released migration is never edited: add the next one. */
-export const MIGRATIONS: readonly Migration[] = [firstSchema];
+export const MIGRATIONS: readonly Migration[] = [firstSchema, tokenRefusals];

@@ -58,10 +58,10 @@ export async function collect(source: Bytes, limit: number = LIMITS.requestBytes
 }
 
 /** The whole body. A small one has mostly arrived by now, and is then taken without a stream's overhead. */
-export async function wholeBody(request: FastifyRequest): Promise<Buffer> {
+export async function wholeBody(request: FastifyRequest, limit?: number): Promise<Buffer> {
   const { raw, headers } = request;
   const isHere = raw.readableLength > 0 && raw.readableLength === Number(headers['content-length']);
-  return isHere && !headers['content-encoding'] ? raw.read() : collect(bodyBytes(request));
+  return isHere && !headers['content-encoding'] ? raw.read() : collect(bodyBytes(request, limit));
 }
 
 /** Reads a little over `length` bytes, or fewer if that is all. `all` then gives everything from the start. */

@@ -1,26 +1,39 @@
-import { decodeByteString, decodeBytes } from '../../base/text.ts';
+import { isAscii } from '../../../src/protocol/digest/bytes.ts';
+import { Problem } from '../../base/problem.ts';
+import { decodeByteString, decodeBytes, type Label, unescapeBytes } from '../../base/text.ts';
 
 export type Pair = [name: string, value: string];
 
-/** A `%` that begins no escape stays as it is. */
-function unescapeField(text: string): string {
-  return text
-    .replaceAll('+', ' ')
-    .replace(/(?:%[\da-f]{2})+/gi, (run) => decodeBytes(Buffer.from(run.replaceAll('%', ''), 'hex')));
+const MAX_FIELDS = 1000;
+
+function unescapeField(text: string, label?: Label): string {
+  if (!/[%+]/.test(text)) return text;
+  // What nobody escaped has been decoded already, and is now UTF-8.
+  return decodeBytes(unescapeBytes(text), isAscii(text) ? label : undefined);
 }
 
-function toPair(part: string): Pair {
-  const [name = '', ...value] = part.split('=');
-  return [unescapeField(name), unescapeField(value.join('='))];
+function toPair(part: string, label?: Label): Pair {
+  const equals = part.includes('=') ? part.indexOf('=') : part.length;
+  return [unescapeField(part.slice(0, equals)), unescapeField(part.slice(equals + 1), label)];
 }
 
 /** An `&` with no `name=` after it is taken to be text that nobody escaped. */
-export function parseForm(text: string): Pair[] {
-  return text
-    .replace(/&?[\r\n]*$/, '')
-    .split(/&(?=[\w.%-]{1,64}=)/)
-    .filter(Boolean)
-    .map(toPair);
+function partsOf(text: string, most: number): string[] {
+  let end = text.length;
+  while (text[end - 1] === '\n' || text[end - 1] === '\r') end--;
+  if (text[end - 1] === '&') end--;
+  return text.slice(0, end).split(/&(?=[\w.%-]{1,64}=)/, most);
+}
+
+/** The first few names, for deciding whether a text is a form at all. */
+export function formNames(text: string, most: number): string[] {
+  return partsOf(text, most).map((part) => part.slice(0, part.indexOf('=')));
+}
+
+export function parseForm(text: string, label?: Label): Pair[] {
+  const parts = partsOf(text, MAX_FIELDS + 1);
+  if (parts.length > MAX_FIELDS) throw new Problem(413, 'A form has at most 1,000 fields.');
+  return parts.filter(Boolean).map((part) => toPair(part, label));
 }
 
 /** A name that comes more than once gives a list. */
@@ -34,6 +47,8 @@ export function gather(pairs: Pair[]): Record<string, string | string[]> {
 
 /** An empty value counts as none. */
 export function parseQuery(text: string): Record<string, string | string[]> {
-  const pairs = decodeByteString(text).split('&').filter(Boolean).map(toPair);
+  const pairs = decodeByteString(text)
+    .split('&')
+    .map((part) => toPair(part));
   return gather(pairs.filter(([, value]) => value !== ''));
 }

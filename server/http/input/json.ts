@@ -1,56 +1,69 @@
 import { LIMITS } from '../../../src/protocol/limits.ts';
-import { type Fields, isFields, quote } from '../../base/fields.ts';
+import { type Fields, isFields } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
+
+const [QUOTE, BACKSLASH, COMMA, COLON, LIST_START, LIST_END, OBJECT_START, OBJECT_END, SPACE = 0] =
+  Buffer.from('"\\,:[]{} ');
+/** How JSON writes each control character. */
+const ESCAPES = Array.from({ length: SPACE }, (_, code) =>
+  Buffer.from(JSON.stringify(String.fromCharCode(code)).slice(1, -1)),
+);
 
 /** Whether this was meant as JSON, even if a shell has eaten or added quotes. */
 export function looksLikeJson(text: string): boolean {
-  return /^\s*'?(?:\[\s*)?\{\s*(?:[\\"'“}]|\w+\s*:|$)/.test(text);
+  return /^'?(?:\[\s*)?\{\s*(?:[\\"'“}]|\w+\s*:|$)/.test(text.trimStart().slice(0, 1000));
 }
 
-function canBeginJson(text: string): boolean {
+/**
+ * Refuses what would take V8 too much time or memory, before it tries. Gives how many control characters
+ * stand in the strings as they are.
+ */
+function survey(text: string, mostMarks: number): number {
+  let [depth, marks, controls, inString] = [0, 0, 0, false];
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === QUOTE) inString = !inString;
+    else if (inString) {
+      if (code === BACKSLASH) at++;
+      else if (code < SPACE) controls++;
+    } else if (code === LIST_END || code === OBJECT_END) depth--;
+    else if (code === LIST_START || code === OBJECT_START || code === COMMA || code === COLON) {
+      if (code !== COMMA && code !== COLON && ++depth > LIMITS.jsonDepth) {
+        throw new Problem(400, `The JSON is nested more than ${LIMITS.jsonDepth} levels deep.`);
+      }
+      if (++marks > mostMarks) {
+        throw new Problem(413, `The JSON has more than ${mostMarks.toLocaleString('en')} names and values.`);
+      }
+    }
+  }
+  return controls;
+}
+
+/** A script that pastes a program's output between two quotes leaves its line breaks and tabs as they are. */
+function escapeControls(text: string, count: number): string {
+  const source = Buffer.from(text);
+  const escaped = Buffer.allocUnsafe(source.length + 5 * count);
+  let [length, inString, isEscaped] = [0, false, false];
+  for (let at = 0; at < source.length; at++) {
+    const byte = source[at] ?? 0;
+    const written = inString && !isEscaped && byte < SPACE ? ESCAPES[byte] : undefined;
+    if (written) for (let index = 0; index < written.length; index++) escaped[length++] = written[index] ?? 0;
+    else escaped[length++] = byte;
+    if (byte === QUOTE && !isEscaped) inString = !inString;
+    isEscaped = inString && !isEscaped && byte === BACKSLASH;
+  }
+  return escaped.toString('utf8', 0, length);
+}
+
+export function parseJson(text: string, mostMarks: number = LIMITS.jsonValues): unknown {
+  const controls = survey(text, mostMarks);
   try {
-    JSON.parse(text);
-    return true;
+    return JSON.parse(controls > 0 ? escapeControls(text, controls) : text);
   } catch (error) {
-    const { message } = error as Error;
-    return (
-      message.startsWith('Unexpected end') ||
-      Number(/ JSON at position (\d+)/.exec(message)?.[1]) >= text.length
-    );
+    // V8 either gives the position, or quotes the place.
+    const cause = (error as Error).message.replace(/ is not valid JSON$/, '').replace(' in JSON at', ' at');
+    throw new Problem(400, `The body is not valid JSON. ${cause}.`);
   }
-}
-
-/** V8 names the position for only some faults, so this finds the longest beginning that has none. */
-function describeFault(text: string): string {
-  let [good, bad] = [0, text.length + 1];
-  while (bad - good > 1) {
-    const middle = Math.floor((good + bad) / 2);
-    if (canBeginJson(text.slice(0, middle))) good = middle;
-    else bad = middle;
-  }
-  const lines = text.slice(0, good).split('\n');
-  const place = `position ${good} (line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1})`;
-  return good === text.length
-    ? `it ends too soon, at ${place}`
-    : `it breaks at ${place}, before ${quote(text.slice(good))}`;
-}
-
-function isDeeper(value: unknown, depth: number): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return depth === 0 || Object.values(value).some((inner) => isDeeper(inner, depth - 1));
-}
-
-export function parseJson(text: string): unknown {
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch {
-    throw new Problem(400, `The body is not valid JSON: ${describeFault(text)}.`);
-  }
-  if (isDeeper(value, LIMITS.jsonDepth)) {
-    throw new Problem(400, `The JSON is nested more than ${LIMITS.jsonDepth} levels deep.`);
-  }
-  return value;
 }
 
 export function parseJsonObject(text: string): Fields {

@@ -1,14 +1,16 @@
 import { on } from 'node:events';
 import { Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { Busboy } from '@fastify/busboy';
 import type { FastifyRequest } from 'fastify';
 import { LIMITS } from '../../../src/protocol/limits.ts';
 import { Problem } from '../../base/problem.ts';
-import { decodeBytes } from '../../base/text.ts';
+import { decodeBytes, type Label } from '../../base/text.ts';
 import { type Bytes, bodyBytes, collect } from './bytes.ts';
 import type { Pair } from './form.ts';
 
 const MAX_PARTS = 100;
+const PART_HEADERS = { headerPairs: 20, headerSize: 4096 };
 
 export interface Part {
   name: string;
@@ -19,38 +21,42 @@ export interface Part {
 
 async function* partsOf(request: FastifyRequest): AsyncGenerator<Part> {
   const headers = { 'content-type': request.headers['content-type'] ?? '' };
-  const parser = new Busboy({ headers, isPartAFile: () => true });
+  const parser = new Busboy({
+    headers,
+    isPartAFile: () => true,
+    limits: { parts: MAX_PARTS, ...PART_HEADERS },
+  });
   const input = Readable.from(bodyBytes(request, LIMITS.fileBytes + LIMITS.requestBytes));
   const open = new Set<Readable>();
   const fail = (error: Error): void => {
     for (const stream of [...open, parser]) stream.destroy(error);
   };
   parser.on('file', (_name, stream) => open.add(stream.on('error', () => {}))).on('error', fail);
+  parser.on('partsLimit', () => fail(new Problem(413, `A form has at most ${MAX_PARTS} parts.`)));
   const parts = on(parser, 'file', { close: ['finish'] });
   input.on('error', fail).pipe(parser);
   try {
-    for await (const [name = '', bytes, filename] of parts) yield { name, filename, bytes };
+    for await (const [name = '', stream, filename] of parts) {
+      yield { name, filename, bytes: stream.iterator({ destroyOnReturn: false }) };
+      // The next part comes only once this one is read, wanted or not.
+      await finished(stream.resume());
+    }
   } finally {
     input.destroy();
   }
 }
 
-/** Gives the text fields. `take` sees each part that came from a file first, and says whether it used it. */
+/** Gives the text fields. `take` sees each part that came from a file first, and says whether it dealt with it. */
 export async function readMultipart(
   request: FastifyRequest,
+  label: Label,
   take: (part: Part) => Promise<boolean>,
 ): Promise<Pair[]> {
   const pairs: Pair[] = [];
-  let room = LIMITS.requestBytes;
-  let parts = 0;
   try {
     for await (const part of partsOf(request)) {
-      if (++parts > MAX_PARTS) throw new Problem(413, `A form has at most ${MAX_PARTS} parts.`);
       if (part.filename && (await take(part))) continue;
-      const bytes = await collect(part.bytes);
-      room -= bytes.length;
-      if (room < 0) throw new Problem(413, "A form's text is at most 1 MiB.");
-      pairs.push([part.name, decodeBytes(bytes)]);
+      pairs.push([part.name, decodeBytes(await collect(part.bytes, LIMITS.fileBytes), label)]);
     }
   } catch (error) {
     if (!/multipart|boundary|malformed|terminated early/i.test(String(error)) || error instanceof Problem)

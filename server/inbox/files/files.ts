@@ -30,7 +30,7 @@ export interface Upload {
 
 /** The last part of a path, without the marks that turn text around and so can disguise an extension. */
 export function fileName(given: string): string {
-  const name = cleanLine(given)
+  const name = cleanLine(given.slice(-4 * NAME_CHARACTERS))
     .replace(/\p{Bidi_Control}/gu, '')
     .split(/[/\\]/)
     .at(-1);

@@ -73,6 +73,46 @@ it('sums up a group of 100,000', async () => {
   });
 });
 
+it('takes its priority from the gravest alarm, and names that first, wherever it stands', async () => {
+  const { ada, report } = await setUp();
+  const labelled = (alertname, severity) => ({
+    status: 'firing',
+    labels: { alertname, severity, instance: 'db1' },
+  });
+  await report(
+    group([...Array(25).fill(labelled('Chatter', 'info')), labelled('Fire', 'critical')], {
+      commonLabels: {},
+    }),
+  );
+  expect(await ada.list()).toMatchObject([
+    {
+      title: 'Fire (26 firing)',
+      priority: 5,
+      body: expect.stringMatching(/^• db1\n• Chatter on db1\n.*and 6 more$/s),
+    },
+  ]);
+});
+
+it.each([
+  [
+    '[FIRING:1] DiskFull (critical)',
+    '**Firing**\n\nValue: A=1\nLabels:\n - a = b',
+    'DiskFull',
+    /^db1: Over 90%/,
+  ],
+  ['[FIRING:1] Call Ada', 'The disk is full', '[FIRING:1] Call Ada', /^The disk is full$/],
+  ['Disk', '', 'Disk', /^db1: Over 90%/],
+])(
+  "uses Grafana's title %j and its message only if someone has set them",
+  async (title, message, shown, body) => {
+    const { ada, report } = await setUp('grafana');
+    await report(group([alert('db1')], { title, message }));
+    expect(await ada.list()).toMatchObject([
+      { title: shown, body: expect.stringMatching(body), priority: 5 },
+    ]);
+  },
+);
+
 it("passes over Grafana's empty and schemeless links, and does without labels", async () => {
   const { ada, report } = await setUp('grafana');
   const links = {

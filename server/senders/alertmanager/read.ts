@@ -1,74 +1,105 @@
-import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import { dig } from '../../../src/protocol/dig.ts';
 import { LIMITS } from '../../../src/protocol/limits.ts';
+import type { Priority } from '../../../src/protocol/notification.ts';
+import { isFields } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
 import { decodeBytes } from '../../base/text.ts';
-import { type Bytes, bodyBytes } from '../../http/input/bytes.ts';
+import type { Bytes } from '../../http/input/bytes.ts';
 import { parseJson } from '../../http/input/json.ts';
 
-/** A group has no limit at its source. This is room for some 200,000 alerts, read one at a time. */
-const MAX_BYTES = 100 * 1024 * 1024;
+/** A group has no limit at its source. This is room for some 200,000 alarms, read one at a time. */
+export const MAX_GROUP_BYTES = 100 * 1024 * 1024;
+/** Only very small ones can be more, and those are just counted. */
+const MOST_READ = 250_000;
 /** Of those that fire, and of those that are resolved. */
-const KEPT_ALERTS = 20;
+const KEPT_ALARMS = 20;
+const KEPT_LABELS = 100;
+const LABEL_CHARACTERS = 1000;
+const SEVERITIES: [RegExp, Priority][] = [
+  [/^(critical|emergency|fatal|page)$/i, 5],
+  [/^(error|high|major)$/i, 4],
+  [/^(info|low|none)$/i, 2],
+];
 const [QUOTE, BACKSLASH, COMMA, LIST_START, LIST_END, OBJECT_START, OBJECT_END] = Buffer.from('"\\,[]{}');
 
 const text = z.string().catch('');
-const labels = z.record(z.string(), text).catch({});
+/** Copied, so that a few letters do not keep a whole huge alarm in memory. */
+const startOf = (value: string, length: number): string => Buffer.from(value.slice(0, length)).toString();
+const address = text.transform((value) => startOf(value, LIMITS.urlCharacters + 1));
 
-const alertSchema = z.object({
-  status: text,
+const labels = z
+  .unknown()
+  .optional()
+  .transform((all): Record<string, string> => {
+    const kept = (isFields(all) ? Object.keys(all) : []).slice(0, KEPT_LABELS);
+    return Object.fromEntries(
+      kept.map((name) => [
+        startOf(name, LABEL_CHARACTERS),
+        startOf(text.parse(dig(all, name)), LABEL_CHARACTERS),
+      ]),
+    );
+  });
+
+const alarmSchema = z.object({
   labels,
   annotations: labels,
-  generatorURL: text,
-  silenceURL: text,
-  dashboardURL: text,
-  panelURL: text,
+  generatorURL: address,
+  silenceURL: address,
+  dashboardURL: address,
+  panelURL: address,
 });
-export type Alarm = z.infer<typeof alertSchema>;
+export type Alarm = z.infer<typeof alarmSchema> & { priority: Priority };
 
 const groupSchema = z.object({
   status: z.enum(['firing', 'resolved']),
   groupKey: text,
   receiver: text,
   externalURL: text,
-  truncatedAlerts: z.number().catch(0),
+  truncatedAlerts: z.int().nonnegative().catch(0),
   groupLabels: labels,
   commonLabels: labels,
+  title: text,
+  message: text,
 });
 
 export type AlarmGroup = z.infer<typeof groupSchema> &
-  Record<'firing' | 'resolved', { count: number; first: Alarm[] }>;
+  Record<'firing' | 'resolved', { count: number; gravest: Alarm[] }>;
 
 /** Hands over each object in the JSON's outermost lists as it arrives, and returns all the rest. */
-async function takeOutItems(source: Bytes, onItem: (json: Buffer) => void): Promise<Buffer> {
+async function takeOutItems(source: Bytes, onItem: (json: () => Buffer) => void): Promise<Buffer> {
   const [rest, item] = [createSpool(), createSpool()];
   let depth = 0;
   let inList = false;
+  let isObject = false;
   let inString = false;
   let escaped = false;
   for await (const chunk of source) {
-    for (const byte of chunk) {
+    for (let at = 0; at < chunk.length; at++) {
+      const byte = chunk[at] ?? 0;
       const isSyntax: boolean = !inString;
       if (byte === QUOTE && !escaped) inString = !inString;
       escaped = inString && !escaped && byte === BACKSLASH;
       if (isSyntax && inList && depth === 2 && (byte === COMMA || byte === LIST_END)) {
-        const json = item.take();
-        if (json.includes('{')) onItem(json);
+        if (isObject) onItem(item.read);
+        item.clear();
+        isObject = false;
         inList = byte === COMMA;
         if (inList) continue;
       }
       (inList ? item : rest).add(byte);
       if (!isSyntax) continue;
       if (byte === LIST_START && depth === 1) inList = true;
+      if (byte === OBJECT_START && inList && depth === 2) isObject = true;
       if (byte === LIST_START || byte === OBJECT_START) depth++;
       if (byte === LIST_END || byte === OBJECT_END) depth--;
     }
   }
-  return rest.take();
+  return rest.read();
 }
 
 /** Its memory is reserved at once, but taken from the system only as it is filled. */
-function createSpool(): { add(byte: number): void; take(): Buffer } {
+function createSpool(): { add(byte: number): void; read(): Buffer; clear(): void } {
   const bytes = Buffer.allocUnsafe(LIMITS.fileBytes);
   let length = 0;
   return {
@@ -77,24 +108,36 @@ function createSpool(): { add(byte: number): void; take(): Buffer } {
         throw new Problem(413, 'One alert, or what all have in common, is over 15 MiB.');
       bytes[length++] = byte;
     },
-    take() {
-      const taken = bytes.subarray(0, length);
+    read: () => bytes.subarray(0, length),
+    clear() {
       length = 0;
-      return taken;
     },
   };
 }
 
-/** Reads a webhook of Alertmanager or Grafana, keeping only the first few alerts of a large group. */
-export async function readAlarmGroup(request: FastifyRequest): Promise<AlarmGroup> {
-  const alerts: Pick<AlarmGroup, 'firing' | 'resolved'> = {
-    firing: { count: 0, first: [] },
-    resolved: { count: 0, first: [] },
+function priorityOf(alarm: unknown): Priority {
+  const severity = dig(alarm, 'labels', 'severity');
+  return SEVERITIES.find(([name]) => typeof severity === 'string' && name.test(severity))?.[1] ?? 3;
+}
+
+/** Reads a webhook of Alertmanager or Grafana. Of a large group it keeps the gravest, in the order they came. */
+export async function readAlarmGroup(source: Bytes): Promise<AlarmGroup> {
+  const alarms: Pick<AlarmGroup, 'firing' | 'resolved'> = {
+    firing: { count: 0, gravest: [] },
+    resolved: { count: 0, gravest: [] },
   };
-  const rest = await takeOutItems(bodyBytes(request, MAX_BYTES), (json) => {
-    const { data: alert } = alertSchema.safeParse(parseJson(decodeBytes(json)));
-    const kind = alerts[alert?.status === 'resolved' ? 'resolved' : 'firing'];
-    if (alert && kind.count++ < KEPT_ALERTS) kind.first.push(alert);
+  let seen = 0;
+  const rest = await takeOutItems(source, (json) => {
+    if (++seen > MOST_READ) return;
+    const alarm = parseJson(decodeBytes(json()));
+    const kind = alarms[dig(alarm, 'status') === 'resolved' ? 'resolved' : 'firing'];
+    const priority = priorityOf(alarm);
+    const place = kind.gravest.findLastIndex((kept) => kept.priority >= priority) + 1;
+    kind.count++;
+    if (place === KEPT_ALARMS) return;
+    kind.gravest = kind.gravest
+      .toSpliced(place, 0, { ...alarmSchema.parse(alarm), priority })
+      .slice(0, KEPT_ALARMS);
   });
   const { data: group } = groupSchema.safeParse(parseJson(decodeBytes(rest)));
   if (!group)
@@ -102,6 +145,6 @@ export async function readAlarmGroup(request: FastifyRequest): Promise<AlarmGrou
       400,
       'This is no webhook of Alertmanager or Grafana: status must be firing or resolved.',
     );
-  alerts[group.status].count += group.truncatedAlerts;
-  return { ...group, ...alerts };
+  alarms[group.status].count += group.truncatedAlerts + Math.max(0, seen - MOST_READ);
+  return { ...group, ...alarms };
 }

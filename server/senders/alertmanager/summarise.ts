@@ -1,23 +1,12 @@
-import { LIMITS } from '../../../src/protocol/limits.ts';
-import type { Action, Priority } from '../../../src/protocol/notification.ts';
+import type { Action } from '../../../src/protocol/notification.ts';
 import { shorten } from '../../base/clean-text.ts';
 import { fingerprint } from '../../base/ids.ts';
-import { webAddress } from '../draft/values.ts';
+import { webAddress } from '../draft/links.ts';
 import type { Submission } from '../submit.ts';
 import type { Alarm, AlarmGroup } from './read.ts';
 
 const LINE_CHARACTERS = 400;
 const NAME_CHARACTERS = 200;
-
-const SEVERITIES: [RegExp, Priority][] = [
-  [/^(critical|emergency|fatal|page)$/i, 5],
-  [/^(error|high|major)$/i, 4],
-  [/^(info|low|none)$/i, 2],
-];
-
-function priorityOf({ labels }: Alarm): Priority {
-  return SEVERITIES.find(([name]) => name.test(labels.severity ?? ''))?.[1] ?? 3;
-}
 
 function describe({ labels, annotations }: Alarm, groupName: string): string {
   const subject = [labels.alertname !== groupName && labels.alertname, labels.instance]
@@ -32,9 +21,9 @@ function describe({ labels, annotations }: Alarm, groupName: string): string {
   return shorten([subject, said].filter(Boolean).join(': ') || labelled, LINE_CHARACTERS);
 }
 
-function list({ count, first }: AlarmGroup['firing'], groupName: string): string {
-  const lines = first.map((alert) => (count > 1 ? '• ' : '') + describe(alert, groupName));
-  if (count > first.length) lines.push(`… and ${(count - first.length).toLocaleString('en')} more`);
+function list({ count, gravest }: AlarmGroup['firing'], groupName: string): string {
+  const lines = gravest.map((alarm) => (count > 1 ? '• ' : '') + describe(alarm, groupName));
+  if (count > gravest.length) lines.push(`… and ${(count - gravest.length).toLocaleString('en')} more`);
   return lines.join('\n');
 }
 
@@ -47,28 +36,39 @@ function buttons(links: Record<string, string | undefined>): Action[] {
   return Object.entries(links).flatMap(([label, url]) => (url ? [{ type: 'view', label, url }] : []));
 }
 
+/** Grafana's stock title is the status and some labels' values, and says less than ours. */
+function ownTitle({ title, groupLabels, commonLabels }: AlarmGroup): string | undefined {
+  const rest = /^\[(?:FIRING|RESOLVED)[^\]]{0,40}\](.{0,2000})$/s.exec(title)?.[1];
+  const wordsOf = (text: string): string[] => text.split(/[\s()]+/).filter(Boolean);
+  const known = new Set(Object.values({ ...groupLabels, ...commonLabels }).flatMap(wordsOf));
+  return rest !== undefined && wordsOf(rest).every((word) => known.has(word)) ? undefined : title.trim();
+}
+
+function ownMessage({ message }: AlarmGroup): string | undefined {
+  return /^\*\*(Firing|Resolved)\*\*\s+(Value|Labels):/.test(message.trimStart())
+    ? undefined
+    : message.trim();
+}
+
 /** One notification for a group, which each later report replaces, and the last marks handled. */
 export function summarise(group: AlarmGroup): Submission {
   const { status, firing, resolved, groupLabels, commonLabels } = group;
-  const [alert] = [...firing.first, ...resolved.first];
+  const [alarm] = [...firing.gravest, ...resolved.gravest];
   const named =
-    commonLabels.alertname || Object.values(groupLabels).join(' ') || alert?.labels.alertname || 'Alert';
+    commonLabels.alertname || Object.values(groupLabels).join(' ') || alarm?.labels.alertname || 'Alert';
   const name = shorten(named, NAME_CHARACTERS);
   const count = firing.count > 1 ? ` (${firing.count.toLocaleString('en')} firing)` : '';
   const heading = status === 'firing' && resolved.count > 0 ? 'Resolved:\n' : '';
   return {
     handled: status === 'resolved',
     fields: {
-      title: status === 'resolved' ? `Resolved: ${name}` : name + count,
-      body: `${list(firing, name)}\n\n${heading}${list(resolved, name)}`.trim(),
-      priority: firing.count > 0 ? Math.max(2, ...firing.first.map(priorityOf)) : 3,
-      tags: [
-        status === 'resolved' ? 'white_check_mark' : 'rotating_light',
-        shorten(commonLabels.severity ?? '', LIMITS.tagCharacters).split(',', 1),
-      ],
-      url: firstLink(alert?.panelURL, alert?.dashboardURL, alert?.generatorURL, group.externalURL),
+      title: ownTitle(group) || (status === 'resolved' ? `Resolved: ${name}` : name + count),
+      body: ownMessage(group) || `${list(firing, name)}\n\n${heading}${list(resolved, name)}`.trim(),
+      priority: firing.count > 0 ? Math.max(2, ...firing.gravest.map(({ priority }) => priority)) : 3,
+      tags: [status === 'resolved' ? 'white_check_mark' : 'rotating_light', commonLabels.severity],
+      url: firstLink(alarm?.panelURL, alarm?.dashboardURL, alarm?.generatorURL, group.externalURL),
       actions: buttons({
-        Silence: status === 'firing' ? firstLink(alert?.silenceURL, group.externalURL) : undefined,
+        Silence: status === 'firing' ? firstLink(alarm?.silenceURL, group.externalURL) : undefined,
       }),
       key: `alerts-${fingerprint(group.groupKey || JSON.stringify([group.receiver, groupLabels, name])).slice(0, 22)}`,
     },

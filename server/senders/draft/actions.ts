@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { LIMITS } from '../../../src/protocol/limits.ts';
-import { type Fields, isFields, quote } from '../../base/fields.ts';
+import { isFields, pick } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
+import { link, webAddress } from './links.ts';
 import { createVocabulary } from './names.ts';
-import { flag, line, link, parseIfJson, text, webAddress } from './values.ts';
+import { parseShortActions } from './short-actions.ts';
+import { flag, line, parseIfJson, text } from './values.ts';
 
 const LABEL_CHARACTERS = 256;
 const CARRIED_CHARACTERS = 8192;
@@ -31,6 +33,16 @@ const headers = z
   )
   .refine((all) => JSON.stringify(all).length <= CARRIED_CHARACTERS, 'is longer than 8,192 characters');
 
+/** So many are over the limit in any case, and the rest need not be checked. */
+function firstHeaders(all: unknown): unknown {
+  if (!isFields(all)) return all;
+  return Object.fromEntries(
+    Object.keys(all)
+      .slice(0, CARRIED_CHARACTERS / 4)
+      .map((name) => [name, all[name]]),
+  );
+}
+
 const method = z
   .string('must be text')
   .trim()
@@ -55,7 +67,7 @@ const action = z.discriminatedUnion(
           ...button,
           url: webAddress,
           method,
-          headers: headers.optional(),
+          headers: z.preprocess(firstHeaders, headers).optional(),
           body: carried.optional(),
         },
         onlyItsOwn,
@@ -68,62 +80,35 @@ const action = z.discriminatedUnion(
   { error: ({ input }) => (isFields(input) ? 'must be view, copy or http' : 'must be an object') },
 );
 
-/** One item of the short form: perhaps `name=`, then a quoted or a bare value, then what ends it. */
-const ITEM =
-  /\s*(?:([-.\w]+)\s*=\s*)?(?:"((?:\\"|[^"])*)"\s*|'((?:\\'|[^'])*)'\s*|([^\s"',;][^,;]*)?)([,;]|$)/y;
-
 function refuse(cause: string): Problem {
   return new Problem(400, `actions ${cause}.`, { field: 'actions' });
 }
 
-/** ntfy's short form: `view, Logs, https://example.com; http, "Stop, now", https://example.com, method=PUT`. */
-function parseShortForm(source: string): Fields[] {
-  if (source.length > 2 * CARRIED_CHARACTERS) throw refuse('is too long for the short form: send it as JSON');
-  const list: Fields[] = [];
-  let items: [name: string | undefined, value: string][] = [];
-  for (let at = 0; at < source.length; at = ITEM.lastIndex) {
-    ITEM.lastIndex = at;
-    const [, name, double, single, bare = '', end] = ITEM.exec(source) ?? [];
-    if (end === undefined)
-      throw refuse(`has a quote that does not end its item, in ${quote(source.slice(at))}`);
-    const value = double?.replaceAll('\\"', '"') ?? single?.replaceAll("\\'", "'") ?? bare.trim();
-    if (name || value) items.push([name, value]);
-    if ((end === ';' || ITEM.lastIndex === source.length) && items.length > 0) {
-      list.push(toAction(items));
-      items = [];
-    }
-  }
-  return list;
-}
-
-function toAction(items: [name: string | undefined, value: string][]): Fields {
-  const fields = new Map<string, unknown>();
-  const headers: [string, string][] = [];
-  for (const [position, [name, value]] of items.entries()) {
-    const type = String(fields.get('action')).toLowerCase();
-    // npm's ntfy package puts an http action's body last, with no name.
-    const isBody = type === 'http' && position > 2 && position === items.length - 1;
-    const key = name ?? (isBody ? 'body' : ['action', 'label', type === 'copy' ? 'value' : 'url'][position]);
-    if (key === undefined)
-      throw refuse(`has an item with no name, ${quote(value)}: quote a value that holds a comma`);
-    if (/^headers\./i.test(key)) headers.push([key.slice('headers.'.length), value]);
-    else fields.set(key, value);
-  }
-  if (headers.length > 0) fields.set('headers', Object.fromEntries(headers));
-  return Object.fromEntries(fields);
-}
-
-/** The actions as a list, however they were written. They are not yet checked. */
+/** The actions as a list, however they were written. They are not yet checked, and one that cannot be read is an Error. */
 export function listActions(value: unknown): unknown[] {
   if (typeof value !== 'string') return Array.isArray(value) ? value : [value];
-  if (!/^\s*[[{]/.test(value)) return parseShortForm(value.trim());
-  const parsed = parseIfJson(value);
-  if (parsed === value) throw refuse('starts like JSON but is not valid JSON');
-  return listActions(parsed);
+  if (/^\s*[[{]/.test(value)) {
+    const parsed = parseIfJson(value);
+    return parsed === value ? [new Error('starts like JSON but is not valid JSON')] : listActions(parsed);
+  }
+  const isShort = value.length <= 2 * CARRIED_CHARACTERS;
+  return isShort
+    ? parseShortActions(value.trim())
+    : [new Error('is too long for the short form: send it as JSON')];
 }
 
 function nameFields(given: unknown, index: number): unknown {
+  if (given instanceof Error) throw refuse(given.message);
   if (!isFields(given)) return given;
+  if (
+    Object.values(pick(given, ['action', 'type'])).some(
+      (type) => typeof type === 'string' && /broadcast/i.test(type),
+    )
+  ) {
+    throw refuse(
+      "has the type broadcast, which only an Android app can send: use view with the other app's address, or http",
+    );
+  }
   const fields = vocabulary.read(given, `actions.${index}.`);
   const type = fields.type ?? ('value' in fields ? 'copy' : 'method' in fields ? 'http' : 'view');
   return { ...fields, type: typeof type === 'string' ? type.trim().toLowerCase() : type };

@@ -1,15 +1,16 @@
 import { unescape as unescapePath } from 'node:querystring';
 import { z } from 'zod';
 import { LIMITS } from '../../../src/protocol/limits.ts';
-import type { Attachment } from '../../../src/protocol/notification.ts';
+import type { Attachment, Content } from '../../../src/protocol/notification.ts';
 import type { Fields } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Draft } from '../../inbox/draft.ts';
 import { fileName } from '../../inbox/files/files.ts';
 import { actions } from './actions.ts';
+import { link, webAddress } from './links.ts';
 import { createVocabulary } from './names.ts';
 import { readDelay, readRepeat } from './times.ts';
-import { flag, line, link, priority, tags, text, webAddress } from './values.ts';
+import { flag, line, priority, tags, text } from './values.ts';
 
 const TIME_CHARACTERS = 100;
 
@@ -24,19 +25,15 @@ const linkedFile = z.preprocess(
 export const draftSchema = z.object({
   title: line(LIMITS.titleCharacters).default('').describe('A title or a body is required'),
   body: text
-    .refine(
-      (body) => Buffer.byteLength(body) <= LIMITS.bodyBytes,
-      'is longer than 64 KiB: attach it as a file',
-    )
     .default('')
-    .describe('Up to 64 KiB'),
+    .describe('Beyond 64 KiB its start and its end are kept, and the whole becomes the file'),
   markdown: flag.default(false).describe('Whether the body is Markdown'),
   topic: text
     .optional()
     .describe("A topic, or @name. By default the token's topic, else the sender's own inbox"),
   priority: priority.default(3),
   tags: tags.optional(),
-  url: link.optional().describe('Opens on a tap: http, https, mailto or tel'),
+  url: link.optional().describe('What a tap opens: a page, or another app'),
   icon: webAddress.optional(),
   image: webAddress.optional(),
   actions: actions.optional(),
@@ -67,10 +64,10 @@ async function emojiIn(tags: string[]): Promise<Record<string, string> | undefin
 
 /**
  * Checks what a sender said, in any of the ways that people write it, and refuses it by naming the field
- * and the cause. `upload` is the file that came with it.
+ * and the cause. The fields have their proper names, and the body fits. `upload` is the file that came with it.
  */
 export async function readDraft(fields: Fields, now: number, upload?: Attachment): Promise<Draft> {
-  const result = draftSchema.safeParse(draftVocabulary.read(fields));
+  const result = draftSchema.safeParse(fields);
   if (!result.success) {
     const [issue] = result.error.issues;
     const field = issue?.path.join('.');
@@ -84,9 +81,8 @@ export async function readDraft(fields: Fields, now: number, upload?: Attachment
   const file = upload ?? (linked && toAttachment(linked));
   const title = result.data.title || (body.trim() ? '' : file?.name);
   if (title === undefined) throw new Problem(400, 'A title or a body is required.', { field: 'body' });
-  return {
-    topic: topic?.trim(),
-    content: {
+  const content: Content = {
+    ...{
       title,
       body,
       markdown,
@@ -99,8 +95,20 @@ export async function readDraft(fields: Fields, now: number, upload?: Attachment
       image,
       file,
       key,
-      repeat: repeat ? readRepeat(repeat) : undefined,
     },
+    repeat: repeat ? readRepeat(repeat) : undefined,
+  };
+  return {
+    topic: topic?.trim(),
+    content,
     dueAt: delay ? await readDelay(delay, now) : undefined,
+    // A retry's due time and upload address differ from the first try's.
+    asked: [
+      topic?.trim(),
+      { ...content, file: undefined },
+      file?.name,
+      file?.size,
+      ...(delay ? [delay] : []),
+    ],
   };
 }

@@ -1,6 +1,7 @@
 import { quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../base/time.ts';
+import { parseTime } from './clock-time.ts';
 
 const LONGEST_DELAY = 366 * DAY;
 /** A time this far past still means "now": clocks differ, and a retry comes late. */
@@ -23,6 +24,9 @@ const AMOUNT = /(\d+(?:\.\d+)?) ?([a-z]+)[ ,]*/g;
 /** The first of February in some countries, and the second of January in others. */
 const AMBIGUOUS_DATE = /(?<![\d/.-])\d{1,2}(\/\d{1,2}|[.-]\d{1,2}[.-]\d+)/;
 
+/** Seconds to a program, but to a person a time of day or a date: `17.00`, `0900`, `20300131`. */
+const AMBIGUOUS_NUMBER = /^(\d\d?\.\d\d|0\d{2,5}|20\d\d(0[1-9]|1[0-2])[0-3]\d(\d{4}(\d\d)?)?)$/;
+
 /** Milliseconds, from `90`, `1h30m`, `1.5h` or `2 days`. */
 function parseDuration(text: string): number | undefined {
   if (NUMBER.test(text)) return Number(text) * SECOND;
@@ -35,20 +39,11 @@ function parseDuration(text: string): number | undefined {
   return rest === '' ? total : undefined;
 }
 
-/** ISO 8601, or English such as `tomorrow, 3pm`. With no zone it is the server's. */
-async function parseTime(text: string, now: number): Promise<number | undefined> {
-  const { casual } = await import('chrono-node/en');
-  const [found] = casual.parse(text, new Date(now), { forwardDate: true });
-  // It finds a time within any text, and what it passed over might have changed the meaning.
-  const isWhole = found && /^(at|on)?$/i.test(text.replace(found.text, '').trim());
-  return isWhole && !found.end ? found.date().getTime() : undefined;
-}
-
 async function parseDelay(text: string, now: number): Promise<number | undefined> {
   if (NUMBER.test(text) && Number(text) >= FIRST_UNIX_TIME) {
     return Number(text) * (Number(text) >= FIRST_UNIX_TIME * SECOND ? 1 : SECOND);
   }
-  const duration = parseDuration(text);
+  const duration = parseDuration(text.replace(/^\+/, ''));
   return duration === undefined ? parseTime(text, now) : now + duration;
 }
 
@@ -56,8 +51,22 @@ function refusal(field: string, text: string, cause: string): Problem {
   return new Problem(400, `${field} ${quote(text)} ${cause}.`, { field });
 }
 
+function ambiguous(field: string, text: string): Problem {
+  return refusal(
+    field,
+    text,
+    'could be seconds, a time or a date: write it as 90s, 17:00 or 2030-01-31T09:00',
+  );
+}
+
+/** For a field whose name promises a time, where no number but a Unix time can be meant as seconds. */
+export function assertNoBareNumber(text: string): void {
+  if (NUMBER.test(text) && Number(text) < FIRST_UNIX_TIME) throw ambiguous('delay', text);
+}
+
 /** A time to come, given as such or as a duration from now. */
 export async function readTime(field: string, text: string, now: number): Promise<number> {
+  if (AMBIGUOUS_NUMBER.test(text)) throw ambiguous(field, text);
   if (AMBIGUOUS_DATE.test(text))
     throw refusal(field, text, 'could be day first or month first: write it as 2030-01-31');
   const time = await parseDelay(text, now);

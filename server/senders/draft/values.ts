@@ -3,6 +3,7 @@ import { LIMITS } from '../../../src/protocol/limits.ts';
 import { type Priority, prioritySchema } from '../../../src/protocol/notification.ts';
 import { cleanLine, cleanText } from '../../base/clean-text.ts';
 import { isBlank } from '../../base/fields.ts';
+import { parseJson } from '../../http/input/json.ts';
 
 const PRIORITY_NAMES = new Map<string, Priority>([
   ['min', 1],
@@ -14,6 +15,8 @@ const PRIORITY_NAMES = new Map<string, Priority>([
   ['urgent', 5],
 ]);
 
+const TAGS_LOOKED_AT = 1000;
+
 const YES = /^(true|yes|on|1)$/i;
 const NO = /^(false|no|off|0)$/i;
 
@@ -21,12 +24,18 @@ function asText(value: unknown): unknown {
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : value;
 }
 
-const string = z.string({ error: ({ input }) => (input === undefined ? 'is required' : 'must be text') });
+/** Far beyond every limit, so that no more than this is worth cleaning before it is refused. */
+export const MOST_CHARACTERS = 4 * LIMITS.bodyBytes;
+
+export const string = z
+  .string({ error: ({ input }) => (input === undefined ? 'is required' : 'must be text') })
+  .overwrite((value) => value.slice(0, MOST_CHARACTERS));
 
 export const text = z.preprocess(asText, string.overwrite(cleanText));
 
 export function line(characters: number): z.ZodType<string> {
-  const fits = (value: string): boolean => value.length <= characters || [...value].length <= characters;
+  const fits = (value: string): boolean =>
+    value.length <= characters || [...value.slice(0, 2 * characters + 1)].length <= characters;
   return z.preprocess(
     asText,
     string
@@ -35,16 +44,6 @@ export function line(characters: number): z.ZodType<string> {
       .meta({ maxLength: characters }),
   );
 }
-
-function address(start: RegExp, schemes: string): z.ZodType<string> {
-  return string
-    .overwrite(cleanLine)
-    .max(LIMITS.urlCharacters, `is longer than ${LIMITS.urlCharacters.toLocaleString('en')} characters`)
-    .refine((value) => start.test(value) && URL.canParse(value), `must be a whole ${schemes} address`);
-}
-
-export const link = address(/^(https?:\/\/|mailto:|tel:)/i, 'http, https, mailto or tel');
-export const webAddress = address(/^https?:\/\//i, 'http or https');
 
 export const flag = z.preprocess((value) => {
   const word = asText(value);
@@ -61,23 +60,24 @@ export const priority = z.preprocess(
 /** A form or a query can carry a list only as its JSON. What is not JSON is left for the schema to refuse. */
 export function parseIfJson(value: string): unknown {
   try {
-    return JSON.parse(value);
+    return parseJson(value);
   } catch {
     return value;
   }
 }
 
-function asTags(value: unknown): unknown {
+/** Blanks and repeats aside, one more than the limit is enough to know that there are too many. */
+export function listTags(value: unknown): unknown {
   let list = asText(value);
-  if (typeof list === 'string') list = /^\s*\[\s*["\]]/.test(list) ? parseIfJson(list) : list.split(',');
-  // One more than the limit is enough to refuse, however many there are.
-  return Array.isArray(list)
-    ? [...new Set(list)].filter((tag) => !isBlank(tag)).slice(0, LIMITS.tags + 1)
-    : list;
+  if (typeof list === 'string')
+    list = /^\s*\[\s*["\]]/.test(list) ? parseIfJson(list) : list.split(',', TAGS_LOOKED_AT);
+  if (!Array.isArray(list)) return list;
+  const tags = list.slice(0, TAGS_LOOKED_AT).map((tag) => (typeof tag === 'string' ? tag.trim() : tag));
+  return [...new Set(tags)].filter((tag) => !isBlank(tag)).slice(0, LIMITS.tags + 1);
 }
 
 export const tags = z.preprocess(
-  asTags,
+  listTags,
   z
     .array(line(LIMITS.tagCharacters), 'must be a list, or text with commas between the tags')
     .max(LIMITS.tags, `has more than ${LIMITS.tags} items`)

@@ -59,6 +59,15 @@ it.each([
   ],
   ['a header over the query', '?title=Query', { 'x-title': 'Header' }, { title: 'Header' }],
   ['RFC 2047', '', { t: '=?UTF-8?B?R3LDvA==?= =?ISO-8859-1?Q?=DFe_x?= y' }, { title: 'Grüße x y' }],
+  ['RFC 2047 as people write it', '', { t: '=?UTF-8?Q?Caf=C3=A9 is open??=' }, { title: 'Café is open?' }],
+  ['a letter in two encoded words', '', { t: '=?UTF-8?Q?Caf=C3?= =?UTF-8?B?qQ==?=' }, { title: 'Café' }],
+  [
+    'an offset whose plus is not escaped',
+    `?delay=${new Date(Date.now() + HOUR).toISOString().slice(0, 19)}+01:00`,
+    {},
+    { body: 'triggered' },
+  ],
+  ['a sequence id that ntfy would refuse', '?sid=db1.lan', {}, { key: 'db1.lan' }],
   ['Latin-1 in a header', '', { title: 'Grüße' }, { title: 'Grüße' }],
   ["a browser's own Priority", '?p=4', { priority: 'u=3, i' }, { priority: 4 }],
   [
@@ -186,17 +195,66 @@ it('fills in plain lookups', async () => {
     host: { name: 'db1' },
     load: 9,
   });
-  expect(await newest()).toMatchObject({ title: 'db1', body: '9' });
+  expect(await newest()).toMatchObject({ title: 'db1', body: '9<no value>' });
+});
+
+it('fills in a template at the root, from the JSON in its message or else from the whole', async () => {
+  const { script, newest } = await setUp();
+  await script.call('POST', '/?tpl=1&m={{.load}}', {
+    topic: 'ops',
+    title: 'On {{.host}}',
+    message: '{"host":"db1","load":9}',
+  });
+  expect(await newest()).toMatchObject({ title: 'On db1', body: '9' });
+  await script.call('POST', '/?tpl=1&t={{.host}}', { topic: 'ops', host: 'db2', message: 'Down' });
+  expect(await newest()).toMatchObject({ title: 'db2', body: 'Down' });
+});
+
+it('takes no verb for a sequence id', async () => {
+  const { ada, script } = await setUp();
+  for (const verb of ['publish', 'send', 'trigger']) {
+    for (const method of ['POST', 'POST', 'PUT']) await script.call(method, `/ops/${verb}`, 'Hi');
+  }
+  expect(await ada.list()).toHaveLength(9);
+});
+
+it("takes a form's fields and its file", async () => {
+  const { url, script, newest } = await setUp();
+  const parts = [
+    'message=hello',
+    'Title=Door',
+    'p=4',
+    'tag=a',
+    'tag=b',
+    'photo=@-;filename=door.txt',
+    'room=hall',
+  ];
+  await curl(['--oauth2-bearer', script.token, ...parts.flatMap((part) => ['-F', part]), `${url}/ops`], {
+    input: 'A file',
+  });
+  expect(await newest()).toMatchObject({
+    title: 'Door',
+    body: 'hello\nroom: hall',
+    priority: 4,
+    tags: ['a', 'b'],
+    file: { name: 'door.txt', size: 6 },
+  });
+});
+
+it('says so where it does not know the charset, which our own route refuses', async () => {
+  const { script, newest } = await setUp();
+  const request = [Buffer.from('Gr\x94\xe1e', 'latin1'), { 'content-type': 'text/plain; charset=klingon' }];
+  await script.call('POST', '/ops', ...request);
+  expect(await newest()).toMatchObject({
+    leftOut: [{ field: 'charset', reason: expect.stringContaining('klingon') }],
+  });
+  expect((await script.call('POST', '/api/notifications', ...request)).status).toBe(415);
 });
 
 it.each([
-  ['POST /ops?email=a@example.com', 40001, /does not send email/],
-  ['POST /ops?call=yes', 40032, /phone calls/],
   ['POST /ops?up=1', 40000, /UnifiedPush/],
-  ['POST /ops?p=0', 40007, /priority/],
   ['POST /ops?delay=soonish', 40004, /delay/],
-  ['POST /ops?actions=broadcast,Go', 40018, /view, copy or http/],
-  ['POST /ops?sid=a.b', 40049, /sequence id/],
+  ['POST /ops?at=1700', 40004, /seconds, a time or a date/],
   ['POST /ops?tpl=1&m={{range .x}}', 40043, /only look up/],
   ['POST /ops?tpl=github', 40047, /alertmanager, grafana/],
   ['POST /v1', 40009, /reserved/],

@@ -1,6 +1,8 @@
 import type { FastifyRequest } from 'fastify';
 import { type Fields, isBlank } from '../../base/fields.ts';
-import { decodeByteString, decodeBytes } from '../../base/text.ts';
+import { decodeByteString, type Label } from '../../base/text.ts';
+import { textOf } from '../draft/salvage.ts';
+import { decodeWords } from './encoded-words.ts';
 
 /** Each works as a header and in the query. The first also works with `X-` before it. */
 const ALIASES = {
@@ -13,7 +15,8 @@ const ALIASES = {
   attach: ['attach', 'a'],
   filename: ['filename', 'file', 'f'],
   actions: ['actions', 'action'],
-  delay: ['delay', 'x-at', 'at', 'x-in', 'in'],
+  delay: ['delay', 'x-in', 'in'],
+  at: ['at'],
   markdown: ['markdown', 'md'],
   sequence_id: ['sequence-id', 'sid'],
   template: ['template', 'tpl'],
@@ -26,40 +29,40 @@ export type Parameters = Partial<Record<keyof typeof ALIASES, string>>;
 
 /** Browsers and proxies add a `Priority` header of their own (RFC 9218). */
 const HTTP_PRIORITY = /^(u=\d|i)(\s*,\s*(u=\d|i|\d))?$/;
-const ENCODED_WORD = /=\?([\w-]+)\?([bq])\?([^?\s]*)\?=(?:\s+(?==\?))?/gi;
 
-/** RFC 2047, in which senders wrap text that a header could not carry. */
-function decodeWords(text: string): string {
-  return text.replace(ENCODED_WORD, (_, charset: string, kind: string, data: string) => {
-    if (kind.toLowerCase() === 'b') return decodeBytes(Buffer.from(data, 'base64'), charset);
-    const bytes = data
-      .replaceAll('_', ' ')
-      .replace(/=([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
-    return decodeBytes(Buffer.from(bytes, 'latin1'), charset);
-  });
+const PARAMETER_NAMES = Object.keys(ALIASES) as (keyof Parameters)[];
+
+function aliasesOf(name: keyof Parameters): string[] {
+  return [`x-${ALIASES[name][0]}`, ...ALIASES[name]];
+}
+
+/** What a form's field stands for. */
+export function parameterNamed(field: string): keyof Parameters | undefined {
+  const alias = field.toLowerCase();
+  return PARAMETER_NAMES.find((name) => name === alias || aliasesOf(name).includes(alias));
 }
 
 export function readParameter(
   { headers, query }: FastifyRequest,
   name: keyof Parameters,
+  onUnknown?: Label['onUnknown'],
 ): string | undefined {
-  const aliases = [`x-${ALIASES[name][0]}`, ...ALIASES[name]];
+  const aliases = aliasesOf(name);
   const inHeaders = aliases
     .filter(
       (alias) => headers[alias] && !(alias === 'priority' && HTTP_PRIORITY.test(String(headers[alias]))),
     )
-    .map((alias) => decodeWords(decodeByteString(String(headers[alias]))));
+    .map((alias) => decodeWords(decodeByteString(String(headers[alias])), onUnknown));
   const inQuery = aliases.flatMap((alias) => (query as Fields)[alias]);
   return [...inHeaders, ...inQuery].find((value): value is string => !isBlank(value))?.trim();
 }
 
-export function readParameters(request: FastifyRequest): Parameters {
-  const names = Object.keys(ALIASES) as (keyof Parameters)[];
-  return Object.fromEntries(names.map((name) => [name, readParameter(request, name)]));
+export function readParameters(request: FastifyRequest, onUnknown: Label['onUnknown']): Parameters {
+  return Object.fromEntries(PARAMETER_NAMES.map((name) => [name, readParameter(request, name, onUnknown)]));
 }
 
 export function isYes(value: unknown): boolean {
-  return /^(1|yes|true)$/i.test(String(value));
+  return /^(1|yes|true)$/i.test(textOf(value));
 }
 
 /** `?auth=` holds a whole `Authorization` header in base64url. */

@@ -8,19 +8,12 @@ import { readParameter } from './parameters.ts';
 
 /** ntfy's number for a 400, by the field at fault. */
 const CODES: Record<string, number> = {
-  email: 40001,
   delay: 40004,
-  priority: 40007,
   topic: 40009,
-  file: 40013,
-  actions: 40018,
-  icon: 40021,
   json: 40024,
-  call: 40032,
   template: 40043,
   'template-data': 40042,
   'template-name': 40047,
-  key: 40049,
 };
 
 /** Runs `read`, and lays a refusal that names no field at the door of this one. */

@@ -7,7 +7,7 @@ import type { App } from '../../http/route.ts';
 import { settleByKey } from '../../inbox/withdraw.ts';
 import { isHealthy } from '../../operations/health.ts';
 import { PUBLISHING } from '../route.ts';
-import { type KeepFile, type Submission, submit } from '../submit.ts';
+import { type Intake, type Submission, submit } from '../submit.ts';
 import { authorization } from './parameters.ts';
 import { sendError, toMessage, toSeconds } from './replies.ts';
 import { translateJson, translateText } from './translate.ts';
@@ -20,7 +20,8 @@ const SENDING = [
   { method: ['POST', 'PUT'], url: '/:topic', params: topicParams },
   { method: ['POST', 'PUT'], url: '/:topic/:sid', params: sequenceParams },
   ...['publish', 'send', 'trigger'].map((verb) => ({
-    method: 'GET',
+    // ntfy takes the verb of a POST for a sequence id, so that each replaces the last.
+    method: ['GET', 'POST', 'PUT'],
     url: `/:topic/${verb}`,
     params: topicParams,
   })),
@@ -38,7 +39,7 @@ export function ntfyRoutes(app: App, context: Context): void {
 
   async function send(
     request: FastifyRequest,
-    translate: (keep: KeepFile) => Promise<Submission>,
+    translate: (intake: Intake) => Promise<Submission>,
   ): Promise<object> {
     return toMessage(await submit(context, request, translate), appUrlOf(request, context.settings));
   }
@@ -48,7 +49,7 @@ export function ntfyRoutes(app: App, context: Context): void {
     url: '/',
     config,
     schema: { summary: 'Publish JSON as to ntfy' },
-    handler: (request) => send(request, () => translateJson(request)),
+    handler: (request) => send(request, (intake) => translateJson(request, intake)),
   });
 
   for (const { method, url, params } of SENDING) {
@@ -57,7 +58,7 @@ export function ntfyRoutes(app: App, context: Context): void {
       url,
       config,
       schema: { summary: 'Publish as to ntfy', params },
-      handler: (request) => send(request, (keepFile) => translateText(request, request.params, keepFile)),
+      handler: (request) => send(request, (intake) => translateText(request, request.params, intake)),
     });
   }
 

@@ -1,145 +1,155 @@
+import { Readable } from 'node:stream';
 import type { FastifyRequest } from 'fastify';
-import { LIMITS, TOPIC_PATTERN } from '../../../src/protocol/limits.ts';
-import { type Fields, isBlank, isFields, lowerCased } from '../../base/fields.ts';
+import { cleanText } from '../../base/clean-text.ts';
+import { isBlank, isFields, pick, quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
-import { decodeBytes } from '../../base/text.ts';
-import { bodyBytes, peek } from '../../http/input/bytes.ts';
-import { bodyText, charsetOf, mediaType } from '../../http/input/content-type.ts';
-import { parseJsonObject } from '../../http/input/json.ts';
-import { readMultipart } from '../../http/input/multipart.ts';
-import { detectType, looksBinary } from '../../inbox/files/types.ts';
+import { type Bytes, bodyBytes } from '../../http/input/bytes.ts';
+import { bodyText, labelOf, mediaType } from '../../http/input/content-type.ts';
+import { looksLikeJson, parseJson, parseJsonObject } from '../../http/input/json.ts';
 import { endKeyless } from '../../inbox/withdraw.ts';
-import { readAlarmGroup } from '../alertmanager/read.ts';
+import { MAX_GROUP_BYTES, readAlarmGroup } from '../alertmanager/read.ts';
 import { summarise } from '../alertmanager/summarise.ts';
 import { listActions } from '../draft/actions.ts';
-import type { KeepFile, Submission } from '../submit.ts';
+import { textOf } from '../draft/salvage.ts';
+import { assertNoBareNumber } from '../draft/times.ts';
+import { listTags } from '../draft/values.ts';
+import type { Intake, Submission } from '../submit.ts';
+import { readBody } from './body.ts';
 import { isYes, type Parameters, readParameters } from './parameters.ts';
 import { blaming } from './replies.ts';
 import { fillTemplate } from './templates.ts';
 
 /** The parameters, whether they came as text or in JSON. */
-type Said = Partial<Record<keyof Parameters | 'topic', unknown>>;
+type Said = Partial<Record<keyof Parameters | 'topic', unknown>> & { hasFile?: boolean };
 
-function assertOffered({ email, call, unifiedpush }: Said, request: FastifyRequest): void {
-  const refuse = (field: string, what: string): never => {
-    throw new Problem(400, `Pushtray does not ${what}, so nothing was published.`, { field });
-  };
-  if (email) refuse('email', 'send email');
-  if (call) refuse('call', 'make phone calls');
-  if (isYes(unifiedpush) || request.headers['content-encoding'] === 'aes128gcm') {
-    refuse('unifiedpush', 'serve UnifiedPush');
-  }
-}
+const JSON_FIELDS = [
+  ...['topic', 'title', 'message', 'priority', 'tags', 'click', 'icon', 'attach', 'filename', 'actions'],
+  ...['delay', 'markdown', 'sequence_id', 'email', 'call'],
+];
+const ACTION_FIELDS: Record<string, string[]> = {
+  view: ['url'],
+  copy: ['value'],
+  http: ['url', 'method', 'headers', 'body'],
+};
 
-/** Less the ids that ntfy gives them, and the nulls with which some senders fill them out. */
-function cleanActions(actions: unknown): unknown[] {
-  const isSaid = ([name, value]: [string, unknown]): boolean => name !== 'id' && !isBlank(value);
-  return listActions(actions).map((action) =>
-    isFields(action) ? Object.fromEntries(Object.entries(action).filter(isSaid)) : action,
+function isSet(value: unknown): boolean {
+  return (
+    !isBlank(value) &&
+    !/^(0|no|false|\[\])$/i.test(Array.isArray(value) ? `[${value.length || ''}]` : textOf(value))
   );
 }
 
-function toSubmission(said: Said, request: FastifyRequest, hasFile = false): Submission {
-  const {
-    topic,
-    title,
-    message,
-    priority,
-    tags,
-    click,
-    icon,
-    attach,
-    filename,
-    actions,
-    delay,
-    sequence_id,
-  } = said;
-  const key = sequence_id === undefined ? undefined : String(sequence_id);
-  if (key !== undefined && !TOPIC_PATTERN.test(key)) {
-    throw new Problem(400, 'A sequence id is 1 to 64 letters, digits, - or _.', { field: 'key' });
-  }
+/** Like ntfy, this passes over the fields that an action has no use for, with which some senders fill it out. */
+function cleanAction(action: unknown): unknown {
+  if (!isFields(action) || action instanceof Error) return action;
+  const { action: named, type = named } = pick(action, ['action', 'type']);
+  const kind = textOf(type).trim().toLowerCase();
+  const own = Object.hasOwn(ACTION_FIELDS, kind) ? ACTION_FIELDS[kind] : Object.values(ACTION_FIELDS).flat();
+  return { type, ...pick(action, ['label', 'clear', ...(own ?? [])]) };
+}
+
+function saysNothing(text: unknown): boolean {
+  return isBlank(text) || (typeof text === 'string' && text.length < 1000 && isBlank(cleanText(text)));
+}
+
+function toSubmission(said: Said, request: FastifyRequest, { leaveOut }: Intake): Submission {
+  const { topic, title, message, priority, tags, click, icon, attach, filename, actions, at, hasFile } = said;
+  if (isSet(said.email)) leaveOut('email', 'The wish for a mail: Pushtray sends none.');
+  if (isSet(said.call)) leaveOut('call', 'The wish for a call: Pushtray makes none.');
+  if (attach && hasFile) leaveOut('file', `The linked file ${quote(textOf(attach))}: another was uploaded.`);
+  if (typeof at === 'string') assertNoBareNumber(at);
+  const key = isBlank(said.sequence_id) ? undefined : textOf(said.sequence_id);
   return {
+    forgiving: true,
     fields: {
-      ...{ topic, title, priority, click, icon, delay, key },
-      message: message ?? (title || attach || hasFile ? undefined : 'triggered'),
-      tags: Array.isArray(tags) ? tags.join() : tags,
-      actions: actions && cleanActions(actions),
+      ...{ topic, title, message, priority, click, icon, key },
+      delay: said.delay ?? at,
+      tags: Array.isArray(tags) ? tags.slice(0, 1000).map(textOf).join() : tags,
+      actions: actions ? listActions(actions).slice(0, 100).map(cleanAction) : undefined,
       markdown: isYes(said.markdown) || mediaType(request) === 'text/markdown',
-      file: attach && { url: attach, name: filename },
+      file:
+        attach && !hasFile
+          ? { url: attach, name: isBlank(filename) ? undefined : textOf(filename) }
+          : undefined,
     },
-    alongside: key ? (tx, { topic }) => endKeyless(tx, request.caller, { topic, key }) : undefined,
+    fallbackBody: saysNothing(title) && saysNothing(message) ? 'triggered' : undefined,
+    alongside: (tx, row) => endKeyless(tx, request.caller, row),
   };
 }
 
-function readSaid(request: FastifyRequest): Parameters {
-  const parameters = readParameters(request);
-  assertOffered(parameters, request);
+function readSaid(request: FastifyRequest, intake: Intake): Parameters {
+  const parameters = readParameters(request, intake.doubtCharset);
+  if (isYes(parameters.unifiedpush) || request.headers['content-encoding'] === 'aes128gcm') {
+    throw new Problem(400, 'Pushtray does not serve UnifiedPush, so nothing was published.', {
+      field: 'unifiedpush',
+    });
+  }
   return { ...parameters, message: parameters.message?.replaceAll('\\n', '\n') };
 }
 
-/** `POST /`, whose JSON beats the headers and the query. */
-export async function translateJson(request: FastifyRequest): Promise<Submission> {
-  const parameters = readSaid(request);
-  const json = lowerCased(await blaming('json', async () => parseJsonObject(await bodyText(request))));
-  const isSet = ([name, value]: [string, unknown]): boolean =>
-    !isBlank(value) && !(Array.isArray(value) && value.length === 0) && !(name === 'priority' && value === 0);
-  const said: Said = { ...parameters, ...Object.fromEntries(Object.entries(json).filter(isSet)) };
-  assertOffered(said, request);
-  if (!said.topic) throw new Problem(400, 'topic is required.', { field: 'topic' });
-  return toSubmission(said, request);
+function isAlarmTemplate({ template }: Said): boolean {
+  const isNamed = /^(alertmanager|grafana)$/i.test(textOf(template));
+  if (isNamed || !isSet(template) || isYes(template)) return isNamed;
+  throw new Problem(400, 'The templates are alertmanager, grafana and yes.', { field: 'template-name' });
 }
 
-async function translateTemplate(request: FastifyRequest, said: Parameters & Said): Promise<Submission> {
-  if (said.template === 'alertmanager' || said.template === 'grafana') {
-    const { fields, handled } = summarise(await blaming('template-data', () => readAlarmGroup(request)));
-    const { topic, priority = fields.priority, tags, icon, click = fields.url } = said;
-    return {
-      handled,
-      fields: { ...fields, topic, priority, icon, url: click, tags: [fields.tags, tags].join() },
-    };
-  }
-  if (!isYes(said.template)) {
-    throw new Problem(400, 'The templates are alertmanager, grafana and yes.', { field: 'template-name' });
-  }
-  const data: Fields = await blaming('template-data', async () => parseJsonObject(await bodyText(request)));
+async function translateAlarms(source: Bytes, said: Said): Promise<Submission> {
+  const { fields, handled } = summarise(await blaming('template-data', () => readAlarmGroup(source)));
+  const { topic, priority = fields.priority, icon, click = fields.url } = said;
+  const tags = [fields.tags, listTags(said.tags ?? [])].flat();
+  return { forgiving: true, handled, fields: { ...fields, topic, priority, icon, url: click, tags } };
+}
+
+function filled(said: Said, data: unknown): Said {
   const [title, message, priority] = [said.title, said.message, said.priority].map((text) =>
     fillTemplate(text, data),
   );
-  return toSubmission({ ...said, title, message, priority }, request);
+  return { ...said, title, message, priority };
 }
 
-/** The body is the message, unless it is named as a file, is no text, or is too long for a message. */
-async function readBody(
-  request: FastifyRequest,
-  said: Parameters,
-  keepFile: KeepFile,
-): Promise<string | true> {
-  if (said.filename && mediaType(request) === 'multipart/form-data') {
-    // Older versions of Apprise wrap their file in a form.
-    await readMultipart(request, async ({ bytes }) =>
-      Boolean(await keepFile({ name: said.filename, bytes })),
-    );
-    return true;
+/** `POST /`, whose JSON beats the headers and the query. */
+export async function translateJson(request: FastifyRequest, intake: Intake): Promise<Submission> {
+  const parameters = readSaid(request, intake);
+  const text = await bodyText(request, labelOf(request, intake.doubtCharset));
+  if (!looksLikeJson(text)) {
+    const message = 'This address takes JSON with a "topic". To send plain text, add the topic to it: /TOPIC';
+    throw new Problem(400, message, { field: 'json' });
   }
-  const { head, all } = await peek(bodyBytes(request, LIMITS.fileBytes), LIMITS.bodyBytes);
-  const text = decodeBytes(head, charsetOf(request));
-  const hasSignature = !['txt', 'bin'].includes(detectType(head).extension);
-  const isFile = hasSignature || looksBinary(text) || head.length > LIMITS.bodyBytes;
-  if (head.length === 0 || !(isFile || (said.filename && !said.attach))) return text.trim();
-  await keepFile({ name: said.filename, bytes: all });
-  return true;
+  const json = await blaming('json', async () => parseJsonObject(text));
+  const given = Object.entries(pick(json, JSON_FIELDS)).filter(
+    ([name, value]) => !(Array.isArray(value) && value.length === 0) && !(name === 'priority' && value === 0),
+  );
+  const said: Said = { topic: request.caller.token?.topic, ...parameters, ...Object.fromEntries(given) };
+  if (!said.topic) throw new Problem(400, 'topic is required.', { field: 'topic' });
+
+  // For ntfy, the JSON's message is then the template's data. Where it is no JSON, the whole is more use.
+  const inner = said.message !== parameters.message && isSet(said.template) ? textOf(said.message) : '';
+  const hasData = looksLikeJson(inner);
+  if (isAlarmTemplate(said))
+    return translateAlarms(Readable.from([Buffer.from(hasData ? inner : text)]), said);
+  if (!isYes(said.template)) return toSubmission(said, request, intake);
+  const data = hasData ? await blaming('template-data', async () => parseJson(inner)) : json;
+  return toSubmission(
+    filled({ ...said, message: parameters.message ?? said.message }, data),
+    request,
+    intake,
+  );
 }
 
 /** `POST /{topic}` and its kin. */
 export async function translateText(
   request: FastifyRequest,
   { topic, sid }: { topic: string; sid?: string },
-  keepFile: KeepFile,
+  intake: Intake,
 ): Promise<Submission> {
-  const parameters = readSaid(request);
-  const said = { ...parameters, topic, sequence_id: sid ?? parameters.sequence_id };
-  if (said.template && !/^(0|no|false)$/i.test(said.template)) return translateTemplate(request, said);
-  const body = await readBody(request, said, keepFile);
-  if (body === true) return toSubmission(said, request, true);
-  return toSubmission({ ...said, message: body || said.message }, request);
+  const parameters = readSaid(request, intake);
+  const inPath = { topic, ...(sid && { sequence_id: sid }) };
+  if (isAlarmTemplate(parameters))
+    return translateAlarms(bodyBytes(request, MAX_GROUP_BYTES), { ...parameters, topic });
+  if (!isYes(parameters.template)) {
+    return toSubmission({ ...(await readBody(request, parameters, intake)), ...inPath }, request, intake);
+  }
+  const text = await bodyText(request, labelOf(request, intake.doubtCharset));
+  const data = await blaming('template-data', async () => parseJson(text));
+  return toSubmission(filled({ ...parameters, ...inPath }, data), request, intake);
 }

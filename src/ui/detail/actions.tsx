@@ -71,7 +71,7 @@ export function Actions({ item, onDone }: { item: Item; onDone: () => void }): V
   return (
     <>
       <div class="buttons">
-        {url && <Link href={url} icon="link" text={URL.parse?.(url)?.host || url} />}
+        {url && <Link href={url} icon="link" text={/^https?:/i.test(url) ? new URL(url).host : url} />}
         {file && <FileLink {...file} />}
         {actions.map((action, index) =>
           action.type === 'view' ? (

@@ -26,6 +26,19 @@ function describeState({ state, snoozedUntil }: Item): string | undefined {
   return { open: undefined, snoozed: 'Snoozed', handled: 'Handled', deleted: 'Deleted' }[state];
 }
 
+function LeftOut({ notes }: { notes: NonNullable<Item['leftOut']> }): VNode {
+  return (
+    <section class="note left-out">
+      <h2>Left out</h2>
+      <ul>
+        {notes.map(({ reason }) => (
+          <li key={reason}>{reason}</li>
+        ))}
+      </ul>
+    </section>
+  );
+}
+
 function Article({ item, onDone }: { item: Item; onDone: () => void }): VNode {
   const state = describeState(item);
   return (
@@ -50,6 +63,7 @@ function Article({ item, onDone }: { item: Item; onDone: () => void }): VNode {
       {item.partial && <p class="note">This is a preview. The rest comes with the next connection.</p>}
       <Picture class="detail-image" url={imageOf(item)} alt="The notification’s picture" />
       <Actions item={item} onDone={onDone} />
+      {item.leftOut && <LeftOut notes={item.leftOut} />}
       <Trail id={item.id} />
     </article>
   );

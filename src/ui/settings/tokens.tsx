@@ -29,6 +29,10 @@ function describe({ topic, lastUsedAt, expiresAt }: Token): string {
     .join(' · ');
 }
 
+function troubleOf({ lastRefusal, lastRefusalAt }: Token): string | undefined {
+  return lastRefusalAt && `Last refused ${formatMoment(lastRefusalAt)}: ${lastRefusal}`;
+}
+
 export function Tokens(): VNode {
   const { value, error, change } = useResource<{ tokens: Token[] }>('api/tokens');
   const [created, setCreated] = useState<Token & { token: string }>();
@@ -57,7 +61,7 @@ export function Tokens(): VNode {
         <Failure message={error} />
         <ul class="entries">
           {value?.tokens.map((token) => (
-            <Entry key={token.id} name={token.name} detail={describe(token)}>
+            <Entry key={token.id} name={token.name} detail={describe(token)} trouble={troubleOf(token)}>
               <FormDialog
                 title={`Revoke ${token.name}`}
                 icon="trash"

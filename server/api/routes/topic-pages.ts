@@ -1,0 +1,23 @@
+import { z } from 'zod';
+import { Problem } from '../../base/problem.ts';
+import type { App } from '../../http/route.ts';
+import { isTopicName } from '../../topics/names.ts';
+import { noSuchRoute } from './no-such-route.ts';
+
+/** The address that senders publish to is the one that a person is likely to try in a browser. */
+export function topicPageRoutes(app: App): void {
+  const options = {
+    config: { access: 'public' },
+    schema: { hide: true, params: z.object({ topic: z.string() }) },
+  } as const;
+  app.get('/:topic', options, ({ params: { topic }, headers, url }, reply) => {
+    if (topic === 'message') throw new Problem(404, 'To publish here, use POST.');
+    if (!isTopicName(topic)) noSuchRoute();
+    if (!headers.accept?.includes('text/html')) {
+      throw new Problem(404, `To publish here, use POST, or GET /${topic}/publish?message=…`);
+    }
+    // Relative, so that it holds under any path that a proxy puts in front.
+    const up = url.split('?', 1)[0]?.endsWith('/') ? '../' : './';
+    return reply.redirect(`${up}#/?${new URLSearchParams({ topic })}`);
+  });
+}
