@@ -3,7 +3,7 @@ import { useEffect } from 'preact/hooks';
 import type { Item } from '../../history/item.ts';
 import { useApp } from '../app.ts';
 import { Avatar, imageOf, Picture, PriorityLabel, Tags, TopicLabel } from '../inbox/labels.tsx';
-import { Empty } from '../inbox/list-end.tsx';
+import { Empty } from '../inbox/list/list-end.tsx';
 import { VerdictBar, type Verdicts } from '../inbox/verdict-bar.tsx';
 import { headlineOf } from '../inbox/wording.ts';
 import { IconButton } from '../kit/button.tsx';

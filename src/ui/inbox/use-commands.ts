@@ -4,7 +4,7 @@ import type { Item } from '../../history/item.ts';
 import { useApp } from '../app.ts';
 import { messageOf } from '../kit/use-task.ts';
 import { type Filter, inboxPath } from '../route.ts';
-import type { RowActions } from './row.tsx';
+import type { RowActions } from './list/row.tsx';
 import type { Verdict } from './triage.ts';
 import type { Verdicts } from './verdict-bar.tsx';
 

@@ -1,8 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useApp } from '../app.ts';
-import { Button } from '../kit/button.tsx';
-import { Icon, Mark } from '../kit/icon.tsx';
-import { GUIDE_PATH, inboxPath } from '../route.ts';
+import { useApp } from '../../app.ts';
+import { Button } from '../../kit/button.tsx';
+import { Icon, Mark } from '../../kit/icon.tsx';
+import { GUIDE_PATH, inboxPath } from '../../route.ts';
 import type { Feed } from './feed.ts';
 
 interface EmptyProps {

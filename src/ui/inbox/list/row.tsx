@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
-import type { Item } from '../../history/item.ts';
-import { Icon } from '../kit/icon.tsx';
-import { formatMoment, formatTime } from '../kit/time.ts';
-import { Avatar, imageOf, Picture, PriorityLabel, Tags, TopicLabel } from './labels.tsx';
+import type { Item } from '../../../history/item.ts';
+import { Icon } from '../../kit/icon.tsx';
+import { formatMoment, formatTime } from '../../kit/time.ts';
+import { Avatar, imageOf, Picture, PriorityLabel, Tags, TopicLabel } from '../labels.tsx';
+import { headlineOf, previewOf } from '../wording.ts';
 import { trackSwipe } from './swipe.ts';
-import { headlineOf, previewOf } from './wording.ts';
 import './row.css';
 
 const TAGS_SHOWN = 2;

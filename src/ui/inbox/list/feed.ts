@@ -1,9 +1,9 @@
 import { type ReadonlySignal, signal } from '@preact/signals';
-import { coalesce } from '../../history/coalesce.ts';
-import type { History, Page } from '../../history/history.ts';
-import { type Item, positionOf } from '../../history/item.ts';
-import { messageOf } from '../kit/use-task.ts';
-import type { Filter } from '../route.ts';
+import { coalesce } from '../../../history/coalesce.ts';
+import type { History, Page } from '../../../history/history.ts';
+import { type Item, positionOf } from '../../../history/item.ts';
+import { messageOf } from '../../kit/use-task.ts';
+import type { Filter } from '../../route.ts';
 
 const PAGE_ROWS = 50;
 /** Beyond this many, scrolling on lets go of the rows at the top. */

@@ -1,14 +1,14 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { type Item, positionOf } from '../../history/item.ts';
-import { Button } from '../kit/button.tsx';
-import { daysBetween, formatDay } from '../kit/time.ts';
-import { useDocumentEvent } from '../kit/use-event.ts';
-import { type Filter, inboxPath } from '../route.ts';
+import { type Item, positionOf } from '../../../history/item.ts';
+import { Button } from '../../kit/button.tsx';
+import { daysBetween, formatDay } from '../../kit/time.ts';
+import { useDocumentEvent } from '../../kit/use-event.ts';
+import { type Filter, inboxPath } from '../../route.ts';
+import type { Attention } from '../use-attention.ts';
 import type { Feed } from './feed.ts';
 import { Row, type RowActions } from './row.tsx';
 import { createSteadyScroll, rowsIn } from './steady-scroll.ts';
-import type { Attention } from './use-attention.ts';
 
 /** More rows are read when the end of those shown is this near. */
 const READ_AHEAD_PX = 1200;

@@ -1,6 +1,6 @@
 import { useLayoutEffect, useMemo } from 'preact/hooks';
-import { useApp } from '../app.ts';
-import { type Filter, inboxPath } from '../route.ts';
+import { useApp } from '../../app.ts';
+import { type Filter, inboxPath } from '../../route.ts';
 import { createFeed, type Feed } from './feed.ts';
 
 /** A feed that follows the filter and every change to the history. */
