@@ -28,7 +28,8 @@ const api = server.api(account);
 await api.call('POST', '/api/devices', { subscription: service.subscribe().subscription, name: 'Phone' });
 const ids: string[] = [];
 for (const fields of SAMPLES) ids.push((await api.publish(fields)).id);
-const { attachment } = (await api.call('PUT', '/home/log?filename=log.txt&title=Log', 'A file')).json;
+const { attachment } = (await api.call('PUT', '/home/log?filename=log.txt&title=Log&icon=none', 'A file'))
+  .json;
 await until(async () => (await api.get('/api/metrics')).text.includes('queue_depth 0\n'));
 const [handled = '', snoozed = '', deleted = ''] = ids;
 await api.setState(handled, 'handled');
@@ -39,6 +40,7 @@ await api.call('PUT', '/api/topics/home/members/admin', { role: 'reader' });
 await api.call('PATCH', '/api/topics/home', { muted: true, minPriority: 2 });
 await api.call('PUT', '/api/me/quiet-hours', { start: '22:00', end: '07:00', timeZone: 'Europe/Berlin' });
 const token = await server.addToken('ada', { topic: 'home' });
+await server.api(token).call('POST', '/elsewhere', 'Refused');
 
 const browser = await chromium.launch({ executablePath: need('chromium'), args: CHROMIUM_FLAGS });
 const page = await browser.newPage();

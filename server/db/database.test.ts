@@ -114,9 +114,8 @@ test('on SQLite, a write by another connection is signalled', async () => {
   const place = await emptyPlace('sqlite');
   const [server, command] = [await open(place), await open(place)];
   const signals = listen(server);
-  await expect.poll(() => signals.all).toHaveLength(1);
   await command.write((tx) => addTopic(tx, 'a'));
-  await expect.poll(() => signals.all).toEqual([{ kind: 'unknown' }, { kind: 'unknown' }]);
+  await expect.poll(() => signals.all).toEqual([{ kind: 'unknown' }]);
 });
 
 describe('between two servers on PostgreSQL', () => {

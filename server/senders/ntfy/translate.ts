@@ -33,10 +33,7 @@ const ACTION_FIELDS: Record<string, string[]> = {
 };
 
 function isSet(value: unknown): boolean {
-  return (
-    !isBlank(value) &&
-    !/^(0|no|false|\[\])$/i.test(Array.isArray(value) ? `[${value.length || ''}]` : textOf(value))
-  );
+  return !isBlank(value) && !/^(0|no|false|\[\])$/i.test(textOf(value));
 }
 
 /** Like ntfy, this passes over the fields that an action has no use for, with which some senders fill it out. */
