@@ -139,7 +139,7 @@ export async function createApp(context: Context, files: FileUsers, server: Serv
   app.addHook('onError', (request, _reply, error, done) => {
     request.refusal = toProblem(error);
     const token = request.caller?.token;
-    if (token && meantToPublish(request)) noteRefusal(context, token.id, request.refusal);
+    if (token && meantToPublish(request)) noteRefusal(context, token.id, request.refusal.message);
     done();
   });
   app.addHook('onResponse', (request, reply, done) => {

@@ -121,7 +121,7 @@ export async function callerByToken(context: Context, token: string): Promise<Ca
   const [row] = (await selectToken(context.db, { hash: hashOf(token) })).rows;
   if (!row) return undefined;
   if (row.expires_at !== null && row.expires_at <= context.now()) {
-    return void noteRefusal(context, row.tokenId, { status: 401, message: 'This token has expired.' });
+    return void noteRefusal(context, row.tokenId, 'This token has expired.');
   }
   noteUse(context, 'tokens', row.tokenId, row.last_used_at);
   return { token: { id: row.tokenId, topic: row.topic }, ...toCaller(row) };

@@ -117,6 +117,16 @@ it.each([
   expect(await ada.list()).toEqual([]);
 });
 
+it('takes a delay that is a JSON number as seconds, where the same as text is ambiguous', async () => {
+  const site = await install();
+  const ada = await site.user('ada');
+  expect((await ada.call('POST', PATH, '{"title": "Text", "delay": "12.25"}', FORM)).status).toBe(400);
+  await ada.publish({ title: 'Number', delay: 12.25 });
+  expect(await ada.titles()).toEqual([]);
+  await site.skipAhead(12_250);
+  await expect.poll(() => ada.titles()).toEqual(['Number']);
+});
+
 describe.each(DIALECTS)('on %s', (dialect) => {
   const storedFiles = ({ context }) => context.db.sql.selectFrom('files').selectAll().execute();
 

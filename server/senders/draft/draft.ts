@@ -14,6 +14,12 @@ import { flag, line, priority, tags, text } from './values.ts';
 
 const TIME_CHARACTERS = 100;
 
+/** A program's `12.25` is seconds, though the same as text could be a time of day. */
+const delay = z.preprocess(
+  (value) => (typeof value === 'number' && value < 100 && !Number.isInteger(value) ? `${value}s` : value),
+  line(TIME_CHARACTERS),
+);
+
 const linkedFile = z.preprocess(
   (value) => (typeof value === 'string' ? { url: value } : value),
   z.strictObject(
@@ -39,7 +45,7 @@ export const draftSchema = z.object({
   actions: actions.optional(),
   file: linkedFile.optional().describe('A file that is kept elsewhere'),
   key: line(LIMITS.keyCharacters).optional().describe('Replaces the one with the same topic and key'),
-  delay: line(TIME_CHARACTERS).optional().describe('When to deliver: a duration such as 30m, or a time'),
+  delay: delay.optional().describe('When to deliver: a duration such as 30m, or a time'),
   repeat: line(TIME_CHARACTERS).optional().describe('How often to alert again until handled, such as 10m'),
 });
 
