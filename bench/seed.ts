@@ -50,7 +50,7 @@ export function seedInbox(server: TestServer, count: number): Promise<void> {
             sender: 'admin',
             created_at,
           },
-          ...{ content: JSON.stringify(content), search: searchText(content), repeats_left: 0 },
+          ...{ content: JSON.stringify(content), search: searchText(content), most_repeats: 0 },
           ...({ priority: 3, phase: 'delivered' } as const),
         };
       });

@@ -7,7 +7,7 @@ import { sqliteFile } from '../server/db/place.ts';
 import { checkBackup, restoreBackup } from '../server/operations/backup/restore.ts';
 import { Api } from '../testing/api.ts';
 import { install } from '../testing/installation.ts';
-import { emptyPlace } from '../testing/place.ts';
+import { DIALECTS, emptyPlace } from '../testing/place.ts';
 import { RELEASES } from '../testing/releases.ts';
 
 describe.each(RELEASES)('of $version', ({ file, expected: { now, account, token, answers } }) => {
@@ -29,8 +29,8 @@ describe.each(RELEASES)('of $version', ({ file, expected: { now, account, token,
     await expectWhole(place);
   });
 
-  it('the backup opens whole on PostgreSQL', async () => {
-    const place = await emptyPlace('postgres');
+  it.each(DIALECTS)('the backup opens whole on %s', async (dialect) => {
+    const place = await emptyPlace(dialect);
     const db = await connectDatabase(place, Date.now);
     await restoreBackup(db, await checkBackup(file('backup.gz'))).finally(() => db.close());
     await expectWhole(place);

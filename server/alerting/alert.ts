@@ -53,7 +53,11 @@ export async function alert(
   const now = context.now();
   const { rows } = await selectParticular(tx, { topic, priority, now, ...audienceOf(request) });
   for (const user of rows) {
-    const muted = !despiteMuting && ((user.muted_until ?? 0) > now || (user.min_priority ?? 1) > priority);
+    const { muted_until, min_priority } = user;
+    // For someone who is no member any more, it stays as it was.
+    const isUnwanted =
+      muted_until === null ? user.hush === 'muted' : muted_until > now || Number(min_priority) > priority;
+    const muted = isUnwanted && !despiteMuting;
     const heldUntil = muted || priority === URGENT ? undefined : quietUntil(user.quiet_hours, now);
     const hush = muted ? 'muted' : heldUntil ? 'held' : null;
     if (hush !== user.hush) await updateHush(tx, { id, userId: user.id, hush });

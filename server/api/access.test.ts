@@ -5,6 +5,7 @@ import { DIALECTS } from '../../testing/place.ts';
 const CALLERS = ['anonymous', 'token', 'stranger', 'member', 'admin'];
 const NOTE = { title: 'Hello', topic: 'ops' };
 const PUBLIC = [200, 200, 200, 200, 200];
+const PUBLIC_UNKNOWN = [404, 404, 404, 404, 404];
 const ACCOUNTS = (status) => [401, 403, status, status, status];
 const HERS_ALONE = (status) => [401, 403, 404, status, 404];
 const WRITERS = (status) => [401, status, 403, status, status];
@@ -27,6 +28,8 @@ const TABLE = {
   'DELETE /api/notifications/{id}': [[401, 204, 404, 204, 404]],
   'GET /api/notifications/{id}/deliveries': [[401, 200, 404, 200, 404]],
   'PUT /api/notifications/{id}/state': [HERS_ALONE(200), { state: 'handled' }],
+  'GET /api/notifications/{id}/replacement': [HERS_ALONE(200)],
+  'GET /api/scheduled': [ACCOUNTS(200)],
   'GET /api/files/{id}': [[401, 200, 404, 200, 404]],
   'POST /api/sync': [ACCOUNTS(200), { now: 0 }],
   'GET /api/events': [ACCOUNTS(200)],
@@ -48,11 +51,19 @@ const TABLE = {
   'DELETE /api/tokens/{id}': [HERS_ALONE(204)],
 
   'GET /api/topics': [ACCOUNTS(200)],
+  'POST /api/topics': [ACCOUNTS(201), () => ({ name: crypto.randomUUID() })],
+  'DELETE /api/topics/{topic}': [OWNERS(204)],
   'PATCH /api/topics/{topic}': [HERS_ALONE(204), { muted: false }],
   'GET /api/topics/{topic}/members': [OWNERS(200)],
   'PUT /api/topics/{topic}/members/{user}': [OWNERS(204), { role: 'reader' }],
   'DELETE /api/topics/{topic}/members/{user}': [OWNERS(204)],
 
+  'GET /api/people': [ACCOUNTS(200)],
+  'POST /api/invitations': [ADMINS(201), {}],
+  'GET /api/invitations': [ADMINS(200)],
+  'DELETE /api/invitations/{id}': [ADMINS(204)],
+  'POST /api/invitations/read': [PUBLIC_UNKNOWN, { secret: 'none' }],
+  'POST /api/invitations/accept': [PUBLIC_UNKNOWN, { secret: 'none', password: PASSWORD }],
   'GET /api/users': [ADMINS(200)],
   'POST /api/users': [ADMINS(201), { name: 'new', password: PASSWORD }],
   'PATCH /api/users/{name}': [ADMINS(200), { admin: true }],
@@ -108,8 +119,22 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       tokens: async () => (await member.call('POST', '/api/tokens', { name: 'Spare' })).json.id,
       'sign-ins': async () =>
         (await (await site.page(member)).get('/api/sign-ins')).json.signIns.find(({ current }) => current).id,
+      invitations: async () => (await callers.admin.call('POST', '/api/invitations', {})).json.id,
       members: newUser,
       users: newUser,
+    };
+
+    /** For the routes that need more than any one of their kind. */
+    const paths = {
+      'GET /api/notifications/{id}/replacement': async () => {
+        const [{ id }] = [
+          await token.publish({ ...NOTE, key: 'k' }),
+          await token.publish({ ...NOTE, key: 'k' }),
+        ];
+        return `/api/notifications/${id}/replacement`;
+      },
+      'DELETE /api/topics/{topic}': async () =>
+        `/api/topics/${(await member.publish({ ...NOTE, topic: `spare${++names}` })).topic}`,
     };
 
     const answers = {};
@@ -118,10 +143,12 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       answers[route] = [];
       for (const caller of CALLERS) {
         const [, kind] = /([\w-]+)\/\{(?:id|user|name)\}/.exec(pattern) ?? [];
-        const path = pattern
-          .replace('{topic}', 'ops')
-          .replace('{sid}', 'one')
-          .replace(/\{\w+\}/, await makers[kind]?.());
+        const path =
+          (await paths[route]?.()) ??
+          pattern
+            .replace('{topic}', 'ops')
+            .replace('{sid}', 'one')
+            .replace(/\{\w+\}/, await makers[kind]?.());
         const json = JSON.stringify(typeof body === 'function' ? body(site) : body);
         const response = await callers[caller].fetch(path, { method, body: json });
         await response.body?.cancel();

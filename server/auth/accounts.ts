@@ -1,11 +1,15 @@
+import { sql as raw } from 'kysely';
 import type { User } from '../../src/protocol/account.ts';
 import type { Caller } from '../base/caller.ts';
 import { randomText } from '../base/ids.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
+import { deleteNotifications } from '../db/notifications.ts';
 import { faultInName, findUser, requireUser, type UserRow } from '../db/users.ts';
+import { bequeathTopics } from '../topics/members.ts';
 import { ownInbox } from '../topics/names.ts';
+import { recallUnauthorised } from '../topics/recall.ts';
 import { hashPassword } from './digest/hashes.ts';
 import { insertUser, signOutEverywhere, toUser } from './users.ts';
 
@@ -46,7 +50,23 @@ export function addAccount({ db, realm }: Context, account: NewAccount): Promise
   return db.write((tx) => insertAccount(tx, realm, account));
 }
 
-/** A new password signs the user out everywhere, except in the page where she herself set it. */
+/** It signs the user out everywhere, except in the page where she herself set it. */
+export async function setPassword(
+  tx: Transaction,
+  user: UserRow,
+  { realm, password }: { realm: string; password: string },
+  spared?: Caller['signIn'],
+): Promise<void> {
+  assertNotInFile(user);
+  const change = {
+    ...storedPassword(user.name, realm, password),
+    file_fingerprint: null,
+    suspended: 0,
+  } as const;
+  await tx.sql.updateTable('users').set(change).where('id', '=', user.id).execute();
+  await signOutEverywhere(tx, user.id, spared);
+}
+
 export function changeAccount(
   { db, realm }: Context,
   name: string,
@@ -55,31 +75,32 @@ export function changeAccount(
 ): Promise<User> {
   return db.write(async (tx) => {
     const user = await requireUser(tx, name);
-    const change: Partial<UserRow> = { admin: admin === undefined ? user.admin : admin ? 1 : 0 };
     if (admin === false) assertNotOneself(user, by);
-    if (password !== undefined) {
-      assertNotInFile(user);
-      Object.assign(change, storedPassword(name, realm, password), { file_fingerprint: null, suspended: 0 });
-      await signOutEverywhere(tx, user.id, by?.signIn);
+    if (password !== undefined) await setPassword(tx, user, { realm, password }, by?.signIn);
+    if (admin !== undefined) {
+      await tx.sql
+        .updateTable('users')
+        .set({ admin: admin ? 1 : 0 })
+        .where('id', '=', user.id)
+        .execute();
+      await recallUnauthorised(tx, { sender_id: user.id });
     }
-    await tx.sql.updateTable('users').set(change).where('id', '=', user.id).execute();
-    return toUser({ ...user, ...change });
+    return toUser(await requireUser(tx, name));
   });
 }
 
 /** Others keep what she sent them. What she had scheduled is dropped, and her name is free again. */
-export function removeAccount({ db }: Context, name: string, by?: Caller): Promise<void> {
+export function removeAccount({ db, now }: Context, name: string, by?: Caller): Promise<void> {
   return db.write(async (tx) => {
     const user = await requireUser(tx, name);
     assertNotOneself(user, by);
     assertNotInFile(user);
-    await tx.sql.deleteFrom('notifications').where('topic', '=', ownInbox(name)).execute();
-    await tx.sql
-      .deleteFrom('notifications')
-      .where('due_at', 'is not', null)
-      .where((eb) => eb.and({ sender_id: user.id, phase: 'scheduled' }))
-      .execute();
-    await tx.sql.deleteFrom('topics').where('name', '=', ownInbox(name)).execute();
+    await bequeathTopics(tx, user.id, now());
+    const isInHerInboxAlone = raw<boolean>`topic = ${ownInbox(name)} and phase <> 'recalled'
+      and not exists (select 1 from entries where notification_id = id and user_id <> ${user.id})`;
+    const isWaiting = raw<boolean>`due_at is not null and sender_id = ${user.id}
+      and phase in ('scheduled', 'recalled')`;
+    for (const which of [isInHerInboxAlone, isWaiting]) await deleteNotifications(tx, which);
     await tx.sql.deleteFrom('users').where('id', '=', user.id).execute();
     tx.signal({ kind: 'access' });
   });
@@ -91,7 +112,7 @@ function assertNotOneself(user: UserRow, by: Caller | undefined): void {
     throw new Problem(409, 'You cannot remove or demote yourself: ask another admin.');
 }
 
-function assertNotInFile({ name, hashes, suspended }: UserRow): void {
+export function assertNotInFile({ name, hashes, suspended }: UserRow): void {
   if (hashes === null && !suspended) {
     throw new Problem(409, `"${name}" is kept in a credential file: change or remove the line there.`);
   }

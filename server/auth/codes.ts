@@ -22,7 +22,7 @@ function hashOf(code: string): string {
 }
 
 /** A one-time code that signs a page in as the caller. */
-export async function issueCode(context: Context, { userId }: Caller): Promise<Code> {
+export async function issueCode(context: Context, { userId }: Pick<Caller, 'userId'>): Promise<Code> {
   const code = `${randomText(4, ALPHABET)}-${randomText(4, ALPHABET)}`;
   const expiresAt = context.now() + LIFETIME_MS;
   await context.db.write(async ({ sql }) => {

@@ -7,8 +7,9 @@ import type { Context } from '../db/context.ts';
 import type { Reader } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
-import { findUserId } from '../db/users.ts';
-import { assertTopicName } from '../topics/names.ts';
+import { requireUser } from '../db/users.ts';
+import { claimTopic } from '../topics/destination.ts';
+import { recallUnauthorised } from '../topics/recall.ts';
 import { noteUse } from './last-use.ts';
 import { noteRefusal } from './token-refusals.ts';
 import { toCaller } from './users.ts';
@@ -48,13 +49,13 @@ export function createToken(
   { name, topic, expiresAt }: NewToken,
 ): Promise<Token & { token: string }> {
   const now = context.now();
-  if (topic !== undefined) assertTopicName(topic);
   if (expiresAt !== undefined && expiresAt <= now) {
     throw new Problem(400, 'A token must expire in the future.', { field: 'expiresAt' });
   }
   const token = `A${randomText(14)}`;
   return context.db.write(async (tx) => {
-    const userId = await findUserId(tx, user);
+    const owner = toCaller(await requireUser(tx, user));
+    const { userId } = owner;
     const existing = await tx.sql.selectFrom('tokens').select('id').where('user_id', '=', userId).execute();
     if (existing.length >= TOKENS_PER_USER) {
       throw new Problem(409, `A user has at most ${TOKENS_PER_USER} tokens: revoke one first.`);
@@ -64,7 +65,8 @@ export function createToken(
       hash: fingerprint(token),
       user_id: userId,
       name,
-      topic: topic ?? null,
+      // Claimed now, or another user could take the name before its first publish.
+      topic: topic === undefined ? null : (await claimTopic(tx, owner, topic, now)).topic,
       created_at: now,
       expires_at: expiresAt ?? null,
       last_used_at: null,
@@ -90,13 +92,14 @@ export async function listTokens({ sql }: Reader, userId?: number): Promise<Toke
 
 /** By its id, or by the token itself, which may be all that is known of a leaked one. */
 export function revokeToken({ db }: Context, idOrToken: string, ownerId?: number): Promise<void> {
-  return db.write(async ({ sql }) => {
-    const named = sql
+  return db.write(async (tx) => {
+    const named = tx.sql
       .deleteFrom('tokens')
       .where((eb) => eb.or({ id: idOrToken, hash: hashOf(idOrToken) }))
-      .returning('id');
+      .returning('user_id');
     const revoked = await (ownerId === undefined ? named : named.where('user_id', '=', ownerId)).execute();
     if (revoked.length === 0) throw new Problem(404, 'There is no such token.');
+    for (const { user_id } of revoked) await recallUnauthorised(tx, { sender_id: user_id });
   });
 }
 
@@ -109,7 +112,9 @@ const selectToken = prepare((sql, { hash }: { hash: string }) =>
       'users.name',
       'admin',
       'tokens.id as tokenId',
+      'tokens.name as tokenName',
       'topic',
+      'created_at',
       'expires_at',
       'last_used_at',
     ])
@@ -124,5 +129,6 @@ export async function callerByToken(context: Context, token: string): Promise<Ca
     return void noteRefusal(context, row.tokenId, 'This token has expired.');
   }
   noteUse(context, 'tokens', row.tokenId, row.last_used_at);
-  return { token: { id: row.tokenId, topic: row.topic }, ...toCaller(row) };
+  const { tokenId: id, tokenName: name, topic, created_at: createdAt } = row;
+  return { token: { id, name, topic, createdAt }, ...toCaller(row) };
 }

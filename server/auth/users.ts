@@ -28,18 +28,20 @@ export async function insertUser(
   user: Pick<UserRow, 'name' | 'admin'> & Partial<Pick<UserRow, 'realm' | 'hashes' | 'file_fingerprint'>>,
 ): Promise<UserRow> {
   const row = await tx.sql.insertInto('users').values(user).returningAll().executeTakeFirstOrThrow();
-  await createTopic(tx, ownInbox(row.name), row.id);
+  await createTopic(tx, ownInbox(row.name), 0, toCaller(row));
   tx.signal({ kind: 'access' });
   return row;
 }
 
-/** Ends a user's sign-ins, codes, live streams and pushes, except those of the sign-in that is spared. */
+/** Ends a user's sign-ins, codes, password links, live streams and pushes, except those of the sign-in that is spared. */
 export async function signOutEverywhere(
   tx: Transaction,
   userId: number,
   spared?: Caller['signIn'],
 ): Promise<void> {
-  await tx.sql.deleteFrom('codes').where('user_id', '=', userId).execute();
+  for (const table of ['codes', 'invitations'] as const) {
+    await tx.sql.deleteFrom(table).where('user_id', '=', userId).execute();
+  }
   for (const [table, sparedId] of [
     ['sign_ins', spared?.id],
     ['devices', spared?.deviceId],

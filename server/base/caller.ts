@@ -4,7 +4,7 @@ export interface Caller {
   name: string;
   admin: boolean;
   /** A token acts for its user, but only to publish and to follow or withdraw what it published. */
-  token?: { id: string; topic: string | null };
+  token?: { id: string; name: string; topic: string | null; createdAt: number };
   signIn?: { id: string; deviceId: string | null };
   /** For a caller who proved a password: changes when the password does. */
   passwordStamp?: string;

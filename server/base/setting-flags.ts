@@ -43,6 +43,10 @@ export const SETTING_FLAGS = {
   },
   fileDays: { flag: '--file-days <number>', help: 'days to keep uploaded files (default 7)' },
   fileQuotaMib: { flag: '--file-quota-mib <number>', help: "MiB of one user's uploaded files (default 500)" },
+  textQuotaMib: {
+    flag: '--text-quota-mib <number>',
+    help: 'MiB of text kept of what one user has sent; 0 is no limit (default 1024)',
+  },
   formerWorker: {
     flag: '--former-worker <pattern>',
     help: "scope or script of an earlier app's push worker",

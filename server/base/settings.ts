@@ -67,6 +67,7 @@ const schema = z.object({
   retentionDays: whole().default(90),
   fileDays: whole().default(7),
   fileQuotaMib: whole().default(500),
+  textQuotaMib: whole().default(1024),
   formerWorker: text.optional(),
   logLevel: z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`).default('info'),
 } satisfies Record<SettingName, z.ZodType>);

@@ -10,16 +10,18 @@ export function register(program: Command): void {
   adminCommand(topics, 'grant <topic> <user>', 'have a user follow a topic, which is made if it is new')
     .option('--write', 'she may publish to it too')
     .option('--owner', 'she may also manage its members')
-    .action((topic: string, user: string, flags: { write?: boolean; owner?: boolean }, command: Command) =>
-      withContext(command, async ({ db }) => {
+    .action((name: string, user: string, flags: { write?: boolean; owner?: boolean }, command: Command) =>
+      withContext(command, async ({ db, now }) => {
         const { grant, listMembers } = await members();
+        const { ensureTopic } = await import('../topics/destination.ts');
         const role = flags.owner ? 'owner' : flags.write ? 'writer' : 'reader';
         await db.write(async (tx) => {
+          const topic = await ensureTopic(tx, name, now());
           // An owner has all that a grant could give, and must not lose her topic by one.
           const owns = (await listMembers(tx, topic)).some(
             (member) => member.user === user && member.role === 'owner',
           );
-          if (!owns) await grant(tx, topic, { user, role });
+          if (!owns) await grant(tx, topic, { user, role }, 'admin');
         });
       }),
     );
@@ -39,7 +41,14 @@ export function register(program: Command): void {
     (topic: string, user: string, _, command: Command) =>
       withContext(command, async ({ db }) => {
         const { revoke } = await members();
-        await db.write((tx) => revoke(tx, topic, user));
+        await db.write((tx) => revoke(tx, topic, user, 'admin'));
       }),
+  );
+
+  adminCommand(topics, 'delete <topic>', 'delete a topic; what was received stays').action(
+    (topic: string, _, command: Command) =>
+      withContext(command, async (context) =>
+        (await import('../topics/manage.ts')).removeTopic(context, undefined, topic),
+      ),
   );
 }

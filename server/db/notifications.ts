@@ -1,6 +1,8 @@
-import type { Selectable } from 'kysely';
+import { type Expression, sql as raw, type Selectable, type SqlBool } from 'kysely';
 import type { Content, Notification, State } from '../../src/protocol/notification.ts';
 import { iso } from '../base/time.ts';
+import type { Transaction } from './database.ts';
+import { prepare } from './prepare.ts';
 import type { Tables } from './tables.ts';
 
 export type NotificationRow = Selectable<Tables['notifications']>;
@@ -9,9 +11,26 @@ export type NotificationRow = Selectable<Tables['notifications']>;
 export const LISTED_STATES = ['open', 'snoozed', 'handled'] as const;
 
 /** The columns that `toNotification` reads. */
-export const SHOWN_COLUMNS = ['notifications.id', 'created_at', 'topic', 'sender', 'content'] as const;
+export const SHOWN_COLUMNS = [
+  'notifications.id',
+  'created_at',
+  'topic',
+  'sender',
+  'token_name',
+  'content',
+  'phase',
+] as const;
 
-export type ShownRow = Pick<NotificationRow, 'id' | 'created_at' | 'topic' | 'sender' | 'content'>;
+export type ShownRow = Pick<
+  NotificationRow,
+  'id' | Exclude<(typeof SHOWN_COLUMNS)[number], 'notifications.id'>
+>;
+
+/** Spelt out, since only then is the partial index used. */
+export const IS_SCHEDULED = raw<boolean>`phase = 'scheduled'`;
+
+/** What a notification counts for in its sender's `text_bytes`. */
+export const TEXT_BYTES = raw<number>`octet_length(content) + octet_length(search)`;
 
 export function toNotification(
   row: ShownRow,
@@ -24,8 +43,47 @@ export function toNotification(
     createdAt: iso(row.created_at),
     topic: row.topic,
     sender: row.sender,
+    tokenName: row.token_name ?? undefined,
     ...content,
+    replaced: row.phase === 'replaced' || undefined,
     state,
     snoozedUntil: iso(snoozedUntil),
   };
+}
+
+export const countText = prepare((sql, { userId, bytes }: { userId: number; bytes: number }) =>
+  sql
+    .updateTable('users')
+    .set({ text_bytes: raw`text_bytes + ${bytes}` })
+    .where('id', '=', userId)
+    .returning('text_bytes'),
+);
+
+/** Gives the room that their text took back to their senders. */
+async function uncountText(tx: Transaction, which: Expression<SqlBool>): Promise<void> {
+  const shares = await tx.sql
+    .selectFrom('notifications')
+    .select((eb) => ['sender_id', eb.fn.sum<number>(TEXT_BYTES).as('bytes')])
+    .where(which)
+    .where('phase', '<>', 'ended')
+    .groupBy('sender_id')
+    .execute();
+  for (const { sender_id: userId, bytes } of shares) {
+    if (userId !== null) await countText(tx, { userId, bytes: -bytes });
+  }
+}
+
+export async function deleteNotifications(tx: Transaction, which: Expression<SqlBool>): Promise<void> {
+  await uncountText(tx, which);
+  await tx.sql.deleteFrom('notifications').where(which).execute();
+}
+
+/** The row stays for a while, without its text, so that devices hear that it is gone. */
+export async function markEnded(tx: Transaction, which: Expression<SqlBool>): Promise<void> {
+  await uncountText(tx, which);
+  await tx.sql
+    .updateTable('notifications')
+    .set({ phase: 'ended', due_at: null, content: '{}', search: '' })
+    .where(which)
+    .execute();
 }

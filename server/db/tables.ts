@@ -1,4 +1,5 @@
 import type { Generated } from 'kysely';
+import type { Role } from '../../src/protocol/account.ts';
 import type { Priority, State } from '../../src/protocol/notification.ts';
 
 /** SQLite has no booleans, so neither database uses them. */
@@ -30,6 +31,8 @@ export interface Tables {
     quiet_hours: Json | null;
     /** When to tell the user what quiet hours held back. */
     summary_at: Time | null;
+    /** The size of what she has sent, as far as its text is still kept. */
+    text_bytes: Generated<number>;
   };
 
   sign_ins: {
@@ -42,6 +45,11 @@ export interface Tables {
   };
 
   codes: { hash: string; user_id: number; expires_at: Time };
+
+  /** A link that makes an account or, with `user_id`, sets that user's password. */
+  invitations: { id: string; hash: string; maker_id: number; user_id: number | null; expires_at: Time };
+
+  invited_topics: { invitation_id: string; topic: string; role: Role };
 
   tokens: {
     id: string;
@@ -62,17 +70,32 @@ export interface Tables {
 
   guesses: { subject: string; count: number; expires_at: Time };
 
-  topics: { name: string };
+  topics: { name: string; created_at: Generated<Time> };
 
   members: {
     topic: string;
     user_id: number;
-    role: 'owner' | 'writer' | 'reader';
+    role: Role;
     /** 0 for someone who may write to another user's own inbox, which is never shared. */
     follows: Flag;
     muted_until: Generated<Time>;
     min_priority: Generated<Priority>;
   };
+
+  /** What a former member chose. It outlives the topic, so that no owner can undo it. */
+  departures: {
+    topic: string;
+    user_id: number;
+    /** She went by her own choice. */
+    has_left: Flag;
+    /** The role in which she may come back. */
+    role: Role | null;
+    muted_until: Time;
+    min_priority: Priority;
+  };
+
+  /** Who may still have scripts that send to a name whose topic is gone. */
+  deleted_topics: { name: string; user_id: number; owned: Flag; deleted_at: Time };
 
   devices: {
     id: string;
@@ -105,16 +128,24 @@ export interface Tables {
     sender_id: number | null;
     sender: string;
     token_id: string | null;
+    token_name: string | null;
     key: string | null;
     priority: Priority;
     content: Json;
     search: string;
     created_at: Time;
-    /** Scheduled: it has no entries yet. Delivered: it has, whatever became of its pushes. Ended: replaced or withdrawn. */
-    phase: 'scheduled' | 'delivered' | 'ended';
+    /**
+     * - `scheduled`: it has no entries yet.
+     * - `recalled`: it will get none, and its sender is about to be told.
+     * - `delivered`: it has entries, whatever became of its pushes.
+     * - `replaced`: a later one has its key, but someone keeps this one.
+     * - `ended`: it is in no inbox, and has no text any more.
+     */
+    phase: 'scheduled' | 'recalled' | 'delivered' | 'replaced' | 'ended';
     /** When to distribute a scheduled one, or to alert again for a repeating one. */
     due_at: Time | null;
-    repeats_left: number;
+    /** For each recipient. */
+    most_repeats: number;
   };
 
   /** One user's copy of a notification. Read in order of `revision`, this is also the change log. */
@@ -129,6 +160,8 @@ export interface Tables {
     snoozed_until: Time | null;
     /** Why there was no push: the topic is muted, or quiet hours hold it for their summary. */
     hush: 'muted' | 'held' | null;
+    /** How many of the notification's repeats she has had. */
+    repeats: Generated<number>;
   };
 
   /** One notification's push to one device. The unfinished rows are the outbox; the rest are the trail. */

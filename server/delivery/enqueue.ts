@@ -10,6 +10,8 @@ export interface PushRequest {
   kind: Tables['deliveries']['kind'];
   /** For this user alone, rather than for all recipients. */
   userId?: number;
+  /** For a repeat: whoever has had this many gets no more. */
+  mostRepeats?: number;
   summarises?: number;
 }
 
@@ -17,14 +19,20 @@ export interface Audience {
   id: string;
   firstUser: number;
   lastUser: number;
+  mostRepeats: number;
 }
 
 /** The range of users stands for "one" or "all", so that one prepared statement serves both. */
-export function audienceOf({ notification, userId }: PushRequest): Audience {
-  return { id: notification.id, firstUser: userId ?? 0, lastUser: userId ?? Number.MAX_SAFE_INTEGER };
+export function audienceOf({ notification, userId, mostRepeats = 2 ** 30 }: PushRequest): Audience {
+  return {
+    id: notification.id,
+    firstUser: userId ?? 0,
+    lastUser: userId ?? Number.MAX_SAFE_INTEGER,
+    mostRepeats,
+  };
 }
 
-const recipients = (sql: Sql, { id, firstUser, lastUser }: Audience) =>
+const recipients = (sql: Sql, { id, firstUser, lastUser, mostRepeats }: Audience) =>
   sql
     .selectFrom('entries')
     .innerJoin('users', 'users.id', 'entries.user_id')
@@ -33,6 +41,7 @@ const recipients = (sql: Sql, { id, firstUser, lastUser }: Audience) =>
     .where((eb) => eb.between('entries.user_id', firstUser, lastUser))
     .where('state', '=', 'open')
     .where('hush', 'is', null)
+    .where('repeats', '<', mostRepeats)
     .where('suspended', '=', 0);
 
 const countPushes = prepare((sql, audience: Audience) =>

@@ -31,7 +31,10 @@ export async function once(
     .select('request')
     .where('hash', '=', hash)
     .executeTakeFirst();
-  if (earlier?.request === request) return earlier;
+  if (earlier?.request === request) {
+    // One that has ended has no text of its own, but the retry has brought the same.
+    return earlier.phase === 'ended' ? { ...earlier, content: JSON.stringify(draft.content) } : earlier;
+  }
   if (earlier) {
     const message = 'This Idempotency-Key was already used for a different notification.';
     throw new Problem(422, message, { field: 'Idempotency-Key' });

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { install, pushedTitles } from '../../testing/installation.ts';
 import { DIALECTS } from '../../testing/place.ts';
+import { MAX_REPEATS } from '../alerting/repeats.ts';
 import { DAY, HOUR, iso, MINUTE } from '../base/time.ts';
-import { MAX_REPEATS } from './publish.ts';
 
 describe.each(DIALECTS)('on %s', (dialect) => {
   async function setUp() {

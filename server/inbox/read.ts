@@ -4,6 +4,7 @@ import { Problem } from '../base/problem.ts';
 import type { Reader } from '../db/database.ts';
 import { SHOWN_COLUMNS, type ShownRow, toNotification } from '../db/notifications.ts';
 import { may, type Origin } from '../topics/access.ts';
+import { findSuccession } from './keys.ts';
 
 interface Visible extends ShownRow, Origin {
   /** The caller's own entry, where she is a recipient. */
@@ -45,4 +46,11 @@ export async function readNotification(reader: Reader, caller: Caller, id: strin
   const deletedByAll =
     states.length > 0 && states.every((state) => state === 'deleted' || state === 'removed');
   return toNotification(row, deletedByAll ? 'deleted' : 'open');
+}
+
+/** The one that now stands in the place of a notification that the caller had. */
+export async function readReplacement(reader: Reader, caller: Caller, id: string): Promise<Notification> {
+  const succession = await findSuccession(reader, caller.userId, id);
+  if (!succession) throw new Problem(404, 'No later notification has taken the place of this one.');
+  return readNotification(reader, caller, succession.later.id);
 }

@@ -1,12 +1,15 @@
 import { alert } from '../alerting/alert.ts';
+import { nextRepeat, repeat } from '../alerting/repeats.ts';
 import { dueSummaries, summarise } from '../alerting/summaries.ts';
 import { every, type Running } from '../base/every.ts';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
+import type { NotificationRow } from '../db/notifications.ts';
+import { recallUnauthorised } from '../topics/recall.ts';
 import { distribute } from './distribute.ts';
 import { entryOf, writeState } from './entries.ts';
-import { nextRepeat } from './publish.ts';
+import { returnRecalled } from './waiting/waiting.ts';
 
 /** How much of one kind a transaction takes on, so that publishes get their turn in between. */
 const BATCH = 20;
@@ -28,44 +31,49 @@ function runner<Row>({ due, fire }: Timer<Row>): (context: Context) => Promise<v
   };
 }
 
+async function deliverDelayed(
+  context: Context,
+  tx: Transaction,
+  notification: NotificationRow,
+): Promise<void> {
+  const { id, content } = notification;
+  await recallUnauthorised(tx, { id });
+  const { numUpdatedRows } = await tx.sql
+    .updateTable('notifications')
+    .set({ phase: 'delivered', due_at: nextRepeat(JSON.parse(content), context.now()) })
+    .where((eb) => eb.and({ id, phase: 'scheduled' }))
+    .executeTakeFirstOrThrow();
+  if (numUpdatedRows > 0n) await distribute(context, tx, notification, 'open');
+}
+
+async function alertAgain(context: Context, tx: Transaction, notification: NotificationRow): Promise<void> {
+  const goesOn = await repeat(context, tx, notification);
+  const due_at = goesOn ? nextRepeat(JSON.parse(notification.content), context.now()) : null;
+  await tx.sql.updateTable('notifications').set({ due_at }).where('id', '=', notification.id).execute();
+}
+
 const delaysAndRepeats = runner({
   due: ({ sql }, now) =>
     sql
       .selectFrom('notifications')
-      .selectAll()
+      .select('id')
       .where('due_at', '<=', now)
       .orderBy('due_at')
       .limit(BATCH)
       .execute(),
 
-  async fire(context, tx, notification) {
-    const { id, phase } = notification;
-    const repeats_left = notification.repeats_left - (phase === 'scheduled' ? 0 : 1);
-    const goesOn = repeats_left > 0 && (phase === 'scheduled' || (await isUnhandled(tx, id)));
-    const due_at = goesOn ? nextRepeat(JSON.parse(notification.content), context.now()) : null;
-    const { numUpdatedRows } = await tx.sql
-      .updateTable('notifications')
-      .set({ phase: 'delivered', due_at, repeats_left })
+  async fire(context, tx, { id }) {
+    // Read only now, since an earlier one of this batch may have replaced it.
+    const notification = await tx.sql
+      .selectFrom('notifications')
+      .selectAll()
       .where('id', '=', id)
-      .where('phase', '=', phase)
       .executeTakeFirstOrThrow();
-    // An earlier one of this batch has replaced it.
-    if (numUpdatedRows === 0n) return;
-    if (phase === 'scheduled') await distribute(context, tx, notification, 'open');
-    else await alert(context, tx, { notification, kind: 'again' });
+    if (notification.phase === 'recalled') await returnRecalled(context, tx, notification);
+    if (notification.phase === 'scheduled') await deliverDelayed(context, tx, notification);
+    if (notification.phase === 'delivered') await alertAgain(context, tx, notification);
   },
 });
-
-async function isUnhandled({ sql }: Reader, id: string): Promise<boolean> {
-  const entry = await sql
-    .selectFrom('entries')
-    .select('user_id')
-    .where('notification_id', '=', id)
-    .where('state', 'in', ['open', 'snoozed'])
-    .limit(1)
-    .executeTakeFirst();
-  return entry !== undefined;
-}
 
 const snoozes = runner({
   due: ({ sql }, now) =>
@@ -88,7 +96,7 @@ const snoozes = runner({
 
 const summaries = runner({ due: (reader, now) => dueSummaries(reader, now, BATCH), fire: summarise });
 
-/** Distributes what was delayed, repeats what is still open, ends snoozes, and sums up quiet hours. */
+/** Distributes or returns what was delayed, repeats what is still open, ends snoozes, and sums up quiet hours. */
 export async function fireDue(context: Context): Promise<void> {
   for (const run of [delaysAndRepeats, snoozes, summaries]) await run(context);
 }

@@ -1,86 +1,59 @@
-import { sql as raw } from 'kysely';
 import type { Caller } from '../base/caller.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
-import { prepare } from '../db/prepare.ts';
 import { assertMay, may } from '../topics/access.ts';
-import { enterTopic } from '../topics/topics.ts';
+import { findDestination, keyAt } from '../topics/destination.ts';
+import { endNotifications } from './end.ts';
 import { entriesOf, writeState } from './entries.ts';
+import { findByKey } from './keys.ts';
 import { findVisible } from './read.ts';
+import { cancelAsOwner } from './waiting/waiting.ts';
 
-type Named = { topic: string; key: string };
-type Found = Pick<NotificationRow, 'id' | 'phase' | 'sender_id' | 'token_id'>;
-
-const selectByKey = prepare((sql, { topic, key }: Named) =>
-  sql
-    .selectFrom('notifications')
-    .select(['id', 'phase', 'sender_id', 'token_id'])
-    .where('topic', '=', topic)
-    .where('key', '=', key)
-    .where('phase', '<>', raw.lit('ended' as const)),
-);
-
-/** At most two: one in the inboxes, and one that is scheduled. */
-export async function findByKey(
-  reader: Reader,
-  { topic, key }: Pick<NotificationRow, 'topic' | 'key'>,
-): Promise<Found[]> {
-  return key === null ? [] : (await selectByKey(reader, { topic, key })).rows;
-}
-
-/** Takes a notification out of every inbox, or off the schedule. Its queued pushes are then skipped. */
-export async function endNotification(tx: Transaction, id: string): Promise<void> {
-  await tx.sql
-    .updateTable('notifications')
-    .set({ phase: 'ended', due_at: null })
-    .where('id', '=', id)
-    .execute();
-  await tx.sql.deleteFrom('files').where('notification_id', '=', id).execute();
-  await writeState(tx, entriesOf(id), { state: 'removed', by: 'sender' });
-}
-
-export function withdraw({ db }: Context, caller: Caller, id: string): Promise<void> {
-  return db.write(async (tx) => {
+export function withdraw(context: Context, caller: Caller, id: string): Promise<void> {
+  return context.db.write(async (tx) => {
+    if (await cancelAsOwner(context, tx, caller, id)) return;
     assertMay(caller, 'end', await findVisible(tx, caller, id));
-    await endNotification(tx, id);
+    await endNotifications(tx, [id], 'sender');
   });
 }
 
-/** What the caller sent to a topic under a key. The id stands in where it had no key, as in ntfy. */
-async function findSent(reader: Reader, caller: Caller, { topic, key }: Named): Promise<Found[]> {
-  const byId = await reader.sql
+async function hasSent({ sql }: Reader, caller: Caller, topic: string, id: string): Promise<boolean> {
+  const row = await sql
     .selectFrom('notifications')
-    .select(['id', 'phase', 'sender_id', 'token_id'])
-    .where((eb) => eb.and({ id: key, topic }))
+    .select(['sender_id', 'token_id'])
+    .where((eb) => eb.and({ id, topic }))
     .where('phase', '<>', 'ended')
-    .execute();
-  return [...byId, ...(await findByKey(reader, { topic, key }))].filter((row) => may(caller, 'end', row));
+    .executeTakeFirst();
+  return row !== undefined && may(caller, 'end', row);
 }
 
-/** Ends the notification whose id a later one has as its key. */
-export async function endKeyless(
+/** In ntfy, an id stands in for a key. This gives the key to the one whose id it is, to have that replaced. */
+export async function keyById(
   tx: Transaction,
   caller: Caller,
   { topic, key }: Pick<NotificationRow, 'topic' | 'key'>,
 ): Promise<void> {
-  if (key === null) return;
-  const sent = await findSent(tx, caller, { topic, key });
-  if (sent.some(({ id }) => id === key)) await endNotification(tx, key);
+  if (key !== null && (await hasSent(tx, caller, topic, key))) {
+    await tx.sql.updateTable('notifications').set({ key }).where('id', '=', key).execute();
+  }
 }
 
-/** Withdraws what the caller sent under a key, or marks it handled for everyone. */
+/** Withdraws what the caller sent under a key or an id, or marks it handled for everyone. */
 export function settleByKey(
   { db }: Context,
   caller: Caller,
-  named: Named,
+  { topic: asked, key }: { topic: string; key: string },
   outcome: 'handled' | 'withdrawn',
 ): Promise<void> {
   return db.write(async (tx) => {
-    await enterTopic(tx, caller, named.topic);
-    for (const { id } of await findSent(tx, caller, named)) {
-      if (outcome === 'withdrawn') await endNotification(tx, id);
-      else await writeState(tx, entriesOf(id, ['open', 'snoozed']), { state: 'handled', by: 'sender' });
-    }
+    const destination = await findDestination(tx, caller, asked);
+    const { topic } = destination;
+    const keyed = await findByKey(tx, { topic, key: keyAt(destination, key), sender_id: caller.userId });
+    const ids = keyed.filter((row) => may(caller, 'end', row)).map(({ id }) => id);
+    if (await hasSent(tx, caller, topic, key)) ids.push(key);
+    if (outcome === 'withdrawn') return endNotifications(tx, ids, 'sender');
+    for (const id of ids)
+      await writeState(tx, entriesOf(id, ['open', 'snoozed']), { state: 'handled', by: 'sender' });
   });
 }

@@ -6,8 +6,10 @@ import { idBoundary } from '../base/ids.ts';
 import { DAY, HOUR } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Sql, Transaction } from '../db/database.ts';
+import { deleteNotifications } from '../db/notifications.ts';
 import { revisionAt } from '../db/revisions.ts';
 import type { Tables } from '../db/tables.ts';
+import { endUnlisted } from '../inbox/end.ts';
 import { writeState } from '../inbox/entries.ts';
 
 /** How long a device may stay away and still catch up from its cursor. */
@@ -22,6 +24,7 @@ type Chore = (context: Context) => AsyncGenerator<void>;
 /** In this order, little is left to cascade when a notification goes at last. */
 const CHORES: Chore[] = [
   expiring('codes', 'hash'),
+  expiring('invitations', 'id'),
   expiring('guesses', 'subject'),
   expiring('used_nonces', 'proof'),
   expiring('idempotency_keys', 'hash'),
@@ -122,7 +125,12 @@ const among = (entries: ReturnType<typeof settledBefore>): Expression<SqlBool> =
 async function removeHandledEntries(tx: Transaction, { now, settings }: Context): Promise<number> {
   if (settings.retentionDays === 0) return 0;
   const cutoff = Math.max(0, now() - settings.retentionDays * DAY);
-  return writeState(tx, among(settledBefore(tx.sql, ['handled'], cutoff)), { state: 'removed', by: 'clock' });
+  const expired = settledBefore(tx.sql, ['handled'], cutoff);
+  const ids = (await expired.execute()).map((entry) => entry.notification_id);
+  if (ids.length === 0) return 0;
+  await writeState(tx, among(expired), { state: 'removed', by: 'clock' });
+  await endUnlisted(tx, ids);
+  return ids.length;
 }
 
 /** A cursor below `pruned` may have missed one of these, so its device starts anew. */
@@ -162,7 +170,7 @@ async function* deleteUnlistedNotifications({ db, now }: Context): AsyncGenerato
       .execute();
     const ids = window.filter((row) => row.unlisted).map((row) => row.id);
     if (ids.length > 0) {
-      await db.write(({ sql }) => sql.deleteFrom('notifications').where('id', 'in', ids).execute(), {
+      await db.write((tx) => deleteNotifications(tx, raw`id in (${raw.join(ids)})`), {
         durable: false,
       });
     }

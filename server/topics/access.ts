@@ -3,6 +3,7 @@ import type { Role } from '../../src/protocol/account.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Tables } from '../db/tables.ts';
+import { isNamesake } from './names.ts';
 
 /** Who may call a route. Only `sender` admits tokens. */
 export type Access = 'public' | 'sender' | 'user' | 'admin';
@@ -18,6 +19,9 @@ export type Origin = Pick<Tables['notifications'], 'sender_id' | 'token_id'>;
 const isSender = ({ token, userId }: Caller, origin: Origin): boolean =>
   token ? origin.token_id === token.id : origin.sender_id === userId;
 const manages = ({ admin }: Caller, { role }: Place): boolean => admin || role === 'owner';
+const RANKS: Role[] = ['reader', 'writer', 'owner'];
+
+export const writes = (role: Place['role']): boolean => role === 'owner' || role === 'writer';
 
 /** Each rule gives the reason for a refusal, or nothing. */
 const RULES = {
@@ -27,9 +31,9 @@ const RULES = {
     return access === 'admin' && !caller.admin && 'Only an admin can do this.';
   },
   publish({ token, admin }: Caller, { topic, role }: Place) {
-    if (token?.topic && topic !== token.topic) return `This token can publish only to "${token.topic}".`;
-    const writes = admin || role === 'owner' || role === 'writer';
-    return !writes && `You may not publish to "${topic}": ask its owner for a grant.`;
+    if (token?.topic && !isNamesake(topic, token.topic))
+      return `This token can publish only to "${token.topic}".`;
+    return !(admin || writes(role)) && `You may not publish to "${topic}": ask its owner for a grant.`;
   },
   /** Her own copy of what she received. Nobody reads another's, not even an admin. */
   readEntry: ({ token, userId }: Caller, entry: { user_id: number | null }) =>
@@ -40,8 +44,15 @@ const RULES = {
   /** Withdraw it, or mark it handled for everyone. */
   end: (caller: Caller, origin: Origin) =>
     !isSender(caller, origin) && 'Only its sender can withdraw a notification.',
+  /** See and cancel what others have scheduled there. */
+  oversee: ({ token }: Caller, { topic, role }: Place) =>
+    (token !== undefined || role !== 'owner') && `Only an owner of "${topic}" can see what waits there.`,
+  /** Change its members, or delete it. */
   manage: (caller: Caller, place: Place) =>
-    !manages(caller, place) && `Only an owner of "${place.topic}" can manage its members.`,
+    !manages(caller, place) && `Only an owner of "${place.topic}" can manage it.`,
+  /** Whoever has left may come back, in no higher role than the one that is kept for her. */
+  comeBack: (_: Caller, { kept, asked }: { kept: Role; asked: Role }) =>
+    RANKS.indexOf(asked) > RANKS.indexOf(kept) && `You can come back only as a ${kept}.`,
   /** Anyone may leave. */
   removeMember: (caller: Caller, place: Place & { user: string }): string | false =>
     place.user !== caller.name && RULES.manage(caller, place),

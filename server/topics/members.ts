@@ -2,7 +2,10 @@ import type { Member } from '../../src/protocol/account.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { findUserId } from '../db/users.ts';
-import { assertTopicName, isOwnInbox, ownInbox } from './names.ts';
+import { findDeparture, forgetDeparture, keepRole, recordDeparture } from './departures.ts';
+import { isOwnInbox, ownInbox } from './names.ts';
+import { recallUnauthorised } from './recall.ts';
+import { deleteTopic } from './topics.ts';
 
 /** The members of one topic, or of all. */
 export function listMembers({ sql }: Reader, topic?: string): Promise<(Member & { topic: string })[]> {
@@ -15,9 +18,11 @@ export function listMembers({ sql }: Reader, topic?: string): Promise<(Member & 
   return (topic === undefined ? all : all.where('topic', '=', topic)).execute();
 }
 
-/** Gives a user a role, making the topic if it is new. She gets what is published from now on. */
-export async function grant(tx: Transaction, topic: string, { user, role }: Member): Promise<void> {
-  assertTopicName(topic);
+/** Whose deed it is. Of the three, only an admin can overrule what the member chose. */
+export type By = 'admin' | 'owner' | 'herself';
+
+/** Gives a user a role. She gets what is published from now on, unless she has left and that stands. */
+export async function grant(tx: Transaction, topic: string, { user, role }: Member, by: By): Promise<void> {
   const userId = await findUserId(tx, user);
   if (isOwnInbox(topic)) {
     await findUserId(tx, topic.slice(1));
@@ -27,29 +32,58 @@ export async function grant(tx: Transaction, topic: string, { user, role }: Memb
       throw new Problem(400, message, { field: 'role' });
     }
   }
+  const departure = await findDeparture(tx, topic, userId);
+  if (departure?.has_left && by === 'owner') return keepRole(tx, departure, role);
   if (role !== 'owner') await assertNotLastOwner(tx, topic, user);
-  await tx.sql
-    .insertInto('topics')
-    .values({ name: topic })
-    .onConflict((conflict) => conflict.doNothing())
-    .execute();
+  const { muted_until, min_priority } = (by !== 'admin' && departure) || {};
+  await forgetDeparture(tx, topic, userId);
   await tx.sql
     .insertInto('members')
-    .values({ topic, user_id: userId, role, follows: isOwnInbox(topic) ? 0 : 1 })
+    .values({ topic, user_id: userId, role, follows: isOwnInbox(topic) ? 0 : 1, muted_until, min_priority })
     .onConflict((conflict) => conflict.columns(['topic', 'user_id']).doUpdateSet({ role }))
     .execute();
+  await recallUnauthorised(tx, { sender_id: userId });
 }
 
-/** She keeps what she has received. The topic stays too, so that a stranger cannot take its name. */
-export async function revoke(tx: Transaction, topic: string, user: string): Promise<void> {
+/** She keeps what she has received. */
+export async function revoke(tx: Transaction, topic: string, user: string, by: By): Promise<void> {
   assertNotOwnInbox(topic, user);
-  const removed = await tx.sql
+  await assertNotLastOwner(tx, topic, user);
+  const userId = await findUserId(tx, user);
+  const departure = await findDeparture(tx, topic, userId);
+  if (departure?.role && by !== 'herself') return keepRole(tx, departure, null);
+  const member = await tx.sql
     .deleteFrom('members')
-    .where('topic', '=', topic)
-    .where('user_id', '=', await findUserId(tx, user))
-    .returning('role')
+    .where((eb) => eb.and({ topic, user_id: userId }))
+    .returningAll()
     .executeTakeFirst();
-  if (!removed) throw new Problem(404, `"${user}" is not a member of "${topic}".`);
+  if (!member) throw new Problem(404, `"${user}" is not a member of "${topic}".`);
+  await recordDeparture(tx, member, { hasLeft: by === 'herself' });
+  await recallUnauthorised(tx, { sender_id: userId });
+}
+
+/**
+ * Before an account goes: a topic that she alone owned passes to the writer with the oldest account, or is
+ * deleted if she was alone in it. One with only readers is left for an admin to take over.
+ */
+export async function bequeathTopics(tx: Transaction, userId: number, now: number): Promise<void> {
+  const members = tx.sql.selectFrom('members').select(['topic', 'user_id', 'role']);
+  for (const { topic } of await members.where((eb) => eb.and({ user_id: userId, role: 'owner' })).execute()) {
+    const others = await members
+      .where('topic', '=', topic)
+      .where('user_id', '<>', userId)
+      .orderBy('user_id')
+      .execute();
+    const heir = others.find(({ role }) => role === 'owner') ?? others.find(({ role }) => role === 'writer');
+    if (isOwnInbox(topic) || others.length === 0) await deleteTopic(tx, topic, now);
+    else if (heir) {
+      await tx.sql
+        .updateTable('members')
+        .set({ role: 'owner' })
+        .where((eb) => eb.and({ topic, user_id: heir.user_id }))
+        .execute();
+    }
+  }
 }
 
 function assertNotOwnInbox(topic: string, user: string): void {
@@ -63,8 +97,10 @@ async function assertNotLastOwner(reader: Reader, topic: string, user: string): 
     .select('name')
     .where('topic', '=', topic)
     .where('role', '=', 'owner')
+    .where((eb) => eb.or({ name: user, suspended: 0 }))
     .execute();
   if (owners.length === 1 && owners[0]?.name === user) {
-    throw new Problem(409, `"${user}" is the only owner of "${topic}": make someone else an owner first.`);
+    const remedy = 'make someone else an owner first, or delete the topic';
+    throw new Problem(409, `"${user}" is the only owner of "${topic}": ${remedy}.`);
   }
 }

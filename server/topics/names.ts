@@ -22,6 +22,12 @@ export function isOwnInbox(topic: string): boolean {
   return topic.startsWith('@');
 }
 
+/** Whether two names differ at most by case, as the databases' `lower` sees it. */
+export function isNamesake(a: string, b: string): boolean {
+  const lower = (name: string): string => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+  return lower(a) === lower(b);
+}
+
 export function isTopicName(name: string): boolean {
   return !RESERVED_TOPICS.has(name) && (TOPIC_PATTERN.test(name) || /^@\P{Cc}{1,128}$/u.test(name));
 }

@@ -1,25 +1,43 @@
-import type { Topic, TopicPreferences } from '../../src/protocol/account.ts';
+import type { TopicPreferences, Topics } from '../../src/protocol/account.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import { iso } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
+import type { Reader } from '../db/database.ts';
+import { listLeavers } from './departures.ts';
 
-const FOR_GOOD = Number.MAX_SAFE_INTEGER;
+export const FOR_GOOD = Number.MAX_SAFE_INTEGER;
 
-/** The topics that the caller belongs to, with her own preferences. */
-export async function listTopics(context: Context, { userId }: Caller): Promise<Topic[]> {
-  const rows = await context.db.sql
+async function listOthers({ sql }: Reader, userId: number): Promise<Topics['others']> {
+  const members = sql.selectFrom('members').select('topic');
+  const rows = await sql
+    .selectFrom('topics')
+    .select((eb) => ['name', eb('name', 'not in', members.where('role', '=', 'owner')).as('ownerless')])
+    .where('name', 'not like', '@%')
+    .where('name', 'not in', members.where('user_id', '=', userId))
+    .orderBy('name')
+    .execute();
+  return rows.map(({ name, ownerless }) => ({ name, ownerless: Boolean(ownerless) }));
+}
+
+/** The topics that the caller belongs to, with her own preferences, and those that she could join. */
+export async function listTopics({ db, now }: Context, { userId, admin }: Caller): Promise<Topics> {
+  const rows = await db.sql
     .selectFrom('members')
     .selectAll()
     .where('user_id', '=', userId)
     .orderBy('topic')
     .execute();
-  return rows.map(({ topic, role, muted_until, min_priority }) => ({
-    name: topic,
-    role,
-    muted: muted_until === FOR_GOOD || (muted_until > context.now() && iso(muted_until)),
-    minPriority: min_priority,
-  }));
+  return {
+    topics: rows.map(({ topic, role, muted_until, min_priority }) => ({
+      name: topic,
+      role,
+      muted: muted_until === FOR_GOOD || (muted_until > now() && iso(muted_until)),
+      minPriority: min_priority,
+    })),
+    left: (await listLeavers(db, { user_id: userId })).map(({ topic, role }) => ({ name: topic, role })),
+    others: admin ? await listOthers(db, userId) : [],
+  };
 }
 
 export function setPreferences(

@@ -1,9 +1,15 @@
+import { sql as raw } from 'kysely';
+import { LIMITS } from '../../src/protocol/limits.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
-import { assertMay, type Place } from './access.ts';
-import { assertTopicName, isOwnInbox, ownInbox } from './names.ts';
+import type { Place } from './access.ts';
+import { forgetDeparture, recordDeparture } from './departures.ts';
+import { isOwnInbox } from './names.ts';
+import { recallAllIn } from './recall.ts';
+
+export type Owner = Pick<Caller, 'userId' | 'admin'>;
 
 const selectRole = prepare((sql, { topic, userId }: { topic: string; userId: number }) =>
   sql
@@ -14,28 +20,77 @@ const selectRole = prepare((sql, { topic, userId }: { topic: string; userId: num
 );
 
 /** The role is null for someone who is no member, and undefined when there is no such topic. */
-export async function placeOf(reader: Reader, { userId }: Caller, topic: string): Promise<Place> {
+export async function placeOf(
+  reader: Reader,
+  { userId }: Pick<Caller, 'userId'>,
+  topic: string,
+): Promise<Place> {
   return { topic, role: (await selectRole(reader, { topic, userId })).rows[0]?.role };
 }
 
-export async function createTopic({ sql }: Transaction, topic: string, ownerId: number): Promise<void> {
-  await sql.insertInto('topics').values({ name: topic }).execute();
-  await sql.insertInto('members').values({ topic, user_id: ownerId, role: 'owner', follows: 1 }).execute();
+export function noSuchTopic(topic: string): Problem {
+  return new Problem(404, `There is no topic "${topic}".`, { field: 'topic' });
 }
 
-/** Gives the topic that the caller means, once sure that she may write there. A new name becomes hers. */
-export async function enterTopic(
-  tx: Transaction,
-  caller: Caller,
-  asked: string | undefined,
-): Promise<string> {
-  const topic = asked ?? caller.token?.topic ?? ownInbox(caller.name);
-  assertTopicName(topic);
-  const { role } = await placeOf(tx, caller, topic);
-  const isFree = role === undefined && !isOwnInbox(topic);
-  assertMay(caller, 'publish', { topic, role: isFree ? 'owner' : role });
-  if (isFree) await createTopic(tx, topic, caller.userId);
-  else if (role === undefined)
-    throw new Problem(400, `There is no user "${topic.slice(1)}".`, { field: 'topic' });
-  return topic;
+async function assertRoomForTopic({ sql }: Reader, userId: number): Promise<void> {
+  const { owned } = await sql
+    .selectFrom('members')
+    .select(sql.fn.countAll<number>().as('owned'))
+    .where((eb) => eb.and({ user_id: userId, role: 'owner' }))
+    .where('topic', 'not like', '@%')
+    .executeTakeFirstOrThrow();
+  if (owned >= LIMITS.topicsPerUser) {
+    const message = `A user owns at most ${LIMITS.topicsPerUser} topics: delete one first.`;
+    throw new Problem(409, message, { field: 'topic' });
+  }
+}
+
+/** A deleted topic's scripts trust a new one that their own user makes, or its former owner, or an admin. */
+async function forgetDeletion({ sql }: Transaction, topic: string, maker: Owner | undefined): Promise<void> {
+  const deletions = sql.deleteFrom('deleted_topics').where(raw<boolean>`lower(name) = lower(${topic})`);
+  if (!maker || maker.admin) return void (await deletions.execute());
+  const hers = await deletions.where('user_id', '=', maker.userId).returningAll().execute();
+  for (const { name, owned, deleted_at } of hers) {
+    if (owned) await deletions.where((eb) => eb.and({ name, deleted_at })).execute();
+  }
+}
+
+/** Without an owner, it is an admin who makes it for others. */
+export async function createTopic(tx: Transaction, topic: string, now: number, owner?: Owner): Promise<void> {
+  await tx.sql.insertInto('topics').values({ name: topic, created_at: now }).execute();
+  await forgetDeletion(tx, topic, isOwnInbox(topic) ? undefined : owner);
+  if (!owner) return;
+  const user_id = owner.userId;
+  await assertRoomForTopic(tx, user_id);
+  await forgetDeparture(tx, topic, user_id);
+  await tx.sql.insertInto('members').values({ topic, user_id, role: 'owner', follows: 1 }).execute();
+}
+
+/** What was received stays. The name is free again, so whoever may still send to it is remembered. */
+export async function deleteTopic(tx: Transaction, topic: string, now: number): Promise<void> {
+  const { sql } = tx;
+  const members = await sql.selectFrom('members').selectAll().where('topic', '=', topic).execute();
+  await sql
+    .insertInto('deleted_topics')
+    .columns(['name', 'user_id', 'owned', 'deleted_at'])
+    .expression(
+      raw`select ${topic}, id, case when role = 'owner' then 1 else 0 end, ${now}
+          from users left join members on user_id = id and topic = ${topic}
+          where role is not null or admin = 1
+            or id in (select user_id from tokens where lower(topic) = lower(${topic}))
+            or id in (select sender_id from notifications where topic = ${topic})`,
+    )
+    .onConflict((conflict) => conflict.doNothing())
+    .execute();
+  for (const member of members) await recordDeparture(tx, member, { hasLeft: false });
+  await sql.updateTable('departures').set({ role: null }).where('topic', '=', topic).execute();
+  await recallAllIn(tx, topic);
+  // Nothing in a later topic of this name may replace them.
+  await sql
+    .updateTable('notifications')
+    .set({ key: null })
+    .where('topic', '=', topic)
+    .where('key', 'is not', null)
+    .execute();
+  await sql.deleteFrom('topics').where('name', '=', topic).execute();
 }

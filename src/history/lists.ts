@@ -18,7 +18,7 @@ export function keyList({ topic, key }: Item): string {
 export function placesOf(item: Item): string[] {
   const lists = viewsOf(item).flatMap((view) => [view, listName(view, item.topic)]);
   if (item.state === 'deleted') lists.push('deleted');
-  if (item.key !== undefined) lists.push(keyList(item));
+  if (item.key !== undefined && !item.replaced) lists.push(keyList(item));
   return lists.map((list) => `${list}\n${positionOf(item)}`);
 }
 

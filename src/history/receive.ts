@@ -23,13 +23,10 @@ export function storePush(db: Database, pushed: Item, again = false): Promise<Re
       await put({ ...item, pushed: true, ...(wakes && { state: 'open', snoozedUntil: undefined }) }, earlier);
       return { isNew: false, deservesAlert: again ? !isPending : item.state === 'open' && !item.pushed };
     }
-    const sameKey =
-      pushed.key === undefined
-        ? []
-        : await tx
-            .objectStore('items')
-            .index('places')
-            .getAll(rangeOf(keyList(pushed)));
+    const places = tx.objectStore('items').index('places');
+    const keyed = pushed.key === undefined ? [] : await places.getAll(rangeOf(keyList(pushed)));
+    // Only its own sender makes one go away. What becomes of another's, sync will tell.
+    const sameKey = keyed.filter(({ item }) => item.sender === pushed.sender);
     if (sameKey.some(({ item }) => positionOf(item) > positionOf(pushed)))
       return { isNew: false, deservesAlert: false };
     for (const replaced of sameKey) await Promise.all([remove(replaced), askAbout(replaced.item.id)]);

@@ -105,3 +105,29 @@ export type Topic = z.infer<typeof topicSchema>;
 
 export const memberSchema = z.object({ user: z.string(), role: roleSchema });
 export type Member = z.infer<typeof memberSchema>;
+
+const placeSchema = z.object({ name: z.string(), role: roleSchema });
+
+export const topicsSchema = z.object({
+  topics: z.array(topicSchema),
+  left: z.array(placeSchema).describe('Those that you have left, and may come back to'),
+  others: z
+    .array(z.object({ name: z.string(), ownerless: z.boolean() }))
+    .describe('For an admin: those that she is not in'),
+});
+export type Topics = z.infer<typeof topicsSchema>;
+
+export const membersSchema = z.object({
+  members: z.array(memberSchema),
+  left: z.array(memberSchema).describe('Those who have left, and may come back'),
+});
+export type Members = z.infer<typeof membersSchema>;
+
+export const invitationSchema = z.object({
+  id: z.string(),
+  by: z.string(),
+  user: z.string().optional().describe('Whose password it sets. Without, it makes an account'),
+  topics: z.array(placeSchema),
+  expiresAt: z.string(),
+});
+export type Invitation = z.infer<typeof invitationSchema>;

@@ -20,6 +20,9 @@ export const LIMITS = {
   pushBytes: 2800,
   listLength: 1000,
   devicesPerUser: 100,
+  /** That she owns, beside her own inbox. */
+  topicsPerUser: 1000,
+  waitingPerUser: 10_000,
   userNameBytes: 128,
   /** State changes, and receipts, in one sync request. */
   syncBatch: 500,

@@ -62,7 +62,9 @@ export const notificationSchema = z.object({
   createdAt: z.string().describe('When it enters the inbox: for a delayed one, when it is due'),
   topic: z.string(),
   sender: z.string(),
+  tokenName: z.string().optional().describe('What the token that sent it is called'),
   ...contentSchema.shape,
+  replaced: z.boolean().optional().describe('A later one has taken its key, but this copy was kept'),
   state: stateSchema,
   snoozedUntil: z.string().optional(),
 });

@@ -34,9 +34,15 @@ export const SUMMARY_TAG = 'summary';
 /** The key of "Send a test", whose alert shows even while the app is in view. */
 export const TEST_KEY = 'pushtray-test';
 
-/** Notifications with one topic and key share a tag, so the later replaces the earlier in the tray. */
-export function trayTag({ id, topic, key }: Pick<Notification, 'id' | 'topic' | 'key'>): string {
-  return key === undefined ? id : `${topic}/${key}`;
+/** Those that replace each other share a tag, and so do the same in the tray. A guest's keys are her own. */
+export function trayTag({
+  id,
+  topic,
+  sender,
+  key,
+}: Pick<Notification, 'id' | 'topic' | 'sender' | 'key'>): string {
+  const guest = topic.startsWith('@') && topic !== `@${sender}` ? sender : '';
+  return key === undefined ? id : `${guest}${topic}/${key}`;
 }
 
 /** The title of a system notification. It is never empty, which Safari would refuse. */

@@ -11,16 +11,19 @@ import { compress } from '../../http/compress.ts';
 import type { App } from '../../http/route.ts';
 import { openFile } from '../../inbox/files/files.ts';
 import { listNotifications } from '../../inbox/list.ts';
-import { readNotification } from '../../inbox/read.ts';
+import { readNotification, readReplacement } from '../../inbox/read.ts';
 import { setState } from '../../inbox/states.ts';
 import { sync } from '../../inbox/sync/sync.ts';
 import { readTrail } from '../../inbox/trail.ts';
+import { listWaiting } from '../../inbox/waiting/waiting.ts';
 import { withdraw } from '../../inbox/withdraw.ts';
 import type { Services } from '../services.ts';
 import { NO_CONTENT, idParams as params, time } from './schemas.ts';
 
+const limit = z.coerce.number().int().min(1).max(LIMITS.listLength);
+
 const listQuery = z.object({
-  limit: z.coerce.number().int().min(1).max(LIMITS.listLength).default(100),
+  limit: limit.default(100),
   before: z.string().optional().describe('Only those older than the one with this id'),
   after: z.string().optional().describe('Only those newer than the one with this id'),
   state: stateSchema.optional(),
@@ -38,6 +41,7 @@ function nearMiss({ query }: FastifyRequest): string | undefined {
 export function inboxRoutes(app: App, context: Context, { live }: Services): void {
   const { db } = context;
   const one = { 200: notificationSchema };
+  const many = { 200: z.object({ notifications: z.array(notificationSchema) }) };
 
   app.get(
     '/api/notifications',
@@ -47,10 +51,33 @@ export function inboxRoutes(app: App, context: Context, { live }: Services): voi
       schema: {
         summary: 'Your notifications, newest first',
         querystring: listQuery,
-        response: { 200: z.object({ notifications: z.array(notificationSchema) }) },
+        response: many,
       },
     },
     async ({ caller, query }) => ({ notifications: await listNotifications(db, caller.userId, query) }),
+  );
+
+  app.get(
+    '/api/scheduled',
+    {
+      config: { access: 'user' },
+      onSend: compress,
+      schema: {
+        summary: 'What is waiting, soonest first: your own, and all in the topics that you own',
+        querystring: listQuery.pick({ after: true }).extend({ limit: limit.default(LIMITS.listLength) }),
+        response: many,
+      },
+    },
+    async ({ caller, query }) => ({ notifications: await listWaiting(db, caller, query) }),
+  );
+
+  app.get(
+    '/api/notifications/:id/replacement',
+    {
+      config: { access: 'user' },
+      schema: { summary: 'The one that has taken its place', params, response: one },
+    },
+    ({ caller, params }) => readReplacement(db, caller, params.id),
   );
 
   app.get(
@@ -66,7 +93,11 @@ export function inboxRoutes(app: App, context: Context, { live }: Services): voi
     '/api/notifications/:id',
     {
       config: { access: 'sender' },
-      schema: { summary: 'Withdraw one that you sent', params, response: NO_CONTENT },
+      schema: {
+        summary: 'Withdraw one that you sent, or cancel one that waits in your topic',
+        params,
+        response: NO_CONTENT,
+      },
     },
     ({ caller, params }) => withdraw(context, caller, params.id),
   );

@@ -6,6 +6,7 @@ import { ntfyRoutes } from '../../senders/ntfy/routes.ts';
 import type { Services } from '../services.ts';
 import { deviceRoutes } from './devices.ts';
 import { inboxRoutes } from './inbox.ts';
+import { invitationRoutes } from './invitations.ts';
 import { meRoutes } from './me.ts';
 import { noSuchRoute } from './no-such-route.ts';
 import { serviceRoutes } from './service.ts';
@@ -24,6 +25,7 @@ const GROUPS = [
   meRoutes,
   signInRoutes,
   userRoutes,
+  invitationRoutes,
   serviceRoutes,
   topicPageRoutes,
   ntfyRoutes,

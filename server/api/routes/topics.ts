@@ -1,16 +1,15 @@
 import { z } from 'zod';
 import {
-  memberSchema,
+  membersSchema,
   roleSchema,
   topicPreferencesSchema,
   topicSchema,
+  topicsSchema,
 } from '../../../src/protocol/account.ts';
 import type { Context } from '../../db/context.ts';
 import type { App } from '../../http/route.ts';
-import { assertMay } from '../../topics/access.ts';
-import { grant, listMembers, revoke } from '../../topics/members.ts';
+import { makeTopic, readMembers, removeMember, removeTopic, setRole } from '../../topics/manage.ts';
 import { listTopics, setPreferences } from '../../topics/preferences.ts';
-import { placeOf } from '../../topics/topics.ts';
 import { NO_CONTENT } from './schemas.ts';
 
 const config = { access: 'user' } as const;
@@ -18,15 +17,29 @@ const params = z.object({ topic: z.string() });
 const memberParams = params.extend({ user: z.string() });
 
 export function topicRoutes(app: App, context: Context): void {
-  const { db } = context;
-
   app.get(
+    '/api/topics',
+    { config, schema: { summary: 'Your topics', response: { 200: topicsSchema } } },
+    ({ caller }) => listTopics(context, caller),
+  );
+
+  app.post(
     '/api/topics',
     {
       config,
-      schema: { summary: 'Your topics', response: { 200: z.object({ topics: z.array(topicSchema) }) } },
+      schema: {
+        summary: 'Make a topic',
+        body: z.object({ name: z.string().trim() }),
+        response: { 201: topicSchema },
+      },
     },
-    async ({ caller }) => ({ topics: await listTopics(context, caller) }),
+    async ({ caller, body }, reply) => reply.code(201).send(await makeTopic(context, caller, body.name)),
+  );
+
+  app.delete(
+    '/api/topics/:topic',
+    { config, schema: { summary: 'Delete a topic. What was received stays', params, response: NO_CONTENT } },
+    ({ caller, params }) => removeTopic(context, caller, params.topic),
   );
 
   app.patch(
@@ -45,18 +58,8 @@ export function topicRoutes(app: App, context: Context): void {
 
   app.get(
     '/api/topics/:topic/members',
-    {
-      config,
-      schema: {
-        summary: "A topic's members",
-        params,
-        response: { 200: z.object({ members: z.array(memberSchema) }) },
-      },
-    },
-    async ({ caller, params: { topic } }) => {
-      assertMay(caller, 'manage', await placeOf(db, caller, topic));
-      return { members: (await listMembers(db, topic)).map(({ user, role }) => ({ user, role })) };
-    },
+    { config, schema: { summary: "A topic's members", params, response: { 200: membersSchema } } },
+    ({ caller, params }) => readMembers(context, caller, params.topic),
   );
 
   app.put(
@@ -64,26 +67,19 @@ export function topicRoutes(app: App, context: Context): void {
     {
       config,
       schema: {
-        summary: 'Give a user a role',
+        summary: 'Give a user a role, or come back',
+        description: 'Someone who has left stays away until she or an admin does this.',
         params: memberParams,
         body: z.object({ role: roleSchema }),
         response: NO_CONTENT,
       },
     },
-    ({ caller, params: { topic, user }, body: { role } }) =>
-      db.write(async (tx) => {
-        assertMay(caller, 'manage', await placeOf(tx, caller, topic));
-        await grant(tx, topic, { user, role });
-      }),
+    ({ caller, params: { topic, user }, body: { role } }) => setRole(context, caller, topic, { user, role }),
   );
 
   app.delete(
     '/api/topics/:topic/members/:user',
     { config, schema: { summary: 'Remove a member, or leave', params: memberParams, response: NO_CONTENT } },
-    ({ caller, params: { topic, user } }) =>
-      db.write(async (tx) => {
-        assertMay(caller, 'removeMember', { ...(await placeOf(tx, caller, topic)), user });
-        await revoke(tx, topic, user);
-      }),
+    ({ caller, params: { topic, user } }) => removeMember(context, caller, topic, user),
   );
 }

@@ -12,6 +12,20 @@ const account = z.object({ password: z.string(), admin: z.boolean().optional() }
 
 export function userRoutes(app: App, context: Context): void {
   app.get(
+    '/api/people',
+    {
+      config: { access: 'user' },
+      schema: {
+        summary: "Everyone's name, to pick members from",
+        response: { 200: z.object({ people: z.array(z.string()) }) },
+      },
+    },
+    async () => ({
+      people: (await listUsers(context.db)).flatMap(({ name, suspended }) => (suspended ? [] : name)),
+    }),
+  );
+
+  app.get(
     '/api/users',
     { config, schema: { summary: 'All users', response: { 200: z.object({ users: z.array(userSchema) }) } } },
     async () => ({ users: await listUsers(context.db) }),

@@ -13,7 +13,18 @@ import {
 const PREVIEW = { title: 250, body: 600 };
 const SHORTEST = { title: 100, body: 100 };
 /** What a preview keeps where there is room, the most useful first. */
-const EXTRAS = ['key', 'emoji', 'url', 'actions', 'tags', 'icon', 'image', 'file', 'repeat'] as const;
+const EXTRAS = [
+  'key',
+  'emoji',
+  'url',
+  'actions',
+  'tags',
+  'icon',
+  'image',
+  'file',
+  'repeat',
+  'tokenName',
+] as const;
 const ELLIPSIS = '…';
 
 export interface Wrapping {

@@ -10,7 +10,7 @@ export const PAGE = 250;
 
 type EntryColumns = Selectable<Tables['entries']>;
 type EntryState = EntryColumns['state'];
-export type EntryRow = ShownRow & Omit<EntryColumns, 'user_id' | 'notification_id'>;
+export type EntryRow = ShownRow & Omit<EntryColumns, 'user_id' | 'notification_id' | 'repeats'>;
 
 /** An entry without its content, which is read only once it is known to fit in the answer. */
 export interface Heading extends Pick<EntryColumns, 'state' | 'revision' | 'changed_at'> {

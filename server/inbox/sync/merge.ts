@@ -1,6 +1,7 @@
 import type { Change } from '../../../src/protocol/sync.ts';
 import type { Transaction } from '../../db/database.ts';
 import { decidedAt, entryOf, writeState } from '../entries.ts';
+import { findSuccession, passSnoozeOn } from '../keys.ts';
 import { MAX_SNOOZE_MS } from '../states.ts';
 import { readHeadings } from './change-log.ts';
 
@@ -26,15 +27,18 @@ export async function mergeChanges(
 
   for (const entry of await readHeadings(tx, userId, [...lastById.keys()])) {
     const change = lastById.get(entry.id);
-    if (!change || entry.state === 'removed') continue;
+    if (!change) continue;
     const { id, state, basedOn, until = clocks.device } = change;
     const at = serverTime(change.at, clocks.server);
-    if (basedOn < entry.revision && at <= decidedAt(entry)) continue;
     const snoozedUntil = state === 'snoozed' ? serverTime(until, clocks.server + MAX_SNOOZE_MS) : null;
-    await writeState(tx, entryOf(id, userId), {
-      state,
-      snoozedUntil,
-      by: { userAt: Math.max(at, decidedAt(entry)) },
-    });
+    const isOvertaken = entry.state === 'removed' || (basedOn < entry.revision && at <= decidedAt(entry));
+    if (!isOvertaken) {
+      const by = { userAt: Math.max(at, decidedAt(entry)) };
+      await writeState(tx, entryOf(id, userId), { state, snoozedUntil, by });
+    } else if (snoozedUntil !== null && snoozedUntil > clocks.server) {
+      // The alarm may have been reported again before her snooze got here.
+      const succession = await findSuccession(tx, userId, id);
+      if (succession) await passSnoozeOn(tx, succession, { userId, until: snoozedUntil, at });
+    }
   }
 }

@@ -2,8 +2,8 @@ import type { Sql } from '../../db/database.ts';
 import type { Tables } from '../../db/tables.ts';
 
 /**
- * Every table, each after those that it refers to, and whether a backup holds it. What lives for minutes
- * is left out: a restore must not bring a used pairing code back to life.
+ * Every table, each after those that it refers to, and whether a backup holds it. What is short-lived
+ * is left out: a restore must not bring a used pairing code or invitation back to life.
  */
 const BACKED_UP: Record<keyof Tables, boolean> = {
   meta: true,
@@ -18,6 +18,10 @@ const BACKED_UP: Record<keyof Tables, boolean> = {
   guesses: false,
   topics: true,
   members: true,
+  departures: true,
+  deleted_topics: true,
+  invitations: false,
+  invited_topics: false,
   notifications: true,
   entries: true,
   deliveries: true,

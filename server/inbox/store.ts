@@ -1,0 +1,60 @@
+import { searchText } from '../../src/protocol/search.ts';
+import { MAX_REPEATS, nextRepeat } from '../alerting/repeats.ts';
+import type { Caller } from '../base/caller.ts';
+import type { Context } from '../db/context.ts';
+import type { Transaction } from '../db/database.ts';
+import { countText, type NotificationRow } from '../db/notifications.ts';
+import { prepare } from '../db/prepare.ts';
+import type { Draft } from './draft.ts';
+
+type Sender = Pick<Caller, 'userId' | 'name' | 'token'>;
+
+const insertNotification = prepare((sql, row: NotificationRow) =>
+  sql.insertInto('notifications').values({
+    id: row.id,
+    topic: row.topic,
+    sender_id: row.sender_id,
+    sender: row.sender,
+    token_id: row.token_id,
+    token_name: row.token_name,
+    key: row.key,
+    priority: row.priority,
+    content: row.content,
+    search: row.search,
+    created_at: row.created_at,
+    phase: row.phase,
+    due_at: row.due_at,
+    most_repeats: row.most_repeats,
+  }),
+);
+
+/** Stores the notification alone, and says how much text its sender then has. */
+export async function storeNotification(
+  context: Context,
+  tx: Transaction,
+  { userId, name, token }: Sender,
+  { topic, content, dueAt }: Draft & { topic: string },
+): Promise<{ row: NotificationRow; textBytes: number }> {
+  const now = context.now();
+  const createdAt = Math.max(now, Math.round(dueAt ?? now));
+  const scheduled = createdAt > now;
+  const row: NotificationRow = {
+    id: context.notificationId(createdAt),
+    topic,
+    sender_id: userId,
+    sender: name,
+    token_id: token?.id ?? null,
+    token_name: token?.name ?? null,
+    key: content.key ?? null,
+    priority: content.priority,
+    content: JSON.stringify(content),
+    search: searchText(content),
+    created_at: createdAt,
+    phase: scheduled ? 'scheduled' : 'delivered',
+    due_at: scheduled ? createdAt : nextRepeat(content, now),
+    most_repeats: content.repeat ? MAX_REPEATS : 0,
+  };
+  await insertNotification(tx, row);
+  const bytes = Buffer.byteLength(row.content) + Buffer.byteLength(row.search);
+  return { row, textBytes: (await countText(tx, { userId, bytes })).rows[0]?.text_bytes ?? 0 };
+}

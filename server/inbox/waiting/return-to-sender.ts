@@ -1,0 +1,54 @@
+import { LIMITS } from '../../../src/protocol/limits.ts';
+import type { Content } from '../../../src/protocol/notification.ts';
+import { shorten } from '../../base/clean-text.ts';
+import { abridge, isTooLong } from '../../base/long-text.ts';
+import type { Context } from '../../db/context.ts';
+import type { Transaction } from '../../db/database.ts';
+import { ownInbox } from '../../topics/names.ts';
+import { distribute } from '../distribute.ts';
+import { endNotifications } from '../end.ts';
+import { storeNotification } from '../store.ts';
+
+/**
+ * Takes a notification off the schedule, and tells its sender why in her own inbox. She gets its text and its
+ * upload back, but no links or buttons, since a stolen token may have sent it.
+ */
+export async function returnToSender(
+  context: Context,
+  tx: Transaction,
+  id: string,
+  { because, state }: { because: string; state: 'open' | 'handled' },
+): Promise<void> {
+  const { sql } = tx;
+  const {
+    sender_id: userId,
+    sender: name,
+    topic,
+    token_name,
+    content: stored,
+  } = await sql.selectFrom('notifications').selectAll().where('id', '=', id).executeTakeFirstOrThrow();
+  if (userId !== null) {
+    const { title, body, file }: Content = JSON.parse(stored);
+    const by = token_name === null ? '' : ` with the token "${token_name}"`;
+    const text = `This was scheduled for "${topic}"${by}, but ${because}.\n\n${body}`.trimEnd();
+    const content: Content = {
+      title: shorten(title ? `Not delivered: ${title}` : 'Not delivered', LIMITS.titleCharacters),
+      body: isTooLong(text) ? abridge(text) : text,
+      ...{ markdown: false, priority: 3, tags: [], actions: [] },
+      file: file?.expiresAt ? file : undefined,
+    };
+    const { row } = await storeNotification(
+      context,
+      tx,
+      { userId, name },
+      { topic: ownInbox(name), content },
+    );
+    await sql
+      .updateTable('files')
+      .set({ notification_id: row.id })
+      .where('notification_id', '=', id)
+      .execute();
+    await distribute(context, tx, row, state);
+  }
+  await endNotifications(tx, [id], 'sender');
+}

@@ -1,0 +1,62 @@
+// What a caller can do to topics and their members.
+import type { Member, Members, Topic } from '../../src/protocol/account.ts';
+import type { Caller } from '../base/caller.ts';
+import { Problem } from '../base/problem.ts';
+import type { Context } from '../db/context.ts';
+import { assertMay } from './access.ts';
+import { findDeparture, listLeavers } from './departures.ts';
+import { claimTopic, ensureTopic } from './destination.ts';
+import { grant, listMembers, revoke } from './members.ts';
+import { isOwnInbox } from './names.ts';
+import { deleteTopic, noSuchTopic, placeOf } from './topics.ts';
+
+export function makeTopic({ db, now }: Context, caller: Caller, name: string): Promise<Topic> {
+  if (isOwnInbox(name)) {
+    throw new Problem(400, "A name with @ is a user's own inbox, which comes with her account.", {
+      field: 'name',
+    });
+  }
+  return db.write(async (tx) => {
+    const { topic, isNew } = await claimTopic(tx, caller, name, now());
+    if (!isNew) throw new Problem(409, `There is already a topic "${topic}".`, { field: 'name' });
+    return { name, role: 'owner', muted: false, minPriority: 1 };
+  });
+}
+
+/** With no caller, it is the command line's deed. */
+export function removeTopic({ db, now }: Context, caller: Caller | undefined, topic: string): Promise<void> {
+  return db.write(async (tx) => {
+    const place = await placeOf(tx, caller ?? { userId: 0 }, topic);
+    if (place.role === undefined) throw noSuchTopic(topic);
+    if (caller) assertMay(caller, 'manage', place);
+    if (isOwnInbox(topic))
+      throw new Problem(409, `"${topic}" is a user's own inbox, and goes only with her account.`);
+    await deleteTopic(tx, topic, now());
+  });
+}
+
+export async function readMembers({ db }: Context, caller: Caller, topic: string): Promise<Members> {
+  assertMay(caller, 'manage', await placeOf(db, caller, topic));
+  const brief = ({ user, role }: Member): Member => ({ user, role });
+  return {
+    members: (await listMembers(db, topic)).map(brief),
+    left: (await listLeavers(db, { topic })).map(brief),
+  };
+}
+
+export function setRole({ db, now }: Context, caller: Caller, topic: string, member: Member): Promise<void> {
+  return db.write(async (tx) => {
+    if (caller.admin) return grant(tx, await ensureTopic(tx, topic, now()), member, 'admin');
+    const kept = member.user === caller.name && (await findDeparture(tx, topic, caller.userId))?.role;
+    if (kept) assertMay(caller, 'comeBack', { kept, asked: member.role });
+    else assertMay(caller, 'manage', await placeOf(tx, caller, topic));
+    await grant(tx, topic, member, kept ? 'herself' : 'owner');
+  });
+}
+
+export function removeMember({ db }: Context, caller: Caller, topic: string, user: string): Promise<void> {
+  return db.write(async (tx) => {
+    assertMay(caller, 'removeMember', { ...(await placeOf(tx, caller, topic)), user });
+    await revoke(tx, topic, user, user === caller.name ? 'herself' : 'owner');
+  });
+}

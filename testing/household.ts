@@ -1,0 +1,42 @@
+import type { Reader } from '../server/db/database.ts';
+import type { Role } from '../src/protocol/account.ts';
+import type { Api, Reply } from './api.ts';
+import { type Installation, install } from './installation.ts';
+
+export interface Household extends Installation, Record<'root' | 'ada' | 'bob' | 'eve', Api> {}
+
+/** The admin root; ada, who owns the topic home; bob, who writes there; and eve, who has nothing to do with it. */
+export async function installHousehold(
+  dialect: Reader['dialect'],
+  settings?: Parameters<typeof install>[1],
+): Promise<Household> {
+  const site = await install(dialect, settings);
+  const root = await site.user('root', true);
+  const [ada, bob, eve] = [await site.user('ada'), await site.user('bob'), await site.user('eve')];
+  await makeTopic(ada, 'home');
+  await setRole(ada, 'home', 'bob', 'writer');
+  return { ...site, root, ada, bob, eve };
+}
+
+export function makeTopic(as: Api, name: string): Promise<Reply> {
+  return as.call('POST', '/api/topics', { name });
+}
+
+export function setRole(as: Api, topic: string, user: string, role: Role): Promise<Reply> {
+  return as.call('PUT', `/api/topics/${topic}/members/${user}`, { role });
+}
+
+export function removeMember(as: Api, topic: string, user: string): Promise<Reply> {
+  return as.call('DELETE', `/api/topics/${topic}/members/${user}`);
+}
+
+/** Each as "name: role". */
+export async function topicsOf(as: Api): Promise<string[]> {
+  const { topics } = (await as.get('/api/topics')).json;
+  return topics.map(({ name, role }: { name: string; role: Role }) => `${name}: ${role}`);
+}
+
+/** Each as "title: state", newest first. */
+export async function inboxOf(as: Api): Promise<string[]> {
+  return (await as.list()).map(({ title, state }) => `${title}: ${state}`);
+}
