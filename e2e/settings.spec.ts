@@ -50,7 +50,7 @@ test('an admin adds a user, shares a topic with her, mutes it, and sets quiet ho
   await page.getByLabel('Alerts', { exact: true }).last().selectOption('Mute for an hour');
   await expect(page.getByLabel('Alerts', { exact: true }).last()).toContainText('Muted until');
   await button(page, 'Members of ops').click();
-  await page.getByLabel('User', { exact: true }).fill('bea');
+  await page.getByLabel('User', { exact: true }).selectOption('bea');
   await button(page, 'Add member').click();
   await expect(button(page, 'Remove bea')).toBeVisible();
   await button(page, 'Close').click();

@@ -141,8 +141,9 @@ export class TestServer {
     return { name, password };
   }
 
-  addToken(user: string, { topic }: { topic?: string } = {}): Promise<string> {
-    return this.#administer(['token', 'create', user, ...(topic ? ['--topic', topic] : [])]);
+  addToken(user: string, flags: { topic?: string; name?: string } = {}): Promise<string> {
+    const given = Object.entries(flags).flatMap(([flag, value]) => (value ? [`--${flag}`, value] : []));
+    return this.#administer(['token', 'create', user, ...given]);
   }
 
   /** Calls a route with real curl: by Digest for an account, as a bearer for a token. */

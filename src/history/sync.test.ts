@@ -160,6 +160,23 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     for (const device of [phone, slow]) expect(await device.list()).toMatchObject([{ state: 'handled' }]);
   });
 
+  it("a push takes the place of its own sender's alone, so a device that cannot sync loses nothing", async () => {
+    const { ada, phone, user } = await setUp();
+    const bob = await user('bob');
+    await ada.call('PUT', '/api/topics/@ada/members/bob', { role: 'writer' });
+    const late = await bob.publish({ title: 'Late guest', topic: '@ada', key: 'j' });
+    for (const [as, title, key] of [
+      [ada, 'Hers', 'k'],
+      [bob, 'Guest', 'k'],
+      [bob, 'Guest again', 'k'],
+      [ada, 'Newer', 'j'],
+    ]) {
+      await phone.push(await as.publish({ title, topic: '@ada', key }));
+    }
+    expect(await phone.push(late)).toMatchObject({ deservesAlert: true });
+    expect(await phone.list()).toEqual((await ada.list()).map(brief));
+  });
+
   it('a new device gets the newest page first, and nothing of it counts as news', async () => {
     const { ada, phone } = await setUp();
     await Promise.all(Array.from({ length: 300 }, () => ada.publish()));

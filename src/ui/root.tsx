@@ -4,12 +4,15 @@ import { lazy } from './kit/lazy.tsx';
 import { Shell } from './shell/shell.tsx';
 
 const Welcome = lazy(async () => (await import('./sign-in/welcome.tsx')).Welcome);
+const Join = lazy(async () => (await import('./sign-in/join.tsx')).Join);
 
 export function Root({ app }: { app: App }): VNode {
   const { account, user } = app.status.value;
+  const route = app.router.route.value;
+  const usual = account === 'signed-out' ? <Welcome /> : user && <Shell key={user} />;
   return (
     <AppContext.Provider value={app}>
-      {account === 'signed-out' ? <Welcome /> : user && <Shell key={user} />}
+      {route.screen === 'join' ? <Join key={route.secret} secret={route.secret} /> : usual}
     </AppContext.Provider>
   );
 }

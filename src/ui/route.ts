@@ -20,7 +20,10 @@ export type Route =
   | { screen: 'settings'; section?: Section }
   | { screen: 'compose'; title?: string; body?: string; url?: string }
   | { screen: 'guide' }
-  | { screen: 'pair'; code: string };
+  | { screen: 'first-alerts' }
+  | { screen: 'waiting' }
+  | { screen: 'pair'; code: string }
+  | { screen: 'join'; secret: string };
 
 const PRIORITIES: Priority[] = [1, 2, 3, 4, 5];
 
@@ -37,7 +40,8 @@ export function parseRoute(hash: string): Route {
   if (first === 'settings') return { screen: 'settings', section: SECTIONS.find((name) => name === second) };
   if (first === 'compose')
     return { screen: 'compose', title: get('title'), body: get('text'), url: get('url') };
-  if (first === 'guide') return { screen: 'guide' };
+  if (first === 'guide' || first === 'first-alerts' || first === 'waiting') return { screen: first };
+  if (first === 'join') return { screen: 'join', secret: second };
   if (first === 'pair') return { screen: 'pair', code: second };
 
   const id = first === 'n' && second ? second : undefined;
@@ -69,6 +73,12 @@ export function pairPath(code: string): string {
   return `#/pair/${code}`;
 }
 
+export function joinPath(secret: string): string {
+  return `#/join/${secret}`;
+}
+
 export const HOME_PATH = '#/';
 export const COMPOSE_PATH = '#/compose';
 export const GUIDE_PATH = '#/guide';
+export const FIRST_ALERTS_PATH = '#/first-alerts';
+export const WAITING_PATH = '#/waiting';

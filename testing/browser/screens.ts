@@ -9,7 +9,7 @@ async function open(page: Page, path: string, ...buttons: (string | RegExp)[]): 
 }
 
 /** How to reach each screen of a signed-in page that holds the samples, and a text that shows it is ready. */
-const SCREENS: Record<string, [reach: (page: Page) => Promise<void>, ready: string]> = {
+const SCREENS: Record<string, [reach: (page: Page) => Promise<void>, ready: string | RegExp]> = {
   list: [(page) => open(page, '#/'), 'Disk almost full'],
   detail: [
     async (page) => {
@@ -19,14 +19,24 @@ const SCREENS: Record<string, [reach: (page: Page) => Promise<void>, ready: stri
     },
     'No pushes',
   ],
+  mute: [(page) => page.getByRole('button', { name: /^Mute/ }).click(), 'with no alert'],
   snooze: [(page) => page.getByRole('button', { name: 'Snooze' }).click(), 'In an hour'],
   selecting: [(page) => open(page, '#/all', 'Filters', 'Select'), '0 selected'],
   empty: [(page) => open(page, '#/snoozed'), 'Nothing snoozed'],
   compose: [(page) => open(page, '#/compose'), 'Message'],
+  'new-topic': [
+    async (page) => {
+      await page.getByLabel('Topic').fill('garden');
+      await page.getByRole('button', { name: 'Send' }).click();
+    },
+    'only you will get this',
+  ],
+  waiting: [(page) => open(page, '#/waiting'), /Nothing is waiting|Due /],
+  'first-alerts': [(page) => open(page, '#/first-alerts'), 'Go to your list'],
   guide: [(page) => open(page, '#/guide', 'Send a test'), 'The server stored'],
-  settings: [(page) => open(page, '#/settings'), 'Everyone on this server'],
+  settings: [(page) => open(page, '#/settings'), 'Accounts and invitations'],
   topics: [(page) => open(page, '#/settings/topics'), 'Alert for'],
-  members: [(page) => open(page, '#/settings/topics', 'Members of home'), 'Add member'],
+  members: [(page) => open(page, '#/settings/topics', 'Members of home'), /Add member|nobody else/],
   'quiet-hours': [(page) => open(page, '#/settings/quiet-hours'), 'Time zone'],
   pairing: [(page) => open(page, '#/settings/devices', 'Pair a device'), 'Scan this'],
   tokens: [
@@ -39,6 +49,14 @@ const SCREENS: Record<string, [reach: (page: Page) => Promise<void>, ready: stri
   ],
   account: [(page) => open(page, '#/settings/account'), 'Change password'],
   users: [(page) => open(page, '#/settings/users', 'New user'), 'First password'],
+  invite: [(page) => open(page, '#/settings/users', 'Invite someone'), 'Your own inbox'],
+  join: [
+    async (page) => {
+      await open(page, '#/settings/users', 'Invite someone', 'Make the link');
+      await open(page, new URL(await page.getByText(/#\/join/).innerText()).hash);
+    },
+    'has invited you',
+  ],
 };
 
 /** Yields the name of each screen while it is shown and at rest. */

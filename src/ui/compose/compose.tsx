@@ -1,25 +1,47 @@
 import type { VNode } from 'preact';
-import { useId, useRef } from 'preact/hooks';
+import { useId, useRef, useState } from 'preact/hooks';
 import { request } from '../../history/api.ts';
-import type { Topic } from '../../protocol/account.ts';
+import type { Topics } from '../../protocol/account.ts';
+import { TOPIC_PATTERN } from '../../protocol/limits.ts';
 import { useApp } from '../app.ts';
 import { PRIORITY_NAMES } from '../inbox/wording.ts';
+import { Dialog } from '../kit/dialog.tsx';
 import { Choice, Field, Form, type FormValues, VERBATIM } from '../kit/form.tsx';
 import { Card, Screen } from '../kit/screen.tsx';
 import { useResource } from '../kit/use-resource.ts';
 import { HOME_PATH } from '../route.ts';
 
-const FIELDS = ['title', 'body', 'url', 'topic', 'priority'];
+const FIELDS = ['title', 'body', 'url', 'priority'];
+
+type Fields = Record<string, string>;
+
+/** Whether sending to this name would make a topic, as far as she can know. */
+async function isNewTopic(typed: string): Promise<boolean> {
+  if (!TOPIC_PATTERN.test(typed)) return false;
+  const { topics, left, others } = await request<Topics>('GET', 'api/topics');
+  const writable = [...topics.filter(({ role }) => role !== 'reader'), ...others];
+  return !(
+    [...topics, ...left].some(({ name }) => name === typed) ||
+    writable.some(({ name }) => name.toLowerCase() === typed.toLowerCase())
+  );
+}
 
 /** Also where another app's share arrives. Nothing is sent until she presses the button. */
 export function Compose({ title, body, url }: { title?: string; body?: string; url?: string }): VNode {
   const { router, toasts } = useApp();
-  const topics = useResource<{ topics: Topic[] }>('api/topics').value?.topics ?? [];
+  const topics = useResource<Topics>('api/topics').value?.topics ?? [];
   const [bodyId, topicsId] = [useId(), useId()];
   const attempt = useRef({ fields: '', key: '' });
+  const [unconfirmed, setUnconfirmed] = useState<Fields>();
 
-  async function send(value: FormValues): Promise<void> {
-    const fields = Object.fromEntries(FIELDS.map((name) => [name, value(name)]));
+  async function submit(value: FormValues): Promise<void> {
+    const topic = value('topic').trim();
+    const fields = { ...Object.fromEntries(FIELDS.map((name) => [name, value(name)])), topic };
+    if (await isNewTopic(topic)) setUnconfirmed(fields);
+    else await send(fields);
+  }
+
+  async function send(fields: Fields): Promise<void> {
     // Pressing again after an answer was lost must not send it twice.
     if (attempt.current.fields !== JSON.stringify(fields)) {
       attempt.current = {
@@ -37,7 +59,7 @@ export function Compose({ title, body, url }: { title?: string; body?: string; u
   return (
     <Screen title="Write">
       <Card>
-        <Form action="Send" onSubmit={send}>
+        <Form action="Send" onSubmit={submit}>
           <Field label="Title" name="title" dir="auto" defaultValue={title} autocomplete="off" />
           <div class="field">
             <label for={bodyId}>Message</label>
@@ -60,6 +82,13 @@ export function Compose({ title, body, url }: { title?: string; body?: string; u
           </datalist>
         </Form>
       </Card>
+      {unconfirmed && (
+        <Dialog title={`Make the topic ${unconfirmed.topic}?`} onClose={() => setUnconfirmed(undefined)}>
+          <Form action="Make it and send" onSubmit={() => send(unconfirmed)}>
+            <p>You have no topic of that name. In a new one, only you will get this.</p>
+          </Form>
+        </Dialog>
+      )}
     </Screen>
   );
 }

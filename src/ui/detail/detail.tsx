@@ -5,18 +5,19 @@ import { useApp } from '../app.ts';
 import { Avatar, imageOf, Picture, PriorityLabel, Tags, TopicLabel } from '../inbox/labels.tsx';
 import { Empty } from '../inbox/list/list-end.tsx';
 import { VerdictBar, type Verdicts } from '../inbox/verdict-bar.tsx';
-import { headlineOf } from '../inbox/wording.ts';
+import { headlineOf, senderOf } from '../inbox/wording.ts';
 import { IconButton } from '../kit/button.tsx';
 import { useCopy } from '../kit/copy.tsx';
 import { Heading } from '../kit/heading.tsx';
 import { Icon } from '../kit/icon.tsx';
 import { lazy } from '../kit/lazy.tsx';
 import { formatMoment } from '../kit/time.ts';
-import { useLoaded } from '../kit/use-loaded.ts';
 import { type Filter, inboxPath } from '../route.ts';
+import { MuteButton } from '../topics/muting.tsx';
 import { Actions } from './actions.tsx';
 import { PlainText } from './plain-text.tsx';
 import { Trail } from './trail.tsx';
+import { useItem } from './use-item.ts';
 import './detail.css';
 
 const Markdown = lazy(async () => (await import('./markdown.tsx')).Markdown);
@@ -39,7 +40,15 @@ function LeftOut({ notes }: { notes: NonNullable<Item['leftOut']> }): VNode {
   );
 }
 
-function Article({ item, onDone }: { item: Item; onDone: () => void }): VNode {
+function Article({
+  item,
+  latestPath,
+  onDone,
+}: {
+  item: Item;
+  latestPath?: string;
+  onDone: () => void;
+}): VNode {
   const state = describeState(item);
   return (
     <article class="detail">
@@ -49,7 +58,7 @@ function Article({ item, onDone }: { item: Item; onDone: () => void }): VNode {
           <TopicLabel topic={item.topic} />
           <small>
             <time dateTime={item.createdAt}>{formatMoment(item.createdAt)}</time> · from{' '}
-            <bdi>{item.sender}</bdi>
+            <bdi>{senderOf(item)}</bdi>
           </small>
         </div>
       </header>
@@ -59,6 +68,11 @@ function Article({ item, onDone }: { item: Item; onDone: () => void }): VNode {
         <PriorityLabel priority={item.priority} />
         <Tags item={item} />
       </p>
+      {latestPath && (
+        <a class="button" href={latestPath}>
+          Replaced by a later one <Icon name="forward" />
+        </a>
+      )}
       {item.body && (item.markdown ? <Markdown text={item.body} /> : <PlainText text={item.body} />)}
       {item.partial && <p class="note">This is a preview. The rest comes with the next connection.</p>}
       <Picture class="detail-image" url={imageOf(item)} alt="The notification’s picture" />
@@ -70,16 +84,19 @@ function Article({ item, onDone }: { item: Item; onDone: () => void }): VNode {
 }
 
 export function Detail({ id, filter, verdicts }: { id: string; filter: Filter; verdicts: Verdicts }): VNode {
-  const { history, router } = useApp();
+  const { router } = useApp();
   const copy = useCopy();
-  const { value, error, reload } = useLoaded(async () => ({ item: await history.get(id) }));
-  useEffect(() => history.watch(reload), []);
-  const item = value?.item;
+  const { item, replacement, absence } = useItem(id);
+  const latestPath = replacement && inboxPath(filter, replacement);
+  useEffect(() => {
+    if (latestPath && !item) router.replace(latestPath);
+  }, [latestPath, item]);
 
   return (
     <section class="pane" aria-label="Notification">
       <div class="bar detail-bar">
         <IconButton icon="back" label="Back" onClick={() => router.up(inboxPath(filter))} />
+        {item && <MuteButton topic={item.topic} />}
         {item && (
           <IconButton
             icon="copy"
@@ -90,13 +107,9 @@ export function Detail({ id, filter, verdicts }: { id: string; filter: Filter; v
       </div>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: a keyboard must be able to scroll it. */}
       <div class="scroller" tabIndex={0}>
-        {item && <Article item={item} onDone={verdicts.handle} />}
-        {!item && (value || error) && (
-          <Empty
-            picture={<Icon name="help" />}
-            title="Not here"
-            text={error ?? 'It was withdrawn or replaced, or has yet to arrive.'}
-          />
+        {item && <Article item={item} latestPath={latestPath} onDone={verdicts.handle} />}
+        {!item && !latestPath && absence && (
+          <Empty picture={<Icon name="help" />} title="Not here" text={absence} />
         )}
       </div>
       {item && <VerdictBar open={item.state === 'open'} verdicts={verdicts} />}

@@ -1,4 +1,4 @@
-import type { Content, Priority } from '../../protocol/notification.ts';
+import type { Content, Notification, Priority } from '../../protocol/notification.ts';
 import { openingOf } from '../../protocol/plain-text.ts';
 import type { View } from '../route.ts';
 
@@ -23,6 +23,10 @@ export const PRIORITY_FLOORS: [string, string][] = [
 
 export function topicName(topic: string, user: string | undefined): string {
   return topic === `@${user}` ? 'Personal' : topic;
+}
+
+export function senderOf({ sender, tokenName }: Pick<Notification, 'sender' | 'tokenName'>): string {
+  return tokenName ? `${tokenName} (${sender})` : sender;
 }
 
 /** More than two lines of the widest list can show. */

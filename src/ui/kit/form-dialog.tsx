@@ -9,8 +9,8 @@ interface FormDialogProps {
   /** Names both the button and the dialog that it opens. */
   title: string;
   icon: IconName;
-  /** Shows the title on the button, beside the icon. */
-  labelled?: boolean;
+  /** Shows the title on the button, beside the icon, or a shorter text. */
+  labelled?: true | string;
   action: string;
   danger?: boolean;
   onSubmit: (value: FormValues) => Promise<unknown>;
@@ -37,8 +37,8 @@ export function FormDialog({
   return (
     <>
       {labelled ? (
-        <Button icon={icon} onClick={() => setOpen(true)}>
-          {title}
+        <Button icon={icon} label={labelled === true ? undefined : title} onClick={() => setOpen(true)}>
+          {labelled === true ? title : labelled}
         </Button>
       ) : (
         <IconButton icon={icon} label={title} onClick={() => setOpen(true)} />

@@ -1,5 +1,5 @@
 import type { ComponentChildren, InputHTMLAttributes, VNode } from 'preact';
-import { useId } from 'preact/hooks';
+import { useId, useState } from 'preact/hooks';
 import { Button } from './button.tsx';
 import { useTask } from './use-task.ts';
 import './form.css';
@@ -66,8 +66,34 @@ export function Field({ label, hint, ...input }: FieldProps): VNode {
   );
 }
 
+export function PasswordField({
+  autocomplete,
+}: {
+  autocomplete: 'current-password' | 'new-password';
+}): VNode {
+  const [shown, setShown] = useState(false);
+  return (
+    <div class="password">
+      <Field
+        label="Password"
+        name="password"
+        {...(shown ? { type: 'text' } : { type: 'password' })}
+        autocomplete={autocomplete}
+        required
+        {...VERBATIM}
+      />
+      <Button tone="quiet" onClick={() => setShown(!shown)}>
+        {shown ? 'Hide' : 'Show'}
+        <span class="offscreen"> the password</span>
+      </Button>
+    </div>
+  );
+}
+
 interface ChoiceProps {
   label: string;
+  /** Within a row that says what it is for, so only a screen reader needs the label. */
+  inline?: boolean;
   /** Each value with its text. */
   options: [value: string, text: string][];
   name?: string;
@@ -76,11 +102,13 @@ interface ChoiceProps {
   onChange?: (value: string) => void;
 }
 
-export function Choice({ label, options, name, value, onChange }: ChoiceProps): VNode {
+export function Choice({ label, inline, options, name, value, onChange }: ChoiceProps): VNode {
   const id = useId();
   return (
-    <div class="field">
-      <label for={id}>{label}</label>
+    <div class="field" data-inline={inline}>
+      <label for={id} class={inline ? 'offscreen' : undefined}>
+        {label}
+      </label>
       <select
         id={id}
         name={name}

@@ -1,5 +1,4 @@
 import type { VNode } from 'preact';
-import { encode } from 'uqr';
 import { request } from '../../history/api.ts';
 import type { Code } from '../../protocol/account.ts';
 import { isLoopback } from '../../protocol/http.ts';
@@ -7,23 +6,17 @@ import { Failure } from '../kit/form.tsx';
 import { formatTime } from '../kit/time.ts';
 import { useLoaded } from '../kit/use-loaded.ts';
 import { pairPath } from '../route.ts';
-
-function QrCode({ text }: { text: string }): VNode {
-  const { data, size } = encode(text, { border: 4 });
-  const squares = data.flatMap((row, y) => row.map((dark, x) => (dark ? `M${x} ${y}h1v1h-1z` : '')));
-  return (
-    <svg viewBox={`0 0 ${size} ${size}`} role="img" aria-label="QR code of the pairing link">
-      <path d={squares.join('')} />
-    </svg>
-  );
-}
+import { QrCode } from './qr-code.tsx';
 
 export function Pairing(): VNode {
   const { value, error } = useLoaded(() => request<Code>('POST', 'api/codes'));
   if (!value) return <Failure message={error} />;
   return (
     <div class="pairing">
-      <QrCode text={new URL(pairPath(value.code), document.baseURI).href} />
+      <QrCode
+        text={new URL(pairPath(value.code), document.baseURI).href}
+        label="QR code of the pairing link"
+      />
       <p class="code">{value.code}</p>
       <p class="soft">
         Scan this on the other device, or type the code in its installed app. It works once, until{' '}

@@ -7,11 +7,11 @@ import { Icon, type IconName } from '../kit/icon.tsx';
 import { Card, Screen } from '../kit/screen.tsx';
 import { useResource } from '../kit/use-resource.ts';
 import { GUIDE_PATH, type Section, settingsPath } from '../route.ts';
+import { Topics } from '../topics/topics.tsx';
 import { Account } from './account.tsx';
 import { Devices } from './devices.tsx';
 import { QuietHoursForm } from './quiet-hours.tsx';
 import { Tokens } from './tokens.tsx';
-import { Topics } from './topics.tsx';
 import { Users } from './users.tsx';
 import './settings.css';
 
@@ -41,7 +41,7 @@ const SECTIONS: Record<Section, { name: string; icon: IconName; about: string; C
   devices: { name: 'Devices', icon: 'devices', about: 'Pair, rename, remove', Content: Devices },
   tokens: { name: 'Tokens', icon: 'key', about: 'For scripts and monitors', Content: Tokens },
   account: { name: 'Account', icon: 'user', about: 'Password, export, signing out', Content: Account },
-  users: { name: 'Users', icon: 'users', about: 'Everyone on this server', Content: Users },
+  users: { name: 'Users', icon: 'users', about: 'Accounts and invitations', Content: Users },
 };
 
 function MenuLink({

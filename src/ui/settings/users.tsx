@@ -1,10 +1,12 @@
 import type { VNode } from 'preact';
-import type { User } from '../../protocol/account.ts';
+import { useState } from 'preact/hooks';
+import type { Invitation, User } from '../../protocol/account.ts';
 import { useApp } from '../app.ts';
 import { Choice, Failure, Field, type FormValues, VERBATIM } from '../kit/form.tsx';
 import { FormDialog } from '../kit/form-dialog.tsx';
 import { Card, Entry } from '../kit/screen.tsx';
 import { useResource } from '../kit/use-resource.ts';
+import { Invitations, type Link, LinkDialog } from './invitations.tsx';
 
 function Rank({ admin = false }: { admin?: boolean }): VNode {
   const options: [string, string][] = [
@@ -18,7 +20,7 @@ function accountOf(value: FormValues): { password?: string; admin: boolean } {
   return { password: value('password') || undefined, admin: value('rank') === 'admin' };
 }
 
-export function Users(): VNode {
+function Accounts({ makeLink }: { makeLink: (wish: { user: string }) => Promise<void> }): VNode {
   const { user: me } = useApp().status.value;
   const { value, error, change } = useResource<{ users: User[] }>('api/users');
   return (
@@ -36,6 +38,16 @@ export function Users(): VNode {
             <Entry key={name} name={name} detail={detail.filter(Boolean).join(' · ')}>
               {name !== me && (
                 <>
+                  {source === 'database' && (
+                    <FormDialog
+                      title={`Password link for ${name}`}
+                      icon="key"
+                      action="Make the link"
+                      onSubmit={() => makeLink({ user: name })}
+                    >
+                      <p>With it, {name} chooses a new password. The old one works until then.</p>
+                    </FormDialog>
+                  )}
                   <FormDialog
                     title={`Change ${name}`}
                     icon="compose"
@@ -60,7 +72,10 @@ export function Users(): VNode {
                     danger
                     onSubmit={() => change('DELETE', path)}
                   >
-                    <p>Their inbox, devices and tokens are deleted for good.</p>
+                    <p>
+                      Their inbox, devices and tokens are deleted for good. A topic that they alone own passes
+                      to one of its writers.
+                    </p>
                   </FormDialog>
                 </>
               )}
@@ -80,5 +95,19 @@ export function Users(): VNode {
         <Rank />
       </FormDialog>
     </Card>
+  );
+}
+
+export function Users(): VNode {
+  const links = useResource<{ invitations: Invitation[] }>('api/invitations');
+  const [link, setLink] = useState<Link>();
+  const makeLink = async (wish: Partial<Invitation>): Promise<void> =>
+    setLink(await links.change('POST', 'api/invitations', wish));
+  return (
+    <>
+      <Invitations links={links} makeLink={makeLink} />
+      <Accounts makeLink={makeLink} />
+      {link && <LinkDialog link={link} onClose={() => setLink(undefined)} />}
+    </>
   );
 }

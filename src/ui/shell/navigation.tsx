@@ -11,6 +11,7 @@ import {
   settingsPath,
   VIEWS,
   type View,
+  WAITING_PATH,
 } from '../route.ts';
 import './navigation.css';
 
@@ -60,6 +61,7 @@ export function Navigation({ route }: { route: Route }): VNode {
           current={filter.view === view && !(view === 'open' && filter.topic)}
         />
       ))}
+      <Place path={WAITING_PATH} icon="waiting" name="Waiting" current={route.screen === 'waiting'} />
       <div class="topics">
         {topics.size > 0 && <p>Topics</p>}
         {[...topics].map((topic) => (

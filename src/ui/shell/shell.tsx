@@ -11,6 +11,8 @@ import './shell.css';
 const Settings = lazy(async () => (await import('../settings/settings.tsx')).Settings);
 const Compose = lazy(async () => (await import('../compose/compose.tsx')).Compose);
 const Guide = lazy(async () => (await import('../guide/guide.tsx')).Guide);
+const FirstAlerts = lazy(async () => (await import('../guide/first-alerts.tsx')).FirstAlerts);
+const Waiting = lazy(async () => (await import('../waiting/waiting.tsx')).Waiting);
 
 function screenFor(route: Route): VNode | undefined {
   switch (route.screen) {
@@ -22,7 +24,12 @@ function screenFor(route: Route): VNode | undefined {
       return <Compose title={route.title} body={route.body} url={route.url} />;
     case 'guide':
       return <Guide />;
+    case 'first-alerts':
+      return <FirstAlerts />;
+    case 'waiting':
+      return <Waiting />;
     case 'pair':
+    case 'join':
       return undefined;
   }
 }

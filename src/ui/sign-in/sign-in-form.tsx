@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { useApp } from '../app.ts';
 import { Button } from '../kit/button.tsx';
-import { Field, Form, type FormValues, VERBATIM } from '../kit/form.tsx';
+import { Field, Form, type FormValues, PasswordField, VERBATIM } from '../kit/form.tsx';
 import { provePassword } from './prove-password.ts';
 
 /** Signs in by password, or by a pairing code that was typed or came in the address. */
@@ -43,12 +43,21 @@ export function SignInForm({ code }: { code?: string }): VNode {
             required
             {...VERBATIM}
           />
-          <Field label="Password" name="password" type="password" autocomplete="current-password" required />
+          <PasswordField autocomplete="current-password" />
         </Form>
       )}
       <Button tone="quiet" onClick={() => setPairing(!pairing)}>
         {pairing ? 'Use a password instead' : 'Use a pairing code'}
       </Button>
+      {!pairing && (
+        <details class="forgotten">
+          <summary>Forgot your password?</summary>
+          <p>Ask an admin of this server for a password link. They make one under Settings, Users.</p>
+          <p>
+            If you are the admin, run <code>pushtray user passwd NAME</code> on the server.
+          </p>
+        </details>
+      )}
     </>
   );
 }

@@ -45,6 +45,7 @@ function Summary({ item, isNew }: Pick<RowProps, 'item' | 'isNew'>): VNode {
         <span class="labels">
           {isNew && <span class="offscreen">New</span>}
           <TopicLabel topic={item.topic} />
+          {item.tokenName && <bdi class="token-label">{item.tokenName}</bdi>}
           <time dateTime={item.createdAt}>{formatTime(item.createdAt)}</time>
           <PriorityLabel priority={item.priority} />
           {item.state === 'snoozed' && item.snoozedUntil && (

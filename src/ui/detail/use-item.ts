@@ -1,0 +1,36 @@
+import { useEffect, useRef } from 'preact/hooks';
+import type { Item } from '../../history/item.ts';
+import { useApp } from '../app.ts';
+import { useLoaded } from '../kit/use-loaded.ts';
+import { askForReplacement, findStoredReplacement } from './replacement.ts';
+
+interface Opened {
+  item?: Item;
+  /** The id of the one that has taken its place. */
+  replacement?: string;
+  /** Why there is nothing to show, once that is known. */
+  absence?: string;
+}
+
+/** The notification with this id, as the history changes. */
+export function useItem(id: string): Opened {
+  const { history } = useApp();
+  const lastSeen = useRef<Item | undefined>(undefined);
+  const { value, error, reload } = useLoaded(async (): Promise<Opened> => {
+    const item = await history.get(id);
+    const earlier = item ?? lastSeen.current;
+    lastSeen.current = earlier;
+    const isOutdated = earlier && (!item || item.replaced);
+    return { item, replacement: isOutdated ? await findStoredReplacement(history, earlier) : undefined };
+  });
+  useEffect(() => history.watch(reload), []);
+
+  const mustAsk = value !== undefined && !value.replacement && (!value.item || value.item.replaced === true);
+  const asked = useLoaded(
+    async () => mustAsk && { replacement: await askForReplacement(id) },
+    [mustAsk],
+  ).value;
+  if (!mustAsk) return { ...value, absence: error };
+  const absence = asked ? 'It was withdrawn, or has yet to arrive.' : 'Asking the server what became of it…';
+  return { item: value.item, replacement: asked ? asked.replacement : undefined, absence };
+}

@@ -1,0 +1,65 @@
+import type { VNode } from 'preact';
+import { useRef } from 'preact/hooks';
+import { request } from '../../history/api.ts';
+import type { Code, Invitation } from '../../protocol/account.ts';
+import { useApp } from '../app.ts';
+import { Button } from '../kit/button.tsx';
+import { Failure, Field, Form, type FormValues, PasswordField, VERBATIM } from '../kit/form.tsx';
+import { useLoaded } from '../kit/use-loaded.ts';
+import { FIRST_ALERTS_PATH, HOME_PATH } from '../route.ts';
+import { isInbox } from '../topics/roles.ts';
+import { Doorway } from './doorway.tsx';
+
+function greeting({ by, user, topics }: Invitation): string {
+  if (user) return 'Choose a new password. Your other devices are then signed out.';
+  const names = topics.map(({ name }) => name).filter((name) => !isInbox(name));
+  const where = names.length > 0 ? ` to ${new Intl.ListFormat('en-GB').format(names)}` : '';
+  return `${by} has invited you${where}. Choose a name and a password.`;
+}
+
+/** Where an invitation, or a link for a forgotten password, leads. */
+export function Join({ secret }: { secret: string }): VNode {
+  const { device, router, status } = useApp();
+  const { value: invitation, error } = useLoaded(() =>
+    request<Invitation>('POST', 'api/invitations/read', { secret }),
+  );
+  const accepted = useRef<Code | undefined>(undefined);
+  const { user: present } = status.value;
+  const isAnothers = present !== undefined && present !== invitation?.user;
+
+  async function accept(value: FormValues): Promise<void> {
+    const answers = { secret, name: value('username'), password: value('password') };
+    // The link works once, so a second try after a lost connection goes on from here.
+    accepted.current ??= await request<Code>('POST', 'api/invitations/accept', answers);
+    if (isAnothers) await device.sync().then(device.signOut);
+    await device.signIn(accepted.current.code);
+    router.replace(FIRST_ALERTS_PATH);
+  }
+
+  return (
+    <Doorway>
+      <Failure message={error} />
+      {invitation && (
+        <Form action={invitation.user ? 'Set the password' : 'Join'} onSubmit={accept}>
+          <p>{greeting(invitation)}</p>
+          {isAnothers && !accepted.current && (
+            <p class="note">Going on signs {present} out of this browser.</p>
+          )}
+          <Field
+            label="Username"
+            name="username"
+            defaultValue={invitation.user}
+            readOnly={invitation.user !== undefined}
+            autocomplete="username"
+            required
+            {...VERBATIM}
+          />
+          <PasswordField autocomplete="new-password" />
+        </Form>
+      )}
+      <Button tone="quiet" onClick={() => router.replace(HOME_PATH)}>
+        {present ? 'Back to the list' : 'Sign in instead'}
+      </Button>
+    </Doorway>
+  );
+}

@@ -1,0 +1,161 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Me, Role, Topic, Topics as TopicList, TopicPreferences } from '../../protocol/account.ts';
+import { useApp } from '../app.ts';
+import { PRIORITY_FLOORS, topicName } from '../inbox/wording.ts';
+import { Button } from '../kit/button.tsx';
+import { Dialog } from '../kit/dialog.tsx';
+import { Choice, Failure, Field, VERBATIM } from '../kit/form.tsx';
+import { FormDialog } from '../kit/form-dialog.tsx';
+import { Card, Entry } from '../kit/screen.tsx';
+import { type Resource, useResource } from '../kit/use-resource.ts';
+import { useTask } from '../kit/use-task.ts';
+import { parsePriority } from '../route.ts';
+import { Members } from './members.tsx';
+import { MutingChoice } from './muting.tsx';
+import { memberPath, topicPath } from './paths.ts';
+import { isInbox, roleName } from './roles.ts';
+
+type Change = Resource<unknown>['change'];
+
+function DeleteButton({ name, change }: { name: string; change: Change }): VNode {
+  return (
+    <FormDialog
+      title={`Delete ${name}`}
+      icon="trash"
+      action="Delete for everyone"
+      danger
+      onSubmit={() => change('DELETE', topicPath(name))}
+    >
+      <p>
+        Its members keep what they have received. What waits there is cancelled, and what its tokens still
+        send goes to their owners’ own inboxes.
+      </p>
+    </FormDialog>
+  );
+}
+
+function TopicCard({ topic, isAdmin, change }: { topic: Topic; isAdmin: boolean; change: Change }): VNode {
+  const { user } = useApp().status.value;
+  const { name, role, muted, minPriority } = topic;
+  const [managing, setManaging] = useState(false);
+  const task = useTask();
+  const title = topicName(name, user);
+  const manages = isAdmin || role === 'owner';
+  const prefer = (preferences: Partial<TopicPreferences>): void =>
+    void task.run(() => change('PATCH', topicPath(name), preferences));
+
+  return (
+    <Card title={title}>
+      <div class="fields">
+        <MutingChoice muted={muted} onChange={(muted) => prefer({ muted })} />
+        <Choice
+          label="Alert for"
+          value={String(minPriority)}
+          options={PRIORITY_FLOORS}
+          onChange={(floor) => prefer({ minPriority: parsePriority(floor) })}
+        />
+      </div>
+      <Failure message={task.error} />
+      <div class="buttons">
+        {manages && (
+          <Button icon="users" label={`Members of ${title}`} onClick={() => setManaging(true)}>
+            Members
+          </Button>
+        )}
+        {!isInbox(name) && (
+          <FormDialog
+            title={`Leave ${name}`}
+            icon="leave"
+            labelled="Leave"
+            action="Leave"
+            danger
+            onSubmit={() => change('DELETE', memberPath(name, user))}
+          >
+            <p>
+              You keep what you have received, and get nothing new. You and your tokens can no longer send
+              there.
+            </p>
+          </FormDialog>
+        )}
+        {!isInbox(name) && manages && <DeleteButton name={name} change={change} />}
+      </div>
+      {managing && (
+        <Dialog title={`Members of ${title}`} onClose={() => setManaging(false)}>
+          <Members topic={name} isAdmin={isAdmin} />
+        </Dialog>
+      )}
+    </Card>
+  );
+}
+
+/** Those that she has left and, for an admin, all the others. */
+function Elsewhere({ left, others, change }: Omit<TopicList, 'topics'> & { change: Change }): VNode {
+  const { user } = useApp().status.value;
+  const task = useTask();
+  const joinButton = (name: string, role: Role, text: string): VNode => (
+    <Button
+      tone="quiet"
+      label={`${text}: ${name}`}
+      onClick={() => task.run(() => change('PUT', memberPath(name, user), { role }))}
+    >
+      {text}
+    </Button>
+  );
+  return (
+    <Card title="Topics that you are not in">
+      <ul class="entries">
+        {left.map(({ name, role }) => (
+          <Entry key={name} name={name} detail={`You have left · ${roleName(name, role)}`}>
+            {joinButton(name, role, 'Come back')}
+          </Entry>
+        ))}
+        {others
+          .filter((other) => !left.some(({ name }) => name === other.name))
+          .map(({ name, ownerless }) => (
+            <Entry key={name} name={name} trouble={ownerless ? 'It has no owner' : undefined}>
+              {ownerless ? joinButton(name, 'owner', 'Take over') : joinButton(name, 'writer', 'Join')}
+              <DeleteButton name={name} change={change} />
+            </Entry>
+          ))}
+      </ul>
+      <Failure message={task.error} />
+    </Card>
+  );
+}
+
+export function Topics(): VNode {
+  const { user } = useApp().status.value;
+  const isAdmin = useResource<Me>('api/me').value?.user.admin ?? false;
+  const { value, error, change } = useResource<TopicList>('api/topics');
+  const { topics = [], left = [], others = [] } = value ?? {};
+  // Someone else's own inbox can be written to, but brings her nothing to mute.
+  const followed = topics.filter(({ name }) => !isInbox(name) || name === `@${user}`);
+  return (
+    <>
+      <Card text="Everyone in a topic gets what is sent there. What is muted still reaches your list.">
+        <Failure message={error} />
+        <FormDialog
+          title="New topic"
+          icon="plus"
+          labelled
+          action="Make"
+          onSubmit={(value) => change('POST', 'api/topics', { name: value('name') })}
+        >
+          <Field
+            label="Name"
+            name="name"
+            hint="Letters, digits, - and _"
+            autocomplete="off"
+            required
+            {...VERBATIM}
+          />
+        </FormDialog>
+      </Card>
+      {followed.map((topic) => (
+        <TopicCard key={topic.name} topic={topic} isAdmin={isAdmin} change={change} />
+      ))}
+      {left.length + others.length > 0 && <Elsewhere left={left} others={others} change={change} />}
+    </>
+  );
+}
