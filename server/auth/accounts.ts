@@ -37,7 +37,8 @@ function storedPassword(name: string, realm: string, password: string): Pick<Use
 
 export async function insertAccount(tx: Transaction, realm: string, account: NewAccount): Promise<User> {
   const { name, password, admin } = account;
-  const fault = faultInName(name);
+  // A browser would take either for a step along an address, and call another route.
+  const fault = /^\.\.?$/.test(name) ? 'A user name cannot be just dots.' : faultInName(name);
   if (fault) throw new Problem(400, fault, { field: 'name' });
   if (await findUser(tx, name))
     throw new Problem(409, `There is already a user "${name}".`, { field: 'name' });
@@ -83,6 +84,9 @@ export function changeAccount(
         .set({ admin: admin ? 1 : 0 })
         .where('id', '=', user.id)
         .execute();
+    }
+    if (admin === false) {
+      await tx.sql.deleteFrom('invitations').where('maker_id', '=', user.id).execute();
       await recallUnauthorised(tx, { sender_id: user.id });
     }
     return toUser(await requireUser(tx, name));

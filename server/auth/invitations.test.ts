@@ -44,6 +44,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       ['eve'],
       [''],
       ['a:b'],
+      ['..'],
       ['a\0b'],
       [undefined],
       ['zoe', ''],
@@ -51,7 +52,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       const { status, field } = (await accept(link, name, password)).json;
       refused.push(`${status} ${field}`);
     }
-    expect(refused).toEqual([...Array(3).fill('409 name'), ...Array(4).fill('400 name'), '400 password']);
+    expect(refused).toEqual([...Array(3).fill('409 name'), ...Array(5).fill('400 name'), '400 password']);
     expect((await accept(link, 'zoe')).status).toBe(201);
   });
 
@@ -64,6 +65,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     ];
     await root.call('DELETE', `/api/invitations/${withdrawn.id}`);
     await root.call('PATCH', '/api/users/other', { admin: false });
+    await root.call('PATCH', '/api/users/other', { admin: true });
     for (const link of [withdrawn, orphan]) expect((await accept(link, 'zoe')).status).toBe(404);
     await skipAhead(7 * DAY);
     expect((await accept(old, 'zoe')).json.detail).toContain('Ask for a new one');

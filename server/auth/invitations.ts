@@ -9,7 +9,7 @@ import type { Context } from '../db/context.ts';
 import type { Reader } from '../db/database.ts';
 import { faultInName, findUserId, requireUser } from '../db/users.ts';
 import { grant } from '../topics/members.ts';
-import { assertTopicName, isOwnInbox, ownInbox } from '../topics/names.ts';
+import { assertTopicName, isOwnInbox, lowered, ownInbox } from '../topics/names.ts';
 import { noSuchTopic, placeOf } from '../topics/topics.ts';
 import { assertNotInFile, insertAccount, setPassword } from './accounts.ts';
 
@@ -17,14 +17,13 @@ const LIFETIME_MS = { newAccount: 7 * DAY, newPassword: DAY };
 /** 131 bits, so guesses need no counting. */
 const SECRET_LENGTH = 22;
 
-/** Only while its maker is still an admin. */
 async function findLive({ sql }: Reader, now: number, hash?: string): Promise<Invitation[]> {
   const rows = await sql
     .selectFrom('invitations')
     .innerJoin('users as makers', 'makers.id', 'maker_id')
     .leftJoin('users', 'users.id', 'user_id')
     .select(['invitations.id', 'makers.name as by', 'users.name as user', 'expires_at'])
-    .where((eb) => eb.and({ hash, 'makers.admin': 1, 'makers.suspended': 0 }))
+    .where((eb) => eb.and({ hash, 'makers.suspended': 0 }))
     .where('expires_at', '>', now)
     .orderBy('expires_at')
     .execute();
@@ -94,10 +93,10 @@ export async function withdrawInvitation({ db }: Context, id: string): Promise<v
 async function assertNameIsFree({ sql }: Reader, name: string): Promise<void> {
   const fault = faultInName(name);
   if (fault) throw new Problem(400, fault, { field: 'name' });
-  const inbox = ownInbox(name);
+  const inbox = lowered(ownInbox(name));
   const { rows } = await raw`
-    select 1 from topics where lower(name) = lower(${inbox})
-    union select 1 from deleted_topics where lower(name) = lower(${inbox})`.execute(sql);
+    select 1 from topics where lower(name) = ${inbox}
+    union select 1 from deleted_topics where lower(name) = ${inbox}`.execute(sql);
   if (rows.length > 0)
     throw new Problem(409, `The name "${name}" is taken. Choose another.`, { field: 'name' });
 }

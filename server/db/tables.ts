@@ -70,7 +70,8 @@ export interface Tables {
 
   guesses: { subject: string; count: number; expires_at: Time };
 
-  topics: { name: string; created_at: Generated<Time> };
+  /** `maker_id` is null where an admin made it. */
+  topics: { name: string; created_at: Generated<Time>; maker_id: number | null };
 
   members: {
     topic: string;

@@ -4,6 +4,7 @@ import type { Reader, Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
 import { assertMay, may } from '../topics/access.ts';
 import { findDestination, keyAt } from '../topics/destination.ts';
+import { RETIRED } from '../topics/topics.ts';
 import { endNotifications } from './end.ts';
 import { entriesOf, writeState } from './entries.ts';
 import { findByKey } from './keys.ts';
@@ -32,10 +33,11 @@ async function hasSent({ sql }: Reader, caller: Caller, topic: string, id: strin
 export async function keyById(
   tx: Transaction,
   caller: Caller,
-  { topic, key }: Pick<NotificationRow, 'topic' | 'key'>,
+  id: string | undefined,
+  { topic, key }: NotificationRow,
 ): Promise<void> {
-  if (key !== null && (await hasSent(tx, caller, topic, key))) {
-    await tx.sql.updateTable('notifications').set({ key }).where('id', '=', key).execute();
+  if (id && key !== null && (await hasSent(tx, caller, topic, id))) {
+    await tx.sql.updateTable('notifications').set({ key }).where('id', '=', id).execute();
   }
 }
 
@@ -48,8 +50,12 @@ export function settleByKey(
 ): Promise<void> {
   return db.write(async (tx) => {
     const destination = await findDestination(tx, caller, asked);
-    const { topic } = destination;
+    const { topic, insteadOf } = destination;
     const keyed = await findByKey(tx, { topic, key: keyAt(destination, key), sender_id: caller.userId });
+    if (insteadOf)
+      keyed.push(
+        ...(await findByKey(tx, { topic: insteadOf, key: RETIRED + key, sender_id: caller.userId })),
+      );
     const ids = keyed.filter((row) => may(caller, 'end', row)).map(({ id }) => id);
     if (await hasSent(tx, caller, topic, key)) ids.push(key);
     if (outcome === 'withdrawn') return endNotifications(tx, ids, 'sender');

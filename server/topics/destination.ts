@@ -6,14 +6,22 @@ import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import { assertMay, writes } from './access.ts';
-import { assertTopicName, isNamesake, isOwnInbox, ownInbox } from './names.ts';
+import { assertTopicName, isNamesake, isOwnInbox, lowered, ownInbox } from './names.ts';
 import { createTopic, type Owner } from './topics.ts';
 
 /** A topic with the name that was asked for, in any case, and the user's role in it. */
 interface Namesake {
   name: string;
-  role: Role | 'deleted' | null;
-  /** When it was made, or deleted. */
+  role: Role | null;
+  /** When it was made. */
+  since: number;
+  maker_id: number | null;
+}
+
+/** Of a topic with that name, to which the user may still have scripts sending. */
+interface Deletion {
+  name: string;
+  role: 'deleted';
   since: number;
 }
 
@@ -29,30 +37,64 @@ const selectNamesakes = prepare((sql, { name, userId }: { name: string; userId: 
   sql
     .selectFrom(
       raw<Namesake>`(
-        select name, role, created_at as since from topics
-        left join members on topic = name and user_id = ${userId} where lower(name) = lower(${name})
+        select name, role, created_at as since, maker_id from topics
+        left join members on topic = name and user_id = ${userId} where lower(name) = ${name}
         union all
-        select name, 'deleted', deleted_at from deleted_topics
-        where user_id = ${userId} and lower(name) = lower(${name}))`.as('namesakes'),
+        select name, 'deleted', deleted_at, null from deleted_topics
+        where user_id = ${userId} and lower(name) = ${name})`.as('namesakes'),
     )
     .selectAll()
-    .orderBy('since'),
+    .orderBy('since')
+    .$castTo<Namesake | Deletion>(),
 );
 
 /** The name as it was typed, if she has that topic; else one in another case, where she may write. */
+function choose(
+  live: Namesake[],
+  name: string,
+  { admin, token }: Owner & Pick<Caller, 'token'>,
+): Namesake | undefined {
+  const exact = live.find((topic) => topic.name === name);
+  if (exact && (exact.role || token?.topic || isOwnInbox(name))) return exact;
+  const hers = live.find(({ role }) => writes(role));
+  if (!admin) return hers ?? exact;
+  // An admin may write to both. Going by age, nobody can turn her name aside by making a topic.
+  return hers && !(exact && exact.since <= hers.since) ? hers : (exact ?? live[0]);
+}
+
 async function lookUp(
   reader: Reader,
-  { userId, admin }: Owner,
+  user: Owner,
   name: string,
-): Promise<{ meant: (Namesake & { role: Role | null }) | undefined; deleted: Namesake | undefined }> {
-  const { rows } = await selectNamesakes(reader, { name, userId });
-  const live = rows.filter((row): row is Namesake & { role: Role | null } => row.role !== 'deleted');
-  const exact = live.find((topic) => topic.name === name);
-  const hers = exact?.role ? exact : live.find(({ role }) => writes(role));
+): Promise<{ meant: Namesake | undefined; deletions: Deletion[] }> {
+  const { rows } = await selectNamesakes(reader, { name: lowered(name), userId: user.userId });
   return {
-    meant: hers ?? exact ?? (admin ? live[0] : undefined),
-    deleted: rows.findLast(({ role }) => role === 'deleted'),
+    meant: choose(
+      rows.filter((row) => row.role !== 'deleted'),
+      name,
+      user,
+    ),
+    deletions: rows.filter((row) => row.role === 'deleted'),
   };
+}
+
+/** Whether what was meant for the deleted topic may go to this later one, which no stranger has made. */
+async function isHeir(
+  { sql }: Reader,
+  { userId, admin }: Caller,
+  topic: Namesake,
+  deletion: Deletion,
+): Promise<boolean> {
+  if (!admin && !writes(topic.role)) return false;
+  if (topic.maker_id === null || topic.maker_id === userId) return true;
+  const formerOwner = await sql
+    .selectFrom('deleted_topics')
+    .select('user_id')
+    .where((eb) =>
+      eb.and({ user_id: topic.maker_id ?? 0, name: deletion.name, deleted_at: deletion.since, owned: 1 }),
+    )
+    .executeTakeFirst();
+  return formerOwner !== undefined;
 }
 
 /** Finds where a publish to this name would go, and throws unless the caller may write there. */
@@ -66,13 +108,18 @@ export async function findDestination(
   assertTopicName(name);
   // A token that is tied to another topic is refused, whatever has become of this one.
   assertMay(caller, 'publish', { topic: name, role: 'owner' });
-  const { meant, deleted } = await lookUp(reader, caller, name);
+  const { meant, deletions } = await lookUp(reader, caller, name);
 
-  const hasSurvived = deleted && meant && meant.since < deleted.since && (meant.role || meant.name === name);
-  if (deleted && !hasSurvived) {
-    // The name is free, or a stranger's. A script that is older than that cannot know.
-    const isUnaware = token ? token.createdAt <= deleted.since : admin && meant?.role === null;
-    if (isUnaware) return { topic: ownInbox(caller.name), insteadOf: deleted.name };
+  for (const deletion of deletions) {
+    // A script that is older than the deletion cannot know that the name is free, or a stranger's.
+    const isUnaware = token ? token.createdAt <= deletion.since : admin && meant?.role === null;
+    if (!isUnaware) continue;
+    const isMeant =
+      meant &&
+      (meant.since < deletion.since && meant.name !== deletion.name
+        ? meant.role || meant.name === name
+        : await isHeir(reader, caller, meant, deletion));
+    if (!isMeant) return { topic: ownInbox(caller.name), insteadOf: deletion.name };
   }
   if (!meant && !isOwnInbox(name)) return { topic: name, isFree: true };
   assertMay(caller, 'publish', { topic: name, role: meant?.role });

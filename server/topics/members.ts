@@ -67,14 +67,18 @@ export async function revoke(tx: Transaction, topic: string, user: string, by: B
  * deleted if she was alone in it. One with only readers is left for an admin to take over.
  */
 export async function bequeathTopics(tx: Transaction, userId: number, now: number): Promise<void> {
-  const members = tx.sql.selectFrom('members').select(['topic', 'user_id', 'role']);
+  const members = tx.sql
+    .selectFrom('members')
+    .innerJoin('users', 'id', 'user_id')
+    .select(['topic', 'user_id', 'role', 'suspended']);
   for (const { topic } of await members.where((eb) => eb.and({ user_id: userId, role: 'owner' })).execute()) {
     const others = await members
       .where('topic', '=', topic)
       .where('user_id', '<>', userId)
       .orderBy('user_id')
       .execute();
-    const heir = others.find(({ role }) => role === 'owner') ?? others.find(({ role }) => role === 'writer');
+    const able = others.filter(({ suspended }) => !suspended);
+    const heir = able.find(({ role }) => role === 'owner') ?? able.find(({ role }) => role === 'writer');
     if (isOwnInbox(topic) || others.length === 0) await deleteTopic(tx, topic, now);
     else if (heir) {
       await tx.sql

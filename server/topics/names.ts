@@ -22,10 +22,13 @@ export function isOwnInbox(topic: string): boolean {
   return topic.startsWith('@');
 }
 
-/** Whether two names differ at most by case, as the databases' `lower` sees it. */
+/** As both databases lower a column of names. PostgreSQL would lower a parameter by its locale instead. */
+export function lowered(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+}
+
 export function isNamesake(a: string, b: string): boolean {
-  const lower = (name: string): string => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
-  return lower(a) === lower(b);
+  return lowered(a) === lowered(b);
 }
 
 export function isTopicName(name: string): boolean {

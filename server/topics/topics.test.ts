@@ -89,6 +89,28 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       expect([await topicFor(ada, 'Home'), await topicFor(ada, 'home')]).toEqual(['Home', 'home']);
     });
 
+    it("nobody turns an admin's or a tied token's name aside by making it in another case", async () => {
+      const { ada, eve, root, token, skipAhead } = await setUp();
+      const [roots, bobs] = [await token('root', { topic: 'home' }), await token('bob', { topic: 'home' })];
+      await skipAhead(1);
+      await makeTopic(eve, 'Home');
+      for (const user of ['root', 'bob']) await setRole(eve, 'Home', user, 'writer');
+      await removeMember(ada, 'home', 'bob');
+      for (const as of [root, roots]) await as.publish({ title: 'x', topic: 'home' });
+      await expect(bobs.publish()).rejects.toThrow('403');
+      expect([await ada.titles(), await eve.titles()]).toEqual([['x', 'x'], []]);
+    });
+
+    it('every user has an inbox, whatever the case and the letters of her name', async () => {
+      const { bob, root, user } = await setUp();
+      const other = await user('Root');
+      await user('Bob');
+      expect((await (await user('Émile')).publish()).topic).toBe('@Émile');
+      await expect(bob.publish({ title: 'x', topic: '@Bob' })).rejects.toThrow('403');
+      await root.publish({ title: 'Hers', topic: '@Root' });
+      expect(await other.titles()).toEqual(['Hers']);
+    });
+
     it('a request that only reads or clears, or is refused, makes no topic', async () => {
       const { eve } = await setUp();
       for (const request of ['PUT /a/k/clear', 'GET /b/k/read', 'DELETE /c/k', 'GET /d/k/delete']) {
@@ -219,12 +241,16 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       expect((await makeTopic(eve, 'home')).status).toBe(201);
       for (const user of ['ada', 'bob']) await setRole(eve, 'home', user, 'owner');
       await sendAll([...scripts, root]);
+      await makeTopic(ada, 'Home');
+      await setRole(ada, 'Home', 'bob', 'writer');
+      await ada.call('DELETE', '/api/topics/Home');
+      await sendAll(scripts);
       await eve.publish({ title: 'Hers', topic: 'home', key: 'k' });
 
       expect(await eve.titles()).toEqual(['Hers']);
       expect(await ada.titles('state=open')).toEqual(['Hers', 'Alarm']);
       const secrets = await bob.list('q=secret');
-      expect(secrets).toHaveLength(4);
+      expect(secrets).toHaveLength(6);
       expect(secrets[0].leftOut).toEqual([
         { field: 'topic', reason: expect.stringContaining('"home": it was deleted') },
       ]);
@@ -233,13 +259,16 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     it("keeps its scripts' keys apart in her own inbox, where they can still be cleared", async () => {
       const { ada, token } = await setUp();
       const script = await token('ada', { topic: 'home' });
+      await script.publish({ title: 'Before', key: 'k' });
       await ada.call('DELETE', '/api/topics/home');
+      await script.call('POST', `/home/${(await script.publish({ title: 'By id' })).id}`, 'Updated');
+      await script.call('DELETE', `/api/notifications/${(await ada.list())[0].id}`);
       await ada.publish({ title: 'Own', key: 'k' });
       for (const title of ['Down', 'Still down']) await script.publish({ title, key: 'k' });
       await script.call('PUT', '/home/k/clear');
       expect([await ada.titles('state=open'), await ada.titles('state=handled')]).toEqual([
         ['Own'],
-        ['Still down'],
+        ['Still down', 'Before'],
       ]);
     });
 
@@ -248,6 +277,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       const script = await token('bob', { topic: 'home' });
       await ada.call('DELETE', '/api/topics/home');
       await makeTopic(ada, 'home');
+      expect((await script.publish()).topic).toBe('@bob');
       await setRole(ada, 'home', 'bob', 'writer');
       expect((await script.publish()).topic).toBe('home');
 

@@ -6,10 +6,13 @@ import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Place } from './access.ts';
 import { forgetDeparture, recordDeparture } from './departures.ts';
-import { isOwnInbox } from './names.ts';
+import { isOwnInbox, lowered } from './names.ts';
 import { recallAllIn } from './recall.ts';
 
 export type Owner = Pick<Caller, 'userId' | 'admin'>;
+
+/** Put before a deleted topic's keys. No sender can write it, so nothing in a later topic replaces them. */
+export const RETIRED = '\x01';
 
 const selectRole = prepare((sql, { topic, userId }: { topic: string; userId: number }) =>
   sql
@@ -45,20 +48,10 @@ async function assertRoomForTopic({ sql }: Reader, userId: number): Promise<void
   }
 }
 
-/** A deleted topic's scripts trust a new one that their own user makes, or its former owner, or an admin. */
-async function forgetDeletion({ sql }: Transaction, topic: string, maker: Owner | undefined): Promise<void> {
-  const deletions = sql.deleteFrom('deleted_topics').where(raw<boolean>`lower(name) = lower(${topic})`);
-  if (!maker || maker.admin) return void (await deletions.execute());
-  const hers = await deletions.where('user_id', '=', maker.userId).returningAll().execute();
-  for (const { name, owned, deleted_at } of hers) {
-    if (owned) await deletions.where((eb) => eb.and({ name, deleted_at })).execute();
-  }
-}
-
 /** Without an owner, it is an admin who makes it for others. */
 export async function createTopic(tx: Transaction, topic: string, now: number, owner?: Owner): Promise<void> {
-  await tx.sql.insertInto('topics').values({ name: topic, created_at: now }).execute();
-  await forgetDeletion(tx, topic, isOwnInbox(topic) ? undefined : owner);
+  const maker_id = owner && !owner.admin && !isOwnInbox(topic) ? owner.userId : null;
+  await tx.sql.insertInto('topics').values({ name: topic, created_at: now, maker_id }).execute();
   if (!owner) return;
   const user_id = owner.userId;
   await assertRoomForTopic(tx, user_id);
@@ -77,7 +70,7 @@ export async function deleteTopic(tx: Transaction, topic: string, now: number): 
       raw`select ${topic}, id, case when role = 'owner' then 1 else 0 end, ${now}
           from users left join members on user_id = id and topic = ${topic}
           where role is not null or admin = 1
-            or id in (select user_id from tokens where lower(topic) = lower(${topic}))
+            or id in (select user_id from tokens where lower(topic) = ${lowered(topic)})
             or id in (select sender_id from notifications where topic = ${topic})`,
     )
     .onConflict((conflict) => conflict.doNothing())
@@ -85,12 +78,11 @@ export async function deleteTopic(tx: Transaction, topic: string, now: number): 
   for (const member of members) await recordDeparture(tx, member, { hasLeft: false });
   await sql.updateTable('departures').set({ role: null }).where('topic', '=', topic).execute();
   await recallAllIn(tx, topic);
-  // Nothing in a later topic of this name may replace them.
   await sql
     .updateTable('notifications')
-    .set({ key: null })
+    .set({ key: raw`${RETIRED} || key` })
     .where('topic', '=', topic)
-    .where('key', 'is not', null)
+    .where('key', 'not like', `${RETIRED}%`)
     .execute();
   await sql.deleteFrom('topics').where('name', '=', topic).execute();
 }

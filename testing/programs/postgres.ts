@@ -22,7 +22,9 @@ export async function startPostgres({ durable = false }: { durable?: boolean } =
   if (account) chownSync(folder, account.uid, account.gid);
   const options = { ...account, cwd: folder, env: { LC_ALL: 'C' } };
   const program = need('postgres');
-  const setup = ['--username=postgres', '--auth=trust', '--encoding=UTF8', '--no-sync', 'data'];
+  // As on real servers, where case folds beyond ASCII.
+  const locale = `--locale=${process.platform === 'linux' ? 'C' : 'en_US'}.UTF-8`;
+  const setup = ['--username=postgres', '--auth=trust', '--encoding=UTF8', locale, '--no-sync', 'data'];
   await outputOf(join(program, '../initdb'), setup, options);
 
   const port = await freePort();

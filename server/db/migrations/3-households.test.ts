@@ -16,14 +16,14 @@ const [ROOT, ADA, BOB] = [101, 102, 103];
 async function fill({ sql }) {
   const insert = (table, row) => sql.insertInto(table).values(row).execute();
   const member = (topic, user_id, role) => insert('members', { topic, user_id, role, follows: 1 });
-  const token = (id, user_id, topic, created_at) =>
-    insert('tokens', { id, hash: id, name: id, user_id, topic, created_at });
+  const token = (id, user_id, topic, created_at, expires_at = null) =>
+    insert('tokens', { id, hash: id, name: id, user_id, topic, created_at, expires_at });
   let count = 0;
   async function send(title, topic, sender_id, recipients, more = {}) {
     const id = `id${++count}`;
     const content = JSON.stringify({ title, body: '', markdown: false, priority: 3, tags: [], actions: [] });
     const fixed = {
-      sender: sender_id === ADA ? 'ada' : 'root',
+      sender: 'ada',
       priority: 3,
       search: title,
       created_at: 1,
@@ -52,20 +52,18 @@ async function fill({ sql }) {
     await insert('topics', { name: `@${name}` });
     await member(`@${name}`, id, 'owner');
   }
-  for (const name of ['left-alone', 'left-to-bob', 'run-by-admin']) await insert('topics', { name });
+  for (const name of ['left-alone', 'run-by-admin']) await insert('topics', { name });
   await send('Alone', 'left-alone', ADA, [ADA]);
-  await member('left-to-bob', BOB, 'reader');
-  await send('Shared', 'left-to-bob', ADA, [ADA, BOB]);
   await member('run-by-admin', BOB, 'reader');
   await send('By a writer since removed', 'run-by-admin', ADA, [ADA, BOB]);
-  await send('By the admin', 'run-by-admin', ROOT, [BOB]);
 
+  await token('expired', BOB, 'backups', 0, 5);
   await token('first', ROOT, 'backups', 1);
   await token('second', BOB, 'backups', 2);
   await token('typo', BOB, 'Left-Alone', 3);
 
   const waiting = { phase: 'scheduled', due_at: Date.now() + HOUR };
-  await send('Sound', 'left-to-bob', ADA, [], waiting);
+  await send('Sound', 'left-alone', ADA, [], waiting);
   await send('Removed', 'run-by-admin', ADA, [], waiting);
   await send('Revoked', '@ada', ADA, [], { ...waiting, token_id: 'gone' });
   await send('Withdrawn secret', '@ada', ADA, [], { phase: 'ended' });
@@ -80,9 +78,9 @@ describe.each(DIALECTS)('on %s', (dialect) => {
 
     const { url, context, skipAhead } = await install(place);
     const [root, ada, bob] = ['root', 'ada', 'bob'].map((name) => Api.as(url, { name, password: PASSWORD }));
-    expect(await topicsOf(ada)).toEqual(['@ada: owner', 'left-alone: owner', 'left-to-bob: owner']);
+    expect(await topicsOf(ada)).toEqual(['@ada: owner', 'left-alone: owner']);
     expect(await topicsOf(root)).toEqual(['@root: owner', 'backups: owner']);
-    expect(await topicsOf(bob)).toEqual(['@bob: owner', 'left-to-bob: reader', 'run-by-admin: reader']);
+    expect(await topicsOf(bob)).toEqual(['@bob: owner', 'run-by-admin: reader']);
 
     expect((await ada.get('/api/scheduled')).json.notifications).toMatchObject([{ title: 'Sound' }]);
     await skipAhead(0);

@@ -3,6 +3,7 @@ import type { Migration } from '../migrate.ts';
 const tables: Migration = ({ text }) => `
   alter table users add column text_bytes bigint not null default 0;
   alter table topics add column created_at bigint not null default 0;
+  alter table topics add column maker_id bigint;
   create index topics_namesakes on topics (lower(name));
 
   create table departures (
@@ -21,6 +22,7 @@ const tables: Migration = ({ text }) => `
     deleted_at bigint not null,
     primary key (user_id, name, deleted_at)
   );
+  create index deleted_topics_namesakes on deleted_topics (lower(name), user_id);
 
   create table invitations (
     id ${text} primary key,
@@ -37,6 +39,8 @@ const tables: Migration = ({ text }) => `
   );
 
   alter table notifications add column token_name text;
+  update notifications set token_name = (select name from tokens where tokens.id = token_id)
+    where due_at is not null and phase = 'scheduled';
   alter table notifications rename column repeats_left to most_repeats;
   alter table entries add column repeats integer not null default 0;
   drop index notifications_key;
@@ -46,8 +50,8 @@ const tables: Migration = ({ text }) => `
 `;
 
 /**
- * A last owner could leave. She is known by the first notification, which she both sent and got, and has her
- * topic back unless it has both members and other senders: she may have been a writer who was removed.
+ * A last owner could leave. A topic with nobody in it goes back to the first who both sent and got something
+ * there. One with members does not: she may have been a writer who was removed.
  */
 const RESTORE_OWNERS = `
   insert into members (topic, user_id, role, follows)
@@ -58,23 +62,22 @@ const RESTORE_OWNERS = `
         and exists (select 1 from entries where notification_id = notifications.id and user_id = sender_id)
       order by id limit 1
     ) as founder
-    from topics where not exists (select 1 from members where topic = name and role = 'owner')
-  ) as ownerless
+    from topics where not exists (select 1 from members where topic = name)
+  ) as empty
   where founder is not null
-    and not exists (select 1 from members where topic = name and user_id = founder)
-    and (
-      not exists (select 1 from members where topic = name)
-      or not exists (select 1 from notifications where topic = name and coalesce(sender_id, 0) <> founder)
-    )
 `;
 
-/** A name that so far only tokens have goes to the user of the oldest. */
-const CLAIM_TOPICS = `
+/** A name that so far only tokens have goes to the user of the oldest that still works. */
+const claimTopics = (now: number): string => `
   create table claims as
   select topic, user_id from tokens
   where topic not like '@%'
     and not exists (select 1 from topics where lower(topics.name) = lower(topic))
-    and id = (select id from tokens as rivals where rivals.topic = tokens.topic order by created_at, id limit 1);
+    and id = (
+      select id from tokens as rivals
+      where rivals.topic = tokens.topic and (expires_at is null or expires_at > ${now})
+      order by created_at, id limit 1
+    );
   insert into topics (name) select topic from claims;
   insert into members (topic, user_id, role, follows) select topic, user_id, 'owner', 1 from claims;
   drop table claims
@@ -104,4 +107,4 @@ const COUNT_TEXT = `
 `;
 
 export const households: Migration = (words) =>
-  [tables(words), RESTORE_OWNERS, CLAIM_TOPICS, RECALL_UNAUTHORISED, COUNT_TEXT].join(';');
+  [tables(words), RESTORE_OWNERS, claimTopics(Date.now()), RECALL_UNAUTHORISED, COUNT_TEXT].join(';');

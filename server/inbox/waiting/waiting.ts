@@ -87,6 +87,6 @@ export async function returnRecalled(
   { id, token_id }: NotificationRow,
 ): Promise<void> {
   const token = await tx.sql.selectFrom('tokens').select('id').where('id', '=', token_id).executeTakeFirst();
-  const because = token_id !== null && !token ? 'that was revoked' : 'you can no longer send there';
+  const because = token_id !== null && !token ? 'its token was revoked' : 'you can no longer send there';
   await returnToSender(context, tx, id, { because, state: 'open' });
 }

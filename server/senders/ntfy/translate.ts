@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { FastifyRequest } from 'fastify';
-import { cleanText } from '../../base/clean-text.ts';
+import { cleanLine, cleanText } from '../../base/clean-text.ts';
 import { isBlank, isFields, pick, quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
 import { type Bytes, bodyBytes } from '../../http/input/bytes.ts';
@@ -70,7 +70,7 @@ function toSubmission(said: Said, request: FastifyRequest, { leaveOut }: Intake)
           : undefined,
     },
     fallbackBody: saysNothing(title) && saysNothing(message) ? 'triggered' : undefined,
-    alongside: (tx, row) => keyById(tx, request.caller, row),
+    alongside: (tx, row) => keyById(tx, request.caller, key && cleanLine(key), row),
   };
 }
 
