@@ -47,7 +47,8 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
   await adoptRealm(context);
   const { server, reload } = createListener(context);
   const files = await openFileUsers(context);
-  const app = await createApp(context, files, server);
+  const mail = settings.smtp ? (await import('./mail/index.ts')).openMail(context) : undefined;
+  const app = await createApp(context, files, server, mail ? [mail.routes] : []);
   appFileRoutes(app, settings, appFolder);
   await app.ready();
   await new Promise<void>((resolve, reject) => {
@@ -56,10 +57,16 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
   });
   // Only now, so that a start that fails never makes a password which nobody gets to see.
   const firstAdmin = await ensureAdmin(context);
-  const parts = [startSchedule(context), startRetention(context), startDispatcher(context)];
+  const origin = originOf(server.address() as AddressInfo, settings);
+  const parts = [
+    startSchedule(context),
+    startRetention(context),
+    startDispatcher(context),
+    ...(mail?.start(origin) ?? []),
+  ];
 
   return {
-    origin: originOf(server.address() as AddressInfo, settings),
+    origin,
     firstAdmin,
     reload() {
       files.reload();

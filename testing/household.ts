@@ -1,5 +1,7 @@
 import type { Reader } from '../server/db/database.ts';
-import type { Role } from '../src/protocol/account.ts';
+import type { Policy, Role } from '../src/protocol/account.ts';
+import type { Deliveries } from '../src/protocol/notification.ts';
+import { HOUR } from '../src/protocol/time.ts';
 import type { Api, Reply } from './api.ts';
 import { type Installation, install } from './installation.ts';
 
@@ -39,4 +41,19 @@ export async function topicsOf(as: Api): Promise<string[]> {
 /** Each as "title: state", newest first. */
 export async function inboxOf(as: Api): Promise<string[]> {
   return (await as.list()).map(({ title, state }) => `${title}: ${state}`);
+}
+
+export async function setPolicy(as: Api, topic: string, policy: Partial<Policy>): Promise<void> {
+  const { status, text } = await as.call('PUT', `/api/topics/${topic}/policy`, policy);
+  if (status !== 204) throw new Error(`Setting the policy got ${status}: ${text}`);
+}
+
+export async function trailOf(as: Api, id: string): Promise<Deliveries> {
+  return (await as.get(`/api/notifications/${id}/deliveries`)).json;
+}
+
+/** From an hour ago, for this long from now. */
+export function beQuiet(as: Api, ms: number): Promise<Reply> {
+  const clock = (offset: number): string => new Date(Date.now() + offset).toISOString().slice(11, 16);
+  return as.call('PUT', '/api/me/quiet-hours', { start: clock(-HOUR), end: clock(ms), timeZone: 'UTC' });
 }

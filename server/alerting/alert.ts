@@ -1,14 +1,16 @@
+import { sql as raw } from 'kysely';
 import type { Priority } from '../../src/protocol/notification.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
-import type { Tables } from '../db/tables.ts';
-import { type Audience, audienceOf, enqueue, type PushRequest } from '../delivery/enqueue.ts';
+import type { Flag, Tables } from '../db/tables.ts';
+import { type Audience, audienceOf, type PushRequest } from '../delivery/audience.ts';
+import { enqueue } from '../delivery/enqueue.ts';
 import { quietUntil } from './quiet-hours.ts';
 import { planSummary } from './summaries.ts';
 
-const URGENT = 5;
+export const URGENT = 5;
 
 type Hush = Tables['entries']['hush'];
 
@@ -35,9 +37,16 @@ const selectParticular = prepare(
       ),
 );
 
-const updateHush = prepare((sql, { id, userId, hush }: { id: string; userId: number; hush: Hush }) =>
-  sql.updateTable('entries').set({ hush }).where('notification_id', '=', id).where('user_id', '=', userId),
+const updateHush = prepare((sql, values: { id: string; userId: number; hush: Hush; alerted: Flag }) =>
+  sql
+    .updateTable('entries')
+    .set({ hush: values.hush, alerted: raw`alerted | ${values.alerted}` })
+    .where('notification_id', '=', values.id)
+    .where('user_id', '=', values.userId),
 );
+
+/** Of an entry: its user has had an alert for it, or for an earlier report of the same matter. */
+export const WAS_ALERTED = raw<boolean>`(alerted = 1 or hush is null)`;
 
 /**
  * Pushes to those who want to be disturbed now. A browser must show every push that it gets, so muting
@@ -60,8 +69,20 @@ export async function alert(
     const muted = isUnwanted && !despiteMuting;
     const heldUntil = muted || priority === URGENT ? undefined : quietUntil(user.quiet_hours, now);
     const hush = muted ? 'muted' : heldUntil ? 'held' : null;
-    if (hush !== user.hush) await updateHush(tx, { id, userId: user.id, hush });
+    const alerted = request.kind === 'again' && user.hush === null ? 1 : 0;
+    if (hush !== user.hush) await updateHush(tx, { id, userId: user.id, hush, alerted });
     if (heldUntil) await planSummary(tx, { userId: user.id, at: heldUntil });
   }
   await enqueue(context, tx, request);
+}
+
+/** Alerts one user whatever her muting and her quiet hours. */
+export async function breakThrough(
+  context: Context,
+  tx: Transaction,
+  notification: PushRequest['notification'],
+  userId: number,
+): Promise<void> {
+  await updateHush(tx, { id: notification.id, userId, hush: null, alerted: 1 });
+  await enqueue(context, tx, { notification, kind: 'escalated', userId });
 }

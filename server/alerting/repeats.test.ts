@@ -1,10 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { installHousehold, removeMember } from '../../testing/household.ts';
+import { beQuiet, installHousehold, removeMember } from '../../testing/household.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { HOUR, iso, MINUTE } from '../base/time.ts';
 import { MAX_REPEATS } from './repeats.ts';
-
-const clock = (offset) => iso(Date.now() + offset).slice(11, 16);
 
 describe.each(DIALECTS)('on %s', (dialect) => {
   /** Lets ten minutes pass so many times, and counts the repeats that were queued for each user. */
@@ -33,15 +31,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
   }
 
   it.each([
-    [
-      'quiet hours',
-      (ada) =>
-        ada.call('PUT', '/api/me/quiet-hours', {
-          start: clock(-HOUR),
-          end: clock(8 * HOUR - 5 * MINUTE),
-          timeZone: 'UTC',
-        }),
-    ],
+    ['quiet hours', (ada) => beQuiet(ada, 8 * HOUR - 5 * MINUTE)],
     [
       'a muting that ends',
       (ada) => ada.call('PATCH', '/api/topics/home', { muted: iso(Date.now() + 8 * HOUR - 5 * MINUTE) }),

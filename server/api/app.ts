@@ -30,6 +30,7 @@ import { assertMay } from '../topics/access.ts';
 import { createLiveStreams } from './live.ts';
 import { apiRoutes } from './routes/index.ts';
 import { noSuchRoute } from './routes/no-such-route.ts';
+import type { Services } from './services.ts';
 
 /** For all but publishes. The largest is a sync, with 500 changes and 500 receipts. */
 const BODY = { bytes: 1024 * 1024, values: 20_000 };
@@ -73,7 +74,12 @@ function answersNothing({ schema }: RouteOptions): boolean {
 }
 
 /** The API on a server that is not yet listening. */
-export async function createApp(context: Context, files: FileUsers, server: Server): Promise<App> {
+export async function createApp(
+  context: Context,
+  files: FileUsers,
+  server: Server,
+  moreRoutes: Services['moreRoutes'],
+): Promise<App> {
   const { settings, log } = context;
   const trust = compileTrust(settings);
   const guesses = createGuessLimit(context);
@@ -149,6 +155,6 @@ export async function createApp(context: Context, files: FileUsers, server: Serv
   });
   app.addHook('preClose', async () => live.close());
 
-  apiRoutes(app, context, { trust, guesses, passwords, live, metrics: createMetrics(context) });
+  apiRoutes(app, context, { trust, guesses, passwords, live, metrics: createMetrics(context), moreRoutes });
   return app;
 }

@@ -2,6 +2,7 @@ import type { Registry } from 'prom-client';
 import type { GuessLimit } from '../auth/guesses.ts';
 import type { Passwords } from '../auth/passwords.ts';
 import type { Trust } from '../http/peers.ts';
+import type { App } from '../http/route.ts';
 import type { LiveStreams } from './live.ts';
 
 /** What routes share beyond the context. */
@@ -11,4 +12,6 @@ export interface Services {
   passwords: Passwords;
   live: LiveStreams;
   metrics: Registry;
+  /** The routes of the optional parts that are in use. */
+  moreRoutes: ((app: App) => void)[];
 }

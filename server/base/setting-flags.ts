@@ -47,6 +47,12 @@ export const SETTING_FLAGS = {
     flag: '--text-quota-mib <number>',
     help: 'MiB of text kept of what one user has sent; 0 is no limit (default 1024)',
   },
+  smtp: { flag: '--smtp <url>', help: 'an smtp:// or smtps:// URL, to send mail through' },
+  mailFrom: { flag: '--mail-from <address>', help: 'the address that mail comes from' },
+  mailAfter: {
+    flag: '--mail-after <duration>',
+    help: 'how long what is important stays open before it is mailed (default 10m)',
+  },
   formerWorker: {
     flag: '--former-worker <pattern>',
     help: "scope or script of an earlier app's push worker",

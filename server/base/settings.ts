@@ -4,7 +4,10 @@ import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { ALGORITHMS } from '../../src/protocol/digest/arithmetic.ts';
 import { isPublicContact } from './contact.ts';
+import { parseDuration } from './duration.ts';
+import { parseMailAddress } from './mail-address.ts';
 import { SETTING_FLAGS, type SettingName, variableOf } from './setting-flags.ts';
+import { DAY, MINUTE, SECOND } from './time.ts';
 
 export const DEFAULT_REALM = 'pushtray';
 
@@ -68,6 +71,17 @@ const schema = z.object({
   fileDays: whole().default(7),
   fileQuotaMib: whole().default(500),
   textQuotaMib: whole().default(1024),
+  smtp: text
+    .refine(
+      (value) => /^smtps?:\/\/[^/?#]+\/?(\?[^#@]*)?$/.test(value) && URL.canParse(value),
+      'must be an smtp:// or smtps:// URL, with any / ? # or % in its password percent-encoded',
+    )
+    .optional(),
+  mailFrom: text.refine(parseMailAddress, 'must be an email address').optional(),
+  mailAfter: text
+    .transform((value) => Math.round(parseDuration(value) ?? 0))
+    .refine((ms) => ms >= SECOND && ms <= 7 * DAY, 'must be a duration from 1s to 7d, such as 10m')
+    .default(10 * MINUTE),
   formerWorker: text.optional(),
   logLevel: z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`).default('info'),
 } satisfies Record<SettingName, z.ZodType>);
@@ -100,10 +114,11 @@ export function readSettings(flags: SettingInput, env: NodeJS.ProcessEnv): Setti
     const [issue] = result.error.issues;
     const name = issue?.path[0] as SettingName;
     const given = findSetting(name, flags, env);
-    const shown = name === 'database' ? '' : ` (it is ${JSON.stringify(given?.value)})`;
+    const shown = name === 'database' || name === 'smtp' ? '' : ` (it is ${JSON.stringify(given?.value)})`;
     throw new Error(`${given?.source} ${issue?.message}${shown}.`);
   }
-  const { tlsCert, tlsKey, tlsClientCa } = result.data;
+  const { tlsCert, tlsKey, tlsClientCa, smtp, mailFrom } = result.data;
+  if (smtp && !mailFrom) throw new Error('Mail needs --mail-from beside --smtp.');
   if ((tlsCert || tlsKey || tlsClientCa) && !(tlsCert && tlsKey)) {
     throw new Error('TLS needs both --tls-cert and --tls-key.');
   }

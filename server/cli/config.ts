@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
+import { maskUrl } from '../base/mask-url.ts';
 import { variableOf } from '../base/setting-flags.ts';
+import { SECOND } from '../base/time.ts';
 import { describePlace } from '../db/place.ts';
 import { ALL_SETTINGS, settingsOf, withSettings } from './admin.ts';
 import { printTable } from './output.ts';
@@ -16,6 +18,8 @@ async function config(command: Command): Promise<void> {
   const inForce = {
     ...settings,
     database: settings.database && describePlace(settings),
+    smtp: settings.smtp && maskUrl(settings.smtp),
+    mailAfter: `${settings.mailAfter / SECOND}s`,
     contact: contactOf(settings),
     realm: settings.realm ?? lastRealm ?? DEFAULT_REALM,
   };

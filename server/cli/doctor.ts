@@ -1,17 +1,24 @@
 import type { Command } from 'commander';
+import type { Finding } from '../operations/doctor.ts';
 import { adminCommand, settingsOf } from './admin.ts';
 import { inert } from './output.ts';
 
+function print({ level, text, remedy }: Finding): void {
+  console.log(`${level.padEnd(8)} ${inert(text)}`);
+  if (remedy) console.log(`${''.padEnd(8)} ${remedy}`);
+  if (level === 'FAILED') process.exitCode = 1;
+}
+
 async function doctor(_: unknown, command: Command): Promise<void> {
   const { examine } = await import('../operations/doctor.ts');
-  for await (const { level, text, remedy } of examine(await settingsOf(command))) {
-    console.log(`${level.padEnd(8)} ${inert(text)}`);
-    if (remedy) console.log(`${''.padEnd(8)} ${remedy}`);
-    if (level === 'FAILED') process.exitCode = 1;
-  }
+  const settings = await settingsOf(command);
+  for await (const finding of examine(settings)) print(finding);
+  if (settings.smtp) print(await (await import('../mail/check.ts')).checkMailServer(settings));
 }
 
 export function register(program: Command): void {
-  const description = 'check the database, the public address and the push services';
-  adminCommand(program, 'doctor', description, ['url', 'contact', 'pushHosts']).action(doctor);
+  const description = 'check the database, the public address, the push services and the mail server';
+  adminCommand(program, 'doctor', description, ['url', 'contact', 'pushHosts', 'smtp', 'mailFrom']).action(
+    doctor,
+  );
 }

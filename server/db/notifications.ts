@@ -26,6 +26,16 @@ export type ShownRow = Pick<
   'id' | Exclude<(typeof SHOWN_COLUMNS)[number], 'notifications.id'>
 >;
 
+export interface Handler {
+  user: string;
+  at: number;
+}
+
+/** To select beside those, wherever a user is shown who has handled it. */
+export const HANDLERS = raw<
+  string | null
+>`(select handlers from handlings where handled_id = notifications.id)`.as('handlers');
+
 /** Spelt out, since only then is the partial index used. */
 export const IS_SCHEDULED = raw<boolean>`phase = 'scheduled'`;
 
@@ -33,11 +43,12 @@ export const IS_SCHEDULED = raw<boolean>`phase = 'scheduled'`;
 export const TEXT_BYTES = raw<number>`octet_length(content) + octet_length(search)`;
 
 export function toNotification(
-  row: ShownRow,
+  row: ShownRow & { handlers?: string | null },
   state: State,
   snoozedUntil: number | null = null,
 ): Notification {
   const content: Content = JSON.parse(row.content);
+  const handlers: Handler[] = JSON.parse(row.handlers ?? '[]');
   return {
     id: row.id,
     createdAt: iso(row.created_at),
@@ -48,6 +59,7 @@ export function toNotification(
     replaced: row.phase === 'replaced' || undefined,
     state,
     snoozedUntil: iso(snoozedUntil),
+    handledBy: handlers.length > 0 ? handlers.map(({ user, at }) => ({ user, at: iso(at) })) : undefined,
   };
 }
 

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { maskUrl } from '../base/mask-url.ts';
 
 export interface DatabasePlace {
   /** The folder of the SQLite database. */
@@ -11,8 +12,6 @@ export function sqliteFile(folder: string): string {
   return join(folder, 'pushtray.db');
 }
 
-/** Fit to show: a URL's password is masked, in either of the places where it can stand. */
 export function describePlace({ data, database }: DatabasePlace): string {
-  if (!database) return sqliteFile(data);
-  return database.replace(/([?&]\w*password=)[^&]*/gi, '$1***').replace(/^(\w+:\/\/[^:/]*:).*@/s, '$1***@');
+  return database ? maskUrl(database) : sqliteFile(data);
 }

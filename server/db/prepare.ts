@@ -42,13 +42,15 @@ export function atMost(count: number): Expression<number> {
   return raw`${count} + 0`;
 }
 
-/** `column in (list)` for a prepared query: the list is one value, so one statement serves any length. */
+/** `column in (list)`. The list is one value, so one statement serves any length. */
 export function oneOf(
   dialect: Reader['dialect'],
   column: string,
   list: (string | number)[],
 ): Expression<SqlBool> {
+  // In a prepared query this is a stand-in, whose value is turned into JSON when it runs.
+  const json = Array.isArray(list) ? JSON.stringify(list) : list;
   return dialect === 'sqlite'
-    ? raw`${raw.ref(column)} in (select value from json_each(${list}))`
+    ? raw`${raw.ref(column)} in (select value from json_each(${json}))`
     : raw`${raw.ref(column)} = any(${list})`;
 }

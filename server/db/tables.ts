@@ -71,7 +71,7 @@ export interface Tables {
   guesses: { subject: string; count: number; expires_at: Time };
 
   /** `maker_id` is null where an admin made it. */
-  topics: { name: string; created_at: Generated<Time>; maker_id: number | null };
+  topics: { name: string; created_at: Generated<Time>; maker_id: number | null; policy: Json | null };
 
   members: {
     topic: string;
@@ -112,6 +112,8 @@ export interface Tables {
     /** Where the device reached the app, for links when no public address is set. */
     app_url: string;
     subscribed: Flag;
+    /** Its last push failed for good. */
+    failing: Generated<Flag>;
     /** Pushes sent since its last receipt. */
     unconfirmed: Generated<number>;
     /** Taken over from an earlier app's worker, or from an earlier key. */
@@ -132,6 +134,7 @@ export interface Tables {
     token_name: string | null;
     key: string | null;
     priority: Priority;
+    resolved: Generated<Flag>;
     content: Json;
     search: string;
     created_at: Time;
@@ -163,17 +166,58 @@ export interface Tables {
     hush: 'muted' | 'held' | null;
     /** How many of the notification's repeats she has had. */
     repeats: Generated<number>;
+    /** She has had an alert for this matter, though `hush` may since have been set. */
+    alerted: Generated<Flag>;
   };
 
-  /** One notification's push to one device. The unfinished rows are the outbox; the rest are the trail. */
+  /** Who has handled a notification that several got. */
+  handlings: {
+    handled_id: string;
+    /** The first few, each with her name and the time. */
+    handlers: Json;
+    /** It was handled or reopened for everyone, so the entries no longer tell by whom. */
+    for_all: Flag;
+    reopened_at: Time;
+  };
+
+  /** The clock of a matter. It passes from each notification to the one that replaces it. */
+  escalations: {
+    notification_id: string;
+    /** Moved on by as long as the clock was held. */
+    started_at: Time;
+    held_since: Time | null;
+    steps_fired: number;
+    /** Someone has handled it. */
+    stopped: Flag;
+    /** When the next step fires, or a hold ends. */
+    due_at: Time | null;
+    /** When each step fired, and whom it alerted. */
+    story: Json;
+  };
+
+  /** Confirmed. `warned` says that she has been told that her last device has stopped working. */
+  mail_addresses: { user_id: number; address: string; warned: Flag };
+
+  /** An address that waits to be confirmed. The counts hold until it expires, whatever the address. */
+  mail_codes: {
+    user_id: number;
+    address: string;
+    hash: string;
+    sends: number;
+    tries: number;
+    expires_at: Time;
+  };
+
+  /** One notification's push to one device, or its mail to one user. The unfinished rows are the outbox; the rest are the trail. */
   deliveries: {
     id: Generated<number>;
     notification_id: string;
     /** No foreign key, whose index would slow each fan-out: rows of a removed device are passed over. */
     device_id: string;
+    /** The push service's origin, or `mail`. */
     service: string;
     status: 'ready' | 'sending' | 'waiting' | 'accepted' | 'failed' | 'skipped';
-    kind: 'new' | 'again' | 'summary';
+    kind: 'new' | 'again' | 'summary' | 'escalated' | 'resolved' | 'wished';
     /** How many notifications a summary stands for. */
     summarises: number | null;
     /** Lower goes first; this is what keeps a flood from starving others. */

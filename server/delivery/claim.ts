@@ -1,8 +1,10 @@
 import { sql as raw } from 'kysely';
+import type { Notification, Priority } from '../../src/protocol/notification.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
 import { atMost, oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
+import { stateFor } from './audience.ts';
 import { LEASE_MS } from './leases.ts';
 import { FROM_DEVICE, FROM_OUTBOX, type Push } from './push/push.ts';
 import type { Spacing } from './push/spacing.ts';
@@ -33,7 +35,7 @@ const selectServices = prepare((sql) =>
         ) select service from found)`.as('services'),
     )
     .select('service')
-    .where('service', 'is not', null),
+    .where('service', 'like', 'https:%'),
 );
 
 const selectNext = prepare((sql, { service, limit, beforeTurn }: Want, dialect) =>
@@ -133,9 +135,18 @@ const PASS_OVER = {
 function reasonToPassOver(row: Row, service: string): keyof typeof PASS_OVER | undefined {
   // The answer to an earlier attempt was lost, but the device has sent its receipt.
   if (row.attempts > 0 && row.received_at !== null) return 'arrived';
-  if (row.state !== 'open' || row.suspended) return 'unwanted';
+  if (row.state !== stateFor(row.kind) || row.suspended) return 'unwanted';
   if (!row.subscribed) return 'unsubscribed';
   return row.service === service ? undefined : 'moved';
+}
+
+/** Workers of every version go by the priority, so that is what makes an escalation ring and a recovery silent. */
+function asPushed(notification: Notification, kind: Row['kind']): Notification {
+  const { priority } = notification;
+  if (kind === 'escalated') return { ...notification, priority: Math.max(priority, 4) as Priority };
+  if (kind === 'resolved')
+    return { ...notification, priority: Math.min(priority, 2) as Priority, state: 'handled' };
+  return notification;
 }
 
 /** The push services for which the outbox holds something that can go now. */
@@ -162,7 +173,8 @@ export async function claim(tx: Transaction, want: Want, spacing: Spacing, now: 
   const putOff = new Map<number, number[]>();
   for (const row of wanted) {
     // A row with an open entry has a device and a notification, which the outer joins' types cannot know.
-    const push = Object.assign(row, { notification: notifications.get(row.notification_id) }) as Push;
+    const notification = asPushed(notifications.get(row.notification_id) as Notification, row.kind);
+    const push = Object.assign(row, { notification }) as Push;
     const until = spacing(push, now);
     if (until) putOff.set(until, [...(putOff.get(until) ?? []), push.id]);
     else pushes.push(push);

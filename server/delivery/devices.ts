@@ -50,7 +50,12 @@ export function registerDevice(
       app_url: registration.appUrl,
       subscribed: 1,
       moved: moved ? 1 : 0,
-      ...(!same?.subscribed && { unconfirmed: 0, last_error: null, last_error_at: null }),
+      ...(!same?.subscribed && {
+        unconfirmed: 0,
+        failing: 0 as const,
+        last_error: null,
+        last_error_at: null,
+      }),
     } as const;
     await sql
       .insertInto('devices')

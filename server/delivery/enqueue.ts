@@ -2,44 +2,18 @@ import { sql as raw } from 'kysely';
 import type { Context } from '../db/context.ts';
 import type { Sql, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
-import type { Tables } from '../db/tables.ts';
+import { type Audience, audienceOf, type PushRequest } from './audience.ts';
 import { fairnessOf } from './fairness.ts';
+import { secondWayOf } from './second-way.ts';
 
-export interface PushRequest {
-  notification: Pick<Tables['notifications'], 'id' | 'sender_id' | 'priority'>;
-  kind: Tables['deliveries']['kind'];
-  /** For this user alone, rather than for all recipients. */
-  userId?: number;
-  /** For a repeat: whoever has had this many gets no more. */
-  mostRepeats?: number;
-  summarises?: number;
-}
-
-export interface Audience {
-  id: string;
-  firstUser: number;
-  lastUser: number;
-  mostRepeats: number;
-}
-
-/** The range of users stands for "one" or "all", so that one prepared statement serves both. */
-export function audienceOf({ notification, userId, mostRepeats = 2 ** 30 }: PushRequest): Audience {
-  return {
-    id: notification.id,
-    firstUser: userId ?? 0,
-    lastUser: userId ?? Number.MAX_SAFE_INTEGER,
-    mostRepeats,
-  };
-}
-
-const recipients = (sql: Sql, { id, firstUser, lastUser, mostRepeats }: Audience) =>
+const recipients = (sql: Sql, { id, firstUser, lastUser, mostRepeats, state }: Audience) =>
   sql
     .selectFrom('entries')
     .innerJoin('users', 'users.id', 'entries.user_id')
     .select('entries.user_id')
     .where('notification_id', '=', id)
     .where((eb) => eb.between('entries.user_id', firstUser, lastUser))
-    .where('state', '=', 'open')
+    .where('state', '=', state)
     .where('hush', 'is', null)
     .where('repeats', '<', mostRepeats)
     .where('suspended', '=', 0);
@@ -86,8 +60,9 @@ const insertPushes = prepare(
       ),
 );
 
-/** Puts a push in the outbox for each device of everyone who has the notification open and not hushed. */
+/** Puts a push in the outbox for each device of everyone who has the notification in the state for it, and not hushed. */
 export async function enqueue(context: Context, tx: Transaction, request: PushRequest): Promise<void> {
+  await secondWayOf(context).way?.plan(tx, request);
   const audience = audienceOf(request);
   const pushes = (await countPushes(tx, audience)).rows[0]?.pushes ?? 0;
   if (pushes === 0) return;

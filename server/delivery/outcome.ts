@@ -33,7 +33,7 @@ export function outcomeOf(push: Push, verdict: Verdict, now: number): Outcome {
 }
 
 /** Doubles with each failure; of that, between half and all is taken at random. */
-function backoff(earlierAttempts: number): number {
+export function backoff(earlierAttempts: number): number {
   const longest = Math.min(FIRST_PAUSE_MS * 2 ** earlierAttempts, LONGEST_PAUSE_MS);
   return longest * (1 - Math.floor(Math.random() * JITTER_STEPS) / JITTER_STEPS / 2);
 }

@@ -8,6 +8,15 @@ type Change = Pick<Tables['deliveries'], 'status' | 'due_at' | 'finished_at' | '
   shrink: Flag;
 };
 
+interface DeviceNote {
+  endpoints: string[];
+  error: string | null;
+  at: number | null;
+  stays: Flag;
+  /** Null for a retry, which tells nothing either way. */
+  failing: Flag | null;
+}
+
 /** A row that is no longer `sending` has been queued anew meanwhile, and that stands. */
 const updateDeliveries = prepare((sql, change: Change & { ids: number[] }, dialect) =>
   sql
@@ -24,12 +33,16 @@ const updateDeliveries = prepare((sql, change: Change & { ids: number[] }, diale
 );
 
 /** By endpoint, so that nothing is held against a device that has subscribed anew meanwhile. */
-const updateDevices = prepare(
-  (sql, note: { endpoints: string[]; error: string | null; at: number | null; stays: Flag }, dialect) =>
-    sql
-      .updateTable('devices')
-      .set({ last_error: note.error, last_error_at: note.at, subscribed: raw`subscribed & ${note.stays}` })
-      .where(oneOf(dialect, 'endpoint', note.endpoints)),
+const updateDevices = prepare((sql, note: DeviceNote, dialect) =>
+  sql
+    .updateTable('devices')
+    .set({
+      last_error: note.error,
+      last_error_at: note.at,
+      subscribed: raw`subscribed & ${note.stays}`,
+      failing: raw`coalesce(${note.failing}, failing)`,
+    })
+    .where(oneOf(dialect, 'endpoint', note.endpoints)),
 );
 
 /** Gives such a device the push at its new endpoint. */
@@ -58,7 +71,14 @@ export async function record(tx: Transaction, outcomes: Outcome[], now: number):
     // A success is only worth writing where it clears an error.
     const endpoints = set.filter(({ push }) => error || push.last_error_at).map(({ push }) => push.endpoint);
     if (endpoints.length > 0) {
-      await updateDevices(tx, { endpoints, error, at: error ? now : null, stays: kind === 'gone' ? 0 : 1 });
+      const failing = kind === 'retry' ? null : error ? 1 : 0;
+      await updateDevices(tx, {
+        endpoints,
+        error,
+        at: error ? now : null,
+        stays: kind === 'gone' ? 0 : 1,
+        failing,
+      });
     }
     if (kind === 'gone') await requeueResubscribed(tx, { ids });
   }

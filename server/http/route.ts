@@ -1,7 +1,7 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { Caller } from '../base/caller.ts';
 import type { Problem } from '../base/problem.ts';
 import type { Access } from '../topics/access.ts';
@@ -13,6 +13,8 @@ export type App = FastifyInstance<
   FastifyBaseLogger,
   ZodTypeProvider
 >;
+
+export const NO_CONTENT = { 204: z.undefined().describe('Done') };
 
 declare module 'fastify' {
   interface FastifyContextConfig {

@@ -1,9 +1,11 @@
 import { sql as raw } from 'kysely';
-import { alert } from '../alerting/alert.ts';
+import { startClock } from '../alerting/escalation.ts';
+import { announce } from '../alerting/reports.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
+import { secondWayOf } from '../delivery/second-way.ts';
 import { findByKey, replace } from './keys.ts';
 
 interface Values extends Pick<NotificationRow, 'id' | 'topic' | 'sender_id'> {
@@ -36,7 +38,7 @@ export async function distribute(
   context: Context,
   tx: Transaction,
   notification: NotificationRow,
-  state: 'open' | 'handled',
+  state: 'open' | 'handled' = notification.resolved ? 'handled' : 'open',
 ): Promise<void> {
   const { id, topic, sender_id } = notification;
   const { rows } = await insertEntries(tx, {
@@ -47,8 +49,19 @@ export async function distribute(
     revision: await tx.nextRevision(),
   });
   tx.signal({ kind: 'inbox', userIds: rows.map((row) => row.user_id) });
-  for (const earlier of await findByKey(tx, notification)) {
-    if (earlier.id !== id) await replace(tx, earlier, notification);
+
+  const earlier = (await findByKey(tx, notification)).filter((holder) => holder.id !== id);
+  const unresolved = earlier.filter(({ resolved }) => !resolved);
+  for (const report of notification.resolved ? [] : unresolved) {
+    await secondWayOf(context).way?.carryOver(tx, report, notification);
   }
-  await alert(context, tx, { notification, kind: 'new' });
+  for (const report of earlier) await replace(tx, report, notification);
+  await announce(
+    context,
+    tx,
+    notification,
+    unresolved.map((report) => report.id),
+  );
+  if (state === 'open' || notification.resolved)
+    await startClock(tx, notification, earlier[0], context.now());
 }

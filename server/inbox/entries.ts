@@ -57,3 +57,26 @@ export async function writeState(
   if (changed.length > 0) tx.signal({ kind: 'inbox', userIds: changed.map((entry) => entry.user_id) });
   return changed.length;
 }
+
+/** Has it open in a user's inbox, whether or not she had it. */
+export async function bringBack(tx: Transaction, id: string, userId: number): Promise<void> {
+  const open = { state: 'open', snoozed_until: null, revision: await tx.nextRevision() } as const;
+  await tx.sql
+    .insertInto('entries')
+    .values({ ...open, notification_id: id, user_id: userId, changed_at: 0 })
+    .onConflict((conflict) => conflict.columns(['notification_id', 'user_id']).doUpdateSet(open))
+    .execute();
+  tx.signal({ kind: 'inbox', userIds: [userId] });
+}
+
+/** Has every device fetch a notification again. An entry whose revision tells when it was decided stays. */
+export async function sendAgain(tx: Transaction, id: string): Promise<void> {
+  const changed = await tx.sql
+    .updateTable('entries')
+    .set({ revision: await tx.nextRevision() })
+    .where('notification_id', '=', id)
+    .where(raw<boolean>`(state in ('open', 'snoozed') or (state = 'handled' and changed_at > 0))`)
+    .returning('user_id')
+    .execute();
+  tx.signal({ kind: 'inbox', userIds: changed.map((entry) => entry.user_id) });
+}

@@ -1,5 +1,6 @@
 // What a notification with a key does to the one before it.
 import { sql as raw } from 'kysely';
+import type { Report } from '../alerting/escalation.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
@@ -8,12 +9,12 @@ import { endUnlisted } from './end.ts';
 import { entriesOf, entryOf, writeState } from './entries.ts';
 
 type Keyed = Pick<NotificationRow, 'topic' | 'key' | 'sender_id'>;
-export type Holder = Pick<NotificationRow, 'id' | 'phase' | 'sender_id' | 'token_id' | 'priority'>;
+export type Holder = Report & Pick<NotificationRow, 'sender_id' | 'token_id'>;
 
 const selectByKey = prepare((sql, { topic, key }: { topic: string; key: string }) =>
   sql
     .selectFrom('notifications')
-    .select(['id', 'phase', 'sender_id', 'token_id', 'priority'])
+    .select(['id', 'topic', 'priority', 'resolved', 'phase', 'created_at', 'sender_id', 'token_id'])
     .where('topic', '=', topic)
     .where('key', '=', key)
     .where(raw<boolean>`phase in ('scheduled', 'delivered')`),

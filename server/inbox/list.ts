@@ -4,7 +4,7 @@ import type { Notification, State } from '../../src/protocol/notification.ts';
 import { searchTerms } from '../../src/protocol/search.ts';
 import { AFTER_ALL_IDS } from '../base/ids.ts';
 import type { Reader } from '../db/database.ts';
-import { LISTED_STATES, SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
+import { HANDLERS, LISTED_STATES, SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
 
 /** A filter looks through this many rows at a time: SQLite holds up the whole process while it does. */
 const WINDOW = 2000;
@@ -89,7 +89,7 @@ async function matches({ sql, dialect }: Reader, scan: Scan): Promise<Notificati
     ? sql.selectFrom('notifications').crossJoin('entries').where('topic', '=', topic)
     : sql.selectFrom('entries').crossJoin('notifications');
   const rows = await joined
-    .select([...SHOWN_COLUMNS, 'state', 'snoozed_until'])
+    .select([...SHOWN_COLUMNS, HANDLERS, 'state', 'snoozed_until'])
     .whereRef('notifications.id', '=', 'notification_id')
     .where('user_id', '=', userId)
     .where('state', 'in', states)

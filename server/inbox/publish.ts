@@ -4,19 +4,35 @@ import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { type NotificationRow, toNotification } from '../db/notifications.ts';
 import { type Destination, enterTopic, keyAt } from '../topics/destination.ts';
+import { policyOf } from '../topics/policy.ts';
 import { distribute } from './distribute.ts';
 import type { Draft } from './draft.ts';
 import { once } from './idempotency.ts';
+import { findByKey } from './keys.ts';
 import { assertWithinQuota, makingRoom } from './room.ts';
 import { storeNotification } from './store.ts';
 import { assertRoomToWait, replaceWaiting } from './waiting/waiting.ts';
 
 export interface PublishOptions {
   idempotencyKey?: string | undefined;
-  /** For news that needs nobody, such as an alert that has resolved: it is listed as handled, with no push. */
-  handled?: boolean;
   /** Runs in the same transaction, for what must be stored with the notification or not at all. */
   alongside?(tx: Transaction, notification: NotificationRow): Promise<void>;
+}
+
+/** Gives a monitor's report the key that it lacks, unless its topic has that turned off. */
+async function tied(
+  tx: Transaction,
+  { userId }: Caller,
+  destination: Destination,
+  { content, tie }: Draft,
+): Promise<Content> {
+  const { topic } = destination;
+  if (!tie || (await policyOf(tx, topic)).tieRecoveries === false) return content;
+  const { key, resolved, isVague } = tie;
+  const earlier = await findByKey(tx, { topic, key: keyAt(destination, key), sender_id: userId });
+  return resolved && isVague && earlier.length === 0
+    ? content
+    : { ...content, key, resolved: resolved || undefined };
 }
 
 /** One that could not go to its topic says so. */
@@ -37,20 +53,18 @@ export async function publish(
   draft: Draft,
   options: PublishOptions = {},
 ): Promise<Notification> {
-  const state = options.handled ? 'handled' : 'open';
-
   async function store(tx: Transaction): Promise<NotificationRow> {
     const destination = await enterTopic(tx, caller, draft.topic, context.now());
     const { row, textBytes } = await storeNotification(context, tx, caller, {
       topic: destination.topic,
-      content: contentAt(destination, draft.content),
+      content: contentAt(destination, await tied(tx, caller, destination, draft)),
       dueAt: draft.dueAt,
     });
     await options.alongside?.(tx, row);
     // One that is still waiting gives way now. One in the inbox stays until its replacement arrives.
     await replaceWaiting(context, tx, row);
     if (row.phase === 'scheduled') await assertRoomToWait(tx, caller);
-    else await distribute(context, tx, row, state);
+    else await distribute(context, tx, row);
     await assertWithinQuota(context, tx, caller, textBytes);
     return row;
   }
@@ -61,5 +75,5 @@ export async function publish(
       key === undefined ? store(tx) : once(tx, { caller, key, draft, now: context.now() }, store),
     ),
   );
-  return toNotification(row, state);
+  return toNotification(row, row.resolved ? 'handled' : 'open');
 }

@@ -2,7 +2,7 @@ import type { Notification, State } from '../../src/protocol/notification.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader } from '../db/database.ts';
-import { SHOWN_COLUMNS, type ShownRow, toNotification } from '../db/notifications.ts';
+import { HANDLERS, SHOWN_COLUMNS, type ShownRow, toNotification } from '../db/notifications.ts';
 import { may, type Origin } from '../topics/access.ts';
 import { findSuccession } from './keys.ts';
 
@@ -20,7 +20,7 @@ export async function findVisible({ sql }: Reader, caller: Caller, id: string): 
   const row = await sql
     .selectFrom('notifications')
     .leftJoin('entries', (join) => join.onRef('notification_id', '=', 'id').on('user_id', '=', caller.userId))
-    .select([...SHOWN_COLUMNS, 'sender_id', 'token_id', 'user_id', 'state', 'snoozed_until'])
+    .select([...SHOWN_COLUMNS, HANDLERS, 'sender_id', 'token_id', 'user_id', 'state', 'snoozed_until'])
     .where('id', '=', id)
     .where('phase', '<>', 'ended')
     .executeTakeFirst();

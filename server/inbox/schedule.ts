@@ -1,4 +1,5 @@
 import { alert } from '../alerting/alert.ts';
+import { dueClocks } from '../alerting/escalation.ts';
 import { nextRepeat, repeat } from '../alerting/repeats.ts';
 import { dueSummaries, summarise } from '../alerting/summaries.ts';
 import { every, type Running } from '../base/every.ts';
@@ -9,6 +10,7 @@ import type { NotificationRow } from '../db/notifications.ts';
 import { recallUnauthorised } from '../topics/recall.ts';
 import { distribute } from './distribute.ts';
 import { entryOf, writeState } from './entries.ts';
+import { escalate } from './escalating/escalate.ts';
 import { returnRecalled } from './waiting/waiting.ts';
 
 /** How much of one kind a transaction takes on, so that publishes get their turn in between. */
@@ -43,7 +45,7 @@ async function deliverDelayed(
     .set({ phase: 'delivered', due_at: nextRepeat(JSON.parse(content), context.now()) })
     .where((eb) => eb.and({ id, phase: 'scheduled' }))
     .executeTakeFirstOrThrow();
-  if (numUpdatedRows > 0n) await distribute(context, tx, notification, 'open');
+  if (numUpdatedRows > 0n) await distribute(context, tx, { ...notification, phase: 'delivered' });
 }
 
 async function alertAgain(context: Context, tx: Transaction, notification: NotificationRow): Promise<void> {
@@ -94,11 +96,13 @@ const snoozes = runner({
   },
 });
 
+const escalations = runner({ due: (reader, now) => dueClocks(reader, now, BATCH), fire: escalate });
+
 const summaries = runner({ due: (reader, now) => dueSummaries(reader, now, BATCH), fire: summarise });
 
-/** Distributes or returns what was delayed, repeats what is still open, ends snoozes, and sums up quiet hours. */
+/** Distributes or returns what was delayed, repeats what is still open, ends snoozes, escalates, and sums up quiet hours. */
 export async function fireDue(context: Context): Promise<void> {
-  for (const run of [delaysAndRepeats, snoozes, summaries]) await run(context);
+  for (const run of [delaysAndRepeats, snoozes, escalations, summaries]) await run(context);
 }
 
 export function startSchedule(context: Context): Running {

@@ -1,7 +1,10 @@
 import type { Deliveries } from '../../src/protocol/notification.ts';
+import { findClock, type Story } from '../alerting/escalation.ts';
 import type { Caller } from '../base/caller.ts';
 import { iso } from '../base/time.ts';
 import type { Reader } from '../db/database.ts';
+import type { Handler } from '../db/notifications.ts';
+import { IS_MAIL, MAILED_USER } from '../delivery/second-way.ts';
 import { may } from '../topics/access.ts';
 import { findVisible } from './read.ts';
 
@@ -13,6 +16,60 @@ const SHOWN_STATUS = {
   failed: 'failed',
   skipped: 'skipped',
 } as const;
+
+async function readMails(
+  { sql }: Reader,
+  id: string,
+  seesErrorsOf: (userId: number) => boolean,
+): Promise<Deliveries['mails']> {
+  const rows = await sql
+    .selectFrom('deliveries')
+    .innerJoin('users', (join) => join.on('users.id', '=', MAILED_USER))
+    .selectAll('deliveries')
+    .select(['users.name as user', 'users.id as userId'])
+    .where('notification_id', '=', id)
+    .where(IS_MAIL)
+    .orderBy('deliveries.id')
+    .execute();
+  return rows.map((row) => ({
+    user: row.user,
+    status: SHOWN_STATUS[row.status],
+    attempts: row.attempts,
+    dueAt: row.status === 'waiting' ? iso(row.due_at) : undefined,
+    finishedAt: iso(row.finished_at),
+    lastError: (seesErrorsOf(row.userId) && row.last_error) || undefined,
+  }));
+}
+
+async function readEscalations(
+  reader: Reader,
+  id: string,
+): Promise<Pick<Deliveries, 'escalations' | 'nextEscalationAt'>> {
+  const clock = await findClock(reader, id);
+  const story: Story = JSON.parse(clock?.story ?? '[]');
+  return {
+    escalations: story.map(({ at, users }) => ({ at: iso(at), users })),
+    nextEscalationAt: clock?.held_since === null ? iso(clock.due_at) : undefined,
+  };
+}
+
+async function readHandlers({ sql }: Reader, id: string): Promise<Handler[]> {
+  const forAll = await sql
+    .selectFrom('handlings')
+    .select('handlers')
+    .where((eb) => eb.and({ handled_id: id, for_all: 1 }))
+    .executeTakeFirst();
+  if (forAll) return JSON.parse(forAll.handlers);
+  return sql
+    .selectFrom('entries')
+    .innerJoin('users', 'users.id', 'user_id')
+    .select(['name as user', 'changed_at as at'])
+    .where('notification_id', '=', id)
+    .where('state', '=', 'handled')
+    .where('changed_at', '>', 0)
+    .orderBy('changed_at')
+    .execute();
+}
 
 /** How far a notification got. Its sender sees every device; another recipient sees only her own. */
 export async function readTrail(reader: Reader, caller: Caller, id: string): Promise<Deliveries> {
@@ -26,15 +83,6 @@ export async function readTrail(reader: Reader, caller: Caller, id: string): Pro
     .where('notification_id', '=', id)
     .$if(!seesAll, (query) => query.where('users.id', '=', caller.userId))
     .orderBy('deliveries.id')
-    .execute();
-  const handled = await reader.sql
-    .selectFrom('entries')
-    .innerJoin('users', 'users.id', 'user_id')
-    .select(['name', 'changed_at'])
-    .where('notification_id', '=', id)
-    .where('state', '=', 'handled')
-    .where('changed_at', '>', 0)
-    .orderBy('changed_at')
     .execute();
 
   return {
@@ -50,6 +98,8 @@ export async function readTrail(reader: Reader, caller: Caller, id: string): Pro
       failedAt: row.status === 'failed' ? iso(row.finished_at) : undefined,
       lastError: row.last_error ?? undefined,
     })),
-    handled: handled.map((row) => ({ user: row.name, at: iso(row.changed_at) })),
+    mails: await readMails(reader, id, (userId) => seesAll || userId === caller.userId),
+    ...(await readEscalations(reader, id)),
+    handled: (await readHandlers(reader, id)).map(({ user, at }) => ({ user, at: iso(at) })),
   };
 }

@@ -1,3 +1,4 @@
+import { dropClock } from '../alerting/escalation.ts';
 import type { Caller } from '../base/caller.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
@@ -59,7 +60,9 @@ export function settleByKey(
     const ids = keyed.filter((row) => may(caller, 'end', row)).map(({ id }) => id);
     if (await hasSent(tx, caller, topic, key)) ids.push(key);
     if (outcome === 'withdrawn') return endNotifications(tx, ids, 'sender');
-    for (const id of ids)
+    for (const id of ids) {
       await writeState(tx, entriesOf(id, ['open', 'snoozed']), { state: 'handled', by: 'sender' });
+      await dropClock(tx, id);
+    }
   });
 }

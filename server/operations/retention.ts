@@ -25,6 +25,7 @@ type Chore = (context: Context) => AsyncGenerator<void>;
 const CHORES: Chore[] = [
   expiring('codes', 'hash'),
   expiring('invitations', 'id'),
+  expiring('mail_codes', 'user_id'),
   expiring('guesses', 'subject'),
   expiring('used_nonces', 'proof'),
   expiring('idempotency_keys', 'hash'),

@@ -83,7 +83,7 @@ export function gotifyRoutes(app: App, context: Context): void {
           url: dig(extras, 'client::notification', 'click', 'url'),
           image: dig(extras, 'client::notification', 'bigImageUrl'),
         };
-        return { fields, forgiving: true };
+        return { fields, forgiving: true, format: 'gotify' };
       });
       return {
         // Gotify's senders insist on whole numbers here, and use neither.

@@ -7,6 +7,7 @@ import { abridge, isTooLong } from '../base/long-text.ts';
 import { Problem } from '../base/problem.ts';
 import { iso } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
+import { secondWayOf } from '../delivery/second-way.ts';
 import {
   attachFile,
   discardFile,
@@ -18,6 +19,7 @@ import {
 import { type PublishOptions, publish } from '../inbox/publish.ts';
 import { draftVocabulary, readDraft } from './draft/draft.ts';
 import { type LeaveOut, salvage } from './draft/salvage.ts';
+import { type Format, findTie } from './monitors.ts';
 
 const MAX_KEY_LENGTH = 256;
 const NOTES = { most: 20, characters: 400 };
@@ -27,6 +29,10 @@ export interface Submission extends Omit<PublishOptions, 'idempotencyKey'> {
   fields: Fields;
   /** For other products' formats: what is optional and unusable is left out with a note, and not refused. */
   forgiving?: boolean;
+  /** The product whose format it came in, where monitors speak that without sending a key. */
+  format?: Format;
+  /** The sender's wish for a mail: her address, or `yes`. */
+  mailTo?: string | undefined;
   /** Its body, if it has no text and no file. */
   fallbackBody?: string | undefined;
 }
@@ -100,7 +106,7 @@ export async function submit(
   const reading = new Reading((file) => storeFile(context, caller, file));
   try {
     const idempotencyKey = idempotencyKeyOf(request);
-    const { fields: given, forgiving, fallbackBody, handled, alongside } = await translate(reading);
+    const { fields: given, forgiving, fallbackBody, format, mailTo, alongside } = await translate(reading);
     const named = draftVocabulary.read(given);
     const fields = forgiving ? salvage(named, reading.leaveOut) : named;
     const whole = typeof fields.body === 'string' && isTooLong(fields.body) ? fields.body : undefined;
@@ -109,15 +115,19 @@ export async function submit(
 
     const draft = await readDraft(fields, context.now(), reading.upload?.attachment);
     if (whole) await reading.keepWhole(whole, draft.content);
+    if (format && !draft.content.key && !draft.dueAt) draft.tie = findTie(format, draft.content, caller);
+    const { way } = secondWayOf(context);
+    const noMail = mailTo && (way ? await way.refuseWish(caller, mailTo) : 'this server sends none.');
+    if (noMail) reading.leaveOut('email', `The wish for a mail: ${noMail}`);
     const { upload, leftOut } = reading;
     const expiresAt = fileExpiry(context, draft.dueAt);
     if (upload) upload.attachment.expiresAt = iso(expiresAt);
     if (leftOut.length > 0) draft.content.leftOut = leftOut;
     return await publish(context, caller, draft, {
       idempotencyKey,
-      handled,
       async alongside(tx, row) {
         if (upload) await attachFile(tx, upload.id, { notificationId: row.id, expiresAt });
+        if (mailTo && !noMail) await way?.grantWish(tx, row);
         await alongside?.(tx, row);
       },
     });

@@ -47,7 +47,9 @@ const RULES = {
   /** See and cancel what others have scheduled there. */
   oversee: ({ token }: Caller, { topic, role }: Place) =>
     (token !== undefined || role !== 'owner') && `Only an owner of "${topic}" can see what waits there.`,
-  /** Change its members, or delete it. */
+  readPolicy: ({ admin }: Caller, { topic, role }: Place) =>
+    !(admin || role) && `Only a member of "${topic}" can see its policy.`,
+  /** Change its members or its policy, or delete it. */
   manage: (caller: Caller, place: Place) =>
     !manages(caller, place) && `Only an owner of "${place.topic}" can manage it.`,
   /** Whoever has left may come back, in no higher role than the one that is kept for her. */

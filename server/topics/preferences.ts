@@ -5,6 +5,7 @@ import { iso } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader } from '../db/database.ts';
 import { listLeavers } from './departures.ts';
+import { parsePolicy } from './policy.ts';
 
 export const FOR_GOOD = Number.MAX_SAFE_INTEGER;
 
@@ -24,17 +25,23 @@ async function listOthers({ sql }: Reader, userId: number): Promise<Topics['othe
 export async function listTopics({ db, now }: Context, { userId, admin }: Caller): Promise<Topics> {
   const rows = await db.sql
     .selectFrom('members')
-    .selectAll()
+    .innerJoin('topics', 'name', 'topic')
+    .select(['topic', 'role', 'muted_until', 'min_priority', 'policy'])
     .where('user_id', '=', userId)
     .orderBy('topic')
     .execute();
   return {
-    topics: rows.map(({ topic, role, muted_until, min_priority }) => ({
-      name: topic,
-      role,
-      muted: muted_until === FOR_GOOD || (muted_until > now() && iso(muted_until)),
-      minPriority: min_priority,
-    })),
+    topics: rows.map(({ topic, role, muted_until, min_priority, policy }) => {
+      const { shared, steps } = parsePolicy(policy);
+      return {
+        name: topic,
+        role,
+        muted: muted_until === FOR_GOOD || (muted_until > now() && iso(muted_until)),
+        minPriority: min_priority,
+        shared: shared || undefined,
+        escalatesAfter: steps.find(({ userIds }) => userIds.includes(userId))?.after,
+      };
+    }),
     left: (await listLeavers(db, { user_id: userId })).map(({ topic, role }) => ({ name: topic, role })),
     others: admin ? await listOthers(db, userId) : [],
   };

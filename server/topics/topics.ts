@@ -79,6 +79,10 @@ export async function deleteTopic(tx: Transaction, topic: string, now: number): 
   await sql.updateTable('departures').set({ role: null }).where('topic', '=', topic).execute();
   await recallAllIn(tx, topic);
   await sql
+    .deleteFrom('escalations')
+    .where('notification_id', 'in', sql.selectFrom('notifications').select('id').where('topic', '=', topic))
+    .execute();
+  await sql
     .updateTable('notifications')
     .set({ key: raw`${RETIRED} || key` })
     .where('topic', '=', topic)

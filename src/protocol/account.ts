@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { LIMITS } from './limits.ts';
 import { prioritySchema } from './notification.ts';
 
 export const configSchema = z.object({
@@ -7,6 +8,7 @@ export const configSchema = z.object({
     md5: z.boolean().describe('Some accounts have only an MD5 hash, so a refused SHA-256 is worth a retry'),
     basic: z.boolean().describe('Some accounts can only be checked by Basic, and this connection may use it'),
   }),
+  mail: z.boolean().describe('The server can send mail'),
   formerWorker: z.string().optional().describe("Pattern for the scope or script of an earlier app's worker"),
 });
 export type Config = z.infer<typeof configSchema>;
@@ -100,7 +102,13 @@ export const topicPreferencesSchema = z.object({
 });
 export type TopicPreferences = z.infer<typeof topicPreferencesSchema>;
 
-export const topicSchema = z.object({ name: z.string(), role: roleSchema, ...topicPreferencesSchema.shape });
+export const topicSchema = z.object({
+  name: z.string(),
+  role: roleSchema,
+  ...topicPreferencesSchema.shape,
+  shared: z.boolean().optional().describe('Whoever handles a notification handles it for all'),
+  escalatesAfter: z.number().optional().describe('Seconds until the first step that names you'),
+});
 export type Topic = z.infer<typeof topicSchema>;
 
 export const memberSchema = z.object({ user: z.string(), role: roleSchema });
@@ -131,3 +139,28 @@ export const invitationSchema = z.object({
   expiresAt: z.string(),
 });
 export type Invitation = z.infer<typeof invitationSchema>;
+
+const SECONDS_IN_30_DAYS = 2_592_000;
+
+export const policySchema = z.strictObject({
+  shared: z.boolean().default(false).describe('Whoever handles a notification handles it for all'),
+  minPriority: prioritySchema.default(1).describe('What is below it never escalates'),
+  steps: z
+    .array(
+      z.strictObject({
+        after: z.number().min(1).max(SECONDS_IN_30_DAYS).describe('Seconds from the start'),
+        users: z.array(z.string()).min(1).max(100).describe('The members to alert'),
+      }),
+    )
+    .max(LIMITS.escalationSteps)
+    .default([]),
+  tieRecoveries: z.boolean().optional().describe("False keeps a known monitor's Down and Up apart"),
+});
+export type Policy = z.infer<typeof policySchema>;
+
+export const mailSchema = z.object({
+  address: z.string().optional(),
+  unconfirmed: z.string().optional().describe('An address to which a code has gone'),
+  afterSeconds: z.number().describe('How long what is important stays open before it is mailed'),
+});
+export type Mail = z.infer<typeof mailSchema>;

@@ -23,6 +23,7 @@ export const LIMITS = {
   /** That she owns, beside her own inbox. */
   topicsPerUser: 1000,
   waitingPerUser: 10_000,
+  escalationSteps: 5,
   userNameBytes: 128,
   /** State changes, and receipts, in one sync request. */
   syncBatch: 500,

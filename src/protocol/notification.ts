@@ -45,6 +45,7 @@ const contentSchema = z.object({
   image: z.string().optional(),
   file: attachmentSchema.optional(),
   key: z.string().optional(),
+  resolved: z.boolean().optional().describe('The matter with this key is over'),
   repeat: z.number().optional().describe('Seconds between alerts while it stays open'),
   leftOut: z
     .array(z.object({ field: z.string(), reason: z.string() }))
@@ -57,6 +58,8 @@ export type Content = z.infer<typeof contentSchema>;
 export const stateSchema = z.enum(['open', 'snoozed', 'handled', 'deleted']);
 export type State = z.infer<typeof stateSchema>;
 
+const handledSchema = z.array(z.object({ user: z.string(), at: z.string() }));
+
 export const notificationSchema = z.object({
   id: z.string().describe('Twelve letters and digits; ids sort by time, compared as bytes'),
   createdAt: z.string().describe('When it enters the inbox: for a delayed one, when it is due'),
@@ -67,6 +70,7 @@ export const notificationSchema = z.object({
   replaced: z.boolean().optional().describe('A later one has taken its key, but this copy was kept'),
   state: stateSchema,
   snoozedUntil: z.string().optional(),
+  handledBy: handledSchema.optional().describe('Of one that several got: the first few who have handled it'),
 });
 export type Notification = z.infer<typeof notificationSchema>;
 
@@ -87,6 +91,18 @@ export const deliveriesSchema = z.object({
       lastError: z.string().optional(),
     }),
   ),
-  handled: z.array(z.object({ user: z.string(), at: z.string() })),
+  mails: z.array(
+    z.object({
+      user: z.string(),
+      status: z.enum(['queued', 'accepted', 'failed', 'skipped']).describe('Accepted by the mail server'),
+      attempts: z.number(),
+      dueAt: z.string().optional(),
+      finishedAt: z.string().optional(),
+      lastError: z.string().optional(),
+    }),
+  ),
+  escalations: z.array(z.object({ at: z.string(), users: z.array(z.string()) })),
+  nextEscalationAt: z.string().optional(),
+  handled: handledSchema,
 });
 export type Deliveries = z.infer<typeof deliveriesSchema>;

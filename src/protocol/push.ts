@@ -2,6 +2,8 @@ import type { Notification } from './notification.ts';
 
 /** A notification as it travels by push. Its body is that of the payload around it. */
 export interface PushedNotification extends Omit<Notification, 'body' | 'state' | 'snoozedUntil'> {
+  /** Only a recovery has one. Anything else is open. */
+  state?: 'handled';
   /** Something was cut or left out to fit; sync brings the whole. */
   partial?: true;
 }
@@ -9,7 +11,7 @@ export interface PushedNotification extends Omit<Notification, 'body' | 'state' 
 /** Workers outlive server versions: fields may be added here, never changed or removed. */
 type PushData =
   | { kind: 'new'; notification: PushedNotification }
-  /** A snooze has ended, or the sender asked for the alert to repeat. */
+  /** A snooze has ended, the sender asked for the alert to repeat, or it has escalated. */
   | { kind: 'again'; notification: PushedNotification }
   /** Quiet hours are over, and this many were held back. */
   | { kind: 'summary'; count: number };

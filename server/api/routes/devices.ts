@@ -3,8 +3,8 @@ import { deviceSchema } from '../../../src/protocol/account.ts';
 import type { Context } from '../../db/context.ts';
 import { listDevices, registerDevice, removeDevice, renameDevice } from '../../delivery/devices.ts';
 import { appUrlOf } from '../../http/app-url.ts';
-import type { App } from '../../http/route.ts';
-import { label, NO_CONTENT, idParams as params } from './schemas.ts';
+import { type App, NO_CONTENT } from '../../http/route.ts';
+import { label, idParams as params } from './schemas.ts';
 
 const config = { access: 'user' } as const;
 

@@ -8,17 +8,17 @@ import { syncRequestSchema, syncResponseSchema } from '../../../src/protocol/syn
 import { type Fields, pick } from '../../base/fields.ts';
 import type { Context } from '../../db/context.ts';
 import { compress } from '../../http/compress.ts';
-import type { App } from '../../http/route.ts';
+import { type App, NO_CONTENT } from '../../http/route.ts';
+import { setState } from '../../inbox/deciding/states.ts';
 import { openFile } from '../../inbox/files/files.ts';
 import { listNotifications } from '../../inbox/list.ts';
 import { readNotification, readReplacement } from '../../inbox/read.ts';
-import { setState } from '../../inbox/states.ts';
 import { sync } from '../../inbox/sync/sync.ts';
 import { readTrail } from '../../inbox/trail.ts';
 import { listWaiting } from '../../inbox/waiting/waiting.ts';
 import { withdraw } from '../../inbox/withdraw.ts';
 import type { Services } from '../services.ts';
-import { NO_CONTENT, idParams as params, time } from './schemas.ts';
+import { idParams as params, time } from './schemas.ts';
 
 const limit = z.coerce.number().int().min(1).max(LIMITS.listLength);
 

@@ -34,7 +34,8 @@ const GROUPS = [
 
 export function apiRoutes(app: App, context: Context, services: Services): void {
   // Each group is a scope of its own, so that ntfy's and Gotify's can shape their errors.
-  for (const group of GROUPS) app.register(async (scope: App) => group(scope, context, services));
+  for (const group of [...GROUPS, ...services.moreRoutes])
+    app.register(async (scope: App) => group(scope, context, services));
 
   let document: Promise<object> | undefined;
   app.get(

@@ -10,8 +10,8 @@ import {
   withdrawInvitation,
 } from '../../auth/invitations.ts';
 import type { Context } from '../../db/context.ts';
-import type { App } from '../../http/route.ts';
-import { idParams, NO_CONTENT } from './schemas.ts';
+import { type App, NO_CONTENT } from '../../http/route.ts';
+import { idParams } from './schemas.ts';
 
 const config = { access: 'admin' } as const;
 /** In the body, since proxies log addresses. */

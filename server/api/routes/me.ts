@@ -10,9 +10,8 @@ import { requireUser } from '../../db/users.ts';
 import { readOwnDevice } from '../../delivery/devices.ts';
 import { readCookie, setCookie } from '../../http/cookie.ts';
 import { networkOf } from '../../http/peers.ts';
-import type { App } from '../../http/route.ts';
+import { type App, NO_CONTENT } from '../../http/route.ts';
 import type { Services } from '../services.ts';
-import { NO_CONTENT } from './schemas.ts';
 
 const config = { access: 'user' } as const;
 

@@ -9,5 +9,3 @@ export const label = line(100).refine(Boolean, 'cannot be empty');
 export const time = z.iso
   .datetime({ offset: true, error: 'must be a time such as 2030-01-31T09:00:00Z' })
   .transform(Date.parse);
-
-export const NO_CONTENT = { 204: z.undefined().describe('Done') };

@@ -8,10 +8,10 @@ import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
 import { setCookie } from '../../http/cookie.ts';
 import { networkOf } from '../../http/peers.ts';
-import type { App } from '../../http/route.ts';
+import { type App, NO_CONTENT } from '../../http/route.ts';
 import type { Services } from '../services.ts';
 import { readMe } from './me.ts';
-import { idParams, label, NO_CONTENT } from './schemas.ts';
+import { idParams, label } from './schemas.ts';
 
 const config = { access: 'user' } as const;
 

@@ -2,8 +2,8 @@ import { z } from 'zod';
 import { tokenSchema } from '../../../src/protocol/account.ts';
 import { createToken, listTokens, revokeToken } from '../../auth/tokens.ts';
 import type { Context } from '../../db/context.ts';
-import type { App } from '../../http/route.ts';
-import { idParams, label, NO_CONTENT, time } from './schemas.ts';
+import { type App, NO_CONTENT } from '../../http/route.ts';
+import { idParams, label, time } from './schemas.ts';
 
 const config = { access: 'user' } as const;
 

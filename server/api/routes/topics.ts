@@ -1,16 +1,19 @@
 import { z } from 'zod';
 import {
   membersSchema,
+  policySchema,
   roleSchema,
   topicPreferencesSchema,
   topicSchema,
   topicsSchema,
 } from '../../../src/protocol/account.ts';
+import { notificationSchema } from '../../../src/protocol/notification.ts';
 import type { Context } from '../../db/context.ts';
-import type { App } from '../../http/route.ts';
+import { type App, NO_CONTENT } from '../../http/route.ts';
+import { tryPolicy } from '../../inbox/escalating/try-policy.ts';
 import { makeTopic, readMembers, removeMember, removeTopic, setRole } from '../../topics/manage.ts';
+import { readPolicy, setPolicy } from '../../topics/policy.ts';
 import { listTopics, setPreferences } from '../../topics/preferences.ts';
-import { NO_CONTENT } from './schemas.ts';
 
 const config = { access: 'user' } as const;
 const params = z.object({ topic: z.string() });
@@ -54,6 +57,37 @@ export function topicRoutes(app: App, context: Context): void {
       },
     },
     ({ caller, params, body }) => setPreferences(context, caller, params.topic, body),
+  );
+
+  app.get(
+    '/api/topics/:topic/policy',
+    {
+      config,
+      schema: { summary: 'How a topic is handled and escalated', params, response: { 200: policySchema } },
+    },
+    ({ caller, params }) => readPolicy(context, caller, params.topic),
+  );
+
+  app.put(
+    '/api/topics/:topic/policy',
+    {
+      config,
+      schema: { summary: "Replace a topic's policy", params, body: policySchema, response: NO_CONTENT },
+    },
+    ({ caller, params, body }) => setPolicy(context, caller, params.topic, body),
+  );
+
+  app.post(
+    '/api/topics/:topic/policy/test',
+    {
+      config,
+      schema: {
+        summary: 'Send a test that goes through every step at once',
+        params,
+        response: { 201: notificationSchema },
+      },
+    },
+    async ({ caller, params }, reply) => reply.code(201).send(await tryPolicy(context, caller, params.topic)),
   );
 
   app.get(

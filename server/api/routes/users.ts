@@ -3,8 +3,7 @@ import { userSchema } from '../../../src/protocol/account.ts';
 import { addAccount, changeAccount, removeAccount } from '../../auth/accounts.ts';
 import { listUsers } from '../../auth/users.ts';
 import type { Context } from '../../db/context.ts';
-import type { App } from '../../http/route.ts';
-import { NO_CONTENT } from './schemas.ts';
+import { type App, NO_CONTENT } from '../../http/route.ts';
 
 const config = { access: 'admin' } as const;
 const params = z.object({ name: z.string() });

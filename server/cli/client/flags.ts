@@ -19,6 +19,7 @@ export interface DraftFlags {
   tags?: string[];
   link?: string;
   key?: string;
+  resolved?: boolean;
   repeat?: string;
 }
 
@@ -59,11 +60,12 @@ export function withDraftFlags(command: Command): Command {
     .option('--tags <list>', 'separated by commas', addTags)
     .option('--link <address>', 'what a tap opens')
     .option('--key <key>', 'replace the earlier notification with this key')
+    .option('--resolved', 'with --key: the matter is over')
     .option('--repeat <duration>', 'alert again this often until it is handled, such as 10m');
 }
 
-export function draftOf({ title, topic, priority, tags, link, key, repeat }: DraftFlags): Draft {
-  return { title, topic, priority, tags, url: link, key, repeat };
+export function draftOf({ title, topic, priority, tags, link, key, resolved, repeat }: DraftFlags): Draft {
+  return { title, topic, priority, tags, url: link, key, resolved, repeat };
 }
 
 /** A flag beats a variable. Between a token and a user from the same place, `preferred` decides. */

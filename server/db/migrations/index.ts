@@ -2,6 +2,7 @@ import type { Migration } from '../migrate.ts';
 import { firstSchema } from './1-first-schema.ts';
 import { tokenRefusals } from './2-token-refusals.ts';
 import { households } from './3-households.ts';
+import { reachingPeople } from './4-reaching-people.ts';
 
 /** A released migration is never edited: add the next one. */
-export const MIGRATIONS: readonly Migration[] = [firstSchema, tokenRefusals, households];
+export const MIGRATIONS: readonly Migration[] = [firstSchema, tokenRefusals, households, reachingPeople];

@@ -65,7 +65,11 @@ export class Courier {
       const text =
         kind === 'summary'
           ? summaryPayload(summarises ?? 1, appUrl)
-          : notificationPayload(notification, { kind, appUrl, shrunk: shrunk === 1 });
+          : notificationPayload(notification, {
+              kind: kind === 'again' || kind === 'escalated' ? 'again' : 'new',
+              appUrl,
+              shrunk: shrunk === 1,
+            });
       last = { recipe, text };
       return text;
     };

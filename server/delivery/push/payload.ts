@@ -37,7 +37,9 @@ export interface Wrapping {
 
 /** The notification whole where it fits in a push, and otherwise a preview of it. */
 export function notificationPayload(notification: Notification, { kind, appUrl, shrunk }: Wrapping): string {
-  const { body, state: _state, snoozedUntil: _until, ...whole } = notification;
+  const { body, state: stored, snoozedUntil: _until, ...rest } = notification;
+  const state = stored === 'handled' ? stored : undefined;
+  const whole = { ...rest, state };
   const write = (pushed: PushedNotification, text: string): string =>
     serialise({
       title: headline(pushed),
@@ -57,7 +59,7 @@ export function notificationPayload(notification: Notification, { kind, appUrl, 
   const title = cut(whole.title, least.title);
   const opening = cut(body, least.body);
   let preview: PushedNotification = {
-    ...{ id, createdAt, topic, sender, markdown, priority, title },
+    ...{ id, createdAt, topic, sender, markdown, priority, title, state },
     ...{ tags: [], actions: [], partial: true },
   };
   if (shrunk) return write(preview, opening);

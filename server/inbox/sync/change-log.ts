@@ -1,6 +1,6 @@
 import { sql as raw, type Selectable } from 'kysely';
 import type { Reader, Sql } from '../../db/database.ts';
-import { LISTED_STATES, SHOWN_COLUMNS, type ShownRow } from '../../db/notifications.ts';
+import { HANDLERS, LISTED_STATES, SHOWN_COLUMNS, type ShownRow } from '../../db/notifications.ts';
 import { atMost, oneOf, prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
 import type { Cursor, Stage } from './cursor.ts';
@@ -10,7 +10,7 @@ export const PAGE = 250;
 
 type EntryColumns = Selectable<Tables['entries']>;
 type EntryState = EntryColumns['state'];
-export type EntryRow = ShownRow & Omit<EntryColumns, 'user_id' | 'notification_id' | 'repeats'>;
+export type EntryRow = ShownRow & Omit<EntryColumns, 'user_id' | 'notification_id' | 'repeats' | 'alerted'>;
 
 /** An entry without its content, which is read only once it is known to fit in the answer. */
 export interface Heading extends Pick<EntryColumns, 'state' | 'revision' | 'changed_at'> {
@@ -66,7 +66,7 @@ const selectHeadings = prepare((sql, { userId, ids }: Named, dialect) =>
 
 const selectEntries = prepare((sql, { userId, ids }: Named, dialect) =>
   entriesOf(sql, userId)
-    .select([...SHOWN_COLUMNS, 'snoozed_until', 'hush'])
+    .select([...SHOWN_COLUMNS, HANDLERS, 'snoozed_until', 'hush'])
     .where(oneOf(dialect, 'notification_id', ids)),
 );
 

@@ -1,8 +1,7 @@
 import type { Change } from '../../../src/protocol/sync.ts';
 import type { Transaction } from '../../db/database.ts';
-import { decidedAt, entryOf, writeState } from '../entries.ts';
-import { findSuccession, passSnoozeOn } from '../keys.ts';
-import { MAX_SNOOZE_MS } from '../states.ts';
+import { decide } from '../deciding/decide.ts';
+import { MAX_SNOOZE_MS } from '../deciding/states.ts';
 import { readHeadings } from './change-log.ts';
 
 /** The same moment by two clocks. */
@@ -28,17 +27,14 @@ export async function mergeChanges(
   for (const entry of await readHeadings(tx, userId, [...lastById.keys()])) {
     const change = lastById.get(entry.id);
     if (!change) continue;
-    const { id, state, basedOn, until = clocks.device } = change;
+    const { state, basedOn, until = clocks.device } = change;
     const at = serverTime(change.at, clocks.server);
     const snoozedUntil = state === 'snoozed' ? serverTime(until, clocks.server + MAX_SNOOZE_MS) : null;
-    const isOvertaken = entry.state === 'removed' || (basedOn < entry.revision && at <= decidedAt(entry));
-    if (!isOvertaken) {
-      const by = { userAt: Math.max(at, decidedAt(entry)) };
-      await writeState(tx, entryOf(id, userId), { state, snoozedUntil, by });
-    } else if (snoozedUntil !== null && snoozedUntil > clocks.server) {
-      // The alarm may have been reported again before her snooze got here.
-      const succession = await findSuccession(tx, userId, id);
-      if (succession) await passSnoozeOn(tx, succession, { userId, until: snoozedUntil, at });
-    }
+    await decide(
+      tx,
+      entry,
+      { userId, state, snoozedUntil, at, isBlind: basedOn < entry.revision },
+      clocks.server,
+    );
   }
 }

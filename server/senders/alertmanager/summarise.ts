@@ -50,7 +50,7 @@ function ownMessage({ message }: AlarmGroup): string | undefined {
     : message.trim();
 }
 
-/** One notification for a group, which each later report replaces, and the last marks handled. */
+/** One notification for a group, which each later report replaces, and the last resolves. */
 export function summarise(group: AlarmGroup): Submission {
   const { status, firing, resolved, groupLabels, commonLabels } = group;
   const [alarm] = [...firing.gravest, ...resolved.gravest];
@@ -60,8 +60,8 @@ export function summarise(group: AlarmGroup): Submission {
   const count = firing.count > 1 ? ` (${firing.count.toLocaleString('en')} firing)` : '';
   const heading = status === 'firing' && resolved.count > 0 ? 'Resolved:\n' : '';
   return {
-    handled: status === 'resolved',
     fields: {
+      resolved: status === 'resolved',
       title: ownTitle(group) || (status === 'resolved' ? `Resolved: ${name}` : name + count),
       body: ownMessage(group) || `${list(firing, name)}\n\n${heading}${list(resolved, name)}`.trim(),
       priority: firing.count > 0 ? Math.max(2, ...firing.gravest.map(({ priority }) => priority)) : 3,

@@ -45,6 +45,9 @@ export const draftSchema = z.object({
   actions: actions.optional(),
   file: linkedFile.optional().describe('A file that is kept elsewhere'),
   key: line(LIMITS.keyCharacters).optional().describe('Replaces the one with the same topic and key'),
+  resolved: flag
+    .optional()
+    .describe('The matter with this key is over: this replaces it, and is listed as handled'),
   delay: delay.optional().describe('When to deliver: a duration such as 30m, or a time'),
   repeat: line(TIME_CHARACTERS).optional().describe('How often to alert again until handled, such as 10m'),
 });
@@ -79,13 +82,17 @@ export async function readDraft(fields: Fields, now: number, upload?: Attachment
     const field = issue?.path.join('.');
     throw new Problem(400, `${field} ${issue?.message}.`, { field });
   }
-  const { topic, body, markdown, priority, url, icon, image, key, delay, repeat } = result.data;
+  const { topic, body, markdown, priority, url, icon, image, key, delay, repeat, resolved } = result.data;
   const { file: linked, tags = [], actions = [] } = result.data;
   if (upload && linked) {
     throw new Problem(400, 'A notification has one file: upload it or link to it.', { field: 'file' });
   }
+  if (resolved && !key) {
+    throw new Problem(400, 'resolved needs a key, which says what is over.', { field: 'key' });
+  }
   const file = upload ?? (linked && toAttachment(linked));
-  const title = result.data.title || (body.trim() ? '' : file?.name);
+  const title =
+    result.data.title || (body.trim() ? '' : (file?.name ?? (resolved ? `Resolved: ${key}` : undefined)));
   if (title === undefined) throw new Problem(400, 'A title or a body is required.', { field: 'body' });
   const content: Content = {
     ...{
@@ -102,7 +109,8 @@ export async function readDraft(fields: Fields, now: number, upload?: Attachment
       file,
       key,
     },
-    repeat: repeat ? readRepeat(repeat) : undefined,
+    resolved: resolved || undefined,
+    repeat: repeat && !resolved ? readRepeat(repeat) : undefined,
   };
   return {
     topic: topic?.trim(),

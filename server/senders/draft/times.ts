@@ -1,6 +1,7 @@
+import { NUMBER, parseDuration } from '../../base/duration.ts';
 import { quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
-import { DAY, HOUR, MINUTE, SECOND } from '../../base/time.ts';
+import { DAY, MINUTE, SECOND } from '../../base/time.ts';
 import { parseTime } from './clock-time.ts';
 
 const LONGEST_DELAY = 366 * DAY;
@@ -10,34 +11,11 @@ const LONGEST_REPEAT = 30 * DAY;
 /** As a duration this would be decades, and as a Unix time it is 2001. */
 const FIRST_UNIX_TIME = 1e9;
 
-const UNITS: [RegExp, number][] = [
-  [/^(ms|milliseconds?)$/, 1],
-  [/^(s|secs?|seconds?)$/, SECOND],
-  [/^(m|mins?|minutes?)$/, MINUTE],
-  [/^(h|hrs?|hours?)$/, HOUR],
-  [/^(d|days?)$/, DAY],
-  [/^(w|weeks?)$/, 7 * DAY],
-];
-
-const NUMBER = /^\d+(\.\d+)?$/;
-const AMOUNT = /(\d+(?:\.\d+)?) ?([a-z]+)[ ,]*/g;
 /** The first of February in some countries, and the second of January in others. */
 const AMBIGUOUS_DATE = /(?<![\d/.-])\d{1,2}(\/\d{1,2}|[.-]\d{1,2}[.-]\d+)/;
 
 /** Seconds to a program, but to a person a time of day or a date: `17.00`, `0900`, `20300131`. */
 const AMBIGUOUS_NUMBER = /^(\d\d?\.\d\d|0\d{2,5}|20\d\d(0[1-9]|1[0-2])[0-3]\d(\d{4}(\d\d)?)?)$/;
-
-/** Milliseconds, from `90`, `1h30m`, `1.5h` or `2 days`. */
-function parseDuration(text: string): number | undefined {
-  if (NUMBER.test(text)) return Number(text) * SECOND;
-  let total = 0;
-  const rest = text.toLowerCase().replace(AMOUNT, (whole, amount: string, word: string) => {
-    const unit = UNITS.find(([name]) => name.test(word))?.[1];
-    total += Number(amount) * (unit ?? 0);
-    return unit ? '' : whole;
-  });
-  return rest === '' ? total : undefined;
-}
 
 async function parseDelay(text: string, now: number): Promise<number | undefined> {
   if (NUMBER.test(text) && Number(text) >= FIRST_UNIX_TIME) {

@@ -45,19 +45,24 @@ function cleanAction(action: unknown): unknown {
   return { type, ...pick(action, ['label', 'clear', ...(own ?? [])]) };
 }
 
+function mailWishOf({ email }: Said): string | undefined {
+  return isYes(email) ? 'yes' : isSet(email) ? textOf(email) : undefined;
+}
+
 function saysNothing(text: unknown): boolean {
   return isBlank(text) || (typeof text === 'string' && text.length < 1000 && isBlank(cleanText(text)));
 }
 
 function toSubmission(said: Said, request: FastifyRequest, { leaveOut }: Intake): Submission {
   const { topic, title, message, priority, tags, click, icon, attach, filename, actions, at, hasFile } = said;
-  if (isSet(said.email)) leaveOut('email', 'The wish for a mail: Pushtray sends none.');
   if (isSet(said.call)) leaveOut('call', 'The wish for a call: Pushtray makes none.');
   if (attach && hasFile) leaveOut('file', `The linked file ${quote(textOf(attach))}: another was uploaded.`);
   if (typeof at === 'string') assertNoBareNumber(at);
   const key = isBlank(said.sequence_id) ? undefined : textOf(said.sequence_id);
   return {
     forgiving: true,
+    format: 'ntfy',
+    mailTo: mailWishOf(said),
     fields: {
       ...{ topic, title, message, priority, click, icon, key },
       delay: said.delay ?? at,
@@ -91,10 +96,14 @@ function isAlarmTemplate({ template }: Said): boolean {
 }
 
 async function translateAlarms(source: Bytes, said: Said): Promise<Submission> {
-  const { fields, handled } = summarise(await blaming('template-data', () => readAlarmGroup(source)));
+  const { fields } = summarise(await blaming('template-data', () => readAlarmGroup(source)));
   const { topic, priority = fields.priority, icon, click = fields.url } = said;
   const tags = [fields.tags, listTags(said.tags ?? [])].flat();
-  return { forgiving: true, handled, fields: { ...fields, topic, priority, icon, url: click, tags } };
+  return {
+    forgiving: true,
+    mailTo: mailWishOf(said),
+    fields: { ...fields, topic, priority, icon, url: click, tags },
+  };
 }
 
 function filled(said: Said, data: unknown): Said {

@@ -1,15 +1,14 @@
-import type { Notification, State } from '../../src/protocol/notification.ts';
-import type { Caller } from '../base/caller.ts';
-import { Problem } from '../base/problem.ts';
-import { DAY } from '../base/time.ts';
-import type { Context } from '../db/context.ts';
-import { toNotification } from '../db/notifications.ts';
-import { entryOf, writeState } from './entries.ts';
-import { findVisible } from './read.ts';
+import type { Notification, State } from '../../../src/protocol/notification.ts';
+import type { Caller } from '../../base/caller.ts';
+import { Problem } from '../../base/problem.ts';
+import { DAY } from '../../base/time.ts';
+import type { Context } from '../../db/context.ts';
+import { findVisible, readNotification } from '../read.ts';
+import { decideNow } from './decide.ts';
 
 export const MAX_SNOOZE_MS = 366 * DAY;
 
-/** Sets the state of the caller's own copy. Other recipients keep theirs. */
+/** Sets the state of the caller's own copy. Only in a shared topic does that touch the others'. */
 export function setState(
   context: Context,
   caller: Caller,
@@ -25,9 +24,7 @@ export function setState(
     const row = await findVisible(tx, caller, id);
     if (!row.own)
       throw new Problem(404, 'This notification is not in your inbox, so it has no state for you.');
-    if (row.own.state !== state || row.own.snoozedUntil !== snoozedUntil) {
-      await writeState(tx, entryOf(id, caller.userId), { state, snoozedUntil, by: { userAt: at } });
-    }
-    return toNotification(row, state, snoozedUntil);
+    await decideNow(tx, id, { userId: caller.userId, state, snoozedUntil }, at);
+    return readNotification(tx, caller, id);
   });
 }

@@ -1,0 +1,133 @@
+// The others who got a notification, and what one member's decision means to them.
+import { sql as raw } from 'kysely';
+import type { Report } from '../../alerting/escalation.ts';
+import type { Reader, Transaction } from '../../db/database.ts';
+import type { Handler } from '../../db/notifications.ts';
+import { prepare } from '../../db/prepare.ts';
+import { parsePolicy } from '../../topics/policy.ts';
+import { entriesOf, sendAgain, writeState } from '../entries.ts';
+
+/** Each is news for every recipient's devices, which in a large audience must have an end. */
+const HANDLERS_SHOWN = 5;
+
+/** A notification, as one member of its topic stands to it. */
+export interface Team {
+  report: Report;
+  /** Her own. */
+  name: string;
+  hasOthers: boolean;
+  isShared: boolean;
+  /** Its topic has steps, or had when it came. */
+  isTimed: boolean;
+  /** The first first. In a shared topic, only she counts. */
+  handlers: Handler[];
+  reopenedAt: number;
+}
+
+const selectTeam = prepare((sql, { id, userId }: { id: string; userId: number }) =>
+  sql
+    .selectFrom('notifications')
+    .innerJoin('members', (join) =>
+      join.onRef('members.topic', '=', 'notifications.topic').on('user_id', '=', userId),
+    )
+    .innerJoin('topics', 'topics.name', 'members.topic')
+    .innerJoin('users', 'users.id', 'user_id')
+    .leftJoin('handlings', 'handled_id', 'notifications.id')
+    .select([
+      'notifications.id',
+      'members.topic',
+      'priority',
+      'resolved',
+      'phase',
+      'notifications.created_at',
+    ])
+    .select([
+      'users.name',
+      'policy',
+      'handlers',
+      'reopened_at',
+      raw`(select 1 from entries where notification_id = ${id} and entries.user_id <> ${userId} limit 1)`.as(
+        'other',
+      ),
+      raw`(select 1 from escalations where notification_id = ${id})`.as('clock'),
+    ])
+    .where('notifications.id', '=', id)
+    .where('phase', '=', 'delivered'),
+);
+
+/** Nothing for someone who is no member any more, or for one that was replaced: she then decides for herself alone. */
+export async function findTeam(reader: Reader, id: string, userId: number): Promise<Team | undefined> {
+  const [row] = (await selectTeam(reader, { id, userId })).rows;
+  if (!row) return undefined;
+  const { name, policy, handlers, reopened_at, other, clock, ...report } = row;
+  const { shared, steps } = parsePolicy(policy);
+  return {
+    ...{
+      report,
+      name,
+      hasOthers: Boolean(other),
+      isShared: shared,
+      isTimed: Boolean(clock) || steps.length > 0,
+    },
+    handlers: JSON.parse(handlers ?? '[]'),
+    reopenedAt: reopened_at ?? 0,
+  };
+}
+
+async function saveHandlers(
+  tx: Transaction,
+  team: Team,
+  handlers: Handler[],
+  reopenedAt = team.reopenedAt,
+): Promise<void> {
+  if (!team.hasOthers) return;
+  const row = { handlers: JSON.stringify(handlers), reopened_at: reopenedAt };
+  const for_all = team.isShared ? 1 : 0;
+  await tx.sql
+    .insertInto('handlings')
+    .values({ ...row, handled_id: team.report.id, for_all })
+    .onConflict((conflict) =>
+      conflict.column('handled_id').doUpdateSet({ ...row, for_all: raw`handlings.for_all | ${for_all}` }),
+    )
+    .execute();
+  await sendAgain(tx, team.report.id);
+}
+
+/** Puts her name on everyone's row. Word from a device that was offline may show that she was the first. */
+export async function credit(tx: Transaction, team: Team, at: number): Promise<void> {
+  const { name, handlers, isShared } = team;
+  const hers = handlers.find(({ user }) => user === name);
+  if (at < team.reopenedAt || (hers && hers.at <= at)) return;
+  const all = [...handlers.filter((one) => one !== hers), { user: name, at }].sort((a, b) => a.at - b.at);
+  const shown = all.slice(0, isShared ? 1 : HANDLERS_SHOWN);
+  if (shown.some(({ user }) => user === name)) await saveHandlers(tx, team, shown);
+}
+
+function writeForMembers(
+  tx: Transaction,
+  { report }: Team,
+  from: Parameters<typeof entriesOf>[1],
+  state: 'open' | 'handled',
+  at: number,
+): Promise<number> {
+  const entries = raw<boolean>`${entriesOf(report.id, from)}
+    and user_id in (select user_id from members where topic = ${report.topic})`;
+  return writeState(tx, entries, { state, by: { userAt: at } });
+}
+
+export async function handleFor(tx: Transaction, team: Team, at: number): Promise<void> {
+  if (team.isShared) await writeForMembers(tx, team, ['open', 'snoozed'], 'handled', at);
+  await credit(tx, team, at);
+}
+
+/** Says whether nobody has it handled any more. */
+export async function reopenFor(tx: Transaction, team: Team, at: number): Promise<boolean> {
+  if (team.isShared) {
+    await writeForMembers(tx, team, ['handled'], 'open', at);
+    await saveHandlers(tx, team, [], at);
+    return true;
+  }
+  const others = team.handlers.filter(({ user }) => user !== team.name);
+  if (others.length < team.handlers.length) await saveHandlers(tx, team, others);
+  return others.length === 0;
+}

@@ -1,0 +1,32 @@
+import type { Notification, Priority } from '../../../src/protocol/notification.ts';
+import type { Caller } from '../../base/caller.ts';
+import type { Context } from '../../db/context.ts';
+import { assertMay } from '../../topics/access.ts';
+import { policyOf } from '../../topics/policy.ts';
+import { noSuchTopic, placeOf } from '../../topics/topics.ts';
+import { publish } from '../publish.ts';
+import { escalate } from './escalate.ts';
+
+/** Sends a test to the topic, and fires all its steps without waiting for their time. */
+export async function tryPolicy(context: Context, caller: Caller, topic: string): Promise<Notification> {
+  const { db } = context;
+  const place = await placeOf(db, caller, topic);
+  if (place.role === undefined) throw noSuchTopic(topic);
+  assertMay(caller, 'manage', place);
+  const content = {
+    title: 'Escalation test',
+    body: `${caller.name} is testing whom this topic reaches. Nothing is wrong.`,
+    priority: Math.max(3, (await policyOf(db, topic)).minPriority) as Priority,
+    ...{ markdown: false, tags: [], actions: [] },
+  };
+  const test = await publish(context, caller, { topic, content });
+  await db.write(async (tx) => {
+    const row = await tx.sql
+      .selectFrom('notifications')
+      .selectAll()
+      .where('id', '=', test.id)
+      .executeTakeFirstOrThrow();
+    await escalate(context, tx, row, Number.POSITIVE_INFINITY);
+  });
+  return test;
+}

@@ -1,0 +1,74 @@
+import { createTransport } from 'nodemailer';
+import { encodeWord } from 'nodemailer/lib/mime-funcs';
+import { isLoopback } from '../../src/protocol/http.ts';
+import { cleanLine, shorten } from '../base/clean-text.ts';
+import { parseMailAddress } from '../base/mail-address.ts';
+import type { Settings } from '../base/settings.ts';
+import { SECOND } from '../base/time.ts';
+
+const TIMEOUTS = { connectionTimeout: 10 * SECOND, greetingTimeout: 20 * SECOND, socketTimeout: 30 * SECOND };
+const ERROR_CHARACTERS = 300;
+
+export interface Letter {
+  subject: string;
+  text: string;
+}
+
+/** Its message is fit for the trail, and so has no recipient's address in it. */
+export class MailFailure extends Error {
+  /** The server has refused this mail for good. A refused login is not that: its operator can mend it. */
+  readonly isFinal: boolean;
+
+  constructor(cause: unknown) {
+    const { message, code, responseCode = 0 } = cause as Error & { code?: string; responseCode?: number };
+    const said = cleanLine(message.slice(0, 2 * ERROR_CHARACTERS)).replace(/[^\s<]*@[^\s>]*/g, '…');
+    super(`The mail server: ${shorten(said, ERROR_CHARACTERS)}`);
+    this.isFinal =
+      responseCode >= 500 && responseCode !== 530 && (code === 'EENVELOPE' || code === 'EMESSAGE');
+  }
+}
+
+export interface Smtp {
+  /** Rejects with a `MailFailure`. */
+  send(to: string, letter: Letter): Promise<void>;
+  /** Connects and logs in, but sends nothing. */
+  verify(): Promise<void>;
+}
+
+export function createSmtp({ smtp: url = '', mailFrom = '' }: Settings): Smtp {
+  const { password, hostname } = new URL(url);
+  const transport = createTransport({
+    url,
+    ...TIMEOUTS,
+    // Or else whoever is in between could strike out STARTTLS, and read the password.
+    requireTLS: password !== '' && !isLoopback({ hostname }),
+    disableFileAccess: true,
+    disableUrlAccess: true,
+  });
+  const from = mailFrom.includes('<')
+    ? mailFrom
+    : { name: 'Pushtray', address: parseMailAddress(mailFrom) ?? '' };
+  const fail = (error: unknown): Promise<never> => Promise.reject(new MailFailure(error));
+
+  return {
+    async send(to, { subject, text }) {
+      await transport
+        .sendMail({
+          from,
+          to: { name: '', address: to },
+          // What looks like an encoded word would be decoded by the reader, unless it is inside one.
+          subject: subject.includes('=?') ? encodeWord(subject, 'B', 52) : subject,
+          text,
+          headers: {
+            'Auto-Submitted': 'auto-generated',
+            'X-Auto-Response-Suppress': 'All',
+            'X-Pushtray': '1',
+          },
+        })
+        .catch(fail);
+    },
+    async verify() {
+      await transport.verify().catch(fail);
+    },
+  };
+}

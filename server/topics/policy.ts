@@ -1,0 +1,103 @@
+// How a topic's notifications are handled and escalated.
+import { sql as raw } from 'kysely';
+import type { Policy } from '../../src/protocol/account.ts';
+import type { Caller } from '../base/caller.ts';
+import { Problem } from '../base/problem.ts';
+import type { Context } from '../db/context.ts';
+import type { Reader } from '../db/database.ts';
+import { prepare } from '../db/prepare.ts';
+import { assertMay } from './access.ts';
+import { noSuchTopic, placeOf } from './topics.ts';
+
+/** By id, so that a later user of the same name is not the one who is named. */
+export interface Step {
+  after: number;
+  userIds: number[];
+}
+
+export type StoredPolicy = Omit<Policy, 'steps'> & { steps: Step[] };
+
+export interface Follower {
+  id: number;
+  name: string;
+}
+
+const NO_POLICY: StoredPolicy = { shared: false, minPriority: 1, steps: [] };
+
+export function parsePolicy(stored: string | null | undefined): StoredPolicy {
+  return stored ? JSON.parse(stored) : NO_POLICY;
+}
+
+const selectPolicy = prepare((sql, { topic }: { topic: string }) =>
+  sql.selectFrom('topics').select('policy').where('name', '=', topic),
+);
+
+export async function policyOf(reader: Reader, topic: string): Promise<StoredPolicy> {
+  return parsePolicy((await selectPolicy(reader, { topic })).rows[0]?.policy);
+}
+
+const followersOf = ({ sql }: Reader, topic: string) =>
+  sql
+    .selectFrom('members')
+    .innerJoin('users', 'users.id', 'user_id')
+    .select(['id', 'name'])
+    .where((eb) => eb.and({ topic, follows: 1, suspended: 0 }))
+    .orderBy('name');
+
+/** Those whom a step names and who are still there. If none is, it falls to the owners. */
+export async function alertedBy(reader: Reader, topic: string, { userIds }: Step): Promise<Follower[]> {
+  const named = await followersOf(reader, topic).where('id', 'in', userIds).execute();
+  return named.length > 0 ? named : followersOf(reader, topic).where('role', '=', 'owner').execute();
+}
+
+export async function readPolicy({ db }: Context, caller: Caller, topic: string): Promise<Policy> {
+  const place = await placeOf(db, caller, topic);
+  if (place.role === undefined) throw noSuchTopic(topic);
+  assertMay(caller, 'readPolicy', place);
+  const policy = await policyOf(db, topic);
+  const steps: Policy['steps'] = [];
+  for (const step of policy.steps) {
+    steps.push({ after: step.after, users: (await alertedBy(db, topic, step)).map(({ name }) => name) });
+  }
+  return { ...policy, steps };
+}
+
+export function setPolicy(
+  { db, now }: Context,
+  caller: Caller,
+  topic: string,
+  policy: Policy,
+): Promise<void> {
+  return db.write(async (tx) => {
+    const place = await placeOf(tx, caller, topic);
+    if (place.role === undefined) throw noSuchTopic(topic);
+    assertMay(caller, 'manage', place);
+    const ids = new Map((await followersOf(tx, topic).execute()).map(({ id, name }) => [name, id]));
+    const steps = policy.steps.map(({ after, users }, index) => ({
+      after,
+      userIds: users.map((user) => {
+        const id = ids.get(user.trim());
+        if (id !== undefined) return id;
+        const message = `${JSON.stringify(user)} is not among those who get "${topic}", so no step can name her.`;
+        throw new Problem(400, message, { field: `steps.${index}.users` });
+      }),
+    }));
+    const stored: StoredPolicy = {
+      ...policy,
+      steps: steps.sort((a, b) => a.after - b.after),
+      tieRecoveries: policy.tieRecoveries === false ? false : undefined,
+    };
+    await tx.sql
+      .updateTable('topics')
+      .set({ policy: JSON.stringify(stored) })
+      .where('name', '=', topic)
+      .execute();
+    // The schedule then works out anew when each clock that is running is due.
+    await tx.sql
+      .updateTable('escalations')
+      .set({ due_at: now() })
+      .where('due_at', '>', now())
+      .where(raw`(select topic from notifications where id = notification_id)`, '=', topic)
+      .execute();
+  });
+}
