@@ -35,7 +35,11 @@ for (const [colorScheme, width] of [
   ['light', 320],
   ['dark', 1280],
 ]) {
-  test(`every screen passes axe and fits, in ${colorScheme} at ${width} px`, async ({ page, server }) => {
+  test(`every screen passes axe and fits, in ${colorScheme} at ${width} px`, async ({
+    page,
+    server,
+    mail: _mail,
+  }) => {
     await page.setViewportSize({ width, height: 720 });
     await page.emulateMedia({ colorScheme, reducedMotion: 'reduce' });
     const complaints = [];

@@ -6,12 +6,14 @@ import { openSignedIn, rows } from '../testing/browser/journeys.ts';
 import { SAMPLES } from '../testing/browser/samples.ts';
 import { tour } from '../testing/browser/screens.ts';
 import { need } from '../testing/need.ts';
+import { startMailServer } from '../testing/programs/smtp.ts';
 import { startServer } from '../testing/server.ts';
 
 const SIZES = { narrow: { width: 390, height: 760 }, wide: { width: 1200, height: 700 } };
 const [folder] = process.argv.slice(2);
 
-const server = await startServer();
+const mail = await startMailServer();
+const server = await startServer({ env: mail.env });
 const browser = await chromium.launch({ executablePath: need('chromium'), args: CHROMIUM_FLAGS });
 for (const fields of SAMPLES) await server.api().publish(fields);
 
@@ -48,4 +50,4 @@ for (const size of ['narrow', 'wide'] as const) {
     await page.screenshot({ path: `public/screenshots/${size}.png` });
   }
 }
-await Promise.all([browser.close(), server.close()]);
+await Promise.all([browser.close(), server.close(), mail.close()]);

@@ -1,4 +1,5 @@
 import { blankItem, type Item } from '../src/history/item.ts';
+import type { Again } from '../src/history/receive.ts';
 import { dig } from '../src/protocol/dig.ts';
 import type { PushedNotification } from '../src/protocol/push.ts';
 import { dataOf } from './declarative.ts';
@@ -6,7 +7,7 @@ import { dataOf } from './declarative.ts';
 /** An item to keep, if the push holds one. It must show something either way. */
 export interface Pushed {
   item?: Item;
-  again?: boolean;
+  again?: Again;
   title: string;
   body: string;
 }
@@ -38,5 +39,7 @@ export function readPush(event: PushEvent): Pushed {
     Date.parse(pushed.createdAt) &&
     isText(pushed.topic);
   if (!isItem) return note;
-  return { ...note, item: { ...blankItem(), ...pushed, body: text }, again: dig(data, 'kind') === 'again' };
+  const reason = dig(data, 'escalated') ? 'escalation' : 'reminder';
+  const again = dig(data, 'kind') === 'again' ? reason : undefined;
+  return { ...note, item: { ...blankItem(), ...pushed, body: text }, again };
 }

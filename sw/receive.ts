@@ -1,5 +1,5 @@
 import type { Item } from '../src/history/item.ts';
-import { type Reception, storePush } from '../src/history/receive.ts';
+import { type Again, type Reception, storePush } from '../src/history/receive.ts';
 import { TEST_KEY } from '../src/protocol/push.ts';
 import { isChromium } from './engine.ts';
 import { type Home, isWatched, pagesOf, tellPages } from './pages.ts';
@@ -8,8 +8,7 @@ import { type Look, prepareItem } from './show.ts';
 
 export interface Arrival {
   item: Item;
-  /** It is meant to alert once more. */
-  again?: boolean;
+  again?: Again;
   isDeclarative?: boolean;
 }
 

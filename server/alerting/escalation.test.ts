@@ -94,7 +94,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
           notification: {
             title: 'Down',
             silent: false,
-            data: { kind: 'again', notification: { priority: 4 } },
+            data: { kind: 'again', escalated: true, notification: { priority: 4 } },
           },
         },
       ]);

@@ -10,8 +10,11 @@ export interface Reception {
   deservesAlert: boolean;
 }
 
+/** Why a push alerts once more. */
+export type Again = 'reminder' | 'escalation';
+
 /** Stores a push. It never touches the cursor: pushes get lost, so the one that came says nothing of the rest. */
-export function storePush(db: Database, pushed: Item, again = false): Promise<Reception> {
+export function storePush(db: Database, pushed: Item, again?: Again): Promise<Reception> {
   return edit(db, async ({ tx, get, put, remove }) => {
     const askAbout = async (id: string): Promise<unknown> =>
       db.synced && tx.objectStore('receipts').put(true, id);
@@ -19,7 +22,8 @@ export function storePush(db: Database, pushed: Item, again = false): Promise<Re
     if (earlier) {
       const { item } = earlier;
       const isPending = (await tx.objectStore('changes').count(item.id)) > 0;
-      const wakes = again && !isPending && item.state === 'snoozed';
+      // An escalation has opened it on the server, whatever it was. A reminder may just be late.
+      const wakes = !isPending && (again === 'escalation' || (again && item.state === 'snoozed'));
       await put({ ...item, pushed: true, ...(wakes && { state: 'open', snoozedUntil: undefined }) }, earlier);
       return { isNew: false, deservesAlert: again ? !isPending : item.state === 'open' && !item.pushed };
     }

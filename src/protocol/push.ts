@@ -12,7 +12,7 @@ export interface PushedNotification extends Omit<Notification, 'body' | 'state' 
 type PushData =
   | { kind: 'new'; notification: PushedNotification }
   /** A snooze has ended, the sender asked for the alert to repeat, or it has escalated. */
-  | { kind: 'again'; notification: PushedNotification }
+  | { kind: 'again'; notification: PushedNotification; escalated?: true }
   /** Quiet hours are over, and this many were held back. */
   | { kind: 'summary'; count: number };
 

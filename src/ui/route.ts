@@ -4,7 +4,16 @@ import { itemPath } from '../protocol/push.ts';
 export const VIEWS = ['open', 'snoozed', 'all'] as const;
 export type View = (typeof VIEWS)[number];
 
-const SECTIONS = ['device', 'topics', 'quiet-hours', 'devices', 'tokens', 'account', 'users'] as const;
+const SECTIONS = [
+  'device',
+  'topics',
+  'quiet-hours',
+  'mail',
+  'devices',
+  'tokens',
+  'account',
+  'users',
+] as const;
 export type Section = (typeof SECTIONS)[number];
 
 /** Which notifications the list shows. */

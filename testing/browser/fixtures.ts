@@ -1,5 +1,6 @@
 import { test as base } from '@playwright/test';
 import { leaveOutBy, need } from '../need.ts';
+import { type MailServer, startMailServer } from '../programs/smtp.ts';
 import { AUTOPUSH_HOST } from '../push/autopush.ts';
 import { FCM_HOST } from '../push/fcm.ts';
 import { Mailbox } from '../push/mailbox.ts';
@@ -21,6 +22,8 @@ interface Fixtures {
   pushService: PushService;
   /** The built server, with an empty database. */
   server: TestServer;
+  /** A mail server, through which `server` then sends. */
+  mail: MailServer;
   /** A browser that can be pushed to. For a journey with no push, Playwright's own `page` is cheaper. */
   device: Device;
   /** `device`, with what only Chromium lets a test do. */
@@ -61,6 +64,14 @@ export const test = base.extend<Fixtures>({
     if (testInfo.status !== testInfo.expectedStatus)
       await testInfo.attach('server log', { body: server.log });
     await server.close();
+  },
+
+  async mail({ server }, use) {
+    const mail = await startMailServer();
+    Object.assign(server.env, mail.env);
+    await server.restart();
+    await use(mail);
+    await mail.close();
   },
 
   async openDevice({ browserName, pushService }, use) {

@@ -8,7 +8,7 @@ async function open(page: Page, path: string, ...buttons: (string | RegExp)[]): 
   for (const name of buttons) await page.getByRole('button', { name, exact: true }).first().click();
 }
 
-/** How to reach each screen of a signed-in page that holds the samples, and a text that shows it is ready. */
+/** How to reach each screen of a signed-in page that holds the samples, at a server with mail, and a text that shows it is ready. */
 const SCREENS: Record<string, [reach: (page: Page) => Promise<void>, ready: string | RegExp]> = {
   list: [(page) => open(page, '#/'), 'Disk almost full'],
   detail: [
@@ -37,7 +37,12 @@ const SCREENS: Record<string, [reach: (page: Page) => Promise<void>, ready: stri
   settings: [(page) => open(page, '#/settings'), 'Accounts and invitations'],
   topics: [(page) => open(page, '#/settings/topics'), 'Alert for'],
   members: [(page) => open(page, '#/settings/topics', 'Members of home'), /Add member|nobody else/],
+  policy: [
+    (page) => open(page, '#/settings/topics', 'Handling in home', 'Add a step', 'Add a step'),
+    'with nobody handling it',
+  ],
   'quiet-hours': [(page) => open(page, '#/settings/quiet-hours'), 'Time zone'],
+  mail: [(page) => open(page, '#/settings/mail'), 'You get a mail'],
   pairing: [(page) => open(page, '#/settings/devices', 'Pair a device'), 'Scan this'],
   tokens: [
     async (page) => {

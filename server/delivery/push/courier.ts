@@ -66,7 +66,7 @@ export class Courier {
         kind === 'summary'
           ? summaryPayload(summarises ?? 1, appUrl)
           : notificationPayload(notification, {
-              kind: kind === 'again' || kind === 'escalated' ? 'again' : 'new',
+              kind: kind === 'again' || kind === 'escalated' ? kind : 'new',
               appUrl,
               shrunk: shrunk === 1,
             });

@@ -28,7 +28,7 @@ const EXTRAS = [
 const ELLIPSIS = '…';
 
 export interface Wrapping {
-  kind: 'new' | 'again';
+  kind: 'new' | 'again' | 'escalated';
   /** The app's address, with a slash at the end. */
   appUrl: string;
   /** The service has refused it as too large. */
@@ -47,7 +47,10 @@ export function notificationPayload(notification: Notification, { kind, appUrl, 
       navigate: appUrl + itemPath(pushed.id),
       tag: trayTag(pushed),
       silent: pushed.priority < 3,
-      data: { kind, notification: pushed },
+      data:
+        kind === 'escalated'
+          ? { kind: 'again', notification: pushed, escalated: true }
+          : { kind, notification: pushed },
     });
   const room = (payload: string): number => LIMITS.pushBytes - Buffer.byteLength(payload);
 

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { Item } from '../../history/item.ts';
 import { useApp } from '../app.ts';
-import { Avatar, imageOf, Picture, PriorityLabel, Tags, TopicLabel } from '../inbox/labels.tsx';
+import { Avatar, imageOf, Outcome, Picture, PriorityLabel, Tags, TopicLabel } from '../inbox/labels.tsx';
 import { Empty } from '../inbox/list/list-end.tsx';
 import { VerdictBar, type Verdicts } from '../inbox/verdict-bar.tsx';
 import { headlineOf, senderOf } from '../inbox/wording.ts';
@@ -22,7 +22,8 @@ import './detail.css';
 
 const Markdown = lazy(async () => (await import('./markdown.tsx')).Markdown);
 
-function describeState({ state, snoozedUntil }: Item): string | undefined {
+function describeState({ state, snoozedUntil, resolved, handledBy }: Item): string | undefined {
+  if (state === 'handled' && (resolved || handledBy?.length)) return undefined;
   if (state === 'snoozed' && snoozedUntil) return `Snoozed until ${formatMoment(snoozedUntil)}`;
   return { open: undefined, snoozed: 'Snoozed', handled: 'Handled', deleted: 'Deleted' }[state];
 }
@@ -65,6 +66,7 @@ function Article({
       <Heading>{headlineOf({ ...item, body: '' })}</Heading>
       <p class="labels">
         {state && <span class="chip">{state}</span>}
+        <Outcome item={item} />
         <PriorityLabel priority={item.priority} />
         <Tags item={item} />
       </p>
@@ -78,7 +80,7 @@ function Article({
       <Picture class="detail-image" url={imageOf(item)} alt="The notification’s picture" />
       <Actions item={item} onDone={onDone} />
       {item.leftOut && <LeftOut notes={item.leftOut} />}
-      <Trail id={item.id} />
+      <Trail item={item} />
     </article>
   );
 }

@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks';
 import type { Item } from '../../history/item.ts';
 import { useApp } from '../app.ts';
 import { Icon } from '../kit/icon.tsx';
+import { formatLater } from '../kit/time.ts';
 import { PRIORITY_NAMES, topicName } from './wording.ts';
 import './labels.css';
 
@@ -62,6 +63,27 @@ export function PriorityLabel({ priority }: Pick<Item, 'priority'>): VNode | nul
     <span class="chip" data-priority={priority}>
       {priority > 3 && <Icon name={priority === 5 ? 'alert' : 'flag'} />}
       {PRIORITY_NAMES[priority]}
+    </span>
+  );
+}
+
+/** That the matter is over, or else who has handled it. Her own name goes as soon as she reopens it. */
+export function Outcome({ item }: { item: Item }): VNode | null {
+  const { user: me } = useApp().status.peek();
+  const handlers = (item.handledBy ?? []).filter(({ user }) => user !== me || item.state === 'handled');
+  const [first] = handlers;
+  if (!item.resolved && !first) return null;
+  const names = handlers.map(({ user }) => (user === me ? 'you' : user)).join(', ');
+  return (
+    <span class="chip outcome">
+      <Icon name="check" />
+      {first && !item.resolved ? (
+        <span>
+          Handled by <bdi>{names}</bdi> · {formatLater(first.at, item.createdAt)}
+        </span>
+      ) : (
+        'Resolved'
+      )}
     </span>
   );
 }

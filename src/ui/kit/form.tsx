@@ -124,3 +124,18 @@ export function Choice({ label, inline, options, name, value, onChange }: Choice
     </div>
   );
 }
+
+interface TickProps {
+  label: string;
+  checked: boolean;
+  onChange: (checked: boolean) => void;
+}
+
+export function Tick({ label, checked, onChange }: TickProps): VNode {
+  return (
+    <label class="tick">
+      <input type="checkbox" checked={checked} onChange={(event) => onChange(event.currentTarget.checked)} />
+      <bdi>{label}</bdi>
+    </label>
+  );
+}

@@ -1,4 +1,4 @@
-import { DAY } from '../../protocol/time.ts';
+import { DAY, HOUR, MINUTE, SECOND } from '../../protocol/time.ts';
 
 /** Times as the user's locale and time zone write them. */
 type Moment = Date | string | number;
@@ -39,4 +39,17 @@ export function formatDay(moment: Moment, now: Moment = Date.now()): string {
 
 export function formatMoment(moment: Moment): string {
   return `${formatDay(moment)}, ${formatTime(moment)}`;
+}
+
+/** The time alone if it is on the same day as `since`. */
+export function formatLater(moment: Moment, since: Moment): string {
+  return daysBetween(since, moment) === 0 ? formatTime(moment) : formatMoment(moment);
+}
+
+const UNITS = Object.entries({ day: DAY, hour: HOUR, minute: MINUTE });
+
+/** In the largest unit that says it exactly. */
+export function formatDuration(seconds: number): string {
+  const [unit, ms] = UNITS.find(([, ms]) => (seconds * SECOND) % ms === 0) ?? ['second', SECOND];
+  return ((seconds * SECOND) / ms).toLocaleString('en', { style: 'unit', unit, unitDisplay: 'long' });
 }

@@ -1,6 +1,6 @@
 import type { ComponentType, VNode } from 'preact';
 import { shouldInstallFirst } from '../../device/platform.ts';
-import type { Me } from '../../protocol/account.ts';
+import type { Config, Me } from '../../protocol/account.ts';
 import { InstallCard, PushCard } from '../guide/set-up-cards.tsx';
 import { TestRun } from '../guide/test-run.tsx';
 import { Icon, type IconName } from '../kit/icon.tsx';
@@ -10,6 +10,7 @@ import { GUIDE_PATH, type Section, settingsPath } from '../route.ts';
 import { Topics } from '../topics/topics.tsx';
 import { Account } from './account.tsx';
 import { Devices } from './devices.tsx';
+import { MailSettings } from './mail.tsx';
 import { QuietHoursForm } from './quiet-hours.tsx';
 import { Tokens } from './tokens.tsx';
 import { Users } from './users.tsx';
@@ -31,13 +32,14 @@ function ThisDevice(): VNode {
 
 const SECTIONS: Record<Section, { name: string; icon: IconName; about: string; Content: ComponentType }> = {
   device: { name: 'This device', icon: 'bell', about: 'Alerts, a test, installing', Content: ThisDevice },
-  topics: { name: 'Topics', icon: 'topic', about: 'Muting and members', Content: Topics },
+  topics: { name: 'Topics', icon: 'topic', about: 'Muting, members, escalation', Content: Topics },
   'quiet-hours': {
     name: 'Quiet hours',
     icon: 'moon',
     about: 'Only what is urgent gets through',
     Content: QuietHoursForm,
   },
+  mail: { name: 'Mail', icon: 'mail', about: 'For when no phone answers', Content: MailSettings },
   devices: { name: 'Devices', icon: 'devices', about: 'Pair, rename, remove', Content: Devices },
   tokens: { name: 'Tokens', icon: 'key', about: 'For scripts and monitors', Content: Tokens },
   account: { name: 'Account', icon: 'user', about: 'Password, export, signing out', Content: Account },
@@ -67,10 +69,14 @@ function MenuLink({
   );
 }
 
-export function Settings({ section }: { section?: Section }): VNode {
+export function Settings(asked: { section?: Section }): VNode {
   const isAdmin = useResource<Me>('api/me').value?.user.admin;
+  const hasMail = useResource<Config>('api/config').value?.mail;
+  const section = asked.section === 'mail' && hasMail === false ? undefined : asked.section;
   const { name, Content } = SECTIONS[section ?? 'device'];
-  const offered = (Object.keys(SECTIONS) as Section[]).filter((key) => key !== 'users' || isAdmin);
+  const offered = (Object.keys(SECTIONS) as Section[]).filter(
+    (key) => (key !== 'users' || isAdmin) && (key !== 'mail' || hasMail),
+  );
   return (
     <div class="split settings" data-second={section}>
       <section class="pane">

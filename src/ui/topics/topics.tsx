@@ -8,12 +8,14 @@ import { Dialog } from '../kit/dialog.tsx';
 import { Choice, Failure, Field, VERBATIM } from '../kit/form.tsx';
 import { FormDialog } from '../kit/form-dialog.tsx';
 import { Card, Entry } from '../kit/screen.tsx';
+import { formatDuration } from '../kit/time.ts';
 import { type Resource, useResource } from '../kit/use-resource.ts';
 import { useTask } from '../kit/use-task.ts';
 import { parsePriority } from '../route.ts';
 import { Members } from './members.tsx';
 import { MutingChoice } from './muting.tsx';
 import { memberPath, topicPath } from './paths.ts';
+import { PolicyEditor } from './policy.tsx';
 import { isInbox, roleName } from './roles.ts';
 
 type Change = Resource<unknown>['change'];
@@ -35,10 +37,20 @@ function DeleteButton({ name, change }: { name: string; change: Change }): VNode
   );
 }
 
+function describePolicy({ shared, escalatesAfter }: Topic): string {
+  const named =
+    escalatesAfter &&
+    `What nobody handles escalates to you after ${formatDuration(escalatesAfter)}, even through muting and quiet hours.`;
+  return [shared && 'Whoever handles a notification handles it for everyone.', named]
+    .filter(Boolean)
+    .join(' ');
+}
+
 function TopicCard({ topic, isAdmin, change }: { topic: Topic; isAdmin: boolean; change: Change }): VNode {
   const { user } = useApp().status.value;
   const { name, role, muted, minPriority } = topic;
-  const [managing, setManaging] = useState(false);
+  const [dialog, setDialog] = useState<'members' | 'policy'>();
+  const close = (): void => setDialog(undefined);
   const task = useTask();
   const title = topicName(name, user);
   const manages = isAdmin || role === 'owner';
@@ -46,7 +58,7 @@ function TopicCard({ topic, isAdmin, change }: { topic: Topic; isAdmin: boolean;
     void task.run(() => change('PATCH', topicPath(name), preferences));
 
   return (
-    <Card title={title}>
+    <Card title={title} text={describePolicy(topic)}>
       <div class="fields">
         <MutingChoice muted={muted} onChange={(muted) => prefer({ muted })} />
         <Choice
@@ -59,8 +71,13 @@ function TopicCard({ topic, isAdmin, change }: { topic: Topic; isAdmin: boolean;
       <Failure message={task.error} />
       <div class="buttons">
         {manages && (
-          <Button icon="users" label={`Members of ${title}`} onClick={() => setManaging(true)}>
+          <Button icon="users" label={`Members of ${title}`} onClick={() => setDialog('members')}>
             Members
+          </Button>
+        )}
+        {manages && (
+          <Button icon="steps" label={`Handling in ${title}`} onClick={() => setDialog('policy')}>
+            Handling
           </Button>
         )}
         {!isInbox(name) && (
@@ -80,9 +97,18 @@ function TopicCard({ topic, isAdmin, change }: { topic: Topic; isAdmin: boolean;
         )}
         {!isInbox(name) && manages && <DeleteButton name={name} change={change} />}
       </div>
-      {managing && (
-        <Dialog title={`Members of ${title}`} onClose={() => setManaging(false)}>
+      {dialog === 'members' && (
+        <Dialog title={`Members of ${title}`} onClose={close}>
           <Members topic={name} isAdmin={isAdmin} />
+        </Dialog>
+      )}
+      {dialog === 'policy' && (
+        <Dialog title={`Handling in ${title}`} onClose={close}>
+          <PolicyEditor
+            topic={name}
+            save={(policy) => change('PUT', `${topicPath(name)}/policy`, policy)}
+            onDone={close}
+          />
         </Dialog>
       )}
     </Card>

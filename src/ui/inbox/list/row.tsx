@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import type { Item } from '../../../history/item.ts';
 import { Icon } from '../../kit/icon.tsx';
 import { formatMoment, formatTime } from '../../kit/time.ts';
-import { Avatar, imageOf, Picture, PriorityLabel, Tags, TopicLabel } from '../labels.tsx';
+import { Avatar, imageOf, Outcome, Picture, PriorityLabel, Tags, TopicLabel } from '../labels.tsx';
 import { headlineOf, previewOf } from '../wording.ts';
 import { trackSwipe } from './swipe.ts';
 import './row.css';
@@ -51,6 +51,7 @@ function Summary({ item, isNew }: Pick<RowProps, 'item' | 'isNew'>): VNode {
           {item.state === 'snoozed' && item.snoozedUntil && (
             <span class="chip">Until {formatMoment(item.snoozedUntil)}</span>
           )}
+          <Outcome item={item} />
           <Tags item={item} most={TAGS_SHOWN} />
           {item.file && !image && (
             <span class="chip">

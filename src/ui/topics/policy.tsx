@@ -1,0 +1,171 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { request } from '../../history/api.ts';
+import type { Members, Policy } from '../../protocol/account.ts';
+import { LIMITS } from '../../protocol/limits.ts';
+import type { Notification } from '../../protocol/notification.ts';
+import { itemPath } from '../../protocol/push.ts';
+import { useApp } from '../app.ts';
+import { PRIORITY_FLOORS } from '../inbox/wording.ts';
+import { Button, IconButton } from '../kit/button.tsx';
+import { Choice, Failure, Form, Tick } from '../kit/form.tsx';
+import { formatDuration } from '../kit/time.ts';
+import { useResource } from '../kit/use-resource.ts';
+import { useTask } from '../kit/use-task.ts';
+import { parsePriority } from '../route.ts';
+import { topicPath } from './paths.ts';
+import { isInbox } from './roles.ts';
+import './policy.css';
+
+type Step = Policy['steps'][number];
+
+const WAITS = [1, 2, 5, 10, 15, 30, 60, 120, 240, 480, 720, 1440, 2880].map((minutes) => minutes * 60);
+const FIRST_WAIT = 600;
+
+function waitAfter(last: Step | undefined): number {
+  return last ? (WAITS.find((wait) => wait >= 2 * last.after) ?? last.after) : FIRST_WAIT;
+}
+
+interface StepProps {
+  name: string;
+  step: Step;
+  people: string[];
+  /** Without a step, it is removed. */
+  onChange: (step?: Step) => void;
+}
+
+function StepSentence({ name, step, people, onChange }: StepProps): VNode {
+  const waits = [...new Set([...WAITS, step.after])].sort((a, b) => a - b);
+  const toggle = (user: string, isNamed: boolean): void =>
+    onChange({ ...step, users: isNamed ? [...step.users, user] : step.users.filter((one) => one !== user) });
+  return (
+    <fieldset class="step" aria-label={name}>
+      <div class="sentence">
+        After
+        <Choice
+          inline
+          label="How long"
+          value={String(step.after)}
+          options={waits.map((wait) => [String(wait), formatDuration(wait)])}
+          onChange={(wait) => onChange({ ...step, after: Number(wait) })}
+        />
+        <IconButton icon="trash" label={`Remove ${name.toLowerCase()}`} onClick={() => onChange()} />
+      </div>
+      <p>with nobody handling it, alert</p>
+      <div class="ticks">
+        {people.map((user) => (
+          <Tick
+            key={user}
+            label={user}
+            checked={step.users.includes(user)}
+            onChange={(on) => toggle(user, on)}
+          />
+        ))}
+      </div>
+    </fieldset>
+  );
+}
+
+interface EditorProps {
+  topic: string;
+  /** Stores it. */
+  save: (policy: Policy) => Promise<void>;
+  onDone: () => void;
+}
+
+function Editor({
+  topic,
+  stored,
+  people,
+  save,
+  onDone,
+}: EditorProps & { stored: Policy; people: string[] }): VNode {
+  const { router } = useApp();
+  const [policy, setPolicy] = useState(stored);
+  const testing = useTask();
+  const { shared, minPriority, steps, tieRecoveries = true } = policy;
+  const amend = (part: Partial<Policy>): void => setPolicy({ ...policy, ...part });
+
+  async function store(): Promise<void> {
+    const empty = steps.findIndex(({ users }) => users.length === 0);
+    if (empty >= 0) throw new Error(`Step ${empty + 1} alerts nobody. Tick someone, or remove it.`);
+    await save(policy);
+  }
+
+  async function test(): Promise<void> {
+    await store();
+    router.go(itemPath((await request<Notification>('POST', `${topicPath(topic)}/policy/test`)).id));
+  }
+
+  return (
+    <Form action="Save" onSubmit={() => store().then(onDone)}>
+      <div>
+        {!isInbox(topic) && (
+          <Tick
+            label="Whoever handles a notification handles it for everyone"
+            checked={shared}
+            onChange={(shared) => amend({ shared })}
+          />
+        )}
+        <Tick
+          label="A monitor’s “Up” closes its “Down”"
+          checked={tieRecoveries}
+          onChange={(tieRecoveries) => amend({ tieRecoveries })}
+        />
+      </div>
+      {steps.length > 0 && (
+        <Choice
+          label="Escalate"
+          value={String(minPriority)}
+          options={PRIORITY_FLOORS}
+          onChange={(floor) => amend({ minPriority: parsePriority(floor) })}
+        />
+      )}
+      {steps.map((step, index) => (
+        <StepSentence
+          key={index}
+          name={`Step ${index + 1}`}
+          step={step}
+          people={people}
+          onChange={(changed) =>
+            amend({ steps: steps.flatMap((one) => (one === step ? (changed ?? []) : one)) })
+          }
+        />
+      ))}
+      <p class="soft">
+        {steps.length > 0
+          ? 'Times count from the first report. A step breaks through muting and quiet hours, and a test alerts everyone who is named at once.'
+          : 'A step alerts the people whom you name when nobody has handled a notification in time.'}
+      </p>
+      <div class="buttons">
+        {steps.length < LIMITS.escalationSteps && (
+          <Button
+            icon="plus"
+            onClick={() => amend({ steps: [...steps, { after: waitAfter(steps.at(-1)), users: [] }] })}
+          >
+            Add a step
+          </Button>
+        )}
+        {steps.length > 0 && (
+          <Button icon="send" busy={testing.busy} onClick={() => testing.run(test)}>
+            Save and test
+          </Button>
+        )}
+      </div>
+      <Failure message={testing.error} />
+    </Form>
+  );
+}
+
+/** A topic's policy, as sentences. */
+export function PolicyEditor(props: EditorProps): VNode {
+  const { user: me } = useApp().status.value;
+  const policy = useResource<Policy>(`${topicPath(props.topic)}/policy`);
+  const members = useResource<Members>(`${topicPath(props.topic)}/members`);
+  if (!policy.value || !members.value) return <Failure message={policy.error ?? members.error} />;
+  // Those who may write to her own inbox do not get what is in it.
+  const people = members.value.members
+    .map(({ user }) => user)
+    .filter((user) => !isInbox(props.topic) || user === me);
+  return <Editor {...props} stored={policy.value} people={people} />;
+}
