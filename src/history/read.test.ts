@@ -73,9 +73,21 @@ it('a push replaces an older one with its key, and never a newer', async () => {
 it('the push that ends a snooze reopens the item, even with no sync to say so', async () => {
   const db = openDatabase(crypto.randomUUID());
   await storePush(db, item(4, { state: 'snoozed' }));
-  expect(await storePush(db, item(4), true)).toEqual({ isNew: false, deservesAlert: true });
+  expect(await storePush(db, item(4), 'reminder')).toEqual({ isNew: false, deservesAlert: true });
   expect((await readItem(db, 'id4')).state).toBe('open');
 });
+
+it.each(['handled', 'deleted'])(
+  'an escalation reopens what was %s, but a late reminder does not',
+  async (state) => {
+    const db = openDatabase(crypto.randomUUID());
+    await storePush(db, item(4, { state }));
+    await storePush(db, item(4), 'reminder');
+    expect((await readItem(db, 'id4')).state).toBe(state);
+    await storePush(db, item(4), 'escalation');
+    expect((await readItem(db, 'id4')).state).toBe('open');
+  },
+);
 
 it('a deleted item can be brought back, until it is purged', async () => {
   const db = openDatabase(crypto.randomUUID());

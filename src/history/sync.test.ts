@@ -1,136 +1,14 @@
-import 'fake-indexeddb/auto';
-import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { DAY, HOUR } from '../../server/base/time.ts';
 import { saveBackup } from '../../server/operations/backup/backup.ts';
 import { checkBackup, restoreBackup } from '../../server/operations/backup/restore.ts';
 import { prune } from '../../server/operations/retention.ts';
+import { brief, openPhone } from '../../testing/history.ts';
 import { install } from '../../testing/installation.ts';
 import { temporaryFolder } from '../../testing/machine.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { LIMITS } from '../protocol/limits.ts';
-import { clearAll, openDatabase, readMeta, writeMeta } from './database.ts';
-import { readAll } from './history.ts';
-import { readCounts, readPage } from './read.ts';
-import { storePush } from './receive.ts';
-import { setStates } from './states.ts';
-import { sync } from './sync.ts';
-
-const brief = ({ id, title, state }) => ({ id, title, state });
-
-/** The real store and sync against the real server, with a clock that is off by `skew`. */
-async function openPhone(site, api, skew = 0) {
-  const name = crypto.randomUUID();
-  const user = (await api.get('/api/me')).json.user.name;
-  const now = () => site.context.now() + skew;
-  const phone = {
-    db: openDatabase(name, true),
-    answerBytes: [],
-    restart() {
-      phone.db = openDatabase(name, true);
-    },
-    wipe: () =>
-      phone.db.run('readwrite', (tx) => clearAll(tx).then(() => writeMeta(tx, 'account', { user }))),
-    push: (notification) => storePush(phone.db, { ...notification, revision: 0, changedAt: 0, quiet: false }),
-    set: (id, state) =>
-      setStates(phone.db, [{ id, state, until: state === 'snoozed' ? now() + DAY : undefined }], now()),
-    /** `meanwhile` runs after the server has answered and before the phone hears it. */
-    sync: (meanwhile?, onStored?) =>
-      sync(phone.db, {
-        now,
-        onStored,
-        async exchange(request) {
-          const { json, text } = await api.call('POST', '/api/sync', request);
-          phone.answerBytes.push(Buffer.byteLength(text));
-          await meanwhile?.();
-          return json;
-        },
-      }),
-    async list(query = {}) {
-      const items = [];
-      for await (const item of readAll({ read: (query) => readPage(phone.db, query) }, query))
-        items.push(brief(item));
-      return items;
-    },
-  };
-  await phone.wipe();
-  return phone;
-}
-
-const index = fc.nat(50);
-const state = fc.constantFrom('open', 'handled', 'snoozed', 'deleted');
-const step = fc.oneof(
-  {
-    weight: 4,
-    arbitrary: fc.record({
-      kind: fc.constant('publish'),
-      key: fc.constantFrom(undefined, undefined, 'a', 'b'),
-    }),
-  },
-  // Any notification to any phone at any time: that covers dropped, repeated and reordered pushes.
-  { weight: 5, arbitrary: fc.record({ kind: fc.constant('push'), phone: index, item: index }) },
-  {
-    weight: 4,
-    arbitrary: fc.record({
-      kind: fc.constantFrom('set', 'set', 'set during sync', 'set on server'),
-      phone: index,
-      item: index,
-      state,
-    }),
-  },
-  {
-    weight: 3,
-    arbitrary: fc.record({ kind: fc.constantFrom('sync', 'sync', 'lose answer', 'restart'), phone: index }),
-  },
-  {
-    weight: 1,
-    arbitrary: fc.record({ kind: fc.constantFrom('withdraw', 'evict'), phone: index, item: index }),
-  },
-);
-
-async function checkModel(site, numRuns, { afterPush, body } = {}) {
-  let users = 0;
-  const property = fc.asyncProperty(fc.array(step, { minLength: 10, maxLength: 40 }), async (steps) => {
-    const api = await site.user(`user${++users}`);
-    const phones = [
-      await openPhone(site, api),
-      await openPhone(site, api, 400 * DAY),
-      await openPhone(site, api, -3 * HOUR),
-    ];
-    const sent = [await api.publish()];
-    await phones[0].sync();
-    for (const { kind, key, state, ...chosen } of steps) {
-      const [phone, item] = [phones[chosen.phone % phones.length], sent[chosen.item % sent.length]];
-      await {
-        publish: async () => sent.push(await api.publish({ title: `Number ${sent.length}`, key, body })),
-        push: () => phone.push(item).then(() => afterPush?.(phone, api)),
-        set: () => phone.set(item.id, state),
-        'set on server': () => api.setState(item.id, state === 'snoozed' ? 'open' : state),
-        'set during sync': () => {
-          const edits = [state];
-          return phone.sync(() => edits.length > 0 && phone.set(item.id, edits.pop()));
-        },
-        sync: () => phone.sync(),
-        'lose answer': () =>
-          expect(phone.sync(() => Promise.reject(new Error('Lost')))).rejects.toThrow('Lost'),
-        restart: () => phone.restart(),
-        evict: () => phone.wipe(),
-        withdraw: () => api.call('DELETE', `/api/notifications/${item.id}`),
-      }[kind]();
-    }
-
-    for (const phone of [...phones, ...phones]) await phone.sync();
-    const truth = (await api.list()).map(brief);
-    for (const phone of phones) {
-      expect(await phone.list(), 'the list').toEqual(truth);
-      expect(await readCounts(phone.db)).toMatchObject({
-        all: truth.length,
-        open: truth.filter((one) => one.state === 'open').length,
-      });
-    }
-  });
-  await fc.assert(property, { seed: 8030, numRuns, endOnFailure: true, includeErrorInReport: true });
-}
+import { readPage } from './read.ts';
 
 describe.each(DIALECTS)('on %s', (dialect) => {
   async function setUp() {
@@ -138,14 +16,6 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     const ada = await site.user('ada');
     return { ...site, ada, phone: await openPhone(site, ada), slow: await openPhone(site, ada, -400 * DAY) };
   }
-
-  it('every device ends equal to the server, whatever befalls pushes, edits and syncs', async () => {
-    await checkModel(await install(dialect), dialect === 'sqlite' ? 40 : 12);
-  });
-
-  it('so it does when an answer holds only one entry', async () => {
-    await checkModel(await install(dialect), dialect === 'sqlite' ? 15 : 4, { body: '"'.repeat(65_000) });
-  });
 
   it('of two changes made blind to each other the later wins, by true time and not by the clocks', async () => {
     const { ada, phone, slow, skipAhead } = await setUp();
@@ -352,14 +222,4 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     ]);
     expect(await ada.titles('state=handled')).toEqual(['In the backup']);
   });
-});
-
-it('the model notices when a push moves the cursor', async () => {
-  async function moveCursor({ db }, api) {
-    const { cursor } = (await api.call('POST', '/api/sync', { now: 0 })).json;
-    await db.run('readwrite', async (tx) =>
-      writeMeta(tx, 'account', { ...(await readMeta(tx, 'account')), cursor }),
-    );
-  }
-  await expect(checkModel(await install(), 40, { afterPush: moveCursor })).rejects.toThrow('the list');
 });

@@ -42,7 +42,7 @@ const SCREENS: Record<string, [reach: (page: Page) => Promise<void>, ready: stri
     'with nobody handling it',
   ],
   'quiet-hours': [(page) => open(page, '#/settings/quiet-hours'), 'Time zone'],
-  mail: [(page) => open(page, '#/settings/mail'), 'You get a mail'],
+  mail: [(page) => open(page, '#/settings/mail'), 'get a mail when'],
   pairing: [(page) => open(page, '#/settings/devices', 'Pair a device'), 'Scan this'],
   tokens: [
     async (page) => {

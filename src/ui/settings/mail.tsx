@@ -32,7 +32,7 @@ export function MailSettings(): VNode {
   return (
     <Card
       title={address ? `On, to ${address}` : 'Off'}
-      text={`You get a mail when something of high or urgent priority is still open after ${formatDuration(afterSeconds)}. While none of your devices can get alerts, mail comes at once, for normal priority too.`}
+      text={`${address ? 'You' : 'With an address, you'} get a mail when something of high or urgent priority is still open after ${formatDuration(afterSeconds)}. While none of your devices can get alerts, mail comes at once, for normal priority too.`}
     >
       {unconfirmed && !isRetyping ? (
         <>

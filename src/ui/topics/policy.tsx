@@ -166,6 +166,7 @@ export function PolicyEditor(props: EditorProps): VNode {
   // Those who may write to her own inbox do not get what is in it.
   const people = members.value.members
     .map(({ user }) => user)
-    .filter((user) => !isInbox(props.topic) || user === me);
+    .filter((user) => !isInbox(props.topic) || user === me)
+    .sort((a, b) => a.localeCompare(b));
   return <Editor {...props} stored={policy.value} people={people} />;
 }
