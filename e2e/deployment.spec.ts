@@ -82,10 +82,13 @@ test('a new build is offered; a failed install leaves the old whole, and old tab
   makeNextBuild(app);
   renameSync(join(app, 'manifest.webmanifest'), join(app, '../missing'));
   await server.restart();
-  expect(await updating.evaluate(lookForUpdate)).toBe('redundant');
+  const failToUpdate = () => expect.poll(() => updating.evaluate(lookForUpdate)).toBe('redundant');
+  await failToUpdate();
   await updating.reload();
   await expect(rows(updating, 'Kept')).toBeVisible();
   await expect(updating.locator('html')).not.toHaveAttribute('data-build');
+  // However often it has failed, the tab hears of the one that works.
+  for (let failures = 0; failures < 3; failures++) await failToUpdate();
 
   renameSync(join(app, '../missing'), join(app, 'manifest.webmanifest'));
   appendFileSync(join(app, 'sw.js'), '\n');

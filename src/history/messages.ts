@@ -3,5 +3,5 @@ import type { News } from './history.ts';
 /** What a worker posts to its pages. `pushtray` is the database's name, which tells apps on one origin apart. */
 export type PageMessage = { pushtray: string } & (News | { open: string });
 
-/** What a page posts to the worker: the name is the one that workbox-window uses. */
+/** What a page posts to a waiting worker. Pages of every release use this name. */
 export const SKIP_WAITING = 'SKIP_WAITING';
