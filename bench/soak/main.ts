@@ -1,17 +1,20 @@
-// npm run soak [sqlite] [cluster]: publishes through failing pushes and kill -9, and checks that nothing is lost.
+// npm run soak [sqlite] [cluster]: publishes through failing pushes and mails and kill -9, and checks that nothing is lost.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from '../../client/index.ts';
 import { MINUTE } from '../../server/base/time.ts';
 import { newest } from '../../server/cli/client/watch.ts';
 import { startNginx } from '../../testing/programs/nginx.ts';
 import { createDatabase, startPostgres } from '../../testing/programs/postgres.ts';
+import { startMailServer } from '../../testing/programs/smtp.ts';
 import { type Answer, startPushService } from '../../testing/push/service.ts';
 import { startServer, type TestServer } from '../../testing/server.ts';
 import { until } from '../../testing/until.ts';
 import { clock, figure, inLanes, printTable, runParts } from '../report.ts';
+import { addDeputy, findUrgentFaults, URGENT } from './urgent.ts';
 
 const PUBLISHES = 10_000;
 const KILLS = 20;
+const URGENT_EVERY = 20;
 const FAULTS: Answer[] = [
   { status: 500 },
   { status: 503 },
@@ -23,7 +26,14 @@ const FAILURES_IN_A_ROW = 5;
 
 async function soak(title: string, serverCount: number, database = ''): Promise<void> {
   const service = await startPushService();
-  const env = { PUSHTRAY_DATABASE: database, PUSHTRAY_RATE_LIMIT: '0', PUSHTRAY_LOG_LEVEL: 'error' };
+  const mail = await startMailServer();
+  const env = {
+    ...mail.env,
+    PUSHTRAY_MAIL_AFTER: '1s',
+    PUSHTRAY_DATABASE: database,
+    PUSHTRAY_RATE_LIMIT: '0',
+    PUSHTRAY_LOG_LEVEL: 'error',
+  };
   const first = await startServer({ pushServices: [service], env });
   const servers: TestServer[] = [first];
   while (servers.length < serverCount) servers.push(await startServer({ pushServices: [service], env }));
@@ -33,9 +43,10 @@ async function soak(title: string, serverCount: number, database = ''): Promise<
 
   const phone = service.subscribe();
   await first.api().call('POST', '/api/devices', { subscription: phone.subscription });
+  const deputyPhone = await addDeputy(first, service);
   const failures = new Map<string, number>();
-  service.answer(({ body }) => {
-    const text = phone.decrypt(body);
+  service.answer(({ body, endpoint }) => {
+    const text = (endpoint === phone.subscription.endpoint ? phone : deputyPhone).decrypt(body);
     const failed = failures.get(text) ?? 0;
     if (Math.random() >= 1 / 3 || failed === FAILURES_IN_A_ROW) return undefined;
     failures.set(text, failed + 1);
@@ -45,6 +56,7 @@ async function soak(title: string, serverCount: number, database = ''): Promise<
   const start = clock();
   const sender = createClient({ url, token: await first.addToken('admin'), retries: 12 });
   const accepted: string[] = [];
+  const urgent: string[] = [];
   let kills = 0;
   /** Publishing keeps just ahead of the killing, so that every kill falls among publishes and pushes. */
   const share = PUBLISHES / (KILLS + 1);
@@ -54,11 +66,15 @@ async function soak(title: string, serverCount: number, database = ''): Promise<
       const server = servers[kills % serverCount] ?? first;
       await server.kill();
       await server.start();
+      if (kills % 2 === 0 && mail.fates.length === 0) mail.fates.push(kills % 4 === 0 ? 451 : 'drop');
     }
   }
   async function publish(index: number): Promise<void> {
     while (index > (kills + 2) * share - 50 && kills < KILLS) await sleep(20);
-    accepted.push((await sender.send({ title: `Number ${index}` })).id);
+    const isUrgent = index % URGENT_EVERY === 0;
+    const { id } = await sender.send({ title: `Number ${index}`, ...(isUrgent && URGENT) });
+    accepted.push(id);
+    if (isUrgent) urgent.push(id);
   }
   await Promise.all([inLanes(PUBLISHES, 16, publish), killInTurn()]);
 
@@ -67,7 +83,11 @@ async function soak(title: string, serverCount: number, database = ''): Promise<
       'notification' in data ? data.notification.id : [],
     );
   const unpushed = (pushed = new Set(pushedIds())): number => accepted.filter((id) => !pushed.has(id)).length;
-  for (const deadline = clock() + 5 * MINUTE; unpushed() > 0 && clock() < deadline; ) await sleep(1000);
+  const urgentFaults = (): Promise<Record<string, number>> =>
+    findUrgentFaults(first, urgent, deputyPhone, mail);
+  const isBehind = async (): Promise<boolean> =>
+    unpushed() > 0 || Object.values(await urgentFaults()).some(Boolean);
+  for (const deadline = clock() + 5 * MINUTE; clock() < deadline && (await isBehind()); ) await sleep(1000);
   const listed = await newest(
     createClient({ url, username: 'admin', password: first.admin.password }),
     {},
@@ -78,11 +98,15 @@ async function soak(title: string, serverCount: number, database = ''): Promise<
     'Not listed': accepted.filter((id) => !listedIds.has(id)).length,
     'Listed twice': listed.length - new Set(listed.map((one) => one.title)).size,
     'Never pushed': unpushed(),
+    ...(await urgentFaults()),
   };
   const figures = {
     Accepted: accepted.length,
+    Urgent: urgent.length,
     Kills: kills,
     'Failed pushes': [...failures.values()].reduce((sum, count) => sum + count, 0),
+    Mails: mail.accepted.length,
+    'Failed mails': mail.attempts - mail.accepted.length,
     ...faults,
     'Pushed again': pushedIds().length - new Set(pushedIds()).size,
     Seconds: (clock() - start) / 1000,
@@ -90,7 +114,7 @@ async function soak(title: string, serverCount: number, database = ''): Promise<
   printTable(title, Object.keys(figures), [Object.values(figures).map((value) => figure(value))]);
   if (Object.values(faults).some(Boolean)) process.exitCode = 1;
   await Promise.all([nginx?.close(), ...servers.map((server) => server.close())]);
-  await service.close();
+  await Promise.all([service.close(), mail.close()]);
 }
 
 await runParts({
