@@ -9,8 +9,11 @@ import {
   trailOf,
 } from '../../testing/household.ts';
 import { install, pushedTitles } from '../../testing/installation.ts';
+import { temporaryFolder } from '../../testing/machine.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { DAY, HOUR, iso, MINUTE } from '../base/time.ts';
+import { saveBackup } from '../operations/backup/backup.ts';
+import { checkBackup, restoreBackup } from '../operations/backup/restore.ts';
 
 const STEPS = [
   { after: 600, users: ['bob'] },
@@ -211,6 +214,73 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     await after(60);
     await report();
     expect([await after(9), await after(1)]).toEqual([[], ['bob']]);
+  });
+
+  it('all is well for hours, said again and again, ends the matter too', async () => {
+    const { report, after } = await setUp(dialect);
+    await report();
+    await after(29);
+    for (const _ of [1, 2, 3]) await report({ resolved: true }).then(() => after(5));
+    await report();
+    expect([await after(9), await after(1)]).toEqual([[], ['bob']]);
+  });
+
+  it('once every step has fired, only a report after a long silence starts it anew', async () => {
+    const { report, after } = await setUp(dialect);
+    await report();
+    await after(11 * 60);
+    await report();
+    expect(await after(12 * 60)).toEqual(['bob', 'ada+eve']);
+    await report();
+    expect([await after(9), await after(1)]).toEqual([[], ['bob']]);
+  });
+
+  it('a late "handled" for an alarm that has recovered does not stop the next one', async () => {
+    const { bob, report, after } = await setUp(dialect);
+    const { id } = await report();
+    await report({ resolved: true });
+    await after(60);
+    await report();
+    await bob.call('POST', '/api/sync', { now: 0, changes: [{ id, state: 'handled', at: 0, basedOn: 0 }] });
+    expect(await after(10)).toEqual(['bob']);
+  });
+
+  it.each([
+    ['taken out', [STEPS[1]], ['bob', 'ada+eve']],
+    ['put in before it', [{ after: 300, users: ['ada'] }, ...STEPS], ['bob', 'ada+eve']],
+    ['doubled', [...STEPS, { after: 1800, users: ['bob'] }], ['bob', 'ada+eve', 'bob']],
+  ])('no step is lost or repeated when one is %s while it runs', async (_, steps, story) => {
+    const { ada, report, after } = await setUp(dialect);
+    await report();
+    await after(15);
+    await setPolicy(ada, 'home', { steps });
+    expect([await after(14), await after(1)]).toEqual([['bob'], story]);
+  });
+
+  it.each([
+    ['leaves', ({ bob }) => removeMember(bob, 'home', 'bob')],
+    ['loses her account', ({ root }) => root.call('DELETE', '/api/users/bob')],
+  ])('the snooze of someone who %s holds it no longer', async (_, remove) => {
+    const site = await setUp(dialect);
+    const { bob, report, after, snooze } = site;
+    const { id } = await report();
+    await after(10);
+    await snooze(bob, id, 7 * 24 * 60);
+    await after(60);
+    await remove(site);
+    expect([await after(19), await after(1)]).toEqual([['bob'], ['bob', 'ada+eve']]);
+  });
+
+  it("after a restore, a new user does not take a removed one's place in a step", async () => {
+    const { ada, root, context, user } = await setUp(dialect);
+    await setPolicy(ada, 'home', { steps: [{ after: 60, users: ['eve'] }] });
+    await root.call('DELETE', '/api/users/eve');
+    const file = `${temporaryFolder('backup')}/backup`;
+    await saveBackup(context.db, file);
+    await restoreBackup(context.db, await checkBackup(file), { replace: true });
+    await user('newcomer');
+    await setRole(ada, 'home', 'newcomer', 'reader');
+    expect((await ada.get('/api/topics/home/policy')).json.steps).toEqual([{ after: 60, users: ['ada'] }]);
   });
 
   it('a step reaches a member who deleted it or came later, and the owners if those it names have left', async () => {

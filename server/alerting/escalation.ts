@@ -4,17 +4,20 @@ import type { Reader, Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
-import { alertedBy, policyOf, type StoredPolicy } from '../topics/policy.ts';
+import { alertedBy, policyOf, type Step, type StoredPolicy } from '../topics/policy.ts';
 import { WAS_ALERTED } from './alert.ts';
 
 /** An alarm that comes back this soon after its recovery is flapping, and its clock goes on. */
 const FLAPPING_MS = 10 * MINUTE;
-/** What was handled is a new matter after such a silence, or one "handled" would stop a nightly job's for ever. */
+/** After such a silence, a clock that has ended starts anew. Or else one "handled" would stop a nightly job's for ever. */
 const SILENCE_MS = 12 * HOUR;
 const STORY_LENGTH = 20;
 
 type Clock = Tables['escalations'];
-export type Report = Pick<NotificationRow, 'id' | 'topic' | 'priority' | 'resolved' | 'phase' | 'created_at'>;
+export type Report = Pick<
+  NotificationRow,
+  'id' | 'topic' | 'sender_id' | 'priority' | 'resolved' | 'phase' | 'created_at'
+>;
 export type Story = { at: number; users: string[] }[];
 
 const selectClock = prepare((sql, { id }: { id: string }) =>
@@ -29,16 +32,24 @@ export async function dropClock({ sql }: Transaction, id: string): Promise<void>
   await sql.deleteFrom('escalations').where('notification_id', '=', id).execute();
 }
 
-function newClock(id: string, now: number, story = '[]'): Clock {
+/** One that starts again keeps what was known `before`. */
+function newClock({ id, created_at }: Report, now: number, before?: Clock): Clock {
   return {
     notification_id: id,
+    first_report_at: before?.first_report_at ?? created_at,
     started_at: now,
     held_since: null,
-    steps_fired: 0,
+    fired_until: 0,
     stopped: 0,
     due_at: null,
-    story,
+    story: before?.story ?? '[]',
   };
+}
+
+const waitOf = ({ after }: Step): number => Math.round(after * SECOND);
+
+function nextStep({ fired_until }: Clock, { steps }: StoredPolicy): Step | undefined {
+  return steps.find((step) => waitOf(step) > fired_until);
 }
 
 function escalates({ priority, resolved, phase }: Report, { minPriority, steps }: StoredPolicy): boolean {
@@ -52,7 +63,15 @@ async function snoozedUntil({ sql }: Reader, { id, topic }: Report): Promise<num
     .select((eb) => eb.fn.max('snoozed_until').as('until'))
     .where((eb) => eb.and({ notification_id: id, state: 'snoozed' }))
     .where(WAS_ALERTED)
-    .where('user_id', 'in', sql.selectFrom('members').select('user_id').where('topic', '=', topic))
+    .where(
+      'user_id',
+      'in',
+      sql
+        .selectFrom('members')
+        .innerJoin('users', 'id', 'user_id')
+        .select('user_id')
+        .where((eb) => eb.and({ topic, suspended: 0 })),
+    )
     .executeTakeFirstOrThrow();
   return until ?? 0;
 }
@@ -68,12 +87,11 @@ async function wind(
   const { held_since, due_at } = clock;
   const heldMs = held_since === null ? 0 : Math.max(0, Math.min(now, due_at ?? now) - held_since);
   const wound: Clock = { ...clock, started_at: clock.started_at + heldMs, held_since: now, due_at: null };
-  const next = policy.steps[clock.steps_fired];
+  const next = nextStep(clock, policy);
   if (next && !clock.stopped && escalates(report, policy)) {
     const until = await snoozedUntil(tx, report);
     if (until > now) wound.due_at = until;
-    else
-      Object.assign(wound, { held_since: null, due_at: wound.started_at + Math.round(next.after * SECOND) });
+    else Object.assign(wound, { held_since: null, due_at: wound.started_at + waitOf(next) });
   }
   await tx.sql
     .insertInto('escalations')
@@ -83,11 +101,16 @@ async function wind(
   return wound;
 }
 
-function goesOn(clock: Clock, earlier: Report, later: Report, { steps }: StoredPolicy): boolean {
-  const silence = later.created_at - earlier.created_at;
-  if (later.resolved) return true;
-  if (earlier.resolved) return silence < FLAPPING_MS && !clock.stopped && clock.steps_fired < steps.length;
-  return !clock.stopped || (later.priority <= earlier.priority && silence < SILENCE_MS);
+/** A recovery ends a matter, unless the next thing that is heard of it is the alarm, and soon. */
+export function isSameMatter(earlier: Report, later: Report): boolean {
+  return !earlier.resolved || (!later.resolved && later.created_at - earlier.created_at < FLAPPING_MS);
+}
+
+function goesOn(clock: Clock, earlier: Report, later: Report, policy: StoredPolicy): boolean {
+  if (!isSameMatter(earlier, later)) return false;
+  if (later.resolved || (!clock.stopped && nextStep(clock, policy))) return true;
+  if (earlier.resolved || later.created_at - earlier.created_at >= SILENCE_MS) return false;
+  return !clock.stopped || later.priority <= earlier.priority;
 }
 
 /** For a report that has just been distributed: starts its clock, or takes over that of the one before. */
@@ -103,7 +126,7 @@ export async function startClock(
   if (clock && goesOn(clock, earlier, report, policy)) {
     await wind(tx, { ...clock, notification_id: report.id }, report, policy, now);
   } else if (escalates(report, policy)) {
-    await wind(tx, newClock(report.id, now), report, policy, now);
+    await wind(tx, newClock(report, now), report, policy, now);
   }
 }
 
@@ -116,7 +139,7 @@ export async function adjustClock(
 ): Promise<void> {
   const [clock, policy] = [await findClock(tx, report.id), await policyOf(tx, report.topic)];
   if (deed === 'reopened' && escalates(report, policy)) {
-    await wind(tx, newClock(report.id, now, clock?.story), report, policy, now);
+    await wind(tx, newClock(report, now, clock), report, policy, now);
   } else if (clock) {
     await wind(tx, { ...clock, stopped: deed === 'handled' ? 1 : clock.stopped }, report, policy, now);
   }
@@ -144,16 +167,15 @@ export async function fireSteps(
   const userIds = new Set<number>();
   for (let clock = await findClock(tx, report.id); clock; ) {
     clock = await wind(tx, clock, report, policy, now);
-    const step = policy.steps[clock.steps_fired];
+    const step = nextStep(clock, policy);
     if (!step || clock.held_since !== null || Number(clock.due_at) > dueBy) break;
-    const users = await alertedBy(tx, report.topic, step);
-    for (const { id } of users) userIds.add(id);
-    const story: Story = [...JSON.parse(clock.story), { at: now, users: users.map(({ name }) => name) }];
-    clock = {
-      ...clock,
-      steps_fired: clock.steps_fired + 1,
-      story: JSON.stringify(story.slice(-STORY_LENGTH)),
-    };
+    const story: Story = JSON.parse(clock.story);
+    for (const due of policy.steps.filter((one) => waitOf(one) === waitOf(step))) {
+      const users = await alertedBy(tx, report.topic, due);
+      for (const { id } of users) userIds.add(id);
+      story.push({ at: now, users: users.map(({ name }) => name) });
+    }
+    clock = { ...clock, fired_until: waitOf(step), story: JSON.stringify(story.slice(-STORY_LENGTH)) };
   }
   return userIds;
 }

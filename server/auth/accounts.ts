@@ -7,8 +7,10 @@ import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { deleteNotifications } from '../db/notifications.ts';
 import { faultInName, findUser, requireUser, type UserRow } from '../db/users.ts';
+import { IS_MAIL, MAILBOX } from '../delivery/second-way.ts';
 import { bequeathTopics } from '../topics/members.ts';
 import { ownInbox } from '../topics/names.ts';
+import { dropFromSteps, wakeHeldClocks } from '../topics/policy.ts';
 import { recallUnauthorised } from '../topics/recall.ts';
 import { hashPassword } from './digest/hashes.ts';
 import { insertUser, signOutEverywhere, toUser } from './users.ts';
@@ -93,6 +95,18 @@ export function changeAccount(
   });
 }
 
+/** With every mention of her id that no foreign key covers, since after a restore a new user may get it. */
+async function deleteUser(tx: Transaction, id: number): Promise<void> {
+  await dropFromSteps(tx, id);
+  await tx.sql.updateTable('topics').set({ maker_id: 0 }).where('maker_id', '=', id).execute();
+  await tx.sql
+    .deleteFrom('deliveries')
+    .where(IS_MAIL)
+    .where('device_id', '=', MAILBOX + id)
+    .execute();
+  await tx.sql.deleteFrom('users').where('id', '=', id).execute();
+}
+
 /** Others keep what she sent them. What she had scheduled is dropped, and her name is free again. */
 export function removeAccount({ db, now }: Context, name: string, by?: Caller): Promise<void> {
   return db.write(async (tx) => {
@@ -105,7 +119,8 @@ export function removeAccount({ db, now }: Context, name: string, by?: Caller): 
     const isWaiting = raw<boolean>`due_at is not null and sender_id = ${user.id}
       and phase in ('scheduled', 'recalled')`;
     for (const which of [isInHerInboxAlone, isWaiting]) await deleteNotifications(tx, which);
-    await tx.sql.deleteFrom('users').where('id', '=', user.id).execute();
+    await deleteUser(tx, user.id);
+    await wakeHeldClocks(tx, now());
     tx.signal({ kind: 'access' });
   });
 }

@@ -2,6 +2,7 @@ import { fingerprint } from '../base/ids.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { faultInName } from '../db/users.ts';
+import { wakeHeldClocks } from '../topics/policy.ts';
 import { type HtdigestFile, watchHtdigest } from './credential-files/htdigest.ts';
 import type { HtpasswdFile } from './credential-files/htpasswd.ts';
 import type { FileUser } from './credential-files/lines.ts';
@@ -68,7 +69,7 @@ export async function openFileUsers(context: Context): Promise<FileUsers> {
   };
 }
 
-async function mirror({ log }: Context, tx: Transaction, inFiles: Map<string, string>): Promise<void> {
+async function mirror({ log, now }: Context, tx: Transaction, inFiles: Map<string, string>): Promise<void> {
   const rows = await tx.sql.selectFrom('users').selectAll().execute();
   for (const { id, name, hashes, file_fingerprint, suspended } of rows) {
     const latest = inFiles.get(name);
@@ -80,6 +81,7 @@ async function mirror({ log }: Context, tx: Transaction, inFiles: Map<string, st
       if (latest && latest !== file_fingerprint) await signOutEverywhere(tx, id);
       const change = { file_fingerprint: latest, suspended: latest ? 0 : 1 } as const;
       await tx.sql.updateTable('users').set(change).where('id', '=', id).execute();
+      if (!latest) await wakeHeldClocks(tx, now());
       tx.signal({ kind: 'access' });
     }
   }

@@ -39,9 +39,9 @@ export function register(program: Command): void {
 
   adminCommand(topics, 'revoke <topic> <user>', 'take a user out of a topic').action(
     (topic: string, user: string, _, command: Command) =>
-      withContext(command, async ({ db }) => {
+      withContext(command, async ({ db, now }) => {
         const { revoke } = await members();
-        await db.write((tx) => revoke(tx, topic, user, 'admin'));
+        await db.write((tx) => revoke(tx, topic, user, 'admin', now()));
       }),
   );
 

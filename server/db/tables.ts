@@ -70,7 +70,7 @@ export interface Tables {
 
   guesses: { subject: string; count: number; expires_at: Time };
 
-  /** `maker_id` is null where an admin made it. */
+  /** `maker_id` is null where an admin made it, and 0 once its maker's account is gone. */
   topics: { name: string; created_at: Generated<Time>; maker_id: number | null; policy: Json | null };
 
   members: {
@@ -183,10 +183,12 @@ export interface Tables {
   /** The clock of a matter. It passes from each notification to the one that replaces it. */
   escalations: {
     notification_id: string;
+    first_report_at: Time;
     /** Moved on by as long as the clock was held. */
     started_at: Time;
     held_since: Time | null;
-    steps_fired: number;
+    /** The wait of the last step that fired. Not its place in the list, which an owner may change. */
+    fired_until: number;
     /** Someone has handled it. */
     stopped: Flag;
     /** When the next step fires, or a hold ends. */

@@ -12,12 +12,12 @@ export const IS_MAIL = raw<boolean>`service = 'mail'`;
 export const MAILBOX = 'mail:';
 export const MAILED_USER = raw<number>`cast(case when ${IS_MAIL} then substr(device_id, ${raw.lit(MAILBOX.length + 1)}) end as bigint)`;
 
-type Report = Pick<NotificationRow, 'id' | 'priority'>;
+export type Report = Pick<NotificationRow, 'id' | 'priority' | 'resolved'>;
 
 export interface SecondWay {
   /** Hears of every alert, whether or not there is a device to push it to. */
   plan(tx: Transaction, request: PushRequest): Promise<void>;
-  /** Hears of a matter that is reported again, while the earlier report still has its entries. */
+  /** Hears of a matter's next report, while the earlier report still has its entries. */
   carryOver(tx: Transaction, earlier: Report, later: Report): Promise<void>;
   /** Why a sender's wish for a mail to this address, or to `yes`, cannot be met. */
   refuseWish(caller: Caller, address: string): Promise<string | undefined>;

@@ -1,5 +1,5 @@
 import { sql as raw } from 'kysely';
-import { startClock } from '../alerting/escalation.ts';
+import { isSameMatter, startClock } from '../alerting/escalation.ts';
 import { announce } from '../alerting/reports.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
@@ -51,17 +51,13 @@ export async function distribute(
   tx.signal({ kind: 'inbox', userIds: rows.map((row) => row.user_id) });
 
   const earlier = (await findByKey(tx, notification)).filter((holder) => holder.id !== id);
-  const unresolved = earlier.filter(({ resolved }) => !resolved);
-  for (const report of notification.resolved ? [] : unresolved) {
-    await secondWayOf(context).way?.carryOver(tx, report, notification);
+  for (const report of earlier) {
+    if (isSameMatter(report, notification))
+      await secondWayOf(context).way?.carryOver(tx, report, notification);
+    await replace(tx, report, notification);
   }
-  for (const report of earlier) await replace(tx, report, notification);
-  await announce(
-    context,
-    tx,
-    notification,
-    unresolved.map((report) => report.id),
-  );
+  const unresolvedIds = earlier.flatMap((report) => (report.resolved ? [] : report.id));
+  await announce(context, tx, notification, unresolvedIds);
   if (state === 'open' || notification.resolved)
     await startClock(tx, notification, earlier[0], context.now());
 }

@@ -9,7 +9,7 @@ import { endUnlisted } from './end.ts';
 import { entriesOf, entryOf, writeState } from './entries.ts';
 
 type Keyed = Pick<NotificationRow, 'topic' | 'key' | 'sender_id'>;
-export type Holder = Report & Pick<NotificationRow, 'sender_id' | 'token_id'>;
+export type Holder = Report & Pick<NotificationRow, 'token_id'>;
 
 const selectByKey = prepare((sql, { topic, key }: { topic: string; key: string }) =>
   sql
@@ -71,11 +71,11 @@ export async function findSuccession(
   reader: Reader,
   userId: number,
   id: string,
-): Promise<Record<'earlier' | 'later', Pick<Holder, 'id' | 'priority'>> | undefined> {
+): Promise<Record<'earlier' | 'later', Pick<Holder, 'id' | 'priority' | 'created_at'>> | undefined> {
   const earlier = await reader.sql
     .selectFrom('entries')
     .innerJoin('notifications', 'notifications.id', 'notification_id')
-    .select(['id', 'priority', 'topic', 'key', 'sender_id'])
+    .select(['id', 'priority', 'created_at', 'topic', 'key', 'sender_id'])
     .where(entryOf(id, userId))
     .executeTakeFirst();
   const later = earlier && (await findByKey(reader, earlier)).find(({ phase }) => phase === 'delivered');

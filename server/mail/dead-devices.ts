@@ -65,7 +65,11 @@ async function warn(
     content: {
       title: 'Alerts have stopped on your last device',
       body: 'Open Pushtray there, and choose "Send a test" under Settings. Until alerts work again, you get mail instead.',
-      ...{ key: 'pushtray-no-device', priority: 3, markdown: false, tags: [], actions: [] },
+      key: 'pushtray-no-device',
+      priority: 3,
+      markdown: false,
+      tags: [],
+      actions: [],
     },
   });
   await mailAtOnce(tx, row.id, userId, now);

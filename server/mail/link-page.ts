@@ -81,13 +81,9 @@ export async function handleLinked(context: Context, link: string): Promise<Page
   if ((await findLinked(db, link, now()))?.isOpen) {
     await db.write(async (tx) => {
       const linked = await findLinked(tx, link, now());
-      if (linked?.isOpen)
-        await decideNow(
-          tx,
-          linked.id,
-          { userId: linked.userId, state: 'handled', snoozedUntil: null },
-          now(),
-        );
+      if (!linked?.isOpen) return;
+      const { id, userId } = linked;
+      await decideNow(context, tx, id, { userId, state: 'handled', snoozedUntil: null });
     });
   }
   return showLinked(context, link);

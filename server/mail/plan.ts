@@ -5,8 +5,9 @@ import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import { type Audience, audienceOf, type PushRequest } from '../delivery/audience.ts';
-import { IS_MAIL, MAILBOX, MAILED_USER, type SecondWay } from '../delivery/second-way.ts';
+import { MAILBOX, type SecondWay } from '../delivery/second-way.ts';
 import { addressOf } from './addresses.ts';
+import { carryOver } from './carry-over.ts';
 
 /** The least priority that is mailed: after a while, or at once to someone whom no push can reach. */
 export const LEAST = { withDevice: 4, withNone: 3 };
@@ -42,33 +43,17 @@ const insertMails = prepare((sql, plan: Plan) =>
         .doUpdateSet({
           status: 'waiting',
           kind: raw`excluded.kind`,
-          due_at: raw`case when deliveries.due_at < excluded.due_at then deliveries.due_at else excluded.due_at end`,
+          due_at: raw`case when deliveries.status = 'ready' then excluded.queued_at
+            when deliveries.due_at < excluded.due_at then deliveries.due_at else excluded.due_at end`,
           queued_at: raw`excluded.queued_at`,
           attempts: 0,
           finished_at: null,
         })
         .where(
-          raw<boolean>`deliveries.status = 'skipped' or (${plan.isOwn} = 1 and deliveries.status in ('waiting', 'accepted', 'failed')
-            and not (deliveries.kind = 'wished' and deliveries.status = 'waiting'))`,
+          raw<boolean>`deliveries.status = 'skipped' or (${plan.isOwn} = 1 and deliveries.status <> 'sending'
+            and not (deliveries.kind = 'wished' and deliveries.status in ('waiting', 'ready')))`,
         ),
     ),
-);
-
-/** So that a monitor which reports each minute neither puts its mail off for ever, nor has one sent each time. */
-const moveMails = prepare((sql, { from, to }: { from: string; to: string }) =>
-  sql
-    .updateTable('deliveries')
-    .set({ notification_id: to })
-    .where('notification_id', '=', from)
-    .where(IS_MAIL)
-    .where(
-      raw<boolean>`${MAILED_USER} in (
-          select earlier.user_id from entries as earlier
-          join entries as later on later.user_id = earlier.user_id and later.notification_id = ${to}
-          where earlier.notification_id = ${from} and earlier.state in ('open', 'snoozed')
-        ) and device_id not in (select device_id from deliveries as wished where wished.notification_id = ${to})`,
-    )
-    .returning('id'),
 );
 
 export function createPlanner(context: Context): SecondWay {
@@ -80,24 +65,17 @@ export function createPlanner(context: Context): SecondWay {
       const priority = kind === 'escalated' ? LEAST.withDevice : notification.priority;
       if (priority < LEAST.withNone || kind === 'resolved' || request.summarises) return;
       const isOwn = userId === undefined || kind === 'new' ? 0 : 1;
+      const times = { now: now(), later: now() + settings.mailAfter };
       await insertMails(tx, {
         ...audienceOf(request),
-        ...{ kind: isOwn ? kind : 'new', priority, isOwn, now: now(), later: now() + settings.mailAfter },
+        ...times,
+        kind: isOwn ? kind : 'new',
+        priority,
+        isOwn,
       });
     },
 
-    async carryOver(tx, earlier, later) {
-      const { rows } = await moveMails(tx, { from: earlier.id, to: later.id });
-      if (rows.length === 0 || later.priority <= earlier.priority) return;
-      // What has become graver is mailed anew, and a skipped row is one that `plan` takes up again.
-      await tx.sql
-        .updateTable('deliveries')
-        .set({ status: 'skipped', due_at: null, finished_at: now() })
-        .where('notification_id', '=', later.id)
-        .where(IS_MAIL)
-        .where('status', 'in', ['accepted', 'failed'])
-        .execute();
-    },
+    carryOver: (tx, earlier, later) => carryOver(tx, earlier, later, now()),
 
     async refuseWish({ userId }, wished) {
       const address = await addressOf(db, userId);
@@ -120,8 +98,14 @@ export async function mailAtOnce(
   await sql
     .insertInto('deliveries')
     .values({
-      ...{ notification_id: id, device_id: MAILBOX + userId, service: 'mail', turn: 0 },
-      ...{ status: 'waiting', kind: 'wished', queued_at: at, due_at: at },
+      notification_id: id,
+      device_id: MAILBOX + userId,
+      service: 'mail',
+      turn: 0,
+      status: 'waiting',
+      kind: 'wished',
+      queued_at: at,
+      due_at: at,
     })
     .execute();
 }

@@ -48,6 +48,58 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       await expectMails('Minute 9', 'Graver');
     });
 
+    it.each([
+      ['reopened by another', ({ bob }) => [bob, 'handled']],
+      ['woken by hand', ({ ada }) => [ada, 'snoozed', iso(Date.now() + 9 * HOUR)]],
+    ])('what is %s is mailed after all', async (_, putAway) => {
+      const site = await setUp();
+      const [as, ...state] = putAway(site);
+      await setPolicy(site.ada, 'home', { shared: true });
+      const sent = await site.ada.publish(alarm('Open again'));
+      await as.setState(sent.id, ...state);
+      await site.skipAhead(10 * MINUTE);
+      await site.expectTrail(sent, 'ada: skipped');
+      await as.setState(sent.id, 'open');
+      await site.skipAhead(10 * MINUTE);
+      await site.expectMails('Open again');
+    });
+
+    it('an alarm that flaps is mailed, even if it is up whenever its mail is due', async () => {
+      const { ada, skipAhead, expectMails, expectTrail } = await setUp();
+      await ada.publish(alarm('Down', 4, { key: 'k' }));
+      await skipAhead(8 * MINUTE);
+      const up = await ada.publish(alarm('Up', 2, { key: 'k', resolved: true }));
+      await skipAhead(4 * MINUTE);
+      await expectTrail(up, 'ada: skipped');
+      await ada.publish(alarm('Down again', 4, { key: 'k' }));
+      await expectMails('Down again');
+
+      await ada.publish(alarm('Up', 2, { key: 'k', resolved: true }));
+      await expectTrail(await ada.publish(alarm('Down for good', 4, { key: 'k' })), 'ada: queued');
+    });
+
+    it('a step that fires just as its mail falls due takes that through quiet hours', async () => {
+      const { ada, skipAhead, expectMails } = await setUp();
+      await beQuiet(ada, 3 * HOUR);
+      await setPolicy(ada, 'home', { steps: [{ after: 600, users: ['ada'] }] });
+      await ada.publish(alarm('Escalated'));
+      await skipAhead(10 * MINUTE);
+      await expectMails('Escalated');
+    });
+
+    it('a mail that was refused is tried again for a report that comes an hour later', async () => {
+      const { ada, mail, skipAhead, expectMails, expectTrail } = await setUp();
+      mail.fates.push(550);
+      const first = await ada.publish(alarm('Refused', 4, { key: 'k' }));
+      await skipAhead(10 * MINUTE);
+      await expectTrail(first, 'ada: failed');
+      await expectTrail(await ada.publish(alarm('Soon', 4, { key: 'k' })), 'ada: failed');
+      await skipAhead(HOUR);
+      await ada.publish(alarm('Later', 4, { key: 'k' }));
+      await skipAhead(10 * MINUTE);
+      await expectMails('Later');
+    });
+
     it('muting and snoozing hold, until the snooze ends or a step names her', async () => {
       const { ada, skipAhead, expectMails, expectTrail } = await setUp();
       const snoozed = await ada.publish(alarm('Snoozed', 5, { topic: '@ada' }));

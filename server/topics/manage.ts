@@ -54,9 +54,14 @@ export function setRole({ db, now }: Context, caller: Caller, topic: string, mem
   });
 }
 
-export function removeMember({ db }: Context, caller: Caller, topic: string, user: string): Promise<void> {
+export function removeMember(
+  { db, now }: Context,
+  caller: Caller,
+  topic: string,
+  user: string,
+): Promise<void> {
   return db.write(async (tx) => {
     assertMay(caller, 'removeMember', { ...(await placeOf(tx, caller, topic)), user });
-    await revoke(tx, topic, user, user === caller.name ? 'herself' : 'owner');
+    await revoke(tx, topic, user, user === caller.name ? 'herself' : 'owner', now());
   });
 }

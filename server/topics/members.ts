@@ -4,6 +4,7 @@ import type { Reader, Transaction } from '../db/database.ts';
 import { findUserId } from '../db/users.ts';
 import { findDeparture, forgetDeparture, keepRole, recordDeparture } from './departures.ts';
 import { isOwnInbox, ownInbox } from './names.ts';
+import { wakeHeldClocks } from './policy.ts';
 import { recallUnauthorised } from './recall.ts';
 import { deleteTopic } from './topics.ts';
 
@@ -46,7 +47,13 @@ export async function grant(tx: Transaction, topic: string, { user, role }: Memb
 }
 
 /** She keeps what she has received. */
-export async function revoke(tx: Transaction, topic: string, user: string, by: By): Promise<void> {
+export async function revoke(
+  tx: Transaction,
+  topic: string,
+  user: string,
+  by: By,
+  now: number,
+): Promise<void> {
   assertNotOwnInbox(topic, user);
   await assertNotLastOwner(tx, topic, user);
   const userId = await findUserId(tx, user);
@@ -59,6 +66,7 @@ export async function revoke(tx: Transaction, topic: string, user: string, by: B
     .executeTakeFirst();
   if (!member) throw new Problem(404, `"${user}" is not a member of "${topic}".`);
   await recordDeparture(tx, member, { hasLeft: by === 'herself' });
+  await wakeHeldClocks(tx, now);
   await recallUnauthorised(tx, { sender_id: userId });
 }
 

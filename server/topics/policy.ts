@@ -4,8 +4,8 @@ import type { Policy } from '../../src/protocol/account.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
-import type { Reader } from '../db/database.ts';
-import { prepare } from '../db/prepare.ts';
+import type { Reader, Transaction } from '../db/database.ts';
+import { oneOf, prepare } from '../db/prepare.ts';
 import { assertMay } from './access.ts';
 import { noSuchTopic, placeOf } from './topics.ts';
 
@@ -46,7 +46,9 @@ const followersOf = ({ sql }: Reader, topic: string) =>
 
 /** Those whom a step names and who are still there. If none is, it falls to the owners. */
 export async function alertedBy(reader: Reader, topic: string, { userIds }: Step): Promise<Follower[]> {
-  const named = await followersOf(reader, topic).where('id', 'in', userIds).execute();
+  const named = await followersOf(reader, topic)
+    .where(oneOf(reader.dialect, 'id', userIds))
+    .execute();
   return named.length > 0 ? named : followersOf(reader, topic).where('role', '=', 'owner').execute();
 }
 
@@ -60,6 +62,14 @@ export async function readPolicy({ db }: Context, caller: Caller, topic: string)
     steps.push({ after: step.after, users: (await alertedBy(db, topic, step)).map(({ name }) => name) });
   }
   return { ...policy, steps };
+}
+
+async function savePolicy({ sql }: Transaction, topic: string, policy: StoredPolicy): Promise<void> {
+  await sql
+    .updateTable('topics')
+    .set({ policy: JSON.stringify(policy) })
+    .where('name', '=', topic)
+    .execute();
 }
 
 export function setPolicy(
@@ -87,11 +97,7 @@ export function setPolicy(
       steps: steps.sort((a, b) => a.after - b.after),
       tieRecoveries: policy.tieRecoveries === false ? false : undefined,
     };
-    await tx.sql
-      .updateTable('topics')
-      .set({ policy: JSON.stringify(stored) })
-      .where('name', '=', topic)
-      .execute();
+    await savePolicy(tx, topic, stored);
     // The schedule then works out anew when each clock that is running is due.
     await tx.sql
       .updateTable('escalations')
@@ -100,4 +106,28 @@ export function setPolicy(
       .where(raw`(select topic from notifications where id = notification_id)`, '=', topic)
       .execute();
   });
+}
+
+/** When someone has gone: the schedule looks again at each clock that a snooze holds, since that may be hers. */
+export async function wakeHeldClocks({ sql }: Transaction, now: number): Promise<void> {
+  await sql
+    .updateTable('escalations')
+    .set({ due_at: now })
+    .where('due_at', '>', now)
+    .where('held_since', 'is not', null)
+    .execute();
+}
+
+export async function dropFromSteps(tx: Transaction, userId: number): Promise<void> {
+  const topics = await tx.sql
+    .selectFrom('topics')
+    .select(['name', 'policy'])
+    .where('policy', 'is not', null)
+    .execute();
+  for (const { name, policy: stored } of topics) {
+    const policy = parsePolicy(stored);
+    if (!policy.steps.some(({ userIds }) => userIds.includes(userId))) continue;
+    for (const step of policy.steps) step.userIds = step.userIds.filter((id) => id !== userId);
+    await savePolicy(tx, name, policy);
+  }
 }

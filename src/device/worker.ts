@@ -17,7 +17,7 @@ async function register(): Promise<ServiceWorkerRegistration> {
   return navigator.serviceWorker.register('sw.js');
 }
 
-/** Not by workbox-window, which stops listening after two updates, even if both have failed to install. */
+/** Not by workbox-window, which stops listening after an update or two, even if they fail to install. */
 function watchForWaiting(registration: ServiceWorkerRegistration, onWaiting: () => void): void {
   const look = (): void => {
     registration.installing?.addEventListener('statechange', look);

@@ -1,11 +1,20 @@
+import type { Change } from '../protocol/sync.ts';
 import { DAY } from '../protocol/time.ts';
 import type { Database } from './database.ts';
-import { edit } from './edit.ts';
+import { type Editor, edit } from './edit.ts';
 import { type StateChange, undoOf } from './item.ts';
 import { rangeOf } from './lists.ts';
 
 /** As long as the server keeps a deleted notification. */
 const DELETED_MS = 30 * DAY;
+
+/** It takes the place of one that is still waiting. But deleting must not swallow a "handled", which others see. */
+async function queue(tx: Editor['tx'], change: Change): Promise<void> {
+  const changes = tx.objectStore('changes');
+  const earlier = change.state === 'deleted' ? await changes.get(change.id) : undefined;
+  const handledAt = earlier?.state === 'handled' ? earlier.at : earlier?.handledAt;
+  await changes.put({ ...change, ...(handledAt !== undefined && { handledAt }) }, change.id);
+}
 
 /** Sets states, queues them for the server, and gives the changes that would undo them. */
 export function setStates(db: Database, changes: StateChange[], now = Date.now()): Promise<StateChange[]> {
@@ -20,8 +29,7 @@ export function setStates(db: Database, changes: StateChange[], now = Date.now()
       const { item } = record;
       reversal.push(undoOf(item));
       await put({ ...item, state, snoozedUntil: until ? new Date(until).toISOString() : undefined }, record);
-      if (db.synced)
-        queued.push(tx.objectStore('changes').put({ id, state, until, at: now, basedOn: item.revision }, id));
+      if (db.synced) queued.push(queue(tx, { id, state, until, at: now, basedOn: item.revision }));
     }
     await Promise.all(queued);
     return reversal;

@@ -4,6 +4,7 @@ import { saveBackup } from '../../server/operations/backup/backup.ts';
 import { checkBackup, restoreBackup } from '../../server/operations/backup/restore.ts';
 import { prune } from '../../server/operations/retention.ts';
 import { brief, openPhone } from '../../testing/history.ts';
+import { makeTopic, setPolicy, setRole } from '../../testing/household.ts';
 import { install } from '../../testing/installation.ts';
 import { temporaryFolder } from '../../testing/machine.ts';
 import { DIALECTS } from '../../testing/place.ts';
@@ -45,6 +46,20 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     }
     expect(await phone.push(late)).toMatchObject({ deservesAlert: true });
     expect(await phone.list()).toEqual((await ada.list()).map(brief));
+  });
+
+  it('what she handled and then deleted offline is handled for her team', async () => {
+    const { ada, phone, user } = await setUp();
+    const bob = await user('bob');
+    await makeTopic(ada, 'home');
+    await setRole(ada, 'home', 'bob', 'reader');
+    await setPolicy(ada, 'home', { shared: true });
+    const { id } = await ada.publish({ title: 'Fire', topic: 'home' });
+    await phone.sync();
+    for (const state of ['handled', 'deleted']) await phone.set(id, state);
+    await phone.sync();
+    expect(await bob.list()).toMatchObject([{ state: 'handled', handledBy: [{ user: 'ada' }] }]);
+    expect(await ada.titles('state=deleted')).toEqual(['Fire']);
   });
 
   it('a new device gets the newest page first, and nothing of it counts as news', async () => {

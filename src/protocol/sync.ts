@@ -25,6 +25,9 @@ const changeSchema = z.object({
   state: stateSchema,
   until: deviceTime.optional().describe('When a snooze ends'),
   at: deviceTime,
+  handledAt: deviceTime
+    .optional()
+    .describe('With `deleted`: it was handled first, which may count for others'),
   basedOn: z.number().describe('The revision that the device had; 0 for a copy that came by push'),
 });
 export type Change = z.infer<typeof changeSchema>;

@@ -15,9 +15,10 @@ export const reachingPeople: Migration = ({ text }) => `
 
   create table escalations (
     notification_id ${text} primary key references notifications on delete cascade,
+    first_report_at bigint not null,
     started_at bigint not null,
     held_since bigint,
-    steps_fired integer not null,
+    fired_until bigint not null,
     stopped smallint not null,
     due_at bigint,
     story text not null

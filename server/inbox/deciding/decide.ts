@@ -1,8 +1,10 @@
 // A user's decision about a notification, by whichever way it comes.
 import type { State } from '../../../src/protocol/notification.ts';
 import { adjustClock, findClock } from '../../alerting/escalation.ts';
+import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
 import type { Tables } from '../../db/tables.ts';
+import { secondWayOf } from '../../delivery/second-way.ts';
 import { decidedAt, entryOf, writeState } from '../entries.ts';
 import { findSuccession, passSnoozeOn } from '../keys.ts';
 import { credit, findTeam, handleFor, reopenFor, type Team } from './team.ts';
@@ -51,16 +53,19 @@ async function passOn(
     await passSnoozeOn(tx, succession, { userId, until: snoozedUntil, at });
   const team = await findTeam(tx, succession.later.id, userId);
   const clock = team && (await findClock(tx, team.report.id));
-  if (clock)
-    await adjustClock(
-      tx,
-      team.report,
-      state === 'handled' && at >= clock.started_at ? 'handled' : 'other',
-      now,
-    );
+  // Word on an alarm that has recovered since says nothing of the next one.
+  if (!clock || succession.earlier.created_at < clock.first_report_at) return;
+  const isHandled = state === 'handled' && at >= clock.started_at;
+  await adjustClock(tx, team.report, isHandled ? 'handled' : 'other', now);
 }
 
-export async function decide(tx: Transaction, entry: Entry, decision: Decision, now: number): Promise<void> {
+export async function decide(
+  context: Context,
+  tx: Transaction,
+  entry: Entry,
+  decision: Decision,
+): Promise<void> {
+  const now = context.now();
   const { id } = entry;
   const { userId, snoozedUntil } = decision;
   const team = await findTeam(tx, id, userId);
@@ -81,21 +86,23 @@ export async function decide(tx: Transaction, entry: Entry, decision: Decision, 
 
   if (state === 'handled') await handleFor(tx, team, at);
   const isReopened = reopens(entry, state, team) && (await reopenFor(tx, team, at));
-  if (team.isTimed)
-    await adjustClock(
-      tx,
-      team.report,
-      state === 'handled' ? 'handled' : isReopened ? 'reopened' : 'other',
-      now,
-    );
+  const deed = state === 'handled' ? 'handled' : isReopened ? 'reopened' : 'other';
+  if (team.isTimed) await adjustClock(tx, team.report, deed, now);
+  // Its mail may have been dropped while it was not open.
+  if (state === 'open' || isReopened)
+    await secondWayOf(context).way?.plan(tx, {
+      notification: team.report,
+      kind: 'new',
+      ...(!team.isShared && { userId }),
+    });
 }
 
 /** For a decision that is made here and now. */
 export async function decideNow(
+  context: Context,
   tx: Transaction,
   id: string,
   decision: Pick<Decision, 'userId' | 'state' | 'snoozedUntil'>,
-  now: number,
 ): Promise<void> {
   const entry = await tx.sql
     .selectFrom('entries')
@@ -103,5 +110,5 @@ export async function decideNow(
     .where(entryOf(id, decision.userId))
     .executeTakeFirstOrThrow();
   const isNews = entry.state !== decision.state || entry.snoozed_until !== decision.snoozedUntil;
-  if (isNews) await decide(tx, entry, { ...decision, at: now, isBlind: false }, now);
+  if (isNews) await decide(context, tx, entry, { ...decision, at: context.now(), isBlind: false });
 }

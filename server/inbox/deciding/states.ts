@@ -24,7 +24,7 @@ export function setState(
     const row = await findVisible(tx, caller, id);
     if (!row.own)
       throw new Problem(404, 'This notification is not in your inbox, so it has no state for you.');
-    await decideNow(tx, id, { userId: caller.userId, state, snoozedUntil }, at);
+    await decideNow(context, tx, id, { userId: caller.userId, state, snoozedUntil });
     return readNotification(tx, caller, id);
   });
 }

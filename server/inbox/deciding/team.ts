@@ -33,19 +33,10 @@ const selectTeam = prepare((sql, { id, userId }: { id: string; userId: number })
     .innerJoin('topics', 'topics.name', 'members.topic')
     .innerJoin('users', 'users.id', 'user_id')
     .leftJoin('handlings', 'handled_id', 'notifications.id')
-    .select([
-      'notifications.id',
-      'members.topic',
-      'priority',
-      'resolved',
-      'phase',
-      'notifications.created_at',
-    ])
+    .select(['notifications.id', 'notifications.created_at', 'members.topic'])
+    .select(['sender_id', 'priority', 'resolved', 'phase', 'policy', 'handlers', 'reopened_at'])
     .select([
       'users.name',
-      'policy',
-      'handlers',
-      'reopened_at',
       raw`(select 1 from entries where notification_id = ${id} and entries.user_id <> ${userId} limit 1)`.as(
         'other',
       ),
@@ -62,13 +53,11 @@ export async function findTeam(reader: Reader, id: string, userId: number): Prom
   const { name, policy, handlers, reopened_at, other, clock, ...report } = row;
   const { shared, steps } = parsePolicy(policy);
   return {
-    ...{
-      report,
-      name,
-      hasOthers: Boolean(other),
-      isShared: shared,
-      isTimed: Boolean(clock) || steps.length > 0,
-    },
+    report,
+    name,
+    hasOthers: Boolean(other),
+    isShared: shared,
+    isTimed: Boolean(clock) || steps.length > 0,
     handlers: JSON.parse(handlers ?? '[]'),
     reopenedAt: reopened_at ?? 0,
   };

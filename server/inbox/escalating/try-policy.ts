@@ -17,7 +17,9 @@ export async function tryPolicy(context: Context, caller: Caller, topic: string)
     title: 'Escalation test',
     body: `${caller.name} is testing whom this topic reaches. Nothing is wrong.`,
     priority: Math.max(3, (await policyOf(db, topic)).minPriority) as Priority,
-    ...{ markdown: false, tags: [], actions: [] },
+    markdown: false,
+    tags: [],
+    actions: [],
   };
   const test = await publish(context, caller, { topic, content });
   await db.write(async (tx) => {

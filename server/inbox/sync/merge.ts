@@ -1,4 +1,5 @@
 import type { Change } from '../../../src/protocol/sync.ts';
+import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
 import { decide } from '../deciding/decide.ts';
 import { MAX_SNOOZE_MS } from '../deciding/states.ts';
@@ -15,6 +16,7 @@ export interface Clocks {
  * revision always stands. Of two made blind to each other, the later wins.
  */
 export async function mergeChanges(
+  context: Context,
   tx: Transaction,
   userId: number,
   changes: Change[],
@@ -27,14 +29,14 @@ export async function mergeChanges(
   for (const entry of await readHeadings(tx, userId, [...lastById.keys()])) {
     const change = lastById.get(entry.id);
     if (!change) continue;
-    const { state, basedOn, until = clocks.device } = change;
+    const { state, basedOn, handledAt, until = clocks.device } = change;
+    const isBlind = basedOn < entry.revision;
+    if (state === 'deleted' && handledAt !== undefined) {
+      const at = serverTime(handledAt, clocks.server);
+      await decide(context, tx, entry, { userId, state: 'handled', snoozedUntil: null, at, isBlind });
+    }
     const at = serverTime(change.at, clocks.server);
     const snoozedUntil = state === 'snoozed' ? serverTime(until, clocks.server + MAX_SNOOZE_MS) : null;
-    await decide(
-      tx,
-      entry,
-      { userId, state, snoozedUntil, at, isBlind: basedOn < entry.revision },
-      clocks.server,
-    );
+    await decide(context, tx, entry, { userId, state, snoozedUntil, at, isBlind });
   }
 }

@@ -20,7 +20,7 @@ export async function sync(context: Context, caller: Caller, request: SyncReques
   const now = context.now();
   await Promise.all([
     changes.length > 0 &&
-      db.write((tx) => mergeChanges(tx, userId, changes, { server: now, device: request.now })),
+      db.write((tx) => mergeChanges(context, tx, userId, changes, { server: now, device: request.now })),
     received.length > 0 && signIn?.deviceId && recordReceipts(context, signIn.deviceId, received),
   ]);
 

@@ -34,7 +34,10 @@ export async function returnToSender(
     const content: Content = {
       title: shorten(title ? `Not delivered: ${title}` : 'Not delivered', LIMITS.titleCharacters),
       body: isTooLong(text) ? abridge(text) : text,
-      ...{ markdown: false, priority: 3, tags: [], actions: [] },
+      markdown: false,
+      priority: 3,
+      tags: [],
+      actions: [],
       file: file?.expiresAt ? file : undefined,
     };
     const { row } = await storeNotification(

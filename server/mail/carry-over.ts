@@ -1,0 +1,74 @@
+// A matter's mails follow its reports, so that a monitor neither puts them off for ever, nor has one sent each time.
+import { sql as raw } from 'kysely';
+import { HOUR } from '../base/time.ts';
+import type { Transaction } from '../db/database.ts';
+import { oneOf, prepare } from '../db/prepare.ts';
+import type { Tables } from '../db/tables.ts';
+import { IS_MAIL, MAILED_USER, type Report } from '../delivery/second-way.ts';
+
+/** A mail that has failed for good keeps further reports from trying again, but only this long. */
+const FAILURE_MS = HOUR;
+
+type Status = Tables['deliveries']['status'];
+
+interface Move {
+  from: string;
+  to: string;
+  statuses: Status[];
+  /** Whose mails move: those of the users who have the earlier report in one of these states. */
+  states: Tables['entries']['state'][];
+  failedSince: number;
+}
+
+const moveMails = prepare((sql, { from, to, statuses, states, failedSince }: Move, dialect) =>
+  sql
+    .updateTable('deliveries')
+    .set({ notification_id: to })
+    .where('notification_id', '=', from)
+    .where(IS_MAIL)
+    .where(oneOf(dialect, 'status', statuses))
+    .where(raw<boolean>`(status <> 'failed' or finished_at > ${failedSince})`)
+    .where(
+      raw<boolean>`${MAILED_USER} in (
+          select earlier.user_id from entries as earlier
+          join entries as later on later.user_id = earlier.user_id and later.notification_id = ${to}
+          where earlier.notification_id = ${from} and ${oneOf(dialect, 'earlier.state', states)}
+        ) and device_id not in (select device_id from deliveries as wished where wished.notification_id = ${to})`,
+    )
+    .returning('id'),
+);
+
+export async function carryOver(tx: Transaction, earlier: Report, later: Report, now: number): Promise<void> {
+  // What was sent does not pass a recovery: she may have seen that, and must hear if the alarm is back.
+  const isFlap = earlier.resolved || later.resolved;
+  const { rows } = await moveMails(tx, {
+    from: earlier.id,
+    to: later.id,
+    statuses: isFlap
+      ? ['waiting', 'ready', 'skipped']
+      : ['waiting', 'ready', 'skipped', 'sending', 'accepted', 'failed'],
+    states: earlier.resolved ? ['handled'] : ['open', 'snoozed'],
+    failedSince: now - FAILURE_MS,
+  });
+  if (rows.length === 0) return;
+  const moved = tx.sql.updateTable('deliveries').where(
+    oneOf(
+      tx.dialect,
+      'id',
+      rows.map(({ id }) => id),
+    ),
+  );
+  if (earlier.resolved) {
+    // These fell due while all was well.
+    await moved
+      .set({ status: 'waiting', due_at: now, finished_at: null })
+      .where('status', '=', 'skipped')
+      .execute();
+  } else if (later.priority > earlier.priority) {
+    // What has become graver is mailed anew, and a skipped row is one that `plan` takes up again.
+    await moved
+      .set({ status: 'skipped', due_at: null, finished_at: now })
+      .where('status', 'in', ['accepted', 'failed'])
+      .execute();
+  }
+}
