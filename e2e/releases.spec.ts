@@ -10,10 +10,11 @@ for (const { version, file, expected } of RELEASES) {
     await loadDatabase(page, readFileSync(file('indexeddb.json'), 'utf8'));
 
     await page.goto(`${server.url}/#/all`);
-    await expect(rows(page)).toContainText(
-      expected.answers['/api/notifications'].notifications.map(({ title }) => title),
-    );
-    await expect(page).toHaveTitle('(3) Pushtray');
+    const { notifications } = expected.answers['/api/notifications'];
+    await expect(rows(page)).toContainText(notifications.map(({ title }) => title));
+    // The queued change has handled one more than the server knew of.
+    const open = notifications.filter(({ state }) => state === 'open').length - 1;
+    await expect(page).toHaveTitle(`(${open}) Pushtray`);
     await page.getByRole('searchbox').fill('doorbell');
     await expect(rows(page)).toHaveCount(1);
     await expect(rows(page).getByRole('button')).toHaveAccessibleName('Reopen');

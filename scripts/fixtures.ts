@@ -9,6 +9,7 @@ import { CHROMIUM_FLAGS } from '../testing/browser/chromium.ts';
 import { dumpDatabase } from '../testing/browser/dump.ts';
 import { openSignedIn, rows } from '../testing/browser/journeys.ts';
 import { SAMPLES } from '../testing/browser/samples.ts';
+import { makeTopic, setPolicy, setRole } from '../testing/household.ts';
 import { root } from '../testing/machine.ts';
 import { need } from '../testing/need.ts';
 import { startPushService } from '../testing/push/service.ts';
@@ -30,6 +31,13 @@ const ids: string[] = [];
 for (const fields of SAMPLES) ids.push((await api.publish(fields)).id);
 const { attachment } = (await api.call('PUT', '/home/log?filename=log.txt&title=Log&icon=none', 'A file'))
   .json;
+await makeTopic(api, 'crew');
+await setRole(api, 'crew', 'admin', 'writer');
+await setPolicy(api, 'crew', { shared: true, steps: [{ after: 1800, users: ['admin'] }] });
+const escalating = await api.publish({ title: 'Escalating', topic: 'crew', key: 'a' });
+await api.publish({ title: 'Recovered', topic: 'crew', key: 'b', resolved: true });
+await server.api().setState((await api.publish({ title: 'Shared', topic: 'crew' })).id, 'handled');
+await server.cli(['user', 'mail', 'ada', 'ada@example.com']);
 await until(async () => (await api.get('/api/metrics')).text.includes('queue_depth 0\n'));
 const [handled = '', snoozed = '', deleted = ''] = ids;
 await api.setState(handled, 'handled');
@@ -48,13 +56,21 @@ await openSignedIn(page, server, account);
 await rows(page, 'Parcel').waitFor();
 
 const paths = [
-  ...['config', 'me', 'users', 'devices', 'tokens', 'sign-ins', 'topics', 'topics/home/members'],
-  ...[
-    'notifications',
-    'notifications?state=deleted',
-    'notifications?q=postgresql',
-    `notifications/${handled}/deliveries`,
-  ],
+  'config',
+  'me',
+  'users',
+  'devices',
+  'tokens',
+  'sign-ins',
+  'scheduled',
+  'topics',
+  'topics/home/members',
+  'topics/crew/policy',
+  'notifications',
+  'notifications?state=deleted',
+  'notifications?q=postgresql',
+  `notifications/${handled}/deliveries`,
+  `notifications/${escalating.id}/deliveries`,
 ].map((path) => `/api/${path}`);
 const expected: Expected = { now: Date.now(), account, token, answers: {} };
 for (const path of [...paths, new URL(attachment.url).pathname]) {

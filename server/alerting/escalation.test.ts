@@ -83,6 +83,14 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect((await eve.call('PUT', '/api/topics/home/policy', {})).status).toBe(403);
   });
 
+  it('a name is found however its accents are typed', async () => {
+    const { ada, user } = await setUp(dialect);
+    await user('zoë');
+    await setRole(ada, 'home', 'zoë', 'reader');
+    await setPolicy(ada, 'home', { steps: [{ after: 1, users: [' zoë'.normalize('NFD')] }] });
+    expect((await ada.get('/api/topics/home/policy')).json.steps).toEqual([{ after: 1, users: ['zoë'] }]);
+  });
+
   it('each step fires once, at its time, through muting and quiet hours, and loudly', async () => {
     const { bob, device, report, after } = await setUp(dialect);
     const phone = await device(bob);

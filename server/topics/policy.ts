@@ -86,7 +86,7 @@ export function setPolicy(
     const steps = policy.steps.map(({ after, users }, index) => ({
       after,
       userIds: users.map((user) => {
-        const id = ids.get(user.trim());
+        const id = ids.get(user.trim()) ?? ids.get(user.trim().normalize());
         if (id !== undefined) return id;
         const message = `${JSON.stringify(user)} is not among those who get "${topic}", so no step can name her.`;
         throw new Problem(400, message, { field: `steps.${index}.users` });
