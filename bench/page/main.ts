@@ -49,7 +49,8 @@ async function openFilled(stored: number): Promise<{ page: Page; fillMs: number 
 
 async function search(page: Page, words: string): Promise<number> {
   await page.getByRole('searchbox').fill('');
-  await page.locator('ul[aria-busy=false] > li').nth(49).waitFor();
+  // Counting rows is not enough, since the last search's matches may fill the list.
+  await page.locator('ul[aria-busy=false] .row', { hasNotText: words }).first().waitFor();
   return page.evaluate(`(async () => {
     const [input, start] = [document.querySelector('#search'), performance.now()];
     const done = when('ul[aria-busy=false]:not(:has([data-stale]))');
