@@ -66,10 +66,12 @@ export function useCommands({ filter, items, openedId }: Scene): Commands {
     triage.apply(ids, verdict, remark);
   }
 
+  /** The rows that are drawn are ticked at once. Reading the rest takes a while, and must undo nothing that she does. */
   async function selectAll(): Promise<void> {
-    const ids = new Set<string>();
-    for await (const { id } of readAll(history, filter)) ids.add(id);
-    setSelection(ids);
+    const [drawn, rest, list] = [new Set(items.map(({ id }) => id)), new Set<string>(), inboxPath(filter)];
+    setSelection(drawn);
+    for await (const { id } of readAll(history, filter)) if (!drawn.has(id)) rest.add(id);
+    setChosen((now) => (now?.list === list ? { list, ids: new Set([...now.ids, ...rest]) } : now));
   }
 
   async function handleSeen(seen: Set<string>): Promise<void> {
