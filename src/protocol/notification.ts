@@ -70,6 +70,7 @@ export const notificationSchema = z.object({
   replaced: z.boolean().optional().describe('A later one has taken its key, but this copy was kept'),
   state: stateSchema,
   snoozedUntil: z.string().optional(),
+  returnedAt: z.string().optional().describe('When it last came back from a snooze'),
   handledBy: handledSchema.optional().describe('Of one that several got: the first few who have handled it'),
 });
 export type Notification = z.infer<typeof notificationSchema>;

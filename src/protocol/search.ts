@@ -1,4 +1,4 @@
-import type { Content } from './notification.ts';
+import type { Notification } from './notification.ts';
 
 /** Letters that Unicode does not decompose, but that people type without their marks. */
 const PLAIN_LETTERS: Record<string, string> = {
@@ -18,22 +18,52 @@ const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05bd]|[\u064b-\u065f]/g;
 /** Normalising sorts a letter's marks, in quadratic time. Unicode itself allows for no more than 30. */
 const PILED_MARKS = /([\p{M}\uff9e\uff9f]{30})[\p{M}\uff9e\uff9f]+/gu;
 
-function fold(text: string): string {
+/** Phones and word processors put these in place of what was typed. */
+const APOSTROPHES = /[‘’‚‛ʼ´′]/g;
+const QUOTES = /[“”„‟«»″]/g;
+const DASHES = /[\u2010-\u2015\u2212]/g;
+
+/** Text as search compares it: on one line, and blind to case, accents and typography. */
+export function searchable(text: string): string {
   return text
     .replace(PILED_MARKS, '$1')
+    .replace(APOSTROPHES, "'")
+    .replace(QUOTES, '"')
+    .replace(DASHES, '-')
     .normalize('NFKD')
     .toLowerCase()
     .replace(ACCENTS, '')
     .replace(/[ßæœøđłıς]/g, (letter) => PLAIN_LETTERS[letter] ?? letter)
+    .replace(/\s+/g, ' ')
     .normalize('NFC');
 }
 
-/** What a search looks through. A notification matches when this contains every term. */
-export function searchText({ title, body, tags }: Pick<Content, 'title' | 'body' | 'tags'>): string {
-  return fold([title, body, ...tags].join('\n'));
+type Searched = Pick<Notification, 'topic' | 'title' | 'body' | 'tags' | 'file'>;
+
+/** What a search looks through. Not the topic `@name`, or her own name would find all of her own inbox. */
+export function searchText({ topic, title, body, tags, file }: Searched): string {
+  return searchable([title, body, ...tags, file?.name, topic.startsWith('@') ? '' : topic].join(' '));
 }
 
-/** Terms match anywhere in a word, since Chinese and Japanese put no spaces between words. */
-export function searchTerms(query: string): string[] {
-  return fold(query).split(/\s+/).filter(Boolean);
+/** Each matches anywhere in a word, since Chinese and Japanese put no spaces between words. */
+export interface Terms {
+  wanted: string[];
+  unwanted: string[];
+}
+
+/** A word or a quoted phrase, perhaps after a minus. A flag such as `--force` is a word. */
+const TERM = /(-(?=[^ -]))?(?:"([^"]*)"?|(\S+))/g;
+
+export function searchTerms(query: string): Terms {
+  const terms: Terms = { wanted: [], unwanted: [] };
+  for (const [, minus, phrase, word] of searchable(query).matchAll(TERM)) {
+    const term = word ?? phrase?.trim();
+    if (term) terms[minus ? 'unwanted' : 'wanted'].push(term);
+  }
+  return terms;
+}
+
+/** `text` is a `searchText`. */
+export function satisfies(text: string, { wanted, unwanted }: Terms): boolean {
+  return wanted.every((term) => text.includes(term)) && !unwanted.some((term) => text.includes(term));
 }
