@@ -1,8 +1,7 @@
 import AxeBuilder from '@axe-core/playwright';
 import { expect, test } from '../testing/browser/fixtures.ts';
 import { openSignedIn } from '../testing/browser/journeys.ts';
-import { SAMPLES } from '../testing/browser/samples.ts';
-import { tour } from '../testing/browser/screens.ts';
+import { publishSamples, tour } from '../testing/browser/screens.ts';
 
 const AWKWARD = [
   {
@@ -63,7 +62,8 @@ for (const [colorScheme, width] of [
     await page.goto(server.url);
     await page.getByLabel('Username').waitFor();
     await check('sign-in');
-    for (const fields of [...AWKWARD, ...SAMPLES]) await server.api().publish(fields);
+    for (const fields of AWKWARD) await server.api().publish(fields);
+    await publishSamples(server.api(), 30);
     await openSignedIn(page, server);
     for await (const screen of tour(page)) await check(screen);
     expect(complaints).toEqual([]);

@@ -17,7 +17,7 @@ test(
 
     const page = await device.open(server.url);
     await expect(rows(page)).toHaveText([/Backup failed.*The disk is full/]);
-    await expect(page.getByText('Offline')).toBeVisible();
+    await expect(page.getByText('The server does not answer')).toBeVisible();
   },
 );
 

@@ -67,7 +67,7 @@ test('in WebKit she signs in, sees rows come, handles one, searches, and reloads
 
   await server.stop();
   await webkit.reload();
-  await expect.poll(() => webkit.texts('.offline')).toEqual(['Offline']);
+  await expect.poll(() => webkit.texts('.banner p')).toEqual([expect.stringContaining('does not answer')]);
   await expectTitles(webkit, 'Door open', 'Disk full');
   expect(await webkit.evaluate(() => 'faults' in window)).toBe(false);
 });

@@ -4,7 +4,7 @@ import { chromium, type Page } from '@playwright/test';
 import { CHROMIUM_FLAGS } from '../testing/browser/chromium.ts';
 import { openSignedIn, rows } from '../testing/browser/journeys.ts';
 import { SAMPLES } from '../testing/browser/samples.ts';
-import { tour } from '../testing/browser/screens.ts';
+import { publishSamples, tour } from '../testing/browser/screens.ts';
 import { need } from '../testing/need.ts';
 import { startMailServer } from '../testing/programs/smtp.ts';
 import { startServer } from '../testing/server.ts';
@@ -13,9 +13,9 @@ const SIZES = { narrow: { width: 390, height: 760 }, wide: { width: 1200, height
 const [folder] = process.argv.slice(2);
 
 const mail = await startMailServer();
-const server = await startServer({ env: mail.env });
+const server = await startServer({ env: { ...mail.env, PUSHTRAY_RATE_LIMIT: '0' } });
 const browser = await chromium.launch({ executablePath: need('chromium'), args: CHROMIUM_FLAGS });
-for (const fields of SAMPLES) await server.api().publish(fields);
+await publishSamples(server.api(), 2000);
 
 async function open(size: keyof typeof SIZES, colorScheme: 'light' | 'dark'): Promise<Page> {
   const deviceScaleFactor = folder ? 1 : 2;
@@ -26,9 +26,7 @@ async function open(size: keyof typeof SIZES, colorScheme: 'light' | 'dark'): Pr
     reducedMotion: 'reduce',
   });
   await openSignedIn(page, server);
-  await rows(page)
-    .nth(SAMPLES.length - 1)
-    .waitFor();
+  await rows(page).nth(SAMPLES.length).waitFor();
   return page;
 }
 

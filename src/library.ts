@@ -1,11 +1,13 @@
 // `pushtray/page`
 
-import { localStore, openNewsLine } from './device/news.ts';
+import { openNewsLine } from './device/news.ts';
 import { pushObstacle } from './device/platform.ts';
 import type { PushState } from './device/status.ts';
 import { endSubscription, keepSubscription } from './device/subscription.ts';
 import { LIBRARY_DATABASE, openDatabase } from './history/database.ts';
 import type { Item } from './history/item.ts';
+import { readItem, readPage } from './history/read.ts';
+import { setStates } from './history/states.ts';
 import { tidyTray } from './history/tray.ts';
 
 export type { PushState };
@@ -49,19 +51,21 @@ function toHistoryItem({ id, createdAt, title, body, url, icon, data, state }: I
  */
 export function openHistory(): PushHistory {
   const db = openDatabase(LIBRARY_DATABASE);
-  const store = localStore(db);
   const news = openNewsLine(db);
   return {
     async read({ onlyOpen, limit, before } = {}) {
-      const { items, next } = await store.read({ view: onlyOpen ? 'open' : 'all', limit, before });
+      const { items, next } = await readPage(db, { view: onlyOpen ? 'open' : 'all', limit, before });
       return { items: items.map(toHistoryItem), next };
     },
     watch: (listener) => news.watch(({ arrived }) => listener(arrived.map(toHistoryItem))),
     async setHandled(ids, handled = true) {
-      await store.setStates(ids.map((id) => ({ id, state: handled ? 'handled' : 'open' })));
+      await setStates(
+        db,
+        ids.map((id) => ({ id, state: handled ? 'handled' : 'open' })),
+      );
       news.tell();
       for (const registration of (await navigator.serviceWorker?.getRegistrations()) ?? []) {
-        await tidyTray(registration, store.get);
+        await tidyTray(registration, (id) => readItem(db, id));
       }
     },
   };

@@ -1,10 +1,11 @@
-import { addRoute, matchPrecache, precache } from 'workbox-precaching';
-import { registerRoute } from 'workbox-routing';
+import { PrecacheController } from 'workbox-precaching';
 
 declare const self: ServiceWorkerGlobalScope;
 
 /** Enough for the parts of the last few versions. */
 const KEPT_ASSETS = 90;
+
+const shell = new PrecacheController();
 
 /** Tabs of the version before may yet ask for its lazily loaded parts, which the server no longer has. */
 async function keepEarlierAssets(assets: string): Promise<void> {
@@ -23,22 +24,25 @@ async function keepEarlierAssets(assets: string): Promise<void> {
 
 /** One of the app's own PNGs as a `data:` address. By its name, the browser would ask the server for it. */
 export async function inlinePicture(path: string): Promise<string> {
-  const bytes = await (await matchPrecache(path))?.arrayBuffer();
+  const bytes = await (await shell.matchPrecache(path))?.arrayBuffer();
   return bytes ? `data:image/png;base64,${btoa(String.fromCharCode(...new Uint8Array(bytes)))}` : '';
 }
 
-/** Makes the shell work offline. No route matches the API, so its requests never touch a cache. */
+/** Makes the shell work offline. Any other request, as to the API, never touches a cache. */
 export function cacheShell(): void {
-  const assets = `${self.registration.scope}assets/`;
+  const { scope } = self.registration;
+  const assets = `${scope}assets/`;
   self.addEventListener('install', (event) => {
     if (self.registration.active) event.waitUntil(keepEarlierAssets(assets).catch(() => {}));
   });
-  precache(self.__WB_MANIFEST);
-  // A share arrives in the query.
-  addRoute({ ignoreURLParametersMatching: [/./], cleanURLs: false });
-  registerRoute(
-    ({ url }) => url.href.startsWith(assets),
-    async ({ request }) =>
-      (await caches.match(request, { ignoreSearch: true, ignoreVary: true })) ?? fetch(request),
-  );
+  shell.precache(self.__WB_MANIFEST);
+  self.addEventListener('fetch', (event) => {
+    const { request } = event;
+    // A share arrives in the query.
+    const [address = ''] = request.url.split(/[?#]/);
+    const url = address === scope ? `${scope}index.html` : address;
+    const key = shell.getCacheKeyForURL(url) ?? (url.startsWith(assets) && url);
+    if (key && request.method === 'GET')
+      event.respondWith(caches.match(key, { ignoreVary: true }).then((cached) => cached ?? fetch(request)));
+  });
 }

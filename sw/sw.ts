@@ -1,4 +1,4 @@
-import { openAppDatabase } from '../src/history/database.ts';
+import { openAppDatabase } from '../src/history/app-database.ts';
 import { SKIP_WAITING } from '../src/history/messages.ts';
 import { itemPath } from '../src/protocol/push.ts';
 import { startCatchUp } from './catch-up.ts';

@@ -74,6 +74,12 @@ export class Api {
     return json;
   }
 
+  /** The same notification, side by side. */
+  async publishMany(count: number, fields: Record<string, unknown>): Promise<void> {
+    for (let left = count; left > 0; left -= 50)
+      await Promise.all(Array.from({ length: Math.min(left, 50) }, () => this.publish(fields)));
+  }
+
   async list(query = ''): Promise<Notification[]> {
     return (await this.get(`/api/notifications?${query}`)).json.notifications;
   }

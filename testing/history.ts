@@ -1,6 +1,7 @@
 import 'fake-indexeddb/auto';
-import { clearAll, type Database, openDatabase, writeMeta } from '../src/history/database.ts';
-import { type Query, readAll } from '../src/history/history.ts';
+import { openAppDatabase } from '../src/history/app-database.ts';
+import { clearAll, type Database, writeMeta } from '../src/history/database.ts';
+import { type ListQuery, readAll } from '../src/history/history.ts';
 import { readPage } from '../src/history/read.ts';
 import { type Again, type Reception, storePush } from '../src/history/receive.ts';
 import { setStates } from '../src/history/states.ts';
@@ -23,7 +24,7 @@ export interface Phone {
   set(id: string, state: State): Promise<unknown>;
   /** `meanwhile` runs after the server has answered and before the phone hears it. */
   sync(meanwhile?: () => unknown, onStored?: SyncOptions['onStored']): Promise<void>;
-  list(query?: Query): Promise<Brief[]>;
+  list(query?: ListQuery): Promise<Brief[]>;
 }
 
 /** The real store and sync against the real server, with a clock that is off by `skew`. */
@@ -32,10 +33,10 @@ export async function openPhone(site: Installation, api: Api, skew = 0): Promise
   const user = (await api.get('/api/me')).json.user.name;
   const now = (): number => site.context.now() + skew;
   const phone: Phone = {
-    db: openDatabase(name, true),
+    db: openAppDatabase(name),
     answerBytes: [],
     restart() {
-      phone.db = openDatabase(name, true);
+      phone.db = openAppDatabase(name);
     },
     wipe: () =>
       phone.db.run('readwrite', (tx) => clearAll(tx).then(() => writeMeta(tx, 'account', { user }))),
@@ -56,7 +57,7 @@ export async function openPhone(site: Installation, api: Api, skew = 0): Promise
       }),
     async list(query = {}) {
       const items: Brief[] = [];
-      for await (const item of readAll({ read: (query) => readPage(phone.db, query) }, query))
+      for await (const item of readAll((paging) => readPage(phone.db, { ...query, ...paging })))
         items.push(brief(item));
       return items;
     },

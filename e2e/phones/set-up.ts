@@ -1,6 +1,7 @@
 import 'fake-indexeddb/auto';
 import { IDBFactory } from 'fake-indexeddb';
 import { expect, vi } from 'vitest';
+import { openAppDatabase } from '../../src/history/app-database.ts';
 import { openDatabase, writeMeta } from '../../src/history/database.ts';
 import { readPage } from '../../src/history/read.ts';
 import type { Api } from '../../testing/api.ts';
@@ -9,8 +10,9 @@ import type { Phone } from './phone.ts';
 import { builtWorker } from './scripts.ts';
 
 /** The titles in a database of the phone, newest first. */
-export async function storedTitles(name = 'pushtray/'): Promise<string[]> {
-  return (await readPage(openDatabase(name), { limit: 1000 })).items.map(({ title }) => title);
+export async function storedTitles(library?: string): Promise<string[]> {
+  const db = library ? openDatabase(library) : openAppDatabase('pushtray/');
+  return (await readPage(db, { limit: 1000 })).items.map(({ title }) => title);
 }
 
 /** A real server, and a model phone that is signed in there and has empty storage. */
@@ -23,7 +25,7 @@ export async function setUp<Model extends Phone>(
   const page = await site.page(ada);
   const subscriber = await site.device(page);
   vi.stubGlobal('indexedDB', new IDBFactory());
-  await openDatabase('pushtray/').run('readwrite', (tx) => writeMeta(tx, 'account', { user: 'ada' }));
+  await openAppDatabase('pushtray/').run('readwrite', (tx) => writeMeta(tx, 'account', { user: 'ada' }));
 
   /** Publishes each, and gives the pushes that the server made of them. */
   async function pushesOf(...all: Record<string, unknown>[]): Promise<string[]> {

@@ -1,12 +1,15 @@
 import { request } from '../history/api.ts';
+import { openAppDatabase } from '../history/app-database.ts';
+import { renewCatalogue } from '../history/catalogue/renew.ts';
 import { afterBurst, coalesce } from '../history/coalesce.ts';
-import { clearAll, openAppDatabase, readMeta, StorageError, writeMeta } from '../history/database.ts';
+import { clearAll, readMeta, StorageError, writeMeta } from '../history/database.ts';
 import type { History } from '../history/history.ts';
 import { purgeDeleted } from '../history/states.ts';
 import { OtherAccount, sync } from '../history/sync.ts';
 import { setBadge, tidyTray } from '../history/tray.ts';
 import type { Me } from '../protocol/account.ts';
 import { RequestError, SIGN_IN_ENDED } from '../protocol/http.ts';
+import { isOutOfReach, trackContact } from './contact.ts';
 import { followLive } from './live.ts';
 import { openNewsLine } from './news.ts';
 import { ensureOwnSignIn, noteOwnSignIn, signInWith } from './own-sign-in.ts';
@@ -36,7 +39,9 @@ export interface Device {
 export function startDevice(): Device {
   const db = openAppDatabase();
   const news = openNewsLine(db);
-  const { status, update, watchStatus } = createStatus();
+  const board = createStatus();
+  const { status, update, watchStatus } = board;
+  const contact = trackContact(board);
   const worker = startWorker(() => update({ updateReady: true }));
   const registration = createRegistration(db, worker);
   const otherTabs = new BroadcastChannel(`${db.name} account`);
@@ -47,14 +52,19 @@ export function startDevice(): Device {
       update({ storage: error.isFull ? 'full' : 'unavailable' });
     } else if (error instanceof RequestError && error.status === 401) {
       const lapse = error.type === SIGN_IN_ENDED ? 'ended' : 'expired';
-      update({ account: status().user ? lapse : 'signed-out', online: true });
+      update({ account: status().user ? lapse : 'signed-out' });
+      contact.answered();
     } else if (!(error instanceof OtherAccount)) {
-      update({ online: false, ...(!status().user && { account: 'signed-out' }) });
+      contact.failed();
+      if (!status().user) update({ account: 'signed-out' });
     }
   }
 
-  const readOwner = (): Promise<string | undefined> =>
-    db.run('readonly', async (tx) => (await readMeta(tx, 'account'))?.user);
+  const readOwner = (): Promise<Pick<DeviceStatus, 'user' | 'checkedAt'>> =>
+    db.run('readonly', async (tx) => {
+      const [account, checkedAt] = await Promise.all([readMeta(tx, 'account'), readMeta(tx, 'checkedAt')]);
+      return { user: account?.user, checkedAt };
+    });
 
   /** Leaves nothing of the last account: no pushes, no history, no notifications on screen. */
   async function handOver(user?: string): Promise<void> {
@@ -69,7 +79,7 @@ export function startDevice(): Device {
   async function checkAccount({ isFresh = false } = {}): Promise<void> {
     const { name } = (await request<Me>('GET', 'api/me')).user;
     try {
-      const owner = await readOwner();
+      const { user: owner } = await readOwner();
       if (owner && owner !== name) await registration.unsubscribe();
       if (owner !== name) await handOver(name);
       await (isFresh ? noteOwnSignIn(db) : ensureOwnSignIn(db));
@@ -77,7 +87,7 @@ export function startDevice(): Device {
       if (error instanceof RequestError) throw error;
       noteFailure(error);
     }
-    update({ account: 'signed-in', user: name, online: true });
+    update({ account: 'signed-in', user: name });
     void checkPush();
   }
 
@@ -90,7 +100,8 @@ export function startDevice(): Device {
       exchange: (body) => request('POST', 'api/sync', body),
       onStored({ arrived, changed, filling }) {
         const hasRecovered = changed && status().storage !== 'ok';
-        update({ online: true, filling, ...(hasRecovered && { storage: 'ok' }) });
+        contact.answered();
+        update({ filling, ...(hasRecovered && { storage: 'ok' }) });
         if (changed) news.tell({ arrived });
       },
     });
@@ -102,17 +113,20 @@ export function startDevice(): Device {
       await syncHistory().catch((error: unknown) =>
         error instanceof OtherAccount ? checkAccount().then(syncHistory) : Promise.reject(error),
       );
+      contact.checked();
     } catch (error) {
       noteFailure(error);
+      // Where storage fails, the list is read from the server, and says so itself if that fails too.
+      if (error instanceof StorageError) contact.answered();
       update({ filling: false });
       if (status().storage !== 'ok') news.tell();
-      if (status().user && !status().online) retry = setTimeout(syncNow, RETRY_MS);
+      if (isOutOfReach(status())) retry = setTimeout(syncNow, RETRY_MS);
     }
   });
 
   async function start(): Promise<void> {
-    const user = await readOwner().catch((error: unknown) => void noteFailure(error));
-    update({ account: 'checking', user });
+    const owner = await readOwner().catch((error: unknown) => void noteFailure(error));
+    update({ account: 'checking', contact: 'checking', user: owner?.user, checkedAt: owner?.checkedAt });
     await syncNow();
     if (status().account !== 'signed-in') update({ push: await registration.guess() });
   }
@@ -130,13 +144,18 @@ export function startDevice(): Device {
   });
   news.watch(() => tidy().catch(() => {}));
 
-  const setLive = followLive(db.name, afterBurst(syncNow));
+  const setLive = followLive(db.name, {
+    onChange: afterBurst(syncNow),
+    onQuiet: () => status().contact === 'answered' && contact.checked(),
+    onLost: contact.interrupted,
+  });
   watchStatus(({ account }) => setLive(account === 'signed-in'));
   otherTabs.addEventListener('message', start);
   addEventListener('online', syncNow);
-  addEventListener('offline', () => update({ online: false }));
+  addEventListener('offline', contact.failed);
   document.addEventListener('visibilitychange', () => {
     if (document.hidden) return;
+    contact.woke();
     void syncNow();
     if (status().account === 'signed-in') void checkPush();
   });
@@ -146,6 +165,7 @@ export function startDevice(): Device {
     () => {},
   );
   void start().then(() => Promise.allSettled([tidy(), purgeDeleted(db)]));
+  renewCatalogue(db, news.tell).catch(noteFailure);
 
   return {
     history,
@@ -172,6 +192,8 @@ export function startDevice(): Device {
       update({
         account: 'signed-out',
         user: undefined,
+        contact: 'checking',
+        checkedAt: undefined,
         push: await registration.guess(),
         pushError: undefined,
       });

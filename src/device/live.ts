@@ -14,11 +14,22 @@ async function listen(signal: AbortSignal, onEvent: (name: string) => void): Pro
   }
 }
 
+interface Listeners {
+  /** The inbox may have changed, or the connection has. */
+  onChange(): void;
+  /** The server is there, and has nothing new. */
+  onQuiet(): void;
+  onLost(): void;
+}
+
 /**
- * Calls `onChange` whenever the inbox may have changed, or the connection has. Browsers allow only six
- * connections to a server, so of the hidden tabs just one listens. Gives the function that pauses or resumes.
+ * Browsers allow only six connections to a server, so of the hidden tabs just one listens. Gives the function
+ * that pauses or resumes.
  */
-export function followLive(name: string, onChange: () => void): (signedIn: boolean) => void {
+export function followLive(
+  name: string,
+  { onChange, onQuiet, onLost }: Listeners,
+): (signedIn: boolean) => void {
   let isSignedIn = false;
   let isLeader = false;
   let connection: AbortController | undefined;
@@ -30,10 +41,12 @@ export function followLive(name: string, onChange: () => void): (signedIn: boole
     connection = own;
     await listen(own.signal, (event) => {
       pauseMs = FIRST_PAUSE_MS;
-      if (event !== 'ping') onChange();
+      if (event === 'ping') onQuiet();
+      else onChange();
     }).catch(() => {});
     if (connection !== own) return;
     connection = undefined;
+    onLost();
     onChange();
     retry = setTimeout(update, pauseMs * (0.5 + Math.random()));
     pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS);

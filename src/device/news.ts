@@ -1,8 +1,6 @@
 import type { Database } from '../history/database.ts';
-import type { History, News, Store } from '../history/history.ts';
+import type { History, News } from '../history/history.ts';
 import type { PageMessage } from '../history/messages.ts';
-import { readCounts, readItem, readPage } from '../history/read.ts';
-import { setStates } from '../history/states.ts';
 
 /** Word of changes to the history, among this page, other tabs and the worker. */
 export interface NewsLine extends Pick<History, 'watch'> {
@@ -34,14 +32,5 @@ export function openNewsLine({ name }: Database): NewsLine {
       hear(news);
       tabs.postMessage(news);
     },
-  };
-}
-
-export function localStore(db: Database): Store {
-  return {
-    read: (query) => readPage(db, query),
-    get: (id) => readItem(db, id),
-    counts: () => readCounts(db),
-    setStates: (changes) => setStates(db, changes),
   };
 }

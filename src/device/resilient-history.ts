@@ -1,7 +1,8 @@
 import { type Database, StorageError } from '../history/database.ts';
 import type { History, Store } from '../history/history.ts';
+import { localStore } from '../history/local.ts';
 import { remoteStore } from '../history/remote.ts';
-import { localStore, type NewsLine } from './news.ts';
+import type { NewsLine } from './news.ts';
 
 interface Circumstances {
   isStorageOk(): boolean;
@@ -26,6 +27,11 @@ export function resilientHistory(db: Database, news: NewsLine, circumstances: Ci
 
   return {
     read: (query) => use((store) => store.read(query)),
+    rows: (query) => use((store) => store.rows(query)),
+    count: (query) => use((store) => store.count(query)),
+    rowOf: (id) => use((store) => store.rowOf(id)),
+    copies: (copies, paging) => use((store) => store.copies(copies, paging)),
+    idsOf: (row) => use((store) => store.idsOf(row)),
     get: (id) => use((store) => store.get(id)),
     counts: () => use((store) => store.counts()),
     async setStates(changes) {

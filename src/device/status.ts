@@ -6,8 +6,12 @@ export interface DeviceStatus {
   account: 'checking' | 'signed-in' | 'expired' | 'ended' | 'signed-out';
   /** Whose history this is. Known offline too. */
   user?: string;
-  /** Whether the server answered the last time it was asked. */
-  online: boolean;
+  /** What came of asking the server, or `checking` while there is no recent answer to go by. */
+  contact: 'checking' | 'answered' | 'no-answer' | 'no-network';
+  /** When the list was last known to be complete. */
+  checkedAt?: number;
+  /** Rises whenever the server answers again after it was lost. */
+  reconnections: number;
   /** A first sync is bringing in older items. */
   filling: boolean;
   /** Unless `ok`, the history is read from the server, and so needs a connection. */
@@ -29,7 +33,8 @@ export function createStatus(): StatusBoard {
   const listeners: ((status: DeviceStatus) => void)[] = [];
   let status: DeviceStatus = {
     account: 'checking',
-    online: true,
+    contact: 'checking',
+    reconnections: 0,
     filling: false,
     storage: 'ok',
     push: 'checking',

@@ -1,14 +1,12 @@
-import { type DBSchema, type IDBPDatabase, type IDBPTransaction, openDB } from 'idb';
+import { type DBSchema, type IDBPDatabase, type IDBPTransaction, openDB, type StoreNames } from 'idb';
 import type { Change } from '../protocol/sync.ts';
 import type { Item } from './item.ts';
 import { within } from './wait.ts';
 
 /** Where `pushtray/worker` and `pushtray/page` meet. */
 export const LIBRARY_DATABASE = 'pushtray-history';
-const VERSION = 1;
 /** On iOS a request to open can go unanswered for good. */
 const OPEN_MS = 4000;
-const STORES = ['items', 'texts', 'sketches', 'changes', 'receipts', 'meta'] as const;
 
 export interface ItemRecord {
   item: Item;
@@ -16,6 +14,22 @@ export interface ItemRecord {
   places: string[];
   /** The block of `texts` that holds its words. */
   block: number;
+  /** The key of the fold that counts it. */
+  fold?: string;
+}
+
+/** Open or snoozed items that say the same. One that is like no other has a fold of its own. */
+export interface Fold {
+  key: string;
+  /** How many it has of each priority, from the lowest. */
+  priorities: number[];
+  /** Positions. */
+  oldest: string;
+  newest: string;
+  /** How many of them have come back from a snooze, and when the last did. */
+  returned: number;
+  returnedAt: string;
+  places: string[];
 }
 
 /** What a block of `texts` may hold. Removing a line leaves it as it is, which costs a search time but never a result. */
@@ -33,6 +47,10 @@ export interface Meta {
   lengths: Map<string, number>;
   /** The block of `texts` that is being filled. */
   lastBlock: number;
+  /** The blocks below this one, and their items, are still as version 1 left them. */
+  outdatedBelow: number;
+  /** When a sync last got to the end, by this device's clock. */
+  checkedAt: number;
   /** The cookie was given to this browser, and is no copy of another's. */
   hasOwnSignIn: true;
   /** What the page has told the server about its push subscriptions. */
@@ -41,6 +59,8 @@ export interface Meta {
 
 interface Schema extends DBSchema {
   items: { key: string; value: ItemRecord; indexes: { places: string } };
+  /** The rows of the lists, apart from the handled ones. */
+  folds: { key: string; value: Fold; indexes: { places: string } };
   /** What search reads, many items to a record: a record each would take seconds to go through. */
   texts: { key: number; value: string };
   /** What search reads first, to find the blocks that are worth reading. */
@@ -53,12 +73,26 @@ interface Schema extends DBSchema {
 }
 
 type Mode = 'readonly' | 'readwrite';
-export type Transaction<M extends Mode = Mode> = IDBPTransaction<Schema, typeof STORES, M>;
+export type Transaction<M extends IDBTransactionMode = Mode> = IDBPTransaction<
+  Schema,
+  StoreNames<Schema>[],
+  M
+>;
+
+/** Keeps the search texts and the folds in step with the items, through one transaction. */
+export interface Catalogue {
+  /** Gives the record to store. */
+  enter(item: Item, earlier: ItemRecord | undefined): Promise<ItemRecord>;
+  remove(record: ItemRecord): Promise<void>;
+  /** Call once the items' own writes have been asked for. */
+  save(): Promise<unknown>;
+}
 
 export interface Database {
   name: string;
   /** Whether a Pushtray server wants to hear of changes and receipts. */
   synced: boolean;
+  openCatalogue?(tx: Transaction<'readwrite'>): Promise<Catalogue>;
   /** Runs `work` whole or not at all. It may wait for nothing but its own requests, and may be run twice. */
   run<M extends Mode, Result>(mode: M, work: (tx: Transaction<M>) => Promise<Result>): Promise<Result>;
 }
@@ -75,8 +109,30 @@ export class StorageError extends Error {
   }
 }
 
-/** Nothing is opened until it is first used, and a handle that the browser closes is replaced. */
-export function openDatabase(name: string, synced = false): Database {
+/** It touches no record, so that it is over at once however many there are. `catalogue/renew.ts` does the rest. */
+function upgrade(
+  db: IDBPDatabase<Schema>,
+  from: number,
+  to: number | null,
+  tx: Transaction<'versionchange'>,
+): void {
+  const addListed = (store: 'items' | 'folds', keyPath: string): unknown =>
+    db.createObjectStore(store, { keyPath }).createIndex('places', 'places', { multiEntry: true });
+  if (from === 0) {
+    addListed('items', 'item.id');
+    for (const store of ['texts', 'sketches', 'changes', 'receipts', 'meta'] as const)
+      db.createObjectStore(store);
+  }
+  if (to === 2) addListed('folds', 'key');
+  if (from === 1) void tx.objectStore('meta').put(Number.MAX_SAFE_INTEGER, 'outdatedBelow');
+}
+
+/**
+ * Nothing is opened until it is first used, and a handle that the browser closes is replaced. Only the app has
+ * a catalogue, which is what version 2 brings. A library's database stays at 1: an upgrade by its page would
+ * lock out a worker that is not yet replaced, and no sync would bring back the pushes lost.
+ */
+export function openDatabase(name: string, openCatalogue?: Database['openCatalogue']): Database {
   let handle: Promise<IDBPDatabase<Schema>> | undefined;
 
   function drop(stale: typeof handle): void {
@@ -88,13 +144,8 @@ export function openDatabase(name: string, synced = false): Database {
   }
 
   function connect(): Promise<IDBPDatabase<Schema>> {
-    const opening: NonNullable<typeof handle> = openDB<Schema>(name, VERSION, {
-      upgrade(db) {
-        db.createObjectStore('items', { keyPath: 'item.id' }).createIndex('places', 'places', {
-          multiEntry: true,
-        });
-        for (const store of STORES.slice(1)) db.createObjectStore(store);
-      },
+    const opening: NonNullable<typeof handle> = openDB<Schema>(name, openCatalogue ? 2 : 1, {
+      upgrade,
       // A newer version of the app is waiting to upgrade the database.
       blocking: () => drop(opening),
       terminated: () => drop(opening),
@@ -106,7 +157,8 @@ export function openDatabase(name: string, synced = false): Database {
     handle ??= connect();
     const used = handle;
     try {
-      const tx = (await within(OPEN_MS, used)).transaction(STORES, mode, { durability: 'strict' });
+      const db = await within(OPEN_MS, used);
+      const tx = db.transaction([...db.objectStoreNames], mode, { durability: 'strict' });
       const working = work(tx).catch((error: unknown) => {
         if (!tx.error) tx.abort();
         throw error;
@@ -123,7 +175,8 @@ export function openDatabase(name: string, synced = false): Database {
 
   return {
     name,
-    synced,
+    synced: openCatalogue !== undefined,
+    openCatalogue,
     run: (mode, work) =>
       attempt(mode, work)
         .catch((error: Error) =>
@@ -131,11 +184,6 @@ export function openDatabase(name: string, synced = false): Database {
         )
         .catch((error: unknown) => Promise.reject(new StorageError(error))),
   };
-}
-
-/** The database of the Pushtray app that this page or worker belongs to. One origin may hold several. */
-export function openAppDatabase(): Database {
-  return openDatabase(`pushtray${new URL('.', location.href).pathname}`, true);
 }
 
 export function readMeta<Name extends keyof Meta>(
@@ -154,5 +202,5 @@ export async function writeMeta<Name extends keyof Meta>(
 }
 
 export async function clearAll(tx: Transaction<'readwrite'>): Promise<void> {
-  await Promise.all(STORES.map((store) => tx.objectStore(store).clear()));
+  await Promise.all([...tx.objectStoreNames].map((store) => tx.objectStore(store).clear()));
 }

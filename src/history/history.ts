@@ -1,26 +1,35 @@
 import type { Priority } from '../protocol/notification.ts';
 import type { Counts, Item, StateChange, View } from './item.ts';
+import type { Copies, Row } from './row.ts';
 
-export interface Query {
-  /** Default: `all`. */
-  view?: View;
-  topic?: string;
-  minPriority?: Priority;
-  /** Words that must all occur in the title, body or tags. */
-  search?: string;
+export interface Paging {
   /** The `next` of the page before. */
   before?: string;
   /** Default: 50. */
   limit?: number;
+}
+
+export interface ListQuery extends Paging {
+  /** Default: `all`. */
+  view?: View;
+  topic?: string;
+}
+
+export interface Query extends ListQuery {
+  minPriority?: Priority;
+  /** As `searchTerms` reads it. */
+  search?: string;
+  /** Exactly this one. */
+  title?: string;
   /** Stops a search that is no longer wanted: the read then rejects. */
   signal?: AbortSignal;
   /** Gets what has been found so far, while a search goes on through older items. */
-  onProgress?: (items: Item[]) => void;
+  onProgress?: (rows: Row[]) => void;
 }
 
-export interface Page {
+export interface Page<Entry = Item> {
   /** Newest first. */
-  items: Item[];
+  items: Entry[];
   /** Where the next page starts; absent on the last. */
   next?: string;
 }
@@ -32,7 +41,17 @@ export interface News {
 }
 
 export interface Store {
-  read(query?: Query): Promise<Page>;
+  /** Each item by itself. */
+  read(query?: ListQuery): Promise<Page>;
+  /** A row is found if any of its copies is. */
+  rows(query: Query): Promise<Page<Row>>;
+  /** How many items a query finds; nothing if they are too many to count. */
+  count(query: Query): Promise<number | undefined>;
+  /** Of one item, with its copies. */
+  rowOf(id: string): Promise<Row | undefined>;
+  copies(copies: Copies, paging: Paging): Promise<Page>;
+  /** What a row holds, but for the copies that are newer than it was. */
+  idsOf(row: Row): Promise<string[]>;
   /** Finds a deleted item too, so that it can be brought back. */
   get(id: string): Promise<Item | undefined>;
   counts(): Promise<Counts>;
@@ -46,11 +65,11 @@ export interface History extends Store {
   watch(listener: (news: News) => void): () => void;
 }
 
-/** Every item of a query, newest first, without holding them all at once. */
-export async function* readAll(history: Pick<History, 'read'>, query: Query = {}): AsyncGenerator<Item> {
+/** All that `read` gives, newest first, without holding it all at once. */
+export async function* readAll<Entry>(read: (paging: Paging) => Promise<Page<Entry>>): AsyncGenerator<Entry> {
   let before: string | undefined;
   do {
-    const page = await history.read({ ...query, before, limit: 1000 });
+    const page = await read({ before, limit: 1000 });
     yield* page.items;
     before = page.next;
   } while (before);

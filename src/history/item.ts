@@ -7,6 +7,8 @@ export interface Item extends Entry {
   partial?: true;
   /** A push has announced it here, so a repeat of that push makes no sound. */
   pushed?: true;
+  /** When its state was set here, for as long as the server has not heard of that. */
+  setAt?: number;
   /** Whatever an app that uses the library keeps with it. */
   data?: unknown;
 }
@@ -33,6 +35,8 @@ export function undoOf({ id, state, snoozedUntil }: Item): StateChange {
 export type View = 'open' | 'snoozed' | 'handled' | 'all';
 
 export interface Counts extends Record<View, number> {
+  /** Of the open ones. */
+  urgent: number;
   /** Only topics with something open are here. */
   openByTopic: Map<string, number>;
 }
@@ -47,6 +51,10 @@ export function positionOf({ id, createdAt }: Pick<Item, 'id' | 'createdAt'>): s
 
 export function idAt(position: string): string {
   return position.slice(TIME_DIGITS);
+}
+
+export function timeAt(position: string): number {
+  return Number.parseInt(position.slice(0, TIME_DIGITS), 36);
 }
 
 export function viewsOf({ state }: Pick<Item, 'state'>): View[] {

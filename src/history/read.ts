@@ -1,77 +1,43 @@
-import { searchTerms, searchText } from '../protocol/search.ts';
-import { type Database, readMeta } from './database.ts';
-import type { Page, Query } from './history.ts';
-import { type Counts, type Item, idAt, positionOf, type View, viewsOf } from './item.ts';
+import { type Database, readMeta, type Transaction } from './database.ts';
+import type { ListQuery, Page, Paging } from './history.ts';
+import { type Counts, type Item, positionOf } from './item.ts';
 import { listName, rangeOf } from './lists.ts';
-import { findPositions } from './texts.ts';
 
-const PAGE_ITEMS = 50;
-/** A search looks through this many of the newest items first, which is often all that it takes. */
-const NEWEST = 100;
-/** Reading a list's keys costs about this many times less than reading its items. */
-const KEY_ADVANTAGE = 10;
+export const PAGE_LENGTH = 50;
 
-function readList(db: Database, list: string, before: string | undefined, count: number): Promise<Item[]> {
-  return db.run('readonly', async (tx) => {
-    const items: Item[] = [];
-    let cursor = await tx.objectStore('items').index('places').openCursor(rangeOf(list, before), 'prev');
-    while (cursor && items.push(cursor.value.item) < count) cursor = await cursor.continue();
-    return items;
-  });
+export async function itemsIn(
+  tx: Transaction,
+  list: string,
+  before: string | undefined,
+  count: number,
+): Promise<Item[]> {
+  const items: Item[] = [];
+  let cursor = await tx.objectStore('items').index('places').openCursor(rangeOf(list, before), 'prev');
+  while (cursor && items.push(cursor.value.item) < count) cursor = await cursor.continue();
+  return items;
 }
 
-function toPage(found: Item[], limit: number): Page {
+/** `found` has more than `limit` if there is another page. */
+export function toPage<Entry>(
+  found: Entry[],
+  limit: number,
+  position: (entry: Entry) => string,
+): Page<Entry> {
   const items = found.slice(0, limit);
   const last = items.at(-1);
-  return { items, next: last && found.length > limit ? positionOf(last) : undefined };
+  return { items, next: last && found.length > limit ? position(last) : undefined };
 }
 
-/** Gives the function that reads the first `count` of some items that are in the view. */
-function viewReader(db: Database, view: View): (ids: string[], count: number) => Promise<Item[]> {
-  let listed: Set<string> | undefined;
-  let asked = 0;
-  return (ids, count) =>
-    db.run('readonly', async (tx) => {
-      const store = tx.objectStore('items');
-      asked += ids.length;
-      const isShort =
-        view !== 'all' && ((await readMeta(tx, 'lengths'))?.get(view) ?? 0) < asked * KEY_ADVANTAGE;
-      if (isShort) listed ??= new Set(await store.index('places').getAllKeys(rangeOf(view)));
-      const candidates = ids.filter((id) => listed?.has(id) ?? true);
-      const items: Item[] = [];
-      for (let first = 0; first < candidates.length && items.length < count; first += count) {
-        const records = await Promise.all(candidates.slice(first, first + count).map((id) => store.get(id)));
-        items.push(
-          ...records.flatMap((record) => (record && viewsOf(record.item).includes(view) ? record.item : [])),
-        );
-      }
-      return items;
-    });
+export async function readList(
+  db: Database,
+  list: string,
+  { before, limit = PAGE_LENGTH }: Paging,
+): Promise<Page> {
+  return toPage(await db.run('readonly', (tx) => itemsIn(tx, list, before, limit + 1)), limit, positionOf);
 }
 
-export async function readPage(db: Database, query: Query = {}): Promise<Page> {
-  const { view = 'all', topic, minPriority = 1, search = '', before, limit = PAGE_ITEMS } = query;
-  const list = listName(view, topic);
-  const terms = searchTerms(search);
-  if (terms.length === 0 && minPriority === 1)
-    return toPage(await readList(db, list, before, limit + 1), limit);
-
-  const newest = await readList(db, list, before, NEWEST);
-  const found = newest.filter((item) => {
-    const text = searchText(item);
-    return item.priority >= minPriority && terms.every((term) => text.includes(term));
-  });
-  const last = newest[NEWEST - 1];
-  if (!last || found.length > limit) return toPage(found, limit);
-  const readInView = viewReader(db, view);
-  query.onProgress?.([...found]);
-  for await (const positions of findPositions(db, { terms, topic, minPriority, before: positionOf(last) })) {
-    query.signal?.throwIfAborted();
-    if (positions.length === 0) continue;
-    if (found.push(...(await readInView(positions.map(idAt), limit + 1 - found.length))) > limit) break;
-    query.onProgress?.([...found]);
-  }
-  return toPage(found, limit);
+export function readPage(db: Database, { view = 'all', topic, ...paging }: ListQuery = {}): Promise<Page> {
+  return readList(db, listName(view, topic), paging);
 }
 
 export function readItem(db: Database, id: string): Promise<Item | undefined> {
@@ -79,7 +45,9 @@ export function readItem(db: Database, id: string): Promise<Item | undefined> {
 }
 
 export async function readCounts(db: Database): Promise<Counts> {
-  const lengths = (await db.run('readonly', (tx) => readMeta(tx, 'lengths'))) ?? new Map<string, number>();
+  const [lengths = new Map<string, number>(), outdatedBelow] = await db.run('readonly', (tx) =>
+    Promise.all([readMeta(tx, 'lengths'), readMeta(tx, 'outdatedBelow')]),
+  );
   const length = (list: string): number => lengths.get(list) ?? 0;
   const openTopics = [...lengths].filter(([list]) => list.startsWith('open '));
   return {
@@ -87,6 +55,8 @@ export async function readCounts(db: Database): Promise<Counts> {
     snoozed: length('snoozed'),
     handled: length('handled'),
     all: length('all'),
+    // While they are still being counted, a number would be too low.
+    urgent: outdatedBelow === undefined ? length('urgent') : 0,
     openByTopic: new Map(openTopics.map(([list, count]) => [list.slice('open '.length), count])),
   };
 }

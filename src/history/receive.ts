@@ -24,7 +24,11 @@ export function storePush(db: Database, pushed: Item, again?: Again): Promise<Re
       const isPending = (await tx.objectStore('changes').count(item.id)) > 0;
       // An escalation has opened it on the server, whatever it was. A reminder may just be late.
       const wakes = !isPending && (again === 'escalation' || (again && item.state === 'snoozed'));
-      await put({ ...item, pushed: true, ...(wakes && { state: 'open', snoozedUntil: undefined }) }, earlier);
+      const returnedAt = item.state === 'snoozed' ? new Date().toISOString() : item.returnedAt;
+      await put(
+        { ...item, pushed: true, ...(wakes && { state: 'open', snoozedUntil: undefined, returnedAt }) },
+        earlier,
+      );
       return { isNew: false, deservesAlert: again ? !isPending : item.state === 'open' && !item.pushed };
     }
     const places = tx.objectStore('items').index('places');

@@ -3,8 +3,9 @@ import { LIMITS } from '../protocol/limits.ts';
 import type { Notification } from '../protocol/notification.ts';
 import type { SyncResponse } from '../protocol/sync.ts';
 import { request } from './api.ts';
-import type { Query, Store } from './history.ts';
+import type { Page, Query, Store } from './history.ts';
 import { blankItem, type Item, idAt, positionOf, undoOf, type View } from './item.ts';
+import { rowOfOne } from './row.ts';
 
 function toItem(notification: Notification): Item {
   return { ...blankItem(), ...notification };
@@ -38,17 +39,28 @@ async function get(id: string): Promise<Item | undefined> {
   }
 }
 
-/** The history as the server has it, for a device whose own storage is full or broken. */
+async function read(query: Query = {}): Promise<Page> {
+  const { minPriority = 1, title, limit = 50 } = query;
+  const items = await list(query);
+  const last = items[limit - 1];
+  return {
+    items: items.filter((item) => item.priority >= minPriority && (!title || item.title === title)),
+    next: last && positionOf(last),
+  };
+}
+
+/** The history as the server has it, for a device whose own storage is full or broken. Each item is a row. */
 export const remoteStore: Store = {
   get,
+  read,
+  rows: (query) => read(query).then(({ items, next }) => ({ items: items.map(rowOfOne), next })),
+  rowOf: (id) => get(id).then((item) => item && rowOfOne(item)),
+  copies: async () => ({ items: [] }),
+  idsOf: async ({ item }) => [item.id],
 
-  async read(query = {}) {
-    const items = await list(query);
-    const last = items[(query.limit ?? 50) - 1];
-    return {
-      items: items.filter(({ priority }) => priority >= (query.minPriority ?? 1)),
-      next: last && positionOf(last),
-    };
+  async count(query) {
+    const { items, next } = await read({ ...query, limit: LIMITS.listLength });
+    return next ? undefined : items.length;
   },
 
   /** Each count stops at the length of one list. */
@@ -60,7 +72,8 @@ export const remoteStore: Store = {
     const openByTopic = new Map<string, number>();
     for (const { topic } of open) openByTopic.set(topic, (openByTopic.get(topic) ?? 0) + 1);
     const handled = all.filter(({ state }) => state === 'handled').length;
-    return { open: open.length, snoozed: snoozed.length, handled, all: all.length, openByTopic };
+    const urgent = open.filter(({ priority }) => priority === 5).length;
+    return { open: open.length, urgent, snoozed: snoozed.length, handled, all: all.length, openByTopic };
   },
 
   async setStates(changes) {

@@ -28,7 +28,8 @@ export function setStates(db: Database, changes: StateChange[], now = Date.now()
       if (!record) continue;
       const { item } = record;
       reversal.push(undoOf(item));
-      await put({ ...item, state, snoozedUntil: until ? new Date(until).toISOString() : undefined }, record);
+      const snoozedUntil = until ? new Date(until).toISOString() : undefined;
+      await put({ ...item, state, snoozedUntil, setAt: now }, record);
       if (db.synced) queued.push(queue(tx, { id, state, until, at: now, basedOn: item.revision }));
     }
     await Promise.all(queued);

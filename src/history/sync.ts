@@ -73,7 +73,11 @@ async function store(editor: Editor, round: Round): Promise<Item[] | undefined> 
     const forgotten = !pending.has(entry.id) && forgottenChange(local, entry, round);
     if (forgotten) await tx.objectStore('changes').put(forgotten, entry.id);
     const own = local &&
-      (forgotten || pending.has(entry.id)) && { state: local.state, snoozedUntil: local.snoozedUntil };
+      (forgotten || pending.has(entry.id)) && {
+        state: local.state,
+        snoozedUntil: local.snoozedUntil,
+        setAt: local.setAt,
+      };
     await put({ ...entry, ...own, ...(local?.pushed && { pushed: true }) }, record);
     if (!local && entry.state === 'open' && !entry.quiet && request.cursor) arrived.push(entry);
   }
@@ -81,6 +85,7 @@ async function store(editor: Editor, round: Round): Promise<Item[] | undefined> 
     if (record) await remove(record);
   }
   await writeMeta(tx, 'account', { user, cursor: response.cursor });
+  if (!response.more) await writeMeta(tx, 'checkedAt', request.now);
   return response.filling ? [] : arrived;
 }
 

@@ -18,6 +18,8 @@ export interface App {
   device: Device;
   history: History;
   status: ReadonlySignal<DeviceStatus>;
+  /** Rises whenever the server answers again after it was lost. */
+  reconnections: ReadonlySignal<number>;
   /** Absent until first read. */
   counts: ReadonlySignal<Counts | undefined>;
   /** Present while the browser offers to install the app. */
@@ -67,6 +69,7 @@ export function createApp(device: Device): App {
     device,
     history,
     status,
+    reconnections: computed(() => status.value.reconnections),
     counts,
     toasts,
     triage,

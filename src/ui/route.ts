@@ -22,10 +22,11 @@ export interface Filter {
   topic?: string;
   minPriority?: Priority;
   search?: string;
+  title?: string;
 }
 
 export type Route =
-  | { screen: 'inbox'; filter: Filter; id?: string }
+  | { screen: 'inbox'; filter: Filter; id?: string; selecting?: true }
   | { screen: 'settings'; section?: Section }
   | { screen: 'compose'; title?: string; body?: string; url?: string }
   | { screen: 'guide' }
@@ -56,7 +57,8 @@ export function parseRoute(hash: string): Route {
   const id = first === 'n' && second ? second : undefined;
   const view = VIEWS.find((name) => name === (id ? get('view') : first)) ?? 'open';
   const minPriority = parsePriority(query.get('priority'));
-  return { screen: 'inbox', id, filter: { view, topic: get('topic'), minPriority, search: get('q') } };
+  const filter = { view, topic: get('topic'), minPriority, search: get('q'), title: get('title') };
+  return { screen: 'inbox', id, filter, selecting: query.has('select') || undefined };
 }
 
 function withQuery(path: string, values: Record<string, string | number | undefined>): string {
@@ -66,12 +68,18 @@ function withQuery(path: string, values: Record<string, string | number | undefi
 }
 
 /** The address of a list or, with an id, of a notification opened from that list. */
-export function inboxPath({ view, topic, minPriority, search }: Filter, id?: string): string {
+export function inboxPath({ view, topic, minPriority, search, title }: Filter, id?: string): string {
   const named = view === 'open' ? undefined : view;
-  const narrowing = { topic, priority: minPriority, q: search };
+  const narrowing = { topic, priority: minPriority, q: search, title };
   return id
     ? withQuery(itemPath(id), { view: named, ...narrowing })
     : withQuery(`#/${named ?? ''}`, narrowing);
+}
+
+/** Selecting has an address of its own, so that Back ends it. */
+export function selectingPath(filter: Filter, id?: string): string {
+  const path = inboxPath(filter, id);
+  return `${path}${path.includes('?') ? '&' : '?'}select`;
 }
 
 export function settingsPath(section?: Section): string {

@@ -1,3 +1,11 @@
+const DISKS = `Filesystem      Size  Used Avail Use% Mounted on
+/dev/nvme0n1p2  468G  201G  244G  46% /
+/dev/md0        3.6T  3.4T  221G  94% /var/lib/postgresql
+tmpfs            16G  1.2M   16G   1% /run`;
+
+/** What a script that has gone wrong sends, again and again. */
+export const FLOOD = { topic: 'servers', title: 'Replica cannot connect', body: 'db-2: connection refused' };
+
 /** A morning's notifications, oldest first, for screenshots and for tests that look at every screen. */
 export const SAMPLES: Record<string, unknown>[] = [
   { topic: 'home', title: 'Washing machine finished', body: 'Cotton 40°, 1 h 52 min', priority: 2 },
@@ -29,7 +37,7 @@ export const SAMPLES: Record<string, unknown>[] = [
   {
     topic: 'servers',
     title: 'Disk almost full on db-1',
-    body: '/var/lib/postgresql is at 94% and grows by 2% an hour.',
+    body: `/var/lib/postgresql is at 94% and grows by 2% an hour.\n\n${DISKS}`,
     priority: 5,
     tags: ['db-1'],
   },

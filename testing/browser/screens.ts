@@ -1,4 +1,6 @@
 import type { Page } from '@playwright/test';
+import type { Api } from '../api.ts';
+import { FLOOD, SAMPLES } from './samples.ts';
 
 export const IPHONE = 'Mozilla/5.0 (iPhone; CPU iPhone OS 18_4 like Mac OS X) Version/18.4 Safari/604.1';
 export const ANDROID = 'Mozilla/5.0 (Linux; Android 10; K) Chrome/140.0.0.0 Mobile Safari/537.36';
@@ -21,6 +23,17 @@ const SCREENS: Record<string, [reach: (page: Page) => Promise<void>, ready: stri
   ],
   mute: [(page) => page.getByRole('button', { name: /^Mute/ }).click(), 'with no alert'],
   snooze: [(page) => page.getByRole('button', { name: 'Snooze' }).click(), 'In an hour'],
+  copies: [
+    async (page) => {
+      await open(page, '#/');
+      await page.getByRole('link', { name: FLOOD.title }).click();
+      await page.getByRole('list', { name: 'Copies' }).getByRole('link').first().waitFor();
+    },
+    /\d+ copies/,
+  ],
+  found: [(page) => open(page, '#/all?q=md0'), '1 result'],
+  log: [(page) => page.getByRole('link', { name: /Disk almost/ }).click(), 'Monospace'],
+  urgent: [(page) => open(page, '#/', /^Urgent/), '1 result'],
   selecting: [(page) => open(page, '#/all', 'Filters', 'Select'), '0 selected'],
   empty: [(page) => open(page, '#/snoozed'), 'Nothing snoozed'],
   compose: [(page) => open(page, '#/compose'), 'Message'],
@@ -63,6 +76,13 @@ const SCREENS: Record<string, [reach: (page: Page) => Promise<void>, ready: stri
     'has invited you',
   ],
 };
+
+export async function publishSamples(api: Api, copies: number): Promise<void> {
+  for (const [index, fields] of SAMPLES.entries()) {
+    if (index === SAMPLES.length - 2) await api.publishMany(copies, FLOOD);
+    await api.publish(fields);
+  }
+}
 
 /** Yields the name of each screen while it is shown and at rest. */
 export async function* tour(page: Page): AsyncGenerator<string> {

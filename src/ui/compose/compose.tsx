@@ -10,10 +10,9 @@ import { Choice, Field, Form, type FormValues, VERBATIM } from '../kit/form.tsx'
 import { Card, Screen } from '../kit/screen.tsx';
 import { useResource } from '../kit/use-resource.ts';
 import { HOME_PATH } from '../route.ts';
+import { type Fields, readDraft, saveDraft } from './draft.ts';
 
 const FIELDS = ['title', 'body', 'url', 'priority'];
-
-type Fields = Record<string, string>;
 
 /** Whether sending to this name would make a topic, as far as she can know. */
 async function isNewTopic(typed: string): Promise<boolean> {
@@ -27,12 +26,25 @@ async function isNewTopic(typed: string): Promise<boolean> {
 }
 
 /** Also where another app's share arrives. Nothing is sent until she presses the button. */
-export function Compose({ title, body, url }: { title?: string; body?: string; url?: string }): VNode {
-  const { router, toasts } = useApp();
+export function Compose(shared: { title?: string; body?: string; url?: string }): VNode {
+  const { router, status, toasts } = useApp();
+  const { user } = status.peek();
+  const isShare = Object.values(shared).some(Boolean);
+  const [draft, setDraft] = useState<Fields>(() => (isShare ? shared : readDraft(user)));
+  const { title, body, url, topic, priority = '3' } = draft;
+  const isEdited = useRef(!isShare);
   const topics = useResource<Topics>('api/topics').value?.topics ?? [];
   const [bodyId, topicsId] = [useId(), useId()];
   const attempt = useRef({ fields: '', key: '' });
   const [unconfirmed, setUnconfirmed] = useState<Fields>();
+
+  /** A share takes the place of her draft only once she types in it. */
+  function keep(value: FormValues): void {
+    const fields = Object.fromEntries([...FIELDS, 'topic'].map((name) => [name, value(name)]));
+    isEdited.current = true;
+    setDraft(fields);
+    saveDraft(user, fields);
+  }
 
   async function submit(value: FormValues): Promise<void> {
     const topic = value('topic').trim();
@@ -52,6 +64,7 @@ export function Compose({ title, body, url }: { title?: string; body?: string; u
     await request('POST', 'api/notifications', fields, {
       headers: { 'idempotency-key': attempt.current.key },
     });
+    if (isEdited.current) saveDraft(user, {});
     toasts.say('Sent');
     router.replace(HOME_PATH);
   }
@@ -59,7 +72,7 @@ export function Compose({ title, body, url }: { title?: string; body?: string; u
   return (
     <Screen title="Write">
       <Card>
-        <Form action="Send" onSubmit={submit}>
+        <Form action="Send" onSubmit={submit} onInput={keep}>
           <Field label="Title" name="title" dir="auto" defaultValue={title} autocomplete="off" />
           <div class="field">
             <label for={bodyId}>Message</label>
@@ -70,12 +83,18 @@ export function Compose({ title, body, url }: { title?: string; body?: string; u
             <Field
               label="Topic"
               name="topic"
+              defaultValue={topic}
               list={topicsId}
               placeholder="Personal"
               autocomplete="off"
               {...VERBATIM}
             />
-            <Choice label="Priority" name="priority" value="3" options={Object.entries(PRIORITY_NAMES)} />
+            <Choice
+              label="Priority"
+              name="priority"
+              value={priority}
+              options={Object.entries(PRIORITY_NAMES)}
+            />
           </div>
           <datalist id={topicsId}>
             {topics.map(({ name, role }) => role !== 'reader' && <option key={name} value={name} />)}

@@ -29,7 +29,7 @@ async function sendRequest({ url, method, headers = {}, body }: Action & { type:
   return 'Done';
 }
 
-function Link({
+export function Link({
   href,
   icon,
   text,

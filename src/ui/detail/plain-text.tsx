@@ -1,21 +1,40 @@
 import type { VNode } from 'preact';
+import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { findAddresses } from '../inbox/addresses.ts';
+import { Marked, weave } from '../inbox/marked.tsx';
+import { Tick } from '../kit/form.tsx';
+import { isLaidOut } from './layout.ts';
 
-/** Punctuation at the end belongs to the sentence. */
-const ADDRESS = /(https?:\/\/[^\s<>"]*[^\s<>".,;:!?)\]'])/;
+/** Text as it was sent, with its addresses as links. It opens at the first match of `terms`. */
+export function PlainText({ text, terms }: { text: string; terms: string[] }): VNode {
+  const [isFixed, setFixed] = useState<boolean>();
+  const frame = useRef<HTMLDivElement>(null);
+  const parts = useMemo(() => {
+    const marked = (part: string): VNode => <Marked text={part} terms={terms} />;
+    const link = (address: string): VNode => (
+      <a href={address} target="_blank" rel="noreferrer">
+        {marked(address)}
+      </a>
+    );
+    return weave(text, findAddresses(text), link, marked);
+  }, [text, terms]);
+  useLayoutEffect(
+    () => frame.current?.querySelector('mark')?.scrollIntoView({ block: 'center', inline: 'nearest' }),
+    [terms],
+  );
 
-/** Text as it was sent, with its addresses as links. */
-export function PlainText({ text }: { text: string }): VNode {
+  const fixed = isFixed ?? isLaidOut(text);
   return (
-    <p class="prose plain" dir="auto">
-      {text.split(ADDRESS).map((part, index) =>
-        index % 2 ? (
-          <a key={index} href={part} target="_blank" rel="noreferrer">
-            {part}
-          </a>
-        ) : (
-          part
-        ),
+    <div ref={frame} class="prose">
+      {text.trim().includes('\n') && <Tick label="Monospace" checked={fixed} onChange={setFixed} />}
+      {fixed ? (
+        // biome-ignore lint/a11y/noNoninteractiveTabindex: a keyboard must be able to scroll it.
+        <pre tabIndex={0}>{parts}</pre>
+      ) : (
+        <p class="plain" dir="auto">
+          {parts}
+        </p>
       )}
-    </p>
+    </div>
   );
 }

@@ -24,7 +24,7 @@ function ofPush(push: Deliveries['deliveries'][number]): Happening {
     accepted: `Accepted by the push service at ${when}`,
     received: `Received at ${when}`,
     failed: 'Not pushed. It reaches the list when the app is next opened.',
-    skipped: 'Not pushed, as it no longer needed attention',
+    skipped: push.lastError ?? 'Not pushed, as it no longer needed attention',
   }[status];
   const trouble = status === 'queued' || status === 'failed' ? push.lastError : undefined;
   return { at, name: `${push.deviceName} · ${push.user}`, detail, trouble };

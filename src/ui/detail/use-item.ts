@@ -1,36 +1,39 @@
 import { useEffect, useRef } from 'preact/hooks';
 import type { Item } from '../../history/item.ts';
+import type { Row } from '../../history/row.ts';
 import { useApp } from '../app.ts';
 import { useLoaded } from '../kit/use-loaded.ts';
 import { askForReplacement, findStoredReplacement } from './replacement.ts';
 
 interface Opened {
-  item?: Item;
+  row?: Row;
   /** The id of the one that has taken its place. */
   replacement?: string;
   /** Why there is nothing to show, once that is known. */
   absence?: string;
 }
 
-/** The notification with this id, as the history changes. */
+/** The notification with this id, and its copies, as the history changes. */
 export function useItem(id: string): Opened {
-  const { history } = useApp();
+  const { history, reconnections } = useApp();
   const lastSeen = useRef<Item | undefined>(undefined);
   const { value, error, reload } = useLoaded(async (): Promise<Opened> => {
-    const item = await history.get(id);
+    const row = await history.rowOf(id);
+    const item = row?.item;
     const earlier = item ?? lastSeen.current;
     lastSeen.current = earlier;
     const isOutdated = earlier && (!item || item.replaced);
-    return { item, replacement: isOutdated ? await findStoredReplacement(history, earlier) : undefined };
+    return { row, replacement: isOutdated ? await findStoredReplacement(history, earlier) : undefined };
   });
   useEffect(() => history.watch(reload), []);
 
-  const mustAsk = value !== undefined && !value.replacement && (!value.item || value.item.replaced === true);
+  const mustAsk =
+    value !== undefined && !value.replacement && (!value.row || value.row.item.replaced === true);
   const asked = useLoaded(
     async () => mustAsk && { replacement: await askForReplacement(id) },
-    [mustAsk],
+    [mustAsk, mustAsk && reconnections.value],
   ).value;
   if (!mustAsk) return { ...value, absence: error };
   const absence = asked ? 'It was withdrawn, or has yet to arrive.' : 'Asking the server what became of it…';
-  return { item: value.item, replacement: asked ? asked.replacement : undefined, absence };
+  return { row: value.row, replacement: asked ? asked.replacement : undefined, absence };
 }

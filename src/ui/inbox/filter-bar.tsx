@@ -47,9 +47,23 @@ function Filters({ filter, topics }: FilterProps): VNode {
   );
 }
 
+/** Counts all that is open and urgent, whatever the list shows, and leads to it. */
+function UrgentChip({ filter }: { filter: Filter }): VNode | null {
+  const { router, counts } = useApp();
+  const count = counts.value?.urgent ?? 0;
+  const isOn = filter.minPriority === 5;
+  if (count === 0 && !isOn) return null;
+  const next: Filter = isOn ? { ...filter, minPriority: undefined } : { view: 'open', minPriority: 5 };
+  return (
+    <button type="button" class="urgent-chip" aria-pressed={isOn} onClick={() => router.go(inboxPath(next))}>
+      Urgent <span class="count">{count.toLocaleString()}</span>
+    </button>
+  );
+}
+
 export function FilterBar({ filter, topics }: FilterProps): VNode {
   const { router } = useApp();
-  const [expanded, setExpanded] = useState(filter.minPriority !== undefined);
+  const [expanded, setExpanded] = useState(filter.minPriority !== undefined && filter.minPriority < 5);
 
   function search(text: string): void {
     const path = inboxPath({ ...filter, search: text });
@@ -74,6 +88,7 @@ export function FilterBar({ filter, topics }: FilterProps): VNode {
           {...VERBATIM}
         />
       </div>
+      <UrgentChip filter={filter} />
       <span data-narrowed={filter.topic || filter.minPriority}>
         <IconButton
           icon="filter"

@@ -1,9 +1,11 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
 import type { Item } from '../../history/item.ts';
+import type { Row } from '../../history/row.ts';
 import { useApp } from '../app.ts';
 import { Icon } from '../kit/icon.tsx';
 import { formatLater } from '../kit/time.ts';
+import { Marked } from './marked.tsx';
+import { usePicture } from './picture.ts';
 import { PRIORITY_NAMES, topicName } from './wording.ts';
 import './labels.css';
 
@@ -16,26 +18,8 @@ export function topicColor(topic: string): Record<string, number> {
   return { '--hue': HUES[hash % HUES.length] ?? 0 };
 }
 
-/** The notification's picture: the one that it names, or an attached file that is one. */
-export function imageOf({ image, file }: Item): string | undefined {
-  return image ?? (/^image\/(?:png|jpeg|gif|webp|avif)$/.test(file?.type ?? '') ? file?.url : undefined);
-}
-
-interface PictureProps {
-  url?: string;
-  class?: string;
-  alt?: string;
-  /** Shown where there is no picture, or it cannot be loaded. */
-  fallback?: VNode;
-}
-
-export function Picture({ url, alt = '', fallback, class: className }: PictureProps): VNode | undefined {
-  const [broken, setBroken] = useState<string>();
-  if (!url || url === broken) return fallback;
-  return <img class={className} src={url} alt={alt} loading="lazy" onError={() => setBroken(url)} />;
-}
-
 export function Avatar({ item }: { item: Item }): VNode {
+  const icon = usePicture(item.icon);
   const personal = item.topic.startsWith('@');
   const initial = personal ? (
     <Icon name="user" />
@@ -44,17 +28,31 @@ export function Avatar({ item }: { item: Item }): VNode {
   );
   return (
     <span class="avatar" style={topicColor(item.topic)} aria-hidden="true">
-      <Picture url={item.icon} fallback={initial} />
+      {icon ? <img alt="" {...icon} /> : initial}
     </span>
   );
 }
 
-export function TopicLabel({ topic }: { topic: string }): VNode {
+export function TopicLabel({ topic, terms = [] }: { topic: string; terms?: string[] }): VNode {
+  const { user } = useApp().status.peek();
   return (
     <span class="topic-label" style={topicColor(topic)}>
-      {topicName(topic, useApp().status.peek().user)}
+      {topic.startsWith('@') ? topicName(topic, user) : <Marked text={topic} terms={terms} />}
     </span>
   );
+}
+
+export function CopiesLabel({ row: { copies } }: { row: Row }): VNode | undefined {
+  return copies && <span class="chip copies-label">×{copies.count.toLocaleString()}</span>;
+}
+
+export function ReturnedLabel({ row: { returnedAt } }: { row: Row }): VNode | null {
+  return returnedAt ? (
+    <span class="chip returned">
+      <Icon name="clock" />
+      Back from snooze
+    </span>
+  ) : null;
 }
 
 /** A normal priority goes without saying. */

@@ -19,19 +19,24 @@ const SHORTCUTS = {
 
 type Key = keyof typeof SHORTCUTS;
 
+const ARROWS: Record<string, Key> = { ArrowDown: 'j', ArrowUp: 'k' };
+
 function isShortcut(key: string): key is Key {
   return Object.hasOwn(SHORTCUTS, key);
 }
 
 export function useShortcuts(commands: Record<Key, () => void>): void {
   useDocumentEvent('keydown', (event) => {
-    const { key, target } = event;
+    const { target } = event;
+    // In an opened notification, the arrows scroll.
+    const isReading = target instanceof Element && target.closest('[aria-label=Notification]') !== null;
+    const key = (!isReading && ARROWS[event.key]) || event.key;
     // Some layouts need AltGr, which is reported as Ctrl and Alt, to type # or /.
     const modified = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState('AltGraph');
     if (modified || !isShortcut(key) || document.querySelector('dialog[open]')) return;
     if (target instanceof HTMLElement && target.matches('input:not([type=checkbox]), select, textarea')) {
       if (key === 'Escape') target.blur();
-      return;
+      if (event.key !== 'ArrowDown' || event.isComposing || !target.matches('[type=search]')) return;
     }
     event.preventDefault();
     commands[key]();
@@ -46,7 +51,7 @@ export function ShortcutsDialog({ onClose }: { onClose: () => void }): VNode {
           <div key={key}>
             <dt>{meaning}</dt>
             <dd>
-              <kbd>{key}</kbd>
+              {(key === 'j' || key === 'k') && <kbd>{key === 'j' ? '↓' : '↑'}</kbd>} <kbd>{key}</kbd>
             </dd>
           </div>
         ))}

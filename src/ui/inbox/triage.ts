@@ -1,5 +1,6 @@
 import type { History } from '../../history/history.ts';
 import type { StateChange } from '../../history/item.ts';
+import type { Row } from '../../history/row.ts';
 import type { State } from '../../protocol/notification.ts';
 import { formatMoment } from '../kit/time.ts';
 import { messageOf } from '../kit/use-task.ts';
@@ -19,7 +20,7 @@ export type Verdict = Omit<StateChange, 'id'>;
 /** Every change of state goes through here, so that each is confirmed and can be undone. */
 export interface Triage {
   /** `remark` is added to the confirmation. */
-  apply(ids: string[], verdict: Verdict, remark?: string): Promise<void>;
+  apply(rows: Row[], verdict: Verdict, remark?: string): Promise<void>;
   undo(): Promise<void>;
   forget(): void;
 }
@@ -31,12 +32,19 @@ function describe(count: number, { state, until }: Verdict): string {
     : outcome.replace(/^./, (first) => first.toUpperCase());
 }
 
-export function createTriage(history: Pick<History, 'setStates'>, toasts: Pick<Toasts, 'say'>): Triage {
+export function createTriage(
+  history: Pick<History, 'idsOf' | 'setStates'>,
+  toasts: Pick<Toasts, 'say'>,
+): Triage {
   let undoable: StateChange[][] = [];
 
-  async function save(changes: StateChange[]): Promise<StateChange[] | undefined> {
+  async function changesFor(rows: Row[], verdict: Verdict): Promise<StateChange[]> {
+    return (await Promise.all(rows.map(history.idsOf))).flat().map((id) => ({ id, ...verdict }));
+  }
+
+  async function save(changes: StateChange[] | Promise<StateChange[]>): Promise<StateChange[] | undefined> {
     try {
-      return await history.setStates(changes);
+      return await history.setStates(await changes);
     } catch (error) {
       toasts.say(`That was not saved. ${messageOf(error)}`);
       return undefined;
@@ -51,12 +59,11 @@ export function createTriage(history: Pick<History, 'setStates'>, toasts: Pick<T
   }
 
   return {
-    async apply(ids: string[], verdict: Verdict, remark?: string): Promise<void> {
-      if (ids.length === 0) return;
-      const reversal = await save(ids.map((id) => ({ id, ...verdict })));
-      if (!reversal) return;
+    async apply(rows: Row[], verdict: Verdict, remark?: string): Promise<void> {
+      const reversal = await save(changesFor(rows, verdict));
+      if (!reversal?.length) return;
       undoable = [...undoable, reversal].slice(-UNDO_DEPTH);
-      const outcome = describe(ids.length, verdict);
+      const outcome = describe(reversal.length, verdict);
       toasts.say(remark ? `${outcome}. ${remark}` : outcome, undo);
     },
     undo,

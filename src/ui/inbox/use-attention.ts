@@ -1,16 +1,16 @@
 import { useMemo, useState } from 'preact/hooks';
-import { type Item, positionOf } from '../../history/item.ts';
+import type { Row } from '../../history/row.ts';
 import { preferences } from '../kit/preferences.ts';
 import { useDocumentEvent } from '../kit/use-event.ts';
 import type { Filter } from '../route.ts';
 
 /** What she has and has not looked at. */
 export interface Attention {
-  /** The open rows of this list that have been on her screen. */
-  seen: Set<string>;
-  see(items: Item[]): void;
+  /** The open rows of this list that have been on her screen, as they were then. */
+  seen: Map<string, Row>;
+  see(rows: Row[]): void;
   /** Whether it came since she last looked at the app. */
-  isNew(item: Item): boolean;
+  isNew(row: Row): boolean;
 }
 
 function newestSeen(): string {
@@ -18,17 +18,17 @@ function newestSeen(): string {
 }
 
 export function useAttention(filter: Filter | undefined): Attention {
-  const seen = useMemo(() => new Set<string>(), [filter]);
+  const seen = useMemo(() => new Map<string, Row>(), [filter]);
   const [lastLook, setLastLook] = useState(newestSeen);
   useDocumentEvent('visibilitychange', () => setLastLook(newestSeen()));
 
   return {
     seen,
-    see(items: Item[]): void {
-      for (const { id, state } of items) if (state === 'open') seen.add(id);
-      const [newest] = items;
-      if (newest && positionOf(newest) > newestSeen()) preferences.set('newest-seen', positionOf(newest));
+    see(rows: Row[]): void {
+      for (const row of rows) if (row.item.state === 'open') seen.set(row.id, row);
+      const [newest] = rows;
+      if (newest && newest.position > newestSeen()) preferences.set('newest-seen', newest.position);
     },
-    isNew: (item) => item.state === 'open' && positionOf(item) > lastLook,
+    isNew: ({ item, position }) => item.state === 'open' && position > lastLook,
   };
 }

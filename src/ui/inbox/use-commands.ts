@@ -1,29 +1,22 @@
 import { useMemo, useRef, useState } from 'preact/hooks';
-import { readAll } from '../../history/history.ts';
-import type { Item } from '../../history/item.ts';
+import type { Row } from '../../history/row.ts';
 import { useApp } from '../app.ts';
 import { messageOf } from '../kit/use-task.ts';
-import { type Filter, inboxPath } from '../route.ts';
+import { isWide } from '../kit/wide.ts';
+import { inboxPath } from '../route.ts';
 import type { RowActions } from './list/row.tsx';
 import type { Verdict } from './triage.ts';
+import { type Scene, type Selection, useSelection } from './use-selection.ts';
 import type { Verdicts } from './verdict-bar.tsx';
-
-interface Scene {
-  filter: Filter;
-  items: Item[];
-  openedId?: string;
-}
 
 /** What can be done in the inbox, whether by tap, swipe or key. */
 export interface Commands {
-  /** Absent unless she is selecting. */
-  selection?: ReadonlySet<string>;
-  setSelection(ids?: ReadonlySet<string>): void;
+  selection: Selection;
   selectAll(): void;
   /** Present while she is choosing how long to snooze. Without a time, it calls the snooze off. */
   finishSnooze?: (until?: number) => void;
-  verdictsFor(ids: string[]): Verdicts;
-  handleSeen(seen: Set<string>): void;
+  verdictsFor(rows: Row[]): Verdicts;
+  handleSeen(seen: Map<string, Row>): void;
   /** The same object on every render, so that rows need not be drawn again. */
   rowActions: RowActions;
 }
@@ -33,81 +26,72 @@ function useStable(actions: RowActions): RowActions {
   latest.current = actions;
   return useMemo(
     () => ({
-      toggle: (item) => latest.current.toggle(item),
-      snooze: (item) => latest.current.snooze(item),
-      select: (item) => latest.current.select(item),
+      toggle: (row) => latest.current.toggle(row),
+      snooze: (row) => latest.current.snooze(row),
+      select: (row, isRange) => latest.current.select(row, isRange),
     }),
     [],
   );
 }
 
-export function useCommands({ filter, items, openedId }: Scene): Commands {
+export function useCommands(scene: Scene): Commands {
+  const { filter, rows, opened } = scene;
   const { history, router, toasts, triage } = useApp();
-  const [snoozing, setSnoozing] = useState<string[]>();
-  const [chosen, setChosen] = useState<{ ids: ReadonlySet<string>; list: string }>();
-  // A selection ends with its list: nothing out of sight is acted on.
-  const selection = chosen?.list === inboxPath(filter) ? chosen.ids : undefined;
-  const setSelection = (ids?: ReadonlySet<string>): void =>
-    setChosen(ids && { ids, list: inboxPath(filter) });
+  const selection = useSelection(scene);
+  const [snoozing, setSnoozing] = useState<Row[]>();
   const reporting = (work: Promise<void>): void => void work.catch((error) => toasts.say(messageOf(error)));
 
-  /** A wide screen goes on to the next notification; a phone goes back to the list. */
-  function moveOnFrom(ids: string[]): void {
-    const index = items.findIndex(({ id }) => id === openedId);
-    const next = index < 0 ? undefined : items.slice(index).find(({ id }) => !ids.includes(id));
-    if (next && matchMedia('(width >= 60rem)').matches) router.replace(inboxPath(filter, next.id));
+  /** A wide screen goes on to the next row; a phone goes back to the list. */
+  function moveOnFrom(ids: Set<string>): void {
+    const index = rows.findIndex(({ id }) => id === opened?.id);
+    const next = index < 0 ? undefined : rows.slice(index).find(({ id }) => !ids.has(id));
+    if (next && isWide.value) router.replace(inboxPath(filter, next.item.id));
     else router.up(inboxPath(filter));
   }
 
-  function decide(ids: string[], verdict: Verdict, remark?: string): void {
-    if (ids.length === 0) return;
-    if (openedId && ids.includes(openedId) && verdict.state !== 'open') moveOnFrom(ids);
-    setSelection(undefined);
-    triage.apply(ids, verdict, remark);
+  function decide(decided: Row[], verdict: Verdict, remark?: string): void {
+    if (decided.length === 0) return;
+    const ids = new Set(decided.map(({ id }) => id));
+    if (opened && ids.has(opened.id) && verdict.state !== 'open') moveOnFrom(ids);
+    else selection.end();
+    triage.apply(decided, verdict, remark);
   }
 
-  /** The rows that are drawn are ticked at once. Reading the rest takes a while, and must undo nothing that she does. */
-  async function selectAll(): Promise<void> {
-    const [drawn, rest, list] = [new Set(items.map(({ id }) => id)), new Set<string>(), inboxPath(filter)];
-    setSelection(drawn);
-    for await (const { id } of readAll(history, filter)) if (!drawn.has(id)) rest.add(id);
-    setChosen((now) => (now?.list === list ? { list, ids: new Set([...now.ids, ...rest]) } : now));
-  }
-
-  async function handleSeen(seen: Set<string>): Promise<void> {
-    const ids = [...seen];
-    const rest = items.some(({ id, state }) => state === 'open' && !seen.has(id));
-    const present = await Promise.all(ids.map((id) => history.get(id)));
-    const open = ids.filter((_, index) => present[index]?.state === 'open');
+  async function handleSeen(seen: Map<string, Row>): Promise<void> {
+    const looked = [...seen.values()];
+    const rest = rows.some(({ id, item }) => item.state === 'open' && !seen.has(id));
+    // A row of copies finds for itself which of them are still open.
+    const isOpen = await Promise.all(
+      looked.map(async ({ item, copies }) => copies || (await history.get(item.id))?.state === 'open'),
+    );
     seen.clear();
-    decide(open, { state: 'handled' }, rest ? 'What you have not seen stays open.' : undefined);
+    decide(
+      looked.filter((_, index) => isOpen[index]),
+      { state: 'handled' },
+      rest ? 'What you have not seen stays open.' : undefined,
+    );
   }
 
   const rowActions = useStable({
-    toggle: ({ id, state }) => decide([id], { state: state === 'open' ? 'handled' : 'open' }),
-    snooze: ({ id }) => setSnoozing([id]),
-    select({ id }: Item): void {
-      const ids = new Set(selection);
-      if (!ids.delete(id)) ids.add(id);
-      setSelection(ids);
-    },
+    toggle: (row) => decide([row], { state: row.item.state === 'open' ? 'handled' : 'open' }),
+    snooze: (row) => setSnoozing([row]),
+    select: selection.toggle,
   });
 
   return {
     selection,
-    setSelection,
-    selectAll: () => reporting(selectAll()),
+    selectAll: () => reporting(selection.addAll()),
     finishSnooze:
       snoozing &&
       ((until) => {
         setSnoozing(undefined);
         if (until) decide(snoozing, { state: 'snoozed', until });
       }),
-    verdictsFor: (ids) => ({
-      handle: () => decide(ids, { state: 'handled' }),
-      reopen: () => decide(ids, { state: 'open' }),
-      snooze: () => setSnoozing(ids.length > 0 ? ids : undefined),
-      remove: () => decide(ids, { state: 'deleted' }),
+    verdictsFor: (decided) => ({
+      handle: () => decide(decided, { state: 'handled' }),
+      reopen: () => decide(decided, { state: 'open' }),
+      snooze: () => setSnoozing(decided.length > 0 ? decided : undefined),
+      remove: () => decide(decided, { state: 'deleted' }),
     }),
     handleSeen: (seen) => reporting(handleSeen(seen)),
     rowActions,

@@ -13,16 +13,18 @@ interface VerdictBarProps {
   open: boolean;
   /** Offers the other of the two as well. */
   mixed?: boolean;
+  /** How many copies it is about, if several. */
+  copies?: number;
   verdicts: Verdicts;
 }
 
 /** What can be done with the opened notification, or with the selected ones. */
-export function VerdictBar({ open, mixed, verdicts }: VerdictBarProps): VNode {
+export function VerdictBar({ open, mixed, copies, verdicts }: VerdictBarProps): VNode {
   return (
     <div class="toolbar">
       {open ? (
         <Button tone="primary" icon="check" onClick={verdicts.handle}>
-          Mark handled
+          {copies ? `Mark all ${copies.toLocaleString()} handled` : 'Mark handled'}
         </Button>
       ) : (
         <Button icon="undo" onClick={verdicts.reopen}>

@@ -30,7 +30,7 @@ export function senderOf({ sender, tokenName }: Pick<Notification, 'sender' | 't
 }
 
 /** More than two lines of the widest list can show. */
-const PREVIEW_LENGTH = 300;
+export const PREVIEW_LENGTH = 300;
 
 type Text = Pick<Content, 'title' | 'body' | 'markdown'>;
 
@@ -39,8 +39,9 @@ export function previewOf(text: Text): string {
   return openingOf(text, PREVIEW_LENGTH).replace(/\s+/g, ' ').trim();
 }
 
-export function headlineOf(text: Text & Pick<Content, 'emoji'>): string {
-  return [...Object.values(text.emoji ?? {}), text.title.trim() || previewOf(text) || 'Notification'].join(
-    ' ',
-  );
+export function headlineOf(text: Text & Pick<Content, 'emoji' | 'file'>): string {
+  return [
+    ...Object.values(text.emoji ?? {}),
+    text.title.trim() || previewOf(text) || text.file?.name || 'Notification',
+  ].join(' ');
 }

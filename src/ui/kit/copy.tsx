@@ -3,18 +3,35 @@ import { useApp } from '../app.ts';
 import { IconButton } from './button.tsx';
 import './copy.css';
 
+/** The old way, and the only one on plain http. */
+function copyBySelecting(text: string): boolean {
+  const focused = document.activeElement;
+  const field = Object.assign(document.createElement('textarea'), {
+    value: text,
+    readOnly: true,
+    className: 'offscreen',
+  });
+  // Outside an open dialog, nothing can be selected.
+  (document.querySelector('dialog[open]') ?? document.body).append(field);
+  field.select();
+  const isCopied = document.execCommand('copy');
+  field.remove();
+  if (focused instanceof HTMLElement) focused.focus({ preventScroll: true });
+  return isCopied;
+}
+
 /** Gives the function that copies a text, and says whether that worked. */
 export function useCopy(): (text: string) => Promise<boolean> {
   const { toasts } = useApp();
   return async (text) => {
-    try {
-      await navigator.clipboard.writeText(text);
-      toasts.say('Copied');
-      return true;
-    } catch {
-      toasts.say('This browser does not allow copying here.');
-      return false;
-    }
+    const isCopied = navigator.clipboard
+      ? await navigator.clipboard.writeText(text).then(
+          () => true,
+          () => copyBySelecting(text),
+        )
+      : copyBySelecting(text);
+    toasts.say(isCopied ? 'Copied' : 'This browser does not allow copying here.');
+    return isCopied;
   };
 }
 

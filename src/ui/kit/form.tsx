@@ -12,25 +12,27 @@ interface FormProps {
   action: string;
   /** If this throws, the form shows why and keeps what was typed. */
   onSubmit: (value: FormValues, form: HTMLFormElement) => Promise<void> | void;
+  onInput?: (value: FormValues) => void;
   danger?: boolean;
   children?: ComponentChildren;
 }
 
-export function Form({ action, onSubmit, danger, children }: FormProps): VNode {
+function valuesOf(form: HTMLFormElement): FormValues {
+  const data = new FormData(form);
+  return (name) => String(data.get(name) ?? '');
+}
+
+export function Form({ action, onSubmit, onInput, danger, children }: FormProps): VNode {
   const task = useTask();
-
-  function submit(form: HTMLFormElement): void {
-    const data = new FormData(form);
-    task.run(() => onSubmit((name) => String(data.get(name) ?? ''), form));
-  }
-
   return (
     <form
       class="form"
       onSubmit={(event) => {
         event.preventDefault();
-        submit(event.currentTarget);
+        const form = event.currentTarget;
+        task.run(() => onSubmit(valuesOf(form), form));
       }}
+      onInput={onInput && ((event) => onInput(valuesOf(event.currentTarget)))}
     >
       {children}
       <Failure message={task.error} />

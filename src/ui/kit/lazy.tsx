@@ -1,6 +1,7 @@
 import type { ComponentType, VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { Button } from './button.tsx';
+import { useRetry } from './use-retry.ts';
 
 /** A component whose code is fetched when it is first shown. */
 export function lazy<Props extends object>(load: () => Promise<ComponentType<Props>>): ComponentType<Props> {
@@ -18,10 +19,11 @@ export function lazy<Props extends object>(load: () => Promise<ComponentType<Pro
         () => setOutcome('failed'),
       );
     }, []);
+    // Browsers remember a failed import, so only a reload tries again.
+    useRetry(outcome === 'failed', () => location.reload());
 
     if (Loaded) return <Loaded {...props} />;
     if (outcome !== 'failed') return null;
-    // Browsers remember a failed import, so only a reload tries again.
     return (
       <div class="load-failure" role="alert">
         <p>This part of Pushtray could not be loaded.</p>

@@ -1,4 +1,4 @@
-type Name = 'dismissed-install' | 'dismissed-push-state' | 'newest-seen';
+type Name = 'dismissed-install' | 'dismissed-push-state' | 'draft' | 'newest-seen';
 
 /** Small things remembered on this device. Where storage is barred or full, they are just forgotten. */
 export const preferences = {
@@ -16,6 +16,7 @@ export const preferences = {
   },
   clear(): void {
     preferences.set('dismissed-push-state', '');
+    preferences.set('draft', '');
     preferences.set('newest-seen', '');
   },
 };

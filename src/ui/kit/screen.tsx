@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useApp } from '../app.ts';
+import { ToastStack } from '../shell/toast-stack.tsx';
 import { IconButton } from './button.tsx';
 import { Heading } from './heading.tsx';
 import './screen.css';
@@ -24,6 +25,7 @@ export function Screen({ title, up, children }: ScreenProps): VNode {
       <div class="scroller" tabIndex={0}>
         <div class="cards">{children}</div>
       </div>
+      <ToastStack />
     </section>
   );
 }

@@ -1,4 +1,5 @@
 import { useEffect, useState } from 'preact/hooks';
+import { useRetry } from './use-retry.ts';
 import { messageOf } from './use-task.ts';
 
 export interface Loaded<Value> {
@@ -8,7 +9,7 @@ export interface Loaded<Value> {
   reload(): void;
 }
 
-/** Loads a value, and again when one of `inputs` changes. An overtaken answer is dropped. */
+/** Loads a value, and again when one of `inputs` changes or a lost server is back. An overtaken answer is dropped. */
 export function useLoaded<Value>(load: () => Promise<Value>, inputs: unknown[] = []): Loaded<Value> {
   const [result, setResult] = useState<Omit<Loaded<Value>, 'reload'>>({});
   const [round, setRound] = useState(0);
@@ -24,5 +25,7 @@ export function useLoaded<Value>(load: () => Promise<Value>, inputs: unknown[] =
     };
   }, [round, ...inputs]);
 
-  return { ...result, reload: () => setRound((count) => count + 1) };
+  const reload = (): void => setRound((count) => count + 1);
+  useRetry(result.error !== undefined, reload);
+  return { ...result, reload };
 }

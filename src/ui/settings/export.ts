@@ -1,24 +1,41 @@
 import { readAll, type Store } from '../../history/history.ts';
-import type { Notification } from '../../protocol/notification.ts';
+import type { Item } from '../../history/item.ts';
+import { MINUTE } from '../../protocol/time.ts';
 
-const COLUMNS = [
-  'id',
-  'createdAt',
-  'state',
-  'topic',
-  'sender',
-  'priority',
-  'title',
-  'body',
-  'tags',
-  'url',
-] as const;
+/** By her own clock, in the one form that spreadsheets read as a time in every locale. */
+function localTime(moment: string | number): string {
+  const date = new Date(moment);
+  return new Date(date.getTime() - date.getTimezoneOffset() * MINUTE)
+    .toISOString()
+    .slice(0, 19)
+    .replace('T', ' ');
+}
+
+function handledAt({ state, setAt, changedAt, handledBy }: Item): string | undefined {
+  const moment = state === 'handled' && (setAt || changedAt || handledBy?.[0]?.at);
+  return moment ? localTime(moment) : undefined;
+}
+
+const COLUMNS: Record<string, (item: Item) => string | number | undefined> = {
+  id: ({ id }) => id,
+  createdAt: ({ createdAt }) => localTime(createdAt),
+  state: ({ state }) => state,
+  topic: ({ topic }) => topic,
+  sender: ({ sender }) => sender,
+  priority: ({ priority }) => priority,
+  title: ({ title }) => title,
+  body: ({ body }) => body,
+  tags: ({ tags }) => tags.join(', '),
+  url: ({ url }) => url,
+  handledAt,
+  file: ({ file }) => file?.name,
+};
 
 /** What makes a spreadsheet read a cell as a formula, also after blanks and in full width. */
 const FORMULA_START = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
 
-function csvCell(value: string | number | string[] = ''): string {
-  const text = Array.isArray(value) ? value.join(', ') : String(value);
+function csvCell(value: string | number = ''): string {
+  const text = String(value);
   return `"${(FORMULA_START.test(text) ? `'${text}` : text).replaceAll('"', '""')}"`;
 }
 
@@ -28,17 +45,20 @@ export interface ExportFormat {
   start: string;
   separator: string;
   end: string;
-  write(notification: Notification): string;
+  write(item: Item): string;
 }
 
 export const CSV: ExportFormat = {
   extension: 'csv',
   type: 'text/csv',
   // Without the byte order mark, Excel does not read the file as UTF-8.
-  start: `\ufeff${COLUMNS.join(',')}\r\n`,
+  start: `\ufeff${Object.keys(COLUMNS).join(',')}\r\n`,
   separator: '\r\n',
   end: '\r\n',
-  write: (notification) => COLUMNS.map((column) => csvCell(notification[column])).join(','),
+  write: (item) =>
+    Object.values(COLUMNS)
+      .map((column) => csvCell(column(item)))
+      .join(','),
 };
 
 export const JSON_LIST: ExportFormat = {
@@ -47,14 +67,12 @@ export const JSON_LIST: ExportFormat = {
   start: '[\n',
   separator: ',\n',
   end: '\n]\n',
-  write: (notification) => JSON.stringify(notification),
+  write: ({ revision, changedAt, quiet, pushed, setAt, ...notification }) => JSON.stringify(notification),
 };
 
 export async function exportHistory(history: Pick<Store, 'read'>, format: ExportFormat): Promise<File> {
   const rows: string[] = [];
-  for await (const { revision, changedAt, quiet, pushed, ...notification } of readAll(history)) {
-    rows.push(format.write(notification));
-  }
-  const name = `pushtray-${new Date().toISOString().slice(0, 10)}.${format.extension}`;
+  for await (const item of readAll(history.read)) rows.push(format.write(item));
+  const name = `pushtray-${localTime(Date.now()).slice(0, 10)}.${format.extension}`;
   return new File([format.start, rows.join(format.separator), format.end], name, { type: format.type });
 }

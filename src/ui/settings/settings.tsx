@@ -6,7 +6,9 @@ import { TestRun } from '../guide/test-run.tsx';
 import { Icon, type IconName } from '../kit/icon.tsx';
 import { Card, Screen } from '../kit/screen.tsx';
 import { useResource } from '../kit/use-resource.ts';
+import { isWide } from '../kit/wide.ts';
 import { GUIDE_PATH, type Section, settingsPath } from '../route.ts';
+import { ToastStack } from '../shell/toast-stack.tsx';
 import { Topics } from '../topics/topics.tsx';
 import { Account } from './account.tsx';
 import { Devices } from './devices.tsx';
@@ -77,6 +79,7 @@ export function Settings(asked: { section?: Section }): VNode {
   const offered = (Object.keys(SECTIONS) as Section[]).filter(
     (key) => (key !== 'users' || isAdmin) && (key !== 'mail' || hasMail),
   );
+  const isMenuAlone = !section && !isWide.value;
   return (
     <div class="split settings" data-second={section}>
       <section class="pane">
@@ -89,10 +92,13 @@ export function Settings(asked: { section?: Section }): VNode {
           ))}
           <MenuLink path={GUIDE_PATH} icon="help" name="Get started" about="Three steps to the first alert" />
         </nav>
+        {isMenuAlone && <ToastStack />}
       </section>
-      <Screen key={section} title={name} up={settingsPath()}>
-        <Content />
-      </Screen>
+      {!isMenuAlone && (
+        <Screen key={section} title={name} up={settingsPath()}>
+          <Content />
+        </Screen>
+      )}
     </div>
   );
 }

@@ -11,6 +11,7 @@ import { Icon, type IconName } from '../kit/icon.tsx';
 import { lazy } from '../kit/lazy.tsx';
 import { preferences } from '../kit/preferences.ts';
 import { GUIDE_PATH } from '../route.ts';
+import { contactTrouble, lastChecked } from './contact.ts';
 import './banner.css';
 
 const SignInForm = lazy(async () => (await import('../sign-in/sign-in-form.tsx')).SignInForm);
@@ -120,6 +121,7 @@ function SetUpBanner(): VNode {
 export function Banners(): VNode {
   const { status, device } = useApp();
   const { account, storage, updateReady } = status.value;
+  const trouble = contactTrouble(status.value);
   return (
     <div class="banners" aria-live="polite">
       {updateReady && (
@@ -128,7 +130,15 @@ export function Banners(): VNode {
         </Banner>
       )}
       {storage !== 'ok' && <Banner icon="alert" text={STORAGE_TROUBLE[storage]} warning />}
-      {account === 'expired' || account === 'ended' ? <ExpiredBanner /> : <SetUpBanner />}
+      {trouble ? (
+        <Banner icon="alert" text={`${trouble} ${lastChecked(status.value)}`} warning>
+          <Button onClick={device.sync}>Check now</Button>
+        </Banner>
+      ) : account === 'expired' || account === 'ended' ? (
+        <ExpiredBanner />
+      ) : (
+        <SetUpBanner />
+      )}
     </div>
   );
 }

@@ -1,11 +1,12 @@
 import type { VNode } from 'preact';
-import { useEffect } from 'preact/hooks';
+import { useEffect, useMemo } from 'preact/hooks';
 import { useApp } from '../app.ts';
 import { Inbox } from '../inbox/inbox.tsx';
+import { createFeed, type Feed } from '../inbox/list/feed.ts';
 import { lazy } from '../kit/lazy.tsx';
 import { HOME_PATH, type Route } from '../route.ts';
 import { Navigation } from './navigation.tsx';
-import { ToastStack } from './toast-stack.tsx';
+import { SkipLink } from './skip-link.tsx';
 import './shell.css';
 
 const Settings = lazy(async () => (await import('../settings/settings.tsx')).Settings);
@@ -14,10 +15,10 @@ const Guide = lazy(async () => (await import('../guide/guide.tsx')).Guide);
 const FirstAlerts = lazy(async () => (await import('../guide/first-alerts.tsx')).FirstAlerts);
 const Waiting = lazy(async () => (await import('../waiting/waiting.tsx')).Waiting);
 
-function screenFor(route: Route): VNode | undefined {
+function screenFor(route: Route, feed: Feed): VNode | undefined {
   switch (route.screen) {
     case 'inbox':
-      return <Inbox filter={route.filter} id={route.id} />;
+      return <Inbox feed={feed} filter={route.filter} id={route.id} selecting={route.selecting} />;
     case 'settings':
       return <Settings section={route.section} />;
     case 'compose':
@@ -36,8 +37,10 @@ function screenFor(route: Route): VNode | undefined {
 
 /** The app of someone who is signed in. */
 export function Shell(): VNode {
-  const { router } = useApp();
+  const { history, router } = useApp();
   const route = router.route.value;
+  // It outlives the list, which so keeps its place while she is elsewhere.
+  const feed = useMemo(() => createFeed(history), [history]);
 
   // A pairing link has nothing to do here.
   useEffect(() => {
@@ -46,9 +49,9 @@ export function Shell(): VNode {
 
   return (
     <div class="shell" data-reading={(route.screen === 'inbox' && route.id !== undefined) || undefined}>
+      <SkipLink />
       <Navigation route={route} />
-      <main>{screenFor(route)}</main>
-      <ToastStack />
+      <main>{screenFor(route, feed)}</main>
     </div>
   );
 }

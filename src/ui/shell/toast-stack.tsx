@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { itemPath } from '../../protocol/push.ts';
 import { useApp } from '../app.ts';
 import { Avatar } from '../inbox/labels.tsx';
@@ -32,14 +32,19 @@ function Toast({ subject, onDismiss, children }: ToastProps): VNode {
   );
 }
 
-/** The two regions are always there, since screen readers announce only changes to one that they know. */
+/**
+ * Takes room of its own at the foot of the pane in front, above its buttons, and so covers none and moves none.
+ * Screen readers announce only changes to a region that they know, so the regions come before their toasts.
+ */
 export function ToastStack(): VNode {
   const { toasts } = useApp();
-  const arrival = toasts.arrival.value;
-  const notice = toasts.notice.value;
+  const [isKnown, setKnown] = useState(false);
+  useEffect(() => setKnown(true), []);
+  const arrival = isKnown && toasts.arrival.value;
+  const notice = isKnown && toasts.notice.value;
   return (
-    <>
-      <div class="toast-place arrival" role="status">
+    <div class="toasts">
+      <div class="arrival" role="status">
         {arrival && (
           <Toast subject={arrival} onDismiss={toasts.dismissArrival}>
             <a href={itemPath(arrival.newest.id)} onClick={toasts.dismissArrival}>
@@ -50,7 +55,7 @@ export function ToastStack(): VNode {
           </Toast>
         )}
       </div>
-      <div class="toast-place notice" role="status">
+      <div class="notice" role="status">
         {notice && (
           <Toast subject={notice} onDismiss={toasts.dismissNotice}>
             <p>{notice.text}</p>
@@ -62,6 +67,6 @@ export function ToastStack(): VNode {
           </Toast>
         )}
       </div>
-    </>
+    </div>
   );
 }

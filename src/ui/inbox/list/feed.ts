@@ -1,9 +1,9 @@
 import { type ReadonlySignal, signal } from '@preact/signals';
 import { coalesce } from '../../../history/coalesce.ts';
 import type { History, Page } from '../../../history/history.ts';
-import { type Item, positionOf } from '../../../history/item.ts';
+import type { Row } from '../../../history/row.ts';
 import { messageOf } from '../../kit/use-task.ts';
-import type { Filter } from '../../route.ts';
+import { type Filter, inboxPath } from '../../route.ts';
 
 const PAGE_ROWS = 50;
 /** Beyond this many, scrolling on lets go of the rows at the top. */
@@ -14,7 +14,7 @@ const MAX_ROWS = 300;
 interface Rows {
   /** What these rows answer. The same object until another filter's rows replace them. */
   filter?: Filter;
-  items: Item[];
+  items: Row[];
   /** False while a search is still going through older items. */
   complete: boolean;
   hasOlder: boolean;
@@ -22,23 +22,31 @@ interface Rows {
   error?: string;
 }
 
+const NO_ROWS: Rows = { items: [], complete: false, hasOlder: false, hasNewer: false };
+
 /** A window that slides over the history, so that a list of any length holds a bounded number of rows. */
 export interface Feed {
   rows: ReadonlySignal<Rows>;
   /** Starts at the newest of a filter's notifications. */
   show(filter: Filter): void;
+  /** Like `show`, but stays where it is if it has that filter already. */
+  follow(filter: Filter): void;
   reload(): void;
   showOlder(): void;
   showNewer(): void;
   stop(): void;
+  /** Where the list was scrolled to. */
+  scrollTop: number;
+  /** Says which rows must keep their place for now, though a new copy would take them to the top. */
+  isHeld(row: Row): boolean;
 }
 
-function isUnchanged(a: Item, b: Item): boolean {
-  return a.revision === b.revision && a.state === b.state && a.snoozedUntil === b.snoozedUntil;
+function looksOf({ item, ...row }: Row): string {
+  return JSON.stringify([row, item.id, item.revision, item.state, item.snoozedUntil]);
 }
 
-export function createFeed(history: Pick<History, 'read'>): Feed {
-  const rows = signal<Rows>({ items: [], complete: false, hasOlder: false, hasNewer: false });
+export function createFeed(history: Pick<History, 'rows'>): Feed {
+  const rows = signal(NO_ROWS);
   let filter: Filter = { view: 'open' };
   /** Where the window starts, after where it started before. */
   let starts: string[] = [];
@@ -46,31 +54,35 @@ export function createFeed(history: Pick<History, 'read'>): Feed {
   let sliding = false;
   let reading = new AbortController();
 
-  function publish(items: Item[], rest: Pick<Rows, 'complete' | 'hasOlder'>): void {
-    // A row whose item is the same object is not drawn again.
-    const shown = new Map(rows.value.items.map((item) => [item.id, item]));
-    const kept = items.map((item) => {
-      const earlier = shown.get(item.id);
-      return earlier && isUnchanged(earlier, item) ? earlier : item;
+  function publish(items: Row[], rest: Pick<Rows, 'complete' | 'hasOlder'>): void {
+    const shown = new Map(rows.value.items.map((row) => [row.id, row]));
+    const kept = items.map((read) => {
+      const earlier = shown.get(read.id);
+      const isHeld = earlier && read.copies && rows.value.filter === filter && feed.isHeld(earlier);
+      const row = isHeld ? { ...read, position: earlier.position } : read;
+      // A row that is the same object is not drawn again.
+      return earlier && looksOf(earlier) === looksOf(row) ? earlier : row;
     });
+    kept.sort((a, b) => (a.position < b.position ? 1 : -1));
+    if (rows.value.filter !== filter) feed.scrollTop = 0;
     rows.value = { filter, items: kept, hasNewer: starts.length > 0, ...rest };
   }
 
-  async function readWindow(signal: AbortSignal): Promise<Page> {
+  async function readWindow(signal: AbortSignal): Promise<Page<Row>> {
     const query = { ...filter, before: starts.at(-1), signal };
     const last = rows.value.items.at(-1);
     if (rows.value.filter !== filter || !last) {
-      const onProgress = (found: Item[]): void => {
+      const onProgress = (found: Row[]): void => {
         if (!signal.aborted && found.length > 0) publish(found, { complete: false, hasOlder: false });
       };
-      return history.read({ ...query, limit: size, onProgress });
+      return history.rows({ ...query, limit: size, onProgress });
     }
 
-    const floor = positionOf(last);
-    const page = await history.read({ ...query, limit: size });
+    const floor = last.position;
+    const page = await history.rows({ ...query, limit: size });
     if (!page.next || page.next <= floor) return page;
-    const stretched = await history.read({ ...query, limit: MAX_ROWS });
-    const items = stretched.items.filter((item) => positionOf(item) >= floor);
+    const stretched = await history.rows({ ...query, limit: MAX_ROWS });
+    const items = stretched.items.filter(({ position }) => position >= floor);
     return { items, next: items.length < stretched.items.length ? floor : stretched.next };
   }
 
@@ -104,9 +116,18 @@ export function createFeed(history: Pick<History, 'read'>): Feed {
     reload();
   }
 
-  return {
+  const feed: Feed = {
     rows,
     reload,
+    scrollTop: 0,
+    isHeld: () => false,
+    follow(next: Filter): void {
+      const isSame = rows.value.filter === filter && inboxPath(filter) === inboxPath(next);
+      // Rows that were left for another screen must not flash up under this filter's heading.
+      if (!isSame && reading.signal.aborted) rows.value = NO_ROWS;
+      if (isSame) slide();
+      else feed.show(next);
+    },
     show(next: Filter): void {
       filter = { ...next };
       starts = [];
@@ -117,13 +138,17 @@ export function createFeed(history: Pick<History, 'read'>): Feed {
       const { items, hasOlder } = rows.value;
       if (sliding || !hasOlder) return;
       const lastDropped = items[items.length + PAGE_ROWS - WINDOW_ROWS - 1];
-      if (lastDropped) starts.push(positionOf(lastDropped));
+      if (lastDropped) starts.push(lastDropped.position);
       size = Math.min(WINDOW_ROWS, items.length + PAGE_ROWS);
       slide();
     },
     showNewer(): void {
       if (!sliding && starts.pop()) slide();
     },
-    stop: () => reading.abort(),
+    stop(): void {
+      reading.abort();
+      feed.isHeld = () => false;
+    },
   };
+  return feed;
 }

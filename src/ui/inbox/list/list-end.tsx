@@ -1,8 +1,10 @@
 import type { ComponentChildren, VNode } from 'preact';
+import { isOutOfReach } from '../../../device/contact.ts';
 import { useApp } from '../../app.ts';
 import { Button } from '../../kit/button.tsx';
 import { Icon, Mark } from '../../kit/icon.tsx';
 import { GUIDE_PATH, inboxPath } from '../../route.ts';
+import { lastChecked } from '../../shell/contact.ts';
 import type { Feed } from './feed.ts';
 
 interface EmptyProps {
@@ -40,12 +42,12 @@ export function ListEnd({ feed }: { feed: Feed }): VNode | null {
   if (status.value.filling) return <p class="list-note">Fetching older notifications…</p>;
   if (items.length > 0 || !counts.value) return null;
 
-  if (filter.search || filter.minPriority) {
+  if (filter.search || filter.minPriority || filter.title) {
     return (
       <Empty
         picture={<Icon name="search" />}
         title="No matches"
-        text="Search looks in titles, text and tags."
+        text="Search looks in titles, text, tags, and the names of topics and files."
       >
         {filter.view !== 'all' && (
           <Button onClick={() => router.go(inboxPath({ ...filter, view: 'all' }))}>Look in All</Button>
@@ -56,6 +58,15 @@ export function ListEnd({ feed }: { feed: Feed }): VNode | null {
   if (filter.view === 'snoozed') {
     const text = 'A snoozed notification waits here, then comes back with a new alert.';
     return <Empty picture={<Icon name="clock" />} title="Nothing snoozed" text={text} />;
+  }
+  // That nothing is open can be said only on the server's word.
+  const { account, contact, storage } = status.value;
+  const hasLapsed = account === 'expired' || account === 'ended';
+  if (contact === 'checking' && storage === 'ok' && !hasLapsed)
+    return <p class="list-note">Checking with the server…</p>;
+  if (hasLapsed || isOutOfReach(status.value)) {
+    const text = `There may be more on the server. ${lastChecked(status.value)}`;
+    return <Empty picture={<Icon name="help" />} title="Nothing open on this device" text={text} />;
   }
   if (counts.value.all === 0) {
     return (

@@ -1,13 +1,15 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import { type Item, positionOf } from '../../../history/item.ts';
+import { timeAt } from '../../../history/item.ts';
+import type { Row } from '../../../history/row.ts';
+import { searchTerms } from '../../../protocol/search.ts';
 import { Button } from '../../kit/button.tsx';
 import { daysBetween, formatDay } from '../../kit/time.ts';
 import { useDocumentEvent } from '../../kit/use-event.ts';
 import { type Filter, inboxPath } from '../../route.ts';
 import type { Attention } from '../use-attention.ts';
 import type { Feed } from './feed.ts';
-import { Row, type RowActions } from './row.tsx';
+import { ListRow, type RowActions } from './row.tsx';
 import { createSteadyScroll, rowsIn } from './steady-scroll.ts';
 
 /** More rows are read when the end of those shown is this near. */
@@ -21,19 +23,23 @@ interface ListProps {
   feed: Feed;
   filter: Filter;
   attention: Attention;
+  /** Of a row. */
   openedId?: string;
-  selection?: ReadonlySet<string>;
+  selection?: ReadonlyMap<string, Row>;
   actions: RowActions;
   /** What stands below the rows, or in their place. */
   children: ComponentChildren;
 }
 
-function itemsOnScreen(scroller: HTMLElement, items: Item[]): Item[] {
+const dayOf = ({ position }: Row): string => formatDay(timeAt(position));
+
+function rowsOnScreen(scroller: HTMLElement, items: Row[]): Row[] {
   if (document.hidden || getComputedStyle(scroller).visibility === 'hidden') return [];
-  const { top, bottom } = scroller.getBoundingClientRect();
+  const { bottom } = scroller.getBoundingClientRect();
+  const top = scroller.querySelector('.day')?.getBoundingClientRect().bottom ?? 0;
   return rowsIn(scroller).flatMap((row, index) => {
-    const box = row.parentElement?.getBoundingClientRect();
-    const shows = box && box.bottom > top + LEGIBLE_PX && box.top < bottom - LEGIBLE_PX;
+    const box = row.getBoundingClientRect();
+    const shows = box.bottom > top + LEGIBLE_PX && box.top < bottom - LEGIBLE_PX;
     return (shows && items[index]) || [];
   });
 }
@@ -56,19 +62,24 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
   const scroller = useRef<HTMLDivElement>(null);
   const steady = useMemo(createSteadyScroll, []);
   const [missed, setMissed] = useState(0);
-  const list = useMemo(() => ({ drawn: false, newestShown: '' }), [rows.filter]);
+  const [topDay, setTopDay] = useState<string>();
+  const list = useMemo(() => ({ drawn: false, newestShown: '', onScreen: [] as Row[] }), [rows.filter]);
+  const terms = useMemo(() => searchTerms(rows.filter?.search ?? '').wanted, [rows.filter]);
+  feed.isHeld = (row) => steady.isAiming() && list.onScreen.includes(row);
 
   /** Reads on where the rows run out, counts the new ones above the screen, and gives those on it. */
-  function survey(): Item[] {
+  function survey(): Row[] {
     const element = scroller.current;
     if (!element) return [];
     if (element.scrollHeight - element.scrollTop - element.clientHeight < READ_AHEAD_PX) feed.showOlder();
     if (element.scrollTop < READ_AHEAD_PX) feed.showNewer();
 
-    const shown = itemsOnScreen(element, items);
+    const shown = rowsOnScreen(element, items);
     const [first] = shown;
-    if (first && positionOf(first) > list.newestShown) list.newestShown = positionOf(first);
-    setMissed(first ? items.filter((item) => positionOf(item) > list.newestShown).length : 0);
+    list.onScreen = shown;
+    if (first) setTopDay(dayOf(first));
+    if (first && first.position > list.newestShown) list.newestShown = first.position;
+    setMissed(first ? items.filter(({ position }) => position > list.newestShown).length : 0);
     return shown;
   }
 
@@ -86,7 +97,7 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
   );
   useLayoutEffect(() => {
     for (const restore of restorers) restore();
-    if (!list.drawn) scroller.current?.scrollTo({ top: 0 });
+    if (!list.drawn) scroller.current?.scrollTo({ top: feed.scrollTop });
   }, [rows]);
   useLayoutEffect(() => {
     const shown = survey();
@@ -97,6 +108,7 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
   useDocumentEvent('visibilitychange', () => attention.see(survey()));
 
   function onScroll({ currentTarget }: { currentTarget: HTMLElement }): void {
+    feed.scrollTop = currentTarget.scrollTop;
     if (currentTarget.scrollTop === 0) currentTarget.style.removeProperty('--reach');
     attention.see(survey());
   }
@@ -112,6 +124,7 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
       )}
       <div ref={scroller} class="scroller" onScroll={onScroll}>
         <div class="list-content">
+          {items[0] && <h2 class="day">{topDay ?? dayOf(items[0])}</h2>}
           <ul
             aria-label="Notifications"
             aria-busy={!rows.complete}
@@ -121,18 +134,20 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
             onPointerCancel={steady.aim}
             onPointerLeave={({ pointerType }) => pointerType === 'mouse' && steady.release()}
           >
-            {items.map((item, index) => {
+            {items.map((row, index) => {
               const previous = items[index - 1];
-              const startsDay = !previous || daysBetween(item.createdAt, previous.createdAt) !== 0;
+              const startsDay =
+                previous && daysBetween(timeAt(row.position), timeAt(previous.position)) !== 0;
               return (
-                <Row
-                  key={item.id}
-                  item={item}
-                  path={inboxPath(filter, item.id)}
-                  day={startsDay ? formatDay(item.createdAt) : undefined}
-                  isNew={attention.isNew(item)}
-                  current={item.id === openedId}
-                  selected={selection?.has(item.id)}
+                <ListRow
+                  key={row.id}
+                  row={row}
+                  path={inboxPath(filter, row.item.id)}
+                  day={startsDay ? dayOf(row) : undefined}
+                  terms={terms}
+                  isNew={attention.isNew(row)}
+                  current={row.id === openedId}
+                  selected={selection?.has(row.id)}
                   actions={actions}
                 />
               );

@@ -1,26 +1,26 @@
 import type { VNode } from 'preact';
-import type { Item } from '../../../history/item.ts';
+import type { Row } from '../../../history/row.ts';
 import { Icon } from '../../kit/icon.tsx';
-import { formatMoment, formatTime } from '../../kit/time.ts';
-import { Avatar, imageOf, Outcome, Picture, PriorityLabel, Tags, TopicLabel } from '../labels.tsx';
-import { headlineOf, previewOf } from '../wording.ts';
+import { Avatar } from '../labels.tsx';
+import { Summary } from './summary.tsx';
 import { trackSwipe } from './swipe.ts';
 import './row.css';
 
-const TAGS_SHOWN = 2;
-
 export interface RowActions {
-  /** Handles an open notification, and reopens any other. */
-  toggle(item: Item): void;
-  snooze(item: Item): void;
-  select(item: Item): void;
+  /** Handles an open row, and reopens any other. */
+  toggle(row: Row): void;
+  snooze(row: Row): void;
+  /** Ticks or unticks it and, with `isRange`, all from the last one up to it. */
+  select(row: Row, isRange?: boolean): void;
 }
 
 interface RowProps {
-  item: Item;
+  row: Row;
   path: string;
-  /** The heading, if this is the first row of its day. */
+  /** The heading, if the row before is of another day. */
   day?: string;
+  /** Those searched for. */
+  terms: string[];
   isNew: boolean;
   current: boolean;
   /** Absent unless she is selecting. */
@@ -28,58 +28,26 @@ interface RowProps {
   actions: RowActions;
 }
 
-function Summary({ item, isNew }: Pick<RowProps, 'item' | 'isNew'>): VNode {
-  const preview = item.title.trim() && previewOf(item);
-  const image = imageOf(item);
-  return (
-    <>
-      <span class="row-text">
-        <span class="row-title" id={`title-${item.id}`} dir="auto">
-          {headlineOf(item)}
-        </span>
-        {preview && (
-          <span class="row-preview" dir="auto">
-            {preview}
-          </span>
-        )}
-        <span class="labels">
-          {isNew && <span class="offscreen">New</span>}
-          <TopicLabel topic={item.topic} />
-          {item.tokenName && <bdi class="token-label">{item.tokenName}</bdi>}
-          <time dateTime={item.createdAt}>{formatTime(item.createdAt)}</time>
-          <PriorityLabel priority={item.priority} />
-          {item.state === 'snoozed' && item.snoozedUntil && (
-            <span class="chip">Until {formatMoment(item.snoozedUntil)}</span>
-          )}
-          <Outcome item={item} />
-          <Tags item={item} most={TAGS_SHOWN} />
-          {item.file && !image && (
-            <span class="chip">
-              <Icon name="file" />
-              File
-            </span>
-          )}
-        </span>
-      </span>
-      {image && (
-        <span class="row-image">
-          <Picture url={image} />
-        </span>
-      )}
-    </>
-  );
-}
-
-export function Row({ item, path, day, isNew, current, selected, actions }: RowProps): VNode {
+export function ListRow({ row, path, day, terms, isNew, current, selected, actions }: RowProps): VNode {
+  const { item } = row;
   const open = item.state === 'open';
   const action = open ? 'Mark handled' : 'Reopen';
-  const swipes = { right: () => actions.toggle(item), left: () => actions.snooze(item) };
+  const swipes = { right: () => actions.toggle(row), left: () => actions.snooze(row) };
+
+  function onShiftClick(event: MouseEvent): void {
+    if (!event.shiftKey) return;
+    event.preventDefault();
+    getSelection()?.removeAllRanges();
+    actions.select(row, true);
+  }
+
   return (
     <li>
       {day && <h2 class="day">{day}</h2>}
       <div
         class="row"
-        data-id={item.id}
+        data-id={row.id}
+        data-position={row.position}
         data-state={item.state}
         data-new={isNew || undefined}
         data-current={current || selected || undefined}
@@ -91,29 +59,40 @@ export function Row({ item, path, day, isNew, current, selected, actions }: RowP
         </div>
         {selected === undefined ? (
           <div class="row-face">
-            <a class="row-main" href={path} aria-current={current || undefined} draggable={false}>
+            <a
+              class="row-main"
+              href={path}
+              aria-current={current || undefined}
+              draggable={false}
+              onClick={onShiftClick}
+            >
               <Avatar item={item} />
-              <Summary item={item} isNew={isNew} />
+              <Summary row={row} terms={terms} isNew={isNew} />
             </a>
             <button
               type="button"
               class="row-toggle"
               title={action}
               aria-label={action}
-              aria-describedby={`title-${item.id}`}
-              onClick={() => actions.toggle(item)}
+              aria-describedby={`title-${row.id}`}
+              onClick={() => actions.toggle(row)}
             >
               <Icon name={item.state === 'snoozed' ? 'clock' : 'check'} />
             </button>
           </div>
         ) : (
           <label class="row-face">
-            <span class="row-main">
+            {/* biome-ignore lint/a11y: the checkbox does this for the keyboard. */}
+            <span class="row-main" onClick={onShiftClick}>
               <Avatar item={item} />
-              <Summary item={item} isNew={isNew} />
+              <Summary row={row} terms={terms} isNew={isNew} />
             </span>
             <span class="row-toggle">
-              <input type="checkbox" checked={selected} onChange={() => actions.select(item)} />
+              <input
+                type="checkbox"
+                checked={selected}
+                onClick={({ shiftKey }) => actions.select(row, shiftKey)}
+              />
             </span>
           </label>
         )}

@@ -6,6 +6,7 @@ const GLIDE = { duration: 220, easing: 'cubic-bezier(0.2, 0.8, 0.2, 1)' };
 export interface SteadyScroll {
   /** Notes where the pointer is. */
   aim(event: PointerEvent): void;
+  isAiming(): boolean;
   /** Lets new rows push the others down again. */
   release(): void;
   /** Call before the rows change. Gives the function to call once they have. */
@@ -44,13 +45,16 @@ function glide(rows: HTMLElement[], before: Map<HTMLElement, number>): void {
 export function createSteadyScroll(): SteadyScroll {
   let pointer: { y: number; until: number } | undefined;
 
+  const isAiming = (): boolean => performance.now() < (pointer?.until ?? 0);
+
   /** The height on the screen that must stay still; none at the top of a list that she is not touching. */
   function steadyHeight(scroller: HTMLElement): number | undefined {
-    if (pointer && performance.now() < pointer.until) return pointer.y;
+    if (isAiming()) return pointer?.y;
     return scroller.scrollTop > 0 ? topOf(scroller) : undefined;
   }
 
   return {
+    isAiming,
     aim({ type, buttons, clientY }: PointerEvent): void {
       const pressed = buttons > 0 && type !== 'pointercancel';
       pointer = { y: clientY, until: pressed ? Number.POSITIVE_INFINITY : performance.now() + AIMING_MS };
@@ -61,6 +65,7 @@ export function createSteadyScroll(): SteadyScroll {
     hold(scroller: HTMLElement): () => void {
       const rows = rowsIn(scroller);
       const shownAt = new Map(rows.map((row) => [row, topOf(row)]));
+      const positions = new Map(rows.map((row) => [row, row.dataset.position]));
       const settle = (): void => {
         for (const motion of scroller.getAnimations({ subtree: true }))
           if (motion.constructor === Animation) motion.finish();
@@ -73,7 +78,11 @@ export function createSteadyScroll(): SteadyScroll {
 
       return () => {
         // If her row has gone, the one above stays still, so that the next slides under her finger.
-        const anchor = rows.slice(0, aimedAt + 1).findLast((row) => row.isConnected);
+        const stays = (row: HTMLElement): boolean =>
+          row.isConnected && row.dataset.position === positions.get(row);
+        const anchor =
+          rows.slice(0, aimedAt + 1).findLast(stays) ??
+          (scroller.scrollTop > 0 ? rows.slice(aimedAt).find(stays) : undefined);
         const moved = anchor ? topOf(anchor) - (restingAt.get(anchor) ?? 0) : 0;
         if (Math.abs(moved) >= 1) scrollOn(scroller, moved);
         if (rows.length > 0) glide(rowsIn(scroller), shownAt);

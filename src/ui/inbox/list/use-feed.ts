@@ -1,14 +1,13 @@
-import { useLayoutEffect, useMemo } from 'preact/hooks';
+import { useLayoutEffect } from 'preact/hooks';
 import { useApp } from '../../app.ts';
+import { useRetry } from '../../kit/use-retry.ts';
 import { type Filter, inboxPath } from '../../route.ts';
-import { createFeed, type Feed } from './feed.ts';
+import type { Feed } from './feed.ts';
 
-/** A feed that follows the filter and every change to the history. */
-export function useFeed(filter: Filter): Feed {
+/** Has the feed follow the filter, and every change to the history. */
+export function useFeed(feed: Feed, filter: Filter): void {
   const { history } = useApp();
-  const feed = useMemo(() => createFeed(history), [history]);
-
-  useLayoutEffect(() => feed.show(filter), [inboxPath(filter)]);
+  useLayoutEffect(() => feed.follow(filter), [inboxPath(filter)]);
   useLayoutEffect(() => {
     const unwatch = history.watch(feed.reload);
     return () => {
@@ -16,6 +15,5 @@ export function useFeed(filter: Filter): Feed {
       feed.stop();
     };
   }, [feed]);
-
-  return feed;
+  useRetry(feed.rows.value.error !== undefined, feed.reload);
 }

@@ -1,5 +1,5 @@
 // Search without visiting each record: the items' words lie in blocks, and each block has a small sketch.
-import { searchText } from '../protocol/search.ts';
+import { satisfies, searchText, type Terms } from '../../protocol/search.ts';
 import {
   type Database,
   type ItemRecord,
@@ -7,8 +7,9 @@ import {
   type Sketch,
   type Transaction,
   writeMeta,
-} from './database.ts';
-import { type Item, positionOf } from './item.ts';
+} from '../database.ts';
+import { type Item, idAt, positionOf } from '../item.ts';
+import { digest } from './digest.ts';
 
 /** Small enough to rewrite with every push, and large enough that a search reads few records. */
 const BLOCK_CHARACTERS = 24_000;
@@ -29,6 +30,40 @@ function lineStart(item: Item): string {
   return `${encodeURIComponent(positionOf(item))}\t`;
 }
 
+interface Block {
+  text: string;
+  sketch: Sketch;
+}
+
+function emptyBlock(block: number): Block {
+  return { text: '', sketch: { block, newest: '', bits: new Uint8Array(SKETCH_BITS / 8) } };
+}
+
+/** A block has a line for each item: its position, priority, topic, words and title's digest, with tabs between. */
+function addLine(block: Block, item: Item): void {
+  const [{ sketch }, words] = [block, searchText(item)];
+  block.text += `${lineStart(item)}${item.priority}\t${encodeURIComponent(item.topic)}\t${words}\t${digest(item.title)}\n`;
+  if (positionOf(item) > sketch.newest) sketch.newest = positionOf(item);
+  for (const bit of bitsOf(words)) sketch.bits[bit >> 3] = (sketch.bits[bit >> 3] ?? 0) | (1 << (bit & 7));
+}
+
+function saveBlock(tx: Transaction<'readwrite'>, { text, sketch }: Block): Promise<unknown> {
+  const [texts, sketches, { block }] = [tx.objectStore('texts'), tx.objectStore('sketches'), sketch];
+  return text
+    ? Promise.all([texts.put(text, block), sketches.put(sketch, block)])
+    : Promise.all([texts.delete(block), sketches.delete(block)]);
+}
+
+export function idsIn(text: string): string[] {
+  return (text.match(/^[^\t\n]+/gm) ?? []).map((position) => idAt(decodeURIComponent(position)));
+}
+
+export function rewriteBlock(tx: Transaction<'readwrite'>, number: number, items: Item[]): Promise<unknown> {
+  const block = emptyBlock(number);
+  for (const item of items) addLine(block, item);
+  return saveBlock(tx, block);
+}
+
 export interface TextEditor {
   /** Gives the number of the block that it went into. */
   add(item: Item): Promise<number>;
@@ -36,17 +71,16 @@ export interface TextEditor {
   save(): Promise<unknown>;
 }
 
-/** A block has a line for each item: its position, priority, topic and words, with tabs between. */
 export async function editTexts(tx: Transaction<'readwrite'>): Promise<TextEditor> {
   const [texts, sketches] = [tx.objectStore('texts'), tx.objectStore('sketches')];
-  const opened = new Map<number, { text: string; sketch: Sketch }>();
+  const opened = new Map<number, Block>();
   let lastBlock = (await readMeta(tx, 'lastBlock')) ?? 0;
 
-  async function open(block: number): Promise<{ text: string; sketch: Sketch }> {
+  async function open(block: number): Promise<Block> {
     const known = opened.get(block);
     if (known) return known;
     const [text = '', sketch] = await Promise.all([texts.get(block), sketches.get(block)]);
-    const read = { text, sketch: sketch ?? { block, newest: '', bits: new Uint8Array(SKETCH_BITS / 8) } };
+    const read = sketch ? { text, sketch } : emptyBlock(block);
     opened.set(block, read);
     return read;
   }
@@ -54,13 +88,7 @@ export async function editTexts(tx: Transaction<'readwrite'>): Promise<TextEdito
   return {
     async add(item) {
       if ((await open(lastBlock)).text.length > BLOCK_CHARACTERS) lastBlock++;
-      const last = await open(lastBlock);
-      const { sketch } = last;
-      const words = searchText(item).replace(/\s+/g, ' ');
-      last.text += `${lineStart(item)}${item.priority}\t${encodeURIComponent(item.topic)}\t${words}\n`;
-      if (positionOf(item) > sketch.newest) sketch.newest = positionOf(item);
-      for (const bit of bitsOf(words))
-        sketch.bits[bit >> 3] = (sketch.bits[bit >> 3] ?? 0) | (1 << (bit & 7));
+      addLine(await open(lastBlock), item);
       return lastBlock;
     },
     async remove({ item, block }) {
@@ -73,29 +101,27 @@ export async function editTexts(tx: Transaction<'readwrite'>): Promise<TextEdito
     save: () =>
       Promise.all([
         writeMeta(tx, 'lastBlock', lastBlock),
-        ...[...opened].flatMap(([block, { text, sketch }]): Promise<unknown>[] =>
-          text
-            ? [texts.put(text, block), sketches.put(sketch, block)]
-            : [texts.delete(block), sketches.delete(block)],
-        ),
+        ...[...opened.values()].map((block) => saveBlock(tx, block)),
       ]),
   };
 }
 
-interface Wanted {
-  terms: string[];
+export interface Wanted {
+  terms: Terms;
   topic: string | undefined;
+  title: string | undefined;
   minPriority: number;
   before: string;
 }
 
-function matchesIn(text: string, { terms, topic, minPriority, before }: Wanted): string[] {
-  const hasTerms = (part: string): boolean => terms.every((term) => part.includes(term));
-  return (hasTerms(text) ? text.split('\n') : []).filter(hasTerms).flatMap((line) => {
-    const [escaped = '', priority, lineTopic, words = ''] = line.split('\t');
+function matchesIn(text: string, { terms, topic, title, minPriority, before }: Wanted): string[] {
+  const mayMatch = (part: string): boolean => terms.wanted.every((term) => part.includes(term));
+  const [topicField, titleField] = [topic && encodeURIComponent(topic), title && digest(title)];
+  return (mayMatch(text) ? text.split('\n') : []).filter(mayMatch).flatMap((line) => {
+    const [escaped = '', priority, lineTopic, words = '', lineTitle] = line.split('\t');
     const position = decodeURIComponent(escaped);
-    const isInTopic = !topic || lineTopic === encodeURIComponent(topic);
-    return position < before && isInTopic && Number(priority) >= minPriority && hasTerms(words)
+    const fits = (!topic || lineTopic === topicField) && (!title || lineTitle === titleField);
+    return position < before && fits && Number(priority) >= minPriority && satisfies(words, terms)
       ? position
       : [];
   });
@@ -103,7 +129,7 @@ function matchesIn(text: string, { terms, topic, minPriority, before }: Wanted):
 
 /** The positions of the items that match, in any state: newest first, and a few blocks' worth at a time. */
 export async function* findPositions(db: Database, wanted: Wanted): AsyncGenerator<string[]> {
-  const needed = wanted.terms.flatMap(bitsOf);
+  const needed = wanted.terms.wanted.flatMap(bitsOf);
   const unread = (await db.run('readonly', (tx) => tx.objectStore('sketches').getAll()))
     .filter(({ bits }) => needed.every((bit) => (bits[bit >> 3] ?? 0) & (1 << (bit & 7))))
     .sort((a, b) => (a.newest < b.newest ? 1 : -1));

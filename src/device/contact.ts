@@ -1,0 +1,49 @@
+import { MINUTE } from '../protocol/time.ts';
+import type { DeviceStatus, StatusBoard } from './status.ts';
+
+/** A page that has slept for longer cannot vouch for its list until it has asked again. */
+const RECENT_MS = MINUTE;
+
+export function isOutOfReach({ contact }: DeviceStatus): boolean {
+  return contact === 'no-answer' || contact === 'no-network';
+}
+
+/** Keeps what the status says about the way to the server. */
+export interface Contact {
+  answered(): void;
+  /** The list is complete as of now. */
+  checked(): void;
+  /** Requests may have failed, though nothing is known yet. */
+  interrupted(): void;
+  failed(): void;
+  woke(): void;
+}
+
+export function trackContact({ status, update }: StatusBoard): Contact {
+  let wasLost = false;
+
+  function answered(): void {
+    const reconnections = status().reconnections + Number(wasLost);
+    wasLost = false;
+    update({ reconnections, ...(isOutOfReach(status()) && { contact: 'checking' }) });
+  }
+
+  return {
+    answered,
+    checked() {
+      answered();
+      update({ contact: 'answered', checkedAt: Date.now() });
+    },
+    interrupted() {
+      wasLost = true;
+    },
+    failed() {
+      wasLost = true;
+      update({ contact: navigator.onLine ? 'no-answer' : 'no-network' });
+    },
+    woke() {
+      const { contact, checkedAt = 0 } = status();
+      if (contact === 'answered' && Date.now() - checkedAt > RECENT_MS) update({ contact: 'checking' });
+    },
+  };
+}

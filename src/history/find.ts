@@ -1,0 +1,60 @@
+// Which items a search or a filter finds.
+import { satisfies, searchable, searchTerms, searchText } from '../protocol/search.ts';
+import { findPositions } from './catalogue/texts.ts';
+import type { Database } from './database.ts';
+import type { Query } from './history.ts';
+import { type Item, idAt, positionOf, type View } from './item.ts';
+import { listName, rangeOf } from './lists.ts';
+import { itemsIn } from './read.ts';
+
+/** A search looks through this many of the newest items first, which is often all that it takes. */
+const NEWEST = 100;
+
+/** Whether it asks for less than a whole list. */
+export function isNarrowed({ search = '', minPriority = 1, title }: Query): boolean {
+  const { wanted, unwanted } = searchTerms(search);
+  return wanted.length + unwanted.length > 0 || minPriority > 1 || Boolean(title);
+}
+
+/** The search texts know no state. */
+async function readMembership(db: Database, view: View): Promise<(position: string) => boolean> {
+  const range = rangeOf(view === 'all' ? 'deleted' : view);
+  const ids = new Set(
+    await db.run('readonly', (tx) => tx.objectStore('items').index('places').getAllKeys(range)),
+  );
+  return (position) => ids.has(idAt(position)) !== (view === 'all');
+}
+
+/** The positions of all that a query finds, whatever its paging: newest first, and some at a time. */
+export async function* findMatches(db: Database, query: Query): AsyncGenerator<string[]> {
+  const { view = 'all', topic, title, minPriority = 1, search = '', signal } = query;
+  const terms = searchTerms(search);
+  const matches = (item: Item): boolean =>
+    item.priority >= minPriority && (!title || item.title === title) && satisfies(searchText(item), terms);
+  const newest = await db.run('readonly', (tx) => itemsIn(tx, listName(view, topic), undefined, NEWEST));
+  yield newest.filter(matches).map(positionOf);
+  const last = newest[NEWEST - 1];
+  if (!last) return;
+
+  // As a term, the title spares reading the blocks that cannot have it.
+  if (title) terms.wanted.push(searchable(title).trim());
+  let isInView: ((position: string) => boolean) | undefined;
+  for await (const positions of findPositions(db, {
+    terms,
+    topic,
+    title,
+    minPriority,
+    before: positionOf(last),
+  })) {
+    signal?.throwIfAborted();
+    if (positions.length === 0) continue;
+    isInView ??= await readMembership(db, view);
+    yield positions.filter(isInView);
+  }
+}
+
+export async function countMatches(db: Database, query: Query): Promise<number> {
+  let count = 0;
+  for await (const positions of findMatches(db, query)) count += positions.length;
+  return count;
+}

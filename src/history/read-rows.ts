@@ -1,0 +1,113 @@
+import type { Priority } from '../protocol/notification.ts';
+import { sizeOf } from './catalogue/folds.ts';
+import { type Database, type Fold, readMeta, type Transaction } from './database.ts';
+import { findMatches, isNarrowed } from './find.ts';
+import type { Page, Query } from './history.ts';
+import { type Item, idAt, positionOf } from './item.ts';
+import { copyList, listName, positionIn, rangeOf } from './lists.ts';
+import { itemsIn, PAGE_LENGTH, toPage } from './read.ts';
+import { type Copies, type Row, rowOfOne } from './row.ts';
+
+/** Not while what version 1 stored is being catalogued. Until then, each item is a row. */
+async function hasFolds(tx: Transaction): Promise<boolean> {
+  return (await readMeta(tx, 'outdatedBelow')) === undefined;
+}
+
+function rowOfFold(fold: Fold, item: Item, position = positionOf(item)): Row {
+  const [{ key, oldest, newest, priorities, returned, returnedAt }, count] = [fold, sizeOf(fold)];
+  return {
+    id: idAt(oldest),
+    item,
+    position,
+    priority: (priorities.findLastIndex((many) => many > 0) + 1) as Priority,
+    returnedAt: returned > 0 && item.state === 'open' ? returnedAt : undefined,
+    copies: count > 1 ? { fold: key, count, oldest, newest } : undefined,
+  };
+}
+
+async function rowAt(tx: Transaction, id: string, isFolded: boolean): Promise<Row | undefined> {
+  const record = await tx.objectStore('items').get(id);
+  const fold = isFolded && record?.fold && (await tx.objectStore('folds').get(record.fold));
+  return record && (fold ? rowOfFold(fold, record.item) : rowOfOne(record.item));
+}
+
+function idsOfCopies(tx: Transaction, { fold, newest }: Copies): Promise<string[]> {
+  return tx
+    .objectStore('items')
+    .index('places')
+    .getAllKeys(rangeOf(copyList(fold), `${newest}\0`));
+}
+
+async function foldsIn(
+  tx: Transaction,
+  list: string,
+  before: string | undefined,
+  count: number,
+): Promise<Row[]> {
+  const rows: Promise<Row | undefined>[] = [];
+  let cursor = await tx.objectStore('folds').index('places').openCursor(rangeOf(list, before), 'prev');
+  while (cursor) {
+    const { value: fold, key } = cursor;
+    const newest = tx.objectStore('items').get(idAt(fold.newest));
+    rows.push(newest.then((record) => record && rowOfFold(fold, record.item, positionIn(key))));
+    cursor = rows.length < count ? await cursor.continue() : null;
+  }
+  return (await Promise.all(rows)).filter((row) => row !== undefined);
+}
+
+async function listRows(
+  tx: Transaction,
+  { view = 'all', topic, before }: Query,
+  count: number,
+): Promise<Row[]> {
+  const list = listName(view, topic);
+  if (view === 'handled' || !(await hasFolds(tx)))
+    return (await itemsIn(tx, list, before, count)).map(rowOfOne);
+  const [folded, handled] = await Promise.all([
+    foldsIn(tx, list, before, count),
+    view === 'all' ? itemsIn(tx, listName('handled', topic), before, count) : [],
+  ]);
+  return [...folded, ...handled.map(rowOfOne)].sort((a, b) => (a.position < b.position ? 1 : -1));
+}
+
+/** Each row stands at, and shows, the newest of its copies that was found. */
+async function findRows(db: Database, query: Query, count: number): Promise<Row[]> {
+  const { before = '\uffff', onProgress } = query;
+  const rows: Row[] = [];
+  const onEarlierPages = new Set<string>();
+  const accountedFor = new Set<string>();
+  for await (const positions of findMatches(db, query)) {
+    for (const position of positions) if (position >= before) onEarlierPages.add(idAt(position));
+    const ids = positions.map(idAt).filter((id) => !onEarlierPages.has(id) && !accountedFor.has(id));
+    if (ids.length === 0) continue;
+    await db.run('readonly', async (tx) => {
+      const isFolded = await hasFolds(tx);
+      for (const id of ids) {
+        const row = rows.length < count && !accountedFor.has(id) && (await rowAt(tx, id, isFolded));
+        if (!row) continue;
+        const held = row.copies ? await idsOfCopies(tx, row.copies) : [id];
+        for (const copy of held) accountedFor.add(copy);
+        if (!held.some((copy) => onEarlierPages.has(copy))) rows.push(row);
+      }
+    });
+    if (rows.length === count) break;
+    onProgress?.([...rows]);
+  }
+  return rows;
+}
+
+export async function readRows(db: Database, query: Query): Promise<Page<Row>> {
+  const { limit = PAGE_LENGTH } = query;
+  const found = await (isNarrowed(query)
+    ? findRows(db, query, limit + 1)
+    : db.run('readonly', (tx) => listRows(tx, query, limit + 1)));
+  return toPage(found, limit, ({ position }) => position);
+}
+
+export function readRow(db: Database, id: string): Promise<Row | undefined> {
+  return db.run('readonly', async (tx) => rowAt(tx, id, await hasFolds(tx)));
+}
+
+export async function readIds(db: Database, { item, copies }: Row): Promise<string[]> {
+  return copies ? db.run('readonly', (tx) => idsOfCopies(tx, copies)) : [item.id];
+}

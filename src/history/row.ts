@@ -1,0 +1,40 @@
+import type { Priority } from '../protocol/notification.ts';
+import { type Item, positionOf } from './item.ts';
+
+/** Several items that say the same, as they stood when they were read. */
+export interface Copies {
+  fold: string;
+  count: number;
+  /** Positions. */
+  oldest: string;
+  newest: string;
+}
+
+/** One line of a list: an item, and its copies if it has any. */
+export interface Row {
+  /** That of its oldest item, so that it stays the same while more copies come. */
+  id: string;
+  item: Item;
+  /** Where it stands in its list. */
+  position: string;
+  /** The highest of all its copies. */
+  priority: Priority;
+  /** When it came back from a snooze, if it is open. */
+  returnedAt?: string | undefined;
+  copies?: Copies | undefined;
+}
+
+export function rowOfOne(item: Item): Row {
+  const { id, priority, state, returnedAt } = item;
+  return {
+    id,
+    item,
+    position: positionOf(item),
+    priority,
+    returnedAt: state === 'open' ? returnedAt : undefined,
+  };
+}
+
+export function countItems(rows: Iterable<Row>): number {
+  return [...rows].reduce((sum, { copies }) => sum + (copies?.count ?? 1), 0);
+}

@@ -1,0 +1,146 @@
+import type { VNode } from 'preact';
+import { useMemo } from 'preact/hooks';
+import type { Item } from '../../history/item.ts';
+import type { Row } from '../../history/row.ts';
+import { searchTerms } from '../../protocol/search.ts';
+import { useApp } from '../app.ts';
+import { findAddresses } from '../inbox/addresses.ts';
+import {
+  Avatar,
+  CopiesLabel,
+  Outcome,
+  PriorityLabel,
+  ReturnedLabel,
+  Tags,
+  TopicLabel,
+} from '../inbox/labels.tsx';
+import { pictureOf, usePicture } from '../inbox/picture.ts';
+import { headlineOf, senderOf, topicName } from '../inbox/wording.ts';
+import { Heading } from '../kit/heading.tsx';
+import { Icon } from '../kit/icon.tsx';
+import { lazy } from '../kit/lazy.tsx';
+import { formatMoment } from '../kit/time.ts';
+import { useLoaded } from '../kit/use-loaded.ts';
+import { type Filter, inboxPath } from '../route.ts';
+import { Actions, Link } from './actions.tsx';
+import { CopyList } from './copies.tsx';
+import { PlainText } from './plain-text.tsx';
+import { Trail } from './trail.tsx';
+
+const Markdown = lazy(async () => (await import('./markdown.tsx')).Markdown);
+
+function describeState({ state, snoozedUntil, resolved, handledBy }: Item): string | undefined {
+  if (state === 'handled' && (resolved || handledBy?.length)) return undefined;
+  if (state === 'snoozed' && snoozedUntil) return `Snoozed until ${formatMoment(snoozedUntil)}`;
+  return { open: undefined, snoozed: 'Snoozed', handled: 'Handled', deleted: 'Deleted' }[state];
+}
+
+function LeftOut({ notes }: { notes: NonNullable<Item['leftOut']> }): VNode {
+  return (
+    <section class="note left-out">
+      <h2>Left out</h2>
+      <ul>
+        {notes.map(({ reason }) => (
+          <li key={reason}>{reason}</li>
+        ))}
+      </ul>
+    </section>
+  );
+}
+
+const HEADING_CHARACTERS = 120;
+
+/** With no title, a short text is its own heading. A longer one stands under its topic, as in its alert. */
+function arrange(
+  { title, body, markdown, file, topic }: Item,
+  user: string | undefined,
+): Pick<Item, 'title' | 'body'> {
+  if (title.trim()) return { title, body };
+  const line = body.trim() || (file?.name ?? '');
+  const isHeading =
+    line.length <= HEADING_CHARACTERS &&
+    !markdown &&
+    !line.includes('\n') &&
+    findAddresses(line).length === 0;
+  return line && isHeading ? { title: line, body: '' } : { title: topicName(topic, user), body };
+}
+
+function Picture({ item }: { item: Item }): VNode | null {
+  const url = pictureOf(item);
+  const picture = usePicture(url);
+  if (picture) return <img class="detail-image" alt="Sent with the notification" {...picture} />;
+  // Any other picture has its link among the buttons, or in the text.
+  return url && url === item.image ? (
+    <div class="buttons">
+      <Link href={url} icon="picture" text="The picture did not load" />
+    </div>
+  ) : null;
+}
+
+/** Offered where other rows of this list have the title too. */
+function SameTitle({ row: { id, item }, filter: { view } }: { row: Row; filter: Filter }): VNode | null {
+  const { history } = useApp();
+  const filter = { view, title: item.title };
+  const found = useLoaded(
+    async () => (item.title ? (await history.rows({ ...filter, limit: 2 })).items : []),
+    [view],
+  ).value;
+  return found?.some((row) => row.id !== id) ? (
+    <div class="buttons">
+      <a class="button" href={inboxPath(filter)}>
+        <Icon name="search" />
+        All with this title
+      </a>
+    </div>
+  ) : null;
+}
+
+interface ArticleProps {
+  row: Row;
+  filter: Filter;
+  latestPath?: string;
+  onDone: () => void;
+}
+
+export function Article({ row, filter, latestPath, onDone }: ArticleProps): VNode {
+  const { item, copies } = row;
+  const state = describeState(item);
+  const { title, body } = arrange(item, useApp().status.peek().user);
+  const terms = useMemo(() => searchTerms(filter.search ?? '').wanted, [filter.search]);
+  return (
+    <article class="detail">
+      <header>
+        <Avatar item={item} />
+        <div>
+          <TopicLabel topic={item.topic} />
+          <small>
+            <time dateTime={item.createdAt}>{formatMoment(item.createdAt)}</time> · from{' '}
+            <bdi>{senderOf(item)}</bdi>
+          </small>
+        </div>
+      </header>
+      <Heading>{headlineOf({ ...item, title })}</Heading>
+      <p class="labels">
+        <CopiesLabel row={row} />
+        <ReturnedLabel row={row} />
+        {state && <span class="chip">{state}</span>}
+        <Outcome item={item} />
+        <PriorityLabel priority={item.priority} />
+        <Tags item={item} />
+      </p>
+      {latestPath && (
+        <a class="button" href={latestPath}>
+          Replaced by a later one <Icon name="forward" />
+        </a>
+      )}
+      {body && (item.markdown ? <Markdown text={body} /> : <PlainText text={body} terms={terms} />)}
+      {item.partial && <p class="note">This is a preview. The rest comes with the next connection.</p>}
+      <Picture item={item} />
+      <Actions item={item} onDone={onDone} />
+      {item.leftOut && <LeftOut notes={item.leftOut} />}
+      {!filter.title && <SameTitle row={row} filter={filter} />}
+      <Trail item={item} />
+      {copies && <CopyList copies={copies} id={item.id} filter={filter} />}
+    </article>
+  );
+}

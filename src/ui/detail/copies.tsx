@@ -1,0 +1,66 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { type Item, timeAt } from '../../history/item.ts';
+import { type Copies, rowOfOne } from '../../history/row.ts';
+import { useApp } from '../app.ts';
+import { PriorityLabel, Tags } from '../inbox/labels.tsx';
+import { Button, IconButton } from '../kit/button.tsx';
+import { Failure } from '../kit/form.tsx';
+import { daysBetween, formatDay, formatLater, formatMoment, formatPreciseTime } from '../kit/time.ts';
+import { useLoaded } from '../kit/use-loaded.ts';
+import { type Filter, inboxPath } from '../route.ts';
+
+const PAGE_COPIES = 20;
+
+function timeOf({ createdAt }: Item): string {
+  const time = formatPreciseTime(createdAt);
+  return daysBetween(createdAt, Date.now()) === 0 ? time : `${formatDay(createdAt)}, ${time}`;
+}
+
+interface CopyListProps {
+  copies: Copies;
+  /** The one that is shown above. */
+  id: string;
+  filter: Filter;
+}
+
+/** Each copy by itself: they say the same, but each has its own time, link, file and trail. */
+export function CopyList({ copies, id, filter }: CopyListProps): VNode {
+  const { history, router, triage } = useApp();
+  const [limit, setLimit] = useState(PAGE_COPIES);
+  const { value, error } = useLoaded(
+    () => history.copies(copies, { limit }),
+    [copies.count, copies.newest, limit],
+  );
+  const [first, last] = [timeAt(copies.oldest), timeAt(copies.newest)];
+
+  function handle(copy: Item): void {
+    const other = value?.items.find((item) => item !== copy);
+    if (copy.id === id && other) router.replace(inboxPath(filter, other.id));
+    triage.apply([rowOfOne(copy)], { state: 'handled' });
+  }
+
+  return (
+    <section class="copies">
+      <h2>{copies.count.toLocaleString()} copies</h2>
+      <small>
+        From {formatMoment(first)} to {formatLater(last, first)}
+      </small>
+      <Failure message={error} />
+      <ul aria-label="Copies">
+        {value?.items.map((copy) => (
+          <li key={copy.id}>
+            <a class="labels" href={inboxPath(filter, copy.id)} aria-current={copy.id === id || undefined}>
+              <time dateTime={copy.createdAt}>{timeOf(copy)}</time>
+              <PriorityLabel priority={copy.priority} />
+              <Tags item={copy} />
+              {copy.file && <bdi>{copy.file.name}</bdi>}
+            </a>
+            <IconButton icon="check" label="Handle this copy alone" onClick={() => handle(copy)} />
+          </li>
+        ))}
+      </ul>
+      {value?.next && <Button onClick={() => setLimit(limit + 5 * PAGE_COPIES)}>Show older copies</Button>}
+    </section>
+  );
+}

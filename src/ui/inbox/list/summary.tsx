@@ -1,0 +1,62 @@
+import type { VNode } from 'preact';
+import { timeAt } from '../../../history/item.ts';
+import type { Row } from '../../../history/row.ts';
+import { Icon } from '../../kit/icon.tsx';
+import { formatLater, formatMoment } from '../../kit/time.ts';
+import { CopiesLabel, Outcome, PriorityLabel, ReturnedLabel, Tags, TopicLabel } from '../labels.tsx';
+import { Marked } from '../marked.tsx';
+import { matchingLine } from '../matches.ts';
+import { pictureOf, usePicture } from '../picture.ts';
+import { headlineOf, previewOf } from '../wording.ts';
+
+const TAGS_SHOWN = 2;
+
+/** A time that is not on the day of the heading above says so. */
+function Times({ row: { item, copies, position } }: { row: Row }): VNode {
+  const format = (time: number): string => formatLater(time, timeAt(position));
+  const times = copies ? [timeAt(copies.oldest), timeAt(copies.newest)] : [Date.parse(item.createdAt)];
+  return <time dateTime={item.createdAt}>{times.map(format).join(' – ')}</time>;
+}
+
+/** What a row says. `terms` are those searched for. */
+export function Summary({ row, terms, isNew }: { row: Row; terms: string[]; isNew: boolean }): VNode {
+  const { item } = row;
+  const preview = matchingLine(item, terms) ?? (item.title.trim() && previewOf(item));
+  const url = pictureOf(item);
+  const picture = usePicture(url);
+  return (
+    <>
+      <span class="row-text">
+        <span class="row-title" id={`title-${row.id}`} dir="auto">
+          <Marked text={headlineOf(item)} terms={terms} />
+        </span>
+        {preview && (
+          <span class="row-preview" dir="auto">
+            <Marked text={preview} terms={terms} />
+          </span>
+        )}
+        <span class="labels">
+          {isNew && <span class="offscreen">New</span>}
+          <CopiesLabel row={row} />
+          <TopicLabel topic={item.topic} terms={terms} />
+          {item.tokenName && <bdi class="token-label">{item.tokenName}</bdi>}
+          <Times row={row} />
+          <PriorityLabel priority={row.priority} />
+          <ReturnedLabel row={row} />
+          {item.state === 'snoozed' && item.snoozedUntil && (
+            <span class="chip">Until {formatMoment(item.snoozedUntil)}</span>
+          )}
+          <Outcome item={item} />
+          <Tags item={item} most={TAGS_SHOWN} />
+          {((url && !picture) || (item.file && item.file.url !== url)) && (
+            <span class="chip">
+              <Icon name={item.file ? 'file' : 'picture'} />
+              {item.file ? 'File' : 'Picture'}
+            </span>
+          )}
+        </span>
+      </span>
+      {picture && <img class="row-image" alt="" {...picture} />}
+    </>
+  );
+}

@@ -1,0 +1,55 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { coalesce } from '../../history/coalesce.ts';
+import { isNarrowed } from '../../history/find.ts';
+import { useApp } from '../app.ts';
+import { IconButton } from '../kit/button.tsx';
+import { type Filter, inboxPath } from '../route.ts';
+import type { Feed } from './list/feed.ts';
+
+/** Counting may go through the whole history, so it waits until the first rows are there. */
+function useCount(feed: Feed): number | undefined {
+  const { history } = useApp();
+  const { filter, complete } = feed.rows.value;
+  const [counted, setCounted] = useState<{ filter: Filter; count: number | undefined }>();
+  useEffect(() => {
+    if (!filter || !complete || !isNarrowed(filter)) return;
+    const counting = new AbortController();
+    const recount = coalesce(async () => {
+      // A history that cannot be read is the list's to report.
+      const count = await history.count({ ...filter, signal: counting.signal }).catch(() => undefined);
+      if (!counting.signal.aborted) setCounted({ filter, count });
+    });
+    recount();
+    counting.signal.addEventListener('abort', history.watch(recount));
+    return () => counting.abort();
+  }, [filter, complete]);
+  return counted?.filter === filter ? counted?.count : undefined;
+}
+
+/** How many notifications a search or a filter has found. */
+export function Results({ feed, filter }: { feed: Feed; filter: Filter }): VNode | null {
+  const { router } = useApp();
+  const count = useCount(feed);
+  if (!isNarrowed(filter)) return null;
+  return (
+    <div class="results">
+      <p role="status">
+        {count === undefined ? 'Results' : `${count.toLocaleString()} ${count === 1 ? 'result' : 'results'}`}
+        {filter.title && (
+          <>
+            {' '}
+            with the title <bdi>“{filter.title}”</bdi>
+          </>
+        )}
+      </p>
+      {filter.title && (
+        <IconButton
+          icon="close"
+          label="Any title"
+          onClick={() => router.go(inboxPath({ ...filter, title: undefined }))}
+        />
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,74 @@
+import { useRef, useState } from 'preact/hooks';
+import { readAll } from '../../history/history.ts';
+import type { Row } from '../../history/row.ts';
+import { useApp } from '../app.ts';
+import { type Filter, inboxPath, selectingPath } from '../route.ts';
+import { focusedId } from './list/cursor.ts';
+
+/** What the inbox shows. */
+export interface Scene {
+  filter: Filter;
+  rows: Row[];
+  /** Of the item in the address. */
+  openedId: string | undefined;
+  opened: Row | undefined;
+  selecting: boolean;
+}
+
+export interface Selection {
+  /** By their ids, as they were when she ticked them. Absent unless she is selecting. */
+  chosen?: ReadonlyMap<string, Row>;
+  start(): void;
+  end(): void;
+  toggle(row: Row, isRange?: boolean): void;
+  addAll(): Promise<void>;
+}
+
+export function useSelection({ filter, rows, openedId, opened, selecting }: Scene): Selection {
+  const { history, router } = useApp();
+  const list = inboxPath(filter);
+  const [, redraw] = useState({});
+  const latest = useRef<{ list: string; chosen: Map<string, Row>; lastId?: string } | undefined>(undefined);
+  // A selection ends with its list: nothing out of sight is acted on.
+  if (!selecting || latest.current?.list !== list)
+    latest.current = selecting ? { list, chosen: new Map() } : undefined;
+
+  function start(): NonNullable<typeof latest.current> {
+    if (!latest.current) router.go(selectingPath(filter, openedId));
+    latest.current ??= { list, chosen: new Map(), lastId: opened?.id ?? focusedId() };
+    redraw({});
+    return latest.current;
+  }
+
+  return {
+    chosen: latest.current && new Map(latest.current.chosen),
+    start,
+    end() {
+      latest.current?.chosen.clear();
+      if (latest.current) router.up(inboxPath(filter, openedId));
+    },
+    toggle(row, isRange) {
+      const selection = start();
+      const { chosen, lastId } = selection;
+      const [from, to] = [
+        rows.findIndex(({ id }) => id === lastId),
+        rows.findIndex(({ id }) => id === row.id),
+      ];
+      const range = isRange && from >= 0 ? rows.slice(Math.min(from, to), Math.max(from, to) + 1) : [row];
+      const isTicked = chosen.has(row.id);
+      for (const one of range) {
+        if (isTicked) chosen.delete(one.id);
+        else chosen.set(one.id, one);
+      }
+      selection.lastId = row.id;
+    },
+    /** The rows that are drawn are ticked at once. Reading the rest takes a while, and must undo nothing that she does. */
+    async addAll() {
+      const [{ chosen }, drawn] = [start(), new Set(rows.map(({ id }) => id))];
+      for (const row of rows) chosen.set(row.id, row);
+      for await (const row of readAll((paging) => history.rows({ ...filter, ...paging })))
+        if (!drawn.has(row.id)) chosen.set(row.id, row);
+      redraw({});
+    },
+  };
+}

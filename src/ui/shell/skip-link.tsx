@@ -1,0 +1,21 @@
+import type { VNode } from 'preact';
+
+function skip(event: Event): void {
+  // The address's fragment is the router's.
+  event.preventDefault();
+  for (const selector of ['.row :is(a, input)', 'h1[tabindex]', 'a, button, input']) {
+    const target = document.querySelector<HTMLElement>(`main :is(${selector})`);
+    target?.focus();
+    if (document.activeElement === target) return;
+  }
+}
+
+/** The keyboard's first stop. */
+export function SkipLink(): VNode {
+  return (
+    // biome-ignore lint/a11y/useValidAnchor: it leads to a place in the page, which is what a link does.
+    <a class="button skip-link" data-tone="primary" href="#/" onClick={skip}>
+      Skip to content
+    </a>
+  );
+}
