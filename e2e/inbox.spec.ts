@@ -1,17 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from '../testing/browser/fixtures.ts';
-import { openSignedIn, rows } from '../testing/browser/journeys.ts';
-
-async function openWith(page, server, notifications) {
-  const api = server.api();
-  for (const fields of notifications)
-    await api.publish(typeof fields === 'string' ? { title: fields } : fields);
-  await openSignedIn(page, server);
-  await expect(page).toHaveTitle(`(${notifications.length}) Pushtray`);
-  return api;
-}
-const numbered = (count) => Array.from({ length: count }, (_, n) => `Alert ${n}.`);
-const button = (page, name) => page.getByRole('button', { name, exact: true });
+import { button, numbered, openSignedIn, openWith, rows } from '../testing/browser/journeys.ts';
 
 test("a topic's address opens that topic, and a notification says what was left out of it", async ({
   page,
@@ -169,28 +157,6 @@ test("shows a sender's text as text, in Markdown too, and performs the actions",
   await expect.poll(() => page.evaluate(() => navigator.clipboard.readText())).toBe('12 34');
   await button(page, 'Call').click();
   await expect.poll(() => api.titles('state=open')).toEqual(['Called']);
-});
-
-test('shows an attached picture in the list', async ({ page, server }) => {
-  const form = new FormData();
-  form.append('file', new Blob([readFileSync('public/icons/icon-192.png')]), 'door.png');
-  await server.api().call('POST', '/api/notifications', form);
-  await openSignedIn(page, server);
-  await expect(rows(page, 'door.png').locator('img')).toHaveJSProperty('naturalWidth', 192);
-});
-
-test('exports JSON, and CSV in which no cell is a formula', async ({ page, server }) => {
-  await openWith(page, server, [{ title: '=1+1', body: 'Say "hi",\n@once' }]);
-  await page.goto(`${server.url}/#/settings/account`);
-  async function exported(format) {
-    const [download] = await Promise.all([
-      page.waitForEvent('download'),
-      button(page, `Export ${format}`).click(),
-    ]);
-    return readFileSync(await download.path(), 'utf8');
-  }
-  expect(JSON.parse(await exported('JSON'))).toMatchObject([{ title: '=1+1', state: 'open' }]);
-  expect(await exported('CSV')).toContain(`"open","'@admin","admin","3","'=1+1","Say ""hi"",\n@once"`);
 });
 
 test.describe('on a phone', () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { loadDatabase } from '../testing/browser/dump.ts';
 import { expect, test } from '../testing/browser/fixtures.ts';
-import { rows, signIn } from '../testing/browser/journeys.ts';
+import { button, openSubscribed, rows, signIn } from '../testing/browser/journeys.ts';
 import { RELEASES } from '../testing/releases.ts';
 
 for (const { version, file, expected } of RELEASES) {
@@ -23,5 +23,44 @@ for (const { version, file, expected } of RELEASES) {
     const firstSync = page.waitForRequest('**/api/sync');
     await signIn(page, await server.addUser(expected.account.name));
     expect((await firstSync).postDataJSON().changes).toMatchObject([{ state: 'handled' }]);
+  });
+}
+
+for (const yields of [true, false]) {
+  test(`the upgrade from 0.1.0 loses no push and no change, with an old tab that ${yields ? 'gives way' : 'is frozen'}`, async ({
+    device,
+    server,
+  }) => {
+    const ada = await server.addUser('ada');
+    const api = server.api(ada);
+    const oldTab = await openSubscribed(device, server, ada);
+    const { id } = await api.publish({ title: 'Handled offline' });
+    await expect
+      .poll(async () => (await api.get(`/api/notifications/${id}/deliveries`)).json.deliveries[0].status)
+      .toBe('received');
+
+    await oldTab.goto(`${server.url}/api/health`);
+    const fixture = JSON.parse(readFileSync(RELEASES[0].file('indexeddb.json'), 'utf8'));
+    const changes = fixture.stores.find(({ name }) => name === 'changes');
+    changes.keys.push(id);
+    changes.values.push({ id, state: 'handled', at: Date.now(), basedOn: 0 });
+    await loadDatabase(oldTab, JSON.stringify(fixture), yields ? 'when asked' : 'never');
+
+    await device.hide(oldTab);
+    await api.publish({ title: 'Meanwhile' });
+    await device.tray.find('Meanwhile');
+    if (!yields) await oldTab.close();
+
+    const page = await device.open(`${server.url}/#/all`);
+    const { notifications } = RELEASES[0].expected.answers['/api/notifications'];
+    await expect(rows(page)).toContainText([
+      'Meanwhile',
+      'Handled offline',
+      ...notifications.map(({ title }) => title),
+    ]);
+    await expect.poll(() => api.titles('state=handled')).toEqual(['Handled offline']);
+    await expect(button(page, 'Urgent 1')).toBeVisible();
+    await page.getByRole('searchbox').fill('deploys');
+    await expect(rows(page)).toHaveText([/Release 4.2/]);
   });
 }

@@ -24,12 +24,19 @@ export function dumpDatabase(page: Page, name: string): Promise<string> {
   })()`);
 }
 
-export function loadDatabase(page: Page, dump: string): Promise<void> {
+/** In place of any that has its name. `closes` says when the page then lets go of it. */
+export function loadDatabase(
+  page: Page,
+  dump: string,
+  closes: 'at once' | 'when asked' | 'never' = 'at once',
+): Promise<void> {
   return page.evaluate(`(async () => {
     ${SETTLED}
     const untagged = (_, value) =>
       value?.$map ? new Map(value.$map) : value?.$bytes ? Uint8Array.fromBase64(value.$bytes) : value;
     const { name, version, stores } = JSON.parse(${JSON.stringify(dump)}, untagged);
+    // Asked for in one go, so that a worker cannot open it in between.
+    indexedDB.deleteDatabase(name);
     const opening = indexedDB.open(name, version);
     opening.onupgradeneeded = () => {
       for (const { name, keyPath, indexes, keys, values } of stores) {
@@ -38,6 +45,8 @@ export function loadDatabase(page: Page, dump: string): Promise<void> {
         values.forEach((value, at) => store.put(value, keyPath ? undefined : keys[at]));
       }
     };
-    (await settled(opening)).close();
+    const db = (window.loaded = await settled(opening));
+    if (${closes === 'at once'}) db.close();
+    if (${closes === 'when asked'}) db.onversionchange = () => db.close();
   })()`);
 }

@@ -1,6 +1,7 @@
 import { expect, type Locator, type Page } from '@playwright/test';
 import type { Me } from '../../src/protocol/account.ts';
 import { PAGE_HEADER } from '../../src/protocol/http.ts';
+import type { Api } from '../api.ts';
 import type { Account, TestServer } from '../server.ts';
 import type { Device } from './device.ts';
 
@@ -48,4 +49,30 @@ export function rows(page: Page, text?: string | RegExp): Locator {
     .getByRole('list', { name: 'Notifications', exact: true })
     .getByRole('listitem')
     .filter({ hasText: text });
+}
+
+export function button(within: Page | Locator, name: string): Locator {
+  return within.getByRole('button', { name, exact: true });
+}
+
+/** Publishes each, a text being a title, and opens the app once it has them all. */
+export async function openWith(
+  page: Page,
+  server: TestServer,
+  notifications: (string | Record<string, unknown>)[],
+): Promise<Api> {
+  const api = server.api();
+  for (const fields of notifications)
+    await api.publish(typeof fields === 'string' ? { title: fields } : fields);
+  await openSignedIn(page, server);
+  await expect(page).toHaveTitle(`(${notifications.length}) Pushtray`);
+  return api;
+}
+
+export function numbered(count: number): string[] {
+  return Array.from({ length: count }, (_, n) => `Alert ${n}.`);
+}
+
+export function scrollList(page: Page, top: number): Promise<void> {
+  return page.locator('.list .scroller').evaluate((list, to) => list.scrollTo(0, to), top);
 }

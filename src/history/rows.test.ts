@@ -1,0 +1,228 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { numberedItem, openEmptyHistory } from '../../testing/items.ts';
+import { writeVersion1 } from '../../testing/version-1.ts';
+import { satisfies, searchTerms, searchText } from '../protocol/search.ts';
+import { openAppDatabase } from './app-database.ts';
+import { digest } from './catalogue/digest.ts';
+import { renewCatalogue } from './catalogue/renew.ts';
+import { openDatabase } from './database.ts';
+import { edit } from './edit.ts';
+import { localStore } from './local.ts';
+import { storePush } from './receive.ts';
+
+const TITLES = ['Café', 'disk', 'ディスク', 'disk full', 'can’t\tgo\non'];
+const STATES = ['open', 'handled', 'open', 'snoozed', 'handled', 'open', 'deleted'];
+
+/** Many are copies, which still differ in priority, tags and file. */
+const varied = (n) =>
+  numberedItem(n, {
+    topic: n % 3 ? 'ops' : '@a b',
+    priority: n % 41 ? 1 + (n % 4) : 5,
+    title: TITLES[n % 5],
+    body: `${'filler '.repeat(40)}${n % 2 ? n : ''}`,
+    tags: n % 22 ? [] : ['rare'],
+    file: n % 58 ? undefined : { name: 'Résumé.pdf', url: 'f' },
+    state: STATES[n % 7],
+  });
+// Out of order, as pushes and a first sync leave them.
+const VARIED = Array.from({ length: 400 }, (_, n) => varied((n * 271) % 400));
+
+const putAll = (db, items) =>
+  edit(db, async ({ put, get }) => {
+    for (const item of items) await put(item, await get(item.id));
+  });
+
+/** The rows by definition: from every item, with no index. */
+function rowsOf(items, { view, topic, title, minPriority = 1, search = '' }) {
+  const listed = items
+    .filter(
+      (item) =>
+        item.state !== 'deleted' &&
+        [item.state, 'all'].includes(view) &&
+        [undefined, item.topic].includes(topic),
+    )
+    .sort((a, b) => b.createdAt.localeCompare(a.createdAt));
+  const likeness = (item) =>
+    item.state === 'handled' ? item.id : [item.state, item.topic, item.title, item.body].join();
+  const found = listed.filter(
+    (item) =>
+      item.priority >= minPriority &&
+      [undefined, item.title].includes(title) &&
+      satisfies(searchText(item), searchTerms(search)),
+  );
+  const rows = [...new Set(found.map(likeness))].map((key) => {
+    const copies = listed.filter((item) => likeness(item) === key);
+    const priority = Math.max(...copies.map((item) => item.priority));
+    const shown = found.find((item) => likeness(item) === key).id;
+    return {
+      id: copies.at(-1).id,
+      shown,
+      priority,
+      count: copies.length,
+      ids: copies.map(({ id }) => id).reverse(),
+    };
+  });
+  return { rows, count: found.length };
+}
+
+async function expectRows(db, items, { limit = 60, ...query }) {
+  const store = localStore(db);
+  const rows = [];
+  let before;
+  do {
+    const page = await store.rows({ ...query, limit, before });
+    for (const row of page.items) {
+      const { id, item, priority, copies } = row;
+      rows.push({ id, shown: item.id, priority, count: copies?.count ?? 1, ids: await store.idsOf(row) });
+    }
+    before = page.next;
+  } while (before);
+  expect({ rows, count: await store.count(query) }).toEqual(rowsOf(items, query));
+  expect((await store.counts()).urgent).toBe(
+    items.filter((item) => item.state === 'open' && item.priority === 5).length,
+  );
+}
+
+const queries = fc.record({
+  view: fc.constantFrom('all', 'open', 'snoozed'),
+  topic: fc.constantFrom(undefined, undefined, 'ops', '@a b'),
+  title: fc.constantFrom(undefined, undefined, undefined, 'disk'),
+  minPriority: fc.constantFrom(1, 1, 1, 5),
+  search: fc.constantFrom(
+    '',
+    '',
+    'CAFE fill',
+    'スク',
+    `"can't go on"`,
+    'id1',
+    'ops',
+    'rare',
+    'resume',
+    '-disk',
+    'disk -"disk full"',
+  ),
+  limit: fc.constantFrom(7, 400),
+});
+
+it('any query, read a page at a time, gives what filtering and folding the whole list would', async () => {
+  const db = openEmptyHistory();
+  await putAll(db, VARIED);
+  await fc.assert(
+    fc.asyncProperty(queries, (query) => expectRows(db, VARIED, query)),
+    { seed: 1, numRuns: 40 },
+  );
+});
+
+it('rows follow any run of arrivals, changes and removals', async () => {
+  const step = fc.record({
+    n: fc.integer({ min: 1, max: 9 }),
+    state: fc.constantFrom(...STATES, 'gone'),
+    priority: fc.constantFrom(3, 5),
+    title: fc.constantFrom('a', 'a', 'b'),
+  });
+  const property = fc.asyncProperty(
+    fc.array(fc.uniqueArray(step, { selector: ({ n }) => n }), { maxLength: 6 }),
+    async (batches) => {
+      const [db, items] = [openEmptyHistory(), new Map()];
+      for (const batch of batches) {
+        await edit(db, async ({ put, get, remove }) => {
+          for (const { n, ...more } of batch) {
+            const [item, earlier] = [numberedItem(n, more), await get(`id${n}`)];
+            if (more.state !== 'gone') await put(items.set(n, item).get(n), earlier);
+            else if (items.delete(n)) await remove(earlier);
+          }
+        });
+        for (const query of [{ view: 'all' }, { view: 'open', minPriority: 5 }])
+          await expectRows(db, [...items.values()], query);
+      }
+    },
+  );
+  await fc.assert(property, { seed: 2, numRuns: 60 });
+});
+
+it.each([
+  ['topic', { topic: 'home' }],
+  ['sender', { sender: 'bob' }],
+  ['token', { tokenName: 'nas' }],
+  ['text', { body: ' ' }],
+  ['end of the title', { title: 'Disk', body: ' full' }],
+  ['part that was cut off', { partial: true }],
+])('what may differ in its %s is not folded', async (_, more) => {
+  const db = openEmptyHistory();
+  await putAll(db, [numberedItem(1), numberedItem(2, more), numberedItem(3)]);
+  expect((await localStore(db).rows({})).items.map(({ copies }) => copies?.count)).toEqual([2, undefined]);
+});
+
+it('200,000 texts that differ by a number alone have as many digests', () => {
+  expect(new Set(Array.from({ length: 200_000 }, (_, n) => digest(`Order ${n} has failed`))).size).toBe(
+    200_000,
+  );
+});
+
+it('a row stands for the copies that it had when it was read', async () => {
+  const db = openEmptyHistory();
+  const store = localStore(db);
+  await putAll(db, [numberedItem(1), numberedItem(2)]);
+  const [row] = (await store.rows({})).items;
+  await storePush(db, numberedItem(3));
+  expect(await store.idsOf(row)).toEqual(['id1', 'id2']);
+});
+
+it('what comes back from a snooze is first among the open, for as long as it is open', async () => {
+  const db = openEmptyHistory();
+  const store = localStore(db);
+  const returnedAt = new Date(50_000).toISOString();
+  await putAll(db, [numberedItem(1, { returnedAt }), numberedItem(2), numberedItem(3, { title: 'Later' })]);
+  const marks = async (view) =>
+    (await store.rows({ view })).items.map((row) => [row.item.title, row.returnedAt]);
+  const [later, back] = [
+    ['Later', undefined],
+    ['Disk full', returnedAt],
+  ];
+  expect([await marks('open'), await marks('all')]).toEqual([
+    [back, later],
+    [later, back],
+  ]);
+
+  const undo = await store.setStates([{ id: 'id1', state: 'handled' }]);
+  expect(await marks('open')).toEqual([later, ['Disk full', undefined]]);
+  await store.setStates(undo);
+  expect(await marks('open')).toEqual([back, later]);
+});
+
+describe('what version 1 stored', () => {
+  async function openOld() {
+    const name = crypto.randomUUID();
+    await writeVersion1([name, 'ada', VARIED]);
+    return openAppDatabase(name);
+  }
+
+  it('is all listed before it is catalogued', async () => {
+    const { items } = await localStore(await openOld()).rows({ view: 'open', limit: 400 });
+    expect(items).toHaveLength(VARIED.filter(({ state }) => state === 'open').length);
+  });
+
+  it('is catalogued by two tabs, while pushes and changes get their turn', async () => {
+    const db = await openOld();
+    const order = [];
+    const renewing = [db, openAppDatabase(db.name)].map((tab) =>
+      renewCatalogue(tab, () => order.push('catalogued')),
+    );
+    await storePush(db, varied(700));
+    order.push('pushed');
+    const changed = VARIED.map((item, n) => (n % 9 ? item : { ...item, state: STATES[n % 5] }));
+    await localStore(db).setStates(changed.filter((_, n) => n % 9 === 0));
+    await Promise.all(renewing);
+
+    expect(order).toEqual(['pushed', 'catalogued', 'catalogued']);
+    const property = fc.asyncProperty(queries, (query) => expectRows(db, [...changed, varied(700)], query));
+    await fc.assert(property, { seed: 3, numRuns: 20 });
+  });
+
+  it("stays at version 1 in a library's database, which an older worker must still open", async () => {
+    const db = openDatabase(crypto.randomUUID());
+    await storePush(db, numberedItem(1));
+    expect(await indexedDB.databases()).toContainEqual({ name: db.name, version: 1 });
+  });
+});
