@@ -16,7 +16,7 @@ export interface Draft extends Partial<Omit<Content, 'emoji' | 'file' | 'leftOut
 export interface ListQuery {
   state?: 'open' | 'snoozed' | 'handled';
   topic?: string;
-  /** Words to find in titles, bodies and tags. */
+  /** Words or `"phrases"` to find in the title, body, tags, topic or file name. A minus before one excludes it. */
   q?: string;
   /** At most 1,000. */
   limit?: number;

@@ -38,6 +38,9 @@ export interface Stage {
   settle(): Promise<unknown>;
 }
 
+let published = 0;
+
+/** Each has a title of its own, since a flood of copies is slowed. */
 export function publish(
   connection: Connection,
   { name, authorization }: Audience,
@@ -47,7 +50,7 @@ export function publish(
     'POST',
     '/api/notifications',
     authorization,
-    JSON.stringify({ topic: name, body: BODY, priority }),
+    JSON.stringify({ topic: name, title: String(++published), body: BODY, priority }),
   );
 }
 

@@ -73,16 +73,16 @@ export async function alert(
     if (hush !== user.hush) await updateHush(tx, { id, userId: user.id, hush, alerted });
     if (heldUntil) await planSummary(tx, { userId: user.id, at: heldUntil });
   }
-  await enqueue(context, tx, request);
+  await enqueue(context, tx, { ...request, likeness: request.notification });
 }
 
 /** Alerts one user whatever her muting and her quiet hours. */
 export async function breakThrough(
   context: Context,
   tx: Transaction,
-  notification: PushRequest['notification'],
+  notification: NotificationRow,
   userId: number,
 ): Promise<void> {
   await updateHush(tx, { id: notification.id, userId, hush: null, alerted: 1 });
-  await enqueue(context, tx, { notification, kind: 'escalated', userId });
+  await enqueue(context, tx, { notification, kind: 'escalated', userId, likeness: notification });
 }

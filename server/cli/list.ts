@@ -13,6 +13,7 @@ const EXAMPLES = `
 Examples:
   pushtray list --state open
   pushtray list --topic ops --search disk --json
+  pushtray list --search '"disk full" -staging'
   pushtray list --follow --limit 0 --json`;
 
 async function list({ state, topic, search, limit, json, follow, ...server }: Flags): Promise<void> {
@@ -42,7 +43,7 @@ export function register(program: Command): void {
     .description('list your notifications, newest first')
     .addOption(new Option('--state <state>', 'only these').choices(['open', 'snoozed', 'handled']))
     .option('--topic <name>', 'only this topic')
-    .option('--search <words>', 'only those with these words')
+    .option('--search <words>', 'only those with these words or "phrases", and none of the -excluded')
     .option('-n, --limit <number>', 'how many', wholeNumber, 20)
     .option('--json', 'print an array; with --follow, one object a line')
     .option('-f, --follow', 'print oldest first, and go on printing new ones');

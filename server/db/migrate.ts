@@ -10,8 +10,10 @@ interface Words {
   clustered: string;
 }
 
-/** Statements, separated by semicolons. */
-export type Migration = (words: Words) => string;
+/** Statements, separated by semicolons, or work that SQL cannot do. */
+type Step = string | ((tx: Transaction) => Promise<void>);
+
+export type Migration = (words: Words) => Step | Step[];
 
 const WORDS: Record<Reader['dialect'], Words> = {
   sqlite: {
@@ -43,7 +45,10 @@ export async function applyMigrations(tx: Transaction, migrations: readonly Migr
   if (current === 0) await tx.run('create table migrations (version integer primary key)');
   for (const [index, migration] of migrations.entries()) {
     if (index < current) continue;
-    for (const statement of migration(WORDS[tx.dialect]).split(';')) await tx.run(statement);
+    for (const step of [migration(WORDS[tx.dialect])].flat()) {
+      if (typeof step === 'function') await step(tx);
+      else for (const statement of step.split(';')) await tx.run(statement);
+    }
     await raw`insert into migrations values (${index + 1})`.execute(tx.sql);
   }
 }

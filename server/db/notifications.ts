@@ -42,10 +42,14 @@ export const IS_SCHEDULED = raw<boolean>`phase = 'scheduled'`;
 /** What a notification counts for in its sender's `text_bytes`. */
 export const TEXT_BYTES = raw<number>`octet_length(content) + octet_length(search)`;
 
+/** The columns of an entry that only its own user is shown. */
+export const OWN_TIMES = ['snoozed_until', 'returned_at'] as const;
+export type OwnTimes = Pick<Tables['entries'], (typeof OWN_TIMES)[number]>;
+
 export function toNotification(
   row: ShownRow & { handlers?: string | null },
   state: State,
-  snoozedUntil: number | null = null,
+  own?: OwnTimes,
 ): Notification {
   const content: Content = JSON.parse(row.content);
   const handlers: Handler[] = JSON.parse(row.handlers ?? '[]');
@@ -58,7 +62,8 @@ export function toNotification(
     ...content,
     replaced: row.phase === 'replaced' || undefined,
     state,
-    snoozedUntil: iso(snoozedUntil),
+    snoozedUntil: iso(own?.snoozed_until ?? null),
+    returnedAt: iso(own?.returned_at ?? null),
     handledBy: handlers.length > 0 ? handlers.map(({ user, at }) => ({ user, at: iso(at) })) : undefined,
   };
 }

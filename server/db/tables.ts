@@ -162,6 +162,8 @@ export interface Tables {
     /** When its user set the state; 0 if she never did, or its sender has since. */
     changed_at: Time;
     snoozed_until: Time | null;
+    /** When the clock or an escalation last ended a snooze. No later state clears it, so that an undo finds it. */
+    returned_at: Time | null;
     /** Why there was no push: the topic is muted, or quiet hours hold it for their summary. */
     hush: 'muted' | 'held' | null;
     /** How many of the notification's repeats she has had. */
@@ -234,6 +236,18 @@ export interface Tables {
     finished_at: Time | null;
     received_at: Time | null;
     last_error: string | null;
+    /** The flood, and the minute in it, for which it was put off. A `skipped` row has one only if another copy took its place. */
+    slot: string | null;
+  };
+
+  /** What has lately been pushed of one text. */
+  floods: {
+    /** Of all that makes notifications copies of each other. */
+    hash: string;
+    /** The last few, each with the time at which its push went or is to go. */
+    copies: Json;
+    slowed: Flag;
+    expires_at: Time;
   };
 
   idempotency_keys: {

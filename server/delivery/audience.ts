@@ -1,6 +1,12 @@
 // Whom an alert is for.
 import type { Tables } from '../db/tables.ts';
 
+/** What tells whether notifications are copies of each other. */
+export type Likeness = Pick<
+  Tables['notifications'],
+  'topic' | 'sender' | 'token_name' | 'priority' | 'content' | 'key'
+>;
+
 export interface PushRequest {
   notification: Pick<Tables['notifications'], 'id' | 'sender_id' | 'priority'>;
   kind: Tables['deliveries']['kind'];
@@ -9,6 +15,8 @@ export interface PushRequest {
   /** For a repeat: whoever has had this many gets no more. */
   mostRepeats?: number;
   summarises?: number;
+  /** For an alert that is to be slowed in a flood. */
+  likeness?: Likeness;
 }
 
 export interface Audience {

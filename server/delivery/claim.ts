@@ -8,6 +8,7 @@ import { stateFor } from './audience.ts';
 import { LEASE_MS } from './leases.ts';
 import { FROM_DEVICE, FROM_OUTBOX, type Push } from './push/push.ts';
 import type { Spacing } from './push/spacing.ts';
+import { giveSlotsBack } from './slots.ts';
 
 export interface Want {
   service: string;
@@ -43,7 +44,7 @@ const selectNext = prepare((sql, { service, limit, beforeTurn }: Want, dialect) 
     .selectFrom(
       sql
         .selectFrom('deliveries')
-        .select(['id', ...FROM_OUTBOX, 'received_at'])
+        .select(['id', ...FROM_OUTBOX, 'received_at', 'slot'])
         .where('status', '=', raw.lit('ready' as const))
         .where('service', '=', service)
         .where('turn', '<', beforeTurn)
@@ -115,7 +116,7 @@ const finishAs = (status: Tables['deliveries']['status'], last_error?: string) =
   prepare((sql, { ids, now }: Ids, dialect) =>
     sql
       .updateTable('deliveries')
-      .set({ status, finished_at: now, last_error })
+      .set({ status, finished_at: now, last_error, slot: null })
       .where(oneOf(dialect, 'id', ids)),
   );
 
@@ -158,6 +159,13 @@ export async function readyServices(reader: Reader): Promise<string[]> {
 export async function claim(tx: Transaction, want: Want, spacing: Spacing, now: number): Promise<Claim> {
   const { rows } = await selectNext(tx, want);
   const more = rows.length === want.limit;
+  const forsaken = rows.filter(
+    (row) => row.slot && !row.suspended && reasonToPassOver(row, want.service) === 'unwanted',
+  );
+  await giveSlotsBack(
+    tx,
+    forsaken.map((row) => row.id),
+  );
   for (const [reason, passOver] of Object.entries(PASS_OVER)) {
     const ids = rows.filter((row) => reasonToPassOver(row, want.service) === reason).map((row) => row.id);
     if (ids.length > 0) await passOver(tx, { ids, now });

@@ -4,7 +4,9 @@ import type { Sql, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import { type Audience, audienceOf, type PushRequest } from './audience.ts';
 import { fairnessOf } from './fairness.ts';
+import { countCopy } from './floods.ts';
 import { secondWayOf } from './second-way.ts';
+import { takeSlotOver } from './slots.ts';
 
 const recipients = (sql: Sql, { id, firstUser, lastUser, mostRepeats, state }: Audience) =>
   sql
@@ -26,38 +28,58 @@ const countPushes = prepare((sql, audience: Audience) =>
     .where('subscribed', '=', 1),
 );
 
-const insertPushes = prepare(
-  (sql, values: Audience & { kind: string; summarises: number | null; turn: number; now: number }) =>
-    sql
-      .insertInto('deliveries')
-      .columns([
-        'notification_id',
-        'device_id',
-        'service',
-        'status',
-        'kind',
-        'summarises',
-        'turn',
-        'queued_at',
-      ])
-      .expression(
-        raw`select ${values.id}, id, service, 'ready', ${values.kind}, ${values.summarises}, ${values.turn}, ${values.now}
-            from devices where user_id in ${recipients(sql, values)} and subscribed = 1`,
-      )
-      .onConflict((conflict) =>
-        conflict.columns(['notification_id', 'device_id']).doUpdateSet((eb) => ({
+interface Pushes extends Audience {
+  kind: PushRequest['kind'];
+  summarises: number | null;
+  turn: number;
+  now: number;
+  status: 'ready' | 'waiting';
+  slot: string | null;
+  dueAt: number | null;
+}
+
+/** A slowed push does not put off one of the same notification that is on its way, except to make it an escalation. */
+const MAY_OVERWRITE = raw<boolean>`excluded.slot is null or deliveries.status not in ('ready', 'waiting')
+  or (excluded.kind = 'escalated' and deliveries.kind <> 'escalated')`;
+
+const insertPushes = prepare((sql, values: Pushes) =>
+  sql
+    .insertInto('deliveries')
+    .columns([
+      'notification_id',
+      'device_id',
+      'service',
+      'status',
+      'kind',
+      'summarises',
+      'turn',
+      'queued_at',
+      'slot',
+      'due_at',
+    ])
+    .expression(
+      raw`select ${values.id}, id, service, ${values.status}, ${values.kind}, ${values.summarises}, ${values.turn},
+            ${values.now}, ${values.slot}, ${values.dueAt}
+          from devices where user_id in ${recipients(sql, values)} and subscribed = 1`,
+    )
+    .onConflict((conflict) =>
+      conflict
+        .columns(['notification_id', 'device_id'])
+        .doUpdateSet((eb) => ({
           service: eb.ref('excluded.service'),
-          status: 'ready',
+          status: eb.ref('excluded.status'),
           kind: eb.ref('excluded.kind'),
           summarises: eb.ref('excluded.summarises'),
           turn: eb.ref('excluded.turn'),
           queued_at: eb.ref('excluded.queued_at'),
+          slot: eb.ref('excluded.slot'),
+          due_at: eb.ref('excluded.due_at'),
           attempts: 0,
-          due_at: null,
           finished_at: null,
           received_at: null,
-        })),
-      ),
+        }))
+        .where(MAY_OVERWRITE),
+    ),
 );
 
 /** Puts a push in the outbox for each device of everyone who has the notification in the state for it, and not hushed. */
@@ -73,12 +95,17 @@ export async function enqueue(context: Context, tx: Transaction, request: PushRe
     pushes,
     now,
   );
+  const slowed = await countCopy(tx, request, now);
   await insertPushes(tx, {
     ...audience,
     kind: request.kind,
     summarises: request.summarises ?? null,
     turn,
     now,
+    status: slowed ? 'waiting' : 'ready',
+    slot: slowed?.slot ?? null,
+    dueAt: slowed?.dueAt ?? null,
   });
-  tx.signal({ kind: 'outbox' });
+  if (slowed) await takeSlotOver(tx, { id: audience.id, slot: slowed.slot, now });
+  else tx.signal({ kind: 'outbox' });
 }

@@ -3,6 +3,7 @@ import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 import { deliveryEvents } from './events.ts';
+import { IS_SLOWED } from './slots.ts';
 
 interface Receipt {
   deviceId: string;
@@ -22,6 +23,8 @@ const markReceived = prepare((sql, { deviceId, now, ids }: Receipt & { ids: stri
     .where(oneOf(dialect, 'notification_id', ids))
     .where('device_id', '=', deviceId)
     .where('received_at', 'is', null)
+    // This receipt would be for an earlier push, and must not cancel the one that a flood waits for.
+    .where((eb) => eb.not(IS_SLOWED))
     .returning('queued_at'),
 );
 

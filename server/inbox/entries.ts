@@ -9,6 +9,8 @@ type Entry = Tables['entries'];
 export interface StateChange {
   state: Entry['state'];
   snoozedUntil?: number | null;
+  /** For the end of a snooze. Any other change leaves the time of the last. */
+  returnedAt?: number;
   /**
    * Who decided. Its user did at some time by the server's clock, perhaps long ago and offline. A sender does
    * now. The clock, which ends a snooze or a retention, only carries out what was decided before.
@@ -46,11 +48,17 @@ export function decidedAt({
 export async function writeState(
   tx: Transaction,
   entries: Expression<SqlBool>,
-  { state, snoozedUntil = null, by }: StateChange,
+  { state, snoozedUntil = null, returnedAt, by }: StateChange,
 ): Promise<number> {
   const changed = await tx.sql
     .updateTable('entries')
-    .set({ state, snoozed_until: snoozedUntil, changed_at: changedAt(by), revision: await tx.nextRevision() })
+    .set({
+      state,
+      snoozed_until: snoozedUntil,
+      returned_at: returnedAt,
+      changed_at: changedAt(by),
+      revision: await tx.nextRevision(),
+    })
     .where(entries)
     .returning('user_id')
     .execute();
@@ -59,12 +67,17 @@ export async function writeState(
 }
 
 /** Has it open in a user's inbox, whether or not she had it. */
-export async function bringBack(tx: Transaction, id: string, userId: number): Promise<void> {
+export async function bringBack(tx: Transaction, id: string, userId: number, now: number): Promise<void> {
   const open = { state: 'open', snoozed_until: null, revision: await tx.nextRevision() } as const;
+  const returned_at = raw<
+    number | null
+  >`case when entries.state = 'snoozed' then ${now} else entries.returned_at end`;
   await tx.sql
     .insertInto('entries')
     .values({ ...open, notification_id: id, user_id: userId, changed_at: 0 })
-    .onConflict((conflict) => conflict.columns(['notification_id', 'user_id']).doUpdateSet(open))
+    .onConflict((conflict) =>
+      conflict.columns(['notification_id', 'user_id']).doUpdateSet({ ...open, returned_at }),
+    )
     .execute();
   tx.signal({ kind: 'inbox', userIds: [userId] });
 }

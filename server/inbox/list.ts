@@ -1,10 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql as raw } from 'kysely';
 import type { Notification, State } from '../../src/protocol/notification.ts';
-import { searchTerms } from '../../src/protocol/search.ts';
+import { searchTerms, type Terms } from '../../src/protocol/search.ts';
 import { AFTER_ALL_IDS } from '../base/ids.ts';
 import type { Reader } from '../db/database.ts';
-import { HANDLERS, LISTED_STATES, SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
+import { HANDLERS, LISTED_STATES, OWN_TIMES, SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
 
 /** A filter looks through this many rows at a time: SQLite holds up the whole process while it does. */
 const WINDOW = 2000;
@@ -24,7 +24,7 @@ interface Scan {
   userId: number;
   states: readonly State[];
   topic: string | undefined;
-  terms: string[];
+  terms: Terms;
   limit: number;
   before: string;
   after: string;
@@ -40,7 +40,7 @@ export async function listNotifications(
   const terms = searchTerms(q);
   const found: Notification[] = [];
   // With nothing to filter by, a window of `limit` rows is sure to be enough.
-  const size = topic || terms.length > 0 ? WINDOW : limit;
+  const size = topic || terms.wanted.length + terms.unwanted.length > 0 ? WINDOW : limit;
   for (let scan: Scan = { userId, states, topic, terms, limit, before, after }; ; await nextTurn()) {
     const end = await windowEnd(reader, scan, size);
     found.push(...(await matches(reader, { ...scan, after: end?.beyond ?? after })));
@@ -83,22 +83,24 @@ async function windowEnd(
 async function matches({ sql, dialect }: Reader, scan: Scan): Promise<Notification[]> {
   const { userId, states, topic, terms, limit, before, after } = scan;
   const id = topic ? 'notifications.id' : 'notification_id';
-  const position = raw.raw(dialect === 'sqlite' ? 'instr' : 'strpos');
+  const position = (term: string) =>
+    raw<number>`${raw.raw(dialect === 'sqlite' ? 'instr' : 'strpos')}(search, ${term})`;
   // SQLite walks the left table of a cross join, which is how it is held to the index that we mean.
   const joined = topic
     ? sql.selectFrom('notifications').crossJoin('entries').where('topic', '=', topic)
     : sql.selectFrom('entries').crossJoin('notifications');
   const rows = await joined
-    .select([...SHOWN_COLUMNS, HANDLERS, 'state', 'snoozed_until'])
+    .select([...SHOWN_COLUMNS, HANDLERS, 'state', ...OWN_TIMES])
     .whereRef('notifications.id', '=', 'notification_id')
     .where('user_id', '=', userId)
     .where('state', 'in', states)
     .where(id, '<', before)
     .where(id, '>', after)
-    .where((eb) => eb.and(terms.map((term) => raw<boolean>`${position}(search, ${term}) > 0`)))
+    .where((eb) => eb.and(terms.wanted.map((term) => eb(position(term), '>', 0))))
+    .where((eb) => eb.and(terms.unwanted.map((term) => eb(position(term), '=', 0))))
     .orderBy(id, 'desc')
     .limit(limit)
     .$narrowType<{ state: State }>()
     .execute();
-  return rows.map((row) => toNotification(row, row.state, row.snoozed_until));
+  return rows.map((row) => toNotification(row, row.state, row));
 }

@@ -2,13 +2,20 @@ import type { Notification, State } from '../../src/protocol/notification.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader } from '../db/database.ts';
-import { HANDLERS, SHOWN_COLUMNS, type ShownRow, toNotification } from '../db/notifications.ts';
+import {
+  HANDLERS,
+  OWN_TIMES,
+  type OwnTimes,
+  SHOWN_COLUMNS,
+  type ShownRow,
+  toNotification,
+} from '../db/notifications.ts';
 import { may, type Origin } from '../topics/access.ts';
 import { findSuccession } from './keys.ts';
 
 interface Visible extends ShownRow, Origin {
   /** The caller's own entry, where she is a recipient. */
-  own?: { state: State; snoozedUntil: number | null };
+  own?: OwnTimes & { state: State };
 }
 
 function notFound(): Problem {
@@ -20,12 +27,12 @@ export async function findVisible({ sql }: Reader, caller: Caller, id: string): 
   const row = await sql
     .selectFrom('notifications')
     .leftJoin('entries', (join) => join.onRef('notification_id', '=', 'id').on('user_id', '=', caller.userId))
-    .select([...SHOWN_COLUMNS, HANDLERS, 'sender_id', 'token_id', 'user_id', 'state', 'snoozed_until'])
+    .select([...SHOWN_COLUMNS, HANDLERS, 'sender_id', 'token_id', 'user_id', 'state', ...OWN_TIMES])
     .where('id', '=', id)
     .where('phase', '<>', 'ended')
     .executeTakeFirst();
   if (row?.state && row.state !== 'removed' && may(caller, 'readEntry', row)) {
-    return { ...row, own: { state: row.state, snoozedUntil: row.snoozed_until } };
+    return { ...row, own: { ...row, state: row.state } };
   }
   if (row && may(caller, 'follow', row)) return row;
   throw notFound();
@@ -34,7 +41,7 @@ export async function findVisible({ sql }: Reader, caller: Caller, id: string): 
 /** A recipient sees her own state. A sender sees "handled" once anyone has handled it. */
 export async function readNotification(reader: Reader, caller: Caller, id: string): Promise<Notification> {
   const row = await findVisible(reader, caller, id);
-  if (row.own) return toNotification(row, row.own.state, row.own.snoozedUntil);
+  if (row.own) return toNotification(row, row.own.state, row.own);
   const entries = await reader.sql
     .selectFrom('entries')
     .select('state')

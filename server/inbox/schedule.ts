@@ -90,7 +90,11 @@ const snoozes = runner({
       .execute(),
 
   async fire(context, tx, { userId, ...notification }) {
-    await writeState(tx, entryOf(notification.id, userId), { state: 'open', by: 'clock' });
+    await writeState(tx, entryOf(notification.id, userId), {
+      state: 'open',
+      returnedAt: context.now(),
+      by: 'clock',
+    });
     // She asked for this one to come back, whatever she thinks of its topic.
     await alert(context, tx, { notification, kind: 'again', userId }, { despiteMuting: true });
   },

@@ -50,7 +50,7 @@ export async function storeNotification(
     priority: content.priority,
     resolved: content.resolved ? 1 : 0,
     content: JSON.stringify(content),
-    search: searchText(content),
+    search: searchText({ ...content, topic }),
     created_at: createdAt,
     phase: scheduled ? 'scheduled' : 'delivered',
     due_at: scheduled ? createdAt : nextRepeat(content, now),

@@ -5,6 +5,7 @@ import { iso } from '../base/time.ts';
 import type { Reader } from '../db/database.ts';
 import type { Handler } from '../db/notifications.ts';
 import { IS_MAIL, MAILED_USER } from '../delivery/second-way.ts';
+import { whySlowed } from '../delivery/slots.ts';
 import { may } from '../topics/access.ts';
 import { findVisible } from './read.ts';
 
@@ -96,7 +97,7 @@ export async function readTrail(reader: Reader, caller: Caller, id: string): Pro
       acceptedAt: row.status === 'accepted' ? iso(row.finished_at) : undefined,
       receivedAt: iso(row.received_at),
       failedAt: row.status === 'failed' ? iso(row.finished_at) : undefined,
-      lastError: row.last_error ?? undefined,
+      lastError: whySlowed(row) ?? row.last_error ?? undefined,
     })),
     mails: await readMails(reader, id, (userId) => seesAll || userId === caller.userId),
     ...(await readEscalations(reader, id)),

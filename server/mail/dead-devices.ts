@@ -24,7 +24,7 @@ const selectChanged = prepare((sql) =>
     .limit(20),
 );
 
-/** What is open, and was on its way to a device when that died. */
+/** What is open, and was on its way to a device when that died. A copy whose place another took was not. */
 function findUnpushed({ sql }: Reader, userId: number, since: number) {
   return sql
     .selectFrom('entries')
@@ -34,7 +34,8 @@ function findUnpushed({ sql }: Reader, userId: number, since: number) {
     .where('notification_id', '>', idBoundary(since))
     .where(
       raw<boolean>`(
-        select min(case when status = 'accepted' then 0 else 1 end) from deliveries
+        select min(case when status = 'accepted' or (status = 'skipped' and slot is not null) then 0 else 1 end)
+        from deliveries
         join devices on devices.id = device_id and devices.user_id = ${userId}
         where deliveries.notification_id = notifications.id
       ) = 1`,

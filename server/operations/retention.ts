@@ -29,6 +29,7 @@ const CHORES: Chore[] = [
   expiring('guesses', 'subject'),
   expiring('used_nonces', 'proof'),
   expiring('idempotency_keys', 'hash'),
+  expiring('floods', 'hash'),
   // A file is large, so each is a batch of its own.
   expiring('files', 'id', 1),
   inBatches(deleteUnusedSignIns),

@@ -83,13 +83,18 @@ export const deliveriesSchema = z.object({
       user: z.string(),
       status: z
         .enum(['queued', 'accepted', 'received', 'failed', 'skipped'])
-        .describe('Accepted by the push service; received by the device; skipped because already handled'),
+        .describe(
+          'Accepted by the push service; received by the device; skipped because already handled, or for another copy in a flood',
+        ),
       attempts: z.number(),
       queuedAt: z.string(),
       acceptedAt: z.string().optional(),
       receivedAt: z.string().optional(),
       failedAt: z.string().optional(),
-      lastError: z.string().optional(),
+      lastError: z
+        .string()
+        .optional()
+        .describe('What went wrong, or why a flood has put it off or skipped it'),
     }),
   ),
   mails: z.array(

@@ -1,7 +1,8 @@
 import type { Notification } from './notification.ts';
 
 /** A notification as it travels by push. Its body is that of the payload around it. */
-export interface PushedNotification extends Omit<Notification, 'body' | 'state' | 'snoozedUntil'> {
+export interface PushedNotification
+  extends Omit<Notification, 'body' | 'state' | 'snoozedUntil' | 'returnedAt'> {
   /** Only a recovery has one. Anything else is open. */
   state?: 'handled';
   /** Something was cut or left out to fit; sync brings the whole. */

@@ -28,7 +28,13 @@ const listQuery = z.object({
   after: z.string().optional().describe('Only those newer than the one with this id'),
   state: stateSchema.optional(),
   topic: z.string().optional(),
-  q: z.string().max(256).optional().describe('Words to find in titles, bodies and tags'),
+  q: z
+    .string()
+    .max(256)
+    .optional()
+    .describe(
+      'Words that must all be in the title, body, tags, topic or file name. "Quotes" make a phrase, and a minus before a word or phrase excludes it',
+    ),
 });
 
 function nearMiss({ query }: FastifyRequest): string | undefined {

@@ -3,6 +3,13 @@ import { firstSchema } from './1-first-schema.ts';
 import { tokenRefusals } from './2-token-refusals.ts';
 import { households } from './3-households.ts';
 import { reachingPeople } from './4-reaching-people.ts';
+import { floodsAndSearch } from './5-floods-and-search.ts';
 
 /** A released migration is never edited: add the next one. */
-export const MIGRATIONS: readonly Migration[] = [firstSchema, tokenRefusals, households, reachingPeople];
+export const MIGRATIONS: readonly Migration[] = [
+  firstSchema,
+  tokenRefusals,
+  households,
+  reachingPeople,
+  floodsAndSearch,
+];

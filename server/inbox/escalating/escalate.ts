@@ -13,7 +13,7 @@ export async function escalate(
   dueBy?: number,
 ): Promise<void> {
   for (const userId of await fireSteps(tx, notification, context.now(), dueBy)) {
-    await bringBack(tx, notification.id, userId);
+    await bringBack(tx, notification.id, userId, context.now());
     await breakThrough(context, tx, notification, userId);
   }
 }

@@ -1,6 +1,6 @@
 import { sql as raw, type Selectable } from 'kysely';
 import type { Reader, Sql } from '../../db/database.ts';
-import { HANDLERS, LISTED_STATES, SHOWN_COLUMNS, type ShownRow } from '../../db/notifications.ts';
+import { HANDLERS, LISTED_STATES, OWN_TIMES, SHOWN_COLUMNS, type ShownRow } from '../../db/notifications.ts';
 import { atMost, oneOf, prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
 import type { Cursor, Stage } from './cursor.ts';
@@ -66,7 +66,7 @@ const selectHeadings = prepare((sql, { userId, ids }: Named, dialect) =>
 
 const selectEntries = prepare((sql, { userId, ids }: Named, dialect) =>
   entriesOf(sql, userId)
-    .select([...SHOWN_COLUMNS, HANDLERS, 'snoozed_until', 'hush'])
+    .select([...SHOWN_COLUMNS, HANDLERS, ...OWN_TIMES, 'hush'])
     .where(oneOf(dialect, 'notification_id', ids)),
 );
 

@@ -71,7 +71,7 @@ function present(rows: EntryRow[]): Pick<SyncResponse, 'entries' | 'removed'> {
     if (state === 'removed') {
       answer.removed.push({ id, revision });
     } else {
-      const notification = toNotification(row, state, row.snoozed_until);
+      const notification = toNotification(row, state, row);
       answer.entries.push(
         Object.assign(notification, { revision, changedAt: decidedAt(row), quiet: row.hush !== null }),
       );

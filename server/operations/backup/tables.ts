@@ -29,6 +29,7 @@ const BACKED_UP: Record<keyof Tables, boolean> = {
   mail_addresses: true,
   mail_codes: false,
   deliveries: true,
+  floods: false,
   idempotency_keys: true,
   files: true,
   file_chunks: true,

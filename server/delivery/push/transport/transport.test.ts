@@ -69,7 +69,7 @@ it.each([
   const [outbox, service] = await setUp({ impersonates });
   const proxy = await confinePushes([service], 'us:p@ss');
   const audience = await outbox.audience(service);
-  for (let count = 0; count < 52; count++) await audience.send();
+  for (let count = 0; count < 52; count++) await audience.send({ title: `Number ${count}` });
 
   await expect.poll(() => service.requests.length).toBe(52);
   expect(service.requests.map(({ headers }) => headers.topic).sort()).toEqual([
