@@ -28,29 +28,42 @@ export async function withDatabase<Result>(
   return work(context).finally(() => context.db.close());
 }
 
-function contentOf(index: number): Content {
+/** What the copies of a flood say. */
+export const COPY = {
+  topic: 'topic-0',
+  sender: 'admin',
+  title: 'Replica cannot connect',
+  body: 'Connection refused',
+};
+
+export function contentOf(index: number): Content {
   const title = `${SUBJECTS[index % SUBJECTS.length]} on host-${index % 97}`;
   const body = `Run ${index} took ${index % 600} seconds and wrote ${index % 9973} files. ${index === 0 ? RARE_WORD : 'Nothing else to report.'}`;
   return { title, body, markdown: false, priority: 3, tags: [`rack-${index % 7}`], actions: [] };
 }
 
-/** Fills the admin's inbox, a minute apart up to now. One in ten is still open. */
-export function seedInbox(server: TestServer, count: number): Promise<void> {
+/** Fills the admin's inbox, a minute apart up to now. One in ten is still open, as are the newest `copies`, which all say the same. */
+export function seedInbox(server: TestServer, count: number, copies = 0): Promise<void> {
+  const isCopy = (index: number): boolean => index >= count - copies;
   return withDatabase(server, async ({ db, now, notificationId }) => {
     const user_id = await findUserId(db, 'admin');
     const start = now() - count * MINUTE;
     for (let first = 0; first < count; first += ROWS_AT_ONCE) {
       const rows = Array.from({ length: Math.min(ROWS_AT_ONCE, count - first) }, (_, offset) => {
-        const [content, created_at] = [contentOf(first + offset), start + (first + offset) * MINUTE];
+        const index = first + offset;
+        const { topic, title, body } = isCopy(index)
+          ? COPY
+          : { ...contentOf(index), topic: `topic-${offset % 8}` };
+        const [content, created_at] = [{ ...contentOf(index), title, body }, start + index * MINUTE];
         return {
           ...{
             id: notificationId(created_at),
-            topic: `topic-${offset % 8}`,
+            topic,
             sender_id: user_id,
             sender: 'admin',
             created_at,
           },
-          ...{ content: JSON.stringify(content), search: searchText(content), most_repeats: 0 },
+          ...{ content: JSON.stringify(content), search: searchText({ ...content, topic }), most_repeats: 0 },
           ...({ priority: 3, phase: 'delivered' } as const),
         };
       });
@@ -58,7 +71,8 @@ export function seedInbox(server: TestServer, count: number): Promise<void> {
         async (tx) => {
           const entries = [];
           for (const [offset, { id }] of rows.entries()) {
-            const state = offset % 10 === 0 ? ('open' as const) : ('handled' as const);
+            const state =
+              offset % 10 === 0 || isCopy(first + offset) ? ('open' as const) : ('handled' as const);
             entries.push({
               user_id,
               notification_id: id,

@@ -115,7 +115,7 @@ test('three copies are pushed, sync brings the rest, and the trail says why', as
   await floodRow(page).getByRole('link').click();
   await page.getByRole('list', { name: 'Copies' }).getByRole('link').nth(5).click();
   await page.getByText('Delivery', { exact: true }).click();
-  await expect(page.getByText(/one a minute/)).toBeVisible();
+  await expect(page.getByText('Many copies of this came in a short time')).toBeVisible();
 });
 
 /** The controls in view that a toast overlaps. What scrolls counts as one. */

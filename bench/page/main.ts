@@ -1,51 +1,14 @@
-// npm run bench:page [sizes] [history]
+// npm run bench:page [sizes] [history] [upgrade]
 import { setTimeout as sleep } from 'node:timers/promises';
-import { chromium, type Page } from '@playwright/test';
-import { CHROMIUM_FLAGS } from '../../testing/browser/chromium.ts';
-import { openSignedIn } from '../../testing/browser/journeys.ts';
-import { temporaryFolder } from '../../testing/machine.ts';
-import { need } from '../../testing/need.ts';
-import { startServer } from '../../testing/server.ts';
-import { figure, median, printTable, ratio, runParts, timed } from '../report.ts';
-import { RARE_WORD, seedInbox } from '../seed.ts';
+import type { Page } from '@playwright/test';
+import { figure, median, printTable, ratio, runParts } from '../report.ts';
+import { RARE_WORD } from '../seed.ts';
+import { openFilled, SETTLE_MS, timeFirstRows, timePush } from './browser.ts';
 import { measureSizes } from './sizes.ts';
+import { measureUpgrade } from './upgrade.ts';
 
 const RUNS = 15;
-/** What one measurement sets going must not run into the next. */
-const SETTLE_MS = 500;
 const SCROLLS = 60;
-
-/** Resolves in the page with the time at which the list satisfies a selector. */
-const WHEN = `window.when = (selector) => new Promise((resolve) => {
-  new MutationObserver((_, observer) => {
-    if (document.querySelector(selector)) resolve(performance.now(), observer.disconnect());
-  }).observe(document, { subtree: true, childList: true, attributes: true });
-});
-window.firstRows = when('.row');`;
-
-/** A browser whose IndexedDB was filled by real syncs, with the server then stopped. */
-async function openFilled(stored: number): Promise<{ page: Page; fillMs: number }> {
-  const server = await startServer();
-  await seedInbox(server, stored);
-  const context = await chromium.launchPersistentContext(temporaryFolder('profile'), {
-    executablePath: need('chromium'),
-    args: CHROMIUM_FLAGS,
-  });
-  await context.grantPermissions(['notifications']);
-  await context.addInitScript(WHEN);
-  const page = await context.newPage();
-  const fillMs = await timed(async () => {
-    await openSignedIn(page, server);
-    await page.waitForFunction(
-      (title) => document.title === title && navigator.serviceWorker.controller,
-      `(${stored / 10}) Pushtray`,
-      { timeout: 0, polling: 200 },
-    );
-  });
-  await server.close();
-  await page.goto(`${server.url}/#/all`);
-  return { page, fillMs };
-}
 
 async function search(page: Page, words: string): Promise<number> {
   await page.getByRole('searchbox').fill('');
@@ -62,18 +25,9 @@ async function search(page: Page, words: string): Promise<number> {
 }
 
 const MEASURES: Record<string, (page: Page) => Promise<number>> = {
-  'First rows, from navigation': (page) => page.reload().then(() => page.evaluate('firstRows')),
-  'Storing a push, in the worker': async (page) =>
-    page
-      .context()
-      .serviceWorkers()[0]
-      ?.evaluate(`new Promise((resolve) => {
-      const notification = { id: 'p' + Date.now(), createdAt: new Date(), topic: 'ops', title: 'Pushed' };
-      const event = new PushEvent('push', { data: JSON.stringify({ notification: { data: { notification } } }) });
-      const start = performance.now();
-      event.waitUntil = (work) => work.then(() => resolve(performance.now() - start));
-      dispatchEvent(event);
-    })`) ?? Number.NaN,
+  'First rows of Open, from navigation': (page) => timeFirstRows(page, '#/'),
+  'First rows of All': (page) => timeFirstRows(page, '#/all'),
+  'Storing a push, in the worker': timePush,
   'Search for a common word': (page) => search(page, 'disk'),
   'Search for a word that only the oldest has': (page) => search(page, RARE_WORD),
 };
@@ -106,29 +60,30 @@ await runParts({
   },
 
   async history() {
-    const [large, small] = [await openFilled(100_000), await openFilled(100)];
-    const rows = [
-      ['Filling a new device', figure(small.fillMs / 1000, ' s'), figure(large.fillMs / 1000, ' s'), ''],
+    const [large, flooded, small] = [
+      await openFilled(100_000),
+      await openFilled(100_000, 99_000),
+      await openFilled(100),
     ];
+    const browsers = [small, large, flooded];
+    const [least, ...fills] = browsers.map(({ fillMs }) => figure(fillMs / 1000, ' s'));
+    const rows = [['Filling a new device', least ?? '', ...fills.flatMap((fill) => [fill, ''])]];
     for (const [name, measure] of Object.entries(MEASURES)) {
-      const [few, many]: [number[], number[]] = [[], []];
+      const times = browsers.map((): number[] => []);
       for (let run = 0; run < RUNS; run++) {
-        for (const [times, { page }] of [
-          [few, small],
-          [many, large],
-        ] as const) {
+        for (const [index, { page }] of browsers.entries()) {
           await sleep(SETTLE_MS);
-          times.push(await measure(page));
+          times[index]?.push(await measure(page));
         }
       }
-      rows.push([
-        name,
-        figure(median(few), ' ms'),
-        figure(median(many), ' ms'),
-        ratio(median(many), median(few)),
-      ]);
+      const [few = 0, ...many] = times.map(median);
+      rows.push([name, figure(few, ' ms'), ...many.flatMap((ms) => [figure(ms, ' ms'), ratio(ms, few)])]);
     }
-    printTable('In Chromium', ['What', '100 stored', '100,000', 'Ratio'], rows);
+    printTable(
+      'In Chromium',
+      ['What', '100 stored', '100,000', 'Ratio', 'With 99,000 copies', 'Ratio'],
+      rows,
+    );
 
     const { page } = large;
     await page.getByRole('searchbox').fill('');
@@ -139,6 +94,8 @@ await runParts({
       if (count === 5 || count === SCROLLS) scrolled.push([figure(count * 50), ...(await footprint(page))]);
     }
     printTable('While scrolling', ['Rows passed', 'Rows drawn', 'Elements', 'Heap'], scrolled);
-    await Promise.all([large, small].map((one) => one.page.context().close()));
+    await Promise.all(browsers.map((one) => one.page.context().close()));
   },
+
+  upgrade: measureUpgrade,
 });

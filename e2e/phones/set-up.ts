@@ -2,10 +2,11 @@ import 'fake-indexeddb/auto';
 import { IDBFactory } from 'fake-indexeddb';
 import { expect, vi } from 'vitest';
 import { openAppDatabase } from '../../src/history/app-database.ts';
-import { openDatabase, writeMeta } from '../../src/history/database.ts';
+import { openDatabase } from '../../src/history/database.ts';
 import { readPage } from '../../src/history/read.ts';
 import type { Api } from '../../testing/api.ts';
 import { install } from '../../testing/installation.ts';
+import { writeVersion1 } from '../../testing/version-1.ts';
 import type { Phone } from './phone.ts';
 import { builtWorker } from './scripts.ts';
 
@@ -25,7 +26,8 @@ export async function setUp<Model extends Phone>(
   const page = await site.page(ada);
   const subscriber = await site.device(page);
   vi.stubGlobal('indexedDB', new IDBFactory());
-  await openAppDatabase('pushtray/').run('readwrite', (tx) => writeMeta(tx, 'account', { user: 'ada' }));
+  // At version 1, which the worker of every release can open.
+  await writeVersion1(['pushtray/', 'ada', []]);
 
   /** Publishes each, and gives the pushes that the server made of them. */
   async function pushesOf(...all: Record<string, unknown>[]): Promise<string[]> {

@@ -1,6 +1,7 @@
 import 'fake-indexeddb/auto';
 import { expect, it } from 'vitest';
 import { numberedItem as item, openEmptyHistory } from '../../testing/items.ts';
+import { openDatabase } from './database.ts';
 import { edit } from './edit.ts';
 import { readItem, readPage } from './read.ts';
 import { storePush } from './receive.ts';
@@ -34,7 +35,7 @@ it.each(['handled', 'deleted'])(
 );
 
 it('a deleted item can be brought back, until it is purged', async () => {
-  const db = openEmptyHistory();
+  const db = openDatabase(crypto.randomUUID());
   await storePush(db, item(4));
   const undo = await setStates(db, [{ id: 'id4', state: 'deleted' }]);
   await setStates(db, await setStates(db, undo));

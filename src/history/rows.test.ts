@@ -69,7 +69,7 @@ function rowsOf(items, { view, topic, title, minPriority = 1, search = '' }) {
 async function expectRows(db, items, { limit = 60, ...query }) {
   const store = localStore(db);
   const rows = [];
-  let before;
+  let before = '\uffff';
   do {
     const page = await store.rows({ ...query, limit, before });
     for (const row of page.items) {

@@ -81,11 +81,12 @@ function Picture({ item }: { item: Item }): VNode | null {
 function SameTitle({ row: { id, item }, filter: { view } }: { row: Row; filter: Filter }): VNode | null {
   const { history } = useApp();
   const filter = { view, title: item.title };
-  const found = useLoaded(
-    async () => (item.title ? (await history.rows({ ...filter, limit: 2 })).items : []),
-    [view],
+  const hasOthers = useLoaded(
+    async () =>
+      item.title !== '' && (await history.rows({ ...filter, limit: 2 })).items.some((row) => row.id !== id),
+    [view, id],
   ).value;
-  return found?.some((row) => row.id !== id) ? (
+  return hasOthers ? (
     <div class="buttons">
       <a class="button" href={inboxPath(filter)}>
         <Icon name="search" />

@@ -37,13 +37,13 @@ export function ListRow({ row, path, day, terms, isNew, current, selected, actio
   function onShiftClick(event: MouseEvent): void {
     if (!event.shiftKey) return;
     event.preventDefault();
-    getSelection()?.removeAllRanges();
     actions.select(row, true);
   }
 
   return (
     <li>
       {day && <h2 class="day">{day}</h2>}
+      {/* biome-ignore lint/a11y/noStaticElementInteractions: it only keeps Shift from moving the focus and selecting text. */}
       <div
         class="row"
         data-id={row.id}
@@ -51,6 +51,7 @@ export function ListRow({ row, path, day, terms, isNew, current, selected, actio
         data-state={item.state}
         data-new={isNew || undefined}
         data-current={current || selected || undefined}
+        onMouseDown={(event) => event.shiftKey && event.preventDefault()}
         onPointerDown={(event) => selected === undefined && trackSwipe(event, event.currentTarget, swipes)}
       >
         <div class="row-behind">
