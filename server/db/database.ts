@@ -31,6 +31,11 @@ export interface Transaction extends Reader {
 interface WriteOptions {
   /** False for bookkeeping that may be lost in a power cut, and so need not wait for the disk. */
   durable?: boolean;
+  /**
+   * For work that may rewrite a whole table. It gets no savepoint, for which SQLite would keep every changed
+   * page in memory, so its failure also fails the writes that share its commit.
+   */
+  bulk?: boolean;
 }
 
 /** Inside `write`, query through the transaction only: on SQLite the database's own `sql` would wait for ever. */

@@ -37,7 +37,7 @@ const FIND_MIGRATIONS: Record<Reader['dialect'], string> = {
 
 /** Brings the schema up to date in one transaction. As a write, it runs on one server at a time. */
 export function migrate(db: Database, migrations: readonly Migration[]): Promise<void> {
-  return db.write((tx) => applyMigrations(tx, migrations));
+  return db.write((tx) => applyMigrations(tx, migrations), { bulk: true });
 }
 
 export async function applyMigrations(tx: Transaction, migrations: readonly Migration[]): Promise<void> {

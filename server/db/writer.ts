@@ -20,6 +20,7 @@ interface Job {
   run(tx: Transaction): Promise<() => void>;
   fail(error: unknown): void;
   durable: boolean;
+  bulk: boolean;
 }
 
 export function runThrough(sql: Sql): Reader['run'] {
@@ -59,6 +60,10 @@ export function createWriter(
     );
     const deadline = performance.now() + GROUP_MS;
     for (const job of group) {
+      if (job.bulk) {
+        answers.push(await job.run(tx));
+        break;
+      }
       const signalsBefore = signals.length;
       await run('savepoint job');
       try {
@@ -105,13 +110,13 @@ export function createWriter(
   }
 
   return {
-    write: (work, { durable = true } = {}) =>
+    write: (work, { durable = true, bulk = false } = {}) =>
       new Promise((resolve, fail) => {
         const run: Job['run'] = async (tx) => {
           const result = await work(tx);
           return () => resolve(result);
         };
-        waiting.push({ run, fail, durable });
+        waiting.push({ run, fail, durable, bulk });
         draining ??= drain();
       }),
     isWritable: () => writable,

@@ -159,13 +159,10 @@ export async function readyServices(reader: Reader): Promise<string[]> {
 export async function claim(tx: Transaction, want: Want, spacing: Spacing, now: number): Promise<Claim> {
   const { rows } = await selectNext(tx, want);
   const more = rows.length === want.limit;
-  const forsaken = rows.filter(
-    (row) => row.slot && !row.suspended && reasonToPassOver(row, want.service) === 'unwanted',
-  );
-  await giveSlotsBack(
-    tx,
-    forsaken.map((row) => row.id),
-  );
+  const slotsUnused = rows
+    .filter((row) => row.slot && !row.suspended && reasonToPassOver(row, want.service) === 'unwanted')
+    .map((row) => row.id);
+  await giveSlotsBack(tx, slotsUnused);
   for (const [reason, passOver] of Object.entries(PASS_OVER)) {
     const ids = rows.filter((row) => reasonToPassOver(row, want.service) === reason).map((row) => row.id);
     if (ids.length > 0) await passOver(tx, { ids, now });

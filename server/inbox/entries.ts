@@ -69,9 +69,8 @@ export async function writeState(
 /** Has it open in a user's inbox, whether or not she had it. */
 export async function bringBack(tx: Transaction, id: string, userId: number, now: number): Promise<void> {
   const open = { state: 'open', snoozed_until: null, revision: await tx.nextRevision() } as const;
-  const returned_at = raw<
-    number | null
-  >`case when entries.state = 'snoozed' then ${now} else entries.returned_at end`;
+  const returned_at = raw<number | null>`
+    case when entries.state = 'snoozed' then ${now} else entries.returned_at end`;
   await tx.sql
     .insertInto('entries')
     .values({ ...open, notification_id: id, user_id: userId, changed_at: 0 })

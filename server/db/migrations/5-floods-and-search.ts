@@ -17,31 +17,32 @@ function searchOf({ topic, content }: Stored): string {
   return searchText({ ...JSON.parse(content), topic }).replaceAll('\0', '\uFFFD');
 }
 
+/** Every statement names its range of ids, so that neither database reads or sorts the whole table for it. */
 async function rewriteSearch({ sql }: Transaction): Promise<void> {
+  await raw`update users set text_bytes = 0`.execute(sql);
   for (let after = ''; ; ) {
     const { rows } = await raw<Stored>`
       select id, topic, content from notifications
-      where id > ${after} and phase <> 'ended' order by id limit ${raw.lit(BATCH)}`.execute(sql);
+      where id > ${after} and phase <> 'ended' order by id limit ${raw.lit(BATCH)}
+    `.execute(sql);
     const last = rows.at(-1)?.id;
     if (last === undefined) return;
-    // The range keeps PostgreSQL from reading the whole table for each batch, as it may just after a restore.
+    const inBatch = raw`notifications.id > ${after} and notifications.id <= ${last} and phase <> 'ended'`;
+    const fresh = raw.join(rows.map((row) => raw`(${row.id}, ${searchOf(row)})`));
     await raw`
-      with fresh (id, search) as (values ${raw.join(rows.map((row) => raw`(${row.id}, ${searchOf(row)})`))})
-      update notifications set search = fresh.search from fresh
-      where notifications.id = fresh.id and notifications.id > ${after} and notifications.id <= ${last}`.execute(
-      sql,
-    );
+      with fresh (id, search) as (values ${fresh})
+      update notifications set search = fresh.search from fresh where notifications.id = fresh.id and ${inBatch}
+    `.execute(sql);
+    await raw`
+      update users set text_bytes = text_bytes + sent.bytes from (
+        select sender_id, sum(octet_length(content) + octet_length(search)) as bytes
+        from notifications where ${inBatch} group by sender_id
+      ) as sent
+      where sent.sender_id = users.id
+    `.execute(sql);
     after = last;
   }
 }
-
-const RECOUNT_TEXT = `
-  update users set text_bytes = sent.bytes from (
-    select sender_id, sum(octet_length(content) + octet_length(search)) as bytes
-    from notifications where phase <> 'ended' group by sender_id
-  ) as sent
-  where sent.sender_id = users.id
-`;
 
 export const floodsAndSearch: Migration = ({ text, clustered }) => [
   `
@@ -58,5 +59,4 @@ export const floodsAndSearch: Migration = ({ text, clustered }) => [
   create index deliveries_slot on deliveries (slot, status, device_id, id) where slot is not null
   `,
   rewriteSearch,
-  RECOUNT_TEXT,
 ];
