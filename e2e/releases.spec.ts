@@ -11,7 +11,7 @@ for (const { version, file, expected } of RELEASES) {
 
     await page.goto(`${server.url}/#/all`);
     const { notifications } = expected.answers['/api/notifications'];
-    await expect(rows(page)).toContainText(notifications.map(({ title }) => title));
+    await expect(rows(page)).toContainText([...new Set(notifications.map(({ title }) => title))]);
     // The queued change has handled one more than the server knew of.
     const open = notifications.filter(({ state }) => state === 'open').length - 1;
     await expect(page).toHaveTitle(`(${open}) Pushtray`);

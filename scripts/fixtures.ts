@@ -8,7 +8,7 @@ import { VERSION } from '../server/base/version.ts';
 import { CHROMIUM_FLAGS } from '../testing/browser/chromium.ts';
 import { dumpDatabase } from '../testing/browser/dump.ts';
 import { openSignedIn, rows } from '../testing/browser/journeys.ts';
-import { SAMPLES } from '../testing/browser/samples.ts';
+import { FLOOD, SAMPLES } from '../testing/browser/samples.ts';
 import { makeTopic, setPolicy, setRole } from '../testing/household.ts';
 import { root } from '../testing/machine.ts';
 import { need } from '../testing/need.ts';
@@ -29,6 +29,7 @@ const api = server.api(account);
 await api.call('POST', '/api/devices', { subscription: service.subscribe().subscription, name: 'Phone' });
 const ids: string[] = [];
 for (const fields of SAMPLES) ids.push((await api.publish(fields)).id);
+await api.publishMany(5, FLOOD);
 const { attachment } = (await api.call('PUT', '/home/log?filename=log.txt&title=Log&icon=none', 'A file'))
   .json;
 await makeTopic(api, 'crew');

@@ -19,14 +19,16 @@ function ofPush(push: Deliveries['deliveries'][number]): Happening {
   const { status, queuedAt, acceptedAt, receivedAt, attempts } = push;
   const at = receivedAt ?? acceptedAt ?? queuedAt;
   const when = formatPreciseTime(at) + afterTries(attempts);
+  // Before any attempt, nothing can have gone wrong.
+  const floodNote = attempts === 0 ? push.lastError : undefined;
   const detail = {
-    queued: `Waiting since ${when}`,
+    queued: `Waiting since ${when}${floodNote ? `. ${floodNote}` : ''}`,
     accepted: `Accepted by the push service at ${when}`,
     received: `Received at ${when}`,
     failed: 'Not pushed. It reaches the list when the app is next opened.',
-    skipped: push.lastError ?? 'Not pushed, as it no longer needed attention',
+    skipped: floodNote ?? 'Not pushed, as it no longer needed attention',
   }[status];
-  const trouble = status === 'queued' || status === 'failed' ? push.lastError : undefined;
+  const trouble = (status === 'queued' && !floodNote) || status === 'failed' ? push.lastError : undefined;
   return { at, name: `${push.deviceName} · ${push.user}`, detail, trouble };
 }
 

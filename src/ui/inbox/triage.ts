@@ -7,6 +7,8 @@ import { messageOf } from '../kit/use-task.ts';
 import type { Toasts } from '../shell/toasts.ts';
 
 const UNDO_DEPTH = 50;
+/** Saving this many takes long enough for her to doubt her tap. */
+const MANY = 500;
 
 const OUTCOMES: Record<State, string> = {
   open: 'reopened',
@@ -44,7 +46,9 @@ export function createTriage(
 
   async function save(changes: StateChange[] | Promise<StateChange[]>): Promise<StateChange[] | undefined> {
     try {
-      return await history.setStates(await changes);
+      const all = await changes;
+      if (all.length >= MANY) toasts.say(`Saving ${all.length.toLocaleString()} changes…`);
+      return await history.setStates(all);
     } catch (error) {
       toasts.say(`That was not saved. ${messageOf(error)}`);
       return undefined;

@@ -1,10 +1,13 @@
 import { type ReadonlySignal, signal } from '@preact/signals';
 import { coalesce } from '../../../history/coalesce.ts';
+import { isNarrowed } from '../../../history/find.ts';
 import type { History, Page } from '../../../history/history.ts';
 import type { Row } from '../../../history/row.ts';
 import { messageOf } from '../../kit/use-task.ts';
 import { type Filter, inboxPath } from '../../route.ts';
 
+/** About a screenful, which is drawn before the rest of the first page is read. */
+const FIRST_ROWS = 12;
 const PAGE_ROWS = 50;
 /** Beyond this many, scrolling on lets go of the rows at the top. */
 const WINDOW_ROWS = 150;
@@ -15,7 +18,7 @@ interface Rows {
   /** What these rows answer. The same object until another filter's rows replace them. */
   filter?: Filter;
   items: Row[];
-  /** False while a search is still going through older items. */
+  /** False while more of them are being read. */
   complete: boolean;
   hasOlder: boolean;
   hasNewer: boolean;
@@ -75,6 +78,11 @@ export function createFeed(history: Pick<History, 'rows'>): Feed {
       const onProgress = (found: Row[]): void => {
         if (!signal.aborted && found.length > 0) publish(found, { complete: false, hasOlder: false });
       };
+      if (!isNarrowed(filter)) {
+        const first = await history.rows({ ...query, limit: FIRST_ROWS });
+        if (!first.next) return first;
+        onProgress(first.items);
+      }
       return history.rows({ ...query, limit: size, onProgress });
     }
 

@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { isOutOfReach } from '../../../device/contact.ts';
+import { isNarrowed } from '../../../history/find.ts';
 import { useApp } from '../../app.ts';
 import { Button } from '../../kit/button.tsx';
 import { Icon, Mark } from '../../kit/icon.tsx';
@@ -38,11 +39,11 @@ export function ListEnd({ feed }: { feed: Feed }): VNode | null {
       </Empty>
     );
   }
-  if (!complete) return <p class="list-note">Searching older notifications…</p>;
+  if (!complete) return isNarrowed(filter) ? <p class="list-note">Searching older notifications…</p> : null;
   if (status.value.filling) return <p class="list-note">Fetching older notifications…</p>;
   if (items.length > 0 || !counts.value) return null;
 
-  if (filter.search || filter.minPriority || filter.title) {
+  if (isNarrowed(filter)) {
     return (
       <Empty
         picture={<Icon name="search" />}
