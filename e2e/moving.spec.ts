@@ -85,15 +85,16 @@ test('the skip link, the arrow keys and Shift-click reach the rows', async ({ pa
   await expect.poll(() => api.titles('state=open')).toEqual(['Alert 6.', 'Alert 1.', 'Alert 0.']);
 });
 
-for (const [name, viewport] of [
-  ['in landscape', { width: 844, height: 340 }],
-  ['at 200% zoom', { width: 640, height: 360 }],
+for (const [name, viewport, share] of [
+  ['in landscape', { width: 844, height: 340 }, 0.8],
+  ['at 200% zoom', { width: 640, height: 360 }, 0.8],
+  ['at 200% zoom on a phone', { width: 195, height: 400 }, 0.6],
 ]) {
   test(`${name}, the rows get most of the height`, async ({ page, server }) => {
     await page.setViewportSize(viewport);
     await openWith(page, server, [...numbered(9), { title: 'Fire', priority: 5 }]);
     await button(page, 'Not now').click();
     await expect(button(page, 'Urgent 1')).toBeInViewport({ ratio: 1 });
-    expect((await page.locator('.list').boundingBox()).height).toBeGreaterThan(0.8 * viewport.height);
+    expect((await page.locator('.list').boundingBox()).height).toBeGreaterThan(share * viewport.height);
   });
 }

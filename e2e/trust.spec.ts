@@ -27,7 +27,7 @@ test('"All clear" is said only on the word of the server', async ({ page, contex
   for (const meanwhile of [() => {}, () => page.reload()]) {
     await meanwhile();
     await expect(page.getByText(/The server does not answer\. Last checked today, \d/)).toBeVisible();
-    await expect(page.getByText('Nothing open on this device')).toBeVisible();
+    await expect(page.getByText('Nothing here so far')).toBeVisible();
   }
   await server.start();
   await expect(page.getByText('All clear')).toBeVisible();

@@ -43,7 +43,7 @@ export function ToastStack(): VNode {
   const arrival = isKnown && toasts.arrival.value;
   const notice = isKnown && toasts.notice.value;
   return (
-    <div class="toasts">
+    <div class="toasts" data-notice={notice ? true : undefined}>
       <div class="arrival" role="status">
         {arrival && (
           <Toast subject={arrival} onDismiss={toasts.dismissArrival}>

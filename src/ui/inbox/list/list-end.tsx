@@ -67,7 +67,7 @@ export function ListEnd({ feed }: { feed: Feed }): VNode | null {
     return <p class="list-note">Checking with the server…</p>;
   if (hasLapsed || isOutOfReach(status.value)) {
     const text = `There may be more on the server. ${lastChecked(status.value)}`;
-    return <Empty picture={<Icon name="help" />} title="Nothing open on this device" text={text} />;
+    return <Empty picture={<Icon name="help" />} title="Nothing here so far" text={text} />;
   }
   if (counts.value.all === 0) {
     return (

@@ -83,6 +83,11 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
     return shown;
   }
 
+  function glance(): void {
+    const shown = survey();
+    setTimeout(() => attention.see(shown), GLANCE_MS);
+  }
+
   function showNewest(): void {
     steady.release();
     if (rows.hasNewer) feed.show(filter);
@@ -100,11 +105,16 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
     if (!list.drawn) scroller.current?.scrollTo({ top: feed.scrollTop });
   }, [rows]);
   useLayoutEffect(() => {
-    const shown = survey();
-    if (list.drawn) setTimeout(() => attention.see(shown), GLANCE_MS);
-    else attention.see(shown);
+    if (list.drawn) glance();
+    else attention.see(survey());
     list.drawn = true;
   }, [rows, openedId]);
+  // Rows come into view when a toast or a banner goes, too.
+  useLayoutEffect(() => {
+    const resizing = new ResizeObserver(glance);
+    if (scroller.current) resizing.observe(scroller.current);
+    return () => resizing.disconnect();
+  }, [rows]);
   useDocumentEvent('visibilitychange', () => attention.see(survey()));
 
   function onScroll({ currentTarget }: { currentTarget: HTMLElement }): void {
