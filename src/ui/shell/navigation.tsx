@@ -13,6 +13,7 @@ import {
   type View,
   WAITING_PATH,
 } from '../route.ts';
+import { SkipLink } from './skip-link.tsx';
 import './navigation.css';
 
 const VIEW_ICONS: Record<View, IconName> = { open: 'tray', snoozed: 'clock', all: 'all' };
@@ -47,6 +48,7 @@ export function Navigation({ route }: { route: Route }): VNode {
 
   return (
     <nav class="navigation" aria-label="Main">
+      <SkipLink />
       <p class="brand">
         <Mark />
         Pushtray

@@ -6,7 +6,6 @@ import { createFeed, type Feed } from '../inbox/list/feed.ts';
 import { lazy } from '../kit/lazy.tsx';
 import { HOME_PATH, type Route } from '../route.ts';
 import { Navigation } from './navigation.tsx';
-import { SkipLink } from './skip-link.tsx';
 import './shell.css';
 
 const Settings = lazy(async () => (await import('../settings/settings.tsx')).Settings);
@@ -49,7 +48,6 @@ export function Shell(): VNode {
 
   return (
     <div class="shell" data-reading={(route.screen === 'inbox' && route.id !== undefined) || undefined}>
-      <SkipLink />
       <Navigation route={route} />
       <main>{screenFor(route, feed)}</main>
     </div>
