@@ -92,6 +92,25 @@ test('those that differ by an order number stay apart, and are found by their ti
   await expect.poll(() => api.titles('state=open')).toEqual(['Payment failed twice']);
 });
 
+test('a search acts only on the copies that it found, and a selection outlasts its oldest copy', async ({
+  page,
+  server,
+}) => {
+  const api = await openWith(
+    page,
+    server,
+    ['test', 'prod', 'test', 'test'].map((tag) => ({ ...FLOOD, tags: [tag] })),
+  );
+  await page.getByRole('searchbox').fill('-prod');
+  await expect(rows(page)).toHaveText([/×3/]);
+  await button(page, 'Select').click();
+  await rows(page).getByRole('checkbox').check();
+  await api.setState((await api.list()).at(-1).id, 'handled');
+  await expect(rows(page, '×2').getByRole('checkbox')).toBeChecked();
+  await button(page, 'Mark handled').click();
+  await expect.poll(() => api.list('state=open')).toMatchObject([{ tags: ['prod'] }]);
+});
+
 test('a new copy does not take the row from under her finger', async ({ page, server }) => {
   const api = await openWith(page, server, [FLOOD, 'Matters']);
   await button(floodRow(page), 'Mark handled').hover();

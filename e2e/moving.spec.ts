@@ -6,6 +6,15 @@ const tab = (page, name) => page.getByRole('navigation', { name: 'Main' }).getBy
 test('the list keeps its place through a visit to Settings, however far down', async ({ page, server }) => {
   await page.emulateMedia({ reducedMotion: 'reduce' });
   const api = await openWith(page, server, numbered(300));
+  await expect(rows(page)).toHaveCount(50);
+  await scrollList(page, 900);
+  await expect(rows(page).first()).not.toBeInViewport();
+  await tab(page, 'Settings').click();
+  await page.getByRole('heading', { name: 'This device' }).waitFor();
+  await page.goBack();
+  await expect(page.locator('.list .scroller')).toHaveJSProperty('scrollTop', 900);
+  await expect(page.getByRole('button', { name: /\d+ new/ })).toBeHidden();
+
   const oldest = rows(page, 'Alert 0.');
   await expect(async () => {
     await scrollList(page, 1e6);
@@ -19,6 +28,7 @@ test('the list keeps its place through a visit to Settings, however far down', a
     await expect(page).toHaveTitle(`(${301 + index}) Pushtray`);
     await comeBack();
     await expect(oldest).toBeInViewport();
+    await expect(button(page, 'Newest')).toBeVisible();
   }
   await tab(page, 'Settings').click();
   await tab(page, /^All/).click();
@@ -36,6 +46,9 @@ test('a draft outlasts a look at the list, a reload and a share, but not being s
   await tab(page, /^Open/).click();
   await page.goto(`${server.url}/?text=Shared`);
   await expect(page.getByLabel('Message')).toHaveValue('Shared');
+  await page.getByLabel('Message').fill('Shared, and edited');
+  await page.reload();
+  await expect(page.getByLabel('Message')).toHaveValue('Shared, and edited');
   await button(page, 'Send').click();
   await rows(page, 'Shared').waitFor();
 
@@ -83,6 +96,12 @@ test('the skip link, the arrow keys and Shift-click reach the rows', async ({ pa
   await expect(page.getByRole('checkbox', { checked: true })).toHaveCount(4);
   await page.keyboard.press('e');
   await expect.poll(() => api.titles('state=open')).toEqual(['Alert 6.', 'Alert 1.', 'Alert 0.']);
+
+  await rows(page, 'Alert 6.').getByRole('link').click();
+  for (const name of ['Alert 6.', 'Alert 1.', 'Alert 0.']) {
+    await expect(page.getByRole('heading', { name })).toBeFocused();
+    await page.keyboard.press('ArrowDown');
+  }
 });
 
 for (const [name, viewport, share] of [

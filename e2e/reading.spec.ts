@@ -131,6 +131,10 @@ test('search finds what the API finds, says how many, and shows the line with th
   await expect(rows(page)).toHaveText([/step 372 hit a Segfault/]);
   await read(page, 'Build');
   await expect(article(page).locator('mark')).toBeInViewport();
+
+  await api.publish({ title: 'Fenced', body: `\`\`\`\n${log}\n\`\`\``, markdown: true });
+  await read(page, 'Fenced');
+  await expect(article(page).locator('code mark')).toBeInViewport();
 });
 
 test.describe('in Kolkata', () => {

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { loadDatabase } from '../testing/browser/dump.ts';
 import { expect, test } from '../testing/browser/fixtures.ts';
-import { button, openSubscribed, rows, signIn } from '../testing/browser/journeys.ts';
+import { button, openSignedIn, openSubscribed, rows, signIn } from '../testing/browser/journeys.ts';
+import { FLOOD } from '../testing/browser/samples.ts';
 import { RELEASES } from '../testing/releases.ts';
 
 for (const { version, file, expected } of RELEASES) {
@@ -64,3 +65,24 @@ for (const yields of [true, false]) {
     await expect(rows(page)).toHaveText([/Release 4.2/]);
   });
 }
+
+test('an upgrade that an old tab held up is finished once that has closed', async ({
+  page,
+  context,
+  server,
+}) => {
+  await server.api().publishMany(5, FLOOD);
+  const oldTab = await context.newPage();
+  await oldTab.goto(`${server.url}/api/health`);
+  await loadDatabase(
+    oldTab,
+    readFileSync(RELEASES[0].file('indexeddb.json'), 'utf8').replaceAll('"ada"', '"admin"'),
+    'never',
+  );
+  await openSignedIn(page, server);
+  await expect(page.getByText('open in another tab')).toBeVisible();
+  await expect(rows(page, FLOOD.title)).toHaveCount(5);
+  await oldTab.close();
+  await server.api().publish(FLOOD);
+  await expect(rows(page, FLOOD.title)).toHaveText([/×6/]);
+});

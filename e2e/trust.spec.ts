@@ -46,6 +46,19 @@ test('"All clear" is said only on the word of the server', async ({ page, contex
 test.describe('with no worker to keep the app', () => {
   test.use({ serviceWorkers: 'block' });
 
+  test('with no storage either, a server that does not answer is named as the cause', async ({
+    page,
+    server,
+  }) => {
+    await page.addInitScript(() => Object.defineProperty(window, 'indexedDB', { value: undefined }));
+    await openSignedIn(page, server);
+    await page.getByText('Your tray is ready').waitFor();
+    await server.stop();
+    await expect(page.getByText('The server does not answer')).toBeVisible();
+    await server.start();
+    await expect(page.getByText('Your tray is ready')).toBeVisible();
+  });
+
   test('pictures, screens and their contents try again when the server is back', async ({ page, server }) => {
     const api = server.api();
     const form = new FormData();

@@ -13,8 +13,8 @@ export interface Contact {
   answered(): void;
   /** The list is complete as of now. */
   checked(): void;
-  /** Requests may have failed, though nothing is known yet. */
-  interrupted(): void;
+  /** The server is back from an outage that no sync may have met. */
+  restored(): void;
   failed(): void;
   woke(): void;
 }
@@ -34,8 +34,9 @@ export function trackContact({ status, update }: StatusBoard): Contact {
       answered();
       update({ contact: 'answered', checkedAt: Date.now() });
     },
-    interrupted() {
+    restored() {
       wasLost = true;
+      answered();
     },
     failed() {
       wasLost = true;

@@ -95,14 +95,18 @@ export function startDevice(): Device {
     update(await registration.check().catch(async () => ({ push: await registration.guess() })));
   });
 
+  const renew = coalesce(() => renewCatalogue(db, news.tell).catch(noteFailure));
+
   const syncHistory = (): Promise<void> =>
     sync(db, {
       exchange: (body) => request('POST', 'api/sync', body),
       onStored({ arrived, changed, filling }) {
-        const hasRecovered = changed && status().storage !== 'ok';
+        // A full disk may still take an answer that holds nothing.
+        const hasRecovered = status().storage === 'unavailable' || (changed && status().storage === 'full');
         contact.answered();
         update({ filling, ...(hasRecovered && { storage: 'ok' }) });
         if (changed) news.tell({ arrived });
+        if (hasRecovered) void renew();
       },
     });
 
@@ -116,8 +120,8 @@ export function startDevice(): Device {
       contact.checked();
     } catch (error) {
       noteFailure(error);
-      // Where storage fails, the list is read from the server, and says so itself if that fails too.
-      if (error instanceof StorageError) contact.answered();
+      // Where storage fails, the list is read from the server, and so is current if that answers.
+      if (error instanceof StorageError) await request('GET', 'api/me').then(contact.checked, noteFailure);
       update({ filling: false });
       if (status().storage !== 'ok') news.tell();
       if (isOutOfReach(status())) retry = setTimeout(syncNow, RETRY_MS);
@@ -147,7 +151,7 @@ export function startDevice(): Device {
   const setLive = followLive(db.name, {
     onChange: afterBurst(syncNow),
     onQuiet: () => status().contact === 'answered' && contact.checked(),
-    onLost: contact.interrupted,
+    onRestored: contact.restored,
   });
   watchStatus(({ account }) => setLive(account === 'signed-in'));
   otherTabs.addEventListener('message', start);
@@ -165,7 +169,7 @@ export function startDevice(): Device {
     () => {},
   );
   void start().then(() => Promise.allSettled([tidy(), purgeDeleted(db)]));
-  renewCatalogue(db, news.tell).catch(noteFailure);
+  void renew();
 
   return {
     history,

@@ -19,7 +19,8 @@ interface Listeners {
   onChange(): void;
   /** The server is there, and has nothing new. */
   onQuiet(): void;
-  onLost(): void;
+  /** The stream is back after it was lost. */
+  onRestored(): void;
 }
 
 /**
@@ -28,7 +29,7 @@ interface Listeners {
  */
 export function followLive(
   name: string,
-  { onChange, onQuiet, onLost }: Listeners,
+  { onChange, onQuiet, onRestored }: Listeners,
 ): (signedIn: boolean) => void {
   let isSignedIn = false;
   let isLeader = false;
@@ -40,13 +41,13 @@ export function followLive(
     const own = new AbortController();
     connection = own;
     await listen(own.signal, (event) => {
+      if (pauseMs > FIRST_PAUSE_MS) onRestored();
       pauseMs = FIRST_PAUSE_MS;
       if (event === 'ping') onQuiet();
       else onChange();
     }).catch(() => {});
     if (connection !== own) return;
     connection = undefined;
-    onLost();
     onChange();
     retry = setTimeout(update, pauseMs * (0.5 + Math.random()));
     pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS);

@@ -43,7 +43,7 @@ export interface News {
 export interface Store {
   /** Each item by itself. */
   read(query?: ListQuery): Promise<Page>;
-  /** A row is found if any of its copies is. */
+  /** With copies folded. */
   rows(query: Query): Promise<Page<Row>>;
   /** How many items a query finds; nothing if they are too many to count. */
   count(query: Query): Promise<number | undefined>;

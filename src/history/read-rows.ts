@@ -17,6 +17,7 @@ function rowOfFold(fold: Fold, item: Item, position = positionOf(item)): Row {
   const [{ key, oldest, newest, priorities, returned, returnedAt }, count] = [fold, sizeOf(fold)];
   return {
     id: idAt(oldest),
+    key,
     item,
     position,
     priority: (priorities.findLastIndex((many) => many > 0) + 1) as Priority,
@@ -70,26 +71,52 @@ async function listRows(
   return [...folded, ...handled.map(rowOfOne)].sort((a, b) => (a.position < b.position ? 1 : -1));
 }
 
+/** A row that is found holds only the copies that are, so that she acts on nothing that she has left out. */
+function narrow(row: Row, copies: Copies, found: string[]): Row {
+  if (found.length === copies.count) return row;
+  const [oldest = '', newest = ''] = [found[0], found.at(-1)];
+  const some = { ...copies, count: found.length, oldest, newest, ids: found.map(idAt) };
+  return { ...row, copies: found.length > 1 ? some : undefined };
+}
+
+/** By their ids. */
+async function allPositions(db: Database, query: Query): Promise<Map<string, string>> {
+  const all = new Map<string, string>();
+  for await (const positions of findMatches(db, query))
+    for (const position of positions) all.set(idAt(position), position);
+  return all;
+}
+
 /** Each row stands at, and shows, the newest of its copies that was found. */
 async function findRows(db: Database, query: Query, count: number): Promise<Row[]> {
   const { before = '\uffff', onProgress } = query;
   const rows: Row[] = [];
-  const onEarlierPages = new Set<string>();
   const accountedFor = new Set<string>();
+  // It takes a whole search, which only a row of copies needs.
+  let matches: Map<string, string> | undefined;
+
+  async function add(row: Row): Promise<void> {
+    const { copies } = row;
+    if (!copies) return void rows.push(row);
+    matches ??= await allPositions(db, query);
+    const held = await readIds(db, row);
+    for (const id of held) accountedFor.add(id);
+    const found = held.flatMap((id) => matches?.get(id) ?? []);
+    if ((found.at(-1) ?? before) < before) rows.push(narrow(row, copies, found));
+  }
+
   for await (const positions of findMatches(db, query)) {
-    for (const position of positions) if (position >= before) onEarlierPages.add(idAt(position));
-    const ids = positions.map(idAt).filter((id) => !onEarlierPages.has(id) && !accountedFor.has(id));
-    if (ids.length === 0) continue;
-    await db.run('readonly', async (tx) => {
-      const isFolded = await hasFolds(tx);
-      for (const id of ids) {
-        const row = rows.length < count && !accountedFor.has(id) && (await rowAt(tx, id, isFolded));
-        if (!row) continue;
-        const held = row.copies ? await idsOfCopies(tx, row.copies) : [id];
-        for (const copy of held) accountedFor.add(copy);
-        if (!held.some((copy) => onEarlierPages.has(copy))) rows.push(row);
-      }
-    });
+    let ids = positions.filter((position) => position < before).map(idAt);
+    while (rows.length < count) {
+      ids = ids.filter((id) => !accountedFor.has(id));
+      if (ids.length === 0) break;
+      const next = ids.splice(0, count - rows.length);
+      const read = await db.run('readonly', async (tx) => {
+        const isFolded = await hasFolds(tx);
+        return Promise.all(next.map((id) => rowAt(tx, id, isFolded)));
+      });
+      for (const row of read) if (row && !accountedFor.has(row.item.id)) await add(row);
+    }
     if (rows.length === count) break;
     onProgress?.([...rows]);
   }
@@ -109,5 +136,8 @@ export function readRow(db: Database, id: string): Promise<Row | undefined> {
 }
 
 export async function readIds(db: Database, { item, copies }: Row): Promise<string[]> {
-  return copies ? db.run('readonly', (tx) => idsOfCopies(tx, copies)) : [item.id];
+  if (!copies) return [item.id];
+  const present = await db.run('readonly', (tx) => idsOfCopies(tx, copies));
+  const found = new Set(copies.ids ?? present);
+  return present.filter((id) => found.has(id));
 }

@@ -8,12 +8,16 @@ export interface Copies {
   /** Positions. */
   oldest: string;
   newest: string;
+  /** Where a search has found only some of the fold. */
+  ids?: string[];
 }
 
 /** One line of a list: an item, and its copies if it has any. */
 export interface Row {
   /** That of its oldest item, so that it stays the same while more copies come. */
   id: string;
+  /** That of its fold, which stays the same when copies go too; or else its id. */
+  key: string;
   item: Item;
   /** Where it stands in its list. */
   position: string;
@@ -28,6 +32,7 @@ export function rowOfOne(item: Item): Row {
   const { id, priority, state, returnedAt } = item;
   return {
     id,
+    key: id,
     item,
     position: positionOf(item),
     priority,

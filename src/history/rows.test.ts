@@ -54,13 +54,13 @@ function rowsOf(items, { view, topic, title, minPriority = 1, search = '' }) {
   const rows = [...new Set(found.map(likeness))].map((key) => {
     const copies = listed.filter((item) => likeness(item) === key);
     const priority = Math.max(...copies.map((item) => item.priority));
-    const shown = found.find((item) => likeness(item) === key).id;
+    const ids = found.filter((item) => likeness(item) === key).map(({ id }) => id);
     return {
       id: copies.at(-1).id,
-      shown,
+      shown: ids[0],
       priority,
-      count: copies.length,
-      ids: copies.map(({ id }) => id).reverse(),
+      count: ids.length,
+      ids: ids.toReversed(),
     };
   });
   return { rows, count: found.length };

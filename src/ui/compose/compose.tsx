@@ -10,7 +10,7 @@ import { Choice, Field, Form, type FormValues, VERBATIM } from '../kit/form.tsx'
 import { Card, Screen } from '../kit/screen.tsx';
 import { useResource } from '../kit/use-resource.ts';
 import { HOME_PATH } from '../route.ts';
-import { type Fields, readDraft, saveDraft } from './draft.ts';
+import { type Fields, openDraft } from './draft.ts';
 
 const FIELDS = ['title', 'body', 'url', 'priority'];
 
@@ -28,22 +28,17 @@ async function isNewTopic(typed: string): Promise<boolean> {
 /** Also where another app's share arrives. Nothing is sent until she presses the button. */
 export function Compose(shared: { title?: string; body?: string; url?: string }): VNode {
   const { router, status, toasts } = useApp();
-  const { user } = status.peek();
-  const isShare = Object.values(shared).some(Boolean);
-  const [draft, setDraft] = useState<Fields>(() => (isShare ? shared : readDraft(user)));
-  const { title, body, url, topic, priority = '3' } = draft;
-  const isEdited = useRef(!isShare);
+  const draft = openDraft(status.peek().user, shared);
+  const [{ title, body, url, topic, priority = '3' }, setTyped] = useState(draft.read);
   const topics = useResource<Topics>('api/topics').value?.topics ?? [];
   const [bodyId, topicsId] = [useId(), useId()];
   const attempt = useRef({ fields: '', key: '' });
   const [unconfirmed, setUnconfirmed] = useState<Fields>();
 
-  /** A share takes the place of her draft only once she types in it. */
   function keep(value: FormValues): void {
     const fields = Object.fromEntries([...FIELDS, 'topic'].map((name) => [name, value(name)]));
-    isEdited.current = true;
-    setDraft(fields);
-    saveDraft(user, fields);
+    setTyped(fields);
+    draft.save(fields);
   }
 
   async function submit(value: FormValues): Promise<void> {
@@ -64,7 +59,7 @@ export function Compose(shared: { title?: string; body?: string; url?: string })
     await request('POST', 'api/notifications', fields, {
       headers: { 'idempotency-key': attempt.current.key },
     });
-    if (isEdited.current) saveDraft(user, {});
+    draft.discard();
     toasts.say('Sent');
     router.replace(HOME_PATH);
   }

@@ -2,12 +2,22 @@ import { preferences } from '../kit/preferences.ts';
 
 export type Fields = Record<string, string | undefined>;
 
-/** What she was writing. It is hers alone, should another account sign in on this device. */
-export function readDraft(user: string | undefined): Fields {
-  const draft: { user?: string; fields?: Fields } = JSON.parse(preferences.get('draft') || '{}');
-  return (draft.user === user && draft.fields) || {};
+export interface Draft {
+  read(): Fields;
+  save(fields: Fields): void;
+  discard(): void;
 }
 
-export function saveDraft(user: string | undefined, fields: Fields): void {
-  preferences.set('draft', JSON.stringify({ user, fields }));
+/** What she was writing, or has made of what another app shared. Neither touches the other, and no other account sees them. */
+export function openDraft(user: string | undefined, shared: Fields): Draft {
+  const name = Object.values(shared).some(Boolean) ? 'share-draft' : 'draft';
+  const origin = JSON.stringify([user, shared]);
+  return {
+    read() {
+      const saved: { origin?: string; fields?: Fields } = JSON.parse(preferences.get(name) || '{}');
+      return (saved.origin === origin && saved.fields) || shared;
+    },
+    save: (fields) => preferences.set(name, JSON.stringify({ origin, fields })),
+    discard: () => preferences.set(name, ''),
+  };
 }

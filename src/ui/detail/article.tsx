@@ -134,7 +134,8 @@ export function Article({ row, filter, latestPath, onDone }: ArticleProps): VNod
           Replaced by a later one <Icon name="forward" />
         </a>
       )}
-      {body && (item.markdown ? <Markdown text={body} /> : <PlainText text={body} terms={terms} />)}
+      {body &&
+        (item.markdown ? <Markdown text={body} terms={terms} /> : <PlainText text={body} terms={terms} />)}
       {item.partial && <p class="note">This is a preview. The rest comes with the next connection.</p>}
       <Picture item={item} />
       <Actions item={item} onDone={onDone} />

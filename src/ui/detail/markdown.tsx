@@ -2,6 +2,8 @@ import { micromark } from 'micromark';
 import { gfm, gfmHtml } from 'micromark-extension-gfm';
 import type { VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { showFirstMark } from '../inbox/marked.tsx';
+import { findMatches } from '../inbox/matches.ts';
 import { useRetry } from '../kit/use-retry.ts';
 
 /** The parser's time grows fast with deep nesting and long runs of marks, which no real text has. */
@@ -51,14 +53,29 @@ function render(text: string, into: HTMLElement, onBroken: () => void): void {
   }
 }
 
-export function Markdown({ text }: { text: string }): VNode {
+function markMatches(within: HTMLElement, terms: string[]): void {
+  const nodes = [within, ...within.querySelectorAll('*')].flatMap(({ childNodes }) => [...childNodes]);
+  for (const node of nodes.filter((one) => one instanceof Text)) {
+    for (const [start, end] of findMatches(node.data, terms).reverse()) {
+      const match = new Range();
+      match.setStart(node, start);
+      match.setEnd(node, end);
+      match.surroundContents(document.createElement('mark'));
+    }
+  }
+}
+
+export function Markdown({ text, terms }: { text: string; terms: string[] }): VNode {
   const element = useRef<HTMLDivElement>(null);
   const [hasBroken, setBroken] = useState(false);
   function draw(): void {
     setBroken(false);
-    if (element.current) render(text, element.current, () => setBroken(true));
+    if (!element.current) return;
+    render(text, element.current, () => setBroken(true));
+    markMatches(element.current, terms);
+    showFirstMark(element.current);
   }
-  useLayoutEffect(draw, [text]);
+  useLayoutEffect(draw, [text, terms]);
   useRetry(hasBroken, draw);
   return <div ref={element} class="prose" />;
 }

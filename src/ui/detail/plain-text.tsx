@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { findAddresses } from '../inbox/addresses.ts';
-import { Marked, weave } from '../inbox/marked.tsx';
+import { Marked, showFirstMark, weave } from '../inbox/marked.tsx';
 import { Tick } from '../kit/form.tsx';
 import { isLaidOut } from './layout.ts';
 
@@ -18,10 +18,7 @@ export function PlainText({ text, terms }: { text: string; terms: string[] }): V
     );
     return weave(text, findAddresses(text), link, marked);
   }, [text, terms]);
-  useLayoutEffect(
-    () => frame.current?.querySelector('mark')?.scrollIntoView({ block: 'center', inline: 'nearest' }),
-    [terms],
-  );
+  useLayoutEffect(() => showFirstMark(frame.current), [terms]);
 
   const fixed = isFixed ?? isLaidOut(text);
   return (

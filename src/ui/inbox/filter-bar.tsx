@@ -67,8 +67,9 @@ export function FilterBar({ filter, topics }: FilterProps): VNode {
 
   function search(text: string): void {
     const path = inboxPath({ ...filter, search: text });
-    // Back leaves a search in one step, not letter by letter.
-    if (filter.search) router.replace(path);
+    const route = router.route.peek();
+    // Back leaves a search in one step: not letter by letter, nor for a selection that has ended.
+    if (filter.search || ('selecting' in route && route.selecting)) router.replace(path);
     else router.go(path);
   }
 

@@ -28,3 +28,7 @@ export function Marked({ text, terms }: { text: string; terms: string[] }): VNod
     </>
   );
 }
+
+export function showFirstMark(within: HTMLElement | null): void {
+  within?.querySelector('mark')?.scrollIntoView({ block: 'center', inline: 'nearest' });
+}

@@ -7,6 +7,7 @@ it.each([
   ['It can’t', "can't", ['can’t']],
   ['😀 Order\n  5282', '"order 5282"', ['Order\n  5282']],
   ['ﾃﾞｨｽｸが一杯', 'ディスク', ['ﾃﾞｨｽｸ']],
+  ['한글.txt'.normalize('NFD'), '한', ['한'.normalize('NFD')]],
   ['overlapping', 'overlap lapping -over', ['overlapping']],
 ])('marks, in %s as it was sent, what %s finds', (text, search, marked) => {
   expect(findMatches(text, searchTerms(search).wanted).map((span) => text.slice(...span))).toEqual(marked);
@@ -14,7 +15,7 @@ it.each([
 
 it.each([
   [{ body: 'one\r\ntwo needle\r\nthree' }, /^two needle\s?$/],
-  [{ body: `${'😀'.repeat(90)}needle` }, /^…(😀){40}needle$/u],
+  [{ body: `${'😀'.repeat(90)}needle` }, /^…(😀){20}needle$/u],
   [{ body: 'a\n- **needle** b', markdown: true }, /^• needle b$/],
   [{ body: '[link](https://a.org/needle)', markdown: true }, /a\.org\/needle/],
   [{ file: { name: 'needle.pdf' } }, /^needle\.pdf$/],

@@ -7,8 +7,11 @@ import { PREVIEW_LENGTH } from './wording.ts';
 
 /** As much as may stand before a match, for it still to be in view on a phone. */
 const LEAD = 40;
+/** Chinese, Japanese, Korean and emoji take twice the room. */
+const WIDE = /[\u1100-\u11ff\u2e80-\uffff]/;
+const roomFor = (text: string): number => (WIDE.test(text) ? LEAD / 2 : LEAD);
 /** What search takes for one character. */
-const PIECE = /\s+|.[\p{M}\uff9e\uff9f]*/gsu;
+const PIECE = /\s+|.[\p{M}\uff9e\uff9f\u1160-\u11ff]*/gsu;
 
 /** In order, and none overlapping. */
 export function findMatches(text: string, terms: string[]): Span[] {
@@ -42,8 +45,21 @@ function lineAround(text: string, [start, end]: Span): string {
   const lineStart = text.lastIndexOf('\n', start) + 1;
   const lineEnd = `${text}\n`.indexOf('\n', end);
   const lead = [...text.slice(lineStart, start)];
-  const before = lead.length > LEAD ? `…${lead.slice(-LEAD).join('')}` : lead.join('');
+  const most = roomFor(lead.slice(-LEAD).join(''));
+  const before = lead.length > most ? `…${lead.slice(-most).join('')}` : lead.join('');
   return before + text.slice(start, Math.min(lineEnd, start + PREVIEW_LENGTH));
+}
+
+/** Finding where a match stands is slow, so it is done in the one line, unless a phrase runs over several. */
+function firstLineWith(text: string, terms: string[]): string | undefined {
+  const matches = (part: string): boolean => {
+    const plain = searchable(part);
+    return terms.some((term) => plain.includes(term));
+  };
+  if (terms.length === 0 || !matches(text)) return undefined;
+  const part = text.split('\n').find(matches) ?? text;
+  const [match] = findMatches(part, terms);
+  return match && lineAround(part, match);
 }
 
 /** The line that shows why an item was found, where its row would not show that anyway. */
@@ -51,12 +67,12 @@ export function matchingLine(
   { title, body, markdown, file, tags }: Item,
   terms: string[],
 ): string | undefined {
-  const headline = searchable((title.trim() || body.trimStart()).slice(0, LEAD));
+  const opening = title.trim() || body.trimStart();
+  const headline = searchable(opening.slice(0, roomFor(opening.slice(0, LEAD))));
   const unshown = terms.filter((term) => !headline.includes(term));
   for (const text of [body, file?.name ?? '', tags.join(', '), title]) {
-    const [match] = findMatches(text, unshown);
-    if (!match) continue;
-    const line = lineAround(text, match);
+    const line = firstLineWith(text, unshown);
+    if (!line) continue;
     const plain = openingOf({ body: line, markdown: markdown && text === body }, line.length);
     // The match may be in a link's address, which goes with Markdown's marks.
     return findMatches(plain, unshown).length > 0 ? plain : line;

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { Dialog } from '../kit/dialog.tsx';
 import { useDocumentEvent } from '../kit/use-event.ts';
+import { isWide } from '../kit/wide.ts';
 
 const SHORTCUTS = {
   j: 'Next',
@@ -28,8 +29,11 @@ function isShortcut(key: string): key is Key {
 export function useShortcuts(commands: Record<Key, () => void>): void {
   useDocumentEvent('keydown', (event) => {
     const { target } = event;
-    // In an opened notification, the arrows scroll.
-    const isReading = target instanceof Element && target.closest('[aria-label=Notification]') !== null;
+    // In an opened notification the arrows scroll, unless it has just opened beside the list.
+    const isReading =
+      target instanceof Element &&
+      target.closest('[aria-label=Notification]') !== null &&
+      !(isWide.value && target.matches('h1'));
     const key = (!isReading && ARROWS[event.key]) || event.key;
     // Some layouts need AltGr, which is reported as Ctrl and Alt, to type # or /.
     const modified = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState('AltGraph');

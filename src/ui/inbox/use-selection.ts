@@ -16,7 +16,7 @@ export interface Scene {
 }
 
 export interface Selection {
-  /** By their ids, as they were when she ticked them. Absent unless she is selecting. */
+  /** By their keys, as they were when she ticked them. Absent unless she is selecting. */
   chosen?: ReadonlyMap<string, Row>;
   start(): void;
   end(): void;
@@ -55,19 +55,19 @@ export function useSelection({ filter, rows, openedId, opened, selecting }: Scen
         rows.findIndex(({ id }) => id === row.id),
       ];
       const range = isRange && from >= 0 ? rows.slice(Math.min(from, to), Math.max(from, to) + 1) : [row];
-      const isTicked = chosen.has(row.id);
+      const isTicked = chosen.has(row.key);
       for (const one of range) {
-        if (isTicked) chosen.delete(one.id);
-        else chosen.set(one.id, one);
+        if (isTicked) chosen.delete(one.key);
+        else chosen.set(one.key, one);
       }
       selection.lastId = row.id;
     },
     /** The rows that are drawn are ticked at once. Reading the rest takes a while, and must undo nothing that she does. */
     async addAll() {
-      const [{ chosen }, drawn] = [start(), new Set(rows.map(({ id }) => id))];
-      for (const row of rows) chosen.set(row.id, row);
+      const [{ chosen }, drawn] = [start(), new Set(rows.map(({ key }) => key))];
+      for (const row of rows) chosen.set(row.key, row);
       for await (const row of readAll((paging) => history.rows({ ...filter, ...paging })))
-        if (!drawn.has(row.id)) chosen.set(row.id, row);
+        if (!drawn.has(row.key)) chosen.set(row.key, row);
       redraw({});
     },
   };

@@ -1,4 +1,4 @@
-type Name = 'dismissed-install' | 'dismissed-push-state' | 'draft' | 'newest-seen';
+type Name = 'dismissed-install' | 'dismissed-push-state' | 'draft' | 'newest-seen' | 'share-draft';
 
 /** Small things remembered on this device. Where storage is barred or full, they are just forgotten. */
 export const preferences = {
@@ -17,6 +17,7 @@ export const preferences = {
   clear(): void {
     preferences.set('dismissed-push-state', '');
     preferences.set('draft', '');
+    preferences.set('share-draft', '');
     preferences.set('newest-seen', '');
   },
 };

@@ -18,7 +18,8 @@ const SignInForm = lazy(async () => (await import('../sign-in/sign-in-form.tsx')
 
 const STORAGE_TROUBLE = {
   full: 'This device’s storage is full. Nothing is lost, but until you free some, the list needs a connection.',
-  unavailable: 'This browser is not letting Pushtray store anything, so the list needs a connection.',
+  unavailable:
+    'This browser is not letting Pushtray store anything, so the list needs a connection. If an older Pushtray is open in another tab, close that.',
 };
 
 interface BannerProps {

@@ -21,7 +21,7 @@ function screenFor(route: Route, feed: Feed): VNode | undefined {
     case 'settings':
       return <Settings section={route.section} />;
     case 'compose':
-      return <Compose title={route.title} body={route.body} url={route.url} />;
+      return <Compose key={JSON.stringify(route)} title={route.title} body={route.body} url={route.url} />;
     case 'guide':
       return <Guide />;
     case 'first-alerts':

@@ -38,8 +38,8 @@ export interface Feed {
   showOlder(): void;
   showNewer(): void;
   stop(): void;
-  /** Where the list was scrolled to. */
-  scrollTop: number;
+  /** Where the list was scrolled to, and the highest position that has been on the screen. */
+  place: { scrollTop: number; newestShown: string };
   /** Says which rows must keep their place for now, though a new copy would take them to the top. */
   isHeld(row: Row): boolean;
 }
@@ -67,7 +67,7 @@ export function createFeed(history: Pick<History, 'rows'>): Feed {
       return earlier && looksOf(earlier) === looksOf(row) ? earlier : row;
     });
     kept.sort((a, b) => (a.position < b.position ? 1 : -1));
-    if (rows.value.filter !== filter) feed.scrollTop = 0;
+    if (rows.value.filter !== filter) feed.place = { scrollTop: 0, newestShown: '' };
     rows.value = { filter, items: kept, hasNewer: starts.length > 0, ...rest };
   }
 
@@ -127,7 +127,7 @@ export function createFeed(history: Pick<History, 'rows'>): Feed {
   const feed: Feed = {
     rows,
     reload,
-    scrollTop: 0,
+    place: { scrollTop: 0, newestShown: '' },
     isHeld: () => false,
     follow(next: Filter): void {
       const isSame = rows.value.filter === filter && inboxPath(filter) === inboxPath(next);

@@ -61,10 +61,9 @@ export function ListEnd({ feed }: { feed: Feed }): VNode | null {
     return <Empty picture={<Icon name="clock" />} title="Nothing snoozed" text={text} />;
   }
   // That nothing is open can be said only on the server's word.
-  const { account, contact, storage } = status.value;
+  const { account, contact } = status.value;
   const hasLapsed = account === 'expired' || account === 'ended';
-  if (contact === 'checking' && storage === 'ok' && !hasLapsed)
-    return <p class="list-note">Checking with the server…</p>;
+  if (contact === 'checking' && !hasLapsed) return <p class="list-note">Checking with the server…</p>;
   if (hasLapsed || isOutOfReach(status.value)) {
     const text = `There may be more on the server. ${lastChecked(status.value)}`;
     return <Empty picture={<Icon name="help" />} title="Nothing here so far" text={text} />;

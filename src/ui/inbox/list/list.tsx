@@ -63,7 +63,7 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
   const steady = useMemo(createSteadyScroll, []);
   const [missed, setMissed] = useState(0);
   const [topDay, setTopDay] = useState<string>();
-  const list = useMemo(() => ({ drawn: false, newestShown: '', onScreen: [] as Row[] }), [rows.filter]);
+  const list = useMemo(() => ({ drawn: false, onScreen: [] as Row[] }), [rows.filter]);
   const terms = useMemo(() => searchTerms(rows.filter?.search ?? '').wanted, [rows.filter]);
   feed.isHeld = (row) => steady.isAiming() && list.onScreen.includes(row);
 
@@ -78,8 +78,8 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
     const [first] = shown;
     list.onScreen = shown;
     if (first) setTopDay(dayOf(first));
-    if (first && first.position > list.newestShown) list.newestShown = first.position;
-    setMissed(first ? items.filter(({ position }) => position > list.newestShown).length : 0);
+    if (first && first.position > feed.place.newestShown) feed.place.newestShown = first.position;
+    setMissed(first ? items.filter(({ position }) => position > feed.place.newestShown).length : 0);
     return shown;
   }
 
@@ -102,7 +102,7 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
   );
   useLayoutEffect(() => {
     for (const restore of restorers) restore();
-    if (!list.drawn) scroller.current?.scrollTo({ top: feed.scrollTop });
+    if (!list.drawn) scroller.current?.scrollTo({ top: feed.place.scrollTop });
   }, [rows]);
   useLayoutEffect(() => {
     if (list.drawn) glance();
@@ -118,7 +118,7 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
   useDocumentEvent('visibilitychange', () => attention.see(survey()));
 
   function onScroll({ currentTarget }: { currentTarget: HTMLElement }): void {
-    feed.scrollTop = currentTarget.scrollTop;
+    feed.place.scrollTop = currentTarget.scrollTop;
     if (currentTarget.scrollTop === 0) currentTarget.style.removeProperty('--reach');
     attention.see(survey());
   }
@@ -157,7 +157,7 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
                   terms={terms}
                   isNew={attention.isNew(row)}
                   current={row.id === openedId}
-                  selected={selection?.has(row.id)}
+                  selected={selection?.has(row.key)}
                   actions={actions}
                 />
               );
