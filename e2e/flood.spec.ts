@@ -25,7 +25,7 @@ test('one error sent 2,000 times among 20 that matter is 21 rows, and one tap ha
     await api.publishMany(100, FLOOD);
   }
   await openSignedIn(page, server);
-  await expect(floodRow(page)).toHaveText([/×2,000.*\d:\d\d.* – \d+:\d\d/]);
+  await expect(floodRow(page)).toHaveText([/×2,000.*\d:\d\d.*–\s\d+:\d\d/]);
   await expect(rows(page)).toHaveCount(21);
 
   await button(floodRow(page), 'Mark handled').click();

@@ -39,7 +39,8 @@ const escalating = await api.publish({ title: 'Escalating', topic: 'crew', key: 
 await api.publish({ title: 'Recovered', topic: 'crew', key: 'b', resolved: true });
 await server.api().setState((await api.publish({ title: 'Shared', topic: 'crew' })).id, 'handled');
 await server.cli(['user', 'mail', 'ada', 'ada@example.com']);
-await until(async () => (await api.get('/api/metrics')).text.includes('queue_depth 0\n'));
+// The flood's last copy is waiting for its minute.
+await until(async () => (await api.get('/api/metrics')).text.includes('queue_depth 1\n'));
 const [handled = '', snoozed = '', deleted = ''] = ids;
 await api.setState(handled, 'handled');
 await api.setState(snoozed, 'snoozed', iso(Date.now() + DAY));

@@ -6,11 +6,15 @@ type Moment = Date | string | number;
 // Making a formatter costs far more than using one, and a list formats a time per row.
 const formatters = new Map<string, Intl.DateTimeFormat>();
 
-function format(moment: Moment, options: Intl.DateTimeFormatOptions): string {
+function formatterFor(options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat {
   const key = JSON.stringify(options);
   const formatter = formatters.get(key) ?? new Intl.DateTimeFormat(undefined, options);
   formatters.set(key, formatter);
-  return formatter.format(new Date(moment));
+  return formatter;
+}
+
+function format(moment: Moment, options: Intl.DateTimeFormatOptions): string {
+  return formatterFor(options).format(new Date(moment));
 }
 
 /** Midnights between two moments. Rounded, as a day can have 23 or 25 hours. */
@@ -44,6 +48,13 @@ export function formatMoment(moment: Moment): string {
 /** The time alone if it is on the same day as `since`. */
 export function formatLater(moment: Moment, since: Moment): string {
   return daysBetween(since, moment) === 0 ? formatTime(moment) : formatMoment(moment);
+}
+
+/** From a first time to a last, as `formatLater` writes them; with seconds where the minutes are the same. */
+export function formatSpan(first: number, last: number, since: Moment): string {
+  const [from, to] = [formatLater(first, since), formatLater(last, since)];
+  const needsSeconds = from === to && daysBetween(since, last) === 0;
+  return needsSeconds ? formatterFor({ timeStyle: 'medium' }).formatRange(first, last) : `${from} – ${to}`;
 }
 
 const UNITS = Object.entries({ day: DAY, hour: HOUR, minute: MINUTE });

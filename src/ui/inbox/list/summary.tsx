@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { timeAt } from '../../../history/item.ts';
 import type { Row } from '../../../history/row.ts';
 import { Icon } from '../../kit/icon.tsx';
-import { daysBetween, formatLater, formatMoment, formatPreciseTime } from '../../kit/time.ts';
+import { formatLater, formatMoment, formatSpan } from '../../kit/time.ts';
 import { CopiesLabel, Outcome, PriorityLabel, ReturnedLabel, Tags, TopicLabel } from '../labels.tsx';
 import { Marked } from '../marked.tsx';
 import { matchingLine } from '../matches.ts';
@@ -13,12 +13,11 @@ const TAGS_SHOWN = 2;
 
 /** A time that is not on the day of the heading above says so. */
 function Times({ row: { item, copies, position } }: { row: Row }): VNode {
-  const times = copies ? [timeAt(copies.oldest), timeAt(copies.newest)] : [item.createdAt];
-  const texts = times.map((time) => formatLater(time, timeAt(position)));
-  const needsSeconds = texts[0] === texts[1] && daysBetween(item.createdAt, timeAt(position)) === 0;
-  return (
-    <time dateTime={item.createdAt}>{(needsSeconds ? times.map(formatPreciseTime) : texts).join(' – ')}</time>
-  );
+  const day = timeAt(position);
+  const text = copies
+    ? formatSpan(timeAt(copies.oldest), timeAt(copies.newest), day)
+    : formatLater(item.createdAt, day);
+  return <time dateTime={item.createdAt}>{text}</time>;
 }
 
 /** What a row says. `terms` are those searched for. */
