@@ -6,15 +6,11 @@ type Moment = Date | string | number;
 // Making a formatter costs far more than using one, and a list formats a time per row.
 const formatters = new Map<string, Intl.DateTimeFormat>();
 
-function formatterFor(options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat {
+function format(moment: Moment, options: Intl.DateTimeFormatOptions): string {
   const key = JSON.stringify(options);
   const formatter = formatters.get(key) ?? new Intl.DateTimeFormat(undefined, options);
   formatters.set(key, formatter);
-  return formatter;
-}
-
-function format(moment: Moment, options: Intl.DateTimeFormatOptions): string {
-  return formatterFor(options).format(new Date(moment));
+  return formatter.format(new Date(moment));
 }
 
 /** Midnights between two moments. Rounded, as a day can have 23 or 25 hours. */
@@ -54,7 +50,7 @@ export function formatLater(moment: Moment, since: Moment): string {
 export function formatSpan(first: number, last: number, since: Moment): string {
   const [from, to] = [formatLater(first, since), formatLater(last, since)];
   const needsSeconds = from === to && daysBetween(since, last) === 0;
-  return needsSeconds ? formatterFor({ timeStyle: 'medium' }).formatRange(first, last) : `${from} – ${to}`;
+  return (needsSeconds ? [first, last].map(formatPreciseTime) : [from, to]).join(' – ');
 }
 
 const UNITS = Object.entries({ day: DAY, hour: HOUR, minute: MINUTE });
