@@ -1,8 +1,7 @@
 import { expect, test } from '../testing/browser/fixtures.ts';
-import { openSignedIn, rows, signIn, turnOnNotifications } from '../testing/browser/journeys.ts';
+import { button, openSignedIn, rows, signIn, turnOnNotifications } from '../testing/browser/journeys.ts';
 import { makeTopic, setRole, topicsOf } from '../testing/household.ts';
 
-const button = (page, name) => page.getByRole('button', { name, exact: true });
 const confirm = (page, name) => button(page.getByRole('dialog'), name).click();
 
 async function openAt(page, server, hash, account?) {

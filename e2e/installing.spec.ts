@@ -1,6 +1,7 @@
 import { PAGE_HEADER } from '../src/protocol/http.ts';
 import { expect, test } from '../testing/browser/fixtures.ts';
 import {
+  button,
   openSignedIn,
   openSubscribed,
   rows,
@@ -9,7 +10,6 @@ import {
 } from '../testing/browser/journeys.ts';
 import { ANDROID, IPHONE } from '../testing/browser/screens.ts';
 
-const button = (page, name) => page.getByRole('button', { name, exact: true });
 const devices = async (server) => (await server.api().get('/api/devices')).json.devices;
 
 test.describe('in Safari on an iPhone', () => {

@@ -1,10 +1,9 @@
 import AxeBuilder from '@axe-core/playwright';
 import { expect, test } from '../testing/browser/fixtures.ts';
-import { openSignedIn, openSubscribed, rows } from '../testing/browser/journeys.ts';
+import { button, openSignedIn, openSubscribed, rows } from '../testing/browser/journeys.ts';
 import { makeTopic, setPolicy, setRole } from '../testing/household.ts';
 import { handleLinks } from '../testing/programs/smtp.ts';
 
-const button = (page, name) => page.getByRole('button', { name, exact: true });
 const story = (page) => page.locator('.trail').getByRole('listitem');
 
 /** The admin owns the topic ops, and bea reads there. */

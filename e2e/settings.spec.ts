@@ -1,8 +1,6 @@
 import { expect, test } from '../testing/browser/fixtures.ts';
-import { openSignedIn, rows, signIn, turnOnNotifications } from '../testing/browser/journeys.ts';
+import { button, openSignedIn, rows, signIn, turnOnNotifications } from '../testing/browser/journeys.ts';
 import { outputOf } from '../testing/machine.ts';
-
-const button = (page, name) => page.getByRole('button', { name, exact: true });
 
 async function openSection(page, server, section) {
   await openSignedIn(page, server);

@@ -23,6 +23,11 @@ export interface DeviceStatus {
   updateReady: boolean;
 }
 
+/** The history is still here, but sync needs a new sign-in. */
+export function hasLapsed({ account }: DeviceStatus): boolean {
+  return account === 'expired' || account === 'ended';
+}
+
 export interface StatusBoard {
   status(): DeviceStatus;
   update(change: Partial<DeviceStatus>): void;

@@ -1,17 +1,12 @@
 import type { Priority } from '../protocol/notification.ts';
 import { sizeOf } from './catalogue/folds.ts';
-import { type Database, type Fold, readMeta, type Transaction } from './database.ts';
+import type { Database, Fold, Transaction } from './database.ts';
 import { findMatches, isNarrowed } from './find.ts';
 import type { Page, Query } from './history.ts';
 import { type Item, idAt, positionOf } from './item.ts';
 import { copyList, listName, positionIn, rangeOf } from './lists.ts';
-import { itemsIn, PAGE_LENGTH, toPage } from './read.ts';
+import { isCatalogued, itemsIn, PAGE_LENGTH, toPage } from './read.ts';
 import { type Copies, type Row, rowOfOne } from './row.ts';
-
-/** Not while what version 1 stored is being catalogued. Until then, each item is a row. */
-async function hasFolds(tx: Transaction): Promise<boolean> {
-  return (await readMeta(tx, 'outdatedBelow')) === undefined;
-}
 
 function rowOfFold(fold: Fold, item: Item, position = positionOf(item)): Row {
   const [{ key, oldest, newest, priorities, returned, returnedAt }, count] = [fold, sizeOf(fold)];
@@ -62,7 +57,7 @@ async function listRows(
   count: number,
 ): Promise<Row[]> {
   const list = listName(view, topic);
-  if (view === 'handled' || !(await hasFolds(tx)))
+  if (view === 'handled' || !(await isCatalogued(tx)))
     return (await itemsIn(tx, list, before, count)).map(rowOfOne);
   const [folded, handled] = await Promise.all([
     foldsIn(tx, list, before, count),
@@ -112,7 +107,7 @@ async function findRows(db: Database, query: Query, count: number): Promise<Row[
       if (ids.length === 0) break;
       const next = ids.splice(0, count - rows.length);
       const read = await db.run('readonly', async (tx) => {
-        const isFolded = await hasFolds(tx);
+        const isFolded = await isCatalogued(tx);
         return Promise.all(next.map((id) => rowAt(tx, id, isFolded)));
       });
       for (const row of read) if (row && !accountedFor.has(row.item.id)) await add(row);
@@ -132,7 +127,7 @@ export async function readRows(db: Database, query: Query): Promise<Page<Row>> {
 }
 
 export function readRow(db: Database, id: string): Promise<Row | undefined> {
-  return db.run('readonly', async (tx) => rowAt(tx, id, await hasFolds(tx)));
+  return db.run('readonly', async (tx) => rowAt(tx, id, await isCatalogued(tx)));
 }
 
 export async function readIds(db: Database, { item, copies }: Row): Promise<string[]> {

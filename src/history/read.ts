@@ -5,6 +5,11 @@ import { listName, rangeOf } from './lists.ts';
 
 export const PAGE_LENGTH = 50;
 
+/** Not while what version 1 stored is being renewed. Until then, each item is a row. */
+export async function isCatalogued(tx: Transaction): Promise<boolean> {
+  return (await readMeta(tx, 'outdatedBelow')) === undefined;
+}
+
 export async function itemsIn(
   tx: Transaction,
   list: string,
@@ -45,8 +50,8 @@ export function readItem(db: Database, id: string): Promise<Item | undefined> {
 }
 
 export async function readCounts(db: Database): Promise<Counts> {
-  const [lengths = new Map<string, number>(), outdatedBelow] = await db.run('readonly', (tx) =>
-    Promise.all([readMeta(tx, 'lengths'), readMeta(tx, 'outdatedBelow')]),
+  const [lengths = new Map<string, number>(), isCounted] = await db.run('readonly', (tx) =>
+    Promise.all([readMeta(tx, 'lengths'), isCatalogued(tx)]),
   );
   const length = (list: string): number => lengths.get(list) ?? 0;
   const openTopics = [...lengths].filter(([list]) => list.startsWith('open '));
@@ -56,7 +61,7 @@ export async function readCounts(db: Database): Promise<Counts> {
     handled: length('handled'),
     all: length('all'),
     // While they are still being counted, a number would be too low.
-    urgent: outdatedBelow === undefined ? length('urgent') : 0,
+    urgent: isCounted ? length('urgent') : 0,
     openByTopic: new Map(openTopics.map(([list, count]) => [list.slice('open '.length), count])),
   };
 }

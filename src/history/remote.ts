@@ -5,6 +5,7 @@ import type { SyncResponse } from '../protocol/sync.ts';
 import { request } from './api.ts';
 import type { Page, Query, Store } from './history.ts';
 import { blankItem, type Item, idAt, positionOf, undoOf, type View } from './item.ts';
+import { PAGE_LENGTH } from './read.ts';
 import { rowOfOne } from './row.ts';
 
 function toItem(notification: Notification): Item {
@@ -16,7 +17,7 @@ async function list({
   topic = '',
   search = '',
   before = '',
-  limit = 50,
+  limit = PAGE_LENGTH,
   signal,
 }: Query): Promise<Item[]> {
   const state = view === 'all' ? '' : view;
@@ -40,7 +41,7 @@ async function get(id: string): Promise<Item | undefined> {
 }
 
 async function read(query: Query = {}): Promise<Page> {
-  const { minPriority = 1, title, limit = 50 } = query;
+  const { minPriority = 1, title, limit = PAGE_LENGTH } = query;
   const items = await list(query);
   const last = items[limit - 1];
   return {

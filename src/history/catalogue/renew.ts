@@ -1,6 +1,7 @@
 // Version 1 had no folds, and its search knew no topic or file.
 import { type Database, readMeta, writeMeta } from '../database.ts';
 import { edit } from '../edit.ts';
+import { isCatalogued } from '../read.ts';
 import { foldOf } from './folds.ts';
 import { idsIn, rewriteBlock } from './texts.ts';
 
@@ -33,7 +34,7 @@ function renewBlock(db: Database): Promise<boolean> {
  * It goes on where it was cut off, and several tabs can share the work.
  */
 export async function renewCatalogue(db: Database, onDone: () => void): Promise<void> {
-  if ((await db.run('readonly', (tx) => readMeta(tx, 'outdatedBelow'))) === undefined) return;
+  if (await db.run('readonly', isCatalogued)) return;
   while (await renewBlock(db));
   onDone();
 }

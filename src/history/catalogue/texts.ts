@@ -106,7 +106,7 @@ export async function editTexts(tx: Transaction<'readwrite'>): Promise<TextEdito
   };
 }
 
-export interface Wanted {
+interface Wanted {
   terms: Terms;
   topic: string | undefined;
   title: string | undefined;

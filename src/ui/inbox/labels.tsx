@@ -4,6 +4,7 @@ import type { Row } from '../../history/row.ts';
 import { useApp } from '../app.ts';
 import { Icon } from '../kit/icon.tsx';
 import { formatLater } from '../kit/time.ts';
+import { isInbox } from '../topics/roles.ts';
 import { Marked } from './marked.tsx';
 import { usePicture } from './picture.ts';
 import { PRIORITY_NAMES, topicName } from './wording.ts';
@@ -20,7 +21,7 @@ export function topicColor(topic: string): Record<string, number> {
 
 export function Avatar({ item }: { item: Item }): VNode {
   const icon = usePicture(item.icon);
-  const personal = item.topic.startsWith('@');
+  const personal = isInbox(item.topic);
   const initial = personal ? (
     <Icon name="user" />
   ) : (
@@ -37,7 +38,7 @@ export function TopicLabel({ topic, terms = [] }: { topic: string; terms?: strin
   const { user } = useApp().status.peek();
   return (
     <span class="topic-label" style={topicColor(topic)}>
-      {topic.startsWith('@') ? topicName(topic, user) : <Marked text={topic} terms={terms} />}
+      {isInbox(topic) ? topicName(topic, user) : <Marked text={topic} terms={terms} />}
     </span>
   );
 }

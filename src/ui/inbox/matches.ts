@@ -13,10 +13,15 @@ const roomFor = (text: string): number => (WIDE.test(text) ? LEAD / 2 : LEAD);
 /** What search takes for one character. */
 const PIECE = /\s+|.[\p{M}\uff9e\uff9f\u1160-\u11ff]*/gsu;
 
+function hasAny(text: string, terms: string[]): boolean {
+  if (terms.length === 0) return false;
+  const plain = searchable(text);
+  return terms.some((term) => plain.includes(term));
+}
+
 /** In order, and none overlapping. */
 export function findMatches(text: string, terms: string[]): Span[] {
-  const whole = terms.length > 0 ? searchable(text) : '';
-  if (!terms.some((term) => whole.includes(term))) return [];
+  if (!hasAny(text, terms)) return [];
   const known = new Map<string, string>();
   const origins: Span[] = [];
   let compared = '';
@@ -52,12 +57,8 @@ function lineAround(text: string, [start, end]: Span): string {
 
 /** Finding where a match stands is slow, so it is done in the one line, unless a phrase runs over several. */
 function firstLineWith(text: string, terms: string[]): string | undefined {
-  const matches = (part: string): boolean => {
-    const plain = searchable(part);
-    return terms.some((term) => plain.includes(term));
-  };
-  if (terms.length === 0 || !matches(text)) return undefined;
-  const part = text.split('\n').find(matches) ?? text;
+  if (!hasAny(text, terms)) return undefined;
+  const part = text.split('\n').find((line) => hasAny(line, terms)) ?? text;
   const [match] = findMatches(part, terms);
   return match && lineAround(part, match);
 }

@@ -1,6 +1,7 @@
-import { useMemo, useRef, useState } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import type { Row } from '../../history/row.ts';
 import { useApp } from '../app.ts';
+import { useLatest } from '../kit/use-latest.ts';
 import { messageOf } from '../kit/use-task.ts';
 import { isWide } from '../kit/wide.ts';
 import { inboxPath } from '../route.ts';
@@ -22,8 +23,7 @@ export interface Commands {
 }
 
 function useStable(actions: RowActions): RowActions {
-  const latest = useRef(actions);
-  latest.current = actions;
+  const latest = useLatest(actions);
   return useMemo(
     () => ({
       toggle: (row) => latest.current.toggle(row),

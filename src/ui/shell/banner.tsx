@@ -1,6 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { shouldInstallFirst } from '../../device/platform.ts';
+import { hasLapsed } from '../../device/status.ts';
 import { useApp } from '../app.ts';
 import { alertTrouble } from '../guide/alert-trouble.ts';
 import { PUSH_OBSTACLES } from '../guide/push-obstacles.ts';
@@ -121,7 +122,7 @@ function SetUpBanner(): VNode {
 /** What the user should know about this device. Below the list, so that none of it moves a row. */
 export function Banners(): VNode {
   const { status, device } = useApp();
-  const { account, storage, updateReady } = status.value;
+  const { storage, updateReady } = status.value;
   const trouble = contactTrouble(status.value);
   return (
     <div class="banners" aria-live="polite">
@@ -135,7 +136,7 @@ export function Banners(): VNode {
         <Banner icon="alert" text={`${trouble} ${lastChecked(status.value)}`} warning>
           <Button onClick={device.sync}>Check now</Button>
         </Banner>
-      ) : account === 'expired' || account === 'ended' ? (
+      ) : hasLapsed(status.value) ? (
         <ExpiredBanner />
       ) : (
         <SetUpBanner />

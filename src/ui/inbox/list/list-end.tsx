@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { isOutOfReach } from '../../../device/contact.ts';
+import { hasLapsed } from '../../../device/status.ts';
 import { isNarrowed } from '../../../history/find.ts';
 import { useApp } from '../../app.ts';
 import { Button } from '../../kit/button.tsx';
@@ -61,10 +62,10 @@ export function ListEnd({ feed }: { feed: Feed }): VNode | null {
     return <Empty picture={<Icon name="clock" />} title="Nothing snoozed" text={text} />;
   }
   // That nothing is open can be said only on the server's word.
-  const { account, contact } = status.value;
-  const hasLapsed = account === 'expired' || account === 'ended';
-  if (contact === 'checking' && !hasLapsed) return <p class="list-note">Checking with the server…</p>;
-  if (hasLapsed || isOutOfReach(status.value)) {
+  const isLapsed = hasLapsed(status.value);
+  if (status.value.contact === 'checking' && !isLapsed)
+    return <p class="list-note">Checking with the server…</p>;
+  if (isLapsed || isOutOfReach(status.value)) {
     const text = `There may be more on the server. ${lastChecked(status.value)}`;
     return <Empty picture={<Icon name="help" />} title="Nothing here so far" text={text} />;
   }

@@ -6,6 +6,7 @@ import { searchTerms } from '../../../protocol/search.ts';
 import { Button } from '../../kit/button.tsx';
 import { daysBetween, formatDay } from '../../kit/time.ts';
 import { useDocumentEvent } from '../../kit/use-event.ts';
+import { useLatest } from '../../kit/use-latest.ts';
 import { type Filter, inboxPath } from '../../route.ts';
 import type { Attention } from '../use-attention.ts';
 import type { Feed } from './feed.ts';
@@ -109,12 +110,13 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
     else attention.see(survey());
     list.drawn = true;
   }, [rows, openedId]);
+  const latestGlance = useLatest(glance);
   // Rows come into view when a toast or a banner goes, too.
   useLayoutEffect(() => {
-    const resizing = new ResizeObserver(glance);
+    const resizing = new ResizeObserver(() => latestGlance.current());
     if (scroller.current) resizing.observe(scroller.current);
     return () => resizing.disconnect();
-  }, [rows]);
+  }, []);
   useDocumentEvent('visibilitychange', () => attention.see(survey()));
 
   function onScroll({ currentTarget }: { currentTarget: HTMLElement }): void {
