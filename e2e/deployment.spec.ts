@@ -35,7 +35,7 @@ test('everything works under a sub-path behind nginx', async ({ chromium, server
   await send('By a live event');
   await expect(rows(page, 'By a live event')).toBeVisible();
   expect(await page.evaluate(async () => (await navigator.serviceWorker.ready).scope)).toBe(nginx.url);
-  expect(await chromium.installabilityErrors(page)).toEqual([]);
+  await expect.poll(() => chromium.installabilityErrors(page)).toEqual([]);
   expect(await chromium.context.cookies()).toMatchObject([{ path: '/alerts/' }]);
 
   await turnOnNotifications(page);

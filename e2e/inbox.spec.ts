@@ -124,7 +124,7 @@ test('scrolls to the oldest of 500 with a bounded number of rows', async ({ page
     await page.locator('.list .scroller').evaluate((list) => list.scrollTo(0, list.scrollHeight));
     await expect(rows(page, 'Alert 0.')).toBeInViewport({ timeout: 200 });
   }).toPass({ intervals: [0] });
-  expect(await rows(page).count()).toBeLessThanOrEqual(150);
+  await expect.poll(() => rows(page).count()).toBeLessThanOrEqual(150);
   await button(page, 'Newest').click();
   await expect(rows(page, 'Alert 499.')).toBeInViewport();
 });

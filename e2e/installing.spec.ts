@@ -67,7 +67,9 @@ test("an app that starts with a copy of the tab's cookie gets a sign-in and a de
   await turnOnNotifications(app);
   await app.reload();
   await expect(app.getByText('Your tray is ready')).toBeVisible();
-  expect(await devices(server)).toMatchObject([{ name: 'Chrome on Linux' }, { name: 'App on iPhone' }]);
+  await expect
+    .poll(() => devices(server))
+    .toMatchObject([{ name: 'Chrome on Linux' }, { name: 'App on iPhone' }]);
 
   await tab.evaluate(
     (header) =>
@@ -77,7 +79,9 @@ test("an app that starts with a copy of the tab's cookie gets a sign-in and a de
   await installed.closePages();
   await server.publish(server.admin, { title: 'Still rings' });
   await installed.tray.find('Still rings');
-  expect((await server.api().get('/api/sign-ins')).json.signIns).toMatchObject([{ name: 'App on iPhone' }]);
+  await expect
+    .poll(async () => (await server.api().get('/api/sign-ins')).json.signIns)
+    .toMatchObject([{ name: 'App on iPhone' }]);
 });
 
 test('after a change of password the page says that alerts have ended, and signing in brings them back', async ({

@@ -82,7 +82,7 @@ async function interrupt(device, shop, step) {
 
 async function expectMoved(device, shop, order) {
   const page = await visit(device, shop, 'on');
-  expect(await page.evaluate(scopes)).toEqual(['/']);
+  await expect.poll(() => page.evaluate(scopes)).toEqual(['/']);
   await expect
     .poll(() => device.push.channels.map(({ endpoint }) => endpoint))
     .toEqual(await shop.endpoints());
@@ -115,7 +115,7 @@ test(
     await page.getByRole('button', { name: 'Switch' }).click();
     await expect(page.getByRole('status')).toHaveText('off');
     await visit(device, shop, 'off');
-    expect(await shop.endpoints()).toEqual([]);
+    await expect.poll(() => shop.endpoints()).toEqual([]);
   },
 );
 
@@ -126,7 +126,7 @@ test('a move to another scope loses nobody, wherever it is interrupted', both, a
     await interrupt(device, shop, step);
     const delivered = device.push.delivered.length;
     await shop.ship(`during-${step}`);
-    expect(device.push.delivered.length, `a push after ${step}`).toBeGreaterThan(delivered);
+    await expect.poll(() => device.push.delivered.length, `a push after ${step}`).toBeGreaterThan(delivered);
     await expectMoved(device, shop, `after-${step}`);
   }
 });

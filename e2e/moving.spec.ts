@@ -114,6 +114,8 @@ for (const [name, viewport, share] of [
     await openWith(page, server, [...numbered(9), { title: 'Fire', priority: 5 }]);
     await button(page, 'Not now').click();
     await expect(button(page, 'Urgent 1')).toBeInViewport({ ratio: 1 });
-    expect((await page.locator('.list').boundingBox()).height).toBeGreaterThan(share * viewport.height);
+    await expect
+      .poll(async () => (await page.locator('.list').boundingBox()).height)
+      .toBeGreaterThan(share * viewport.height);
   });
 }

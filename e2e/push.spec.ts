@@ -182,10 +182,10 @@ test('Chromium installs the app, launches it standalone, and shows the open coun
 }) => {
   const chromium = await openDevice({ installs: true });
   const page = await openSubscribed(chromium, server);
-  expect(await chromium.installabilityErrors(page)).toEqual([]);
+  await expect.poll(() => chromium.installabilityErrors(page)).toEqual([]);
 
   const app = await chromium.installAndLaunch(server.url);
-  expect(await app.evaluate(() => matchMedia('(display-mode: standalone)').matches)).toBe(true);
+  await expect.poll(() => app.evaluate(() => matchMedia('(display-mode: standalone)').matches)).toBe(true);
   await server.publish(server.admin, { title: 'Counted' });
   await expect.poll(() => chromium.badge(server.url)).toBe(1);
 });

@@ -22,9 +22,9 @@ test(
       silent: true,
     });
     expect(device.tray.shown).toHaveLength(2);
-    expect((await server.api().get(`/api/notifications/${id}/deliveries`)).json.deliveries).toMatchObject([
-      { status: 'received' },
-    ]);
+    await expect
+      .poll(async () => (await server.api().get(`/api/notifications/${id}/deliveries`)).json.deliveries)
+      .toMatchObject([{ status: 'received' }]);
     await server.stop();
     await expect(rows(await device.open(server.url))).toHaveText([/Arrives/, /Lost too/, /Lost/]);
   },
@@ -82,7 +82,9 @@ test('a subscription that Mozilla forgets is renewed with no page open', { tag: 
   await expect.poll(() => server.log.match(/POST \/api\/devices/g)?.length).toBe(2);
   await server.publish(server.admin, { title: 'Healed' });
   await device.tray.find('Healed');
-  expect((await server.api().get('/api/devices')).json.devices).toMatchObject([{ id, subscribed: true }]);
+  await expect
+    .poll(async () => (await server.api().get('/api/devices')).json.devices)
+    .toMatchObject([{ id, subscribed: true }]);
 });
 
 test('a subscription that Google has ended is renewed at the next start', async ({ device, server }) => {
@@ -131,7 +133,7 @@ test('a database that is wiped under the page fills again', async ({ page, serve
   await session.send('Storage.clearDataForOrigin', { origin: server.url, storageTypes: 'indexeddb' });
   await server.publish(server.admin, { title: 'After' });
   await expect(rows(page)).toHaveText([/After/, /Before/]);
-  expect(await storedItems(page)).toHaveLength(2);
+  await expect.poll(() => storedItems(page)).toHaveLength(2);
 });
 
 test('a newer version can upgrade the database past an open tab, which goes on through the server', async ({
@@ -175,7 +177,7 @@ test('on a full disk the page says so and reads from the server, until there is 
   await page.evaluate('void makeRoom()');
   await server.publish(server.admin, { title: 'Room' });
   await expect(page.getByText('storage is full')).toBeHidden();
-  expect(await storedItems(page)).toHaveLength(2);
+  await expect.poll(() => storedItems(page)).toHaveLength(2);
 });
 
 test('a disk that is full from the start gets the list from the server, with no storm of requests', async ({
@@ -210,8 +212,8 @@ test('signing out unsubscribes and clears, and the next account sees nothing of 
   await page.getByRole('button', { name: 'Sign out' }).click();
   await page.getByRole('button', { name: 'Sign out and clear' }).click();
   await expect(page.getByLabel('Username')).toBeVisible();
-  expect(await storedItems(page)).toEqual([]);
-  expect((await server.api().get('/api/devices')).json.devices).toEqual([]);
+  await expect.poll(() => storedItems(page)).toEqual([]);
+  await expect.poll(async () => (await server.api().get('/api/devices')).json.devices).toEqual([]);
   await expect.poll(() => device.push.channels).toEqual([]);
 
   await signIn(page, next);
