@@ -54,7 +54,7 @@ export class Api {
       headers: isRaw ? headers : { 'content-type': 'application/json', ...headers },
     });
     const text = await response.text();
-    const isJson = /json/.test(response.headers.get('content-type') ?? '');
+    const isJson = /[/+]json/.test(response.headers.get('content-type') ?? '');
     return {
       status: response.status,
       headers: response.headers,

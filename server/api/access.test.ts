@@ -73,6 +73,12 @@ const TABLE = {
   'DELETE /api/users/{name}': [ADMINS(204)],
   'GET /api/metrics': [ADMINS(200)],
 
+  ...Object.fromEntries(['json', 'sse', 'raw', 'auth'].map((end) => [`GET /{topic}/${end}`, [OWNERS(200)]])),
+  'GET /{topic}/ws': [[401, 400, 400, 400, 400]],
+  'GET /v1/account': [[401, 200, 200, 200, 200]],
+  'POST /v1/account/token': [[401, 200, 200, 200, 200]],
+  'GET /v1/version': [PUBLIC],
+
   'POST /message': [[401, 200, 200, 200, 200], { message: 'Hello' }],
   ...Object.fromEntries(
     [

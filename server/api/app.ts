@@ -17,6 +17,7 @@ import type { Context } from '../db/context.ts';
 import { basePathOf, stripBasePath } from '../http/app-url.ts';
 import { createAuthenticator } from '../http/authenticate.ts';
 import { watchClientErrors } from '../http/client-errors.ts';
+import { answerPreflight } from '../http/cors.ts';
 import { bodyText, labelOf } from '../http/input/content-type.ts';
 import { parseQuery } from '../http/input/form.ts';
 import { parseJson } from '../http/input/json.ts';
@@ -24,10 +25,10 @@ import { compileTrust } from '../http/peers.ts';
 import { sendProblem, toProblem, validate } from '../http/problems.ts';
 import { createRequestLog } from '../http/request-log.ts';
 import type { App } from '../http/route.ts';
+import { createStreams } from '../http/streams.ts';
 import { createMetrics } from '../operations/metrics.ts';
-import { createRateLimit } from '../senders/rate-limit.ts';
+import { countPublish } from '../senders/rate-limit.ts';
 import { assertMay } from '../topics/access.ts';
-import { createLiveStreams } from './live.ts';
 import { apiRoutes } from './routes/index.ts';
 import { noSuchRoute } from './routes/no-such-route.ts';
 import type { Services } from './services.ts';
@@ -85,9 +86,8 @@ export async function createApp(
   const guesses = createGuessLimit(context);
   const passwords = await createPasswords(context, files, guesses);
   const authenticate = createAuthenticator(context, passwords, trust);
-  const countPublish = createRateLimit(context);
   const logRequest = createRequestLog(trust);
-  const live = createLiveStreams(context);
+  const streams = createStreams(context);
   const clientErrors = watchClientErrors(server, log);
   const base = basePathOf(settings);
 
@@ -128,6 +128,7 @@ export async function createApp(
     // A route that forgets to say who may call it is closed to all but admins.
     const { access = request.is404 ? 'public' : 'admin', publishes, nearMiss } = request.routeOptions.config;
     reply.headers(HEADERS);
+    if (answerPreflight(request, reply)) return reply;
     // Fastify refuses a label such as "json", and a body is read well enough without one.
     if (!/^\s*[\w.+-]+\/[\w.+-]+\s*(;|$)/.test(request.headers['content-type'] ?? ''))
       delete request.raw.headers['content-type'];
@@ -138,7 +139,7 @@ export async function createApp(
     if (mend) throw new Problem(400, mend);
     assertMay(request.caller, 'call', access);
     assertNoNul(request);
-    if (publishes) countPublish(request.caller);
+    if (publishes) countPublish(context, request.caller);
     if (answersNothing(request.routeOptions as RouteOptions)) reply.code(204);
   });
   // Not with the answer, which a sender that has hung up never gets.
@@ -153,8 +154,15 @@ export async function createApp(
     logRequest(request, reply, Boolean(request.refusal) && meantToPublish(request));
     done();
   });
-  app.addHook('preClose', async () => live.close());
+  app.addHook('preClose', async () => streams.close());
 
-  apiRoutes(app, context, { trust, guesses, passwords, live, metrics: createMetrics(context), moreRoutes });
+  apiRoutes(app, context, {
+    trust,
+    guesses,
+    passwords,
+    streams,
+    metrics: createMetrics(context),
+    moreRoutes,
+  });
   return app;
 }

@@ -3,14 +3,14 @@ import type { GuessLimit } from '../auth/guesses.ts';
 import type { Passwords } from '../auth/passwords.ts';
 import type { Trust } from '../http/peers.ts';
 import type { App } from '../http/route.ts';
-import type { LiveStreams } from './live.ts';
+import type { Streams } from '../http/streams.ts';
 
 /** What routes share beyond the context. */
 export interface Services {
   trust: Trust;
   guesses: GuessLimit;
   passwords: Passwords;
-  live: LiveStreams;
+  streams: Streams;
   metrics: Registry;
   /** The routes of the optional parts that are in use. */
   moreRoutes: ((app: App) => void)[];

@@ -8,7 +8,7 @@ import type { Reader } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import { spendCode } from './codes.ts';
 import { noteUse } from './last-use.ts';
-import { passwordStampOf, toCaller } from './users.ts';
+import { toCaller } from './users.ts';
 
 /** Counted from the last use. */
 export const SIGN_IN_LIFETIME_MS = 90 * DAY;
@@ -83,23 +83,4 @@ export function signOut({ db }: Context, { userId }: Caller, id: string): Promis
     await tx.sql.deleteFrom('devices').where('id', '=', ended.device_id).execute();
     tx.signal({ kind: 'access' });
   });
-}
-
-const selectStanding = prepare((sql, { userId, signInId }: { userId: number; signInId: string }) =>
-  sql
-    .selectFrom('users')
-    .leftJoin('sign_ins', (join) => join.on('sign_ins.id', '=', signInId))
-    .select(['hashes', 'file_fingerprint', 'sign_ins.id as signInId'])
-    .where('users.id', '=', userId)
-    .where('suspended', '=', 0),
-);
-
-/** Whether the sign-in or password with which a long request began is still good. */
-export async function stillStands(
-  reader: Reader,
-  { userId, signIn, passwordStamp }: Caller,
-): Promise<boolean> {
-  const [user] = (await selectStanding(reader, { userId, signInId: signIn?.id ?? '' })).rows;
-  if (!user) return false;
-  return signIn ? user.signInId !== null : !passwordStamp || passwordStamp === passwordStampOf(user);
 }

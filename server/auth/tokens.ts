@@ -16,11 +16,14 @@ import { toCaller } from './users.ts';
 
 /** The shape of Gotify's tokens, on which some of its senders insist. Some of ntfy's insist on `tk_` before it. */
 export const TOKEN_PATTERN = /^(tk_)?A[A-Za-z0-9]{14}$/;
+/** In one case, since some senders change that of a mail address. That leaves 72 bits. */
+const ALPHABET = '0123456789abcdefghijklmnopqrstuvwxyz';
 const TOKENS_PER_USER = 1000;
 
 export interface NewToken {
   name: string;
   topic?: string | undefined;
+  read?: boolean | undefined;
   expiresAt?: number | undefined;
 }
 
@@ -34,6 +37,7 @@ function toToken(row: Tables['tokens'], user: string): Token {
     name: row.name,
     user,
     topic: row.topic ?? undefined,
+    read: row.reads === 1,
     createdAt: iso(row.created_at),
     expiresAt: iso(row.expires_at),
     lastUsedAt: iso(row.last_used_at),
@@ -46,13 +50,13 @@ function toToken(row: Tables['tokens'], user: string): Token {
 export function createToken(
   context: Context,
   user: string,
-  { name, topic, expiresAt }: NewToken,
+  { name, topic, read, expiresAt }: NewToken,
 ): Promise<Token & { token: string }> {
   const now = context.now();
   if (expiresAt !== undefined && expiresAt <= now) {
     throw new Problem(400, 'A token must expire in the future.', { field: 'expiresAt' });
   }
-  const token = `A${randomText(14)}`;
+  const token = `A${randomText(14, ALPHABET)}`;
   return context.db.write(async (tx) => {
     const owner = toCaller(await requireUser(tx, user));
     const { userId } = owner;
@@ -60,13 +64,14 @@ export function createToken(
     if (existing.length >= TOKENS_PER_USER) {
       throw new Problem(409, `A user has at most ${TOKENS_PER_USER} tokens: revoke one first.`);
     }
-    const row = {
+    const row: Tables['tokens'] = {
       id: randomId(),
       hash: fingerprint(token),
       user_id: userId,
       name,
       // Claimed now, or another user could take the name before its first publish.
       topic: topic === undefined ? null : (await claimTopic(tx, owner, topic, now)).topic,
+      reads: read ? 1 : 0,
       created_at: now,
       expires_at: expiresAt ?? null,
       last_used_at: null,
@@ -100,6 +105,7 @@ export function revokeToken({ db }: Context, idOrToken: string, ownerId?: number
     const revoked = await (ownerId === undefined ? named : named.where('user_id', '=', ownerId)).execute();
     if (revoked.length === 0) throw new Problem(404, 'There is no such token.');
     for (const { user_id } of revoked) await recallUnauthorised(tx, { sender_id: user_id });
+    tx.signal({ kind: 'access' });
   });
 }
 
@@ -114,6 +120,7 @@ const selectToken = prepare((sql, { hash }: { hash: string }) =>
       'tokens.id as tokenId',
       'tokens.name as tokenName',
       'topic',
+      'reads',
       'created_at',
       'expires_at',
       'last_used_at',
@@ -129,6 +136,9 @@ export async function callerByToken(context: Context, token: string): Promise<Ca
     return void noteRefusal(context, row.tokenId, 'This token has expired.');
   }
   noteUse(context, 'tokens', row.tokenId, row.last_used_at);
-  const { tokenId: id, tokenName: name, topic, created_at: createdAt } = row;
-  return { token: { id, name, topic, createdAt }, ...toCaller(row) };
+  const { tokenId: id, tokenName: name, topic, created_at: createdAt, expires_at: expiresAt } = row;
+  return {
+    token: { id, name, secret: token, topic, reads: row.reads === 1, createdAt, expiresAt },
+    ...toCaller(row),
+  };
 }

@@ -3,8 +3,17 @@ export interface Caller {
   userId: number;
   name: string;
   admin: boolean;
-  /** A token acts for its user, but only to publish and to follow or withdraw what it published. */
-  token?: { id: string; name: string; topic: string | null; createdAt: number };
+  /** A token acts for its user, but only to publish, to follow or withdraw what it published, and perhaps to read. */
+  token?: {
+    id: string;
+    name: string;
+    /** The token itself. */
+    secret: string;
+    topic: string | null;
+    reads: boolean;
+    createdAt: number;
+    expiresAt: number | null;
+  };
   signIn?: { id: string; deviceId: string | null };
   /** For a caller who proved a password: changes when the password does. */
   passwordStamp?: string;

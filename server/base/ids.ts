@@ -20,8 +20,16 @@ export function fingerprint(secret: string): string {
   return hash('sha256', secret, 'base64url');
 }
 
-function base62(value: number, digits: number): string {
+export function base62(value: number, digits: number): string {
   return digits === 0 ? '' : base62(Math.floor(value / 62), digits - 1) + BASE62[value % 62];
+}
+
+export function fromBase62(digits: string): number {
+  return [...digits].reduce((value, digit) => value * 62 + BASE62.indexOf(digit), 0);
+}
+
+export function timeOfId(id: string): number {
+  return fromBase62(id.slice(0, TIME_DIGITS));
 }
 
 /** Sorts after every notification id from before this time, and before every later one. */

@@ -5,6 +5,7 @@ import { inert, printTable } from './output.ts';
 interface Flags {
   name: string;
   topic?: string;
+  read?: true;
   expires?: string;
 }
 
@@ -13,13 +14,14 @@ const tokens = () => import('../auth/tokens.ts');
 export function register(program: Command): void {
   const token = program
     .command('token')
-    .description('create, list or revoke the tokens that scripts publish with');
+    .description('create, list or revoke the tokens that scripts publish and listen with');
 
   adminCommand(token, 'create <user>', 'print a new token, which is never shown again')
-    .option('--topic <name>', 'the only topic that it can publish to')
+    .option('--topic <name>', 'the only topic that it can use')
+    .option('--read', 'let it also listen to what its user receives')
     .option('--name <text>', 'what it is for', 'Token')
     .option('--expires <when>', 'a duration such as 90d, or a time')
-    .action((user: string, { name, topic, expires }: Flags, command: Command) =>
+    .action((user: string, { name, topic, read, expires }: Flags, command: Command) =>
       withContext(command, async (context) => {
         const { readTime } = await import('../senders/draft/times.ts');
         const expiresAt =
@@ -27,6 +29,7 @@ export function register(program: Command): void {
         const created = await (await tokens()).createToken(context, user, {
           name: inert(name),
           topic,
+          read,
           expiresAt,
         });
         console.log(created.token);
@@ -39,14 +42,15 @@ export function register(program: Command): void {
         const { findUserId } = await import('../db/users.ts');
         const found = await (await tokens()).listTokens(db, user ? await findUserId(db, user) : undefined);
         printTable(
-          ['ID', 'USER', 'NAME', 'TOPIC', 'EXPIRES', 'LAST USED', 'LAST REFUSAL'],
-          found.map(({ id, user, name, topic, expiresAt, lastUsedAt, lastRefusal, lastRefusalAt }) => [
+          ['ID', 'USER', 'NAME', 'TOPIC', 'EXPIRES', 'LAST USED', 'READS', 'LAST REFUSAL'],
+          found.map(({ id, user, name, topic, expiresAt, lastUsedAt, read, lastRefusal, lastRefusalAt }) => [
             id,
             user,
             name,
             topic,
             expiresAt,
             lastUsedAt,
+            read ? 'yes' : undefined,
             lastRefusal && `${lastRefusalAt} ${lastRefusal}`,
           ]),
         );

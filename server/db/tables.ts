@@ -57,6 +57,8 @@ export interface Tables {
     user_id: number;
     name: string;
     topic: string | null;
+    /** It may also listen to what its user receives. */
+    reads: Flag;
     created_at: Time;
     expires_at: Time | null;
     last_used_at: Time | null;
@@ -150,7 +152,12 @@ export interface Tables {
     due_at: Time | null;
     /** For each recipient. */
     most_repeats: number;
+    /** A revision from when it entered the inboxes. Ids will not do for that: they are not in the order of commits. */
+    arrival: number | null;
   };
+
+  /** A sender has taken a notification back, or marked it handled for all. Kept for those who listen to its topic. */
+  retractions: { notification_id: string; revision: number; topic: string; outcome: 'handled' | 'withdrawn' };
 
   /** One user's copy of a notification. Read in order of `revision`, this is also the change log. */
   entries: {

@@ -14,6 +14,7 @@ import type { Context } from '../db/context.ts';
 import { findUser } from '../db/users.ts';
 import { basePathOf } from './app-url.ts';
 import { readCookie } from './cookie.ts';
+import { letAnySiteRead } from './cors.ts';
 import { collect, sentBytes } from './input/bytes.ts';
 import { isPrivate, networkOf, type Trust } from './peers.ts';
 import { MendedConnection } from './raw-address.ts';
@@ -97,6 +98,7 @@ export function createAuthenticator(
     const isLinked = routeOptions.config.cookieAlone && !headers.authorization && readCookie(request);
     const isPage = Boolean(headers[PAGE_HEADER] || isLinked);
     const found = await (isPage ? byCookie(request) : identify(request, reply));
+    if (found === WRONG_TOKEN || 'token' in found) letAnySiteRead(request, reply);
     if (!('refused' in found)) return assertNotForged(request, found);
     await drain(request.raw);
     // A challenge would make the browser put its own dialog over the page.

@@ -42,7 +42,11 @@ async function deliverDelayed(
   await recallUnauthorised(tx, { id });
   const { numUpdatedRows } = await tx.sql
     .updateTable('notifications')
-    .set({ phase: 'delivered', due_at: nextRepeat(JSON.parse(content), context.now()) })
+    .set({
+      phase: 'delivered',
+      due_at: nextRepeat(JSON.parse(content), context.now()),
+      arrival: await tx.nextRevision(),
+    })
     .where((eb) => eb.and({ id, phase: 'scheduled' }))
     .executeTakeFirstOrThrow();
   if (numUpdatedRows > 0n) await distribute(context, tx, { ...notification, phase: 'delivered' });

@@ -26,6 +26,7 @@ const insertNotification = prepare((sql, row: NotificationRow) =>
     phase: row.phase,
     due_at: row.due_at,
     most_repeats: row.most_repeats,
+    arrival: row.arrival,
   }),
 );
 
@@ -55,6 +56,7 @@ export async function storeNotification(
     phase: scheduled ? 'scheduled' : 'delivered',
     due_at: scheduled ? createdAt : nextRepeat(content, now),
     most_repeats: content.repeat ? MAX_REPEATS : 0,
+    arrival: scheduled ? null : await tx.nextRevision(),
   };
   await insertNotification(tx, row);
   const bytes = Buffer.byteLength(row.content) + Buffer.byteLength(row.search);

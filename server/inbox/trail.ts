@@ -6,7 +6,7 @@ import type { Reader } from '../db/database.ts';
 import type { Handler } from '../db/notifications.ts';
 import { IS_MAIL, MAILED_USER } from '../delivery/second-way.ts';
 import { whySlowed } from '../delivery/slots.ts';
-import { may } from '../topics/access.ts';
+import { assertMay, may } from '../topics/access.ts';
 import { findVisible } from './read.ts';
 
 const SHOWN_STATUS = {
@@ -74,7 +74,10 @@ async function readHandlers({ sql }: Reader, id: string): Promise<Handler[]> {
 
 /** How far a notification got. Its sender sees every device; another recipient sees only her own. */
 export async function readTrail(reader: Reader, caller: Caller, id: string): Promise<Deliveries> {
-  const seesAll = may(caller, 'follow', await findVisible(reader, caller, id));
+  const visible = await findVisible(reader, caller, id);
+  // A token that may read a notification has no business with its user's devices.
+  if (caller.token) assertMay(caller, 'follow', visible);
+  const seesAll = may(caller, 'follow', visible);
   const deliveries = await reader.sql
     .selectFrom('deliveries')
     .innerJoin('devices', 'devices.id', 'device_id')

@@ -10,13 +10,21 @@ import { endNotifications } from './end.ts';
 import { entriesOf, writeState } from './entries.ts';
 import { findByKey } from './keys.ts';
 import { findVisible } from './read.ts';
+import { logRetraction, type Outcome } from './topic-log.ts';
 import { cancelAsOwner } from './waiting/waiting.ts';
+
+async function retract(tx: Transaction, id: string, outcome: Outcome): Promise<void> {
+  await logRetraction(tx, id, outcome);
+  if (outcome === 'withdrawn') return endNotifications(tx, [id], 'sender');
+  await writeState(tx, entriesOf(id, ['open', 'snoozed']), { state: 'handled', by: 'sender' });
+  await dropClock(tx, id);
+}
 
 export function withdraw(context: Context, caller: Caller, id: string): Promise<void> {
   return context.db.write(async (tx) => {
     if (await cancelAsOwner(context, tx, caller, id)) return;
     assertMay(caller, 'end', await findVisible(tx, caller, id));
-    await endNotifications(tx, [id], 'sender');
+    await retract(tx, id, 'withdrawn');
   });
 }
 
@@ -42,13 +50,13 @@ export async function keyById(
   }
 }
 
-/** Withdraws what the caller sent under a key or an id, or marks it handled for everyone. */
+/** Withdraws what the caller sent under a key or an id, or marks it handled for everyone. Gives the revision at which that holds. */
 export function settleByKey(
   { db }: Context,
   caller: Caller,
   { topic: asked, key }: { topic: string; key: string },
-  outcome: 'handled' | 'withdrawn',
-): Promise<void> {
+  outcome: Outcome,
+): Promise<number> {
   return db.write(async (tx) => {
     const destination = await findDestination(tx, caller, asked);
     const { topic, insteadOf } = destination;
@@ -59,10 +67,7 @@ export function settleByKey(
       );
     const ids = keyed.filter((row) => may(caller, 'end', row)).map(({ id }) => id);
     if (await hasSent(tx, caller, topic, key)) ids.push(key);
-    if (outcome === 'withdrawn') return endNotifications(tx, ids, 'sender');
-    for (const id of ids) {
-      await writeState(tx, entriesOf(id, ['open', 'snoozed']), { state: 'handled', by: 'sender' });
-      await dropClock(tx, id);
-    }
+    for (const id of new Set(ids)) await retract(tx, id, outcome);
+    return tx.nextRevision();
   });
 }

@@ -3,7 +3,7 @@ import type { Role } from '../../src/protocol/account.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Tables } from '../db/tables.ts';
-import { isNamesake } from './names.ts';
+import { isNamesake, isOwnInbox, ownInbox } from './names.ts';
 
 /** Who may call a route. Only `sender` admits tokens. */
 export type Access = 'public' | 'sender' | 'user' | 'admin';
@@ -19,6 +19,8 @@ export type Origin = Pick<Tables['notifications'], 'sender_id' | 'token_id'>;
 const isSender = ({ token, userId }: Caller, origin: Origin): boolean =>
   token ? origin.token_id === token.id : origin.sender_id === userId;
 const manages = ({ admin }: Caller, { role }: Place): boolean => admin || role === 'owner';
+const isOutside = (token: Caller['token'], topic: string): boolean =>
+  Boolean(token?.topic && !isNamesake(topic, token.topic));
 const RANKS: Role[] = ['reader', 'writer', 'owner'];
 
 export const writes = (role: Place['role']): boolean => role === 'owner' || role === 'writer';
@@ -27,17 +29,24 @@ export const writes = (role: Place['role']): boolean => role === 'owner' || role
 const RULES = {
   call(caller: Caller, access: Access) {
     if (caller.token && access !== 'sender')
-      return 'A token can only publish, and follow or withdraw what it published.';
+      return `A token can only publish, ${caller.token.reads ? 'listen, ' : ''}and follow or withdraw what it published.`;
     return access === 'admin' && !caller.admin && 'Only an admin can do this.';
   },
   publish({ token, admin }: Caller, { topic, role }: Place) {
-    if (token?.topic && !isNamesake(topic, token.topic))
-      return `This token can publish only to "${token.topic}".`;
+    if (isOutside(token, topic)) return `This token can publish only to "${token?.topic}".`;
     return !(admin || writes(role)) && `You may not publish to "${topic}": ask its owner for a grant.`;
   },
   /** Her own copy of what she received. Nobody reads another's, not even an admin. */
-  readEntry: ({ token, userId }: Caller, entry: { user_id: number | null }) =>
-    (token !== undefined || entry.user_id !== userId) && 'It is not in your inbox.',
+  readEntry: ({ token, userId }: Caller, entry: { user_id: number | null; topic: string }) =>
+    (token?.reads === false || isOutside(token, entry.topic) || entry.user_id !== userId) &&
+    'It is not in your inbox.',
+  /** Have a stream of her own copies in a topic. Where she would never get one, she is told so. */
+  listen({ token, admin, name }: Caller, { topic, role, isFree }: Place & { isFree: boolean }) {
+    if (token?.reads === false) return 'This token can only send. To listen, make one that may also read.';
+    if (isOutside(token, topic)) return `This token can listen only to "${token?.topic}".`;
+    if (isOwnInbox(topic)) return topic !== ownInbox(name) && "Nobody can listen to another's inbox.";
+    return !(role || isFree || admin) && `You are no member of "${topic}": ask its owner to add you.`;
+  },
   /** Read it, and see how far it got on everyone's devices. */
   follow: (caller: Caller, origin: Origin) =>
     !isSender(caller, origin) && 'Only its sender can follow a notification.',

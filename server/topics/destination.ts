@@ -1,4 +1,4 @@
-// Which topic a sender means by a name.
+// Which topic a caller means by a name.
 import { sql as raw } from 'kysely';
 import type { Role } from '../../src/protocol/account.ts';
 import type { Caller } from '../base/caller.ts';
@@ -97,6 +97,13 @@ async function isHeir(
   return formerOwner !== undefined;
 }
 
+/** A token means its own topic, in whatever case that is written. */
+function nameFor({ token }: Caller, asked: string): string {
+  const name = token?.topic && isNamesake(asked, token.topic) ? token.topic : asked;
+  assertTopicName(name);
+  return name;
+}
+
 /** Finds where a publish to this name would go, and throws unless the caller may write there. */
 export async function findDestination(
   reader: Reader,
@@ -104,8 +111,7 @@ export async function findDestination(
   asked = caller.token?.topic ?? ownInbox(caller.name),
 ): Promise<Destination> {
   const { token, admin } = caller;
-  const name = token?.topic && isNamesake(asked, token.topic) ? token.topic : asked;
-  assertTopicName(name);
+  const name = nameFor(caller, asked);
   // A token that is tied to another topic is refused, whatever has become of this one.
   assertMay(caller, 'publish', { topic: name, role: 'owner' });
   const { meant, deletions } = await lookUp(reader, caller, name);
@@ -151,6 +157,14 @@ export async function claimTopic(
   const isNew = !meant && !isOwnInbox(name);
   if (isNew) await createTopic(tx, name, now, owner);
   return { topic: meant?.name ?? name, isNew };
+}
+
+/** The topic that a listener means by this name, unless there is none yet. Throws unless she may listen there. */
+export async function findSource(reader: Reader, caller: Caller, asked: string): Promise<string | undefined> {
+  const name = nameFor(caller, asked);
+  const { meant } = await lookUp(reader, caller, name);
+  assertMay(caller, 'listen', { topic: name, role: meant?.role, isFree: !meant });
+  return meant?.name;
 }
 
 /** For an admin who names a topic to grant it: the one that exists, in any case, or else a new one. */

@@ -9,6 +9,7 @@ export const configSchema = z.object({
     basic: z.boolean().describe('Some accounts can only be checked by Basic, and this connection may use it'),
   }),
   mail: z.boolean().describe('The server can send mail'),
+  mailPort: z.int().optional().describe('The port on which the server takes mail'),
   formerWorker: z.string().optional().describe("Pattern for the scope or script of an earlier app's worker"),
 });
 export type Config = z.infer<typeof configSchema>;
@@ -83,6 +84,7 @@ export const tokenSchema = z.object({
   name: z.string(),
   user: z.string(),
   topic: z.string().optional(),
+  read: z.boolean().describe('It may also listen to what its user receives'),
   createdAt: z.string(),
   expiresAt: z.string().optional(),
   lastUsedAt: z.string().optional(),

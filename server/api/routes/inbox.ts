@@ -17,6 +17,7 @@ import { sync } from '../../inbox/sync/sync.ts';
 import { readTrail } from '../../inbox/trail.ts';
 import { listWaiting } from '../../inbox/waiting/waiting.ts';
 import { withdraw } from '../../inbox/withdraw.ts';
+import { openLiveStream } from '../live.ts';
 import type { Services } from '../services.ts';
 import { idParams as params, time } from './schemas.ts';
 
@@ -44,7 +45,7 @@ function nearMiss({ query }: FastifyRequest): string | undefined {
     : undefined;
 }
 
-export function inboxRoutes(app: App, context: Context, { live }: Services): void {
+export function inboxRoutes(app: App, context: Context, { streams }: Services): void {
   const { db } = context;
   const one = { 200: notificationSchema };
   const many = { 200: z.object({ notifications: z.array(notificationSchema) }) };
@@ -148,7 +149,7 @@ export function inboxRoutes(app: App, context: Context, { live }: Services): voi
   app.get(
     '/api/events',
     { config: { access: 'user' }, schema: { summary: 'Server-sent events: change, ping and end' } },
-    (request, reply) => live.open(request, reply),
+    (request, reply) => openLiveStream(streams, request, reply),
   );
 
   app.get(

@@ -2,6 +2,7 @@ import type { Context } from '../../db/context.ts';
 import type { App } from '../../http/route.ts';
 import { gotifyRoutes } from '../../senders/gotify.ts';
 import { nativeRoutes } from '../../senders/native.ts';
+import { listeningRoutes } from '../../senders/ntfy/listening/routes.ts';
 import { ntfyRoutes } from '../../senders/ntfy/routes.ts';
 import type { Services } from '../services.ts';
 import { deviceRoutes } from './devices.ts';
@@ -29,6 +30,7 @@ const GROUPS = [
   serviceRoutes,
   topicPageRoutes,
   ntfyRoutes,
+  listeningRoutes,
   gotifyRoutes,
 ];
 

@@ -23,7 +23,12 @@ export function tokenRoutes(app: App, context: Context): void {
       config,
       schema: {
         summary: 'Make a token, which is shown only this once',
-        body: z.object({ name: label, topic: z.string().optional(), expiresAt: time.optional() }),
+        body: z.object({
+          name: label,
+          topic: z.string().optional(),
+          read: tokenSchema.shape.read.optional(),
+          expiresAt: time.optional(),
+        }),
         response: { 201: tokenSchema.extend({ token: z.string() }) },
       },
     },

@@ -4,6 +4,7 @@ import { tokenRefusals } from './2-token-refusals.ts';
 import { households } from './3-households.ts';
 import { reachingPeople } from './4-reaching-people.ts';
 import { floodsAndSearch } from './5-floods-and-search.ts';
+import { listeners } from './6-listeners.ts';
 
 /** A released migration is never edited: add the next one. */
 export const MIGRATIONS: readonly Migration[] = [
@@ -12,4 +13,5 @@ export const MIGRATIONS: readonly Migration[] = [
   households,
   reachingPeople,
   floodsAndSearch,
+  listeners,
 ];

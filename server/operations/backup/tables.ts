@@ -24,6 +24,7 @@ const BACKED_UP: Record<keyof Tables, boolean> = {
   invited_topics: false,
   notifications: true,
   entries: true,
+  retractions: true,
   handlings: true,
   escalations: true,
   mail_addresses: true,

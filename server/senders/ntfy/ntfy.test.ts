@@ -259,7 +259,11 @@ it.each([
   ['POST /ops?tpl=github', 40047, /alertmanager, grafana/],
   ['POST /v1', 40009, /reserved/],
   ['POST /', 40009, /topic is required/],
-  ['GET /ops/json', 40401, /not its subscribers/],
+  ['GET /ops/json?since=yesterday', 40008, /since must be/],
+  ['GET /ops/json?p=9', 40007, /priority must be/],
+  ['GET /ops,no.such/json', 40009, /topic must be/],
+  ['GET /,/auth', 40009, /topic must be/],
+  ['GET /ops/ws', 40016, /Upgrade and Connection/],
 ])('refuses %s as %i', async (request, code, cause) => {
   const { ada } = await setUp();
   const [method, path] = request.split(/ (.*)/);

@@ -25,6 +25,15 @@ const ALIASES = {
   unifiedpush: ['unifiedpush', 'up'],
 } as const;
 
+/** With those that only a listener has. */
+const ALL_ALIASES = {
+  ...ALIASES,
+  poll: ['poll', 'po'],
+  since: ['since', 'si'],
+  scheduled: ['scheduled', 'sched'],
+  id: ['id'],
+} as const;
+
 export type Parameters = Partial<Record<keyof typeof ALIASES, string>>;
 
 /** Browsers and proxies add a `Priority` header of their own (RFC 9218). */
@@ -32,8 +41,8 @@ const HTTP_PRIORITY = /^(u=\d|i)(\s*,\s*(u=\d|i|\d))?$/;
 
 const PARAMETER_NAMES = Object.keys(ALIASES) as (keyof Parameters)[];
 
-function aliasesOf(name: keyof Parameters): string[] {
-  return [`x-${ALIASES[name][0]}`, ...ALIASES[name]];
+function aliasesOf(name: keyof typeof ALL_ALIASES): string[] {
+  return [`x-${ALL_ALIASES[name][0]}`, ...ALL_ALIASES[name]];
 }
 
 /** What a form's field stands for. */
@@ -44,7 +53,7 @@ export function parameterNamed(field: string): keyof Parameters | undefined {
 
 export function readParameter(
   { headers, query }: FastifyRequest,
-  name: keyof Parameters,
+  name: keyof typeof ALL_ALIASES,
   onUnknown?: Label['onUnknown'],
 ): string | undefined {
   const aliases = aliasesOf(name);

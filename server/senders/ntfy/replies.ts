@@ -3,13 +3,20 @@ import type { Notification } from '../../../src/protocol/notification.ts';
 import { randomText } from '../../base/ids.ts';
 import { Problem } from '../../base/problem.ts';
 import { SECOND } from '../../base/time.ts';
+import { timeOfRevision } from '../../db/revisions.ts';
 import { refuse } from '../../http/problems.ts';
+import { fileName } from '../../inbox/files/files.ts';
+import type { Outcome } from '../../inbox/topic-log.ts';
+import { idOfRevision } from './event-ids.ts';
 import { readParameter } from './parameters.ts';
 
 /** ntfy's number for a 400, by the field at fault. */
 const CODES: Record<string, number> = {
   delay: 40004,
+  priority: 40007,
+  since: 40008,
   topic: 40009,
+  upgrade: 40016,
   json: 40024,
   template: 40043,
   'template-data': 40042,
@@ -40,9 +47,33 @@ export function toSeconds(time: string | number): number {
   return Math.floor(new Date(time).getTime() / SECOND);
 }
 
-export function toMessage(notification: Notification, appUrl: string): object {
-  const { id, createdAt, topic, title, body, priority, tags, url, icon, actions, file, markdown, key } =
+/** What ntfy answers to a publish, and sends to a listener. */
+export interface Event {
+  id: string;
+  time: number;
+  event: 'open' | 'keepalive' | 'message' | 'message_clear' | 'message_delete';
+  topic: string;
+  title?: string | undefined;
+  message?: string | undefined;
+  [field: string]: unknown;
+}
+
+/** An event that is no notification. */
+export function toMark(event: Event['event'], topic: string, revision: number, time: number): Event {
+  return { id: idOfRevision(revision), time: toSeconds(time), event, topic };
+}
+
+export function toRetraction(outcome: Outcome, topic: string, key: string, revision: number): Event {
+  const event = outcome === 'handled' ? 'message_clear' : 'message_delete';
+  return { ...toMark(event, topic, revision, timeOfRevision(revision)), sequence_id: key };
+}
+
+export function toMessage(notification: Notification, appUrl: string): Event {
+  const { id, createdAt, topic, title, body, priority, tags, url, icon, image, actions, markdown, key } =
     notification;
+  // ntfy knows a picture only as an attachment.
+  const file =
+    notification.file ?? (image ? { name: fileName(new URL(image).pathname), url: image } : undefined);
   return {
     id,
     sequence_id: key,

@@ -1,6 +1,5 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
 import { appUrlOf } from '../../http/app-url.ts';
 import type { App } from '../../http/route.ts';
@@ -9,7 +8,7 @@ import { isHealthy } from '../../operations/health.ts';
 import { PUBLISHING } from '../route.ts';
 import { type Intake, type Submission, submit } from '../submit.ts';
 import { authorization } from './parameters.ts';
-import { sendError, toMessage, toSeconds } from './replies.ts';
+import { sendError, toMessage, toRetraction } from './replies.ts';
 import { translateJson, translateText } from './translate.ts';
 
 const config = { ...PUBLISHING, authorization } as const;
@@ -69,25 +68,10 @@ export function ntfyRoutes(app: App, context: Context): void {
       config,
       schema: { summary: `Have what you sent under a sequence id ${outcome}`, params: sequenceParams },
       async handler({ caller, params: { topic, sid } }) {
-        await settleByKey(context, caller, { topic, key: sid }, outcome);
-        const now = context.now();
-        const event = outcome === 'handled' ? 'message_clear' : 'message_delete';
-        return { id: context.notificationId(now), sequence_id: sid, time: toSeconds(now), event, topic };
+        const revision = await settleByKey(context, caller, { topic, key: sid }, outcome);
+        return toRetraction(outcome, topic, sid, revision);
       },
     });
-  }
-
-  for (const format of ['json', 'sse', 'raw', 'ws']) {
-    app.get(
-      `/:topic/${format}`,
-      { config: { access: 'sender', authorization }, schema: { hide: true } },
-      () => {
-        throw new Problem(
-          404,
-          "Pushtray takes ntfy's publishes, but not its subscribers: use the app, or pushtray list --follow.",
-        );
-      },
-    );
   }
 
   app.get(

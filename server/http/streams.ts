@@ -1,0 +1,81 @@
+import type { OutgoingHttpHeaders } from 'node:http';
+import type { FastifyRequest } from 'fastify';
+import { KEEP_ALIVE_MS } from '../../src/protocol/http.ts';
+import { stillStands } from '../auth/standing.ts';
+import type { Caller } from '../base/caller.ts';
+import { Problem } from '../base/problem.ts';
+import type { Context } from '../db/context.ts';
+import { createTally, networkOf } from './peers.ts';
+
+export const STREAM_HEADERS: OutgoingHttpHeaders = {
+  'cache-control': 'no-store, no-transform',
+  connection: 'close',
+  // nginx would otherwise hold events back.
+  'x-accel-buffering': 'no',
+};
+
+export interface Stream {
+  /** Its user's inbox may have changed. */
+  onChange(): void;
+  /** It is time to show that the connection is alive. */
+  onPing(): void;
+  end(why?: 'revoked'): void;
+}
+
+/** The answers that stay open, in any format: their number is limited, and none outlasts its credential. */
+export interface Streams {
+  /** Keeps it until its connection closes, and says whether that is still open. Throws if there is no room. */
+  add(request: FastifyRequest, stream: Stream): boolean;
+  close(): void;
+}
+
+type Held = Stream & { caller: Caller };
+
+export function createStreams(context: Context): Streams {
+  const { db, settings } = context;
+  const byUser = new Map<number, Set<Held>>();
+  const tally = createTally({ total: settings.maxStreams, each: settings.maxStreamsPerAddress });
+  const all = (): Held[] => [...byUser.values()].flatMap((streams) => [...streams]);
+
+  async function endIfRevoked(streams: Held[]): Promise<void> {
+    for (const { caller, end } of streams) {
+      const stands = await stillStands(context, caller).catch(() => undefined);
+      // Where the database cannot say, the reader comes back and is checked then.
+      if (!stands) end(stands === false ? 'revoked' : undefined);
+    }
+  }
+
+  const stopListening = db.onSignal((signal) => {
+    if (signal.kind === 'outbox') return;
+    if (signal.kind !== 'inbox') void endIfRevoked(all());
+    if (signal.kind === 'access') return;
+    const changed =
+      signal.kind === 'inbox' ? signal.userIds.flatMap((id) => [...(byUser.get(id) ?? [])]) : all();
+    for (const stream of changed) stream.onChange();
+  });
+  const pinger = setInterval(() => all().forEach((stream) => void stream.onPing()), KEEP_ALIVE_MS).unref();
+
+  return {
+    add({ caller, ip, socket }, stream) {
+      if (socket.destroyed) return false;
+      const leave = tally.enter(networkOf(ip));
+      if (!leave) throw new Problem(429, 'Too many live streams are open.', { retryAfterSeconds: 30 });
+      const held = { ...stream, caller };
+      const streams = byUser.get(caller.userId) ?? new Set();
+      byUser.set(caller.userId, streams.add(held));
+      socket.once('close', () => {
+        leave();
+        streams.delete(held);
+        if (streams.size === 0) byUser.delete(caller.userId);
+      });
+      // It may have been revoked since it was authenticated.
+      void endIfRevoked([held]);
+      return true;
+    },
+    close() {
+      stopListening();
+      clearInterval(pinger);
+      for (const stream of all()) stream.end();
+    },
+  };
+}

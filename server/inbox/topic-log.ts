@@ -1,0 +1,139 @@
+// What has happened in some topics, in the order of its commits, as far as it concerns one user.
+import { sql as raw } from 'kysely';
+import type { Notification } from '../../src/protocol/notification.ts';
+import type { Reader, Transaction } from '../db/database.ts';
+import { toNotification } from '../db/notifications.ts';
+import { atMost, prepare } from '../db/prepare.ts';
+import type { Tables } from '../db/tables.ts';
+import { readEntries } from './sync/change-log.ts';
+
+/** How far one step looks into each topic. */
+const WINDOW = 200;
+/** How many texts one step holds in memory. */
+const TEXTS = 16;
+
+export type Outcome = Tables['retractions']['outcome'];
+
+export type Happening = { revision: number; topic: string } & (
+  | { notification: Notification }
+  | { outcome: Outcome; id: string; key: string | null }
+);
+
+interface Span {
+  userId: number;
+  after: number;
+  upTo: number;
+}
+
+interface Heading {
+  revision: number;
+  id: string;
+  topic: string;
+  key: string | null;
+  /** Null for its arrival. */
+  outcome: Outcome | null;
+  /** Null if she never had it. */
+  recipient: number | null;
+}
+
+export async function logRetraction(tx: Transaction, id: string, outcome: Outcome): Promise<void> {
+  const revision = await tx.nextRevision();
+  await tx.sql
+    .insertInto('retractions')
+    .columns(['notification_id', 'revision', 'topic', 'outcome'])
+    .expression(
+      raw`select id, ${revision}, topic, ${outcome} from notifications where id = ${id} and arrival is not null`,
+    )
+    .execute();
+  // Also those for whom no state changes, since they had handled it.
+  const entries = await tx.sql
+    .selectFrom('entries')
+    .select('user_id')
+    .where('notification_id', '=', id)
+    .execute();
+  tx.signal({ kind: 'inbox', userIds: entries.map((entry) => entry.user_id) });
+}
+
+const recipient = (userId: number) =>
+  raw<
+    number | null
+  >`(select user_id from entries where notification_id = notifications.id and user_id = ${userId})`.as(
+    'recipient',
+  );
+
+const selectArrivals = prepare((sql, { topic, userId, after, upTo }: Span & { topic: string }) =>
+  sql
+    .selectFrom('notifications')
+    .select(['arrival as revision', 'id', 'topic', 'key', raw`null`.as('outcome'), recipient(userId)])
+    .where('topic', '=', topic)
+    .where('arrival', '>', after)
+    .where('arrival', '<=', upTo)
+    .orderBy('arrival')
+    .limit(atMost(WINDOW))
+    .$castTo<Heading>(),
+);
+
+const selectRetractions = prepare((sql, { topic, userId, after, upTo }: Span & { topic: string }) =>
+  sql
+    .selectFrom('retractions')
+    .innerJoin('notifications', 'notifications.id', 'notification_id')
+    .select(['revision', 'id', 'retractions.topic', 'key', 'outcome', recipient(userId)])
+    .where('retractions.topic', '=', topic)
+    .where('revision', '>', after)
+    .where('revision', '<=', upTo)
+    .orderBy('revision')
+    .limit(atMost(WINDOW))
+    .$castTo<Heading>(),
+);
+
+/** Those within one window of each topic, and the revision up to which they are all. */
+async function readHeadings(
+  reader: Reader,
+  topics: string[],
+  span: Span,
+): Promise<{ headings: Heading[]; reached: number }> {
+  let [headings, reached]: [Heading[], number] = [[], span.upTo];
+  for (const topic of topics) {
+    for (const select of [selectArrivals, selectRetractions]) {
+      const { rows } = await select(reader, { ...span, upTo: reached, topic });
+      reached = rows[WINDOW - 1]?.revision ?? reached;
+      headings = [...headings, ...rows].filter((row) => row.recipient !== null && row.revision <= reached);
+    }
+  }
+  return { headings: headings.sort((a, b) => a.revision - b.revision), reached };
+}
+
+/** A notification that is no longer in her list is passed over. */
+async function fillIn(reader: Reader, userId: number, headings: Heading[]): Promise<Happening[]> {
+  const entries = await readEntries(
+    reader,
+    userId,
+    headings.flatMap(({ id, outcome }) => (outcome ? [] : id)),
+  );
+  return headings.flatMap(({ revision, topic, id, key, outcome }): Happening[] => {
+    if (outcome) return [{ revision, topic, id, key, outcome }];
+    const entry = entries.find((row) => row.id === id);
+    if (!entry || entry.state === 'removed' || entry.state === 'deleted') return [];
+    return [{ revision, topic, notification: toNotification(entry, entry.state) }];
+  });
+}
+
+/** Gives a span of revisions in short steps, some of which may be empty. Nothing is read ahead of its reader. */
+export async function* readTopicLog(
+  reader: Reader,
+  topics: string[],
+  span: Span,
+): AsyncGenerator<Happening[]> {
+  for (let { after } = span; after < span.upTo; ) {
+    const { headings, reached } = await readHeadings(reader, topics, { ...span, after });
+    do yield await fillIn(reader, span.userId, headings.splice(0, TEXTS));
+    while (headings.length > 0);
+    after = reached;
+  }
+}
+
+/** Nothing for one that is unknown, or has yet to be delivered. */
+export async function findArrival({ sql }: Reader, id: string): Promise<number | undefined> {
+  const row = await sql.selectFrom('notifications').select('arrival').where('id', '=', id).executeTakeFirst();
+  return row?.arrival ?? undefined;
+}

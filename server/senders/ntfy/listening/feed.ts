@@ -1,0 +1,106 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Notification } from '../../../../src/protocol/notification.ts';
+import { stillStands } from '../../../auth/standing.ts';
+import type { Caller } from '../../../base/caller.ts';
+import { Problem } from '../../../base/problem.ts';
+import type { Context } from '../../../db/context.ts';
+import { readCounters } from '../../../db/revisions.ts';
+import { listNotifications } from '../../../inbox/list.ts';
+import { readTopicLog } from '../../../inbox/topic-log.ts';
+import { listWaiting } from '../../../inbox/waiting/waiting.ts';
+import { findSource } from '../../../topics/destination.ts';
+import { type Event, toMark, toMessage, toRetraction } from '../replies.ts';
+import type { Wish } from './wish.ts';
+
+const WAITING_AT_ONCE = 16;
+
+/** One listener's place in the log. It reads only as fast as its events are taken, so it holds nothing back. */
+export class Feed {
+  readonly #context: Context;
+  readonly #caller: Caller;
+  readonly #wish: Wish;
+  readonly #appUrl: string;
+  #after: number;
+  /** From each topic that exists to the name that was typed, by which listeners sort what they get. */
+  #sources = new Map<string, string>();
+  /** The newest of a topic may have arrived only after the stream's start, and must not come again. */
+  readonly #toldAsLatest = new Set<string>();
+
+  constructor(context: Context, caller: Caller, wish: Wish, appUrl: string) {
+    this.#context = context;
+    this.#caller = caller;
+    this.#wish = wish;
+    this.#appUrl = appUrl;
+    this.#after = wish.after;
+  }
+
+  /** Throws unless she may listen to all of her topics. */
+  async admit(): Promise<void> {
+    const sources = new Map<string, string>();
+    for (const typed of this.#wish.topics) {
+      const topic = await findSource(this.#context.db, this.#caller, typed);
+      if (topic) sources.set(topic, typed);
+    }
+    this.#sources = sources;
+  }
+
+  /** Another process's revocation takes a moment to be signalled, and nothing may slip through meanwhile. */
+  async assertStanding(): Promise<void> {
+    if (!(await stillStands(this.#context, this.#caller)))
+      throw new Problem(401, 'The credential has ended.');
+  }
+
+  mark(event: 'open' | 'keepalive'): Event {
+    return toMark(event, this.#wish.topics.join(), this.#after, this.#context.now());
+  }
+
+  *#tell(notification: Notification): Generator<Event> {
+    const topic = this.#sources.get(notification.topic);
+    if (topic && this.#wish.passes(notification)) yield { ...toMessage(notification, this.#appUrl), topic };
+  }
+
+  async *latest(): AsyncGenerator<Event> {
+    const found: Notification[] = [];
+    for (const topic of this.#sources.keys())
+      found.push(...(await listNotifications(this.#context.db, this.#caller.userId, { topic, limit: 1 })));
+    for (const notification of found.sort((a, b) => (a.id < b.id ? -1 : 1))) {
+      this.#toldAsLatest.add(notification.id);
+      yield* this.#tell(notification);
+    }
+  }
+
+  async *scheduled(): AsyncGenerator<Event> {
+    for (let after: string | undefined = ''; after !== undefined; await nextTurn()) {
+      const waiting: Notification[] = await listWaiting(this.#context.db, this.#caller, {
+        after,
+        limit: WAITING_AT_ONCE,
+      });
+      await this.assertStanding();
+      for (const notification of waiting) yield* this.#tell(notification);
+      after = waiting[WAITING_AT_ONCE - 1]?.id;
+    }
+  }
+
+  /** All that has been committed since the last call. */
+  async *news(): AsyncGenerator<Event> {
+    const { db } = this.#context;
+    // Revisions commit in order, so nothing at or below this one can appear later. Nor can its topic.
+    const { revision: upTo } = await readCounters(db);
+    await this.admit();
+    const span = { userId: this.#caller.userId, after: this.#after, upTo };
+    for await (const happenings of readTopicLog(db, [...this.#sources.keys()], span)) {
+      if (happenings.length > 0) await this.assertStanding();
+      for (const happening of happenings) {
+        if ('outcome' in happening) {
+          const { outcome, topic, key, id, revision } = happening;
+          yield toRetraction(outcome, this.#sources.get(topic) ?? topic, key ?? id, revision);
+        } else if (!this.#toldAsLatest.delete(happening.notification.id)) {
+          yield* this.#tell(happening.notification);
+        }
+      }
+      // SQLite would otherwise hold up the whole process for a long backlog.
+      await nextTurn();
+    }
+    this.#after = Math.max(this.#after, upTo);
+  }
+}

@@ -1,0 +1,101 @@
+// How events are written: as lines of an answer that stays open, or as the frames of a WebSocket.
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { WebSocket } from 'ws';
+import { abridge } from '../../../base/long-text.ts';
+import { Problem } from '../../../base/problem.ts';
+import { STREAM_HEADERS } from '../../../http/streams.ts';
+import type { Event } from '../replies.ts';
+
+/** Go's default for a line, at which ntfy's command line stops reading without a word. */
+const GO_LINE_BYTES = 64 * 1024;
+/** A listener has nothing to say, but some send a "ping" as text. */
+const INCOMING_BYTES = 1024;
+
+export interface Outlet {
+  /** Resolves once the event has left this process, or the connection has closed. */
+  send(event: Event): Promise<unknown>;
+  end(): void;
+}
+
+function toLine(event: Event, { headers }: FastifyRequest): string {
+  const line = JSON.stringify(event);
+  const isTooLong =
+    headers['user-agent']?.startsWith('Go-http-client') && Buffer.byteLength(line) >= GO_LINE_BYTES;
+  return isTooLong ? JSON.stringify({ ...event, message: abridge(event.message ?? '') }) : line;
+}
+
+interface LineFormat {
+  type: string;
+  write(event: Event, request: FastifyRequest): string;
+}
+
+export const LINE_FORMATS = {
+  json: { type: 'application/x-ndjson', write: toLine },
+  sse: {
+    type: 'text/event-stream',
+    write: (event) =>
+      `${event.event === 'open' || event.event === 'keepalive' ? `event: ${event.event}\n` : ''}data: ${JSON.stringify(event)}\nid: ${event.id}\n`,
+  },
+  raw: { type: 'text/plain', write: ({ title = '', message = title }) => message.replaceAll('\n', ' ') },
+} satisfies Record<string, LineFormat>;
+
+export function openLines({ type, write }: LineFormat, request: FastifyRequest, reply: FastifyReply): Outlet {
+  const response = reply.hijack().raw;
+  reply.headers({ ...STREAM_HEADERS, 'content-type': `${type}; charset=utf-8` });
+  for (const [name, value] of Object.entries(reply.getHeaders())) response.setHeader(name, value ?? '');
+  return {
+    send: (event) => new Promise((resolve) => response.write(`${write(event, request)}\n`, resolve)),
+    end: () => response.end(),
+  };
+}
+
+/** No CORS guards a WebSocket, and a browser may add a remembered password to one that another site opens. */
+export function assertWebSocket({ headers, caller, host }: FastifyRequest, appUrl: string): void {
+  if (headers.upgrade?.toLowerCase() !== 'websocket') {
+    const message =
+      'This address is for WebSockets. A proxy must pass on the headers Upgrade and Connection.';
+    throw new Problem(400, message, { field: 'upgrade' });
+  }
+  const isOwn = [undefined, `http://${host}`, `https://${host}`, new URL(appUrl).origin].includes(
+    headers.origin,
+  );
+  if (!isOwn && !caller.token) throw new Problem(403, 'A request from another site needs a token.');
+}
+
+function toOutlet(socket: WebSocket): Outlet {
+  let hasAnswered = true;
+  socket.on('error', () => socket.terminate());
+  socket.on('pong', () => {
+    hasAnswered = true;
+  });
+  return {
+    send: (event) =>
+      new Promise((resolve) => {
+        if (event.event !== 'keepalive') return socket.send(JSON.stringify(event), resolve);
+        if (!hasAnswered) socket.terminate();
+        hasAnswered = false;
+        socket.ping(undefined, undefined, resolve);
+      }),
+    end: () => socket.close(1000),
+  };
+}
+
+/**
+ * Takes the connection over from within a route, and gives nothing if the handshake is refused. Node's `upgrade`
+ * event would also get the publishes of Java and `curl --http2`, which offer h2c, and would not read their bodies.
+ */
+export async function openWebSocket(
+  { raw }: FastifyRequest,
+  reply: FastifyReply,
+): Promise<Outlet | undefined> {
+  const { WebSocketServer } = await import('ws');
+  reply.hijack();
+  // HTTP's parser must see no more of it.
+  raw.socket.removeAllListeners('data').removeAllListeners('end');
+  const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: INCOMING_BYTES });
+  let outlet: Outlet | undefined;
+  server.handleUpgrade(raw, raw.socket, Buffer.alloc(0), (socket) => {
+    outlet = toOutlet(socket);
+  });
+  return outlet;
+}

@@ -1,0 +1,73 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { Problem } from '../../../base/problem.ts';
+import type { Context } from '../../../db/context.ts';
+import { appUrlOf } from '../../../http/app-url.ts';
+import type { App } from '../../../http/route.ts';
+import type { Streams } from '../../../http/streams.ts';
+import { findSource } from '../../../topics/destination.ts';
+import { authorization } from '../parameters.ts';
+import { sendError } from '../replies.ts';
+import { accountRoutes } from './account.ts';
+import { Feed } from './feed.ts';
+import { assertWebSocket, LINE_FORMATS, type Outlet, openLines, openWebSocket } from './outlets.ts';
+import { createRelay } from './relay.ts';
+import { readWish, splitList } from './wish.ts';
+
+const config = { access: 'sender', authorization } as const;
+const params = z.object({ topic: z.string().describe('One topic, or several with commas between them') });
+
+type Request = FastifyRequest<{ Params: z.infer<typeof params> }>;
+
+function topicsOf({ params: { topic } }: Request): string[] {
+  const topics = splitList(topic);
+  return topics.length > 0 ? topics : [topic];
+}
+
+export function listeningRoutes(app: App, context: Context, { streams }: { streams: Streams }): void {
+  app.setErrorHandler(sendError);
+  accountRoutes(app, context);
+
+  async function listen(
+    request: Request,
+    reply: FastifyReply,
+    open: () => Promise<Outlet | undefined>,
+  ): Promise<void> {
+    const wish = await readWish(context, request, topicsOf(request));
+    const feed = new Feed(context, request.caller, wish, appUrlOf(request, context.settings));
+    await feed.admit();
+    const relay = createRelay(feed, wish, request.socket);
+    const outlet = streams.add(request, relay) && (await open());
+    if (!outlet) return;
+    await relay.run(outlet).catch((error: unknown) => {
+      // A listener that is no longer allowed hears why when it comes back.
+      if (!(error instanceof Problem)) reply.log.error({ err: error }, 'A stream failed');
+    });
+  }
+
+  for (const [name, format] of Object.entries(LINE_FORMATS)) {
+    app.get(
+      `/:topic/${name}`,
+      { config, schema: { summary: 'Listen as to ntfy', params } },
+      (request, reply) => listen(request, reply, async () => openLines(format, request, reply)),
+    );
+  }
+
+  app.get(
+    '/:topic/ws',
+    { config, schema: { summary: 'Listen as to ntfy, by WebSocket', params } },
+    (request, reply) => {
+      assertWebSocket(request, appUrlOf(request, context.settings));
+      return listen(request, reply, () => openWebSocket(request, reply));
+    },
+  );
+
+  app.get(
+    '/:topic/auth',
+    { config, schema: { summary: 'Whether you may listen', params } },
+    async (request) => {
+      for (const topic of topicsOf(request)) await findSource(context.db, request.caller, topic);
+      return { success: true };
+    },
+  );
+}
