@@ -10,7 +10,7 @@ import type { Settings } from './base/settings.ts';
 import { SECOND } from './base/time.ts';
 import type { Context } from './db/context.ts';
 import { startDispatcher } from './delivery/dispatcher.ts';
-import { createListener } from './http/listener.ts';
+import { bind, createListener } from './http/listener.ts';
 import { startSchedule } from './inbox/schedule.ts';
 import { startRetention } from './operations/retention.ts';
 
@@ -21,20 +21,12 @@ const APP_FOLDER = fileURLToPath(new URL('../app', import.meta.url));
 export interface RunningServer extends Running {
   /** Where it listens, with no slash at the end. */
   origin: string;
+  /** Where it takes mail, if it does. */
+  mailPort: number | undefined;
   /** The account that a first run made. */
   firstAdmin: NewAccount | undefined;
   /** Reads the credential files and the certificate again. */
   reload(): void;
-}
-
-function explainListenFailure({ code, message }: NodeJS.ErrnoException, { host, port }: Settings): Error {
-  const causes: Record<string, string> = {
-    EADDRINUSE: `Port ${port} is already in use; choose another with --port.`,
-    EACCES: `You may not listen on port ${port}; choose one above 1023 with --port.`,
-  };
-  return new Error(
-    causes[code ?? ''] ?? `Cannot listen on ${host} (${code ?? message}); choose another with --host.`,
-  );
 }
 
 function originOf({ address, family, port }: AddressInfo, { tlsCert }: Settings): string {
@@ -45,19 +37,25 @@ function originOf({ address, family, port }: AddressInfo, { tlsCert }: Settings)
 export async function startServer(context: Context, appFolder = APP_FOLDER): Promise<RunningServer> {
   const { settings } = context;
   await adoptRealm(context);
-  const { server, reload } = createListener(context);
+  const listener = createListener(context);
+  const { server } = listener;
   const files = await openFileUsers(context);
   const mail = settings.smtp ? (await import('./mail/index.ts')).openMail(context) : undefined;
   const app = await createApp(context, files, server, mail ? [mail.routes] : []);
   appFileRoutes(app, settings, appFolder);
   await app.ready();
-  await new Promise<void>((resolve, reject) => {
-    server.once('error', (error) => reject(explainListenFailure(error, settings)));
-    server.listen({ host: settings.host, port: settings.port, backlog: 4096 }, resolve);
-  });
+  const origin = originOf(await bind(server, settings.host, settings.port, '--port'), settings);
+  const mailIn =
+    settings.mailPort === undefined
+      ? undefined
+      : await (await import('./senders/mail/server.ts'))
+          .takeMail(context, listener)
+          .catch((error: unknown) => {
+            server.close();
+            throw error;
+          });
   // Only now, so that a start that fails never makes a password which nobody gets to see.
   const firstAdmin = await ensureAdmin(context);
-  const origin = originOf(server.address() as AddressInfo, settings);
   const parts = [
     startSchedule(context),
     startRetention(context),
@@ -67,16 +65,17 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
 
   return {
     origin,
+    mailPort: mailIn?.port,
     firstAdmin,
     reload() {
       files.reload();
-      reload();
+      listener.reload();
     },
     async stop() {
       const closed = new Promise((resolve) => server.close(resolve));
       const idle = setInterval(() => server.closeIdleConnections(), 50);
       const cutOff = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
-      await Promise.all([app.close(), closed]);
+      await Promise.all([app.close(), closed, mailIn?.stop()]);
       clearInterval(idle);
       clearTimeout(cutOff);
       files.close();

@@ -22,6 +22,7 @@ export const PASSWORD = 'correct horse';
 
 export interface Installation {
   url: string;
+  mailPort: number | undefined;
   context: Context;
   place: DatabasePlace;
   service: PushService;
@@ -72,6 +73,7 @@ export async function install(
   return {
     ...{ url, context, place, service, log, stop },
     anonymous: new Api(url),
+    mailPort: server.mailPort,
     reload: server.reload,
     async user(name, admin = false) {
       await addAccount(context, { name, password: PASSWORD, admin });

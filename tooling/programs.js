@@ -28,6 +28,8 @@ const PROGRAMS = {
   htpasswd: { debian: 'apache2-utils' },
   curl: { debian: 'curl' },
   wget: { debian: 'wget', brew: 'wget' },
+  swaks: { debian: 'swaks', brew: 'swaks' },
+  msmtp: { debian: 'msmtp', brew: 'msmtp' },
   openssl: { debian: 'openssl' },
   git: { debian: 'git' },
 };

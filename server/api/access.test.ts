@@ -79,6 +79,14 @@ const TABLE = {
   'POST /v1/account/token': [[401, 200, 200, 200, 200]],
   'GET /v1/version': [PUBLIC],
 
+  // Only the token in the address counts, and that is the member's.
+  ...Object.fromEntries(
+    ['POST slack', 'POST discord', 'POST github', 'POST kuma', 'POST json', 'PUT json'].map((route) => [
+      `${route.replace(' ', ' /api/webhooks/')}/{token}`,
+      [Array(5).fill(route === 'POST discord' ? 204 : 200), NOTE],
+    ]),
+  ),
+
   'POST /message': [[401, 200, 200, 200, 200], { message: 'Hello' }],
   ...Object.fromEntries(
     [
@@ -157,6 +165,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
           pattern
             .replace('{topic}', 'ops')
             .replace('{sid}', 'one')
+            .replace('{token}', token.token)
             .replace(/\{\w+\}/, await makers[kind]?.());
         const json = JSON.stringify(typeof body === 'function' ? body(site) : body);
         const response = await callers[caller].fetch(path, { method, body: json });

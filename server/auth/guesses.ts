@@ -8,7 +8,7 @@ import { oneOf, prepare } from '../db/prepare.ts';
 const WINDOW_MS = 10 * MINUTE;
 
 /** Wrong guesses allowed in a window. Java's client turns one wrong password into 20 requests. */
-export const GUESSES = { atOneName: 60, atAllNames: 300, atCodes: 20 } as const;
+export const GUESSES = { atOneName: 60, atAllNames: 300, atCodes: 20, atTokens: 20 } as const;
 
 /** What is counted, and how many of it are allowed. Each is tied to an address, never to a user alone. */
 export type Allowance = Record<string, number>;
@@ -23,6 +23,10 @@ export function passwordAllowance(address: string, name: string): Allowance {
 
 export function codeAllowance(address: string): Allowance {
   return { [`code ${address}`]: GUESSES.atCodes };
+}
+
+export function tokenAllowance(address: string): Allowance {
+  return { [`token ${address}`]: GUESSES.atTokens };
 }
 
 const selectGuesses = prepare((sql, { subjects, now }: { subjects: string[]; now: number }, dialect) =>

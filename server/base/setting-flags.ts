@@ -53,6 +53,7 @@ export const SETTING_FLAGS = {
     flag: '--mail-after <duration>',
     help: 'how long what is important stays open before it is mailed (default 10m)',
   },
+  mailPort: { flag: '--mail-port <number>', help: 'port of --host on which to take mail from senders' },
   formerWorker: {
     flag: '--former-worker <pattern>',
     help: "scope or script of an earlier app's push worker",

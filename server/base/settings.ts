@@ -82,6 +82,7 @@ const schema = z.object({
     .transform((value) => Math.round(parseDuration(value) ?? 0))
     .refine((ms) => ms >= SECOND && ms <= 7 * DAY, 'must be a duration from 1s to 7d, such as 10m')
     .default(10 * MINUTE),
+  mailPort: whole(65_535).optional(),
   formerWorker: text.optional(),
   logLevel: z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`).default('info'),
 } satisfies Record<SettingName, z.ZodType>);

@@ -8,8 +8,8 @@ import { ALL_SETTINGS, withContext, withSettings } from './admin.ts';
 /** Service managers kill at ten seconds or later. Nothing accepted is lost by going sooner. */
 const LONGEST_STOP_MS = 9 * SECOND;
 
-function greeting({ origin, firstAdmin }: RunningServer, { url }: Settings): string {
-  const running = `Pushtray is running at ${origin}${url ? ` for ${url}` : ''}`;
+function greeting({ origin, mailPort, firstAdmin }: RunningServer, { url }: Settings): string {
+  const running = `Pushtray is running at ${origin}${url ? ` for ${url}` : ''}${mailPort ? `, and takes mail on port ${mailPort}` : ''}`;
   if (!firstAdmin) return running;
   const { name, password } = firstAdmin;
   return `${running}

@@ -2,22 +2,14 @@ import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { install } from '../../testing/installation.ts';
-import { outputOf, temporaryFolder } from '../../testing/machine.ts';
+import { temporaryFolder } from '../../testing/machine.ts';
+import { makeCertificate } from '../../testing/programs/certificate.ts';
 import { curl } from '../../testing/programs/curl.ts';
-
-async function certificate(name, authority?) {
-  const folder = temporaryFolder('certificate');
-  const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
-  const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=${name} -addext subjectAltName=IP:127.0.0.1`;
-  const signer = authority ? ['-CA', authority.cert, '-CAkey', authority.key] : [];
-  await outputOf('openssl', [...request.split(' '), '-keyout', key, '-out', cert, ...signer]);
-  return { cert, key };
-}
 
 it('serves TLS, keeps the old certificate through half a renewal, and then takes the new', async () => {
   const [served, renewed, old] = [
-    await certificate('first'),
-    await certificate('second'),
+    await makeCertificate('first'),
+    await makeCertificate('second'),
     join(temporaryFolder('old'), 'cert.pem'),
   ];
   copyFileSync(served.cert, old);
@@ -37,7 +29,7 @@ it('serves TLS, keeps the old certificate through half a renewal, and then takes
 });
 
 it('a client certificate names a user, if the right authority signed it', async () => {
-  const [served, authority] = [await certificate('server'), await certificate('authority')];
+  const [served, authority] = [await makeCertificate('server'), await makeCertificate('authority')];
   const site = await install('sqlite', {
     tlsCert: served.cert,
     tlsKey: served.key,
@@ -47,7 +39,7 @@ it('a client certificate names a user, if the right authority signed it', async 
   const me = ({ cert, key }) =>
     curl(['--cacert', served.cert, '--cert', cert, '--key', key, `${site.url}/api/me`]);
 
-  expect((await me(await certificate('ada', authority))).json()).toMatchObject({ user: { name: 'ada' } });
-  expect((await me(await certificate('ada'))).status).toBe(401);
-  expect((await me(await certificate('nobody', authority))).status).toBe(401);
+  expect((await me(await makeCertificate('ada', authority))).json()).toMatchObject({ user: { name: 'ada' } });
+  expect((await me(await makeCertificate('ada'))).status).toBe(401);
+  expect((await me(await makeCertificate('nobody', authority))).status).toBe(401);
 });

@@ -1,7 +1,7 @@
 import { readFileSync, unwatchFile, watchFile } from 'node:fs';
 import { createServer, type Server } from 'node:http';
 import { createServer as createSecureServer, type Server as SecureServer } from 'node:https';
-import type { Socket } from 'node:net';
+import type { AddressInfo, Server as NetServer, Socket } from 'node:net';
 import { createSecureContext, type SecureContextOptions } from 'node:tls';
 import { Problem } from '../base/problem.ts';
 import type { Settings } from '../base/settings.ts';
@@ -28,6 +28,8 @@ export interface Listener {
   server: Server;
   /** Reads the certificate files again. */
   reload(): void;
+  /** Calls `use` with the certificate, if there is one, now and at each renewal. */
+  onCertificate(use: (certificate: SecureContextOptions) => void): void;
 }
 
 function readCertificates({ tlsCert, tlsKey, tlsClientCa }: Settings): SecureContextOptions {
@@ -43,18 +45,22 @@ function readCertificates({ tlsCert, tlsKey, tlsClientCa }: Settings): SecureCon
 }
 
 function createSecureListener({ settings, log }: Context): Listener {
+  let certificate = readCertificates(settings);
   const server: SecureServer = createSecureServer({
     ...LIMITS,
-    ...readCertificates(settings),
+    ...certificate,
     handshakeTimeout: LIMITS.headersTimeout,
     // A client certificate is one more way in, so a client without one is still served.
     requestCert: Boolean(settings.tlsClientCa),
     rejectUnauthorized: false,
   });
 
+  const users = [(renewed: SecureContextOptions): void => server.setSecureContext(renewed)];
+
   function reload(): void {
     try {
-      server.setSecureContext(readCertificates(settings));
+      certificate = readCertificates(settings);
+      for (const use of users) use(certificate);
       log.info('The TLS certificate was reloaded');
     } catch (error) {
       // A renewal writes two files, which do not match until both are there.
@@ -67,7 +73,14 @@ function createSecureListener({ settings, log }: Context): Listener {
     watchFile(path, { interval: RENEWAL_POLL_MS, persistent: false }, reload);
     server.once('close', () => unwatchFile(path, reload));
   }
-  return { server, reload };
+  return {
+    server,
+    reload,
+    onCertificate(use) {
+      users.push(use);
+      use(certificate);
+    },
+  };
 }
 
 /** The socket side of the server: TLS, and the limits on connections and on slow requests. */
@@ -75,7 +88,7 @@ export function createListener(context: Context): Listener {
   const { settings } = context;
   const listener = settings.tlsCert
     ? createSecureListener(context)
-    : { server: createServer(LIMITS), reload() {} };
+    : { server: createServer(LIMITS), reload() {}, onCertificate() {} };
   const tally = createTally({ total: settings.maxConnections, each: settings.maxConnectionsPerAddress });
   const trust = compileTrust(settings);
 
@@ -90,4 +103,22 @@ export function createListener(context: Context): Listener {
     else refuseOnSocket(socket, new Problem(429, 'Too many connections are open.', { retryAfterSeconds: 5 }));
   });
   return listener;
+}
+
+/** Listens on a port, or says why it cannot. `flag` is the one that sets the port. */
+export function bind(server: NetServer, host: string, port: number, flag: string): Promise<AddressInfo> {
+  const causes: Record<string, string> = {
+    EADDRINUSE: `Port ${port} is already in use; choose another with ${flag}.`,
+    EACCES: `You may not listen on port ${port}; choose one above 1023 with ${flag}.`,
+  };
+  return new Promise((resolve, reject) => {
+    server.once('error', ({ code, message }: NodeJS.ErrnoException) =>
+      reject(
+        new Error(
+          causes[code ?? ''] ?? `Cannot listen on ${host} (${code ?? message}); choose another with --host.`,
+        ),
+      ),
+    );
+    server.listen({ host, port, backlog: 4096 }, () => resolve(server.address() as AddressInfo));
+  });
 }

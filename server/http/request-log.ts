@@ -1,6 +1,11 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Trust } from './peers.ts';
 
+/** What a refusal quotes is its sender's text. */
+export function withoutQuotes(reason: string): string {
+  return reason.replace(/".*"/s, '"…"');
+}
+
 /**
  * Gives the function that logs a request. It names the route, since the address may hold a token or a text.
  * `isLoss` says that someone is likely to miss what was refused.
@@ -21,8 +26,7 @@ export function createRequestLog(
     const isFirstChallenge =
       status === 401 && !headers.authorization && !routeOptions.config.authorization?.(request);
     const isRoutine = status < 400 && (['GET', 'HEAD'].includes(method) || routeOptions.url === '/api/sync');
-    // What a refusal quotes is its sender's text.
-    const reason = refusal?.message.replace(/".*"/s, '"…"');
+    const reason = refusal && withoutQuotes(refusal.message);
     log[isFirstChallenge || isRoutine ? 'debug' : isLoss ? 'warn' : 'info'](
       { status, ms: Math.round(elapsedTime), ip, user: caller?.name, token: caller?.token?.id, reason },
       `${method} ${routeOptions.url ?? '(no route)'}`,

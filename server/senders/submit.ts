@@ -25,7 +25,7 @@ const MAX_KEY_LENGTH = 256;
 const NOTES = { most: 20, characters: 400 };
 
 /** What every format is translated into. */
-export interface Submission extends Omit<PublishOptions, 'idempotencyKey'> {
+export interface Submission extends PublishOptions {
   fields: Fields;
   /** For other products' formats: what is optional and unusable is left out with a note, and not refused. */
   forgiving?: boolean;
@@ -41,6 +41,10 @@ export interface Submission extends Omit<PublishOptions, 'idempotencyKey'> {
 export interface Intake {
   /** Stores the request's file as it arrives. */
   keepFile(file: IncomingFile): Promise<void>;
+  /** The same, but a file that does not fit is only noted. Gives the reason, if so. */
+  offerFile(file: IncomingFile): Promise<Problem | undefined>;
+  /** Notes that a file does not fit, if that is what the error says, and otherwise throws it. */
+  loseFile(name: string | undefined, error: unknown): Problem;
   leaveOut: LeaveOut;
   /** Notes that text was in an unknown charset. */
   doubtCharset(charset: string): void;
@@ -48,11 +52,11 @@ export interface Intake {
 
 interface Incoming {
   caller: Caller;
-  headers: Record<string, string | string[] | undefined>;
+  headers?: Record<string, string | string[] | undefined>;
 }
 
 function idempotencyKeyOf({ headers }: Incoming): string | undefined {
-  const key = String(headers['idempotency-key'] ?? '').replace(/^"(.*)"$/, '$1');
+  const key = String(headers?.['idempotency-key'] ?? '').replace(/^"(.*)"$/, '$1');
   if (key.length <= MAX_KEY_LENGTH) return key || undefined;
   throw new Problem(400, `Idempotency-Key is longer than ${MAX_KEY_LENGTH} characters.`, {
     field: 'Idempotency-Key',
@@ -71,6 +75,18 @@ class Reading implements Intake {
   keepFile = async (file: IncomingFile): Promise<void> => {
     if (this.upload) throw new Problem(400, 'A notification can have only one file.', { field: 'file' });
     this.upload = await this.#store(file);
+  };
+
+  offerFile = (file: IncomingFile): Promise<Problem | undefined> =>
+    this.keepFile(file).then(
+      () => undefined,
+      (error: unknown) => this.loseFile(file.name, error),
+    );
+
+  loseFile = (name: string | undefined, error: unknown): Problem => {
+    if (!(error instanceof Problem && (error.status === 413 || error.field === 'file'))) throw error;
+    this.leaveOut('file', `The file${name ? ` ${quote(name)}` : ''}. ${error.message}`);
+    return error;
   };
 
   leaveOut: LeaveOut = (field, sentence) => {
@@ -105,8 +121,9 @@ export async function submit(
   const { caller } = request;
   const reading = new Reading((file) => storeFile(context, caller, file));
   try {
-    const idempotencyKey = idempotencyKeyOf(request);
-    const { fields: given, forgiving, fallbackBody, format, mailTo, alongside } = await translate(reading);
+    const askedKey = idempotencyKeyOf(request);
+    const submission = await translate(reading);
+    const { fields: given, forgiving, fallbackBody, format, mailTo, alongside } = submission;
     const named = draftVocabulary.read(given);
     const fields = forgiving ? salvage(named, reading.leaveOut) : named;
     const whole = typeof fields.body === 'string' && isTooLong(fields.body) ? fields.body : undefined;
@@ -124,7 +141,7 @@ export async function submit(
     if (upload) upload.attachment.expiresAt = iso(expiresAt);
     if (leftOut.length > 0) draft.content.leftOut = leftOut;
     return await publish(context, caller, draft, {
-      idempotencyKey,
+      idempotencyKey: askedKey ?? submission.idempotencyKey,
       async alongside(tx, row) {
         if (upload) await attachFile(tx, upload.id, { notificationId: row.id, expiresAt });
         if (mailTo && !noMail) await way?.grantWish(tx, row);

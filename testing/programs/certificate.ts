@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
-import { cache, removeFolder } from '../machine.ts';
+import { cache, outputOf, removeFolder, temporaryFolder } from '../machine.ts';
 
 const NAMES = [
   'IP:127.0.0.1',
@@ -44,4 +44,16 @@ function create(folder: string): void {
     // Another test process got there first, and its certificate is as good.
     if (!existsSync(folder)) throw error;
   }
+}
+
+type Files = Record<'cert' | 'key', string>;
+
+/** A new one for loopback, which signs itself unless it is given an authority. */
+export async function makeCertificate(name: string, authority?: Files): Promise<Files> {
+  const folder = temporaryFolder('certificate');
+  const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
+  const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=${name} -addext subjectAltName=IP:127.0.0.1,DNS:127.0.0.1`;
+  const signer = authority ? ['-CA', authority.cert, '-CAkey', authority.key] : [];
+  await outputOf('openssl', [...request.split(' '), '-keyout', key, '-out', cert, ...signer]);
+  return { cert, key };
 }

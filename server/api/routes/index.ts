@@ -4,6 +4,7 @@ import { gotifyRoutes } from '../../senders/gotify.ts';
 import { nativeRoutes } from '../../senders/native.ts';
 import { listeningRoutes } from '../../senders/ntfy/listening/routes.ts';
 import { ntfyRoutes } from '../../senders/ntfy/routes.ts';
+import { webhookRoutes } from '../../senders/webhooks/routes.ts';
 import type { Services } from '../services.ts';
 import { deviceRoutes } from './devices.ts';
 import { inboxRoutes } from './inbox.ts';
@@ -32,6 +33,7 @@ const GROUPS = [
   ntfyRoutes,
   listeningRoutes,
   gotifyRoutes,
+  webhookRoutes,
 ];
 
 export function apiRoutes(app: App, context: Context, services: Services): void {

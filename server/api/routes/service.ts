@@ -40,6 +40,7 @@ export function serviceRoutes(app: App, context: Context, { trust, metrics }: Se
         basic: Boolean(settings.htpasswd) && isPrivate(socket, trust),
       },
       mail: Boolean(settings.smtp),
+      mailPort: settings.mailPort,
       formerWorker: settings.formerWorker,
     }),
   );

@@ -1,8 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import { LIMITS } from '../../../src/protocol/limits.ts';
-import { quote } from '../../base/fields.ts';
 import { isTooLong } from '../../base/long-text.ts';
-import { Problem } from '../../base/problem.ts';
+import type { Problem } from '../../base/problem.ts';
 import { decodeBytes } from '../../base/text.ts';
 import { bodyBytes, collect, peek } from '../../http/input/bytes.ts';
 import { labelOf, mediaType } from '../../http/input/content-type.ts';
@@ -72,22 +71,15 @@ export async function readBody(
   const said: WithBody = { ...parameters };
   let loss: Problem | undefined;
 
-  function lose(name: string | undefined, error: unknown): void {
-    if (!(error instanceof Problem && (error.status === 413 || error.field === 'file'))) throw error;
-    intake.leaveOut('file', `The file${name ? ` ${quote(name)}` : ''}. ${error.message}`);
-    loss = error;
-  }
   async function keep(file: IncomingFile): Promise<void> {
-    try {
-      await intake.keepFile(file);
-      said.hasFile = true;
-    } catch (error) {
-      lose(file.name, error);
-    }
+    loss = await intake.offerFile(file);
+    said.hasFile ||= !loss;
   }
 
   const read = mediaType(request) === 'multipart/form-data' ? readForm : readRaw;
-  await read(request, said, keep, intake).catch((error: unknown) => lose(said.filename, error));
+  await read(request, said, keep, intake).catch((error: unknown) => {
+    loss = intake.loseFile(said.filename, error);
+  });
   if (loss && !(said.title || said.message || said.hasFile)) throw loss;
   return said;
 }

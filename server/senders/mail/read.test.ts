@@ -1,0 +1,126 @@
+import { expect, it } from 'vitest';
+import { openMailIn } from '../../../testing/mail-in.ts';
+
+const base64 = (text) => Buffer.from(text).toString('base64').replace(/.{76}/g, '$&\n');
+const part = (type, text, ...headers) => [`Content-Type: ${type}`, ...headers, '', text].join('\n');
+const encoded = (type, text, ...headers) =>
+  part(type, base64(text), 'Content-Transfer-Encoding: base64', ...headers);
+const multi = (kind, ...parts) =>
+  part(
+    `multipart/${kind}; boundary="${kind}"`,
+    `${parts.map((one) => `--${kind}\n${one}\n`).join('')}--${kind}--`,
+  );
+const attached = (name, text) =>
+  encoded('application/octet-stream', text, `Content-Disposition: attachment; filename="${name}"`);
+const quoted = 'Content-Transfer-Encoding: quoted-printable';
+
+it('reads mail as devices write it', async () => {
+  const { deliver } = await openMailIn();
+  const kinds = {
+    'no Content-Type': ['Subject: UPS\n\nOn battery\n..and low', 'UPS', 'On battery\n.and low'],
+    'a subject alone': ['Subject: Doorbell\n', 'Doorbell', ''],
+    base64: [`Subject: a\n${encoded('text/plain; charset=utf-8', 'Größe')}`, 'a', 'Größe'],
+    'nested base64': [
+      multi(
+        'mixed',
+        multi('alternative', encoded('text/plain', 'Pool degraded'), encoded('text/html', '<p>No</p>')),
+      ),
+      '',
+      'Pool degraded',
+    ],
+    'quoted-printable': [
+      part('text/plain; charset=utf-8', 'Gr=C3=B6=\n=C3=9Fe =3D 1', quoted),
+      '',
+      'Größe = 1',
+    ],
+    'HTML alone': [
+      part(
+        'text/html',
+        '<html><head><title>No</title><style>p{}</style></head>Dear user,<BR><br/>Disk&nbsp;1 &lt;5%<br>From NAS',
+      ),
+      '',
+      'Dear user,\n\nDisk\u00a01 <5%\nFrom NAS',
+    ],
+    'nested HTML alone': [
+      multi(
+        'mixed',
+        multi(
+          'related',
+          part(
+            'text/html',
+            '<h1>Job failed</h1><table><tr><th>Node</th><td>db-1</td></tr><tr><td>Log</td><td><a href="https://a.example/">open</a></td></tr></table>',
+          ),
+        ),
+      ),
+      '',
+      'Job failed\n\nNode db-1\nLog open (https://a.example/)',
+    ],
+    'a blank text beside HTML': [
+      multi('alternative', part('text/plain', ' '), part('text/html', '<b>Toner</b> low')),
+      '',
+      'Toner low',
+    ],
+    'an ISO-8859-2 subject': [
+      'Subject: =?ISO-8859-2?Q?Ma=B3o_toneru?=\n =?ISO-8859-2?B?IL8=?=\n\nx',
+      'Mało toneru ż',
+      'x',
+    ],
+    'Windows-1252': [
+      `Subject: =?windows-1252?Q?=80_5?=\n${part('text/plain; charset=windows-1252', '\x93Hi\x94 \x80')}`,
+      '€ 5',
+      '“Hi” €',
+    ],
+    'unlabelled Latin-1': ['Subject: Gr\xf6\xdfe\n\nF\xfcr dich', 'Größe', 'Für dich'],
+    'unlabelled UTF-8': ['Subject: Gr\xc3\xb6\xc3\x9fe\n\nF\xc3\xbcr dich', 'Größe', 'Für dich'],
+    'no headers': ['Disk full', '', 'Disk full'],
+    'no headers, and a colon': ['Warning: disk full\n\nOn db-1', '', 'Warning: disk full\n\nOn db-1'],
+    'the same under the headers of a relay': [
+      'From: root\nDate: Thu, 24 Dec 2026 10:00:00 +0000\nWarning: disk full',
+      '',
+      'Warning: disk full',
+    ],
+    'no blank line behind the subject': ['Subject: UPS\nOn battery', 'UPS', 'On battery'],
+    'a boundary that never comes': [
+      `Subject: a\n${part('multipart/mixed; boundary=b', 'Text')}`,
+      'a',
+      'Text',
+    ],
+    'a long line': [`Subject: a\n\n${'x'.repeat(50_000)}`, 'a', 'x'.repeat(50_000)],
+    "cron's": ['Subject: Cron\nAuto-Submitted: auto-generated\n\n  a  1\n  b  2', 'Cron', '  a  1\n  b  2'],
+    nothing: ['From: door@cam\n', 'Mail from root@nas', ''],
+  };
+  for (const [kind, [mail, title, body]] of Object.entries(kinds))
+    expect.soft(await deliver(mail), kind).toMatchObject({ title, body, markdown: false, priority: 3 });
+});
+
+it('keeps the first attachment that is no logo, and names the others', async () => {
+  const { ada, deliver } = await openMailIn();
+  const logo = encoded('image/png; name="logo.png"', 'logo', 'Content-ID: <logo>');
+  const html = multi('related', part('text/html', 'Scan <img src="cid:logo">'), logo);
+  const { body, file, leftOut } = await deliver(
+    multi('mixed', html, attached('scan.pdf', 'first'), attached('b.pdf', 'second')),
+  );
+  expect([body, file.name, (await ada.get(`/${file.url}`)).text]).toEqual(['Scan', 'scan.pdf', 'first']);
+  expect(leftOut.map(({ reason }) => /"(.*)"/.exec(reason)[1])).toEqual(['b.pdf', 'logo.png']);
+  expect(await deliver(multi('mixed', attached('door.jpg', 'x')))).toMatchObject({ title: 'door.jpg' });
+});
+
+it('delivers a mail whose attachment does not fit, or whose parts are past reading', async () => {
+  const { deliver } = await openMailIn({ fileQuotaMib: '0' });
+  expect(await deliver(multi('mixed', attached('door.jpg', 'x')))).toMatchObject({
+    leftOut: [{ field: 'file' }],
+  });
+  expect(await deliver(multi('mixed', ...Array(1001).fill(part('text/plain', 'Needle'))))).toMatchObject({
+    body: expect.stringContaining('Needle'),
+    leftOut: [{ reason: expect.stringContaining('shown as it came') }],
+  });
+});
+
+it('gives an important mail a high priority, and hides its own address in it', async () => {
+  const { deliver, secret } = await openMailIn();
+  for (const header of ['X-Priority: 1 (Highest)', 'Importance: High'])
+    expect(await deliver(`${header}\n\nSent to ${secret.toLowerCase()}@any`)).toMatchObject({
+      priority: 4,
+      body: 'Sent to TOKEN@any',
+    });
+});

@@ -1,0 +1,36 @@
+// Whom a mail is from, and where it goes: `TOKEN@any`, `topic+TOKEN@any`, or `topic@any` after AUTH.
+import { callerByToken, TOKEN_PATTERN } from '../../auth/tokens.ts';
+import type { Caller } from '../../base/caller.ts';
+import type { Context } from '../../db/context.ts';
+
+export interface Recipient {
+  caller: Caller;
+  topic: string | undefined;
+}
+
+/** Also in another case, as some senders write an address. A token that is itself in mixed case cannot survive that. */
+export async function findCaller(context: Context, text = ''): Promise<Caller | undefined> {
+  const inOneCase = text
+    .trim()
+    .toLowerCase()
+    .replace(/^(tk_)?a/, 'A');
+  for (const token of new Set([text, inOneCase])) {
+    const caller = TOKEN_PATTERN.test(token) && (await callerByToken(context, token));
+    if (caller) return caller;
+  }
+  return undefined;
+}
+
+/** `login` is the token that AUTH gave, if any. */
+export async function findRecipient(
+  context: Context,
+  address: string,
+  login?: string,
+): Promise<Recipient | undefined> {
+  const [first = '', token] = address.replace(/@[^@]*$/, '').split('+');
+  const named = await findCaller(context, token ?? first);
+  if (named) return { caller: named, topic: token && first ? first : undefined };
+  // A token that has been revoked must not become the name of a topic.
+  const caller = TOKEN_PATTERN.test(first) && /\d/.test(first) ? undefined : await findCaller(context, login);
+  return caller && { caller, topic: first };
+}

@@ -1,0 +1,80 @@
+import { openingOf } from '../../../src/protocol/plain-text.ts';
+import { SECOND } from '../../base/time.ts';
+import { Card } from './card.ts';
+import { convertAroundCode, literal, withEmoji } from './markup.ts';
+import type { Read } from './payload.ts';
+import { joined, listAt, textAt } from './values.ts';
+
+const ENVELOPE = ['username', 'avatar_url', 'tts', 'flags', 'allowed_mentions', 'wait'];
+/** What Discord allows in a title is far less. */
+const TITLE_CHARACTERS = 4096;
+
+function convertProse(text: string): string {
+  return (
+    withEmoji(text.replace(/<a?(:\w+:)\d+>/g, '$1'))
+      .replace(
+        /<t:(\d{1,11})(?::\w)?>/g,
+        (_, seconds) => `${new Date(seconds * SECOND).toISOString().slice(0, 16).replace('T', ' ')} UTC`,
+      )
+      .replace(/<([@#])[!&]?(\d+)>/g, '$1$2')
+      .replace(/\|\|([^|\n]+)\|\|/g, '$1')
+      .replace(/^-# /gm, '')
+      .replace(/^>>> /gm, '> ')
+      // Discord has no underlined headings.
+      .replace(/^[-=]+$/gm, '\\$&')
+  );
+}
+
+/** It is Markdown already, but for a few things. */
+function toMarkdown(text: string): string {
+  // Senders fill a field that may not be empty with a character of no width.
+  return convertAroundCode(text.replaceAll('\u200b', ''), convertProse, (code) =>
+    code.replace(/^[a-z]+\n/, ''),
+  );
+}
+
+function toText(text: string): string {
+  return openingOf({ body: toMarkdown(text), markdown: true }, TITLE_CHARACTERS);
+}
+
+/** `attachment://` names the uploaded file, which is shown anyway. */
+function pictureAt(value: unknown, ...path: string[]): string {
+  return textAt(value, ...path).replace(/^attachment:.*/s, '');
+}
+
+function addEmbed(card: Card, embed: unknown): void {
+  const [title, author] = [textAt(embed, 'title'), textAt(embed, 'author', 'name')];
+  card.addHeading(
+    toText(title) || author,
+    textAt(embed, 'url') || (title ? '' : textAt(embed, 'author', 'url')),
+  );
+  card.add(toMarkdown(textAt(embed, 'description')));
+  card.addFields(
+    listAt(embed, 'fields').map((field) => [
+      toText(textAt(field, 'name')),
+      toMarkdown(textAt(field, 'value')),
+    ]),
+  );
+  card.add(literal(joined([title && author, textAt(embed, 'footer', 'text')], ' · ')));
+  card.addPicture(pictureAt(embed, 'image', 'url'));
+  card.icon ||= pictureAt(embed, 'thumbnail', 'url');
+}
+
+function addComponent(card: Card, component: unknown): void {
+  card.add(toMarkdown(textAt(component, 'content')));
+  card.addButton(textAt(component, 'label'), textAt(component, 'url'));
+  card.addPicture(pictureAt(component, 'media', 'url'));
+  for (const name of ['components', 'items', 'accessory'])
+    for (const inner of listAt(component, name)) addComponent(card, inner);
+}
+
+export const read: Read = async (payload, _request, intake) => {
+  const { data, fault } = payload;
+  if (fault) throw fault;
+  const card = new Card();
+  card.add(toMarkdown(textAt(data, 'content')));
+  for (const embed of listAt(data, 'embeds')) addEmbed(card, embed);
+  for (const component of listAt(data, 'components')) addComponent(card, component);
+  card.icon ||= textAt(data, 'avatar_url');
+  return { fields: await card.toFields(payload, ENVELOPE, intake) };
+};

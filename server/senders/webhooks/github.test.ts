@@ -1,0 +1,90 @@
+import { expect, it } from 'vitest';
+import { openHook } from '../../../testing/webhooks.ts';
+
+const REPOSITORY = 'https://git.example/home/site';
+const LINK = `${REPOSITORY}/7`;
+const common = { repository: { full_name: 'home/site', html_url: REPOSITORY }, sender: { login: 'ada' } };
+const thread = { number: 7, title: 'Broken', body: 'It *is*', html_url: LINK };
+const commits = [{ message: 'Mend it\n\nAt length' }, { message: 'Test it' }];
+const run = { name: 'CI', head_branch: 'main', html_url: LINK };
+
+it('makes a line with a link of each common event', async () => {
+  const { deliver } = await openHook('github');
+  for (const [event, payload, says, body = '', url = LINK] of [
+    ['ping', { zen: 'Keep it simple.' }, 'The webhook works', 'Keep it simple.', REPOSITORY],
+    [
+      'push',
+      { ref: 'refs/heads/a/b', commits, compare: LINK },
+      'ada pushed 2 commits to a/b',
+      '• Mend it\n• Test it',
+    ],
+    ['push', { ref: 'refs/tags/v1', commits: [], compare: LINK }, 'ada pushed v1'],
+    ['push', { ref: 'refs/heads/old', after: '0'.repeat(40) }, 'ada deleted old', '', REPOSITORY],
+    ['create', { ref: 'v1', ref_type: 'tag' }, 'ada created tag v1', '', REPOSITORY],
+    ['issues', { action: 'opened', issue: thread }, 'ada opened issue #7: Broken', 'It *is*'],
+    [
+      'issue_comment',
+      { action: 'created', issue: thread, comment: { body: 'Same', html_url: LINK } },
+      'ada commented on #7: Broken',
+      'Same',
+    ],
+    [
+      'pull_request',
+      { action: 'closed', pull_request: { ...thread, merged: true } },
+      'ada merged pull request #7: Broken',
+    ],
+    [
+      'pull_request',
+      { action: 'ready_for_review', pull_request: thread },
+      'ada changed pull request #7: Broken',
+      'ready for review',
+    ],
+    [
+      'pull_request_review',
+      { pull_request: thread, review: { state: 'changes_requested' } },
+      'ada asked for changes to #7: Broken',
+    ],
+    [
+      'release',
+      { action: 'published', release: { name: '', tag_name: 'v1', html_url: LINK } },
+      'ada published release v1',
+    ],
+    [
+      'workflow_run',
+      { action: 'completed', workflow_run: { ...run, conclusion: 'failure' } },
+      'CI failed on main',
+    ],
+    ['workflow_run', { action: 'in_progress', workflow_run: run }, 'CI is in progress on main'],
+    [
+      'dependabot_alert',
+      { action: 'created', alert: { html_url: LINK } },
+      'dependabot alert created, by ada',
+    ],
+    // As Gitea words them.
+    [
+      'push',
+      { ref: 'refs/heads/main', commits, total_commits: 9, compare_url: LINK },
+      'ada pushed 9 commits to main',
+      '• Mend it\n• Test it\n… and 7 more',
+    ],
+    [
+      'pull_request_approved',
+      { pull_request: thread, review: { type: 'pull_request_review_approved', content: 'Good' } },
+      'ada approved #7: Broken',
+      'Good',
+    ],
+  ]) {
+    expect(await deliver({ ...common, ...payload }, { 'x-github-event': event })).toMatchObject({
+      ...{ title: `home/site: ${says}`, body, url },
+      markdown: false,
+    });
+  }
+});
+
+it('takes the form too, and lists a redelivery once', async () => {
+  const { ada, deliver } = await openHook('github');
+  const form = String(new URLSearchParams({ payload: JSON.stringify({ ...common, action: 'created' }) }));
+  for (const delivery of ['one', 'one', 'two'])
+    await deliver(form, { 'x-github-event': 'star', 'x-github-delivery': delivery });
+  expect(await ada.titles()).toEqual(Array(2).fill('home/site: ada starred it'));
+});

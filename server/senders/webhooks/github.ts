@@ -1,0 +1,182 @@
+// GitHub's events, and those of Gitea and Forgejo, which send its headers and much the same JSON.
+import { dig } from '../../../src/protocol/dig.ts';
+import { shorten } from '../../base/clean-text.ts';
+import { fingerprint } from '../../base/ids.ts';
+import { read as readAny } from './json.ts';
+import type { Read } from './payload.ts';
+import { joined, listAt, textAt } from './values.ts';
+
+const COMMITS = 10;
+/** The link leads to the rest. */
+const TEXT_CHARACTERS = 2000;
+
+interface Event {
+  /** Looks up a path with dots, and gives the first that has a text. */
+  at(...paths: string[]): string;
+  data: unknown;
+  who: string;
+  action: string;
+}
+
+interface Line {
+  says: string;
+  body?: string | false;
+  url?: string;
+  priority?: number;
+}
+
+const inWords = (name: string): string => name.replaceAll('_', ' ');
+const firstLine = (text: string): string => text.split('\n', 1).join();
+
+function numbered({ at }: Event): string {
+  const number = at('issue.number', 'pull_request.number', 'discussion.number', 'number');
+  return `#${number}: ${at('issue.title', 'pull_request.title', 'discussion.title')}`;
+}
+
+function push({ at, data, who }: Event): Line {
+  const [ref, commits] = [at('ref').replace(/^refs\/(heads|tags)\//, ''), dig(data, 'commits')];
+  if (/^0+$/.test(at('after'))) return { says: `${who} deleted ${ref}` };
+  const count = Number(at('total_commits')) || (Array.isArray(commits) ? commits.length : 0);
+  const what = count > 0 ? `${count} ${count === 1 ? 'commit' : 'commits'} to ` : '';
+  const lines = listAt(commits)
+    .slice(0, COMMITS)
+    .map((commit) => `• ${firstLine(textAt(commit, 'message'))}`);
+  return {
+    says: `${who} ${at('forced') === 'true' ? 'force-pushed' : 'pushed'} ${what}${ref}`,
+    body: joined([...lines, count > lines.length && `… and ${count - lines.length} more`], '\n'),
+    url: at('compare', 'compare_url', 'head_commit.url'),
+  };
+}
+
+const thread =
+  (name: string, kind: string) =>
+  (event: Event): Line => {
+    const { at, who, action } = event;
+    const verb =
+      action === 'closed' && at('pull_request.merged') === 'true'
+        ? 'merged'
+        : action.replace(/^synchronized?$/, 'updated');
+    const isVerb = /^(\w+ed|converted to draft)$/.test(verb);
+    return {
+      says: `${who} ${isVerb ? verb : 'changed'} ${kind} ${numbered(event)}`,
+      body: isVerb ? /^(opened|created)$/.test(action) && at(`${name}.body`) : verb,
+      url: at(`${name}.html_url`),
+    };
+  };
+
+function comment(event: Event): Line {
+  const { at, who, action } = event;
+  const verb = /^(edited|deleted)$/.test(action) ? `${action} a comment` : 'commented';
+  const commit = !at('pull_request.number') && at('comment.commit_id').slice(0, 7);
+  return {
+    says: `${who} ${verb} on ${commit || numbered(event)}`,
+    body: at('comment.body', 'review.content'),
+    url: at('comment.html_url', 'issue.html_url', 'pull_request.html_url'),
+  };
+}
+
+function review(event: Event): Line {
+  const { at, who } = event;
+  const verdict = at('review.state', 'review.type');
+  const verb = /approved/i.test(verdict)
+    ? 'approved'
+    : /changes|rejected/i.test(verdict)
+      ? 'asked for changes to'
+      : 'reviewed';
+  return {
+    says: `${who} ${event.action === 'dismissed' ? 'dismissed a review of' : verb} ${numbered(event)}`,
+    body: at('review.body', 'review.content'),
+    url: at('review.html_url', 'pull_request.html_url'),
+  };
+}
+
+/** One that has yet to end makes no sound. */
+const run =
+  (name: string) =>
+  ({ at, action }: Event): Line => {
+    const [conclusion, branch] = [at(`${name}.conclusion`), at(`${name}.head_branch`)];
+    const outcome =
+      { success: 'passed', failure: 'failed' }[conclusion] ?? `is ${inWords(conclusion) || action}`;
+    return {
+      says: `${at(`${name}.name`, 'workflow.name', `${name}.app.name`)} ${outcome}${branch && ` on ${branch}`}`,
+      body: firstLine(at(`${name}.display_title`, `${name}.head_commit.message`, `${name}.output.title`)),
+      url: at(`${name}.html_url`),
+      priority: conclusion ? 3 : 2,
+    };
+  };
+
+const star = ({ who, action }: Event): Line => ({
+  says: `${who} ${action === 'deleted' ? 'took back a star' : 'starred it'}`,
+});
+
+const EVENTS = new Map<string, (event: Event) => Line>(
+  Object.entries({
+    ping: ({ at }: Event) => ({ says: 'The webhook works', body: at('zen') }),
+    push,
+    create: ({ at, who }: Event) => ({ says: `${who} created ${at('ref_type')} ${at('ref')}` }),
+    delete: ({ at, who }: Event) => ({ says: `${who} deleted ${at('ref_type')} ${at('ref')}` }),
+    issues: thread('issue', 'issue'),
+    pull_request: thread('pull_request', 'pull request'),
+    discussion: thread('discussion', 'discussion'),
+    issue_comment: comment,
+    commit_comment: comment,
+    discussion_comment: comment,
+    pull_request_comment: comment,
+    pull_request_review_comment: comment,
+    pull_request_review: review,
+    pull_request_approved: review,
+    pull_request_rejected: review,
+    release: ({ at, who, action }: Event) => ({
+      says: `${who} ${action} release ${at('release.name', 'release.tag_name')}`,
+      body: at('release.body'),
+      url: at('release.html_url'),
+    }),
+    workflow_run: run('workflow_run'),
+    workflow_job: run('workflow_job'),
+    check_run: run('check_run'),
+    check_suite: run('check_suite'),
+    star,
+    watch: star,
+    fork: ({ who }: Event) => ({ says: `${who} forked it` }),
+  }),
+);
+
+function other(name: string, { at, who, action }: Event): Line {
+  return {
+    says: `${joined([inWords(name), action, at('state', `${name}.state`)], ' ')}, by ${who}`,
+    body: at(
+      'alert.security_advisory.summary',
+      'alert.rule.description',
+      'description',
+      `${name}.description`,
+      `${name}.title`,
+      `${name}.name`,
+    ),
+    url: at('alert.html_url', `${name}.html_url`, 'target_url', `${name}.target_url`),
+  };
+}
+
+export const read: Read = (payload, request, intake) => {
+  const { data, fault } = payload;
+  const { headers } = request;
+  const name = String(headers['x-github-event'] ?? headers['x-gitea-event'] ?? headers['x-gogs-event'] ?? '');
+  if (fault || !name) return readAny(payload, request, intake);
+
+  const at: Event['at'] = (...paths) =>
+    paths.map((path) => textAt(data, ...path.split('.'))).find(Boolean) ?? '';
+  const who = at('sender.login', 'sender.username', 'pusher.name', 'pusher.login') || 'Someone';
+  const event = { at, data, who, action: inWords(at('action')) };
+  const { says, body, url, priority } = EVENTS.get(name)?.(event) ?? other(name, event);
+  const fields = {
+    title: joined([at('repository.full_name', 'repository.name', 'organization.login'), says], ': '),
+    body: shorten(body || '', TEXT_CHARACTERS),
+    url: url || at('repository.html_url'),
+    priority,
+  };
+  // A redelivery has the id of the first.
+  const delivery = headers['x-github-delivery'] ?? headers['x-gitea-delivery'];
+  return {
+    fields,
+    idempotencyKey: delivery && fingerprint(JSON.stringify([delivery, request.query, fields])),
+  };
+};

@@ -1,0 +1,48 @@
+// What Slack's and Discord's markup have in common, on its way to Markdown.
+import { nameToEmoji } from 'gemoji';
+
+const CODE = /```[\s\S]+?```|`[^`\n]+`/g;
+/** No character at all, in Unicode. */
+const STAND_IN = '\uffff';
+
+export function withEmoji(text: string): string {
+  return text.replace(/:skin-tone-\d:|(?<![^\W_]):([\w+-]{1,60}):/g, (whole, given?: string) => {
+    if (!given) return '';
+    const name = [given, given.replace(/^large_/, '')].find((one) => Object.hasOwn(nameToEmoji, one));
+    return name ? String(nameToEmoji[name]) : whole;
+  });
+}
+
+/** Markdown that shows this text as it is. An `_` within a word is no mark. */
+export function literal(text: string): string {
+  return text.replace(
+    /[*`~[\]]|&(?=#?\w+;)|\\(?![\p{L}\d ])|(?<![\p{L}\d])_|_(?![\p{L}\d])|^(?=#|[-=]+$)./gmu,
+    '\\$&',
+  );
+}
+
+export function linkTo(url: string, label: string): string {
+  return `[${label || literal(url)}](${url.replace(/[()<> ]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`)})`;
+}
+
+/** Both let a fence stand anywhere, and Markdown only on a line of its own. */
+export function fenced(code: string): string {
+  return `\n\`\`\`\n${code.replace(/^\n|\n$/g, '')}\n\`\`\`\n`;
+}
+
+/** Code is set aside while the prose is converted, so that a mark may open before it and close behind it. */
+export function convertAroundCode(
+  text: string,
+  convert: (prose: string) => string,
+  inCode: (code: string) => string,
+): string {
+  const codes: string[] = [];
+  const prose = text.replaceAll(STAND_IN, '').replace(CODE, (code) => {
+    codes.push(code.startsWith('```') ? fenced(inCode(code.slice(3, -3))) : inCode(code));
+    return STAND_IN;
+  });
+  codes.reverse();
+  return convert(prose)
+    .replaceAll(STAND_IN, () => codes.pop() ?? '')
+    .trim();
+}

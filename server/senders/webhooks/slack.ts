@@ -1,0 +1,108 @@
+import { dig } from '../../../src/protocol/dig.ts';
+import { Card } from './card.ts';
+import { fenced, linkTo, literal, withEmoji } from './markup.ts';
+import type { Read } from './payload.ts';
+import { hasMarkup, toMarkdown, toText } from './slack-markup.ts';
+import { joined, listAt, textAt } from './values.ts';
+
+const ENVELOPE = [
+  'channel',
+  'username',
+  'icon_url',
+  'icon_emoji',
+  'mrkdwn',
+  'link_names',
+  'unfurl_links',
+  'unfurl_media',
+];
+const COLOURS = new Map([
+  ['good', 'green_circle'],
+  ['warning', 'yellow_circle'],
+  ['danger', 'red_circle'],
+]);
+
+/** A text object, or the bare text that some senders put in its place. */
+function markdownOf(element: unknown): string {
+  const text = textAt(element, 'text') || textAt(element);
+  return textAt(element, 'type') === 'plain_text' ? literal(toText(text)) : toMarkdown(text);
+}
+
+function labelOf(element: unknown): string {
+  return toText(textAt(element, 'text', 'text') || textAt(element, 'text'));
+}
+
+function richText(element: unknown): string {
+  const [type, parts] = [textAt(element, 'type'), listAt(element, 'elements')];
+  const text = dig(element, 'text');
+  if (type === 'link') return linkTo(textAt(element, 'url'), literal(textAt(text)));
+  if (type === 'emoji') return withEmoji(`:${textAt(element, 'name')}:`);
+  if (typeof text === 'string') return literal(text);
+  if (type === 'rich_text_preformatted')
+    return fenced(parts.map((part) => dig(part, 'text') ?? textAt(part, 'url')).join(''));
+  if (type === 'rich_text_list') return parts.map((item) => `- ${richText(item)}`).join('\n');
+  return parts.map(richText).join(type === 'rich_text' ? '\n' : '');
+}
+
+function addElement(card: Card, element: unknown): void {
+  card.addPicture(textAt(element, 'image_url'));
+  card.addButton(labelOf(element), textAt(element, 'url'));
+}
+
+function addBlock(card: Card, block: unknown): void {
+  const [type, elements] = [textAt(block, 'type'), listAt(block, 'elements')];
+  if (type === 'header') card.addHeading(labelOf(block));
+  else if (type === 'markdown') card.add(textAt(block, 'text'));
+  else if (type === 'rich_text') card.add(richText(block).trim());
+  else if (type === 'context') card.add(joined(elements.map(markdownOf), ' · '));
+  else {
+    for (const text of [dig(block, 'text'), ...listAt(block, 'fields')]) card.add(markdownOf(text));
+    for (const element of [block, dig(block, 'accessory'), ...elements]) addElement(card, element);
+  }
+}
+
+function addAttachment(card: Card, attachment: unknown): void {
+  const at = (name: string): string => textAt(attachment, name);
+  const [titleBefore, countBefore] = [card.title, card.paragraphs.length];
+  card.add(toMarkdown(at('pretext')));
+  card.addHeading(toText(at('title') || at('author_name')), at('title_link'));
+  card.add(toMarkdown(at('text')));
+  card.addFields(
+    listAt(attachment, 'fields').map((field) => [
+      toText(textAt(field, 'title')),
+      toMarkdown(textAt(field, 'value')),
+    ]),
+  );
+  for (const block of listAt(attachment, 'blocks')) addBlock(card, block);
+  if (card.title === titleBefore && card.paragraphs.length === countBefore)
+    card.add(toMarkdown(at('fallback')));
+  card.add(toMarkdown(joined([at('title') && at('author_name'), at('footer')], ' · ')));
+  for (const element of [attachment, ...listAt(attachment, 'actions')]) addElement(card, element);
+  card.icon ||= at('thumb_url');
+  card.tags.push(COLOURS.get(at('color')) ?? '');
+}
+
+/** Only the letters and digits, by which a text is found again whatever its marks. */
+function gistOf(text: string): string {
+  return text.replace(/[^\p{L}\d]/gu, '');
+}
+
+export const read: Read = async (payload, _request, intake) => {
+  const { data, fault } = payload;
+  if (fault) throw fault;
+  const card = new Card();
+  for (const block of listAt(data, 'blocks')) addBlock(card, block);
+  for (const attachment of listAt(data, 'attachments')) addAttachment(card, attachment);
+  card.icon ||= textAt(data, 'icon_url');
+  card.tags.push(textAt(data, 'icon_emoji').replaceAll(':', ''));
+
+  const text = textAt(data, 'text');
+  const isLiteral = dig(data, 'mrkdwn') === false || !hasMarkup(text);
+  const isPlain = isLiteral && card.paragraphs.length === 0 && text !== '';
+  const lead = isLiteral ? literal(toText(text)) : toMarkdown(text);
+  // Beside blocks, the text is mostly a copy of them for a notification.
+  const isCopy = gistOf(lead) !== '' && gistOf(card.title + card.paragraphs.join()).includes(gistOf(lead));
+  if (lead && !isCopy) card.paragraphs.unshift(isPlain ? toText(text) : lead);
+  return {
+    fields: { ...(await card.toFields(payload, ENVELOPE, intake)), ...(isPlain && { markdown: false }) },
+  };
+};
