@@ -38,6 +38,8 @@ await setPolicy(api, 'crew', { shared: true, steps: [{ after: 1800, users: ['adm
 const escalating = await api.publish({ title: 'Escalating', topic: 'crew', key: 'a' });
 await api.publish({ title: 'Recovered', topic: 'crew', key: 'b', resolved: true });
 await server.api().setState((await api.publish({ title: 'Shared', topic: 'crew' })).id, 'handled');
+await api.call('PUT', '/crew/b/clear');
+await api.call('POST', '/v1/account/token', { label: 'Listener', expires: 0 });
 await server.cli(['user', 'mail', 'ada', 'ada@example.com']);
 // The flood's last copy is waiting for its minute.
 await until(async () => (await api.get('/api/metrics')).text.includes('queue_depth 1\n'));
@@ -75,7 +77,7 @@ const paths = [
   `notifications/${escalating.id}/deliveries`,
 ].map((path) => `/api/${path}`);
 const expected: Expected = { now: Date.now(), account, token, answers: {} };
-for (const path of [...paths, new URL(attachment.url).pathname]) {
+for (const path of [...paths, '/crew/json?poll=1', new URL(attachment.url).pathname]) {
   const { json, text } = await api.get(path);
   expected.answers[path] = json ?? text;
 }

@@ -57,6 +57,7 @@ const SCREENS: Record<string, [reach: (page: Page) => Promise<void>, ready: stri
   'quiet-hours': [(page) => open(page, '#/settings/quiet-hours'), 'Time zone'],
   mail: [(page) => open(page, '#/settings/mail'), 'get a mail when'],
   pairing: [(page) => open(page, '#/settings/devices', 'Pair a device'), 'Scan this'],
+  'new-token': [(page) => open(page, '#/settings/tokens', 'New token'), 'It may'],
   tokens: [
     async (page) => {
       await open(page, '#/settings/tokens', 'New token');
@@ -64,6 +65,10 @@ const SCREENS: Record<string, [reach: (page: Page) => Promise<void>, ready: stri
       await page.getByRole('button', { name: 'Create' }).click();
     },
     'Copy it now',
+  ],
+  webhook: [
+    (page) => page.getByLabel('Use it with').selectOption('A sender for Discord').then(),
+    'asks for a Discord',
   ],
   account: [(page) => open(page, '#/settings/account'), 'Change password'],
   users: [(page) => open(page, '#/settings/users', 'New user'), 'First password'],

@@ -23,6 +23,7 @@ export interface Nginx {
 export async function startNginx({ upstreams, path = '/', port }: NginxOptions): Promise<Nginx> {
   const listenOn = port ?? (await freePort());
   const daemon = await runNginx(`
+    map $http_upgrade $pushtray_connection { ~*^websocket$ upgrade; default ""; }
     upstream pushtray {
       ${upstreams.map((upstream) => `server 127.0.0.1:${upstream} max_fails=0;`).join('\n')}
       keepalive 64;
@@ -32,7 +33,8 @@ export async function startNginx({ upstreams, path = '/', port }: NginxOptions):
       location ${path} {
         proxy_pass http://pushtray;
         proxy_http_version 1.1;
-        proxy_set_header Connection "";
+        proxy_set_header Connection $pushtray_connection;
+        proxy_set_header Upgrade $http_upgrade;
         proxy_set_header Host $http_host;
         proxy_set_header X-Forwarded-For $remote_addr;
         proxy_set_header X-Forwarded-Proto $scheme;

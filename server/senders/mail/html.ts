@@ -1,14 +1,14 @@
 import { compile } from 'html-to-text';
 
 /** The text of a mail stands near its start, and more would hold up the server. */
-export const HTML_CHARACTERS = 500_000;
+const MOST_CHARACTERS = 200_000;
 
 const HEADINGS = ['h1', 'h2', 'h3', 'h4', 'h5', 'h6'];
 
 /** A row of a table is a line, which suits both tables of figures and those that only lay out. */
-export const htmlToText = compile({
+const convert = compile({
   wordwrap: false,
-  limits: { maxDepth: 200, ellipsis: '…' },
+  limits: { maxDepth: 100, ellipsis: '…' },
   formatters: {
     cell(element, walk, builder) {
       walk(element.children, builder);
@@ -25,3 +25,14 @@ export const htmlToText = compile({
     { selector: 'hr', options: { length: 3 } },
   ],
 });
+
+export function htmlToText(html: string): { text: string; loss?: string } {
+  // A picture that is spelt out in the HTML would take up all the room.
+  const lean = html.replace(/;base64,[\w+/=\r\n]*/g, '');
+  const text = convert(lean.slice(0, MOST_CHARACTERS));
+  if (lean.length <= MOST_CHARACTERS) return { text };
+  return {
+    text,
+    loss: `The end of the HTML: it is longer than ${MOST_CHARACTERS.toLocaleString('en')} characters.`,
+  };
+}

@@ -55,6 +55,11 @@ it('reads mail as devices write it', async () => {
       '',
       'Job failed\n\nNode db-1\nLog open (https://a.example/)',
     ],
+    'HTML behind a long picture': [
+      part('text/html', `<img src="data:image/png;base64,${'A'.repeat(300_000)}">Ring`),
+      '',
+      'Ring',
+    ],
     'a blank text beside HTML': [
       multi('alternative', part('text/plain', ' '), part('text/html', '<b>Toner</b> low')),
       '',

@@ -3,16 +3,18 @@ import PostalMime, { type Email } from 'postal-mime';
 import type { Caller } from '../../base/caller.ts';
 import { fingerprint } from '../../base/ids.ts';
 import { Problem } from '../../base/problem.ts';
-import { decodeByteString, decodeBytes } from '../../base/text.ts';
+import { decodeBytes } from '../../base/text.ts';
 import { MINUTE } from '../../base/time.ts';
 import type { Intake, Submission } from '../submit.ts';
 import { withoutToken } from '../without-token.ts';
-import { HTML_CHARACTERS, htmlToText } from './html.ts';
+import { htmlToText } from './html.ts';
 
 const LIMITS = { maxNestingDepth: 32, maxHeadersSize: 512 * 1024, maxPartCount: 1000 };
 /** Any other "header" may be a line of text that happens to have a colon. */
 const MAIL_HEADER =
   /^(from|to|b?cc|subject|date|sender|received|return-path|reply-to|message-id|mime-version|user-agent|auto-submitted|importance|content-.*|x-.*)$/;
+
+const WINDOWS_1252 = decodeBytes(Buffer.from(Array.from({ length: 32 }, (_, index) => 0x80 + index)));
 
 export interface Mail {
   title: string;
@@ -21,8 +23,8 @@ export interface Mail {
   isImportant: boolean;
   /** The same in a mail that is sent again. Without an id, a second may well tell of a second event. */
   identity: string | undefined;
-  /** Sentences on what could not be read. */
-  losses: string[];
+  /** A sentence on what could not be read. */
+  loss: string | undefined;
 }
 
 function headerOf({ headers }: Email, name: string): string {
@@ -31,7 +33,7 @@ function headerOf({ headers }: Email, name: string): string {
 
 /** Node 20 takes Windows-1252 for Latin-1, and so its euro and curly quotes for control characters. */
 function mend(text: string): string {
-  return text.replace(/[\x80-\x9f]/g, decodeByteString);
+  return text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252.charAt(control.charCodeAt(0) - 0x80));
 }
 
 function assertNoLoop(email: Email, raw: Buffer): void {
@@ -65,23 +67,23 @@ export async function readMail(raw: Buffer, sender: string): Promise<Mail> {
   const untitled = sender ? `Mail from ${sender}` : 'Mail';
   const email = await PostalMime.parse(raw, LIMITS).catch((error: Error) => error);
   if (email instanceof Error) {
-    const losses = [`The parts of the mail, which is shown as it came: ${email.message}.`];
+    const loss = `The parts of the mail, which is shown as it came: ${email.message}.`;
     return {
       title: untitled,
       body: decodeBytes(raw),
       attachments: [],
       isImportant: false,
       identity: undefined,
-      losses,
+      loss,
     };
   }
   assertNoLoop(email, raw);
   const { subject = '', text = '', html = '', attachments } = email;
   const written = looseText(email, raw) ?? text;
-  const body = mend(written.trim() ? written : htmlToText(html.slice(0, HTML_CHARACTERS)))
+  const { text: found, loss } = written.trim() ? { text: written, loss: undefined } : htmlToText(html);
+  const body = mend(found)
     .replace(/^\s*\n/, '')
     .trimEnd();
-  const isCut = !written.trim() && html.length > HTML_CHARACTERS;
   return {
     title: mend(subject).trim() || (body || attachments.length > 0 ? '' : untitled),
     body,
@@ -96,9 +98,7 @@ export async function readMail(raw: Buffer, sender: string): Promise<Mail> {
       body,
       attachments.map(({ content }) => Buffer.byteLength(content)),
     ]),
-    losses: isCut
-      ? [`The end of the HTML: it is longer than ${HTML_CHARACTERS.toLocaleString('en')} characters.`]
-      : [],
+    loss,
   };
 }
 
@@ -108,7 +108,7 @@ export async function toSubmission(
   topic: string | undefined,
   intake: Intake,
 ): Promise<Submission> {
-  for (const loss of mail.losses) intake.leaveOut('body', loss);
+  if (mail.loss) intake.leaveOut('body', mail.loss);
   for (const { filename, content } of mail.attachments) {
     await intake.offerFile({
       name: filename ?? undefined,

@@ -7,6 +7,13 @@ import { linkTo, literal } from './markup.ts';
 import type { Payload } from './payload.ts';
 import { joined, textAt } from './values.ts';
 
+const MOST_CHARACTERS = 200_000;
+
+/** Far more than either chat takes. Reading its markup would hold up the server, so it is taken as any JSON. */
+export function isOversized({ data }: Payload): boolean {
+  return JSON.stringify(data).length > MOST_CHARACTERS;
+}
+
 /** Gathers the parts of a chat message, which may have many titles and pictures, into one notification. */
 export class Card {
   title = '';

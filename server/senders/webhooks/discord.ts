@@ -1,6 +1,7 @@
 import { openingOf } from '../../../src/protocol/plain-text.ts';
 import { SECOND } from '../../base/time.ts';
-import { Card } from './card.ts';
+import { Card, isOversized } from './card.ts';
+import { read as readAny } from './json.ts';
 import { convertAroundCode, literal, withEmoji } from './markup.ts';
 import type { Read } from './payload.ts';
 import { joined, listAt, textAt } from './values.ts';
@@ -68,9 +69,10 @@ function addComponent(card: Card, component: unknown): void {
     for (const inner of listAt(component, name)) addComponent(card, inner);
 }
 
-export const read: Read = async (payload, _request, intake) => {
+export const read: Read = async (payload, request, intake) => {
   const { data, fault } = payload;
   if (fault) throw fault;
+  if (isOversized(payload)) return readAny(payload, request, intake);
   const card = new Card();
   card.add(toMarkdown(textAt(data, 'content')));
   for (const embed of listAt(data, 'embeds')) addEmbed(card, embed);

@@ -2,6 +2,7 @@
 import { Readable } from 'node:stream';
 import { cleanLine, shorten } from '../../base/clean-text.ts';
 import { type Fields, isBlank } from '../../base/fields.ts';
+import { isTooLong } from '../../base/long-text.ts';
 import { Problem } from '../../base/problem.ts';
 import { webAddress } from '../draft/links.ts';
 import { priority } from '../draft/values.ts';
@@ -101,7 +102,8 @@ export async function describeJson(data: unknown, intake: Intake): Promise<Field
     .map(({ path, value }) => joined([path.join('.'), String(value)], ': '));
   const isCut = leaves.length > LINES || whole.some((line) => line.length > LINE_CHARACTERS);
   const list = whole.map((line) => cleanLine(shorten(line, LINE_CHARACTERS))).join('\n');
-  if (isCut)
+  // A long text is the file by itself.
+  if (isCut && !isTooLong(String(body)))
     await intake.offerFile({
       name: 'webhook.json',
       bytes: Readable.from([Buffer.from(JSON.stringify(data))]),

@@ -124,6 +124,12 @@ it('makes one notification of attachments, where Alertmanager has all its conten
   });
 });
 
+it('keeps a log that is far too long for Slack whole, as the file', async () => {
+  const { ada, deliver } = await openHook('slack');
+  const text = `${'*line*\n'.repeat(50_000)}end`;
+  expect((await ada.get(`/${(await deliver({ text })).file.url}`)).text).toBe(text);
+});
+
 it("delivers what is not in Slack's words", async () => {
   const { deliver } = await openHook('slack');
   expect(await deliver({ channel: '#ops', message: 'Disk full' })).toMatchObject({ body: 'Disk full' });

@@ -1,5 +1,6 @@
 import { dig } from '../../../src/protocol/dig.ts';
-import { Card } from './card.ts';
+import { Card, isOversized } from './card.ts';
+import { read as readAny } from './json.ts';
 import { fenced, linkTo, literal, withEmoji } from './markup.ts';
 import type { Read } from './payload.ts';
 import { hasMarkup, toMarkdown, toText } from './slack-markup.ts';
@@ -86,9 +87,10 @@ function gistOf(text: string): string {
   return text.replace(/[^\p{L}\d]/gu, '');
 }
 
-export const read: Read = async (payload, _request, intake) => {
+export const read: Read = async (payload, request, intake) => {
   const { data, fault } = payload;
   if (fault) throw fault;
+  if (isOversized(payload)) return readAny(payload, request, intake);
   const card = new Card();
   for (const block of listAt(data, 'blocks')) addBlock(card, block);
   for (const attachment of listAt(data, 'attachments')) addAttachment(card, attachment);

@@ -12,3 +12,8 @@ export function curlLine(credential: { user: string } | { token: string }): stri
   const address = new URL('api/notifications', document.baseURI).href;
   return ['curl', ...access, '-d', 'Hello from curl', address].map(shellWord).join(' ');
 }
+
+export function listeningLine(token: string, topic: string): string {
+  const address = new URL(`./${encodeURIComponent(topic).replace('%40', '@')}/json`, document.baseURI).href;
+  return ['curl', '-sN', '-H', `Authorization: Bearer ${token}`, address].map(shellWord).join(' ');
+}

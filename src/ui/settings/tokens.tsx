@@ -2,13 +2,13 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Token } from '../../protocol/account.ts';
 import { DAY } from '../../protocol/time.ts';
-import { curlLine } from '../guide/curl-line.ts';
 import { Snippet } from '../kit/copy.tsx';
 import { Choice, Failure, Field, type FormValues, VERBATIM } from '../kit/form.tsx';
 import { FormDialog } from '../kit/form-dialog.tsx';
 import { Card, Entry } from '../kit/screen.tsx';
 import { formatDay, formatMoment } from '../kit/time.ts';
 import { useResource } from '../kit/use-resource.ts';
+import { type NewToken, TokenUses } from './token-uses.tsx';
 
 const LIFETIMES: [days: string, text: string][] = [
   ['', 'Never'],
@@ -17,11 +17,17 @@ const LIFETIMES: [days: string, text: string][] = [
   ['365', 'In a year'],
 ];
 
-function describe({ topic, lastUsedAt, expiresAt }: Token): string {
+const RIGHTS: [read: string, text: string][] = [
+  ['', 'Only send'],
+  ['yes', 'Send, and read what you receive'],
+];
+
+function describe({ topic, read, lastUsedAt, expiresAt }: Token): string {
   const expiry =
     expiresAt && `${Date.parse(expiresAt) < Date.now() ? 'Expired' : 'Expires'} ${formatDay(expiresAt)}`;
   return [
     topic && `Only ${topic}`,
+    read && 'Can read',
     lastUsedAt ? `Last used ${formatMoment(lastUsedAt)}` : 'Never used',
     expiry,
   ]
@@ -35,7 +41,7 @@ function troubleOf({ lastRefusal, lastRefusalAt }: Token): string | undefined {
 
 export function Tokens(): VNode {
   const { value, error, change } = useResource<{ tokens: Token[] }>('api/tokens');
-  const [created, setCreated] = useState<Token & { token: string }>();
+  const [created, setCreated] = useState<NewToken>();
 
   async function create(value: FormValues): Promise<void> {
     const days = Number(value('days'));
@@ -44,6 +50,7 @@ export function Tokens(): VNode {
       await change('POST', 'api/tokens', {
         name: value('name'),
         topic: value('topic').trim() || undefined,
+        read: Boolean(value('read')),
         expiresAt,
       }),
     );
@@ -54,10 +61,10 @@ export function Tokens(): VNode {
       {created && value?.tokens.some(({ id }) => id === created.id) && (
         <Card title={`Your token for ${created.name}`} text="Copy it now: it is never shown again.">
           <Snippet text={created.token} label="Copy the token" />
-          <Snippet text={curlLine(created)} label="Copy the command" />
+          <TokenUses created={created} />
         </Card>
       )}
-      <Card text="A token lets a script or a monitor send. It can never read your list.">
+      <Card text="A token lets a script or a monitor send. It cannot read your notifications, unless you allow that when you make it.">
         <Failure message={error} />
         <ul class="entries">
           {value?.tokens.map((token) => (
@@ -69,7 +76,7 @@ export function Tokens(): VNode {
                 danger
                 onSubmit={() => change('DELETE', `api/tokens/${token.id}`)}
               >
-                <p>Whatever uses it can no longer send.</p>
+                <p>Whatever uses it can no longer send{token.read && ' or listen'}.</p>
               </FormDialog>
             </Entry>
           ))}
@@ -80,6 +87,7 @@ export function Tokens(): VNode {
             <Field label="Only for topic" name="topic" placeholder="Any" autocomplete="off" {...VERBATIM} />
             <Choice label="Expires" name="days" options={LIFETIMES} />
           </div>
+          <Choice label="It may" name="read" options={RIGHTS} />
         </FormDialog>
       </Card>
     </>
