@@ -26,7 +26,7 @@ interface Role {
 const isText = (value: unknown): value is string => typeof value === 'string';
 const isAddress = (value: unknown): boolean => webAddress.safeParse(value).success;
 const isHeading = (value: unknown): boolean =>
-  isText(value) && value.length <= LINE_CHARACTERS && !value.includes('\n');
+  isText(value) && value.length <= LINE_CHARACTERS && !value.trim().includes('\n');
 
 const ROLES = {
   title: {

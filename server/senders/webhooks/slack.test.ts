@@ -105,7 +105,7 @@ it('makes one notification of attachments, where Alertmanager has all its conten
         fallback: 'Unused',
         color: 'danger',
       },
-      text: '_91%_ used',
+      text: '_91%_ \x1b[31mused\x1b[0m',
       fields: [
         { title: 'Host', value: 'db-1' },
         { title: 'Mounts', value: '/\n/var' },

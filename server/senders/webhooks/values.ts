@@ -1,12 +1,13 @@
 // Others' JSON is read leniently: what is missing, or of another type, is empty.
 import { dig } from '../../../src/protocol/dig.ts';
+import { cleanText } from '../../base/clean-text.ts';
 
 /** Slack and Discord allow half as many of anything. */
 const MOST_ITEMS = 200;
 
 export function textAt(value: unknown, ...path: string[]): string {
   const found = dig(value, ...path);
-  return ['string', 'number', 'boolean'].includes(typeof found) ? String(found).trim() : '';
+  return ['string', 'number', 'boolean'].includes(typeof found) ? cleanText(String(found)).trim() : '';
 }
 
 /** A lone item counts as a list of one. */

@@ -79,7 +79,7 @@ export function TokenUses({ created }: { created: NewToken }): VNode {
         onChange={choose}
       />
       {use && <Snippet text={use.text} label={`Copy the ${use.kind}`} />}
-      <p class="note">{use?.hint}</p>
+      <small>{use?.hint}</small>
     </>
   );
 }
