@@ -116,7 +116,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       for (const request of ['PUT /a/k/clear', 'GET /b/k/read', 'DELETE /c/k', 'GET /d/k/delete']) {
         expect((await eve.call(...request.split(' '))).status, request).toBe(200);
       }
-      for (const path of ['/e', '/f/json', '/api/notifications?topic=g', '/api/topics/h/members'])
+      for (const path of ['/e', '/f/json?poll=1', '/api/notifications?topic=g', '/api/topics/h/members'])
         await eve.get(path);
       expect((await eve.call('POST', '/i?delay=never', 'x')).status).toBe(400);
       expect(await topicsOf(eve)).toEqual(['@eve: owner']);

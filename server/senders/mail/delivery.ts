@@ -29,18 +29,27 @@ export interface Steps {
 }
 
 /** One that is too large is read to its end, since only then does its sender listen. */
-async function collectMail(data: SMTPServerDataStream): Promise<Buffer> {
+async function collectMail(data: SMTPServerDataStream): Promise<Buffer | Problem> {
   const chunks: Buffer[] = [];
   let lines = 0;
   const isTooLarge = (): boolean => data.sizeExceeded || lines > MAIL_LINES;
-  for await (const chunk of data as AsyncIterable<Buffer>) {
-    for (let at = chunk.indexOf(10); at >= 0 && !isTooLarge(); at = chunk.indexOf(10, at + 1)) lines++;
-    if (isTooLarge()) chunks.length = 0;
-    else chunks.push(chunk);
+  try {
+    for await (const chunk of data as AsyncIterable<Buffer>) {
+      for (let at = chunk.indexOf(10); at >= 0 && !isTooLarge(); at = chunk.indexOf(10, at + 1)) lines++;
+      if (isTooLarge()) chunks.length = 0;
+      else chunks.push(chunk);
+    }
+  } catch {
+    return new Problem(400, 'The sender hung up before the end of the mail.');
   }
   if (!isTooLarge()) return Buffer.concat(chunks);
   const message = `A mail is at most ${MAIL_BYTES / MIB} MiB and ${MAIL_LINES.toLocaleString('en')} lines.`;
-  throw new Problem(413, message, { field: 'mail' });
+  return new Problem(413, message, { field: 'mail' });
+}
+
+/** Addresses that differ only in their domain are one. */
+function distinct(recipients: Recipient[]): Recipient[] {
+  return [...new Map(recipients.map((one) => [`${one.caller.token?.id} ${one.topic}`, one])).values()];
 }
 
 export function createSteps(context: Context): Steps {
@@ -69,7 +78,7 @@ export function createSteps(context: Context): Steps {
   }
 
   async function publish(mail: Mail, { caller, topic }: Recipient, ip: string): Promise<void> {
-    await submit(context, { caller }, (intake) => toSubmission(mail, caller, topic, intake)).catch(
+    await submit(context, { caller }, (intake) => toSubmission(mail, topic, intake)).catch(
       (error: unknown) => {
         // It has come before, when its file met another fate.
         if (toProblem(error).status !== 422) throw error;
@@ -94,11 +103,16 @@ export function createSteps(context: Context): Steps {
 
     async deliver(data, session) {
       const { rcptTo, mailFrom } = session.envelope;
-      const raw = await collectMail(data).catch((error: Error) => error);
+      const raw = await collectMail(data);
       // Anew, since a token may have been revoked meanwhile.
-      const recipients = await Promise.all(rcptTo.map(({ address }) => requireRecipient(address, session)));
+      const recipients = distinct(
+        await Promise.all(rcptTo.map(({ address }) => requireRecipient(address, session))),
+      );
+      const callers = recipients.map(({ caller }) => caller);
       const reading =
-        raw instanceof Error ? Promise.reject(raw) : readMail(raw, mailFrom ? mailFrom.address : '');
+        raw instanceof Problem
+          ? Promise.reject(raw)
+          : readMail(raw, mailFrom ? mailFrom.address : '', callers);
       const mail = await reading.catch(noting(recipients));
       const failures: unknown[] = [];
       for (const recipient of recipients) {

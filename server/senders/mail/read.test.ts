@@ -60,6 +60,28 @@ it('reads mail as devices write it', async () => {
       '',
       'Ring',
     ],
+    'HTML behind its body, and a picture that says something': [
+      part('text/html', '<body>Backup</body><p><img alt="FAILED" src="a.png">'),
+      '',
+      'Backup\n\nFAILED',
+    ],
+    'HTML that closes nothing': [
+      part('text/html', '<font color=red>a<br>'.repeat(130)),
+      '',
+      Array(130).fill('a').join('\n'),
+    ],
+    'UTF-8 that is called ASCII': [
+      encoded('text/plain; charset=ANSI_X3.4-1968', '‘Größe’ €'),
+      '',
+      '‘Größe’ €',
+    ],
+    'Latin-1 that is called UTF-8': [part('text/plain; charset=utf-8', 'Gr\xf6\xdfe'), '', 'Größe'],
+    'UTF-8 that could be read twice': [encoded('text/plain; charset=utf-8', 'Spaß…'), '', 'Spaß…'],
+    'lines with colons behind the subject': [
+      'Subject: Backup\nError: disk 2\nHost: nas\n\nRegards',
+      'Backup',
+      'Error: disk 2\nHost: nas\n\nRegards',
+    ],
     'a blank text beside HTML': [
       multi('alternative', part('text/plain', ' '), part('text/html', '<b>Toner</b> low')),
       '',
@@ -112,6 +134,9 @@ it('keeps the first attachment that is no logo, and names the others', async () 
 
 it('delivers a mail whose attachment does not fit, or whose parts are past reading', async () => {
   const { deliver } = await openMailIn({ fileQuotaMib: '0' });
+  expect(await deliver(part('text/html', `Top${'<div>'.repeat(150)}Deep`))).toMatchObject({
+    leftOut: [{ field: 'body' }],
+  });
   expect(await deliver(multi('mixed', attached('door.jpg', 'x')))).toMatchObject({
     leftOut: [{ field: 'file' }],
   });
@@ -119,6 +144,20 @@ it('delivers a mail whose attachment does not fit, or whose parts are past readi
     body: expect.stringContaining('Needle'),
     leftOut: [{ reason: expect.stringContaining('shown as it came') }],
   });
+});
+
+it('tells two mails with one id apart by their files', async () => {
+  const { ada, deliver } = await openMailIn();
+  for (const picture of ['one', 'two', 'two'])
+    await deliver(`Message-ID: <1@cam>\n${attached('door.jpg', picture)}`);
+  expect(await ada.list()).toHaveLength(2);
+});
+
+it("shows no recipient another's token", async () => {
+  const { ada, sender, secret, token } = await openMailIn();
+  const to = [`a+${secret}@any`, `b+${(await token('ada')).token}@any`];
+  await sender.send(to, `\n${to}`);
+  expect(await ada.list()).toMatchObject(Array(2).fill({ body: 'a+TOKEN@any,b+TOKEN@any' }));
 });
 
 it('gives an important mail a high priority, and hides its own address in it', async () => {

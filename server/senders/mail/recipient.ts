@@ -27,10 +27,12 @@ export async function findRecipient(
   address: string,
   login?: string,
 ): Promise<Recipient | undefined> {
-  const [first = '', token] = address.replace(/@[^@]*$/, '').split('+');
-  const named = await findCaller(context, token ?? first);
-  if (named) return { caller: named, topic: token && first ? first : undefined };
-  // A token that has been revoked must not become the name of a topic.
-  const caller = TOKEN_PATTERN.test(first) && /\d/.test(first) ? undefined : await findCaller(context, login);
-  return caller && { caller, topic: first };
+  const parts = address.replace(/@[^@]*$/, '').split('+', 2);
+  // Either order will do, so that a token never becomes the name of a topic.
+  for (const [token, topic] of [parts.toReversed(), parts]) {
+    const caller = await findCaller(context, token);
+    if (caller) return { caller, topic: topic || undefined };
+  }
+  const caller = await findCaller(context, login);
+  return caller && { caller, topic: parts[0] };
 }

@@ -58,7 +58,7 @@ it('takes mail from swaks and msmtp, with the token in the address or as the pas
 it('takes an address in any case, several of them, and any way to name the sender', async () => {
   const { ada, sender, secret } = await openMailIn();
   await ada.call('POST', '/api/topics', { name: 'Ops' });
-  const to = [`ops+${secret}@any`.toLowerCase(), `nas+tk_${secret}@any`.toUpperCase()];
+  const to = [`ops+${secret}@any`.toLowerCase(), `nas+tk_${secret}@any`.toUpperCase(), `${secret}+ops@other`];
   expect(await sender.send(to, HELLO)).toMatch(/^250/);
   expect((await ada.list()).map(({ topic }) => topic)).toEqual(['NAS', 'Ops']);
   for (const from of ['<root>', 'root@nas', '<>', '<root@nas> AUTH=<>', 'NAS <a@b>']) {
@@ -128,11 +128,12 @@ it('answers 451 while the database is full, and stores the retry', async () => {
 });
 
 it('stores nothing of a mail that is cut short or too large', async () => {
-  const { ada, sender, secret, mailPort, deliver } = await openMailIn();
+  const { ada, sender, secret, mailPort, deliver, log } = await openMailIn();
   const cut = await dial(mailPort);
   for (const line of ['MAIL FROM:<>', `RCPT TO:<${secret}@any>`, 'DATA']) await cut.say(line);
   void cut.say('Subject: Half\r\n\r\nOf it');
   cut.hangUp();
+  await expect.poll(() => log.join()).toContain('hung up before the end');
   expect(await sender.say('MAIL FROM:<> SIZE=30000000')).toMatch(/^552/);
   for (const text of [`${'x'.repeat(999)}\n`.repeat(27_000), '\n'.repeat(400_001)])
     expect(await sender.send(`${secret}@any`, text)).toMatch(/^552 A mail is at most 25 MiB/);

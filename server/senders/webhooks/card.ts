@@ -36,6 +36,7 @@ export class Card {
   /** The first is the title, and its link what a tap opens. */
   addHeading(text: string, url = ''): void {
     if (this.title && text) this.add(`**${url ? linkTo(url, literal(text)) : literal(text)}**`);
+    else if (this.url && url !== this.url && !text) this.add(url && linkTo(url, ''));
     else [this.title, this.url] = [this.title || text, this.url || url];
   }
 

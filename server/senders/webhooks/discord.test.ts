@@ -66,8 +66,10 @@ it('delivers a file alone, and a text whose file does not fit', async () => {
   const form = new FormData();
   form.append('file', new Blob(['text']), 'log.txt');
   expect(await (await openHook('discord')).deliver(form)).toMatchObject({ title: 'log.txt' });
+  const { deliver } = await openHook('discord', { fileQuotaMib: '0' });
+  expect(await deliver(form)).toMatchObject({ leftOut: [{ field: 'file' }] });
   form.append('content', 'See the log');
-  expect(await (await openHook('discord', { fileQuotaMib: '0' })).deliver(form)).toMatchObject({
+  expect(await deliver(form)).toMatchObject({
     body: 'See the log',
     leftOut: [{ field: 'file' }],
   });

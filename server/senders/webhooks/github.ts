@@ -90,13 +90,21 @@ function review(event: Event): Line {
   };
 }
 
+const OUTCOMES = new Map(
+  Object.entries({
+    success: 'passed',
+    failure: 'failed',
+    timed_out: 'timed out',
+    cancelled: 'was cancelled',
+  }),
+);
+
 /** One that has yet to end makes no sound. */
 const run =
   (name: string) =>
   ({ at, action }: Event): Line => {
     const [conclusion, branch] = [at(`${name}.conclusion`), at(`${name}.head_branch`)];
-    const outcome =
-      { success: 'passed', failure: 'failed' }[conclusion] ?? `is ${inWords(conclusion) || action}`;
+    const outcome = OUTCOMES.get(conclusion) ?? `is ${inWords(conclusion) || action}`;
     return {
       says: `${at(`${name}.name`, 'workflow.name', `${name}.app.name`)} ${outcome}${branch && ` on ${branch}`}`,
       body: firstLine(at(`${name}.display_title`, `${name}.head_commit.message`, `${name}.output.title`)),

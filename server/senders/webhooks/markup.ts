@@ -5,11 +5,13 @@ const CODE = /```[\s\S]+?```|`[^`\n]+`/g;
 /** No character at all, in Unicode. */
 const STAND_IN = '\uffff';
 
+/** An IPv6 address comes first, as it may hold `:a:` or `:100:`. Skin tones are dropped. */
+const EMOJI = /\b[\da-f]{1,4}(?::[\da-f]{0,4}){2,7}\b|(:skin-tone-\d:)|(?<![^\W_]):([\w+-]{1,60}):/gi;
+
 export function withEmoji(text: string): string {
-  return text.replace(/:skin-tone-\d:|(?<![^\W_]):([\w+-]{1,60}):/g, (whole, given?: string) => {
-    if (!given) return '';
+  return text.replace(EMOJI, (whole, tone?: string, given = '') => {
     const name = [given, given.replace(/^large_/, '')].find((one) => Object.hasOwn(nameToEmoji, one));
-    return name ? String(nameToEmoji[name]) : whole;
+    return tone ? '' : name ? String(nameToEmoji[name]) : whole;
   });
 }
 

@@ -7,14 +7,20 @@ import { readMultipart } from '../../http/input/multipart.ts';
 import type { Intake, Submission } from '../submit.ts';
 import { withoutToken } from '../without-token.ts';
 
-/** Where a form holds the JSON: for Slack and GitHub, for Discord, and for Uptime Kuma. */
-const JSON_FIELDS = ['payload', 'payload_json', 'data'];
+/** Where a form holds the JSON: for Slack and GitHub, and for Discord. */
+const JSON_FIELDS = ['payload', 'payload_json'];
+/** A form that was typed without escapes is known by its first field. `load=5.2 on C++ host` is a text. */
+const FORM =
+  /^(?:(?:payload|payload_json|content|text|title|subject|message|body|username)=|[\w.-]{1,64}=\S*\s?$)/;
+/** Such an id would lose its last digits as a number. */
+const LONG_NUMBER = /(?<=[^\\]": ?)\d{16,40}(?=\s*[,}])/g;
 
 export interface Payload {
   /** The JSON, or a form's fields; or the body's text, if it is neither. */
   data: unknown;
   /** Why it is only text, for a format that insists on more. */
   fault?: Problem;
+  /** Whether or not it could be kept. */
   hasFile: boolean;
 }
 
@@ -27,14 +33,16 @@ export type Read = (
 
 function fromJson(text: string): Omit<Payload, 'hasFile'> {
   try {
-    return { data: text.trim() ? parseJson(text) : {} };
+    return { data: text.trim() ? parseJson(text.replace(LONG_NUMBER, '"$&"')) : {} };
   } catch (error) {
     return { data: text, fault: error as Problem };
   }
 }
 
 function fromForm(pairs: Pair[]): Omit<Payload, 'hasFile'> {
-  const json = pairs.find(([name, value]) => JSON_FIELDS.includes(name) && looksLikeJson(value));
+  // Uptime Kuma's form has one field, `data`.
+  const names = pairs.length === 1 ? [...JSON_FIELDS, 'data'] : JSON_FIELDS;
+  const json = pairs.find(([name, value]) => names.includes(name) && looksLikeJson(value));
   return json ? fromJson(json[1]) : { data: gather(pairs) };
 }
 
@@ -51,8 +59,9 @@ export async function readPayload(request: FastifyRequest, intake: Intake): Prom
   if (type === 'multipart/form-data') {
     let hasFile = false;
     const pairs = await readMultipart(request, label, async ({ name, filename, bytes }) => {
-      if (JSON_FIELDS.includes(name) && name !== 'data') return false;
-      hasFile = !(await intake.offerFile({ name: filename, bytes })) || hasFile;
+      if (JSON_FIELDS.includes(name)) return false;
+      await intake.offerFile({ name: filename, bytes });
+      hasFile = true;
       return true;
     });
     return {
@@ -63,7 +72,7 @@ export async function readPayload(request: FastifyRequest, intake: Intake): Prom
   const text = withoutToken(await bodyText(request, label), request.caller);
   if (isUnescaped(text)) return { ...fromJson(text.slice('payload='.length)), hasFile: false };
   return {
-    ...(/^[\w.-]{1,64}=/.test(text) ? fromForm(parseForm(text, label)) : fromJson(text)),
+    ...(FORM.test(text) ? fromForm(parseForm(text, label)) : fromJson(text)),
     hasFile: false,
   };
 }

@@ -52,6 +52,7 @@ export function webhookRoutes(app: App, context: Context): void {
             ...rest,
             fields: { ...fields, ...pick(request.query as Fields, ['topic', 'priority']) },
             forgiving: true,
+            fallbackBody: fields.title || fields.body ? undefined : 'A file that could not be kept',
           };
         });
         replies.accept(sent, request, reply);

@@ -5,7 +5,7 @@ const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>' };
 const REFERENCE = /<(?<target>(?:[a-z][a-z\d+.-]+:|[@#!])[^<>|\n]*)(?:\|(?<label>[^<>]*))?>/gi;
 /** Two stars are Mattermost's, whose senders use this format too. */
 const EMPHASIS =
-  /(?<![\p{L}\d*_~])(?<mark>\*\*|[*_~])(?![\s*_])(?<inner>(?:(?!\k<mark>).){1,1000})(?<=\S)\k<mark>(?![\p{L}\d_])/u;
+  /(?<![\p{L}\d*_~])(?<mark>\*\*|[*_~])(?![\s*_])(?<inner>(?:<[^<>\n]*>|(?!\k<mark>)[^<\n]){1,1000})(?<=\S)\k<mark>(?![\p{L}\d_])/u;
 /** So is a link in Markdown. Like a bare address, it needs no change. */
 const ADDRESS = /\[[^[\]\n]+\]\(https?:[^\s()]+\)|https?:\/\/[^\s<>*]+/;
 const MARKUP = new RegExp([REFERENCE, EMPHASIS, ADDRESS].map(({ source }) => source).join('|'), 'giu');
@@ -20,9 +20,18 @@ function labelOf(target: string, label = ''): string {
   return label || target.replace(/^!/, '@');
 }
 
+function withoutReferences(text: string): string {
+  return unescapeEntities(text.replace(REFERENCE, (_, target, label) => labelOf(target, label)));
+}
+
 /** For where Slack reads no marks, as in a title. */
 export function toText(text: string): string {
-  return withEmoji(unescapeEntities(text.replace(REFERENCE, (_, target, label) => labelOf(target, label))));
+  return withEmoji(withoutReferences(text));
+}
+
+/** Where the first link in a text leads. */
+export function linkIn(text: string): string {
+  return unescapeEntities(/<(https?:[^<>|]+)/.exec(text)?.[1] ?? '');
 }
 
 export function hasMarkup(text: string): boolean {
@@ -45,5 +54,5 @@ function convertProse(text: string): string {
 
 /** Slack's mrkdwn. What would be a mark only in Markdown stays text. */
 export function toMarkdown(text: string): string {
-  return convertAroundCode(text, convertProse, unescapeEntities);
+  return convertAroundCode(text, convertProse, withoutReferences);
 }

@@ -16,6 +16,11 @@ it.each([
     '<strong>see <a href="https://a.example/x_%281%29?a=1&amp;b=2">[the] log</a></strong>',
   ],
   ['<https://a.example/_x_>', '<a href="https://a.example/_x_">https://a.example/_x_</a>'],
+  [
+    '_see <https://a.example/p_q|it>_ `<https://a.example/|a>`',
+    '<em>see <a href="https://a.example/p_q">it</a></em> <code>a</code>',
+  ],
+  ['2001:db8::a:1 fd00::100:2 :a::fire:Down', '2001:db8::a:1 fd00::100:2 🅰️🔥Down'],
   ['*on `db_*`*', '<strong>on <code>db_*</code></strong>'],
   ['<!here> <@U1|ada> <#C1|ops> <!date^1^{date}|1 May>', '@here @ada #ops 1 May'],
   [':fire: :+1::skin-tone-2: :large_green_circle: :own: 10:100:1', '🔥 👍 🟢 :own: 10:100:1'],
@@ -122,6 +127,31 @@ it('makes one notification of attachments, where Alertmanager has all its conten
     tags: ['red_circle'],
     leftOut: [{ field: 'image' }],
   });
+});
+
+it('loses no word that stands in an unusual place', async () => {
+  const { deliver } = await openHook('slack');
+  const cells = (...texts) => texts.map((text) => ({ type: 'raw_text', text }));
+  for (const [given, expected] of [
+    [
+      { text: 'UP', blocks: [{ type: 'header', text: 'BACKUP' }] },
+      { title: 'BACKUP', body: 'UP' },
+    ],
+    [
+      { attachments: [{ title: 'Nagios', fallback: 'db-1 is DOWN' }] },
+      { title: 'Nagios', body: 'db-1 is DOWN' },
+    ],
+    [
+      { attachments: [{ title: '<https://a.example/|Build> failed' }] },
+      { title: 'Build failed', url: 'https://a.example/' },
+    ],
+    [
+      { blocks: [{ type: 'table', rows: [cells('Host', 'Used'), cells('db', '91')] }] },
+      { body: 'Host · Used\ndb · 91' },
+    ],
+  ]) {
+    expect(await deliver(given)).toMatchObject(expected);
+  }
 });
 
 it('keeps a log that is far too long for Slack whole, as the file', async () => {

@@ -3,7 +3,7 @@ import { Card, isOversized } from './card.ts';
 import { read as readAny } from './json.ts';
 import { fenced, linkTo, literal, withEmoji } from './markup.ts';
 import type { Read } from './payload.ts';
-import { hasMarkup, toMarkdown, toText } from './slack-markup.ts';
+import { hasMarkup, linkIn, toMarkdown, toText } from './slack-markup.ts';
 import { joined, listAt, textAt } from './values.ts';
 
 const ENVELOPE = [
@@ -38,6 +38,8 @@ function richText(element: unknown): string {
   if (type === 'link') return linkTo(textAt(element, 'url'), literal(textAt(text)));
   if (type === 'emoji') return withEmoji(`:${textAt(element, 'name')}:`);
   if (typeof text === 'string') return literal(text);
+  if (type === 'user') return `@${textAt(element, 'user_id')}`;
+  if (type === 'date') return literal(textAt(element, 'fallback'));
   if (type === 'rich_text_preformatted')
     return fenced(parts.map((part) => dig(part, 'text') ?? textAt(part, 'url')).join(''));
   if (type === 'rich_text_list') return parts.map((item) => `- ${richText(item)}`).join('\n');
@@ -54,18 +56,35 @@ function addBlock(card: Card, block: unknown): void {
   if (type === 'header') card.addHeading(labelOf(block));
   else if (type === 'markdown') card.add(textAt(block, 'text'));
   else if (type === 'rich_text') card.add(richText(block).trim());
+  else if (type === 'table')
+    card.add(
+      listAt(block, 'rows')
+        .map((row) => listAt(row).map(richText).join(' · '))
+        .join('\n'),
+    );
   else if (type === 'context') card.add(joined(elements.map(markdownOf), ' · '));
   else {
-    for (const text of [dig(block, 'text'), ...listAt(block, 'fields')]) card.add(markdownOf(text));
+    for (const text of [dig(block, 'title'), dig(block, 'text'), ...listAt(block, 'fields')])
+      card.add(markdownOf(text));
     for (const element of [block, dig(block, 'accessory'), ...elements]) addElement(card, element);
   }
 }
 
+/** Whether the card has these words already, whatever their marks. */
+function isRepeated(text: string, { title, paragraphs }: Card): boolean {
+  const wordsOf = (some: string): string =>
+    ` ${some
+      .split(/[\s*_~`\\]+/)
+      .join(' ')
+      .trim()} `;
+  return wordsOf([title, ...paragraphs].join(' ')).includes(wordsOf(text));
+}
+
 function addAttachment(card: Card, attachment: unknown): void {
   const at = (name: string): string => textAt(attachment, name);
-  const [titleBefore, countBefore] = [card.title, card.paragraphs.length];
+  const countBefore = card.paragraphs.length;
   card.add(toMarkdown(at('pretext')));
-  card.addHeading(toText(at('title') || at('author_name')), at('title_link'));
+  card.addHeading(toText(at('title') || at('author_name')), at('title_link') || linkIn(at('title')));
   card.add(toMarkdown(at('text')));
   card.addFields(
     listAt(attachment, 'fields').map((field) => [
@@ -74,17 +93,12 @@ function addAttachment(card: Card, attachment: unknown): void {
     ]),
   );
   for (const block of listAt(attachment, 'blocks')) addBlock(card, block);
-  if (card.title === titleBefore && card.paragraphs.length === countBefore)
+  if (card.paragraphs.length === countBefore && !isRepeated(toText(at('fallback')), card))
     card.add(toMarkdown(at('fallback')));
   card.add(toMarkdown(joined([at('title') && at('author_name'), at('footer')], ' · ')));
   for (const element of [attachment, ...listAt(attachment, 'actions')]) addElement(card, element);
   card.icon ||= at('thumb_url');
   card.tags.push(COLOURS.get(at('color')) ?? '');
-}
-
-/** Only the letters and digits, by which a text is found again whatever its marks. */
-function gistOf(text: string): string {
-  return text.replace(/[^\p{L}\d]/gu, '');
 }
 
 export const read: Read = async (payload, request, intake) => {
@@ -102,7 +116,7 @@ export const read: Read = async (payload, request, intake) => {
   const isPlain = isLiteral && card.paragraphs.length === 0 && text !== '';
   const lead = isLiteral ? literal(toText(text)) : toMarkdown(text);
   // Beside blocks, the text is mostly a copy of them for a notification.
-  const isCopy = gistOf(lead) !== '' && gistOf(card.title + card.paragraphs.join()).includes(gistOf(lead));
+  const isCopy = listAt(data, 'blocks').length > 0 && isRepeated(lead, card);
   if (lead && !isCopy) card.paragraphs.unshift(isPlain ? toText(text) : lead);
   return {
     fields: { ...(await card.toFields(payload, ENVELOPE, intake)), ...(isPlain && { markdown: false }) },

@@ -61,7 +61,10 @@ it('makes the best of any JSON, form or text', async () => {
     [{ url: 'https://a.example/' }, { body: 'https://a.example/' }],
     [[1, 2], { body: '1, 2' }],
     ['title=Form&host=nas', { title: 'Form', body: 'host: nas' }],
-    ['load=5 on the nas\n', { body: 'load: 5 on the nas' }],
+    ['load=5 on the nas\n', { body: 'load=5 on the nas' }],
+    ['A=1\nB=2', { body: 'A=1\nB=2' }],
+    ['title=Hi&data={"a":1}', { title: 'Hi', body: 'data: {"a":1}' }],
+    ['{"id": 1234567890123456789}', { body: 'id: 1234567890123456789' }],
     ['Just text\n', { body: 'Just text' }],
     ['{"text": "He said "hi""}', { body: '{"text": "He said "hi""}', leftOut: [{ field: 'json' }] }],
   ]) {

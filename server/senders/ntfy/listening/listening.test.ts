@@ -107,8 +107,12 @@ it('gives what is delayed when it falls due, and before that only if asked', asy
   const heard = await hear(reader, '/ops/json?since=all');
   await send('/ops', 'Now');
   expect((await poll(reader, '/ops/json?sched=1')).texts).toEqual(['Now', 'Later']);
+  const early = await hear(reader, '/ops/json?sched=1');
+  await expect.poll(() => early.events.map(({ event }) => event)).toEqual(['open', 'message', 'keepalive']);
+  await send('/ops', 'Between');
   await skipAhead(3_600_000);
-  await expect.poll(() => heard.texts).toEqual(['Now', 'Later']);
+  await expect.poll(() => heard.texts).toEqual(['Now', 'Between', 'Later']);
+  expect((await poll(reader, `/ops/json?since=${early.events[2].id}`)).texts).toEqual(['Between', 'Later']);
 });
 
 it('tells of an update, a clear and a withdrawal, but not of what its user does with her list', async () => {

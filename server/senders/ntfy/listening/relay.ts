@@ -28,6 +28,8 @@ export function createRelay(feed: Feed, wish: Wish, socket: Socket): Relay {
     if (wish.withLatest) yield* feed.latest();
     yield* feed.news();
     if (wish.withScheduled) yield* feed.scheduled();
+    // What is waiting has no place in the log yet, so its id must not be the last that a listener has.
+    if (wish.withScheduled && !wish.isPoll) yield feed.mark('keepalive');
     while (!wish.isPoll && !due.end) {
       const { news, ping } = due;
       Object.assign(due, { news: false, ping: false });

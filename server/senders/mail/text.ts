@@ -1,0 +1,74 @@
+// The subject and the text of a mail, as its sender meant them. Devices and scripts bend every rule of the format.
+import { isUtf8 } from 'node:buffer';
+import PostalMime, { type Email } from 'postal-mime';
+import { decodeBytes } from '../../base/text.ts';
+import { htmlToText } from './html.ts';
+
+const LIMITS = { maxNestingDepth: 32, maxHeadersSize: 512 * 1024, maxPartCount: 1000 };
+/** Any other "header" may be a line of text that happens to have a colon. */
+const MAIL_HEADERS = new Set([
+  ...['from', 'to', 'cc', 'bcc', 'subject', 'date', 'sender', 'received', 'return-path', 'references'],
+  ...['reply-to', 'in-reply-to', 'delivered-to', 'errors-to', 'message-id', 'mime-version', 'user-agent'],
+  ...['auto-submitted', 'importance', 'priority', 'precedence', 'organization', 'authentication-results'],
+]);
+const HEADER_FAMILIES = /^(content|x|list|thread|resent|received|dkim|arc|accept)-/;
+const WINDOWS_1252 = decodeBytes(Buffer.from(Array.from({ length: 32 }, (_, index) => 0x80 + index)));
+
+export function headerOf({ headers }: Email, name: string): string {
+  return headers.find(({ key }) => key === name)?.value ?? '';
+}
+
+/** Rejects a mail that is past the parser's limits. */
+export async function parseMail(raw: Buffer): Promise<Email> {
+  const email = await PostalMime.parse(raw, LIMITS);
+  const isMislabelled = !isUtf8(raw) && `${email.text}${email.html}`.includes('\ufffd');
+  if (!isMislabelled) return email;
+  // It calls its Windows-1252 "UTF-8".
+  const { text, html } = await PostalMime.parse(decodeBytes(raw), LIMITS);
+  return { ...email, text, html };
+}
+
+/** In the C locale, cron calls its UTF-8 "ASCII", which the parser then reads as Windows-1252. */
+function asUtf8(text: string): string {
+  const latin1 = text.replace(/[^\0-\xff]/g, (sign) =>
+    WINDOWS_1252.includes(sign) ? String.fromCharCode(0x80 + WINDOWS_1252.indexOf(sign)) : sign,
+  );
+  const bytes = Buffer.from(latin1, 'latin1');
+  return !/[^\0-\xff]/.test(latin1) && isUtf8(bytes) ? bytes.toString() : text;
+}
+
+/** Node 20 takes Windows-1252 for Latin-1, and so its euro and curly quotes for control characters. */
+function withoutControls(text: string): string {
+  return text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252.charAt(control.charCodeAt(0) - 0x80));
+}
+
+/** What stands behind the headers of a mail whose parts never come. */
+function unpartedText(email: Email, raw: Buffer): string {
+  const boundary = /boundary="?([^";]+)/i.exec(headerOf(email, 'content-type'))?.[1];
+  return boundary && raw.includes(`\n--${boundary}`)
+    ? ''
+    : (/\n\r?\n([\s\S]*)/.exec(decodeBytes(raw))?.[1] ?? '');
+}
+
+function bodyOf(email: Email, raw: Buffer): { text: string; loss?: string } {
+  const { text = '', html, attachments, headerLines } = email;
+  const stray = headerLines.filter(({ key }) => !MAIL_HEADERS.has(key) && !HEADER_FAMILIES.test(key));
+  if (stray.length === headerLines.length) return { text: decodeBytes(raw) };
+  if (html && !text.trim()) return htmlToText(html);
+  const written = text.trim() || attachments.length > 0 ? text : unpartedText(email, raw);
+  // A script that prints its own mail often leaves out the blank line behind the headers.
+  const isHandMade = !headerOf(email, 'content-type') && !headerOf(email, 'mime-version');
+  const lead = isHandMade ? stray.map(({ line }) => line).join('\n') : '';
+  return { text: lead ? `${lead}\n\n${written}` : written };
+}
+
+export function textOf(email: Email, raw: Buffer): { title: string; body: string; loss?: string } {
+  const { text, loss } = bodyOf(email, raw);
+  const saysAscii = /charset="?(us-ascii|ascii|ansi_x3\.4)/i.test(raw.toString('latin1'));
+  const body = withoutControls(saysAscii ? asUtf8(text) : text);
+  return {
+    title: withoutControls(email.subject ?? '').trim(),
+    body: body.replace(/^\s*\n/, '').trimEnd(),
+    loss,
+  };
+}
