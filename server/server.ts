@@ -10,9 +10,10 @@ import type { Settings } from './base/settings.ts';
 import { SECOND } from './base/time.ts';
 import type { Context } from './db/context.ts';
 import { startDispatcher } from './delivery/dispatcher.ts';
-import { bind, createListener } from './http/listener.ts';
+import { bind, createListener, type Listener } from './http/listener.ts';
 import { startSchedule } from './inbox/schedule.ts';
 import { startRetention } from './operations/retention.ts';
+import type { MailIn } from './senders/mail/server.ts';
 
 /** How long a stop waits for requests that are under way. */
 const DRAIN_MS = 4 * SECOND;
@@ -34,6 +35,13 @@ function originOf({ address, family, port }: AddressInfo, { tlsCert }: Settings)
   return `${tlsCert ? 'https' : 'http'}://${host}:${port}`;
 }
 
+async function takeMailIfAsked(context: Context, listener: Listener): Promise<MailIn | undefined> {
+  const port = context.settings.mailPort;
+  return port === undefined
+    ? undefined
+    : (await import('./senders/mail/server.ts')).takeMail(context, port, listener);
+}
+
 export async function startServer(context: Context, appFolder = APP_FOLDER): Promise<RunningServer> {
   const { settings } = context;
   await adoptRealm(context);
@@ -45,15 +53,10 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
   appFileRoutes(app, settings, appFolder);
   await app.ready();
   const origin = originOf(await bind(server, settings.host, settings.port, '--port'), settings);
-  const mailIn =
-    settings.mailPort === undefined
-      ? undefined
-      : await (await import('./senders/mail/server.ts'))
-          .takeMail(context, listener)
-          .catch((error: unknown) => {
-            server.close();
-            throw error;
-          });
+  const mailIn = await takeMailIfAsked(context, listener).catch((error: unknown) => {
+    server.close();
+    throw error;
+  });
   // Only now, so that a start that fails never makes a password which nobody gets to see.
   const firstAdmin = await ensureAdmin(context);
   const parts = [

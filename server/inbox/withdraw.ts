@@ -50,7 +50,7 @@ export async function keyById(
   }
 }
 
-/** Withdraws what the caller sent under a key or an id, or marks it handled for everyone. Gives the revision at which that holds. */
+/** Withdraws what the caller sent under a key or an id, or marks it handled for everyone. Gives a revision after that. */
 export function settleByKey(
   { db }: Context,
   caller: Caller,

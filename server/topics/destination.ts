@@ -159,12 +159,12 @@ export async function claimTopic(
   return { topic: meant?.name ?? name, isNew };
 }
 
-/** The topic that a listener means by this name, unless there is none yet. Throws unless she may listen there. */
-export async function findSource(reader: Reader, caller: Caller, asked: string): Promise<string | undefined> {
+/** The topic that a listener means by this name, which need not exist. Throws unless she may listen there. */
+export async function findSource(reader: Reader, caller: Caller, asked: string): Promise<string> {
   const name = nameFor(caller, asked);
   const { meant } = await lookUp(reader, caller, name);
   assertMay(caller, 'listen', { topic: name, role: meant?.role, isFree: !meant });
-  return meant?.name;
+  return meant?.name ?? name;
 }
 
 /** For an admin who names a topic to grant it: the one that exists, in any case, or else a new one. */

@@ -32,10 +32,13 @@ function codeOf({ status, field }: Problem, step: string): number {
   return status === 413 || status === 429 || status >= 500 ? 451 : 550;
 }
 
+export type MailIn = Running & { port: number };
+
 export async function takeMail(
   context: Context,
+  askedPort: number,
   { onCertificate }: Listener,
-): Promise<Running & { port: number }> {
+): Promise<MailIn> {
   const { settings, log } = context;
   const { logIn, checkRecipient, deliver } = createSteps(context);
   const tally = createTally({ total: settings.maxConnections, each: settings.maxConnectionsPerAddress });
@@ -99,6 +102,6 @@ export async function takeMail(
     connection.init();
   };
 
-  const { port } = await bind(server.server, settings.host, settings.mailPort ?? 0, '--mail-port');
+  const { port } = await bind(server.server, settings.host, askedPort, '--mail-port');
   return { port, stop: () => new Promise((resolve) => server.close(() => resolve())) };
 }

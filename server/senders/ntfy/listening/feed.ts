@@ -21,7 +21,7 @@ export class Feed {
   readonly #wish: Wish;
   readonly #appUrl: string;
   #after: number;
-  /** From each topic that exists to the name that was typed, by which listeners sort what they get. */
+  /** From each topic to the name that was typed, by which listeners sort what they get. */
   #sources = new Map<string, string>();
   /** The newest of a topic may have arrived only after the stream's start, and must not come again. */
   readonly #toldAsLatest = new Set<string>();
@@ -37,10 +37,8 @@ export class Feed {
   /** Throws unless she may listen to all of her topics. */
   async admit(): Promise<void> {
     const sources = new Map<string, string>();
-    for (const typed of this.#wish.topics) {
-      const topic = await findSource(this.#context.db, this.#caller, typed);
-      if (topic) sources.set(topic, typed);
-    }
+    for (const typed of this.#wish.topics)
+      sources.set(await findSource(this.#context.db, this.#caller, typed), typed);
     this.#sources = sources;
   }
 
@@ -101,6 +99,6 @@ export class Feed {
       // SQLite would otherwise hold up the whole process for a long backlog.
       await nextTurn();
     }
-    this.#after = Math.max(this.#after, upTo);
+    this.#after = upTo;
   }
 }

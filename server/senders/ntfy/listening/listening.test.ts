@@ -54,6 +54,13 @@ it('hears topics that are made later, in any case, under the names that it asked
   await expect.poll(() => heard.events.map(({ topic }) => topic)).toEqual(['OPS,@ada', 'OPS', '@ada']);
 });
 
+it('still gives what she received in a topic that has been deleted', async () => {
+  const { ada, reader, send } = await setUp();
+  await send('/ops', 'Last words');
+  await ada.call('DELETE', '/api/topics/ops');
+  expect((await poll(reader, '/ops/json')).texts).toEqual(['Last words']);
+});
+
 it('starts where `since` says', async () => {
   const { reader, send, skipAhead } = await setUp();
   const first = await send('/a', 'a1');
@@ -168,12 +175,15 @@ it('keeps a quiet stream alive, and drops a WebSocket that no longer answers', a
   const [alive, dead] = await Promise.all(
     [true, false].map((autoPong) => hearSocket(`${url}/ops/ws`, { headers, autoPong })),
   );
-  vi.advanceTimersByTime(KEEP_ALIVE_MS);
-  await Promise.all([alive, dead].map(({ socket }) => once(socket, 'ping')));
-  // Frames arrive in order, so the answer to this one says that the server has the pong.
-  alive.socket.ping();
-  await once(alive.socket, 'pong');
-  await expect.poll(() => json.events.map(({ event }) => event)).toEqual(['open', 'keepalive']);
+  for (const lines of [2, 3]) {
+    vi.advanceTimersByTime(KEEP_ALIVE_MS);
+    await Promise.all([alive, dead].map(({ socket }) => once(socket, 'ping')));
+    // Frames arrive in order, so the answer to this one says that the server has the pong.
+    alive.socket.ping();
+    await once(alive.socket, 'pong');
+    await expect.poll(() => json.lines).toHaveLength(lines);
+  }
+  expect(json.events.map(({ event }) => event)).toEqual(['open', 'keepalive', 'keepalive']);
 
   vi.advanceTimersByTime(KEEP_ALIVE_MS);
   await once(alive.socket, 'ping');

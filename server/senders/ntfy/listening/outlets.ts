@@ -10,6 +10,8 @@ import type { Event } from '../replies.ts';
 const GO_LINE_BYTES = 64 * 1024;
 /** A listener has nothing to say, but some send a "ping" as text. */
 const INCOMING_BYTES = 1024;
+/** Two may go in quick succession, when the first has waited behind a backlog. */
+const UNANSWERED_PINGS = 2;
 
 export interface Outlet {
   /** Resolves once the event has left this process, or the connection has closed. */
@@ -63,17 +65,16 @@ export function assertWebSocket({ headers, caller, host }: FastifyRequest, appUr
 }
 
 function toOutlet(socket: WebSocket): Outlet {
-  let hasAnswered = true;
+  let unanswered = 0;
   socket.on('error', () => socket.terminate());
   socket.on('pong', () => {
-    hasAnswered = true;
+    unanswered = 0;
   });
   return {
     send: (event) =>
       new Promise((resolve) => {
         if (event.event !== 'keepalive') return socket.send(JSON.stringify(event), resolve);
-        if (!hasAnswered) socket.terminate();
-        hasAnswered = false;
+        if (++unanswered > UNANSWERED_PINGS) socket.terminate();
         socket.ping(undefined, undefined, resolve);
       }),
     end: () => socket.close(1000),

@@ -55,21 +55,22 @@ function revisionBefore(time: number): number {
 }
 
 /** An id that is no longer kept still tells its time. One that cannot be ours gets everything, as in ntfy. */
-async function placeOfId({ db, now }: Context, id: string): Promise<number> {
+async function placeOfId({ db, now }: Context, id: string, head: number): Promise<number> {
   const known = await findArrival(db, id);
   const guessed = revisionOfId(id) ?? revisionBefore(timeOfId(id));
-  return known ?? (guessed <= Math.max(revisionAt(now()), (await readCounters(db)).revision) ? guessed : 0);
+  return known ?? (guessed <= Math.max(revisionAt(now()), head) ? guessed : 0);
 }
 
 async function placeOf(context: Context, since: string): Promise<number> {
+  const { revision: head } = await readCounters(context.db);
   if (/^all$/i.test(since)) return 0;
-  if (/^(none|latest)$/i.test(since)) return (await readCounters(context.db)).revision;
-  if (/^[A-Za-z0-9]{12}$/.test(since)) return placeOfId(context, since);
+  if (/^(none|latest)$/i.test(since)) return head;
+  // Never beyond the head, so that what is still to come is heard whatever another server's clock says.
+  if (/^[A-Za-z0-9]{12}$/.test(since)) return Math.min(head, await placeOfId(context, since, head));
   const time = NUMBER.test(since)
     ? Number(since) * SECOND
     : context.now() - (parseDuration(since) ?? Number.NaN);
-  // What is still to come is never held back.
-  if (Number.isFinite(time)) return revisionBefore(Math.min(time, context.now()));
+  if (!Number.isNaN(time)) return Math.min(head, revisionBefore(time));
   const message = `since must be all, none, latest, an id, Unix seconds or a duration such as 10m (it is ${quote(since)}).`;
   throw new Problem(400, message, { field: 'since' });
 }
