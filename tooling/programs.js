@@ -22,6 +22,7 @@ const PROGRAMS = {
   'webkit-driver': { debian: 'webkit2gtk-driver', commands: ['WebKitWebDriver'] },
   xvfb: { debian: 'xvfb', commands: ['Xvfb'] },
   postgres: { debian: 'postgresql', brew: 'postgresql' },
+  pgbouncer: { debian: 'pgbouncer', brew: 'pgbouncer' },
   nginx: { debian: 'nginx', brew: 'nginx' },
   apache2: { debian: 'apache2-bin' },
   htdigest: { debian: 'apache2-utils' },

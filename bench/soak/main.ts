@@ -1,8 +1,9 @@
 // npm run soak [sqlite] [cluster]: publishes through failing pushes and mails and kill -9, and checks that nothing is lost.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from '../../client/index.ts';
-import { MINUTE } from '../../server/base/time.ts';
+import { MINUTE, SECOND } from '../../server/base/time.ts';
 import { newest } from '../../server/cli/client/watch.ts';
+import { openLink } from '../../testing/link.ts';
 import { startNginx } from '../../testing/programs/nginx.ts';
 import { createDatabase, startPostgres } from '../../testing/programs/postgres.ts';
 import { startMailServer } from '../../testing/programs/smtp.ts';
@@ -24,13 +25,22 @@ const FAULTS: Answer[] = [
 /** Bounds the run: by chance alone, one push in 10,000 would fail nine times and wait for a quarter of an hour. */
 const FAILURES_IN_A_ROW = 5;
 
-async function soak(title: string, serverCount: number, database = ''): Promise<void> {
+/** The database fails once in this many kills, in each of its ways in turn. */
+const OUTAGE_EVERY = 5;
+const FAILOVER_MS = 10 * SECOND;
+
+interface Database {
+  url: string;
+  outages: (() => Promise<void>)[];
+}
+
+async function soak(title: string, serverCount: number, database?: Database): Promise<void> {
   const service = await startPushService();
   const mail = await startMailServer();
   const env = {
     ...mail.env,
     PUSHTRAY_MAIL_AFTER: '1s',
-    PUSHTRAY_DATABASE: database,
+    PUSHTRAY_DATABASE: database?.url ?? '',
     PUSHTRAY_RATE_LIMIT: '0',
     PUSHTRAY_LOG_LEVEL: 'error',
   };
@@ -57,13 +67,19 @@ async function soak(title: string, serverCount: number, database = ''): Promise<
   const sender = createClient({ url, token: await first.addToken('admin'), retries: 12 });
   const accepted: string[] = [];
   const urgent: string[] = [];
-  let kills = 0;
+  let [kills, outages] = [0, 0];
   /** Publishing keeps just ahead of the killing, so that every kill falls among publishes and pushes. */
   const share = PUBLISHES / (KILLS + 1);
   async function killInTurn(): Promise<void> {
     for (; kills < KILLS; kills++) {
       await until(() => accepted.length >= (kills + 1) * share, { timeoutMs: 2 * MINUTE });
       const server = servers[kills % serverCount] ?? first;
+      if (database && kills % OUTAGE_EVERY === 2) {
+        await database.outages[outages++ % database.outages.length]?.();
+        // The servers that met it must get over it by themselves.
+        for (const one of servers)
+          await until(async () => (await one.api().get('/api/health')).status === 200);
+      }
       await server.kill();
       await server.start();
       if (kills % 2 === 0 && mail.fates.length === 0) mail.fates.push(kills % 4 === 0 ? 451 : 'drop');
@@ -104,6 +120,7 @@ async function soak(title: string, serverCount: number, database = ''): Promise<
     Accepted: accepted.length,
     Urgent: urgent.length,
     Kills: kills,
+    'Database outages': outages,
     'Failed pushes': [...failures.values()].reduce((sum, count) => sum + count, 0),
     Mails: mail.accepted.length,
     'Failed mails': mail.attempts - mail.accepted.length,
@@ -121,7 +138,18 @@ await runParts({
   sqlite: () => soak('One server on SQLite', 1),
   async cluster() {
     const postgres = await startPostgres({ durable: true });
-    await soak('Two servers on PostgreSQL, behind nginx', 2, await createDatabase(postgres.url));
+    const url = new URL(await createDatabase(postgres.url));
+    const link = await openLink(Number(url.port));
+    const restart = (): Promise<void> => postgres.stop().then(postgres.start);
+    async function failOver(): Promise<void> {
+      link.isDead = true;
+      link.silence();
+      await sleep(FAILOVER_MS);
+      link.isDead = false;
+    }
+    url.port = String(link.port);
+    await soak('Two servers on PostgreSQL, behind nginx', 2, { url: url.href, outages: [restart, failOver] });
+    await link.close();
     await postgres.close();
   },
 });

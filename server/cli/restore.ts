@@ -1,6 +1,16 @@
 import type { Command } from 'commander';
 import { adminCommand, settingsOf } from './admin.ts';
 
+/** Nothing can be restored into a damaged file, but something may yet be saved from it. */
+async function clearDamage(folder: string, force = false): Promise<string | undefined> {
+  const { isDamaged, moveAside } = await import('../db/damaged.ts');
+  const { sqliteFile } = await import('../db/place.ts');
+  const file = sqliteFile(folder);
+  if (!isDamaged(file)) return undefined;
+  if (force) return moveAside(file, Date.now());
+  throw new Error(`${file} is damaged, and was left untouched. Add --force to move it aside and restore.`);
+}
+
 async function restore(file: string, { force }: { force?: boolean }, command: Command): Promise<void> {
   const { connectDatabase } = await import('../db/open.ts');
   const { describePlace } = await import('../db/place.ts');
@@ -9,6 +19,8 @@ async function restore(file: string, { force }: { force?: boolean }, command: Co
   const settings = await settingsOf(command);
   const { createdAt } = await withProgress(process.stderr, async (progress) => {
     const backup = await checkBackup(file, progress);
+    const aside = !settings.database && (await clearDamage(settings.data, force));
+    if (aside) console.log(`The database was damaged, and is kept as ${aside}.`);
     const db = await connectDatabase(settings, Date.now);
     await restoreBackup(db, backup, { replace: force, progress }).finally(() => db.close());
     return backup;

@@ -6,7 +6,7 @@ import { type DatabasePlace, describePlace, sqliteFile } from './place.ts';
 
 /** Opens the database as it is. Only the driver in use is loaded. */
 export async function connectDatabase(place: DatabasePlace, now: () => number): Promise<Database> {
-  if (place.database) return (await import('./postgres.ts')).openPostgres(place.database, now);
+  if (place.database) return (await import('./postgres/index.ts')).openPostgres(place.database, now);
   return (await import('./sqlite.ts')).openSqlite(place.data, now);
 }
 

@@ -6,6 +6,7 @@ import { install, pushedTitles } from '../../testing/installation.ts';
 import { DIALECTS, emptyPlace } from '../../testing/place.ts';
 import { prepareServer } from '../../testing/server.ts';
 import { DAY } from '../base/time.ts';
+import { sqliteFile } from '../db/place.ts';
 import { countRows } from './backup/tables.ts';
 import { prune } from './retention.ts';
 
@@ -71,6 +72,30 @@ it('restore refuses a damaged file, and neither command overwrites unasked', asy
   expect(await ada.titles()).toEqual(['After', 'Before']);
   await run(site.place, 'restore', file, '--force');
   expect(await ada.titles()).toEqual(['Before']);
+});
+
+it.each([
+  ['a header of nonsense', (bytes) => bytes.fill('x', 0, 100)],
+  ['its second half missing', (bytes) => bytes.subarray(0, bytes.length / 2)],
+  ['one page overwritten', (bytes) => bytes.fill('x', 5 * 4096, 6 * 4096)],
+])('restore moves aside a database with %s, but only by force', async (_, damage) => {
+  const { run, file } = await commandLine();
+  const site = await install();
+  const ada = await site.user('ada');
+  await ada.publish({ title: 'Saved' });
+  await run(site.place, 'backup', file);
+  await site.stop();
+  const database = sqliteFile(site.place.data);
+  const damaged = damage(readFileSync(database));
+  writeFileSync(database, damaged);
+
+  expect(await run(site.place, 'restore', file)).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/damaged.*--force/),
+  });
+  const { code, stdout } = await run(site.place, 'restore', file, '--force');
+  expect([code, readFileSync(/kept as (.*)\.$/m.exec(stdout)[1]).equals(damaged)]).toEqual([0, true]);
+  expect(await ada.at((await install(site.place)).url).titles()).toEqual(['Saved']);
 });
 
 describe.each(DIALECTS)('on %s', (dialect) => {

@@ -46,10 +46,10 @@ function create(folder: string): void {
   }
 }
 
-type Files = Record<'cert' | 'key', string>;
+export type CertificateFiles = Record<'cert' | 'key', string>;
 
 /** A new one for loopback, which signs itself unless it is given an authority. */
-export async function makeCertificate(name: string, authority?: Files): Promise<Files> {
+export async function makeCertificate(name: string, authority?: CertificateFiles): Promise<CertificateFiles> {
   const folder = temporaryFolder('certificate');
   const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
   const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=${name} -addext subjectAltName=IP:127.0.0.1,DNS:127.0.0.1`;

@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { chownSync } from 'node:fs';
+import { chownSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
 import { Daemon, freePort, outputOf, removeFolder, temporaryFolder } from '../machine.ts';
 import { need } from '../need.ts';
+import type { CertificateFiles } from './certificate.ts';
 
 export interface Postgres {
   /** Of the maintenance database: give it to `createDatabase`. */
@@ -15,8 +16,17 @@ export interface Postgres {
   close(): Promise<void>;
 }
 
-/** A throwaway PostgreSQL on loopback. Unless `durable` it never syncs to disk, which only benchmarks notice. */
-export async function startPostgres({ durable = false }: { durable?: boolean } = {}): Promise<Postgres> {
+/**
+ * A throwaway PostgreSQL on loopback. Unless `durable` it never syncs to disk, which only benchmarks notice.
+ * With `tls` it takes nothing else.
+ */
+export async function startPostgres({
+  durable = false,
+  tls,
+}: {
+  durable?: boolean;
+  tls?: CertificateFiles;
+} = {}): Promise<Postgres> {
   const folder = temporaryFolder('postgres');
   const account = await unprivilegedAccount();
   if (account) chownSync(folder, account.uid, account.gid);
@@ -27,6 +37,19 @@ export async function startPostgres({ durable = false }: { durable?: boolean } =
   const setup = ['--username=postgres', '--auth=trust', '--encoding=UTF8', locale, '--no-sync', 'data'];
   await outputOf(join(program, '../initdb'), setup, options);
 
+  if (tls) {
+    const [cert, key] = [readFileSync(tls.cert), readFileSync(tls.key)];
+    const files = {
+      'server.crt': cert,
+      'server.key': key,
+      'pg_hba.conf': 'hostssl all all 127.0.0.1/32 trust',
+    };
+    for (const [name, text] of Object.entries(files)) {
+      writeFileSync(join(folder, 'data', name), text, { mode: 0o600 });
+      if (account) chownSync(join(folder, 'data', name), account.uid, account.gid);
+    }
+  }
+
   const port = await freePort();
   const settings = [
     'listen_addresses=127.0.0.1',
@@ -34,6 +57,7 @@ export async function startPostgres({ durable = false }: { durable?: boolean } =
     'unix_socket_directories=',
     'max_connections=200',
     `fsync=${durable}`,
+    `ssl=${Boolean(tls)}`,
   ];
   let daemon: Daemon;
   const postgres: Postgres = {
@@ -73,7 +97,7 @@ export async function createDatabase(serverUrl: string): Promise<string> {
 }
 
 /** PostgreSQL refuses to run as root, so root lends it the account that its package made. */
-async function unprivilegedAccount(): Promise<{ uid: number; gid: number } | undefined> {
+export async function unprivilegedAccount(): Promise<{ uid: number; gid: number } | undefined> {
   if (process.getuid?.() !== 0) return undefined;
   const id = async (flag: string): Promise<number> => Number(await outputOf('id', [flag, 'postgres']));
   return { uid: await id('-u'), gid: await id('-g') };

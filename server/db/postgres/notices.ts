@@ -1,0 +1,63 @@
+// Signals between servers, by LISTEN and NOTIFY.
+import { sql as raw } from 'kysely';
+import pg from 'pg';
+import type { Signal, Sql } from '../database.ts';
+import { cutOff, SILENCE_MS, socketOf } from './silence.ts';
+
+const CHANNEL = 'pushtray';
+const RELISTEN_MS = 500;
+/** A NOTIFY holds 8,000 bytes. */
+const USERS_PER_NOTICE = 500;
+
+interface Notice {
+  from: string;
+  signal: Signal;
+}
+
+function split(signal: Signal): Signal[] {
+  if (signal.kind !== 'inbox' || signal.userIds.length <= USERS_PER_NOTICE) return [signal];
+  return [
+    { kind: 'inbox', userIds: signal.userIds.slice(0, USERS_PER_NOTICE) },
+    ...split({ kind: 'inbox', userIds: signal.userIds.slice(USERS_PER_NOTICE) }),
+  ];
+}
+
+/** They go with the commit of the transaction that `sql` is in. */
+export async function notify(sql: Sql, from: string, signals: Signal[]): Promise<void> {
+  const notices = signals.flatMap(split).map((signal) => JSON.stringify({ from, signal }));
+  if (notices.length > 0) await raw`select pg_notify(${CHANNEL}, unnest(${notices}::text[]))`.execute(sql);
+}
+
+/** Listens until stopped, through restarts and failovers of the database. */
+export function listen(config: pg.ClientConfig, onNotice: (notice: Notice) => void): () => Promise<void> {
+  let client: pg.Client;
+  let retry: NodeJS.Timeout | undefined;
+
+  function start(): void {
+    const attempt = new pg.Client({ ...config, query_timeout: SILENCE_MS });
+    client = attempt;
+    attempt.on('error', () => {});
+    attempt.once('end', () => {
+      retry = setTimeout(start, RELISTEN_MS);
+    });
+    attempt.on('notification', ({ payload }) => payload && onNotice(JSON.parse(payload)));
+    const subscribe = (): Promise<unknown> => attempt.query(`listen ${CHANNEL}`);
+    attempt
+      .connect()
+      .then(async () => {
+        // Saying it again changes nothing, and shows whether anyone is there.
+        socketOf(attempt)
+          .setTimeout(SILENCE_MS)
+          .on('timeout', () => subscribe().catch(() => cutOff(attempt)));
+        await subscribe();
+        onNotice({ from: '', signal: { kind: 'unknown' } });
+      })
+      .catch(() => cutOff(attempt));
+  }
+
+  start();
+  return async () => {
+    await client.end();
+    clearTimeout(retry);
+  };
+}
