@@ -1,4 +1,11 @@
-import { createCipheriv, createECDH, createHmac, randomBytes } from 'node:crypto';
+import {
+  createCipheriv,
+  createECDH,
+  createHmac,
+  createSecretKey,
+  type KeyObject,
+  randomBytes,
+} from 'node:crypto';
 
 const SALT_BYTES = 16;
 const KEY_BYTES = 16;
@@ -48,16 +55,18 @@ export function seal(
   { publicKey, secret, salt }: Record<'publicKey' | 'secret' | 'salt', Buffer>,
 ): Buffer {
   const info = Buffer.concat([SECRET_INFO, Buffer.from(p256dh, 'base64url'), publicKey, FIRST_BLOCK]);
-  const master = hmac(salt, hmac(hmac(Buffer.from(auth, 'base64url'), secret), info));
+  // Given bare bytes as a key, some releases of Node 24 take five times as long over each use.
+  const authenticated = createSecretKey(hmac(createSecretKey(auth, 'base64url'), secret));
+  const master = createSecretKey(hmac(createSecretKey(salt), hmac(authenticated, info)));
   const cipher = createCipheriv(
     'aes-128-gcm',
-    hmac(master, KEY_INFO).subarray(0, KEY_BYTES),
+    createSecretKey(hmac(master, KEY_INFO).subarray(0, KEY_BYTES)),
     hmac(master, NONCE_INFO).subarray(0, NONCE_BYTES),
   );
   const record = cipher.update(Buffer.concat([Buffer.from(text), LAST_RECORD]));
   return Buffer.concat([salt, RECORD_HEADER, publicKey, record, cipher.final(), cipher.getAuthTag()]);
 }
 
-function hmac(key: Buffer, data: Buffer): Buffer {
+function hmac(key: KeyObject, data: Buffer): Buffer {
   return createHmac('sha256', key).update(data).digest();
 }
