@@ -13,7 +13,7 @@ test("a token's curl line works when pasted, until the token is revoked", async 
   await page.getByLabel('Name').fill('Backups');
   await page.getByLabel('Only for topic').fill('nas');
   await button(page, 'Create').click();
-  const line = await page.getByText(/^curl/).textContent();
+  const line = await page.getByText(/^curl -H/).textContent();
   const paste = async () =>
     JSON.parse(await outputOf('sh', ['-c', line], { env: { PATH: process.env.PATH } }));
   expect(await paste()).toMatchObject({ topic: 'nas' });

@@ -1,7 +1,7 @@
 // The page claims nothing that it cannot know, and mends itself when the server is back.
 import { readFileSync } from 'node:fs';
 import { expect, test } from '../testing/browser/fixtures.ts';
-import { button, numbered, openSignedIn, openWith, rows } from '../testing/browser/journeys.ts';
+import { button, numbered, openSignedIn, openWith, rows, signIn } from '../testing/browser/journeys.ts';
 
 test('a snoozed notification returns on top, marked, on every device', async ({ page, browser, server }) => {
   const api = await openWith(page, server, numbered(60));
@@ -45,6 +45,27 @@ test('"All clear" is said only on the word of the server', async ({ page, contex
 
 test.describe('with no worker to keep the app', () => {
   test.use({ serviceWorkers: 'block' });
+
+  test('an answer that was on its way does not hide that the device has gone offline', async ({
+    page,
+    context,
+    server,
+  }) => {
+    await server.api().publish({ title: 'Uno' });
+    // With no live event to prompt another sync.
+    await page.route('**/api/events', () => {});
+    await page.route('**/api/sync', async (route) => {
+      const response = await route.fetch();
+      await context.setOffline(true);
+      await page.waitForFunction(() => !navigator.onLine);
+      await page.route('**/api/sync', (later) => later.abort());
+      await route.fulfill({ response });
+    });
+    await page.goto(server.url);
+    await signIn(page, server.admin);
+    await expect(rows(page, 'Uno')).toBeVisible();
+    await expect(page.getByText(/This device is offline\. Last checked today/)).toBeVisible();
+  });
 
   test('with no storage either, a server that does not answer is named as the cause', async ({
     page,

@@ -156,7 +156,11 @@ export function startDevice(): Device {
   watchStatus(({ account }) => setLive(account === 'signed-in'));
   otherTabs.addEventListener('message', start);
   addEventListener('online', syncNow);
-  addEventListener('offline', contact.failed);
+  addEventListener('offline', () => {
+    contact.failed();
+    // Or else a sync that is just ending would have the last word.
+    void syncNow();
+  });
   document.addEventListener('visibilitychange', () => {
     if (document.hidden) return;
     contact.woke();
