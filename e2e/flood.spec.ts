@@ -205,4 +205,6 @@ test("the day's heading stays in view, and changes with the rows", async ({ page
     await expect(heading).toHaveText(day);
     await expect(heading).toBeInViewport({ ratio: 1 });
   }
+  // A sync that is still on its way would fail the test as its page closes.
+  await page.unrouteAll({ behavior: 'ignoreErrors' });
 });
