@@ -77,8 +77,7 @@ async function soak(title: string, serverCount: number, database?: Database): Pr
       if (database && kills % OUTAGE_EVERY === 2) {
         await database.outages[outages++ % database.outages.length]?.();
         // The servers that met it must get over it by themselves.
-        for (const one of servers)
-          await until(async () => (await one.api().get('/api/health')).status === 200);
+        for (const one of servers) await until(async () => (await fetch(`${one.url}/api/health`)).ok);
       }
       await server.kill();
       await server.start();
