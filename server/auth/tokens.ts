@@ -27,8 +27,12 @@ export interface NewToken {
   expiresAt?: number | undefined;
 }
 
+export function withoutPrefix(token: string): string {
+  return token.replace(/^tk_/, '');
+}
+
 function hashOf(token: string): string {
-  return fingerprint(token.replace(/^tk_/, ''));
+  return fingerprint(withoutPrefix(token));
 }
 
 function toToken(row: Tables['tokens'], user: string): Token {

@@ -5,7 +5,7 @@ import type { Reader, Transaction } from '../db/database.ts';
 import { toNotification } from '../db/notifications.ts';
 import { atMost, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
-import { readEntries } from './sync/change-log.ts';
+import { readEntries, type Span } from './sync/change-log.ts';
 
 /** How far one step looks into each topic. */
 const WINDOW = 200;
@@ -18,12 +18,6 @@ export type Happening = { revision: number; topic: string } & (
   | { notification: Notification }
   | { outcome: Outcome; id: string; key: string | null }
 );
-
-interface Span {
-  userId: number;
-  after: number;
-  upTo: number;
-}
 
 interface Heading {
   revision: number;

@@ -7,14 +7,14 @@ const CONNECT_MS = 5 * SECOND;
  * Has `sslmode` mean what it does to psql: `prefer` and `require` encrypt, and check the certificate only against
  * an `sslrootcert`. Left alone, the driver takes each mode for `verify-full`, as it still does `verify-ca` without one.
  */
-function withLibpqModes(url: string, env: NodeJS.ProcessEnv): string {
+function withLibpqModes(url: string): string {
   const [address, query] = url.split(/\?(.*)/s);
   const parameters = new URLSearchParams(query);
   if (parameters.get('sslrootcert') === 'system') {
     parameters.delete('sslrootcert');
     parameters.set('sslmode', 'verify-full');
   }
-  const mode = parameters.get('sslmode') ?? env.PGSSLMODE;
+  const mode = parameters.get('sslmode') ?? process.env.PGSSLMODE;
   if (!mode) return url;
   parameters.set('sslmode', mode);
   const isLenient =
@@ -24,9 +24,9 @@ function withLibpqModes(url: string, env: NodeJS.ProcessEnv): string {
 }
 
 /** It has no startup `options`, which PgBouncer refuses. */
-export function configFor(url: string, env = process.env): pg.ClientConfig {
+export function configFor(url: string): pg.ClientConfig {
   return {
-    connectionString: withLibpqModes(url, env),
+    connectionString: withLibpqModes(url),
     application_name: 'pushtray',
     connectionTimeoutMillis: CONNECT_MS,
     keepAlive: true,

@@ -33,7 +33,7 @@ const headingsOf = (sql: Sql, userId: number) =>
     raw<number>`octet_length(content)`.as('contentBytes'),
   ]);
 
-interface Span {
+export interface Span {
   userId: number;
   after: number;
   upTo: number;

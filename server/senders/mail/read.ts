@@ -42,10 +42,12 @@ function filesOf({ attachments }: Email): NonNullable<Mail['files']> {
     }));
 }
 
-function identityOf({ messageId, date = '' }: Email, content: unknown[]): string | undefined {
+function identityOf({ messageId, date = '' }: Email, { title, body, files = [] }: Mail): string | undefined {
+  if (!messageId) return undefined;
   // Some devices have one id for all their mails. A tool that is run twice gives the same mail a later second.
   const minute = Math.floor(Date.parse(date) / MINUTE);
-  return messageId && fingerprint(JSON.stringify([messageId, minute, content]));
+  const hashes = files.map(({ content }) => hash('sha256', content));
+  return fingerprint(JSON.stringify([messageId, minute, [title, body, hashes]]));
 }
 
 /** `callers` are those of all its recipients, none of whom is to see another's token. */
@@ -66,7 +68,7 @@ export async function readMail(raw: Buffer, sender: string, callers: Caller[]): 
     files,
     isImportant:
       /^[12]\b/.test(headerOf(email, 'x-priority')) || /^high/i.test(headerOf(email, 'importance')),
-    identity: identityOf(email, [title, body, files.map(({ content }) => hash('sha256', content))]),
+    identity: identityOf(email, { title, body, files }),
   };
 }
 

@@ -2,16 +2,21 @@ import type { Action } from '../../../src/protocol/notification.ts';
 import { type Fields, isFields } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Intake } from '../submit.ts';
-import { describeJson } from './json.ts';
+import { describeJson, read as readAny } from './json.ts';
 import { linkTo, literal } from './markup.ts';
-import type { Payload } from './payload.ts';
+import type { Payload, Read } from './payload.ts';
 import { joined, textAt } from './values.ts';
 
+/** Far more than either chat takes. Reading its markup would hold up the server, so it is taken as any JSON. */
 const MOST_CHARACTERS = 200_000;
 
-/** Far more than either chat takes. Reading its markup would hold up the server, so it is taken as any JSON. */
-export function isOversized({ data }: Payload): boolean {
-  return JSON.stringify(data).length > MOST_CHARACTERS;
+/** What both chats do before a message is read: broken JSON is refused, and one that is far too long is not read. */
+export function asChat(readMessage: (payload: Payload, intake: Intake) => Promise<Fields>): Read {
+  return async (payload, request, intake) => {
+    if (payload.fault) throw payload.fault;
+    if (JSON.stringify(payload.data).length > MOST_CHARACTERS) return readAny(payload, request, intake);
+    return { fields: await readMessage(payload, intake) };
+  };
 }
 
 /** Gathers the parts of a chat message, which may have many titles and pictures, into one notification. */

@@ -1,7 +1,6 @@
 import { openingOf } from '../../../src/protocol/plain-text.ts';
 import { SECOND } from '../../base/time.ts';
-import { Card, isOversized } from './card.ts';
-import { read as readAny } from './json.ts';
+import { asChat, Card } from './card.ts';
 import { convertAroundCode, literal, withEmoji } from './markup.ts';
 import type { Read } from './payload.ts';
 import { joined, listAt, textAt } from './values.ts';
@@ -69,14 +68,12 @@ function addComponent(card: Card, component: unknown): void {
     for (const inner of listAt(component, name)) addComponent(card, inner);
 }
 
-export const read: Read = async (payload, request, intake) => {
-  const { data, fault } = payload;
-  if (fault) throw fault;
-  if (isOversized(payload)) return readAny(payload, request, intake);
+export const read: Read = asChat(async (payload, intake) => {
+  const { data } = payload;
   const card = new Card();
   card.add(toMarkdown(textAt(data, 'content')));
   for (const embed of listAt(data, 'embeds')) addEmbed(card, embed);
   for (const component of listAt(data, 'components')) addComponent(card, component);
   card.icon ||= textAt(data, 'avatar_url');
-  return { fields: await card.toFields(payload, ENVELOPE, intake) };
-};
+  return card.toFields(payload, ENVELOPE, intake);
+});

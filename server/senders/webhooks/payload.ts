@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import type { Problem } from '../../base/problem.ts';
+import type { Label } from '../../base/text.ts';
 import { bodyText, labelOf, mediaType } from '../../http/input/content-type.ts';
 import { gather, type Pair, parseForm } from '../../http/input/form.ts';
 import { looksLikeJson, parseJson } from '../../http/input/json.ts';
@@ -46,12 +47,13 @@ function fromForm(pairs: Pair[]): Omit<Payload, 'hasFile'> {
   return json ? fromJson(json[1]) : { data: gather(pairs) };
 }
 
-/** Old scripts for Slack send `payload=` and then JSON as it stands, whose `&`, `+` and `%` are no form's. */
-function isUnescaped(text: string): boolean {
-  return (
-    /^payload=\s*\{\s*"[^\n]*?"\s*:/.test(text.slice(0, 200)) &&
-    !fromJson(text.slice('payload='.length)).fault
-  );
+function fromText(text: string, label: Label): Omit<Payload, 'hasFile'> {
+  // Old scripts for Slack send `payload=` and then JSON as it stands, whose `&`, `+` and `%` are no form's.
+  if (/^payload=\s*\{\s*"[^\n]*?"\s*:/.test(text.slice(0, 200))) {
+    const unescaped = fromJson(text.slice('payload='.length));
+    if (!unescaped.fault) return unescaped;
+  }
+  return FORM.test(text) ? fromForm(parseForm(text, label)) : fromJson(text);
 }
 
 export async function readPayload(request: FastifyRequest, intake: Intake): Promise<Payload> {
@@ -70,9 +72,5 @@ export async function readPayload(request: FastifyRequest, intake: Intake): Prom
     };
   }
   const text = withoutToken(await bodyText(request, label), request.caller);
-  if (isUnescaped(text)) return { ...fromJson(text.slice('payload='.length)), hasFile: false };
-  return {
-    ...(FORM.test(text) ? fromForm(parseForm(text, label)) : fromJson(text)),
-    hasFile: false,
-  };
+  return { ...fromText(text, label), hasFile: false };
 }

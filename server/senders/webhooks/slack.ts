@@ -1,6 +1,5 @@
 import { dig } from '../../../src/protocol/dig.ts';
-import { Card, isOversized } from './card.ts';
-import { read as readAny } from './json.ts';
+import { asChat, Card } from './card.ts';
 import { fenced, linkTo, literal, withEmoji } from './markup.ts';
 import type { Read } from './payload.ts';
 import { hasMarkup, linkIn, toMarkdown, toText } from './slack-markup.ts';
@@ -101,10 +100,8 @@ function addAttachment(card: Card, attachment: unknown): void {
   card.tags.push(COLOURS.get(at('color')) ?? '');
 }
 
-export const read: Read = async (payload, request, intake) => {
-  const { data, fault } = payload;
-  if (fault) throw fault;
-  if (isOversized(payload)) return readAny(payload, request, intake);
+export const read: Read = asChat(async (payload, intake) => {
+  const { data } = payload;
   const card = new Card();
   for (const block of listAt(data, 'blocks')) addBlock(card, block);
   for (const attachment of listAt(data, 'attachments')) addAttachment(card, attachment);
@@ -118,7 +115,5 @@ export const read: Read = async (payload, request, intake) => {
   // Beside blocks, the text is mostly a copy of them for a notification.
   const isCopy = listAt(data, 'blocks').length > 0 && isRepeated(lead, card);
   if (lead && !isCopy) card.paragraphs.unshift(isPlain ? toText(text) : lead);
-  return {
-    fields: { ...(await card.toFields(payload, ENVELOPE, intake)), ...(isPlain && { markdown: false }) },
-  };
-};
+  return { ...(await card.toFields(payload, ENVELOPE, intake)), ...(isPlain && { markdown: false }) };
+});

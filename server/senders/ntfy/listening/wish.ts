@@ -20,8 +20,9 @@ export interface Wish {
   isPoll: boolean;
   /** It starts behind this revision. */
   after: number;
-  /** Before that comes the newest of each topic, or what is waiting. */
+  /** The newest of each topic comes first. */
   withLatest: boolean;
+  /** What is waiting comes behind the backlog. */
   withScheduled: boolean;
   passes(notification: Notification): boolean;
 }
