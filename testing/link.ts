@@ -9,6 +9,8 @@ export interface Link {
   port: number;
   /** For each connection, in each direction. */
   bitsPerSecond: number;
+  /** What it adds to a round trip. */
+  delayMs: number;
   /** Connections are taken and never answered, as on a phone off its VPN. */
   isDead: boolean;
   /** What has come down it so far. */
@@ -30,7 +32,8 @@ export async function openLink(port: number): Promise<Link> {
         const packet = chunk.subarray(first, first + PACKET_BYTES);
         if (Number.isFinite(link.bitsPerSecond)) await sleep((8000 * packet.length) / link.bitsPerSecond);
         if (isDown) link.bytesReceived += packet.length;
-        to.write(packet);
+        if (isDown || link.delayMs === 0) to.write(packet);
+        else setTimeout(() => to.write(packet), link.delayMs);
       }
     }
   }
@@ -52,6 +55,7 @@ export async function openLink(port: number): Promise<Link> {
     url: `http://127.0.0.1:${listener.port}`,
     port: listener.port,
     bitsPerSecond: Number.POSITIVE_INFINITY,
+    delayMs: 0,
     isDead: false,
     bytesReceived: 0,
     silence: () => void silences++,

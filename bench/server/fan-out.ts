@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createDatabase, startPostgres } from '../../testing/programs/postgres.ts';
 import { clock, figure, inLanes, median, printTable, ratio } from '../report.ts';
 import { type Audience, BODY, cpuMicroseconds, onStage, publish, type Stage } from './stage.ts';
 
@@ -109,31 +108,4 @@ export function fanOut(): Promise<void> {
       Object.entries(parts).map(([part, cpu]) => [part, figure(cpu, ' µs'), ratio(cpu, floor)]),
     );
   });
-}
-
-export async function onPostgres(): Promise<void> {
-  const postgres = await startPostgres({ durable: true });
-  const rows: string[][] = [];
-  for (const count of [1, 2]) {
-    const options = { database: await createDatabase(postgres.url), count };
-    await onStage(async (stage) => {
-      const [wide, single] = [await stage.audience('wide', 10_000), await stage.audience('single', 1)];
-      const costs: Cost[] = [];
-      for (let run = 0; run <= RUNS; run++) costs.push(await ours(stage, wide, 1));
-      const { perSecond, cpu } = typical(costs.slice(1));
-      const publishes = await ours(stage, single, 1000);
-      rows.push([
-        String(count),
-        figure(perSecond, '/s'),
-        figure(cpu, ' µs'),
-        figure(publishes.perSecond, '/s'),
-      ]);
-    }, options);
-  }
-  await postgres.close();
-  printTable(
-    'On PostgreSQL',
-    ['Servers', 'Pushes, 10,000 devices', "Servers' CPU a push", 'Publishes to one device'],
-    rows,
-  );
 }

@@ -2,9 +2,10 @@
 
 import { runParts } from '../report.ts';
 import { awkward } from './awkward.ts';
-import { fanOut, onPostgres } from './fan-out.ts';
+import { fanOut } from './fan-out.ts';
 import { latency } from './latency.ts';
 import { commandLine, memory } from './memory.ts';
+import { onPostgres } from './postgres.ts';
 import { atScale, publishing, syncing } from './requests.ts';
 
 await runParts({

@@ -7,8 +7,8 @@ import { RARE_WORD, seedInbox, withDatabase } from '../seed.ts';
 import type { Connection } from './connection.ts';
 import { type Audience, BODY, onStage, publish, type Stage } from './stage.ts';
 
-const LANES = 64;
-const PATH = '/api/notifications';
+export const LANES = 64;
+export const PATH = '/api/notifications';
 const NOTE = JSON.stringify({ body: BODY });
 
 function connections(stage: Stage, port?: number): (lane: number) => Connection {
@@ -20,9 +20,9 @@ function connections(stage: Stage, port?: number): (lane: number) => Connection 
 }
 
 /** Gives the function that makes the next header, under one challenge with a rising count. */
-async function digestHeaders(
+export async function digestHeaders(
   connection: Connection,
-  { admin: { name, password } }: TestServer,
+  { name, password }: TestServer['admin'],
 ): Promise<() => string> {
   const nonce = /nonce="([^"]+)"/.exec((await connection.request('POST', PATH, 'x-first: 1')).head)?.[1];
   const [secret, target] = [hash('sha256', `${name}:pushtray:${password}`), hash('sha256', `POST:${PATH}`)];
@@ -40,7 +40,7 @@ export function publishing(): Promise<void> {
     const bearer = `authorization: Bearer ${await server.addToken('admin')}`;
     const [ours, bare] = [connections(stage), connections(stage, stage.baselinePort)];
     const digests = await Promise.all(
-      Array.from({ length: LANES }, (_, lane) => digestHeaders(ours(lane), server)),
+      Array.from({ length: LANES }, (_, lane) => digestHeaders(ours(lane), server.admin)),
     );
     const senders = {
       'Bare Fastify, a commit a request': (lane: number) => bare(lane).succeed('POST', PATH, bearer, NOTE),

@@ -37,12 +37,14 @@ const selectParticular = prepare(
       ),
 );
 
-const updateHush = prepare((sql, values: { id: string; userId: number; hush: Hush; alerted: Flag }) =>
-  sql
-    .updateTable('entries')
-    .set({ hush: values.hush, alerted: raw`alerted | ${values.alerted}` })
-    .where('notification_id', '=', values.id)
-    .where('user_id', '=', values.userId),
+const updateHush = prepare(
+  (sql, values: { id: string; userId: number; hush: Hush; alerted: Flag }) =>
+    sql
+      .updateTable('entries')
+      .set({ hush: values.hush, alerted: raw`alerted | ${values.alerted}` })
+      .where('notification_id', '=', values.id)
+      .where('user_id', '=', values.userId),
+  { per: ['id', 'userId'] },
 );
 
 /** Of an entry: its user has had an alert for it, or for an earlier report of the same matter. */
@@ -70,8 +72,8 @@ export async function alert(
     const heldUntil = muted || priority === URGENT ? undefined : quietUntil(user.quiet_hours, now);
     const hush = muted ? 'muted' : heldUntil ? 'held' : null;
     const alerted = request.kind === 'again' && user.hush === null ? 1 : 0;
-    if (hush !== user.hush) await updateHush(tx, { id, userId: user.id, hush, alerted });
-    if (heldUntil) await planSummary(tx, { userId: user.id, at: heldUntil });
+    if (hush !== user.hush) await tx.meanwhile(updateHush(tx, { id, userId: user.id, hush, alerted }));
+    if (heldUntil) await tx.meanwhile(planSummary(tx, { userId: user.id, at: heldUntil }));
   }
   await enqueue(context, tx, { ...request, likeness: request.notification });
 }

@@ -1,7 +1,7 @@
 // The clock that runs while nobody handles a matter, which is all the reports under one topic and key.
 import { HOUR, MINUTE, SECOND } from '../base/time.ts';
 import type { Reader, Transaction } from '../db/database.ts';
-import type { NotificationRow } from '../db/notifications.ts';
+import { IS_UNFINISHED, type NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import { alertedBy, policyOf, type Step, type StoredPolicy } from '../topics/policy.ts';
@@ -120,10 +120,12 @@ export async function startClock(
   earlier: Report | undefined,
   now: number,
 ): Promise<void> {
-  const policy = await policyOf(tx, report.topic);
-  const clock = earlier && (await findClock(tx, earlier.id));
+  const [policy, clock] = await Promise.all([
+    policyOf(tx, report.topic),
+    earlier && findClock(tx, earlier.id),
+  ]);
   if (clock) await dropClock(tx, clock.notification_id);
-  if (clock && goesOn(clock, earlier, report, policy)) {
+  if (clock && earlier && goesOn(clock, earlier, report, policy)) {
     await wind(tx, { ...clock, notification_id: report.id }, report, policy, now);
   } else if (escalates(report, policy)) {
     await wind(tx, newClock(report, now), report, policy, now);
@@ -137,7 +139,7 @@ export async function adjustClock(
   deed: 'handled' | 'reopened' | 'other',
   now: number,
 ): Promise<void> {
-  const [clock, policy] = [await findClock(tx, report.id), await policyOf(tx, report.topic)];
+  const [clock, policy] = await Promise.all([findClock(tx, report.id), policyOf(tx, report.topic)]);
   if (deed === 'reopened' && escalates(report, policy)) {
     await wind(tx, newClock(report, now, clock), report, policy, now);
   } else if (clock) {
@@ -145,12 +147,14 @@ export async function adjustClock(
   }
 }
 
+/** One that has yet to reach all of a large audience is not escalated before it has. */
 export function dueClocks({ sql }: Reader, now: number, limit: number): Promise<NotificationRow[]> {
   return sql
     .selectFrom('escalations')
     .innerJoin('notifications', 'id', 'notification_id')
     .selectAll('notifications')
     .where('escalations.due_at', '<=', now)
+    .where((eb) => eb.not(IS_UNFINISHED))
     .orderBy('escalations.due_at')
     .limit(limit)
     .execute();

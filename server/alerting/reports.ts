@@ -1,65 +1,82 @@
 // What a matter's next report owes to those who were alerted by the ones before.
 import { sql as raw } from 'kysely';
 import type { Context } from '../db/context.ts';
-import type { Transaction } from '../db/database.ts';
+import type { Sql, Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
+import type { Users } from '../delivery/audience.ts';
 import { enqueue } from '../delivery/enqueue.ts';
 import { alert, breakThrough, WAS_ALERTED } from './alert.ts';
 
-interface Reports {
+interface Reports extends Users {
   id: string;
+  /** The unresolved ones that it replaced. */
   earlierIds: string[];
 }
 
-const alertedBefore = (dialect: Transaction['dialect'], earlierIds: string[]) =>
-  raw<number>`(select user_id from entries where ${oneOf(dialect, 'notification_id', earlierIds)} and ${WAS_ALERTED})`;
+const entriesAmong = (sql: Sql, { id, firstUser, lastUser }: Reports) =>
+  sql
+    .updateTable('entries')
+    .where('notification_id', '=', id)
+    .where((eb) => eb.between('user_id', firstUser, lastUser));
+
+const wasAlertedBefore = (dialect: Transaction['dialect'], { earlierIds }: Reports) =>
+  raw<boolean>`exists (
+    select 1 from entries as earlier
+    where ${oneOf(dialect, 'earlier.notification_id', earlierIds)} and earlier.user_id = entries.user_id and ${WAS_ALERTED}
+  )`;
 
 /** `alert` passes over an entry that began snoozed, and a recovery's. */
-const hushUnalerted = prepare((sql, { id, earlierIds }: Reports, dialect) =>
-  sql
-    .updateTable('entries')
-    .set({ hush: 'muted' })
-    .where('notification_id', '=', id)
-    .where('state', '<>', 'open')
-    .where('user_id', 'not in', alertedBefore(dialect, earlierIds)),
+const hushUnalerted = prepare(
+  (sql, reports: Reports, dialect) =>
+    entriesAmong(sql, reports)
+      .set({ hush: 'muted' })
+      .where('state', '<>', 'open')
+      .where((eb) => eb.not(wasAlertedBefore(dialect, reports))),
+  { per: ['id'] },
 );
 
-const rememberAlerted = prepare((sql, { id, earlierIds }: Reports, dialect) =>
-  sql
-    .updateTable('entries')
-    .set({ alerted: 1 })
-    .where('notification_id', '=', id)
-    .where('hush', 'is not', null)
-    .where('user_id', 'in', alertedBefore(dialect, earlierIds)),
+const rememberAlerted = prepare(
+  (sql, reports: Reports, dialect) =>
+    entriesAmong(sql, reports)
+      .set({ alerted: 1 })
+      .where('hush', 'is not', null)
+      .where(wasAlertedBefore(dialect, reports)),
+  { per: ['id'] },
 );
 
-const selectUnsentEscalations = prepare((sql, { earlierIds }: Pick<Reports, 'earlierIds'>, dialect) =>
+const selectUnsentEscalations = prepare((sql, { id, earlierIds, firstUser, lastUser }: Reports, dialect) =>
   sql
-    .selectFrom('deliveries')
-    .innerJoin('devices', 'devices.id', 'device_id')
+    .selectFrom('entries')
     .select('user_id')
-    .distinct()
-    .where(oneOf(dialect, 'notification_id', earlierIds))
-    .where('kind', '=', 'escalated')
-    .where('status', 'in', ['ready', 'sending', 'waiting']),
+    .where('notification_id', '=', id)
+    .where((eb) => eb.between('user_id', firstUser, lastUser))
+    .where(
+      raw<boolean>`exists (
+        select 1 from devices cross join deliveries
+        where devices.user_id = entries.user_id and device_id = devices.id
+          and ${oneOf(dialect, 'deliveries.notification_id', earlierIds)}
+          and kind = 'escalated' and status in ('ready', 'sending', 'waiting')
+      )`,
+    ),
 );
 
-/** Alerts for a notification that has just got its entries. `earlierIds` are the unresolved ones that it replaced. */
+/** Alerts these users for a notification that they have just got. */
 export async function announce(
   context: Context,
   tx: Transaction,
   notification: NotificationRow,
-  earlierIds: string[],
+  { earlierIds, ...among }: Omit<Reports, 'id'>,
 ): Promise<void> {
   const { id, resolved } = notification;
-  if (!resolved) await alert(context, tx, { notification, kind: 'new' });
+  const reports = { id, earlierIds, ...among };
+  if (!resolved) await alert(context, tx, { notification, kind: 'new', among });
   if (earlierIds.length === 0) return;
-  await hushUnalerted(tx, { id, earlierIds });
-  if (resolved) return enqueue(context, tx, { notification, kind: 'resolved' });
-  await rememberAlerted(tx, { id, earlierIds });
+  await tx.meanwhile(hushUnalerted(tx, reports));
+  if (resolved) return enqueue(context, tx, { notification, kind: 'resolved', among });
+  await tx.meanwhile(rememberAlerted(tx, reports));
   // Their pushes would be skipped with the report that they were for.
-  for (const { user_id } of (await selectUnsentEscalations(tx, { earlierIds })).rows) {
+  for (const { user_id } of (await selectUnsentEscalations(tx, reports)).rows) {
     await breakThrough(context, tx, notification, user_id);
   }
 }

@@ -11,8 +11,10 @@ interface Sleeper {
   quiet_hours: string | null;
 }
 
-export const planSummary = prepare((sql, { userId, at }: { userId: number; at: number | null }) =>
-  sql.updateTable('users').set({ summary_at: at }).where('id', '=', userId),
+export const planSummary = prepare(
+  (sql, { userId, at }: { userId: number; at: number | null }) =>
+    sql.updateTable('users').set({ summary_at: at }).where('id', '=', userId),
+  { per: ['userId'] },
 );
 
 export function dueSummaries({ sql }: Reader, now: number, limit: number): Promise<Sleeper[]> {

@@ -3,6 +3,7 @@ import { fingerprint } from '../base/ids.ts';
 import { Problem } from '../base/problem.ts';
 import { MINUTE, SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
+import { NOTE } from '../db/database.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 
 const WINDOW_MS = 10 * MINUTE;
@@ -73,12 +74,9 @@ export function createGuessLimit(context: Context): GuessLimit {
   async function record(subjects: string[], now: number): Promise<void> {
     hold(subjects, 1);
     try {
-      await context.db.write(
-        async (tx) => {
-          for (const subject of subjects) await countGuess(tx, { subject, now, end: now + WINDOW_MS });
-        },
-        { durable: false },
-      );
+      await context.db.write(async (tx) => {
+        for (const subject of subjects) await countGuess(tx, { subject, now, end: now + WINDOW_MS });
+      }, NOTE);
       // A reading that began before the commit may have missed this guess.
       await Promise.allSettled(readings);
       hold(subjects, -1);

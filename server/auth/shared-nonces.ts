@@ -3,11 +3,15 @@ import { readMeta } from '../db/meta.ts';
 import { prepare } from '../db/prepare.ts';
 import type { NonceOptions } from './digest/nonces.ts';
 
-const insertProof = prepare((sql, { proof, expiresAt }: { proof: string; expiresAt: number }) =>
-  sql
-    .insertInto('used_nonces')
-    .values({ proof, expires_at: expiresAt })
-    .onConflict((conflict) => conflict.doNothing()),
+const insertProof = prepare(
+  (sql, { proof, expiresAt }: { proof: string; expiresAt: number }) =>
+    sql
+      .insertInto('used_nonces')
+      .values({ proof, expires_at: expiresAt })
+      .onConflict((conflict) => conflict.doNothing())
+      .returning('proof'),
+  // The verifier has already refused a proof that this server has seen.
+  { per: ['proof'] },
 );
 
 /**
@@ -20,8 +24,7 @@ export async function sharedNonces(db: Database): Promise<NonceOptions> {
     secret: await readMeta(db, 'secret'),
     // One statement that touches no revision, so it need not wait its turn among the writes.
     replayLog: {
-      firstUse: async (proof, expiresAt) =>
-        (await insertProof(db, { proof, expiresAt })).numAffectedRows === 1n,
+      firstUse: async (proof, expiresAt) => (await insertProof(db, { proof, expiresAt })).rows.length > 0,
     },
   };
 }

@@ -1,6 +1,7 @@
 import { cleanLine, shorten } from '../base/clean-text.ts';
 import { SECOND } from '../base/time.ts';
 import { type Context, perContext } from '../db/context.ts';
+import { NOTE } from '../db/database.ts';
 
 const REASON_CHARACTERS = 400;
 /** A sender that is refused in a loop must not cost a write each time. */
@@ -17,8 +18,6 @@ export function noteRefusal(context: Context, tokenId: string, message: string):
   lastNotes(context).set(tokenId, { reason, at });
   const refusal = { last_refusal: reason, last_refusal_at: at };
   context.db
-    .write(({ sql }) => sql.updateTable('tokens').set(refusal).where('id', '=', tokenId).execute(), {
-      durable: false,
-    })
+    .write(({ sql }) => sql.updateTable('tokens').set(refusal).where('id', '=', tokenId).execute(), NOTE)
     .catch(() => {});
 }

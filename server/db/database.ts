@@ -1,4 +1,4 @@
-import type { Kysely, QueryResult } from 'kysely';
+import type { Compilable, Kysely, QueryResult } from 'kysely';
 import type { Tables } from './tables.ts';
 
 export type Sql = Kysely<Tables>;
@@ -9,33 +9,80 @@ export type Signal =
   | { kind: 'outbox' }
   /** These users' inboxes changed. */
   | { kind: 'inbox'; userIds: number[] }
+  /** A notification for a large audience has reached the last of it, and so entered its topic's log. */
+  | { kind: 'arrival' }
   /** An account, sign-in, token or key changed. */
   | { kind: 'access' }
   /** Anything may have changed: another process wrote, or signals were missed. */
   | { kind: 'unknown' };
 
+/** What lets the calls of a prepared change go to PostgreSQL as one statement. Those of a select always may. */
+export interface Merging<Name = string> {
+  /**
+   * The values that tell which rows a call changes. Of calls that agree in them only the last is run, and all get
+   * its result. An insert that returns rows must return these too, under these names.
+   */
+  per: Name[];
+  /** That last call is given the sum of this value. */
+  adding?: Name;
+}
+
+/** Where the text of a prepared statement came from. */
+export interface Origin extends Partial<Merging> {
+  query: Compilable;
+  /** Of the value behind each parameter, unless that is a constant. */
+  names: (string | undefined)[];
+}
+
 export interface Reader {
   readonly dialect: 'sqlite' | 'postgres';
   readonly sql: Sql;
   /** Runs a statement that is already compiled, by the shortest way that the driver has. */
-  run<Row>(text: string, parameters?: unknown[]): Promise<QueryResult<Row>>;
+  run<Row>(text: string, parameters?: unknown[], origin?: Origin): Promise<QueryResult<Row>>;
 }
 
-export interface Transaction extends Reader {
+/** What only a write with `together` needs. Where it runs by itself, it has everything and waits for everything. */
+export interface Company {
+  /**
+   * Names something that this write reads and then changes. If another of its group has named that, it throws,
+   * and the write runs again later. That is cheapest before it has changed anything.
+   */
+  reserve(...name: (string | number | null)[]): void;
+  /** The same for everything, before a rare step. */
+  reserveAll(): void;
+  /** May resolve before `work` is done, so that what follows goes in the same round trip. The commit waits for it. */
+  meanwhile(work: Promise<unknown>): Promise<unknown>;
+  /** The same object for all writes that see each other's changes and are undone only together. */
+  readonly group: object;
+}
+
+export interface Transaction extends Reader, Company {
   /** Sent after the commit, and not at all if this work fails. */
   signal(signal: Signal): void;
   /** A number above all that were given before, so revisions rise in commit order. */
   nextRevision(): Promise<number>;
 }
 
-interface WriteOptions {
-  /** False for bookkeeping that may be lost in a power cut, and so need not wait for the disk. */
+/** These take no revision, so on PostgreSQL they do not wait for the writes that do. */
+export const BOOKKEEPING = ['outbox', 'notes'] as const;
+type Bookkeeping = (typeof BOOKKEEPING)[number];
+
+/** For a small fact that is written in passing. */
+export const NOTE: WriteOptions = { together: 'notes', durable: false };
+
+export interface WriteOptions {
+  /** False for what may be lost in a power cut, and so need not wait for the disk. */
   durable?: boolean;
   /**
    * For work that may rewrite a whole table. It gets no savepoint, for which SQLite would keep every changed
    * page in memory, so its failure also fails the writes that share its commit.
    */
   bulk?: boolean;
+  /**
+   * On PostgreSQL, writes with the same name here run side by side and share their round trips. Such `work` may
+   * be undone and run again, and has to keep to the rules of `Company`.
+   */
+  together?: 'publishes' | 'distributions' | 'decisions' | Bookkeeping;
 }
 
 /** Inside `write`, query through the transaction only: on SQLite the database's own `sql` would wait for ever. */

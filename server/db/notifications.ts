@@ -3,7 +3,7 @@ import type { Content, Notification, State } from '../../src/protocol/notificati
 import { iso } from '../base/time.ts';
 import type { Transaction } from './database.ts';
 import { prepare } from './prepare.ts';
-import type { Tables } from './tables.ts';
+import type { Flag, Tables } from './tables.ts';
 
 export type NotificationRow = Selectable<Tables['notifications']>;
 
@@ -39,6 +39,10 @@ export const HANDLERS = raw<
 /** Spelt out, since only then is the partial index used. */
 export const IS_SCHEDULED = raw<boolean>`phase = 'scheduled'`;
 
+/** It has a large audience, of which only a part has it so far. */
+export const IS_UNFINISHED = raw<boolean>`(phase = 'delivered' and arrival is null and notifications.due_at is not null)`;
+export const UNFINISHED = raw<Flag>`case when ${IS_UNFINISHED} then 1 else 0 end`.as('unfinished');
+
 /** What a notification counts for in its sender's `text_bytes`. */
 export const TEXT_BYTES = raw<number>`octet_length(content) + octet_length(search)`;
 
@@ -68,16 +72,31 @@ export function toNotification(
   };
 }
 
-export const countText = prepare((sql, { userId, bytes }: { userId: number; bytes: number }) =>
-  sql
-    .updateTable('users')
-    .set({ text_bytes: raw`text_bytes + ${bytes}` })
-    .where('id', '=', userId)
-    .returning('text_bytes'),
+export const countText = prepare(
+  (sql, { userId, bytes }: { userId: number; bytes: number }) =>
+    sql
+      .updateTable('users')
+      .set({ text_bytes: raw`text_bytes + ${bytes}` })
+      .where('id', '=', userId)
+      .returning('text_bytes'),
+  { per: ['userId'], adding: 'bytes' },
 );
 
+export interface Share {
+  sender_id: number | null;
+  bytes: number;
+}
+
 /** Gives the room that their text took back to their senders. */
-async function uncountText(tx: Transaction, which: Expression<SqlBool>): Promise<void> {
+export async function uncountText(tx: Transaction, shares: Share[]): Promise<void> {
+  const sums = new Map<number | null, number>();
+  for (const { sender_id, bytes } of shares) sums.set(sender_id, (sums.get(sender_id) ?? 0) + bytes);
+  for (const [userId, bytes] of sums) {
+    if (userId !== null) await tx.meanwhile(countText(tx, { userId, bytes: -bytes }));
+  }
+}
+
+export async function deleteNotifications(tx: Transaction, which: Expression<SqlBool>): Promise<void> {
   const shares = await tx.sql
     .selectFrom('notifications')
     .select((eb) => ['sender_id', eb.fn.sum<number>(TEXT_BYTES).as('bytes')])
@@ -85,22 +104,6 @@ async function uncountText(tx: Transaction, which: Expression<SqlBool>): Promise
     .where('phase', '<>', 'ended')
     .groupBy('sender_id')
     .execute();
-  for (const { sender_id: userId, bytes } of shares) {
-    if (userId !== null) await countText(tx, { userId, bytes: -bytes });
-  }
-}
-
-export async function deleteNotifications(tx: Transaction, which: Expression<SqlBool>): Promise<void> {
-  await uncountText(tx, which);
+  await uncountText(tx, shares);
   await tx.sql.deleteFrom('notifications').where(which).execute();
-}
-
-/** The row stays for a while, without its text, so that devices hear that it is gone. */
-export async function markEnded(tx: Transaction, which: Expression<SqlBool>): Promise<void> {
-  await uncountText(tx, which);
-  await tx.sql
-    .updateTable('notifications')
-    .set({ phase: 'ended', due_at: null, content: '{}', search: '' })
-    .where(which)
-    .execute();
 }

@@ -1,12 +1,5 @@
-import {
-  type Compilable,
-  type CompiledQuery,
-  type Expression,
-  type QueryResult,
-  sql as raw,
-  type SqlBool,
-} from 'kysely';
-import type { Reader, Sql } from './database.ts';
+import { type Compilable, type Expression, type QueryResult, sql as raw, type SqlBool } from 'kysely';
+import type { Merging, Origin, Reader, Sql } from './database.ts';
 
 class Placeholder {
   readonly name: string;
@@ -16,24 +9,39 @@ class Placeholder {
   }
 }
 
+interface Statement extends Origin {
+  text: string;
+  constants: readonly unknown[];
+}
+
 const placeholders = new Proxy({}, { get: (_, name: string) => new Placeholder(name) });
 
 /**
  * A query that is built once and run often: Kysely takes several times longer to build a statement than
  * SQLite takes to run it. `build` sees stand-ins for the values, so it can pass them on but not inspect them.
  */
-export function prepare<Values extends object, Row>(
+export function prepare<Values extends object, Row, Name extends keyof Values & string>(
   build: (sql: Sql, values: Values, dialect: Reader['dialect']) => Compilable<Row>,
+  merging?: Merging<Name>,
 ): (reader: Reader, values: Values) => Promise<QueryResult<Row>> {
-  const compiled: Partial<Record<Reader['dialect'], CompiledQuery<Row>>> = {};
-  return ({ dialect, sql, run }, values) => {
-    compiled[dialect] ??= build(sql, placeholders as Values, dialect).compile();
-    const query = compiled[dialect];
-    const parameters = query.parameters.map((parameter) => {
-      const value = parameter instanceof Placeholder ? values[parameter.name as keyof Values] : parameter;
+  const statements: Partial<Record<Reader['dialect'], Statement>> = {};
+
+  function compile({ dialect, sql }: Reader): Statement {
+    const query = build(sql, placeholders as Values, dialect);
+    const { sql: text, parameters: constants } = query.compile();
+    const names = constants.map((value) => (value instanceof Placeholder ? value.name : undefined));
+    return { text, constants, query, names, ...merging };
+  }
+
+  return (reader, values) => {
+    const { dialect } = reader;
+    statements[dialect] ??= compile(reader);
+    const statement = statements[dialect];
+    const parameters = statement.names.map((name, index) => {
+      const value = name ? values[name as keyof Values] : statement.constants[index];
       return dialect === 'sqlite' && Array.isArray(value) ? JSON.stringify(value) : value;
     });
-    return run<Row>(query.sql, parameters);
+    return reader.run<Row>(statement.text, parameters, statement);
   };
 }
 

@@ -9,6 +9,10 @@ export function revisionAt(time: number): number {
   return time * 1000;
 }
 
+export function revisionAfter(revision: number, now: number): number {
+  return Math.max(revision + 1, revisionAt(now));
+}
+
 export function timeOfRevision(revision: number): number {
   return Math.floor(revision / 1000);
 }

@@ -16,3 +16,13 @@ export function createSignals(): Signals {
     },
   };
 }
+
+/** One signal of each kind says as much as many. */
+export function mergeSignals(signals: Signal[]): Signal[] {
+  const byKind = new Map(signals.map((signal) => [signal.kind, signal]));
+  if (byKind.has('inbox')) {
+    const userIds = signals.flatMap((signal) => (signal.kind === 'inbox' ? signal.userIds : []));
+    byKind.set('inbox', { kind: 'inbox', userIds: [...new Set(userIds)] });
+  }
+  return [...byKind.values()];
+}

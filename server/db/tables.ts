@@ -148,11 +148,14 @@ export interface Tables {
      * - `ended`: it is in no inbox, and has no text any more.
      */
     phase: 'scheduled' | 'recalled' | 'delivered' | 'replaced' | 'ended';
-    /** When to distribute a scheduled one, or to alert again for a repeating one. */
+    /** When to distribute a scheduled one, to go on with an unfinished one, or to alert again for a repeating one. */
     due_at: Time | null;
     /** For each recipient. */
     most_repeats: number;
-    /** A revision from when it entered the inboxes. Ids will not do for that: they are not in the order of commits. */
+    /**
+     * A revision from when it entered the last inbox, and null until then. Ids will not do for that: they are not
+     * in the order of commits.
+     */
     arrival: number | null;
   };
 

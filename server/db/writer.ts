@@ -1,7 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { CompiledQuery } from 'kysely';
-import type { Database, Reader, Signal, Sql, Transaction } from './database.ts';
-import { readCounters, revisionAt, saveRevision } from './revisions.ts';
+import type { Company, Database, Reader, Signal, Sql, Transaction } from './database.ts';
+import { readCounters, revisionAfter, saveRevision } from './revisions.ts';
+import { mergeSignals } from './signals.ts';
 
 /** A group takes no further work after this long, so that its first members get their answer. */
 const GROUP_MS = 10;
@@ -23,15 +24,19 @@ interface Job {
   bulk: boolean;
 }
 
+export interface Writer extends Pick<Database, 'write' | 'isWritable' | 'close'> {
+  /** For a commit that has failed outside this writer. */
+  noteFailure(): void;
+}
+
+const ALONE: Omit<Company, 'group'> = { reserve() {}, reserveAll() {}, meanwhile: (work) => work };
+
 export function runThrough(sql: Sql): Reader['run'] {
   return (text, parameters) => sql.executeQuery(CompiledQuery.raw(text, parameters));
 }
 
 /** Runs writes one after another, with all that are waiting sharing one commit and so one wait for the disk. */
-export function createWriter(
-  engine: Engine,
-  now: () => number,
-): Pick<Database, 'write' | 'isWritable' | 'close'> {
+export function createWriter(engine: Engine, now: () => number): Writer {
   const waiting: Job[] = [];
   let draining: Promise<void> | undefined;
   let writable = true;
@@ -42,17 +47,12 @@ export function createWriter(
     const signals: Signal[] = [];
     const answers: (() => void)[] = [];
     let revision: number | undefined;
-    const tx: Transaction = {
-      dialect,
-      sql,
-      run,
-      signal: (signal) => signals.push(signal),
-      async nextRevision() {
-        revision ??= (await readCounters(connection)).revision;
-        revision = Math.max(revision + 1, revisionAt(now()));
-        return revision;
-      },
-    };
+    const signal = (news: Signal): void => void signals.push(news);
+    async function nextRevision(): Promise<number> {
+      revision ??= (await readCounters(connection)).revision;
+      revision = revisionAfter(revision, now());
+      return revision;
+    }
 
     await engine.begin(
       connection,
@@ -60,6 +60,7 @@ export function createWriter(
     );
     const deadline = performance.now() + GROUP_MS;
     for (const job of group) {
+      const tx: Transaction = { dialect, sql, run, signal, nextRevision, group: job, ...ALONE };
       if (job.bulk) {
         answers.push(await job.run(tx));
         break;
@@ -78,7 +79,7 @@ export function createWriter(
       if (performance.now() > deadline) break;
     }
     if (revision !== undefined) await saveRevision(connection, { value: revision });
-    await engine.commit(connection, merge(signals));
+    await engine.commit(connection, mergeSignals(signals));
     writable = true;
     return answers;
   }
@@ -120,16 +121,9 @@ export function createWriter(
         draining ??= drain();
       }),
     isWritable: () => writable,
+    noteFailure() {
+      writable = false;
+    },
     close: async () => draining,
   };
-}
-
-/** One signal of each kind says as much as many. */
-function merge(signals: Signal[]): Signal[] {
-  const byKind = new Map(signals.map((signal) => [signal.kind, signal]));
-  if (byKind.has('inbox')) {
-    const userIds = signals.flatMap((signal) => (signal.kind === 'inbox' ? signal.userIds : []));
-    byKind.set('inbox', { kind: 'inbox', userIds: [...new Set(userIds)] });
-  }
-  return [...byKind.values()];
 }

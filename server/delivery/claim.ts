@@ -108,7 +108,9 @@ async function countBacklogs(tx: Transaction, pushes: Push[]): Promise<void> {
     if (push.attempts === 0) sent.set(push.device_id, before + 1);
   }
   for (const count of new Set(sent.values())) {
-    await countSent(tx, { ids: [...sent.keys()].filter((id) => sent.get(id) === count), count });
+    await tx.meanwhile(
+      countSent(tx, { ids: [...sent.keys()].filter((id) => sent.get(id) === count), count }),
+    );
   }
 }
 
@@ -165,7 +167,7 @@ export async function claim(tx: Transaction, want: Want, spacing: Spacing, now: 
   await giveSlotsBack(tx, slotsUnused);
   for (const [reason, passOver] of Object.entries(PASS_OVER)) {
     const ids = rows.filter((row) => reasonToPassOver(row, want.service) === reason).map((row) => row.id);
-    if (ids.length > 0) await passOver(tx, { ids, now });
+    if (ids.length > 0) await tx.meanwhile(passOver(tx, { ids, now }));
   }
   const wanted = rows.filter((row) => !reasonToPassOver(row, want.service));
   if (wanted.length === 0) return { pushes: [], more };
@@ -184,8 +186,8 @@ export async function claim(tx: Transaction, want: Want, spacing: Spacing, now: 
     if (until) putOff.set(until, [...(putOff.get(until) ?? []), push.id]);
     else pushes.push(push);
   }
-  for (const [until, ids] of putOff) await pause(tx, { ids, until });
-  await lease(tx, { ids: pushes.map((push) => push.id), until: now + LEASE_MS });
+  for (const [until, ids] of putOff) await tx.meanwhile(pause(tx, { ids, until }));
+  await tx.meanwhile(lease(tx, { ids: pushes.map((push) => push.id), until: now + LEASE_MS }));
   await countBacklogs(tx, pushes);
   return { pushes, more };
 }

@@ -3,7 +3,7 @@ import { contactOf } from '../base/contact.ts';
 import type { Running } from '../base/every.ts';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
-import { type Claim, claim, readyServices } from './claim.ts';
+import { claim, readyServices } from './claim.ts';
 import { createComplaints } from './complaints.ts';
 import { deliveryEvents } from './events.ts';
 import { Lane } from './lane.ts';
@@ -134,13 +134,13 @@ class Dispatcher {
         if (releasing) await releaseDue(tx, now());
         const handOvers: (() => void)[] = [];
         for (const { lane, want } of wants) {
-          const claimed: Claim = await claim(tx, want, this.#spacing, now());
-          handOvers.push(() => lane.take(want, claimed));
+          const claiming = claim(tx, want, this.#spacing, now());
+          await tx.meanwhile(claiming.then((claimed) => handOvers.push(() => lane.take(want, claimed))));
         }
         return { written: outcomes.length, handOvers };
       },
       // At worst, a power cut has a push sent again.
-      { durable: false },
+      { together: 'outbox', durable: false },
     );
     this.#unwritten.splice(0, written);
     if (renewing) this.#renewedAt = now();

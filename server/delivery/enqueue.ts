@@ -1,31 +1,15 @@
 import { sql as raw } from 'kysely';
 import type { Context } from '../db/context.ts';
-import type { Sql, Transaction } from '../db/database.ts';
+import type { Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
-import { type Audience, audienceOf, type PushRequest } from './audience.ts';
+import { type Audience, audienceOf, devicesOf, type PushRequest } from './audience.ts';
 import { fairnessOf } from './fairness.ts';
-import { countCopy } from './floods.ts';
+import { countCopy, readFlood } from './floods.ts';
 import { secondWayOf } from './second-way.ts';
 import { takeSlotOver } from './slots.ts';
 
-const recipients = (sql: Sql, { id, firstUser, lastUser, mostRepeats, state }: Audience) =>
-  sql
-    .selectFrom('entries')
-    .innerJoin('users', 'users.id', 'entries.user_id')
-    .select('entries.user_id')
-    .where('notification_id', '=', id)
-    .where((eb) => eb.between('entries.user_id', firstUser, lastUser))
-    .where('state', '=', state)
-    .where('hush', 'is', null)
-    .where('repeats', '<', mostRepeats)
-    .where('suspended', '=', 0);
-
 const countPushes = prepare((sql, audience: Audience) =>
-  sql
-    .selectFrom('devices')
-    .select(sql.fn.countAll<number>().as('pushes'))
-    .where('user_id', 'in', recipients(sql, audience))
-    .where('subscribed', '=', 1),
+  devicesOf(sql, audience).select(sql.fn.countAll<number>().as('pushes')),
 );
 
 interface Pushes extends Audience {
@@ -42,51 +26,54 @@ interface Pushes extends Audience {
 const MAY_OVERWRITE = raw<boolean>`excluded.slot is null or deliveries.status not in ('ready', 'waiting')
   or (excluded.kind = 'escalated' and deliveries.kind <> 'escalated')`;
 
-const insertPushes = prepare((sql, values: Pushes) =>
-  sql
-    .insertInto('deliveries')
-    .columns([
-      'notification_id',
-      'device_id',
-      'service',
-      'status',
-      'kind',
-      'summarises',
-      'turn',
-      'queued_at',
-      'slot',
-      'due_at',
-    ])
-    .expression(
-      raw`select ${values.id}, id, service, ${values.status}, ${values.kind}, ${values.summarises}, ${values.turn},
+const insertPushes = prepare(
+  (sql, values: Pushes) =>
+    sql
+      .insertInto('deliveries')
+      .columns([
+        'notification_id',
+        'device_id',
+        'service',
+        'status',
+        'kind',
+        'summarises',
+        'turn',
+        'queued_at',
+        'slot',
+        'due_at',
+      ])
+      .expression(
+        raw`select ${values.id}, id, service, ${values.status}, ${values.kind}, ${values.summarises}, ${values.turn},
             ${values.now}, ${values.slot}, ${values.dueAt}
-          from devices where user_id in ${recipients(sql, values)} and subscribed = 1`,
-    )
-    .onConflict((conflict) =>
-      conflict
-        .columns(['notification_id', 'device_id'])
-        .doUpdateSet((eb) => ({
-          service: eb.ref('excluded.service'),
-          status: eb.ref('excluded.status'),
-          kind: eb.ref('excluded.kind'),
-          summarises: eb.ref('excluded.summarises'),
-          turn: eb.ref('excluded.turn'),
-          queued_at: eb.ref('excluded.queued_at'),
-          slot: eb.ref('excluded.slot'),
-          due_at: eb.ref('excluded.due_at'),
-          attempts: 0,
-          finished_at: null,
-          received_at: null,
-        }))
-        .where(MAY_OVERWRITE),
-    ),
+          from ${devicesOf(sql, values).select(['id', 'service']).as('targets')} where true`,
+      )
+      .onConflict((conflict) =>
+        conflict
+          .columns(['notification_id', 'device_id'])
+          .doUpdateSet((eb) => ({
+            service: eb.ref('excluded.service'),
+            status: eb.ref('excluded.status'),
+            kind: eb.ref('excluded.kind'),
+            summarises: eb.ref('excluded.summarises'),
+            turn: eb.ref('excluded.turn'),
+            queued_at: eb.ref('excluded.queued_at'),
+            slot: eb.ref('excluded.slot'),
+            due_at: eb.ref('excluded.due_at'),
+            attempts: 0,
+            finished_at: null,
+            received_at: null,
+          }))
+          .where(MAY_OVERWRITE),
+      ),
+  { per: ['id', 'firstUser', 'lastUser'] },
 );
 
 /** Puts a push in the outbox for each device of everyone who has the notification in the state for it, and not hushed. */
 export async function enqueue(context: Context, tx: Transaction, request: PushRequest): Promise<void> {
   await secondWayOf(context).way?.plan(tx, request);
   const audience = audienceOf(request);
-  const pushes = (await countPushes(tx, audience)).rows[0]?.pushes ?? 0;
+  const [{ rows }, flood] = await Promise.all([countPushes(tx, audience), readFlood(tx, request)]);
+  const pushes = rows[0]?.pushes ?? 0;
   if (pushes === 0) return;
   const now = context.now();
   const turn = fairnessOf(context).turn(
@@ -95,17 +82,19 @@ export async function enqueue(context: Context, tx: Transaction, request: PushRe
     pushes,
     now,
   );
-  const slowed = await countCopy(tx, request, now);
-  await insertPushes(tx, {
-    ...audience,
-    kind: request.kind,
-    summarises: request.summarises ?? null,
-    turn,
-    now,
-    status: slowed ? 'waiting' : 'ready',
-    slot: slowed?.slot ?? null,
-    dueAt: slowed?.dueAt ?? null,
-  });
-  if (slowed) await takeSlotOver(tx, { id: audience.id, slot: slowed.slot, now });
+  const slowed = flood && (await countCopy(tx, flood, request, now));
+  await tx.meanwhile(
+    insertPushes(tx, {
+      ...audience,
+      kind: request.kind,
+      summarises: request.summarises ?? null,
+      turn,
+      now,
+      status: slowed ? 'waiting' : 'ready',
+      slot: slowed?.slot ?? null,
+      dueAt: slowed?.dueAt ?? null,
+    }),
+  );
+  if (slowed) await tx.meanwhile(takeSlotOver(tx, { ...audience, slot: slowed.slot, now }));
   else tx.signal({ kind: 'outbox' });
 }

@@ -22,6 +22,7 @@ interface Copy {
 }
 
 interface Flood {
+  hash: string;
   /** The last few, oldest first. */
   copies: Copy[];
   isSlowed: boolean;
@@ -31,11 +32,19 @@ const selectFlood = prepare((sql, { hash }: { hash: string }) =>
   sql.selectFrom('floods').select(['copies', 'slowed']).where('hash', '=', hash),
 );
 
-const upsertFlood = prepare((sql, { hash, copies, slowed, expires_at }: Tables['floods']) =>
-  sql
-    .insertInto('floods')
-    .values({ hash, copies, slowed, expires_at })
-    .onConflict((conflict) => conflict.column('hash').doUpdateSet({ copies, slowed, expires_at })),
+const upsertFlood = prepare(
+  (sql, { hash, copies, slowed, expires_at }: Tables['floods']) =>
+    sql
+      .insertInto('floods')
+      .values({ hash, copies, slowed, expires_at })
+      .onConflict((conflict) =>
+        conflict.column('hash').doUpdateSet((eb) => ({
+          copies: eb.ref('excluded.copies'),
+          slowed: eb.ref('excluded.slowed'),
+          expires_at: eb.ref('excluded.expires_at'),
+        })),
+      ),
+  { per: ['hash'] },
 );
 
 const selectGoneUnpushed = prepare((sql, { id }: { id: string }) =>
@@ -57,14 +66,18 @@ function hashOf(likeness: Likeness, { kind, userId }: PushRequest): string {
   return fingerprint(JSON.stringify([topic, sender, token_name, title, body, priority, ...audience]));
 }
 
-async function readFlood(reader: Reader, hash: string, now: number): Promise<Flood> {
+/** Nothing for an alert that is never slowed. */
+export async function readFlood(reader: Reader, request: PushRequest): Promise<Flood | undefined> {
+  const { likeness } = request;
+  if (!likeness || likeness.key === TEST_KEY) return undefined;
+  const hash = hashOf(likeness, request);
   const [row] = (await selectFlood(reader, { hash })).rows;
-  const copies: Copy[] = JSON.parse(row?.copies ?? '[]');
-  return {
-    // Far ahead counts as long ago, or a clock that was set back would hold pushes for as long.
-    copies: copies.filter(({ at }) => Math.abs(now - at) < FLOOD.withinMs),
-    isSlowed: row?.slowed === 1,
-  };
+  return { hash, copies: JSON.parse(row?.copies ?? '[]'), isSlowed: row?.slowed === 1 };
+}
+
+function lately(flood: Flood, now: number): Flood {
+  // Far ahead counts as long ago, or a clock that was set back would hold pushes for as long.
+  return { ...flood, copies: flood.copies.filter(({ at }) => Math.abs(now - at) < FLOOD.withinMs) };
 }
 
 function withCopy(flood: Flood, id: string, now: number): Flood {
@@ -74,39 +87,45 @@ function withCopy(flood: Flood, id: string, now: number): Flood {
   const last = flood.copies.at(-1)?.at ?? now;
   const at = !isSlowed ? now : last > now ? last : Math.max(now, last + SLOWED_PACE_MS);
   const copies = [...others, { id, at }].slice(-FLOOD.copies);
-  return { copies, isSlowed: isSlowed || copies.length === FLOOD.copies };
+  return { ...flood, copies, isSlowed: isSlowed || copies.length === FLOOD.copies };
 }
 
 /** A copy that was replaced before it was pushed leaves its turn to the next, or a quick stream under one key would never ring. */
-async function withSuccessor(
-  reader: Reader,
-  { copies, isSlowed }: Flood,
-  id: string,
-  now: number,
-): Promise<Flood | undefined> {
-  const last = copies.at(-1);
-  if (!last || (await selectGoneUnpushed(reader, last)).rows.length === 0) return undefined;
-  return { copies: [...copies.slice(0, -1), { id, at: Math.max(now, last.at) }], isSlowed };
+function withSuccessor(flood: Flood, gone: Copy, id: string, now: number): Flood {
+  return { ...flood, copies: [...flood.copies.slice(0, -1), { id, at: Math.max(now, gone.at) }] };
 }
+
+/** Copies that are written side by side have all read the same row, so each goes on from the one before. */
+const countedInGroup = new WeakMap<object, Map<string, Flood>>();
 
 /** Counts an alert among its copies, and gives the slot that it has to wait for, if it does. */
 export async function countCopy(
   tx: Transaction,
-  request: PushRequest,
+  stored: Flood,
+  { notification: { id }, kind, likeness }: PushRequest,
   now: number,
 ): Promise<Slot | undefined> {
-  const { notification, likeness } = request;
-  if (!likeness || likeness.key === TEST_KEY) return undefined;
-  const hash = hashOf(likeness, request);
-  const before = await readFlood(tx, hash, now);
-  const succeeded = likeness.key === null ? undefined : await withSuccessor(tx, before, notification.id, now);
-  const { copies, isSlowed } = succeeded ?? withCopy(before, notification.id, now);
-  const at = copies.at(-1)?.at ?? now;
-  await upsertFlood(tx, {
-    hash,
-    copies: JSON.stringify(copies),
-    slowed: isSlowed ? 1 : 0,
-    expires_at: at + FLOOD.withinMs,
-  });
+  const { hash } = stored;
+  const last = likeness?.key === null ? undefined : lately(stored, now).copies.at(-1);
+  const gone = last && (await selectGoneUnpushed(tx, last)).rows.length > 0 ? last : undefined;
+
+  const counted = countedInGroup.get(tx.group) ?? new Map<string, Flood>();
+  const before = lately(counted.get(hash) ?? stored, now);
+  // Each part of a large audience goes when the first did.
+  const isCounted = kind === 'new' && before.copies.some((copy) => copy.id === id);
+  const succeeds = gone && gone.id === before.copies.at(-1)?.id;
+  const flood = isCounted
+    ? before
+    : succeeds
+      ? withSuccessor(before, gone, id, now)
+      : withCopy(before, id, now);
+  countedInGroup.set(tx.group, counted.set(hash, flood));
+
+  const { copies, isSlowed } = flood;
+  const expires_at = (copies.at(-1)?.at ?? now) + FLOOD.withinMs;
+  await tx.meanwhile(
+    upsertFlood(tx, { hash, copies: JSON.stringify(copies), slowed: isSlowed ? 1 : 0, expires_at }),
+  );
+  const at = copies.find((copy) => copy.id === id)?.at ?? now;
   return isSlowed && at > now ? { slot: `${hash} ${at}`, dueAt: at } : undefined;
 }

@@ -28,7 +28,7 @@ const makeReady = prepare((sql, { ids }: { ids: number[] }, dialect) =>
 );
 
 export async function renewLeases(tx: Transaction, ids: number[], now: number): Promise<void> {
-  await extend(tx, { ids, until: now + LEASE_MS });
+  await tx.meanwhile(extend(tx, { ids, until: now + LEASE_MS }));
 }
 
 export async function isAnyDue(reader: Reader, now: number): Promise<boolean> {
@@ -38,6 +38,6 @@ export async function isAnyDue(reader: Reader, now: number): Promise<boolean> {
 /** Puts back in line the pushes whose pause is over, and those that a dead server had claimed. */
 export async function releaseDue(tx: Transaction, now: number): Promise<void> {
   const { rows } = await selectDue(tx, { now, limit: RELEASED_AT_ONCE });
-  await makeReady(tx, { ids: rows.map((row) => row.id) });
+  await tx.meanwhile(makeReady(tx, { ids: rows.map((row) => row.id) }));
   tx.signal({ kind: 'outbox' });
 }

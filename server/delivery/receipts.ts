@@ -1,6 +1,7 @@
 import { sql as raw } from 'kysely';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
+import { NOTE } from '../db/database.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 import { deliveryEvents } from './events.ts';
 import { IS_SLOWED } from './slots.ts';
@@ -10,39 +11,40 @@ interface Receipt {
   now: number;
 }
 
-const markReceived = prepare((sql, { deviceId, now, ids }: Receipt & { ids: string[] }, dialect) =>
-  sql
-    .updateTable('deliveries')
-    // A push that arrived although its answer was lost needs no retry.
-    .set({
-      received_at: now,
-      status: raw`case when status = 'waiting' then 'accepted' else status end`,
-      due_at: raw`case when status = 'waiting' then null else due_at end`,
-      finished_at: raw`case when status = 'waiting' then ${now} else finished_at end`,
-    })
-    .where(oneOf(dialect, 'notification_id', ids))
-    .where('device_id', '=', deviceId)
-    .where('received_at', 'is', null)
-    // This receipt would be for an earlier push, and must not cancel the one that a flood waits for.
-    .where((eb) => eb.not(IS_SLOWED))
-    .returning('queued_at'),
+const markReceived = prepare(
+  (sql, { deviceId, now, ids }: Receipt & { ids: string[] }, dialect) =>
+    sql
+      .updateTable('deliveries')
+      // A push that arrived although its answer was lost needs no retry.
+      .set({
+        received_at: now,
+        status: raw`case when status = 'waiting' then 'accepted' else status end`,
+        due_at: raw`case when status = 'waiting' then null else due_at end`,
+        finished_at: raw`case when status = 'waiting' then ${now} else finished_at end`,
+      })
+      .where(oneOf(dialect, 'notification_id', ids))
+      .where('device_id', '=', deviceId)
+      .where('received_at', 'is', null)
+      // This receipt would be for an earlier push, and must not cancel the one that a flood waits for.
+      .where((eb) => eb.not(IS_SLOWED))
+      .returning('queued_at'),
+  { per: ['deviceId', 'ids'] },
 );
 
-const markAlive = prepare((sql, { deviceId, now }: Receipt) =>
-  sql.updateTable('devices').set({ unconfirmed: 0, last_receipt_at: now }).where('id', '=', deviceId),
+const markAlive = prepare(
+  (sql, { deviceId, now }: Receipt) =>
+    sql.updateTable('devices').set({ unconfirmed: 0, last_receipt_at: now }).where('id', '=', deviceId),
+  { per: ['deviceId'] },
 );
 
 /** Notes that a device got these pushes. It is bookkeeping: a failure to write it must not stop a sync. */
 export async function recordReceipts(context: Context, deviceId: string, ids: string[]): Promise<void> {
   const now = context.now();
   try {
-    const { rows } = await context.db.write(
-      async (tx) => {
-        await markAlive(tx, { deviceId, now });
-        return markReceived(tx, { deviceId, now, ids });
-      },
-      { durable: false },
-    );
+    const { rows } = await context.db.write(async (tx) => {
+      await tx.meanwhile(markAlive(tx, { deviceId, now }));
+      return markReceived(tx, { deviceId, now, ids });
+    }, NOTE);
     for (const { queued_at } of rows)
       deliveryEvents(context).emit('received', { seconds: (now - queued_at) / SECOND });
   } catch (error) {

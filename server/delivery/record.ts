@@ -67,20 +67,22 @@ export async function record(tx: Transaction, outcomes: Outcome[], now: number):
   for (const set of sets.values()) {
     const [{ kind, error = null }] = set;
     const ids = set.map(({ push }) => push.id);
-    await updateDeliveries(tx, { ids, ...changeFor(set[0], now) });
+    await tx.meanwhile(updateDeliveries(tx, { ids, ...changeFor(set[0], now) }));
     // A success is only worth writing where it clears an error.
     const endpoints = set.filter(({ push }) => error || push.last_error_at).map(({ push }) => push.endpoint);
     if (endpoints.length > 0) {
       const failing = kind === 'retry' ? null : error ? 1 : 0;
-      await updateDevices(tx, {
-        endpoints,
-        error,
-        at: error ? now : null,
-        stays: kind === 'gone' ? 0 : 1,
-        failing,
-      });
+      await tx.meanwhile(
+        updateDevices(tx, {
+          endpoints,
+          error,
+          at: error ? now : null,
+          stays: kind === 'gone' ? 0 : 1,
+          failing,
+        }),
+      );
     }
-    if (kind === 'gone') await requeueResubscribed(tx, { ids });
+    if (kind === 'gone') await tx.meanwhile(requeueResubscribed(tx, { ids }));
   }
 }
 

@@ -4,7 +4,7 @@ import type { Caller } from '../base/caller.ts';
 import { perContext } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
-import type { PushRequest } from './audience.ts';
+import type { PushRequest, Users } from './audience.ts';
 
 /** Its rows in the outbox. Spelt out, since only then is their index used. */
 export const IS_MAIL = raw<boolean>`service = 'mail'`;
@@ -18,7 +18,7 @@ export interface SecondWay {
   /** Hears of every alert, whether or not there is a device to push it to. */
   plan(tx: Transaction, request: PushRequest): Promise<void>;
   /** Hears of a matter's next report, while the earlier report still has its entries. */
-  carryOver(tx: Transaction, earlier: Report, later: Report): Promise<void>;
+  carryOver(tx: Transaction, reports: Record<'earlier' | 'later', Report>, users: Users): Promise<void>;
   /** Why a sender's wish for a mail to this address, or to `yes`, cannot be met. */
   refuseWish(caller: Caller, address: string): Promise<string | undefined>;
   grantWish(tx: Transaction, notification: NotificationRow): Promise<void>;

@@ -3,6 +3,7 @@ import { sql as raw } from 'kysely';
 import type { Transaction } from '../db/database.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
+import { type Audience, devicesOf } from './audience.ts';
 
 export interface Slot {
   slot: string;
@@ -25,18 +26,22 @@ export function whySlowed(
 }
 
 /** Skips the other copies that wait in a slot, on those devices for which this one now waits there. */
-export const takeSlotOver = prepare((sql, { id, slot, now }: { id: string; slot: string; now: number }) =>
-  sql
-    .updateTable('deliveries')
-    .set({ status: 'skipped', due_at: null, finished_at: now })
-    .where((eb) => eb.and({ slot, status: 'waiting' }))
-    .where('notification_id', '<>', id)
-    .where(
-      raw<boolean>`(
-        select case when status = 'waiting' then slot end from deliveries as newer
-        where newer.notification_id = ${id} and newer.device_id = deliveries.device_id
-      ) = ${slot}`,
-    ),
+export const takeSlotOver = prepare(
+  (sql, values: Audience & { slot: string; now: number }) =>
+    sql
+      .updateTable('deliveries')
+      .set({ status: 'skipped', due_at: null, finished_at: values.now })
+      .where((eb) => eb.and({ slot: values.slot, status: 'waiting' }))
+      .where('notification_id', '<>', values.id)
+      .where('device_id', 'in', devicesOf(sql, values).select('id'))
+      .where(
+        raw<boolean>`(
+          select case when status = 'waiting' then slot end from deliveries as newer
+          where newer.notification_id = ${values.id} and newer.device_id = deliveries.device_id
+        ) = ${values.slot}`,
+      ),
+  // Two in one statement would skip each other.
+  { per: ['slot'] },
 );
 
 const reviveLatestOpen = prepare((sql, { ids }: { ids: number[] }, dialect) =>

@@ -17,6 +17,8 @@ export const STREAM_HEADERS: OutgoingHttpHeaders = {
 export interface Stream {
   /** Its user's inbox may have changed. */
   onChange(): void;
+  /** A topic's log has grown, though perhaps nothing more has changed in its user's inbox. */
+  onArrival?(): void;
   /** It is time to show that the connection is alive. */
   onPing(): void;
   end(why?: 'revoked'): void;
@@ -47,6 +49,7 @@ export function createStreams(context: Context): Streams {
 
   const stopListening = db.onSignal((signal) => {
     if (signal.kind === 'outbox') return;
+    if (signal.kind === 'arrival') return all().forEach((stream) => void stream.onArrival?.());
     if (signal.kind !== 'inbox') void endIfRevoked(all());
     if (signal.kind === 'access') return;
     const changed =

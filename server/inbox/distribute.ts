@@ -1,63 +1,159 @@
+// Puts a notification in its recipients' inboxes. A large audience gets it a part at a time, in order of user id.
 import { sql as raw } from 'kysely';
 import { isSameMatter, startClock } from '../alerting/escalation.ts';
+import { nextRepeat } from '../alerting/repeats.ts';
 import { announce } from '../alerting/reports.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
-import type { NotificationRow } from '../db/notifications.ts';
+import { IS_UNFINISHED, type NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
+import { EVERYONE } from '../delivery/audience.ts';
+import { LEASE_MS } from '../delivery/leases.ts';
 import { secondWayOf } from '../delivery/second-way.ts';
-import { findByKey, replace } from './keys.ts';
+import { findByKey, type Holder, retire, supersede } from './keys.ts';
 
-interface Values extends Pick<NotificationRow, 'id' | 'topic' | 'sender_id'> {
-  state: string;
-  revision: number;
+/** Some milliseconds of work, for which every other write waits. */
+export const PART = 200;
+
+interface Part extends Pick<NotificationRow, 'id' | 'topic' | 'sender_id'> {
+  state: 'open' | 'handled';
+  /** The last user who has it. */
+  after: number;
 }
 
-const insertEntries = prepare((sql, { id, topic, sender_id, state, revision }: Values) =>
-  sql
-    .insertInto('entries')
-    .columns(['user_id', 'notification_id', 'state', 'revision', 'changed_at'])
-    .expression(
-      raw`select user_id, ${id}, ${state}, ${revision}, 0 from (
-            select user_id from members where topic = ${topic} and follows = 1
-            union all
-            select cast(${sender_id} as bigint) where not exists (
-              select 1 from members join users on users.id = user_id
-              where topic = ${topic} and follows = 1 and (suspended = 0 or user_id = ${sender_id})
-            )
-          ) as recipients`,
-    )
-    .returning('user_id'),
+const insertEntries = prepare(
+  (sql, { id, topic, sender_id, state, after, revision }: Part & { revision: number }) =>
+    sql
+      .insertInto('entries')
+      .columns(['user_id', 'notification_id', 'state', 'revision', 'changed_at'])
+      .expression(
+        raw`select user_id, ${id}, ${state}, ${revision}, 0 from (
+              select user_id from (
+                select user_id from members where topic = ${topic} and follows = 1 and user_id > ${after}
+                order by user_id limit ${raw.lit(PART)}
+              ) as followers
+              union all
+              select cast(${sender_id} as bigint) where cast(${sender_id} as bigint) > ${after} and not exists (
+                select 1 from members join users on users.id = user_id
+                where topic = ${topic} and follows = 1 and (suspended = 0 or user_id = ${sender_id})
+              )
+            ) as recipients order by user_id limit ${raw.lit(PART)}`,
+      )
+      .returning(['user_id', 'notification_id as id']),
+  { per: ['id'] },
 );
 
+const selectUnfinished = prepare((sql, { id }: { id: string }) =>
+  sql
+    .selectFrom('notifications')
+    .selectAll()
+    .select(
+      raw<number>`(select coalesce(max(user_id), 0) from entries where notification_id = id)`.as('after'),
+    )
+    .where('id', '=', id)
+    .where(IS_UNFINISHED),
+);
+
+const saveProgress = prepare(
+  (sql, { id, arrival, due_at }: Pick<NotificationRow, 'id' | 'arrival' | 'due_at'>) =>
+    sql.updateTable('notifications').set({ arrival, due_at }).where('id', '=', id),
+);
+
+const stateOf = ({ resolved }: NotificationRow): Part['state'] => (resolved ? 'handled' : 'open');
+
+/** Makes the entries of the next part, and finds the notifications whose place it takes. */
+async function enter(
+  tx: Transaction,
+  notification: NotificationRow,
+  { state, after }: Pick<Part, 'state' | 'after'>,
+): Promise<{ userIds: number[]; earlier: Holder[] }> {
+  const revision = await tx.nextRevision();
+  const [{ rows }, holders] = await Promise.all([
+    insertEntries(tx, { ...notification, state, after, revision }),
+    findByKey(tx, notification),
+  ]);
+  const userIds = rows.map((row) => row.user_id);
+  tx.signal({ kind: 'inbox', userIds });
+  return {
+    userIds,
+    earlier: holders.filter(({ id, phase }) => id !== notification.id && phase === 'delivered'),
+  };
+}
+
+/** Does all else for those who have just got their entries, and says whether they were the last. */
+async function tell(
+  context: Context,
+  tx: Transaction,
+  later: NotificationRow,
+  { userIds, earlier: reports, after }: { userIds: number[]; earlier: Holder[]; after: number },
+): Promise<boolean> {
+  const isLast = userIds.length < PART;
+  const users = { firstUser: after + 1, lastUser: isLast ? EVERYONE.lastUser : Math.max(...userIds) };
+  for (const earlier of reports) {
+    if (isSameMatter(earlier, later))
+      await secondWayOf(context).way?.carryOver(tx, { earlier, later }, users);
+    await supersede(tx, { earlier, later }, users);
+    if (isLast) await retire(tx, earlier.id);
+  }
+  const earlierIds = reports.flatMap((report) => (report.resolved ? [] : report.id));
+  await announce(context, tx, later, { earlierIds, ...users });
+  return isLast;
+}
+
 /**
- * Puts a notification in the inbox of everyone who follows its topic, in place of any with its key. If none of
- * them could ever open it, its sender gets it.
+ * Gives a notification to those who follow its topic, in place of any with its key. If none of them could ever
+ * open it, its sender gets it. False if only a first part has it: the schedule then sees to the rest.
  */
 export async function distribute(
   context: Context,
   tx: Transaction,
   notification: NotificationRow,
-  state: 'open' | 'handled' = notification.resolved ? 'handled' : 'open',
-): Promise<void> {
-  const { id, topic, sender_id } = notification;
-  const { rows } = await insertEntries(tx, {
-    id,
-    topic,
-    sender_id,
-    state,
-    revision: await tx.nextRevision(),
-  });
-  tx.signal({ kind: 'inbox', userIds: rows.map((row) => row.user_id) });
+  state = stateOf(notification),
+): Promise<boolean> {
+  const { id, resolved } = notification;
+  const { userIds, earlier: holders } = await enter(tx, notification, { state, after: 0 });
+  const unfinished = holders.find((holder) => holder.unfinished);
+  if (unfinished) await finishDistributing(context, tx, unfinished.id, id);
+  const earlier = unfinished ? [unfinished] : holders;
+  const isDone = await tell(context, tx, notification, { userIds, earlier, after: 0 });
+  if (!isDone) await tx.meanwhile(saveProgress(tx, { id, arrival: null, due_at: context.now() }));
+  if (state === 'open' || resolved) await startClock(tx, notification, earlier[0], context.now());
+  return isDone;
+}
 
-  const earlier = (await findByKey(tx, notification)).filter((holder) => holder.id !== id);
-  for (const report of earlier) {
-    if (isSameMatter(report, notification))
-      await secondWayOf(context).way?.carryOver(tx, report, notification);
-    await replace(tx, report, notification);
-  }
-  const unresolvedIds = earlier.flatMap((report) => (report.resolved ? [] : report.id));
-  await announce(context, tx, notification, unresolvedIds);
-  if (state === 'open' || notification.resolved)
-    await startClock(tx, notification, earlier[0], context.now());
+/** Gives an unfinished notification to its next part, and says whether nobody is left. */
+export async function distributeFurther(
+  context: Context,
+  tx: Transaction,
+  id: string,
+  successorId?: string,
+): Promise<boolean> {
+  tx.reserve('distribution', id);
+  const [row] = (await selectUnfinished(tx, { id })).rows;
+  if (!row) return true;
+  const { after, ...notification } = row;
+  const { userIds, earlier: holders } = await enter(tx, notification, {
+    state: stateOf(notification),
+    after,
+  });
+  const earlier = holders.filter((holder) => holder.id !== successorId);
+  const isDone = await tell(context, tx, notification, { userIds, earlier, after });
+  const now = context.now();
+  const progress = isDone
+    ? { arrival: await tx.nextRevision(), due_at: nextRepeat(JSON.parse(notification.content), now) }
+    : { arrival: null, due_at: now + LEASE_MS };
+  await tx.meanwhile(saveProgress(tx, { id, ...progress }));
+  if (isDone) tx.signal({ kind: 'arrival' });
+  return isDone;
+}
+
+/** Before a change for all of its recipients, who then all have to have it, however long that takes. */
+export async function finishDistributing(
+  context: Context,
+  tx: Transaction,
+  id: string,
+  successorId?: string,
+): Promise<void> {
+  tx.reserveAll();
+  while (!(await distributeFurther(context, tx, id, successorId)));
 }

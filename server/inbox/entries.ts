@@ -1,8 +1,9 @@
 // The one place that changes an entry's state, and says when that state was decided.
 import { type Expression, expressionBuilder, sql as raw, type SqlBool } from 'kysely';
-import type { Transaction } from '../db/database.ts';
+import type { Sql, Transaction } from '../db/database.ts';
+import { prepare } from '../db/prepare.ts';
 import { timeOfRevision } from '../db/revisions.ts';
-import type { Tables } from '../db/tables.ts';
+import type { Flag, Tables } from '../db/tables.ts';
 
 type Entry = Tables['entries'];
 
@@ -28,13 +29,6 @@ export function entriesOf(id: string, states?: Entry['state'][]): Expression<Sql
   return where.and([where('notification_id', '=', id), ...(states ? [where('state', 'in', states)] : [])]);
 }
 
-/** `changed_at` is its user's time alone, which is how the trail knows who handled what. */
-function changedAt(by: StateChange['by']): Expression<number> {
-  if (by === 'sender') return raw`0`;
-  if (by === 'clock') return raw`changed_at`;
-  return raw`case when changed_at > ${by.userAt} then changed_at else ${by.userAt} end`;
-}
-
 /** When the state was decided, or 0 if never. Of two decisions made blind to each other, the later stands. */
 export function decidedAt({
   state,
@@ -44,27 +38,68 @@ export function decidedAt({
   return changed_at === 0 && state === 'handled' ? timeOfRevision(revision) : changed_at;
 }
 
-/** All share one revision, and so one sync answer: several entries of one user may only be removed together. */
-export async function writeState(
-  tx: Transaction,
-  entries: Expression<SqlBool>,
-  { state, snoozedUntil = null, returnedAt, by }: StateChange,
-): Promise<number> {
-  const changed = await tx.sql
+interface Columns extends Pick<Entry, 'state' | 'snoozed_until' | 'returned_at' | 'revision'> {
+  /** `changed_at` is its user's time alone, which is how the trail knows who handled what. A sender's is 0. */
+  userAt: number;
+  bySender: Flag;
+}
+
+const updateState = (sql: Sql, entries: Expression<SqlBool>, to: Columns) =>
+  sql
     .updateTable('entries')
     .set({
-      state,
-      snoozed_until: snoozedUntil,
-      returned_at: returnedAt,
-      changed_at: changedAt(by),
-      revision: await tx.nextRevision(),
+      state: to.state,
+      snoozed_until: to.snoozed_until,
+      returned_at: raw`coalesce(${to.returned_at}, returned_at)`,
+      changed_at: raw`case when ${to.bySender} = 1 then 0
+        when changed_at > ${to.userAt} then changed_at else ${to.userAt} end`,
+      revision: to.revision,
     })
     .where(entries)
-    .returning('user_id')
-    .execute();
-  if (changed.length > 0) tx.signal({ kind: 'inbox', userIds: changed.map((entry) => entry.user_id) });
-  return changed.length;
+    .returning('user_id');
+
+async function changeState(
+  tx: Transaction,
+  { state, snoozedUntil, returnedAt, by }: StateChange,
+  update: (to: Columns) => Promise<{ user_id: number }[]>,
+): Promise<void> {
+  const changing = update({
+    state,
+    snoozed_until: snoozedUntil ?? null,
+    returned_at: returnedAt ?? null,
+    revision: await tx.nextRevision(),
+    userAt: typeof by === 'object' ? by.userAt : 0,
+    bySender: by === 'sender' ? 1 : 0,
+  });
+  const tell = (changed: { user_id: number }[]): void => {
+    if (changed.length > 0) tx.signal({ kind: 'inbox', userIds: changed.map((entry) => entry.user_id) });
+  };
+  await tx.meanwhile(changing.then(tell));
 }
+
+/** All share one revision, and so one sync answer: several entries of one user may only be removed together. */
+export function writeState(
+  tx: Transaction,
+  entries: Expression<SqlBool>,
+  change: StateChange,
+): Promise<void> {
+  return changeState(tx, change, (to) => updateState(tx.sql, entries, to).execute());
+}
+
+/** `writeState` for a choice of entries that is made often. */
+export function prepareStateChange<Which extends object>(
+  entries: (which: Which) => Expression<SqlBool>,
+): (tx: Transaction, which: Which, change: StateChange) => Promise<void> {
+  const update = prepare((sql, values: Which & Columns) => updateState(sql, entries(values), values), {
+    per: ['revision'],
+  });
+  return (tx, which, change) =>
+    changeState(tx, change, async (to) => (await update(tx, { ...which, ...to })).rows);
+}
+
+export const writeOwnState = prepareStateChange(({ id, userId }: { id: string; userId: number }) =>
+  entryOf(id, userId),
+);
 
 /** Has it open in a user's inbox, whether or not she had it. */
 export async function bringBack(tx: Transaction, id: string, userId: number, now: number): Promise<void> {

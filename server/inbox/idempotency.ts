@@ -4,6 +4,8 @@ import { Problem } from '../base/problem.ts';
 import { DAY } from '../base/time.ts';
 import type { Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
+import { prepare } from '../db/prepare.ts';
+import type { Tables } from '../db/tables.ts';
 import type { Draft } from './draft.ts';
 
 const REMEMBERED_MS = DAY;
@@ -15,6 +17,21 @@ interface Attempt {
   now: number;
 }
 
+const selectFirstTry = prepare((sql, { hash }: { hash: string }) =>
+  sql
+    .selectFrom('idempotency_keys')
+    .innerJoin('notifications', 'notifications.id', 'notification_id')
+    .selectAll('notifications')
+    .select('request')
+    .where('hash', '=', hash),
+);
+
+const insertKey = prepare(
+  (sql, { hash, request, notification_id, expires_at }: Tables['idempotency_keys']) =>
+    sql.insertInto('idempotency_keys').values({ hash, request, notification_id, expires_at }),
+  { per: ['hash'] },
+);
+
 /** Calls `store` the first time that a credential uses a key, and gives that same result to each retry. */
 export async function once(
   tx: Transaction,
@@ -24,13 +41,8 @@ export async function once(
   const hash = fingerprint(`${credentialOf(caller)} ${key}`);
   const request = fingerprint(JSON.stringify(draft.asked ?? draft));
 
-  const earlier = await tx.sql
-    .selectFrom('idempotency_keys')
-    .innerJoin('notifications', 'notifications.id', 'notification_id')
-    .selectAll('notifications')
-    .select('request')
-    .where('hash', '=', hash)
-    .executeTakeFirst();
+  tx.reserve('idempotency', hash);
+  const [earlier] = (await selectFirstTry(tx, { hash })).rows;
   if (earlier?.request === request) {
     // One that has ended has no text of its own, but the retry has brought the same.
     return earlier.phase === 'ended' ? { ...earlier, content: JSON.stringify(draft.content) } : earlier;
@@ -41,9 +53,8 @@ export async function once(
   }
 
   const row = await store(tx);
-  await tx.sql
-    .insertInto('idempotency_keys')
-    .values({ hash, request, notification_id: row.id, expires_at: now + REMEMBERED_MS })
-    .execute();
+  await tx.meanwhile(
+    insertKey(tx, { hash, request, notification_id: row.id, expires_at: now + REMEMBERED_MS }),
+  );
   return row;
 }

@@ -2,35 +2,51 @@
 import { sql as raw } from 'kysely';
 import type { Report } from '../alerting/escalation.ts';
 import type { Reader, Transaction } from '../db/database.ts';
-import type { NotificationRow } from '../db/notifications.ts';
+import { type NotificationRow, UNFINISHED } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
+import type { Flag } from '../db/tables.ts';
+import type { Users } from '../delivery/audience.ts';
 import { isOwnInbox } from '../topics/names.ts';
 import { endUnlisted } from './end.ts';
-import { entriesOf, entryOf, writeState } from './entries.ts';
+import { entryOf, prepareStateChange, writeState } from './entries.ts';
 
 type Keyed = Pick<NotificationRow, 'topic' | 'key' | 'sender_id'>;
-export type Holder = Report & Pick<NotificationRow, 'token_id'>;
+export type Holder = Report & Pick<NotificationRow, 'token_id'> & { unfinished: Flag };
 
 const selectByKey = prepare((sql, { topic, key }: { topic: string; key: string }) =>
   sql
     .selectFrom('notifications')
-    .select(['id', 'topic', 'priority', 'resolved', 'phase', 'created_at', 'sender_id', 'token_id'])
+    .select([
+      'id',
+      'topic',
+      'priority',
+      'resolved',
+      'phase',
+      'created_at',
+      'sender_id',
+      'token_id',
+      UNFINISHED,
+    ])
     .where('topic', '=', topic)
     .where('key', '=', key)
     .where(raw<boolean>`phase in ('scheduled', 'delivered')`),
 );
 
-/** At most two: one in the inboxes, and one that is scheduled. In a user's own inbox, keys are per sender. */
+/**
+ * One in the inboxes, one that is unfinished and is taking its place, and one that is scheduled, or fewer.
+ * In a user's own inbox, keys are per sender.
+ */
 export async function findByKey(reader: Reader, { topic, key, sender_id }: Keyed): Promise<Holder[]> {
   const { rows } = key === null ? { rows: [] } : await selectByKey(reader, { topic, key });
   return rows.filter((row) => !isOwnInbox(topic) || row.sender_id === sender_id);
 }
 
-const selectSnoozes = prepare((sql, { id }: { id: string }) =>
+const selectSnoozes = prepare((sql, { id, firstUser, lastUser }: Users & { id: string }) =>
   sql
     .selectFrom('entries')
     .select(['user_id', 'snoozed_until', 'changed_at'])
     .where('notification_id', '=', id)
+    .where((eb) => eb.between('user_id', firstUser, lastUser))
     .where('state', '=', 'snoozed'),
 );
 
@@ -45,25 +61,44 @@ export async function passSnoozeOn(
   await writeState(tx, untouched, { state: 'snoozed', snoozedUntil: until, by: { userAt: at } });
 }
 
+const writeSuperseded = prepareStateChange(
+  ({ id, laterId, isOwn, firstUser, lastUser }: Users & { id: string; laterId: string; isOwn: Flag }) =>
+    raw`notification_id = ${id} and user_id between ${firstUser} and ${lastUser}
+      and (${isOwn} = 1 or state in ('open', 'snoozed'))
+      and exists (select 1 from entries as later where later.notification_id = ${laterId} and later.user_id = entries.user_id)`,
+);
+
 /**
- * Call it once the later one has its entries. Only a sender can make her own notification go away, and only
+ * Call it once these users have the later one. Only a sender can make her own notification go away, and only
  * for those who get the later one: another's stays as handled, and a former member's stays as it is.
  */
-export async function replace(tx: Transaction, earlier: Holder, later: Holder): Promise<void> {
+export async function supersede(
+  tx: Transaction,
+  reports: Record<'earlier' | 'later', Report>,
+  users: Users,
+): Promise<void> {
+  const { earlier, later } = reports;
   const { id } = earlier;
-  for (const { user_id, snoozed_until, changed_at } of (await selectSnoozes(tx, { id })).rows) {
-    await passSnoozeOn(tx, { earlier, later }, { userId: user_id, until: snoozed_until, at: changed_at });
+  for (const { user_id, snoozed_until, changed_at } of (await selectSnoozes(tx, { id, ...users })).rows) {
+    await passSnoozeOn(tx, reports, { userId: user_id, until: snoozed_until, at: changed_at });
   }
-  const isOwn = earlier.sender_id === later.sender_id;
-  const superseded = raw<boolean>`${entriesOf(id, isOwn ? undefined : ['open', 'snoozed'])}
-    and user_id in (select user_id from entries where notification_id = ${later.id})`;
-  await writeState(tx, superseded, { state: isOwn ? 'removed' : 'handled', by: 'sender' });
-  if ((await endUnlisted(tx, [id])).length > 0) return;
-  await tx.sql
-    .updateTable('notifications')
-    .set({ phase: 'replaced', due_at: null })
-    .where('id', '=', id)
-    .execute();
+  const isOwn = earlier.sender_id === later.sender_id ? 1 : 0;
+  await writeSuperseded(
+    tx,
+    { id, laterId: later.id, isOwn, ...users },
+    { state: isOwn ? 'removed' : 'handled', by: 'sender' },
+  );
+}
+
+const markReplaced = prepare(
+  (sql, { id }: { id: string }) =>
+    sql.updateTable('notifications').set({ phase: 'replaced', due_at: null }).where('id', '=', id),
+  { per: ['id'] },
+);
+
+/** For one that has been superseded for everyone: it gives up its key. */
+export async function retire(tx: Transaction, id: string): Promise<void> {
+  if ((await endUnlisted(tx, [id])).length === 0) await tx.meanwhile(markReplaced(tx, { id }));
 }
 
 /** Of a notification that the user has or had: itself, and the one that now stands in its place. */
@@ -78,6 +113,8 @@ export async function findSuccession(
     .select(['id', 'priority', 'created_at', 'topic', 'key', 'sender_id'])
     .where(entryOf(id, userId))
     .executeTakeFirst();
-  const later = earlier && (await findByKey(reader, earlier)).find(({ phase }) => phase === 'delivered');
+  const holders = earlier ? await findByKey(reader, earlier) : [];
+  const later =
+    holders.find(({ unfinished }) => unfinished) ?? holders.find(({ phase }) => phase === 'delivered');
   return earlier && later && later.id !== id ? { earlier, later } : undefined;
 }

@@ -11,6 +11,7 @@ import { once } from './idempotency.ts';
 import { findByKey } from './keys.ts';
 import { assertWithinQuota, makingRoom } from './room.ts';
 import { storeNotification } from './store.ts';
+import { distributeRest } from './unfinished.ts';
 import { assertRoomToWait, replaceWaiting } from './waiting/waiting.ts';
 
 export interface PublishOptions {
@@ -29,6 +30,7 @@ async function tied(
   const { topic } = destination;
   if (!tie || (await policyOf(tx, topic)).tieRecoveries === false) return content;
   const { key, resolved, isVague } = tie;
+  tx.reserve('key', topic, keyAt(destination, key));
   const earlier = await findByKey(tx, { topic, key: keyAt(destination, key), sender_id: userId });
   return resolved && isVague && earlier.length === 0
     ? content
@@ -46,7 +48,10 @@ function contentAt(destination: Destination, content: Content): Content {
   };
 }
 
-/** Stores the notification, its inbox entries and its pushes in one durable transaction. */
+/**
+ * Stores the notification, its inbox entries and its pushes in one durable transaction. For a large audience that
+ * holds the first part of them, and others follow.
+ */
 export async function publish(
   context: Context,
   caller: Caller,
@@ -55,25 +60,35 @@ export async function publish(
 ): Promise<Notification> {
   async function store(tx: Transaction): Promise<NotificationRow> {
     const destination = await enterTopic(tx, caller, draft.topic, context.now());
+    const { topic } = destination;
+    const content = contentAt(destination, await tied(tx, caller, destination, draft));
+    if (content.key !== undefined) tx.reserve('key', topic, content.key);
     const { row, textBytes } = await storeNotification(context, tx, caller, {
-      topic: destination.topic,
-      content: contentAt(destination, await tied(tx, caller, destination, draft)),
+      topic,
+      content,
       dueAt: draft.dueAt,
     });
     await options.alongside?.(tx, row);
     // One that is still waiting gives way now. One in the inbox stays until its replacement arrives.
     await replaceWaiting(context, tx, row);
     if (row.phase === 'scheduled') await assertRoomToWait(tx, caller);
-    else await distribute(context, tx, row);
-    await assertWithinQuota(context, tx, caller, textBytes);
+    else if (!(await distribute(context, tx, row))) row.arrival = null;
+    await assertWithinQuota(context, tx, caller, await textBytes);
     return row;
   }
 
   const { idempotencyKey: key } = options;
   const row = await makingRoom(context, caller, () =>
-    context.db.write((tx) =>
-      key === undefined ? store(tx) : once(tx, { caller, key, draft, now: context.now() }, store),
+    context.db.write(
+      (tx) => (key === undefined ? store(tx) : once(tx, { caller, key, draft, now: context.now() }, store)),
+      { together: 'publishes' },
     ),
   );
+  if (row.phase === 'delivered' && row.arrival === null) {
+    // It has been accepted either way, and a refusal would only have it sent twice.
+    await distributeRest(context, row.id).catch((error: unknown) =>
+      context.log.warn({ err: error }, 'The rest of a large audience is left to the schedule'),
+    );
+  }
   return toNotification(row, row.resolved ? 'handled' : 'open');
 }

@@ -10,6 +10,7 @@ import {
   type ShownRow,
   toNotification,
 } from '../db/notifications.ts';
+import { prepare } from '../db/prepare.ts';
 import { may, type Origin } from '../topics/access.ts';
 import { findSuccession } from './keys.ts';
 
@@ -22,15 +23,18 @@ function notFound(): Problem {
   return new Problem(404, 'There is no such notification among those that you sent or received.');
 }
 
-/** Refuses alike what does not exist and what is somebody else's. */
-export async function findVisible({ sql }: Reader, caller: Caller, id: string): Promise<Visible> {
-  const row = await sql
+const selectWithEntry = prepare((sql, { id, userId }: { id: string; userId: number }) =>
+  sql
     .selectFrom('notifications')
-    .leftJoin('entries', (join) => join.onRef('notification_id', '=', 'id').on('user_id', '=', caller.userId))
+    .leftJoin('entries', (join) => join.onRef('notification_id', '=', 'id').on('user_id', '=', userId))
     .select([...SHOWN_COLUMNS, HANDLERS, 'sender_id', 'token_id', 'user_id', 'state', ...OWN_TIMES])
     .where('id', '=', id)
-    .where('phase', '<>', 'ended')
-    .executeTakeFirst();
+    .where('phase', '<>', 'ended'),
+);
+
+/** Refuses alike what does not exist and what is somebody else's. */
+export async function findVisible(reader: Reader, caller: Caller, id: string): Promise<Visible> {
+  const [row] = (await selectWithEntry(reader, { id, userId: caller.userId })).rows;
   if (row?.state && row.state !== 'removed' && may(caller, 'readEntry', row)) {
     return { ...row, own: { ...row, state: row.state } };
   }

@@ -5,7 +5,7 @@ import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import { type Context, perContext } from '../db/context.ts';
 import type { Reader } from '../db/database.ts';
-import { TEXT_BYTES } from '../db/notifications.ts';
+import { IS_UNFINISHED, TEXT_BYTES } from '../db/notifications.ts';
 import { endNotifications } from './end.ts';
 
 const MIB = 1024 * 1024;
@@ -46,7 +46,7 @@ export async function assertWithinQuota(
 }
 
 const isHandledByAll = (userId: number) => raw<boolean>`(
-  sender_id = ${userId} and phase in ('delivered', 'replaced')
+  sender_id = ${userId} and phase in ('delivered', 'replaced') and not ${IS_UNFINISHED}
   and not exists (select 1 from entries where notification_id = id and state in ('open', 'snoozed'))
 )`;
 

@@ -6,11 +6,12 @@ import { every, type Running } from '../base/every.ts';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
-import type { NotificationRow } from '../db/notifications.ts';
+import { IS_UNFINISHED, type NotificationRow } from '../db/notifications.ts';
 import { recallUnauthorised } from '../topics/recall.ts';
 import { distribute } from './distribute.ts';
-import { entryOf, writeState } from './entries.ts';
+import { writeOwnState } from './entries.ts';
 import { escalate } from './escalating/escalate.ts';
+import { resumeUnfinished } from './unfinished.ts';
 import { returnRecalled } from './waiting/waiting.ts';
 
 /** How much of one kind a transaction takes on, so that publishes get their turn in between. */
@@ -64,6 +65,7 @@ const delaysAndRepeats = runner({
       .selectFrom('notifications')
       .select('id')
       .where('due_at', '<=', now)
+      .where((eb) => eb.not(IS_UNFINISHED))
       .orderBy('due_at')
       .limit(BATCH)
       .execute(),
@@ -94,11 +96,15 @@ const snoozes = runner({
       .execute(),
 
   async fire(context, tx, { userId, ...notification }) {
-    await writeState(tx, entryOf(notification.id, userId), {
-      state: 'open',
-      returnedAt: context.now(),
-      by: 'clock',
-    });
+    await writeOwnState(
+      tx,
+      { id: notification.id, userId },
+      {
+        state: 'open',
+        returnedAt: context.now(),
+        by: 'clock',
+      },
+    );
     // She asked for this one to come back, whatever she thinks of its topic.
     await alert(context, tx, { notification, kind: 'again', userId }, { despiteMuting: true });
   },
@@ -114,5 +120,10 @@ export async function fireDue(context: Context): Promise<void> {
 }
 
 export function startSchedule(context: Context): Running {
-  return every(SECOND, 'Running the schedule', context.log, () => fireDue(context));
+  const loops = [
+    every(SECOND, 'Running the schedule', context.log, () => fireDue(context)),
+    // By itself, so that no escalation waits for a large audience.
+    every(SECOND, 'Distributing', context.log, (stopping) => resumeUnfinished(context, stopping)),
+  ];
+  return { stop: async () => void (await Promise.all(loops.map((loop) => loop.stop()))) };
 }

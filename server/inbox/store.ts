@@ -9,25 +9,27 @@ import type { Draft } from './draft.ts';
 
 type Sender = Pick<Caller, 'userId' | 'name' | 'token'>;
 
-const insertNotification = prepare((sql, row: NotificationRow) =>
-  sql.insertInto('notifications').values({
-    id: row.id,
-    topic: row.topic,
-    sender_id: row.sender_id,
-    sender: row.sender,
-    token_id: row.token_id,
-    token_name: row.token_name,
-    key: row.key,
-    priority: row.priority,
-    resolved: row.resolved,
-    content: row.content,
-    search: row.search,
-    created_at: row.created_at,
-    phase: row.phase,
-    due_at: row.due_at,
-    most_repeats: row.most_repeats,
-    arrival: row.arrival,
-  }),
+const insertNotification = prepare(
+  (sql, row: NotificationRow) =>
+    sql.insertInto('notifications').values({
+      id: row.id,
+      topic: row.topic,
+      sender_id: row.sender_id,
+      sender: row.sender,
+      token_id: row.token_id,
+      token_name: row.token_name,
+      key: row.key,
+      priority: row.priority,
+      resolved: row.resolved,
+      content: row.content,
+      search: row.search,
+      created_at: row.created_at,
+      phase: row.phase,
+      due_at: row.due_at,
+      most_repeats: row.most_repeats,
+      arrival: row.arrival,
+    }),
+  { per: ['id'] },
 );
 
 /** Stores the notification alone, and says how much text its sender then has. */
@@ -36,7 +38,7 @@ export async function storeNotification(
   tx: Transaction,
   { userId, name, token }: Sender,
   { topic, content, dueAt }: Draft & { topic: string },
-): Promise<{ row: NotificationRow; textBytes: number }> {
+): Promise<{ row: NotificationRow; textBytes: Promise<number> }> {
   const now = context.now();
   const createdAt = Math.max(now, Math.round(dueAt ?? now));
   const scheduled = createdAt > now;
@@ -58,7 +60,9 @@ export async function storeNotification(
     most_repeats: content.repeat ? MAX_REPEATS : 0,
     arrival: scheduled ? null : await tx.nextRevision(),
   };
-  await insertNotification(tx, row);
+  await tx.meanwhile(insertNotification(tx, row));
   const bytes = Buffer.byteLength(row.content) + Buffer.byteLength(row.search);
-  return { row, textBytes: (await countText(tx, { userId, bytes })).rows[0]?.text_bytes ?? 0 };
+  const textBytes = countText(tx, { userId, bytes }).then(({ rows }) => rows[0]?.text_bytes ?? 0);
+  await tx.meanwhile(textBytes);
+  return { row, textBytes };
 }

@@ -3,9 +3,11 @@ import type { Caller } from '../base/caller.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
+import { prepare } from '../db/prepare.ts';
 import { assertMay, may } from '../topics/access.ts';
 import { findDestination, keyAt } from '../topics/destination.ts';
 import { RETIRED } from '../topics/topics.ts';
+import { finishDistributing } from './distribute.ts';
 import { endNotifications } from './end.ts';
 import { entriesOf, writeState } from './entries.ts';
 import { findByKey } from './keys.ts';
@@ -13,7 +15,8 @@ import { findVisible } from './read.ts';
 import { logRetraction, type Outcome } from './topic-log.ts';
 import { cancelAsOwner } from './waiting/waiting.ts';
 
-async function retract(tx: Transaction, id: string, outcome: Outcome): Promise<void> {
+async function retract(context: Context, tx: Transaction, id: string, outcome: Outcome): Promise<void> {
+  await finishDistributing(context, tx, id);
   await logRetraction(tx, id, outcome);
   if (outcome === 'withdrawn') return endNotifications(tx, [id], 'sender');
   await writeState(tx, entriesOf(id, ['open', 'snoozed']), { state: 'handled', by: 'sender' });
@@ -24,17 +27,20 @@ export function withdraw(context: Context, caller: Caller, id: string): Promise<
   return context.db.write(async (tx) => {
     if (await cancelAsOwner(context, tx, caller, id)) return;
     assertMay(caller, 'end', await findVisible(tx, caller, id));
-    await retract(tx, id, 'withdrawn');
+    await retract(context, tx, id, 'withdrawn');
   });
 }
 
-async function hasSent({ sql }: Reader, caller: Caller, topic: string, id: string): Promise<boolean> {
-  const row = await sql
+const selectOrigin = prepare((sql, { id, topic }: { id: string; topic: string }) =>
+  sql
     .selectFrom('notifications')
     .select(['sender_id', 'token_id'])
     .where((eb) => eb.and({ id, topic }))
-    .where('phase', '<>', 'ended')
-    .executeTakeFirst();
+    .where('phase', '<>', 'ended'),
+);
+
+async function hasSent(reader: Reader, caller: Caller, topic: string, id: string): Promise<boolean> {
+  const [row] = (await selectOrigin(reader, { id, topic })).rows;
   return row !== undefined && may(caller, 'end', row);
 }
 
@@ -46,18 +52,19 @@ export async function keyById(
   { topic, key }: NotificationRow,
 ): Promise<void> {
   if (id && key !== null && (await hasSent(tx, caller, topic, id))) {
+    tx.reserveAll();
     await tx.sql.updateTable('notifications').set({ key }).where('id', '=', id).execute();
   }
 }
 
 /** Withdraws what the caller sent under a key or an id, or marks it handled for everyone. Gives a revision after that. */
 export function settleByKey(
-  { db }: Context,
+  context: Context,
   caller: Caller,
   { topic: asked, key }: { topic: string; key: string },
   outcome: Outcome,
 ): Promise<number> {
-  return db.write(async (tx) => {
+  return context.db.write(async (tx) => {
     const destination = await findDestination(tx, caller, asked);
     const { topic, insteadOf } = destination;
     const keyed = await findByKey(tx, { topic, key: keyAt(destination, key), sender_id: caller.userId });
@@ -67,7 +74,7 @@ export function settleByKey(
       );
     const ids = keyed.filter((row) => may(caller, 'end', row)).map(({ id }) => id);
     if (await hasSent(tx, caller, topic, key)) ids.push(key);
-    for (const id of new Set(ids)) await retract(tx, id, outcome);
+    for (const id of new Set(ids)) await retract(context, tx, id, outcome);
     return tx.nextRevision();
   });
 }

@@ -4,14 +4,15 @@ import { HOUR } from '../base/time.ts';
 import type { Transaction } from '../db/database.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
-import { IS_MAIL, MAILED_USER, type Report } from '../delivery/second-way.ts';
+import type { Users } from '../delivery/audience.ts';
+import { IS_MAIL, MAILBOX, type Report } from '../delivery/second-way.ts';
 
 /** A mail that has failed for good keeps further reports from trying again, but only this long. */
 const FAILURE_MS = HOUR;
 
 type Status = Tables['deliveries']['status'];
 
-interface Move {
+interface Move extends Users {
   from: string;
   to: string;
   statuses: Status[];
@@ -20,28 +21,39 @@ interface Move {
   failedSince: number;
 }
 
-const moveMails = prepare((sql, { from, to, statuses, states, failedSince }: Move, dialect) =>
-  sql
-    .updateTable('deliveries')
-    .set({ notification_id: to })
-    .where('notification_id', '=', from)
-    .where(IS_MAIL)
-    .where(oneOf(dialect, 'status', statuses))
-    .where(raw<boolean>`(status <> 'failed' or finished_at > ${failedSince})`)
-    .where(
-      raw<boolean>`${MAILED_USER} in (
-          select earlier.user_id from entries as earlier
+const moveMails = prepare(
+  (sql, { from, to, statuses, states, failedSince, firstUser, lastUser }: Move, dialect) =>
+    sql
+      .updateTable('deliveries')
+      .set({ notification_id: to })
+      .where('notification_id', '=', from)
+      .where(IS_MAIL)
+      .where(oneOf(dialect, 'status', statuses))
+      .where(raw<boolean>`(status <> 'failed' or finished_at > ${failedSince})`)
+      .where(
+        raw<boolean>`device_id in (
+          select ${raw.lit(MAILBOX)} || earlier.user_id from entries as earlier
           join entries as later on later.user_id = earlier.user_id and later.notification_id = ${to}
           where earlier.notification_id = ${from} and ${oneOf(dialect, 'earlier.state', states)}
-        ) and device_id not in (select device_id from deliveries as wished where wished.notification_id = ${to})`,
-    )
-    .returning('id'),
+            and earlier.user_id between ${firstUser} and ${lastUser}
+        ) and not exists (
+          select 1 from deliveries as wished where wished.notification_id = ${to} and wished.device_id = deliveries.device_id
+        )`,
+      )
+      .returning('id'),
+  { per: ['from'] },
 );
 
-export async function carryOver(tx: Transaction, earlier: Report, later: Report, now: number): Promise<void> {
+export async function carryOver(
+  tx: Transaction,
+  { earlier, later }: Record<'earlier' | 'later', Report>,
+  users: Users,
+  now: number,
+): Promise<void> {
   // What was sent does not pass a recovery: she may have seen that, and must hear if the alarm is back.
   const isFlap = earlier.resolved || later.resolved;
   const { rows } = await moveMails(tx, {
+    ...users,
     from: earlier.id,
     to: later.id,
     statuses: isFlap

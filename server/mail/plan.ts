@@ -21,39 +21,40 @@ interface Plan extends Audience {
   priority: number;
   now: number;
   later: number;
-  /** 1 for an alert of hers alone, which is worth a mail although she has had one. */
-  isOwn: number;
 }
 
-const insertMails = prepare((sql, plan: Plan) =>
-  sql
-    .insertInto('deliveries')
-    .columns(['notification_id', 'device_id', 'service', 'status', 'kind', 'turn', 'queued_at', 'due_at'])
-    .expression(
-      raw`select notification_id, ${raw.lit(MAILBOX)} || entries.user_id, 'mail', 'waiting', ${plan.kind}, 0, ${plan.now},
+const insertMails = prepare(
+  (sql, plan: Plan) =>
+    sql
+      .insertInto('deliveries')
+      .columns(['notification_id', 'device_id', 'service', 'status', 'kind', 'turn', 'queued_at', 'due_at'])
+      .expression(
+        raw`select notification_id, ${raw.lit(MAILBOX)} || entries.user_id, 'mail', 'waiting', ${plan.kind}, 0, ${plan.now},
             cast(case when ${hasWorkingDevice('entries.user_id')} then ${plan.later} else ${plan.now} end as bigint)
           from entries join mail_addresses on mail_addresses.user_id = entries.user_id
           where notification_id = ${plan.id} and entries.user_id between ${plan.firstUser} and ${plan.lastUser}
             and state = 'open' and coalesce(hush, '') <> 'muted'
             and (${plan.priority} >= ${raw.lit(LEAST.withDevice)} or not ${hasWorkingDevice('entries.user_id')})`,
-    )
-    .onConflict((conflict) =>
-      conflict
-        .columns(['notification_id', 'device_id'])
-        .doUpdateSet({
-          status: 'waiting',
-          kind: raw`excluded.kind`,
-          due_at: raw`case when deliveries.status = 'ready' then excluded.queued_at
+      )
+      .onConflict((conflict) =>
+        conflict
+          .columns(['notification_id', 'device_id'])
+          .doUpdateSet({
+            status: 'waiting',
+            kind: raw`excluded.kind`,
+            due_at: raw`case when deliveries.status = 'ready' then excluded.queued_at
             when deliveries.due_at < excluded.due_at then deliveries.due_at else excluded.due_at end`,
-          queued_at: raw`excluded.queued_at`,
-          attempts: 0,
-          finished_at: null,
-        })
-        .where(
-          raw<boolean>`deliveries.status = 'skipped' or (${plan.isOwn} = 1 and deliveries.status <> 'sending'
+            queued_at: raw`excluded.queued_at`,
+            attempts: 0,
+            finished_at: null,
+          })
+          .where(
+            // Any other kind is for an alert of hers alone, which is worth a mail although she has had one.
+            raw<boolean>`deliveries.status = 'skipped' or (excluded.kind <> 'new' and deliveries.status <> 'sending'
             and not (deliveries.kind = 'wished' and deliveries.status in ('waiting', 'ready')))`,
-        ),
-    ),
+          ),
+      ),
+  { per: ['id', 'firstUser', 'lastUser'] },
 );
 
 export function createPlanner(context: Context): SecondWay {
@@ -64,18 +65,18 @@ export function createPlanner(context: Context): SecondWay {
       const { kind, userId, notification } = request;
       const priority = kind === 'escalated' ? LEAST.withDevice : notification.priority;
       if (priority < LEAST.withNone || kind === 'resolved' || request.summarises) return;
-      const isOwn = userId === undefined || kind === 'new' ? 0 : 1;
       const times = { now: now(), later: now() + settings.mailAfter };
-      await insertMails(tx, {
-        ...audienceOf(request),
-        ...times,
-        kind: isOwn ? kind : 'new',
-        priority,
-        isOwn,
-      });
+      await tx.meanwhile(
+        insertMails(tx, {
+          ...audienceOf(request),
+          ...times,
+          kind: userId === undefined ? 'new' : kind,
+          priority,
+        }),
+      );
     },
 
-    carryOver: (tx, earlier, later) => carryOver(tx, earlier, later, now()),
+    carryOver: (tx, reports, users) => carryOver(tx, reports, users, now()),
 
     async refuseWish({ userId }, wished) {
       const address = await addressOf(db, userId);

@@ -4,7 +4,7 @@ import type { QuietHours } from '../../src/protocol/account.ts';
 import { every, type Running } from '../base/every.ts';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
-import type { Transaction } from '../db/database.ts';
+import { NOTE, type Transaction } from '../db/database.ts';
 import { SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
 import { createComplaints } from '../delivery/complaints.ts';
 import { RENEW_MS, renewLeases } from '../delivery/leases.ts';
@@ -95,7 +95,7 @@ export function startPost(context: Context, smtp: Smtp, origin: string): Running
             rows.map(({ id }) => id),
             now(),
           ),
-        { durable: false },
+        NOTE,
       );
     const renewing = setInterval(() => renew().catch(() => {}), RENEW_MS).unref();
     const failure = await smtp.send(to, letter).then(

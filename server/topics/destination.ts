@@ -141,7 +141,9 @@ export async function enterTopic(
   now: number,
 ): Promise<Destination> {
   const destination = await findDestination(tx, caller, asked);
-  if (destination.isFree) await createTopic(tx, destination.topic, now, caller);
+  if (!destination.isFree) return destination;
+  tx.reserveAll();
+  await createTopic(tx, destination.topic, now, caller);
   return destination;
 }
 

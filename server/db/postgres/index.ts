@@ -1,19 +1,19 @@
 import { randomUUID } from 'node:crypto';
-import type { Database } from '../database.ts';
-import { createSignals } from '../signals.ts';
+import { BOOKKEEPING, type Database, type WriteOptions } from '../database.ts';
+import { createSignals, mergeSignals } from '../signals.ts';
 import { createWriter } from '../writer.ts';
 import { configFor } from './config.ts';
+import { type Fate, Group, type Rules, type Work } from './group.ts';
+import { beginWriting, bookkeeping, writing } from './locks.ts';
 import { listen, notify } from './notices.ts';
 import { openPool, runPrepared } from './pool.ts';
-
-/** Every writer takes this advisory lock: "push" in ASCII. */
-const WRITER_LOCK = 0x70757368;
-/** A server that freezes while it is the writer is cut off after this long, so that the others go on. */
-const FROZEN_WRITER_MS = 10_000;
+import { shareRoundTrips } from './reads.ts';
+import { writeTogether } from './together.ts';
 
 export function openPostgres(url: string, now: () => number): Database {
   const config = configFor(url);
-  const sql = openPool(config);
+  const pool = openPool(config);
+  const { sql } = pool;
   const self = randomUUID();
   const { emit, onSignal } = createSignals();
   const stopListening = listen(config, (notice) => notice.from !== self && emit(notice.signal));
@@ -23,31 +23,42 @@ export function openPostgres(url: string, now: () => number): Database {
       dialect: 'postgres',
       sql,
       runOn: runPrepared,
-      begin: ({ run }, durable) =>
-        run(
-          `begin isolation level read committed; ${durable ? '' : 'set local synchronous_commit = off;'}
-           set local idle_in_transaction_session_timeout = ${FROZEN_WRITER_MS};
-           select pg_advisory_xact_lock(${WRITER_LOCK})`,
-        ),
-      async commit({ sql, run }, signals) {
-        await notify(sql, self, signals);
-        await run('commit');
+      begin: ({ run }, durable) => run(beginWriting(durable)),
+      async commit(connection, signals) {
+        await notify(connection, self, signals);
+        await connection.run('commit');
         signals.forEach(emit);
       },
     },
     now,
   );
 
+  function runGroup(works: Work[], { together, durable = true }: WriteOptions): Promise<Fate[]> {
+    const rules: Rules = {
+      ...(BOOKKEEPING.some((kind) => kind === together)
+        ? bookkeeping(durable)
+        : { ...writing(durable), now }),
+      notify: (reader, signals) => notify(reader, self, mergeSignals(signals)),
+    };
+    return pool.withConnection(async (query) => {
+      const group = new Group(query, rules);
+      const fates = await group.run(works);
+      mergeSignals(group.signals).forEach(emit);
+      return fates;
+    });
+  }
+  const writes = writeTogether(writer, runGroup);
+
   return {
     dialect: 'postgres',
     sql,
-    run: runPrepared(sql),
+    run: shareRoundTrips(pool),
     onSignal,
-    write: writer.write,
+    write: writes.write,
     isWritable: writer.isWritable,
     snapshot: (work) => sql.transaction().setIsolationLevel('repeatable read').execute(work),
     async close() {
-      await writer.close();
+      await writes.close();
       await Promise.all([stopListening(), sql.destroy()]);
     },
   };

@@ -1,7 +1,6 @@
 // Signals between servers, by LISTEN and NOTIFY.
-import { sql as raw } from 'kysely';
 import pg from 'pg';
-import type { Signal, Sql } from '../database.ts';
+import type { Reader, Signal } from '../database.ts';
 import { cutOff, SILENCE_MS, socketOf } from './silence.ts';
 
 const CHANNEL = 'pushtray';
@@ -22,10 +21,10 @@ function split(signal: Signal): Signal[] {
   ];
 }
 
-/** They go with the commit of the transaction that `sql` is in. */
-export async function notify(sql: Sql, from: string, signals: Signal[]): Promise<void> {
+/** They go with the commit of the transaction. */
+export async function notify({ run }: Reader, from: string, signals: Signal[]): Promise<void> {
   const notices = signals.flatMap(split).map((signal) => JSON.stringify({ from, signal }));
-  if (notices.length > 0) await raw`select pg_notify(${CHANNEL}, unnest(${notices}::text[]))`.execute(sql);
+  if (notices.length > 0) await run('select pg_notify($1, unnest($2::text[]))', [CHANNEL, notices]);
 }
 
 /** Listens until stopped, through restarts and failovers of the database. */

@@ -11,31 +11,64 @@ const SET_UP = `select pg_backend_pid() as pid, set_config('enable_seqscan', 'of
 /** The statements of `prepare`, which each connection then parses and plans only once. */
 const statementNames = new Map<string, string>();
 
+/** Sends at once, without waiting for the answers to earlier queries, which still run first. */
+export type Query = (text: string, values?: unknown[]) => Promise<pg.QueryResult>;
+
+export interface Pool {
+  sql: Sql;
+  withConnection<Result>(work: (query: Query) => Promise<Result>): Promise<Result>;
+}
+
+/** Has this text prepared from now on. */
+export function nameStatement(text: string): string {
+  const name = statementNames.get(text) ?? `pushtray_${statementNames.size}`;
+  statementNames.set(text, name);
+  return name;
+}
+
 export function runPrepared(sql: Sql): Reader['run'] {
   return (text, parameters) => {
-    if (parameters && !statementNames.has(text)) statementNames.set(text, `pushtray_${statementNames.size}`);
+    if (parameters) nameStatement(text);
     return runThrough(sql)(text, parameters);
   };
 }
 
-export function openPool(config: pg.ClientConfig): Sql {
+interface Borrowed {
+  query: Query;
+  release(): void;
+}
+
+export function sqlOver(borrow: () => Promise<Borrowed>, end = async (): Promise<void> => {}): Sql {
+  const connect = borrow as () => Promise<PostgresPoolClient & Borrowed>;
+  return new Kysely({ dialect: new PostgresDialect({ pool: { connect, end } }) });
+}
+
+export function openPool(config: pg.ClientConfig): Pool {
   const types = new pg.TypeOverrides();
   // Times, counts and revisions all stay below 2^53.
   types.setTypeParser(pg.types.builtins.INT8, Number);
-  const pool = new pg.Pool({ ...config, types, onConnect: (client) => setUp(client as pg.Client) });
+  const pool = new pg.Pool({
+    ...config,
+    types,
+    pipeline: true,
+    onConnect: (client) => setUp(client as pg.Client),
+  });
   const idle = new Set<pg.Client>();
-  /** Those that are waiting for an answer. */
-  const asking = new Set<pg.Client>();
+  /** How many answers each is waiting for. */
+  const awaited = new WeakMap<pg.Client, number>();
 
   async function ask(client: pg.Client, text: string, values?: unknown[]): Promise<pg.QueryResult> {
-    asking.add(client);
-    return client
-      .query({ text, values, name: statementNames.get(text) })
-      .finally(() => asking.delete(client));
+    const count = (step: number): unknown => awaited.set(client, (awaited.get(client) ?? 0) + step);
+    const socket = socketOf(client);
+    // Queries that are asked together go in one packet.
+    socket.cork();
+    process.nextTick(() => socket.uncork());
+    count(1);
+    return client.query({ text, values, name: statementNames.get(text) }).finally(() => count(-1));
   }
 
   async function checkSilence(client: pg.Client, pid: number | undefined): Promise<void> {
-    if (!asking.has(client)) return;
+    if (!awaited.get(client)) return;
     const socket = socketOf(client);
     const heard = socket.bytesRead;
     if ((await isWorking(config, pid)) || socket.bytesRead > heard) return void socket.setTimeout(SILENCE_MS);
@@ -54,14 +87,12 @@ export function openPool(config: pg.ClientConfig): Sql {
   }
 
   const fail = (error: Error): Promise<never> => Promise.reject(new DatabaseFailure(error));
-  async function borrow(): Promise<PostgresPoolClient> {
+  async function borrow(): Promise<Borrowed> {
     const client = (await pool.connect().catch((error: Error) => fail(withMend(error)))) as pg.PoolClient &
       pg.Client;
     idle.delete(client);
-    const query = (text: string, values: unknown[]): Promise<unknown> =>
-      ask(client, text, values).catch(fail);
     return {
-      query: query as PostgresPoolClient['query'],
+      query: (text, values) => ask(client, text, values).catch(fail),
       release() {
         if (!socketOf(client).destroyed) idle.add(client);
         client.release();
@@ -69,5 +100,11 @@ export function openPool(config: pg.ClientConfig): Sql {
     };
   }
   pool.on('error', () => {});
-  return new Kysely({ dialect: new PostgresDialect({ pool: { connect: borrow, end: () => pool.end() } }) });
+  return {
+    sql: sqlOver(borrow, () => pool.end()),
+    async withConnection(work) {
+      const { query, release } = await borrow();
+      return work(query).finally(release);
+    },
+  };
 }

@@ -3,11 +3,13 @@ import type { State } from '../../../src/protocol/notification.ts';
 import { adjustClock, findClock } from '../../alerting/escalation.ts';
 import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
+import { prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
 import { secondWayOf } from '../../delivery/second-way.ts';
-import { decidedAt, entryOf, writeState } from '../entries.ts';
+import { finishDistributing } from '../distribute.ts';
+import { decidedAt, entryOf, writeOwnState } from '../entries.ts';
 import { findSuccession, passSnoozeOn } from '../keys.ts';
-import { credit, findTeam, handleFor, reopenFor, type Team } from './team.ts';
+import { concernsOthers, credit, findTeam, handleFor, reopenFor, type Team } from './team.ts';
 
 type Entry = Pick<Tables['entries'], 'state' | 'changed_at' | 'revision'> & { id: string };
 
@@ -49,6 +51,8 @@ async function passOn(
   if (state !== 'handled' && state !== 'snoozed') return;
   const succession = await findSuccession(tx, userId, id);
   if (!succession || succession.later.priority > succession.earlier.priority) return;
+  tx.reserve('entry', succession.later.id, userId);
+  tx.reserve('team', succession.later.id);
   if (snoozedUntil !== null && snoozedUntil > now)
     await passSnoozeOn(tx, succession, { userId, until: snoozedUntil, at });
   const team = await findTeam(tx, succession.later.id, userId);
@@ -69,6 +73,9 @@ export async function decide(
   const { id } = entry;
   const { userId, snoozedUntil } = decision;
   const team = await findTeam(tx, id, userId);
+  tx.reserve('entry', id, userId);
+  if (team && concernsOthers(team, decision.at)) tx.reserve('team', id);
+  if (team?.isShared && team.isUnfinished) await finishDistributing(context, tx, id);
   if (isOvertaken(entry, decision, team)) {
     const mayBeFirst = team?.isShared && team.handlers.length > 0 && decision.state === 'handled';
     if (mayBeFirst) await credit(tx, team, decision.at);
@@ -81,7 +88,7 @@ export async function decide(
   const rejoins =
     team?.isShared && team.handlers.length > 0 && entry.state === 'deleted' && decision.state === 'open';
   const state = rejoins ? 'handled' : decision.state;
-  await writeState(tx, entryOf(id, userId), { state, snoozedUntil, by: { userAt: at } });
+  await writeOwnState(tx, { id, userId }, { state, snoozedUntil, by: { userAt: at } });
   if (!team || rejoins) return;
 
   if (state === 'handled') await handleFor(tx, team, at);
@@ -97,6 +104,13 @@ export async function decide(
     });
 }
 
+const selectEntry = prepare((sql, { id, userId }: { id: string; userId: number }) =>
+  sql
+    .selectFrom('entries')
+    .select(['notification_id as id', 'state', 'snoozed_until', 'changed_at', 'revision'])
+    .where(entryOf(id, userId)),
+);
+
 /** For a decision that is made here and now. */
 export async function decideNow(
   context: Context,
@@ -104,11 +118,8 @@ export async function decideNow(
   id: string,
   decision: Pick<Decision, 'userId' | 'state' | 'snoozedUntil'>,
 ): Promise<void> {
-  const entry = await tx.sql
-    .selectFrom('entries')
-    .select(['notification_id as id', 'state', 'snoozed_until', 'changed_at', 'revision'])
-    .where(entryOf(id, decision.userId))
-    .executeTakeFirstOrThrow();
+  const [entry] = (await selectEntry(tx, { id, userId: decision.userId })).rows;
+  if (!entry) throw new Error(`User ${decision.userId} has no entry for ${id}.`);
   const isNews = entry.state !== decision.state || entry.snoozed_until !== decision.snoozedUntil;
   if (isNews) await decide(context, tx, entry, { ...decision, at: context.now(), isBlind: false });
 }

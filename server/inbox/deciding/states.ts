@@ -20,11 +20,15 @@ export function setState(
   if (snoozedUntil !== null && (snoozedUntil <= at || snoozedUntil > at + MAX_SNOOZE_MS)) {
     throw new Problem(400, 'A snooze needs "until": a time within the coming year.', { field: 'until' });
   }
-  return context.db.write(async (tx) => {
-    const row = await findVisible(tx, caller, id);
-    if (!row.own)
-      throw new Problem(404, 'This notification is not in your inbox, so it has no state for you.');
-    await decideNow(context, tx, id, { userId: caller.userId, state, snoozedUntil });
-    return readNotification(tx, caller, id);
-  });
+  return context.db.write(
+    async (tx) => {
+      tx.reserve('entry', id, caller.userId);
+      const row = await findVisible(tx, caller, id);
+      if (!row.own)
+        throw new Problem(404, 'This notification is not in your inbox, so it has no state for you.');
+      await decideNow(context, tx, id, { userId: caller.userId, state, snoozedUntil });
+      return readNotification(tx, caller, id);
+    },
+    { together: 'decisions' },
+  );
 }

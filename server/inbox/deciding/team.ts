@@ -2,7 +2,7 @@
 import { sql as raw } from 'kysely';
 import type { Report } from '../../alerting/escalation.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
-import type { Handler } from '../../db/notifications.ts';
+import { type Handler, UNFINISHED } from '../../db/notifications.ts';
 import { prepare } from '../../db/prepare.ts';
 import { parsePolicy } from '../../topics/policy.ts';
 import { entriesOf, sendAgain, writeState } from '../entries.ts';
@@ -17,6 +17,8 @@ export interface Team {
   name: string;
   hasOthers: boolean;
   isShared: boolean;
+  /** Some of a large audience have yet to get it. */
+  isUnfinished: boolean;
   /** Its topic has steps, or had when it came. */
   isTimed: boolean;
   /** The first first. In a shared topic, only she counts. */
@@ -34,7 +36,7 @@ const selectTeam = prepare((sql, { id, userId }: { id: string; userId: number })
     .innerJoin('users', 'users.id', 'user_id')
     .leftJoin('handlings', 'handled_id', 'notifications.id')
     .select(['notifications.id', 'notifications.created_at', 'members.topic'])
-    .select(['sender_id', 'priority', 'resolved', 'phase', 'policy', 'handlers', 'reopened_at'])
+    .select(['sender_id', 'priority', 'resolved', 'phase', 'policy', 'handlers', 'reopened_at', UNFINISHED])
     .select([
       'users.name',
       raw`(select 1 from entries where notification_id = ${id} and entries.user_id <> ${userId} limit 1)`.as(
@@ -50,17 +52,25 @@ const selectTeam = prepare((sql, { id, userId }: { id: string; userId: number })
 export async function findTeam(reader: Reader, id: string, userId: number): Promise<Team | undefined> {
   const [row] = (await selectTeam(reader, { id, userId })).rows;
   if (!row) return undefined;
-  const { name, policy, handlers, reopened_at, other, clock, ...report } = row;
+  const { name, policy, handlers, reopened_at, other, clock, unfinished, ...report } = row;
   const { shared, steps } = parsePolicy(policy);
   return {
     report,
     name,
     hasOthers: Boolean(other),
     isShared: shared,
+    isUnfinished: Boolean(unfinished),
     isTimed: Boolean(clock) || steps.length > 0,
     handlers: JSON.parse(handlers ?? '[]'),
     reopenedAt: reopened_at ?? 0,
   };
+}
+
+/** Whether a decision of hers at this time could change anything but her own entry. */
+export function concernsOthers({ isShared, isTimed, hasOthers, handlers, name }: Team, at: number): boolean {
+  const isSettled =
+    handlers.length === HANDLERS_SHOWN && handlers.every((one) => one.user !== name && one.at <= at);
+  return isShared || isTimed || (hasOthers && !isSettled);
 }
 
 async function saveHandlers(
@@ -98,7 +108,7 @@ function writeForMembers(
   from: Parameters<typeof entriesOf>[1],
   state: 'open' | 'handled',
   at: number,
-): Promise<number> {
+): Promise<void> {
   const entries = raw<boolean>`${entriesOf(report.id, from)}
     and user_id in (select user_id from members where topic = ${report.topic})`;
   return writeState(tx, entries, { state, by: { userAt: at } });

@@ -18,16 +18,19 @@ export async function sync(context: Context, caller: Caller, request: SyncReques
   const { userId, signIn } = caller;
   const { changes, received } = request;
   const now = context.now();
-  await Promise.all([
-    changes.length > 0 &&
-      db.write((tx) => mergeChanges(context, tx, userId, changes, { server: now, device: request.now })),
-    received.length > 0 && signIn?.deviceId && recordReceipts(context, signIn.deviceId, received),
-  ]);
+  // Nothing in the answer depends on them, so they are written meanwhile.
+  const receipts =
+    received.length > 0 && signIn?.deviceId && recordReceipts(context, signIn.deviceId, received);
+  if (changes.length > 0) {
+    const clocks = { server: now, device: request.now };
+    await db.write((tx) => mergeChanges(context, tx, userId, changes, clocks), { together: 'decisions' });
+  }
 
   // Revisions commit in order, so nothing at or below the head can appear later.
   const { cursor, head, reset } = await resume(db, request.cursor);
   const named = [...changes.map((change) => change.id), ...received];
   const { ids, next } = await choosePage(db, { userId, cursor, head, named });
+  const [entries] = await Promise.all([readEntries(db, userId, ids), receipts]);
 
   return {
     user: caller.name,
@@ -36,7 +39,7 @@ export async function sync(context: Context, caller: Caller, request: SyncReques
     more: next.revision < head || next.stages.length > 0,
     reset,
     filling: cursor.stages.length > 0,
-    ...present(await readEntries(db, userId, ids)),
+    ...present(entries),
   };
 }
 

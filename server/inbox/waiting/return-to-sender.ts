@@ -19,6 +19,7 @@ export async function returnToSender(
   id: string,
   { because, state }: { because: string; state: 'open' | 'handled' },
 ): Promise<void> {
+  tx.reserveAll();
   const { sql } = tx;
   const {
     sender_id: userId,

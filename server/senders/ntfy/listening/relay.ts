@@ -44,6 +44,7 @@ export function createRelay(feed: Feed, wish: Wish, socket: Socket): Relay {
 
   return {
     onChange: raise('news'),
+    onArrival: raise('news'),
     onPing: raise('ping'),
     end: raise('end'),
     async run(outlet) {

@@ -1,0 +1,141 @@
+// The same work on SQLite, and on one and two servers with a distant PostgreSQL.
+import { changeAccount } from '../../server/auth/accounts.ts';
+import { clock, figure, inLanes, median, printTable, ratio, timed } from '../report.ts';
+import { withDatabase } from '../seed.ts';
+import type { Connection } from './connection.ts';
+import { type FarDatabase, withFarDatabase } from './far-database.ts';
+import { digestHeaders, LANES, PATH, signInAll } from './requests.ts';
+import { BODY, onStage, publish, type Stage } from './stage.ts';
+
+const RUNS = 3;
+const PUBLISHES = 2000;
+const DEVICES = 4000;
+const PASSWORD = 'a password for the benchmark';
+
+/** Prepares one run, and gives the function that makes it and says how many things it did a second. */
+type Work = () => Promise<() => Promise<number>>;
+
+async function worksOn(stage: Stage): Promise<Record<string, Work>> {
+  const { servers, service } = stage;
+  const [single, wide] = [await stage.audience('single', 1), await stage.audience('wide', DEVICES)];
+  const admin = { name: 'single-0', password: PASSWORD };
+  await withDatabase(servers[0], (context) => changeAccount(context, admin.name, { password: PASSWORD }));
+  const pages = await signInAll(servers[0], wide);
+  const lanes = Array.from({ length: LANES }, (_, lane) =>
+    stage.connect(servers[lane % servers.length]?.port),
+  );
+  const at = (lane: number): Connection => lanes[lane] as Connection;
+  const cursors: (string | undefined)[] = [];
+  let count = 0;
+
+  const publishing =
+    (by: 'token' | 'Digest', keyOf?: (index: number) => string): Work =>
+    async () => {
+      await stage.settle();
+      const digests = await Promise.all(lanes.map((lane) => digestHeaders(lane, admin)));
+      return async () => {
+        const [start, arrival] = [clock(), service.arrival('single', PUBLISHES)];
+        await inLanes(PUBLISHES, LANES, (index, lane) => {
+          const note = { topic: 'single', title: String(++count), body: BODY, key: keyOf?.(index) };
+          const header = by === 'token' ? single.authorization : (digests[lane]?.() ?? '');
+          return at(lane).succeed('POST', PATH, header, JSON.stringify(note));
+        });
+        const end = await arrival;
+        await single.check(PUBLISHES);
+        return (1000 * PUBLISHES) / (end - start);
+      };
+    };
+
+  async function syncAll(request: object, entriesExpected?: number): Promise<number> {
+    const took = await timed(() =>
+      inLanes(DEVICES, LANES, async (index, lane) => {
+        const body = JSON.stringify({ now: Date.now(), cursor: cursors[index], ...request });
+        const { cursor, entries } = JSON.parse(
+          (await at(lane).succeed('POST', '/api/sync', pages[index] ?? '', body)).body,
+        );
+        if (entries.length !== (entriesExpected ?? entries.length))
+          throw new Error(`A sync brought ${entries.length} entries`);
+        cursors[index] = cursor;
+      }),
+    );
+    return (1000 * DEVICES) / took;
+  }
+
+  async function fanOut(): Promise<{ id: string; perSecond: number }> {
+    const start = clock();
+    const [end, { body }] = await Promise.all([service.arrival('wide', DEVICES), publish(at(0), wide)]);
+    await wide.check(1);
+    return { id: JSON.parse(body).id, perSecond: (1000 * DEVICES) / (end - start) };
+  }
+
+  const syncing =
+    (requestFor: (id: string) => object): Work =>
+    async () => {
+      await syncAll({});
+      const { id } = await fanOut();
+      await stage.settle();
+      return () => syncAll(requestFor(id), 1);
+    };
+
+  // The same keys in every run, so that each publish after the first run replaces one.
+  const keyed = (index: number): string => `key-${index}`;
+  return {
+    'Publishes by token': publishing('token'),
+    'By token, with `key`': publishing('token', keyed),
+    'Publishes by Digest': publishing('Digest'),
+    'By Digest, with `key`': publishing('Digest', keyed),
+    'Syncs with a receipt': syncing((id) => ({ received: [id] })),
+    'Syncs that mark one handled': syncing((id) => ({
+      changes: [{ id, state: 'handled', at: Date.now(), basedOn: 0 }],
+    })),
+    'Pushes of one publish': async () => async () => (await fanOut()).perSecond,
+  };
+}
+
+async function compare(far: FarDatabase, stages: Stage[]): Promise<void> {
+  const all: Record<string, Work>[] = [];
+  for (const stage of stages) all.push(await worksOn(stage));
+  const rows: string[][] = [];
+  for (const name of Object.keys(all[0] ?? {}).filter((name) =>
+    new RegExp(process.env.ONLY ?? '').test(name),
+  )) {
+    const runs = all.map((): { rate: number; locked: number }[] => []);
+    for (let run = 0; run <= RUNS; run++) {
+      for (const [index, works] of all.entries()) {
+        const running = (await (works[name] as Work)())();
+        const [rate, locked] = await Promise.all([running, far.lockedDuring(running)]);
+        // The first warms up.
+        if (run > 0) runs[index]?.push({ rate, locked });
+      }
+    }
+    const [sqlite = 0, one = 0, two = 0] = runs.map((results) => median(results.map(({ rate }) => rate)));
+    const [, ...shares] = runs.map(
+      (results) => `${Math.round(100 * median(results.map(({ locked }) => locked)))}%`,
+    );
+    rows.push([
+      name,
+      figure(sqlite, '/s'),
+      figure(one, '/s'),
+      ratio(one, sqlite),
+      figure(two, '/s'),
+      ratio(two, one),
+      shares.join(', '),
+    ]);
+  }
+  printTable(
+    `On ${LANES} connections, with PostgreSQL ${figure(far.roundTripMs, ' ms')} away`,
+    ['Work', 'SQLite', 'One server', 'Against SQLite', 'Two servers', 'Against one', 'Lock held: one, two'],
+    rows,
+  );
+}
+
+export function onPostgres(): Promise<void> {
+  return withFarDatabase(async (far) => {
+    const [first, second] = [await far.create(), await far.create()];
+    await onStage((sqlite) =>
+      onStage((one) => onStage((two) => compare(far, [sqlite, one, two]), { database: second, count: 2 }), {
+        database: first,
+      }),
+    );
+  });
+}

@@ -1,0 +1,95 @@
+// The calls of one statement that go to the database together.
+import type pg from 'pg';
+import type { Origin } from '../database.ts';
+import { nameStatement, type Query } from './pool.ts';
+import { forManyCalls } from './sets.ts';
+
+export interface Batch {
+  text: string;
+  origin: Origin | undefined;
+  /** The parameters of each. */
+  calls: (unknown[] | undefined)[];
+}
+
+const SELECT_TYPES = 'select parameter_types::text[] as types from pg_prepared_statements where name = $1';
+
+/** By the text of the statement for one call. */
+const textsForMany = new Map<string, string>();
+
+export function isSelect(text: string): boolean {
+  return text.startsWith('select');
+}
+
+export function mayMerge(text: string, origin: Origin | undefined): origin is Origin {
+  return origin !== undefined && (isSelect(text) || origin.per !== undefined);
+}
+
+function keyOf({ names, per }: Origin, call: unknown[]): string {
+  return JSON.stringify(per?.map((name) => call[names.indexOf(name)]) ?? call);
+}
+
+/** The calls that have to be run, by their keys. */
+function distinct(origin: Origin, calls: unknown[][]): Map<string, unknown[]> {
+  const { names, adding } = origin;
+  const kept = new Map<string, unknown[]>();
+  for (const call of calls) {
+    const key = keyOf(origin, call);
+    const before = kept.get(key);
+    const add = (value: unknown, index: number): unknown =>
+      names[index] === adding ? Number(value) + Number(before?.[index]) : value;
+    kept.set(key, adding && before ? call.map(add) : call);
+  }
+  return kept;
+}
+
+async function runAsOne(
+  query: Query,
+  text: string,
+  origin: Origin,
+  calls: Map<string, unknown[]>,
+): Promise<pg.QueryResult[]> {
+  const objects = [...calls.values()].map((call) =>
+    Object.fromEntries(call.map((value, index) => [`p${index + 1}`, value])),
+  );
+  const all = await query(text, [JSON.stringify(objects)]);
+  const results = objects.map((): pg.QueryResult => ({ ...all, rowCount: null, rows: [] }));
+  const keys = [...calls.keys()];
+  for (const { call, ...row } of all.rows) {
+    const index = call ? call - 1 : keys.indexOf(JSON.stringify(origin.per?.map((name) => row[name])));
+    results[index]?.rows.push(row);
+  }
+  return results;
+}
+
+/** The first time, they go one by one, from which PostgreSQL learns the types of their values. */
+async function runAndLearn(
+  query: Query,
+  text: string,
+  origin: Origin,
+  calls: unknown[][],
+): Promise<pg.QueryResult[]> {
+  const [results, { rows }] = await Promise.all([
+    Promise.all(calls.map((call) => query(text, call))),
+    query(SELECT_TYPES, [nameStatement(text)]),
+  ]);
+  const many = forManyCalls(origin.query, rows[0].types);
+  nameStatement(many);
+  textsForMany.set(text, many);
+  return results;
+}
+
+/** Gives a result for each call. One that shared its statement has no count of changed rows, and equal calls share their rows. */
+export async function runBatch(query: Query, { text, origin, calls }: Batch): Promise<pg.QueryResult[]> {
+  if (origin) nameStatement(text);
+  if (!origin || calls.length === 1) return [await query(text, calls[0])];
+  const kept = distinct(origin, calls as unknown[][]);
+  const many = textsForMany.get(text);
+  const results =
+    kept.size === 1
+      ? [await query(text, ...kept.values())]
+      : await (many
+          ? runAsOne(query, many, origin, kept)
+          : runAndLearn(query, text, origin, [...kept.values()]));
+  const byKey = new Map([...kept.keys()].map((key, index) => [key, results[index] as pg.QueryResult]));
+  return calls.map((call) => byKey.get(keyOf(origin, call as unknown[])) as pg.QueryResult);
+}

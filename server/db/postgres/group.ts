@@ -1,0 +1,150 @@
+// Several writes that run side by side in one transaction.
+import type { Reader, Signal, Transaction } from '../database.ts';
+import { readCounters, revisionAfter, saveRevision } from '../revisions.ts';
+import { isSelect } from './batch.ts';
+import { type Ask, openFlights } from './flights.ts';
+import type { Bounds } from './locks.ts';
+import { type Query, sqlOver } from './pool.ts';
+
+export type Work = (tx: Transaction) => Promise<unknown>;
+
+export type Fate =
+  | { next: 'answer'; result: unknown }
+  | { next: 'refuse'; error: unknown }
+  /** Nothing of it was kept. It is to run in the next group, or by itself. */
+  | { next: 'again' | 'alone' };
+
+export interface Rules extends Bounds {
+  /** Left out where no revision may be taken. */
+  now?: () => number;
+  /** Has other servers told, with the commit. */
+  notify(reader: Reader, signals: Signal[]): Promise<unknown>;
+}
+
+class GivesWay extends Error {
+  readonly next: 'again' | 'alone';
+
+  constructor(next: 'again' | 'alone') {
+    super('This write has to run later.');
+    this.next = next;
+  }
+}
+
+function readerOver(ask: Ask): Reader {
+  let sql: Reader['sql'] | undefined;
+  return {
+    dialect: 'postgres',
+    run: ask,
+    // Most writes use only prepared statements.
+    get sql() {
+      sql ??= sqlOver(async () => ({ query: ask, release() {} }));
+      return sql;
+    },
+  };
+}
+
+export class Group {
+  readonly signals: Signal[] = [];
+  readonly #rules: Rules;
+  readonly #board: () => Ask;
+  readonly #own: Reader;
+  readonly #reservations = new Map<string, Work>();
+  #begun: Promise<number> = Promise.resolve(0);
+  #revision: number | undefined;
+  /** A statement has failed, or a write after it had changed something. Neither can be undone by itself. */
+  #isSpoilt = false;
+
+  constructor(query: Query, rules: Rules) {
+    const spoil = (error: unknown): never => {
+      this.#isSpoilt = true;
+      throw error;
+    };
+    this.#rules = rules;
+    this.#board = openFlights((text, values) => query(text, values).catch(spoil));
+    this.#own = readerOver(this.#board());
+  }
+
+  /** Resolves after the commit or the rollback. If it rejects, nobody knows which it was. */
+  async run(works: Work[]): Promise<Fate[]> {
+    const rollBack = (): Promise<unknown> => this.#own.run(this.#rules.rollback);
+    this.#begun = this.#begin();
+    const [, ...fates] = await Promise.all([
+      this.#begun.catch(() => {}),
+      ...works.map((work) => this.#attempt(work)),
+    ]);
+    if (this.#isSpoilt) {
+      this.signals.length = 0;
+      await rollBack();
+      return fates.map((fate) => (fate.next === 'answer' ? { next: 'again' } : fate));
+    }
+    try {
+      await this.#commit();
+      return fates;
+    } catch (error) {
+      await rollBack().catch(() => {});
+      throw error;
+    }
+  }
+
+  /** Gives the last revision. Nothing waits for this, so the first queries of the writes go with it. */
+  async #begin(): Promise<number> {
+    const { begin, now } = this.#rules;
+    const beginning = Promise.all(begin.map((text) => this.#own.run(text)));
+    const [counters] = await Promise.all([now && readCounters(this.#own), beginning]);
+    return counters?.revision ?? 0;
+  }
+
+  async #commit(): Promise<void> {
+    await Promise.all([
+      this.#revision !== undefined && saveRevision(this.#own, { value: this.#revision }),
+      this.#rules.notify(this.#own, this.signals),
+      this.#own.run(this.#rules.commit),
+    ]);
+  }
+
+  async #nextRevision(): Promise<number> {
+    const { now } = this.#rules;
+    if (!now) throw new GivesWay('alone');
+    const last = await this.#begun;
+    this.#revision = revisionAfter(this.#revision ?? last, now());
+    return this.#revision;
+  }
+
+  async #attempt(work: Work): Promise<Fate> {
+    const ask = this.#board();
+    const [signals, errors, underWay]: [Signal[], unknown[], Promise<unknown>[]] = [[], [], []];
+    let hasChanged = false;
+    const note = (error: unknown): void => void errors.push(error);
+    const reader = readerOver((text, parameters, origin) => {
+      hasChanged ||= !isSelect(text);
+      return ask(text, parameters, origin);
+    });
+    const tx: Transaction = Object.assign(reader, {
+      group: this,
+      signal: (signal: Signal) => void signals.push(signal),
+      nextRevision: () => this.#nextRevision(),
+      meanwhile: async (side: Promise<unknown>) => void underWay.push(side.catch(note)),
+      reserve: (...parts: unknown[]) => this.#reserve(JSON.stringify(parts), work),
+      reserveAll(): void {
+        throw new GivesWay('alone');
+      },
+    });
+
+    const result = await (async () => work(tx))().catch(note);
+    while (underWay.length > 0) await Promise.all(underWay.splice(0));
+    const [error] = errors;
+    if (errors.length === 0) {
+      this.signals.push(...signals);
+      return { next: 'answer', result };
+    }
+    this.#isSpoilt ||= hasChanged;
+    if (error instanceof GivesWay && !hasChanged) return { next: error.next };
+    // Where another write may be to blame, it is believed only once it has failed by itself.
+    return this.#isSpoilt ? { next: 'alone' } : { next: 'refuse', error };
+  }
+
+  #reserve(name: string, work: Work): void {
+    if ((this.#reservations.get(name) ?? work) !== work) throw new GivesWay('again');
+    this.#reservations.set(name, work);
+  }
+}

@@ -1,0 +1,45 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type pg from 'pg';
+import type { Reader } from '../database.ts';
+import { type Batch, mayMerge, runBatch } from './batch.ts';
+import type { Pool } from './pool.ts';
+
+/** One answer holds the rows of all, so their number is bounded. */
+const MOST_CALLS = 64;
+/** The class of PostgreSQL's errors that blame a value. */
+const BAD_VALUE = '22';
+
+/**
+ * Runs statements outside any transaction. Requests that ask the same one in a turn of the event loop share its
+ * round trip. Nothing is cached, so each sees all that was committed before it asked, such as a revocation.
+ */
+export function shareRoundTrips({ withConnection }: Pool): Reader['run'] {
+  const gathering = new Map<string, { batch: Batch; results: Promise<pg.QueryResult[]> }>();
+  const send = (batch: Batch): Promise<pg.QueryResult[]> => withConnection((query) => runBatch(query, batch));
+
+  async function sendNextTurn(batch: Batch): Promise<pg.QueryResult[]> {
+    await nextTurn();
+    gathering.delete(batch.text);
+    return send(batch);
+  }
+
+  return async (text, parameters, origin) => {
+    const alone = async (): Promise<pg.QueryResult> =>
+      (await send({ text, origin, calls: [parameters] }))[0] as pg.QueryResult;
+    if (!mayMerge(text, origin)) return alone();
+    let next = gathering.get(text);
+    if (!next || next.batch.calls.length === MOST_CALLS) {
+      const batch: Batch = { text, origin, calls: [] };
+      next = { batch, results: sendNextTurn(batch) };
+      gathering.set(text, next);
+    }
+    const index = next.batch.calls.push(parameters) - 1;
+    return next.results.then(
+      (results) => results[index] as pg.QueryResult,
+      (error: Error) =>
+        (error.cause as pg.DatabaseError | undefined)?.code?.startsWith(BAD_VALUE)
+          ? alone()
+          : Promise.reject(error),
+    );
+  };
+}
