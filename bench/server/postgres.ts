@@ -1,7 +1,5 @@
 // The same work on SQLite, and on one and two servers with a distant PostgreSQL.
-import { changeAccount } from '../../server/auth/accounts.ts';
 import { clock, figure, inLanes, median, printTable, ratio, timed } from '../report.ts';
-import { withDatabase } from '../seed.ts';
 import type { Connection } from './connection.ts';
 import { type FarDatabase, withFarDatabase } from './far-database.ts';
 import { digestHeaders, LANES, PATH, signInAll } from './requests.ts';
@@ -10,7 +8,6 @@ import { BODY, onStage, publish, type Stage } from './stage.ts';
 const RUNS = 3;
 const PUBLISHES = 2000;
 const DEVICES = 4000;
-const PASSWORD = 'a password for the benchmark';
 
 /** Prepares one run, and gives the function that makes it and says how many things it did a second. */
 type Work = () => Promise<() => Promise<number>>;
@@ -18,12 +15,11 @@ type Work = () => Promise<() => Promise<number>>;
 async function worksOn(stage: Stage): Promise<Record<string, Work>> {
   const { servers, service } = stage;
   const [single, wide] = [await stage.audience('single', 1), await stage.audience('wide', DEVICES)];
-  const admin = { name: 'single-0', password: PASSWORD };
-  await withDatabase(servers[0], (context) => changeAccount(context, admin.name, { password: PASSWORD }));
   const pages = await signInAll(servers[0], wide);
-  const lanes = Array.from({ length: LANES }, (_, lane) =>
-    stage.connect(servers[lane % servers.length]?.port),
-  );
+  // The server closes those that are idle while the others have their runs.
+  const connect = (): Connection[] =>
+    Array.from({ length: LANES }, (_, lane) => stage.connect(servers[lane % servers.length]?.port));
+  let lanes: Connection[] = [];
   const at = (lane: number): Connection => lanes[lane] as Connection;
   const cursors: (string | undefined)[] = [];
   let count = 0;
@@ -32,7 +28,8 @@ async function worksOn(stage: Stage): Promise<Record<string, Work>> {
     (by: 'token' | 'Digest', keyOf?: (index: number) => string): Work =>
     async () => {
       await stage.settle();
-      const digests = await Promise.all(lanes.map((lane) => digestHeaders(lane, admin)));
+      lanes = connect();
+      const digests = await Promise.all(lanes.map((lane) => digestHeaders(lane, servers[0].admin)));
       return async () => {
         const [start, arrival] = [clock(), service.arrival('single', PUBLISHES)];
         await inLanes(PUBLISHES, LANES, (index, lane) => {
@@ -63,7 +60,7 @@ async function worksOn(stage: Stage): Promise<Record<string, Work>> {
 
   async function fanOut(): Promise<{ id: string; perSecond: number }> {
     const start = clock();
-    const [end, { body }] = await Promise.all([service.arrival('wide', DEVICES), publish(at(0), wide)]);
+    const [end, { body }] = await Promise.all([service.arrival('wide', DEVICES), publish(stage.connect(), wide)]);
     await wide.check(1);
     return { id: JSON.parse(body).id, perSecond: (1000 * DEVICES) / (end - start) };
   }
@@ -71,6 +68,7 @@ async function worksOn(stage: Stage): Promise<Record<string, Work>> {
   const syncing =
     (requestFor: (id: string) => object): Work =>
     async () => {
+      lanes = connect();
       await syncAll({});
       const { id } = await fanOut();
       await stage.settle();
@@ -96,9 +94,7 @@ async function compare(far: FarDatabase, stages: Stage[]): Promise<void> {
   const all: Record<string, Work>[] = [];
   for (const stage of stages) all.push(await worksOn(stage));
   const rows: string[][] = [];
-  for (const name of Object.keys(all[0] ?? {}).filter((name) =>
-    new RegExp(process.env.ONLY ?? '').test(name),
-  )) {
+  for (const name of Object.keys(all[0] ?? {})) {
     const runs = all.map((): { rate: number; locked: number }[] => []);
     for (let run = 0; run <= RUNS; run++) {
       for (const [index, works] of all.entries()) {

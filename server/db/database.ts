@@ -32,6 +32,7 @@ export interface Origin extends Partial<Merging> {
   query: Compilable;
   /** Of the value behind each parameter, unless that is a constant. */
   names: (string | undefined)[];
+  constants: readonly unknown[];
 }
 
 export interface Reader {

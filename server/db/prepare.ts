@@ -11,7 +11,6 @@ class Placeholder {
 
 interface Statement extends Origin {
   text: string;
-  constants: readonly unknown[];
 }
 
 const placeholders = new Proxy({}, { get: (_, name: string) => new Placeholder(name) });
@@ -20,7 +19,7 @@ const placeholders = new Proxy({}, { get: (_, name: string) => new Placeholder(n
  * A query that is built once and run often: Kysely takes several times longer to build a statement than
  * SQLite takes to run it. `build` sees stand-ins for the values, so it can pass them on but not inspect them.
  */
-export function prepare<Values extends object, Row, Name extends keyof Values & string>(
+export function prepare<Values extends Record<Name, unknown>, Row, Name extends string = never>(
   build: (sql: Sql, values: Values, dialect: Reader['dialect']) => Compilable<Row>,
   merging?: Merging<Name>,
 ): (reader: Reader, values: Values) => Promise<QueryResult<Row>> {

@@ -2,7 +2,7 @@
 import type pg from 'pg';
 import type { Origin } from '../database.ts';
 import { nameStatement, type Query } from './pool.ts';
-import { forManyCalls } from './sets.ts';
+import { forManyCalls, packCalls } from './sets.ts';
 
 export interface Batch {
   text: string;
@@ -48,12 +48,9 @@ async function runAsOne(
   origin: Origin,
   calls: Map<string, unknown[]>,
 ): Promise<pg.QueryResult[]> {
-  const objects = [...calls.values()].map((call) =>
-    Object.fromEntries(call.map((value, index) => [`p${index + 1}`, value])),
-  );
-  const all = await query(text, [JSON.stringify(objects)]);
-  const results = objects.map((): pg.QueryResult => ({ ...all, rowCount: null, rows: [] }));
   const keys = [...calls.keys()];
+  const all = await query(text, [packCalls(origin, [...calls.values()])]);
+  const results = keys.map((): pg.QueryResult => ({ ...all, rowCount: null, rows: [] }));
   for (const { call, ...row } of all.rows) {
     const index = call ? call - 1 : keys.indexOf(JSON.stringify(origin.per?.map((name) => row[name])));
     results[index]?.rows.push(row);
@@ -72,7 +69,7 @@ async function runAndLearn(
     Promise.all(calls.map((call) => query(text, call))),
     query(SELECT_TYPES, [nameStatement(text)]),
   ]);
-  const many = forManyCalls(origin.query, rows[0].types);
+  const many = forManyCalls(origin, rows[0].types);
   nameStatement(many);
   textsForMany.set(text, many);
   return results;

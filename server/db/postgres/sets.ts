@@ -7,6 +7,8 @@ import {
   sql as raw,
   UpdateQueryBuilder,
 } from 'kysely';
+import pg from 'pg';
+import type { Origin } from '../database.ts';
 
 const MARK = '/* calls */';
 const CALLS = raw.raw(MARK).as('calls');
@@ -27,17 +29,29 @@ function overCalls(query: Compilable): string {
 }
 
 /**
- * Its one parameter is a JSON array with an object `{p1, p2, …}` for each call. Except from an insert, each row
- * that comes back has its call's number, from 1, in `call`.
+ * Its one parameter is made by `packCalls`. Except from an insert, each row that comes back has its call's number,
+ * from 1, in `call`.
  */
-export function forManyCalls(query: Compilable, types: string[]): string {
-  const names = types.map((_, index) => `p${index + 1}`);
-  const columns = names.map((name, index) => `${name} ${types[index]}`);
+export function forManyCalls({ query, names, constants }: Origin, types: string[]): string {
+  const places = names.flatMap((name, index) => (name ? index : []));
   // The condition always holds. It has the planner expect one call, and so choose the indexes that it would for one.
   const calls = `(
-    select * from rows from (json_to_recordset($1) as (${columns})) with ordinality as given (${names}, number)
+    select * from rows from (json_to_recordset($1) as (${places.map((index) => `p${index} ${types[index]}`)}))
+    with ordinality as given (${places.map((index) => `p${index}`)}, number)
     where number + 0 = number)`;
+
+  function valueAt(index: number): string {
+    if (names[index]) return `calls.p${index}`;
+    const constant = constants[index];
+    return `cast(${constant === null ? 'null' : pg.escapeLiteral(String(constant))} as ${types[index]})`;
+  }
   return overCalls(query)
-    .replaceAll(/\$(\d+)/g, 'calls.p$1')
+    .replaceAll(/\$(\d+)/g, (_, number: string) => valueAt(Number(number) - 1))
     .replace(MARK, () => calls);
+}
+
+export function packCalls({ names }: Origin, calls: unknown[][]): string {
+  const named = (call: unknown[]): object =>
+    Object.fromEntries(call.flatMap((value, index) => (names[index] ? [[`p${index}`, value]] : [])));
+  return JSON.stringify(calls.map(named));
 }

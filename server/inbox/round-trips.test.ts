@@ -1,0 +1,125 @@
+import { beforeEach, describe, expect, it } from 'vitest';
+import { openOutbox, openPushService } from '../../testing/outbox.ts';
+import { watchTraffic } from '../../testing/traffic.ts';
+import { sharedNonces } from '../auth/shared-nonces.ts';
+import { callerByToken, createToken, revokeToken } from '../auth/tokens.ts';
+import { claim } from '../delivery/claim.ts';
+import { secondWayOf } from '../delivery/second-way.ts';
+import { createPlanner } from '../mail/plan.ts';
+import { setState } from './deciding/states.ts';
+import { publish } from './publish.ts';
+import { sync } from './sync/sync.ts';
+
+const PLAIN = { title: '', body: '', markdown: false, priority: 4, tags: [], actions: [] };
+const [FEW, MANY] = [5, 40];
+
+let context;
+let service;
+let user;
+let topic;
+let during;
+let count = 0;
+
+beforeEach(async () => {
+  service = await openPushService();
+  const outbox = await openOutbox('postgres', [service]);
+  context = outbox.context;
+  secondWayOf(context).way = createPlanner(context);
+  [user] = (await outbox.audience(service)).followers;
+  user.signIn = { id: '', deviceId: user.deviceId };
+  topic = user.name.replace(/-0$/, '');
+  await context.db.sql.insertInto('mail_addresses').values({ user_id: user.userId, address: 'a@example.com', warned: 0 }).execute();
+  during = watchTraffic();
+});
+
+const send = (content = {}, options = {}) =>
+  publish(context, user, { topic, content: { ...PLAIN, title: String(++count), ...content } }, options);
+const each = (size, make) => Promise.all(Array.from({ length: size }, (_, index) => make(index)));
+const syncing = (request) => sync(context, user, { now: Date.now(), changes: [], received: [], ...request });
+
+/** `arrange` makes ready for so many, and gives the function that does one of them. */
+async function costOf(arrange) {
+  const costs = [];
+  // In the first round, the statements are prepared and the connections made.
+  for (const size of [MANY, FEW, MANY]) {
+    const act = await arrange(size);
+    costs.push(await during(() => each(size, act)));
+  }
+  expect(costs.flatMap(({ errors }) => errors)).toEqual([]);
+  return costs.slice(1);
+}
+
+async function replacing(size, content) {
+  const keys = await each(size, () => `key-${++count}`);
+  await each(size, (index) => send({ key: keys[index] }));
+  return (index) => send({ key: keys[index], ...content });
+}
+
+describe('on PostgreSQL, many cost no more statements than a few', () => {
+  it.each([
+    ['publishes', 6, () => () => send()],
+    ['copies of one text', 6, () => () => send({ title: 'Again' })],
+    ['publishes with an Idempotency-Key', 7, () => () => send({}, { idempotencyKey: String(++count) })],
+    ['publishes that each replace one', 9, (size) => replacing(size)],
+    ['recoveries', 9, (size) => replacing(size, { resolved: true })],
+    [
+      'states',
+      5,
+      async (size) => {
+        const sent = await each(size, () => send());
+        return (index) => setState(context, user, sent[index].id, { state: 'handled' });
+      },
+    ],
+  ])('%s, in %i round trips', async (_, roundTrips, arrange) => {
+    const [few, many] = await costOf(arrange);
+    expect(many).toEqual(few);
+    expect(many.roundTrips).toBe(roundTrips);
+  });
+
+  it('syncs with a receipt and a change', async () => {
+    const [few, many] = await costOf(async (size) => {
+      const cursor = (await syncing({})).cursor.replace('.listed.', '..');
+      const sent = await each(size, () => send());
+      return async (index) => {
+        const { id } = sent[index];
+        const changes = [{ id, state: 'handled', at: Date.now(), basedOn: 0 }];
+        const { entries } = await syncing({ cursor, received: [id], changes });
+        expect(entries.find((entry) => entry.id === id).state).toBe('handled');
+      };
+    });
+    expect(many.statements).toBeLessThanOrEqual(few.statements + 1);
+    const unconfirmed = context.db.sql.selectFrom('deliveries').selectAll().where('service', '<>', 'mail').where('received_at', 'is', null);
+    expect(await unconfirmed.execute()).toEqual([]);
+  });
+
+  it('proofs of Digest, each good once', async () => {
+    const { replayLog } = await sharedNonces(context.db);
+    const [, many] = await costOf(async (size) => {
+      const proofs = await each(size, () => String(++count));
+      await replayLog.firstUse(proofs[1], 0);
+      return async (index) => expect(await replayLog.firstUse(proofs[index], 0)).toBe(index !== 1);
+    });
+    expect(many.statements).toBe(1);
+  });
+});
+
+it('a claim takes three round trips and its commit', async () => {
+  await each(MANY, () => send());
+  const want = { service: `https://${service.host}`, limit: MANY / 2, beforeTurn: 1000 };
+  const claiming = async () => {
+    const { pushes } = await context.db.write((tx) => claim(tx, want, () => undefined, Date.now()), { together: 'outbox' });
+    expect(pushes).toHaveLength(MANY / 2);
+  };
+  await claiming();
+  expect((await during(claiming)).roundTrips).toBe(4);
+});
+
+it('tokens are looked up together, and a revoked one is refused at once', async () => {
+  const tokens = await each(MANY, (index) => createToken(context, user.name, { name: String(index) }));
+  await context.db.sql.updateTable('tokens').set({ last_used_at: Date.now() }).execute();
+  const names = () => each(MANY, async (index) => (await callerByToken(context, tokens[index].token))?.token.name);
+  await names();
+  await revokeToken(context, tokens[3].id);
+  const expected = tokens.map(({ name }, index) => (index === 3 ? undefined : name));
+  expect((await during(async () => expect(await names()).toEqual(expected))).statements).toBe(1);
+});
