@@ -60,7 +60,10 @@ async function worksOn(stage: Stage): Promise<Record<string, Work>> {
 
   async function fanOut(): Promise<{ id: string; perSecond: number }> {
     const start = clock();
-    const [end, { body }] = await Promise.all([service.arrival('wide', DEVICES), publish(stage.connect(), wide)]);
+    const [end, { body }] = await Promise.all([
+      service.arrival('wide', DEVICES),
+      publish(stage.connect(), wide),
+    ]);
     await wide.check(1);
     return { id: JSON.parse(body).id, perSecond: (1000 * DEVICES) / (end - start) };
   }

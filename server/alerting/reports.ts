@@ -3,7 +3,7 @@ import { sql as raw } from 'kysely';
 import type { Context } from '../db/context.ts';
 import type { Sql, Transaction } from '../db/database.ts';
 import type { NotificationRow } from '../db/notifications.ts';
-import { oneOf, prepare } from '../db/prepare.ts';
+import { isUser, oneOf, prepare } from '../db/prepare.ts';
 import type { Users } from '../delivery/audience.ts';
 import { enqueue } from '../delivery/enqueue.ts';
 import { alert, breakThrough, WAS_ALERTED } from './alert.ts';
@@ -23,7 +23,8 @@ const entriesAmong = (sql: Sql, { id, firstUser, lastUser }: Reports) =>
 const wasAlertedBefore = (dialect: Transaction['dialect'], { earlierIds }: Reports) =>
   raw<boolean>`exists (
     select 1 from entries as earlier
-    where ${oneOf(dialect, 'earlier.notification_id', earlierIds)} and earlier.user_id = entries.user_id and ${WAS_ALERTED}
+    where ${oneOf(dialect, 'earlier.notification_id', earlierIds)} and ${WAS_ALERTED}
+      and ${isUser('earlier.user_id', raw.ref('entries.user_id'))}
   )`;
 
 /** `alert` passes over an entry that began snoozed, and a recovery's. */

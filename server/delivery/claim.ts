@@ -2,7 +2,7 @@ import { sql as raw } from 'kysely';
 import type { Notification, Priority } from '../../src/protocol/notification.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
-import { atMost, oneOf, prepare } from '../db/prepare.ts';
+import { atMost, isUser, oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import { stateFor } from './audience.ts';
 import { LEASE_MS } from './leases.ts';
@@ -60,7 +60,7 @@ const selectNext = prepare((sql, { service, limit, beforeTurn }: Want, dialect) 
     .leftJoin('entries', (join) =>
       join
         .onRef('entries.notification_id', '=', 'next.notification_id')
-        .onRef('entries.user_id', '=', 'users.id'),
+        .on(isUser('entries.user_id', raw.ref('users.id'))),
     )
     .selectAll('next')
     .select([...FROM_DEVICE, 'private_key', 'subscribed', 'suspended', 'state'])

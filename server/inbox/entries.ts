@@ -1,7 +1,7 @@
 // The one place that changes an entry's state, and says when that state was decided.
 import { type Expression, expressionBuilder, sql as raw, type SqlBool } from 'kysely';
 import type { Sql, Transaction } from '../db/database.ts';
-import { prepare } from '../db/prepare.ts';
+import { isUser, prepare } from '../db/prepare.ts';
 import { timeOfRevision } from '../db/revisions.ts';
 import type { Flag, Tables } from '../db/tables.ts';
 
@@ -22,7 +22,7 @@ export interface StateChange {
 const where = expressionBuilder<Tables, 'entries'>();
 
 export function entryOf(id: string, userId: number): Expression<SqlBool> {
-  return where.and({ notification_id: id, user_id: userId });
+  return where.and([where('notification_id', '=', id), isUser('user_id', userId)]);
 }
 
 export function entriesOf(id: string, states?: Entry['state'][]): Expression<SqlBool> {

@@ -10,7 +10,7 @@ import {
   type ShownRow,
   toNotification,
 } from '../db/notifications.ts';
-import { prepare } from '../db/prepare.ts';
+import { isUser, prepare } from '../db/prepare.ts';
 import { may, type Origin } from '../topics/access.ts';
 import { findSuccession } from './keys.ts';
 
@@ -26,7 +26,7 @@ function notFound(): Problem {
 const selectWithEntry = prepare((sql, { id, userId }: { id: string; userId: number }) =>
   sql
     .selectFrom('notifications')
-    .leftJoin('entries', (join) => join.onRef('notification_id', '=', 'id').on('user_id', '=', userId))
+    .leftJoin('entries', (join) => join.onRef('notification_id', '=', 'id').on(isUser('user_id', userId)))
     .select([...SHOWN_COLUMNS, HANDLERS, 'sender_id', 'token_id', 'user_id', 'state', ...OWN_TIMES])
     .where('id', '=', id)
     .where('phase', '<>', 'ended'),

@@ -28,7 +28,10 @@ beforeEach(async () => {
   [user] = (await outbox.audience(service)).followers;
   user.signIn = { id: '', deviceId: user.deviceId };
   topic = user.name.replace(/-0$/, '');
-  await context.db.sql.insertInto('mail_addresses').values({ user_id: user.userId, address: 'a@example.com', warned: 0 }).execute();
+  await context.db.sql
+    .insertInto('mail_addresses')
+    .values({ user_id: user.userId, address: 'a@example.com', warned: 0 })
+    .execute();
   during = watchTraffic();
 });
 
@@ -88,7 +91,11 @@ describe('on PostgreSQL, many cost no more statements than a few', () => {
       };
     });
     expect(many.statements).toBeLessThanOrEqual(few.statements + 1);
-    const unconfirmed = context.db.sql.selectFrom('deliveries').selectAll().where('service', '<>', 'mail').where('received_at', 'is', null);
+    const unconfirmed = context.db.sql
+      .selectFrom('deliveries')
+      .selectAll()
+      .where('service', '<>', 'mail')
+      .where('received_at', 'is', null);
     expect(await unconfirmed.execute()).toEqual([]);
   });
 
@@ -107,7 +114,9 @@ it('a claim takes three round trips and its commit', async () => {
   await each(MANY, () => send());
   const want = { service: `https://${service.host}`, limit: MANY / 2, beforeTurn: 1000 };
   const claiming = async () => {
-    const { pushes } = await context.db.write((tx) => claim(tx, want, () => undefined, Date.now()), { together: 'outbox' });
+    const { pushes } = await context.db.write((tx) => claim(tx, want, () => undefined, Date.now()), {
+      together: 'outbox',
+    });
     expect(pushes).toHaveLength(MANY / 2);
   };
   await claiming();
@@ -117,7 +126,8 @@ it('a claim takes three round trips and its commit', async () => {
 it('tokens are looked up together, and a revoked one is refused at once', async () => {
   const tokens = await each(MANY, (index) => createToken(context, user.name, { name: String(index) }));
   await context.db.sql.updateTable('tokens').set({ last_used_at: Date.now() }).execute();
-  const names = () => each(MANY, async (index) => (await callerByToken(context, tokens[index].token))?.token.name);
+  const names = () =>
+    each(MANY, async (index) => (await callerByToken(context, tokens[index].token))?.token.name);
   await names();
   await revokeToken(context, tokens[3].id);
   const expected = tokens.map(({ name }, index) => (index === 3 ? undefined : name));

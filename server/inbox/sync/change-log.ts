@@ -1,7 +1,7 @@
 import { sql as raw, type Selectable } from 'kysely';
 import type { Reader, Sql } from '../../db/database.ts';
 import { HANDLERS, LISTED_STATES, OWN_TIMES, SHOWN_COLUMNS, type ShownRow } from '../../db/notifications.ts';
-import { atMost, oneOf, prepare } from '../../db/prepare.ts';
+import { atMost, isUser, oneOf, prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
 import type { Cursor, Stage } from './cursor.ts';
 
@@ -20,18 +20,14 @@ export interface Heading extends Pick<EntryColumns, 'state' | 'revision' | 'chan
 
 const STATES: Record<Stage, readonly EntryState[]> = { listed: LISTED_STATES, gone: ['deleted', 'removed'] };
 
-const entriesOf = (sql: Sql, userId: number) =>
+const entries = (sql: Sql) =>
   sql
     .selectFrom('entries')
     .innerJoin('notifications', 'notifications.id', 'notification_id')
-    .select(['state', 'revision', 'changed_at'])
-    .where('user_id', '=', userId);
+    .select(['state', 'revision', 'changed_at']);
 
-const headingsOf = (sql: Sql, userId: number) =>
-  entriesOf(sql, userId).select([
-    'notification_id as id',
-    raw<number>`octet_length(content)`.as('contentBytes'),
-  ]);
+const headings = (sql: Sql) =>
+  entries(sql).select(['notification_id as id', raw<number>`octet_length(content)`.as('contentBytes')]);
 
 export interface Span {
   userId: number;
@@ -45,7 +41,8 @@ interface Named {
 }
 
 const selectChanged = prepare((sql, { userId, after, upTo, limit }: Span & { limit: number }) =>
-  headingsOf(sql, userId)
+  headings(sql)
+    .where('user_id', '=', userId)
     .where('revision', '>', after)
     .where('revision', '<=', upTo)
     .orderBy('revision')
@@ -53,7 +50,8 @@ const selectChanged = prepare((sql, { userId, after, upTo, limit }: Span & { lim
 );
 
 const selectOlder = prepare((sql, values: { userId: number; state: EntryState; before: string }) =>
-  headingsOf(sql, values.userId)
+  headings(sql)
+    .where('user_id', '=', values.userId)
     .where('state', '=', values.state)
     .where('notification_id', '<', values.before)
     .orderBy('notification_id', 'desc')
@@ -61,11 +59,14 @@ const selectOlder = prepare((sql, values: { userId: number; state: EntryState; b
 );
 
 const selectHeadings = prepare((sql, { userId, ids }: Named, dialect) =>
-  headingsOf(sql, userId).where(oneOf(dialect, 'notification_id', ids)),
+  headings(sql)
+    .where(isUser('user_id', userId))
+    .where(oneOf(dialect, 'notification_id', ids)),
 );
 
 const selectEntries = prepare((sql, { userId, ids }: Named, dialect) =>
-  entriesOf(sql, userId)
+  entries(sql)
+    .where(isUser('user_id', userId))
     .select([...SHOWN_COLUMNS, HANDLERS, ...OWN_TIMES, 'hush'])
     .where(oneOf(dialect, 'notification_id', ids)),
 );
