@@ -9,7 +9,15 @@ const BATCH = 64;
 const MOST_HELD = 512;
 /** This share of a lane is kept from floods, so that even at a slow service others can overtake them. */
 const RESERVE = 1 / 8;
+/** From this turn on, a push is part of a flood or of low priority, and has no right to the reserve. */
+const FLOOD_TURN = ORDINARY_TURN + 1;
 const ANY_TURN = 2 ** 31 - 1;
+
+/**
+ * What the outbox may hold for a service. `news` has not been looked at, and may be urgent.
+ * A `backlog` is what a claim left behind, and can wait until there is room for a good many.
+ */
+type Outbox = 'nothing' | 'backlog' | 'news';
 
 export interface LaneListener {
   onVerdict(push: Push, verdict: Verdict): void;
@@ -17,7 +25,16 @@ export interface LaneListener {
   onHungry(): void;
 }
 
-/** Decides how much to claim for one push service, so that none waits for another. */
+export interface LaneWant extends Want {
+  /** How many notices the lane had had when it asked. */
+  notices: number;
+}
+
+/**
+ * Decides how much to claim for one push service, so that none waits for another. A claim is of two kinds:
+ * a batch is whatever is next in the outbox, and leaves the reserve free; overtakers are only those that
+ * stand before something held, and may fill the reserve.
+ */
 export class Lane {
   /** Claimed, and not yet answered. */
   readonly held = new Set<Push>();
@@ -27,10 +44,8 @@ export class Lane {
   /** How many of those are not yet on their way. */
   #preparing = 0;
   #allowance = MOST_HELD;
-  /** The outbox may hold more for this service. */
-  #backlog = false;
-  /** Some of that may be new since the last claim, and so worth a claim however little room there is. */
-  #news = false;
+  #outbox: Outbox = 'nothing';
+  #notices = 0;
 
   constructor(service: string, tools: Tools, listener: LaneListener) {
     this.#service = service;
@@ -39,7 +54,7 @@ export class Lane {
   }
 
   get isBusy(): boolean {
-    return this.#backlog || this.held.size > 0;
+    return this.#outbox !== 'nothing' || this.held.size > 0;
   }
 
   get isConnected(): boolean {
@@ -49,34 +64,46 @@ export class Lane {
   /** The outbox has pushes for this service, of which the lane may hold `allowance` at once. */
   notice(allowance: number): void {
     this.#allowance = Math.min(allowance, MOST_HELD);
-    this.#backlog = true;
-    this.#news = true;
+    this.#outbox = 'news';
+    this.#notices++;
   }
 
-  want(): Want | undefined {
-    if (!this.#backlog) return undefined;
-    const service = this.#service;
+  /** What to claim now, if anything. Asking changes nothing. */
+  want(): LaneWant | undefined {
+    if (this.#outbox === 'nothing') return undefined;
     const size = Math.min(this.#allowance, this.#courier.pool.capacity ?? BATCH);
-    const reserve = Math.ceil(size * RESERVE);
-    const room = size - reserve - this.held.size;
-    const lastTurn = this.#news ? Math.max(...[...this.held].map((push) => push.turn)) : 0;
-    const isFull = this.#preparing > BATCH || room < (this.#news ? 1 : Math.min(BATCH, size / 4));
-    // What may overtake a flood is claimed by itself, so that it waits for no batch.
-    if (this.#news && (isFull || lastTurn > ORDINARY_TURN) && room + reserve > 0) {
-      return {
-        service,
-        limit: Math.min(room + reserve, BATCH),
-        beforeTurn: Math.min(lastTurn, ORDINARY_TURN + 1),
-      };
+    const room = size - this.held.size;
+    // A batch is claimed while the one before it is encrypted, and no further ahead.
+    const batchRoom = this.#preparing > BATCH ? 0 : room - Math.ceil(size * RESERVE);
+
+    if (this.#outbox === 'backlog') {
+      const isWorthAClaim = batchRoom >= Math.min(BATCH, size / 4);
+      return isWorthAClaim ? this.#upTo(batchRoom, ANY_TURN) : undefined;
     }
-    return isFull ? undefined : { service, limit: Math.min(room, BATCH), beforeTurn: ANY_TURN };
+    const lastTurn = Math.max(0, ...Array.from(this.held, (push) => push.turn));
+    // During a flood, overtakers are claimed by themselves, so that they are not encrypted with a batch.
+    if (lastTurn >= FLOOD_TURN) return this.#upTo(room, FLOOD_TURN);
+    return this.#upTo(batchRoom, ANY_TURN) ?? this.#upTo(room, lastTurn);
   }
 
   /** Sends what was claimed for a `want`. */
-  take({ beforeTurn }: Want, { pushes, more }: Claim): void {
-    if (beforeTurn === ANY_TURN) this.#backlog = more;
-    this.#news = more && beforeTurn !== ANY_TURN;
-    if (pushes.length === 0) return;
+  take(want: LaneWant, { pushes, more }: Claim): void {
+    // A claim cannot speak for what was noticed while it was under way.
+    if (want.notices === this.#notices) this.#outbox = leftAfter(want, more);
+    if (pushes.length > 0) this.#send(pushes);
+  }
+
+  /** Whatever is still on its way gets the verdict to retry. */
+  close(): void {
+    this.#courier.pool.close();
+  }
+
+  #upTo(room: number, beforeTurn: number): LaneWant | undefined {
+    if (room <= 0) return undefined;
+    return { service: this.#service, limit: Math.min(room, BATCH), beforeTurn, notices: this.#notices };
+  }
+
+  #send(pushes: Push[]): void {
     for (const push of pushes) this.held.add(push);
     this.#preparing += pushes.length;
     void this.#courier
@@ -91,12 +118,13 @@ export class Lane {
       });
   }
 
-  /** Whatever is still on its way gets the verdict to retry. */
-  close(): void {
-    this.#courier.pool.close();
-  }
-
   #askForMore(): void {
     if (this.want()) this.#listener.onHungry();
   }
+}
+
+function leftAfter({ beforeTurn }: Want, more: boolean): Outbox {
+  if (beforeTurn === ANY_TURN) return more ? 'backlog' : 'nothing';
+  // A claim for overtakers has not seen what stands behind them.
+  return more ? 'news' : 'backlog';
 }
