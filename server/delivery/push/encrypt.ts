@@ -1,11 +1,5 @@
-import {
-  createCipheriv,
-  createECDH,
-  createHmac,
-  createSecretKey,
-  type KeyObject,
-  randomBytes,
-} from 'node:crypto';
+import { createCipheriv, createECDH, createSecretKey, randomBytes } from 'node:crypto';
+import { hmac } from './hmac.ts';
 
 const SALT_BYTES = 16;
 const KEY_BYTES = 16;
@@ -33,9 +27,10 @@ export interface Plaintext {
 export type Bodies = (Uint8Array | undefined)[];
 
 export function encryptEach(plaintexts: Plaintext[]): Bodies {
-  return plaintexts.map((plaintext) => {
+  const salts = randomBytes(plaintexts.length * SALT_BYTES);
+  return plaintexts.map((plaintext, index) => {
     try {
-      return encrypt(plaintext);
+      return encrypt(plaintext, salts.subarray(index * SALT_BYTES, (index + 1) * SALT_BYTES));
     } catch {
       return undefined;
     }
@@ -43,10 +38,10 @@ export function encryptEach(plaintexts: Plaintext[]): Bodies {
 }
 
 /** The body of a push (RFC 8291), under a key pair and a salt that serve this push alone. */
-function encrypt(plaintext: Plaintext): Buffer {
+function encrypt(plaintext: Plaintext, salt: Buffer): Buffer {
   const publicKey = curve.generateKeys();
   const secret = curve.computeSecret(plaintext.p256dh, 'base64url');
-  return seal(plaintext, { publicKey, secret, salt: randomBytes(SALT_BYTES) });
+  return seal(plaintext, { publicKey, secret, salt });
 }
 
 /** The part of `encrypt` that has no chance in it. */
@@ -55,18 +50,13 @@ export function seal(
   { publicKey, secret, salt }: Record<'publicKey' | 'secret' | 'salt', Buffer>,
 ): Buffer {
   const info = Buffer.concat([SECRET_INFO, Buffer.from(p256dh, 'base64url'), publicKey, FIRST_BLOCK]);
-  // Key objects add about 10 µs to a push. Bare bytes would add 90 on Node 24.18 and 24.20.
-  const authenticated = createSecretKey(hmac(createSecretKey(auth, 'base64url'), secret));
-  const master = createSecretKey(hmac(createSecretKey(salt), hmac(authenticated, info)));
+  const master = hmac(salt, hmac(hmac(Buffer.from(auth, 'base64url'), secret), info));
   const cipher = createCipheriv(
     'aes-128-gcm',
+    // Bare bytes in place of a key object are slow on Node 24.18 and 24.20.
     createSecretKey(hmac(master, KEY_INFO).subarray(0, KEY_BYTES)),
     hmac(master, NONCE_INFO).subarray(0, NONCE_BYTES),
   );
   const record = cipher.update(Buffer.concat([Buffer.from(text), LAST_RECORD]));
   return Buffer.concat([salt, RECORD_HEADER, publicKey, record, cipher.final(), cipher.getAuthTag()]);
-}
-
-function hmac(key: KeyObject, data: Buffer): Buffer {
-  return createHmac('sha256', key).update(data).digest();
 }
