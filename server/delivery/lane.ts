@@ -80,7 +80,7 @@ export class Lane {
       const isWorthAClaim = batchRoom >= Math.min(BATCH, size / 4);
       return isWorthAClaim ? this.#upTo(batchRoom, ANY_TURN) : undefined;
     }
-    const lastTurn = Math.max(0, ...Array.from(this.held, (push) => push.turn));
+    const lastTurn = lastTurnOf(this.held);
     // During a flood, overtakers are claimed by themselves, so that they are not encrypted with a batch.
     if (lastTurn >= FLOOD_TURN) return this.#upTo(room, FLOOD_TURN);
     return this.#upTo(batchRoom, ANY_TURN) ?? this.#upTo(room, lastTurn);
@@ -121,6 +121,12 @@ export class Lane {
   #askForMore(): void {
     if (this.want()) this.#listener.onHungry();
   }
+}
+
+function lastTurnOf(pushes: Iterable<Push>): number {
+  let last = 0;
+  for (const { turn } of pushes) last = Math.max(last, turn);
+  return last;
 }
 
 function leftAfter({ beforeTurn }: Want, more: boolean): Outbox {
