@@ -1,71 +1,87 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SubscriptionJson } from '../../testing/push/subscriber.ts';
-import { clock, figure, median, percentile, printTable, ratio, timed } from '../report.ts';
-import { BODY, onStage, publish } from './stage.ts';
+import { clock, figure, median, percentile, printTable, ratio } from '../report.ts';
+import { withFarDatabase } from './far-database.ts';
+import { type Audience, BODY, onStage, publish, type Stage } from './stage.ts';
 
 const IDLE_SAMPLES = 150;
-const FAN_OUTS = 5;
+const FOLLOWERS = 100_000;
 /** Longer than the service takes to answer, so that each idle sample finds the server idle. */
 const IDLE_PAUSE_MS = 60;
 const BUSY_PAUSE_MS = 10;
 
-export function latency(): Promise<void> {
-  return onStage(async (stage) => {
-    const { service, baseline } = stage;
-    const [single, wide] = [await stage.audience('single', 1), await stage.audience('wide', 10_000)];
-    const connection = stage.connect();
+async function untilArrival({ service }: Stage, send: () => Promise<number>): Promise<number> {
+  const [end, start] = await Promise.all([service.arrival('single', 1), send()]);
+  return end - start;
+}
 
-    async function untilArrival(send: () => Promise<number>): Promise<number> {
-      const [end, start] = await Promise.all([service.arrival('single', 1), send()]);
-      return end - start;
-    }
-    const answers: number[] = [];
-    const ours = (): Promise<number> =>
-      untilArrival(async () => {
-        const start = clock();
-        answers.push(await timed(() => publish(connection, single, 5)));
-        return start;
-      });
+/** Gives the function that sends one urgent push, and says how long that took to arrive. */
+function urgently(stage: Stage, single: Audience): () => Promise<number> {
+  const connection = stage.connect();
+  return () =>
+    untilArrival(stage, async () => {
+      const start = clock();
+      await publish(connection, single, 5);
+      return start;
+    });
+}
 
-    const [idle, bare, busy]: [number[], number[], number[]] = [[], [], []];
-    for (let sample = 0; sample < IDLE_SAMPLES; sample++) {
-      idle.push(await ours());
+/** The times of urgent pushes, by what else the server is doing. */
+async function sample(stage: Stage, single: Audience): Promise<Record<string, number[]>> {
+  const wide = await stage.audience('wide', FOLLOWERS);
+  const urgent = urgently(stage, single);
+  const [idle, storing, pushing]: [number[], number[], number[]] = [[], [], []];
+  while (idle.length < IDLE_SAMPLES) {
+    idle.push(await urgent());
+    await sleep(IDLE_PAUSE_MS);
+  }
+
+  const start = clock();
+  const ends: { stored?: number; pushed?: number } = {};
+  const fanOut = Promise.all([
+    publish(stage.connect(), wide).then(() => (ends.stored = clock())),
+    stage.service.arrival('wide', FOLLOWERS).then((end) => (ends.pushed = end)),
+  ]);
+  while (!ends.pushed) {
+    (ends.stored ? pushing : storing).push(await urgent());
+    await sleep(BUSY_PAUSE_MS);
+  }
+  const [stored, pushed] = (await fanOut).map((end) => figure((end - start) / 1000, ' s'));
+  await wide.check(1);
+  return {
+    idle,
+    [`until 100,000 have it in their inboxes (${stored})`]: storing,
+    [`until all their pushes have gone (${pushed})`]: [...storing, ...pushing],
+  };
+}
+
+export async function latency(): Promise<void> {
+  const bare: number[] = [];
+  const rows: string[][] = [];
+  function addRow(name: string, times: number[]): void {
+    const percentiles = [0.5, 0.99, 1].map((share) => figure(percentile(times, share), ' ms'));
+    rows.push([name, figure(times.length), ...percentiles, ratio(median(times), median(bare))]);
+  }
+
+  await onStage(async (stage) => {
+    const single = await stage.audience('single', 1);
+    const device = single.subscriptions[0] as SubscriptionJson;
+    while (bare.length < IDLE_SAMPLES) {
+      bare.push(await untilArrival(stage, () => stage.baseline.commitAndSend(device, BODY)));
       await sleep(IDLE_PAUSE_MS);
-      bare.push(
-        await untilArrival(() => baseline.commitAndSend(single.subscriptions[0] as SubscriptionJson, BODY)),
-      );
     }
-    answers.length = 0;
-
-    for (let round = 0; round < FAN_OUTS; round++) {
-      let isOver = false;
-      const fanOut = Promise.all([service.arrival('wide', 10_000), publish(stage.connect(), wide)]).then(
-        () => {
-          isOver = true;
-        },
-      );
-      while (!isOver) {
-        busy.push(await ours());
-        await sleep(BUSY_PAUSE_MS);
-      }
-      await fanOut;
-    }
-    await wide.check(FAN_OUTS);
-
-    const row = (name: string, times: number[]): string[] => [
-      name,
-      ...[0.5, 0.99, 1].map((share) => figure(percentile(times, share), ' ms')),
-      ratio(median(times), median(bare)),
-    ];
-    printTable(
-      'From a publish to its arrival at the service',
-      ['Case', 'p50', 'p99', 'Worst', 'p50 against bare'],
-      [
-        row('A bare commit and `sendNotification`', bare),
-        row('Pushtray, idle', idle),
-        row(`Urgent, during another's fan-out to 10,000 (${busy.length} samples)`, busy),
-        row("The API's answer meanwhile", answers),
-      ],
-    );
+    addRow('A bare commit and `sendNotification`', bare);
+    for (const [when, times] of Object.entries(await sample(stage, single))) addRow(`SQLite, ${when}`, times);
   });
+  await withFarDatabase(async (far) => {
+    const measure = async (stage: Stage): Promise<Record<string, number[]>> =>
+      sample(stage, await stage.audience('single', 1));
+    const samples = await onStage(measure, { database: await far.create() });
+    for (const [when, times] of Object.entries(samples)) addRow(`PostgreSQL, ${when}`, times);
+  });
+  printTable(
+    'From an urgent publish to its arrival at the service',
+    ['Case', 'Samples', 'p50', 'p99', 'Worst', 'p50 against bare'],
+    rows,
+  );
 }

@@ -2,8 +2,9 @@
 import { sql as raw } from 'kysely';
 import type { Context } from '../db/context.ts';
 import type { Sql, Transaction } from '../db/database.ts';
+import { isUser } from '../db/entries.ts';
 import type { NotificationRow } from '../db/notifications.ts';
-import { isUser, oneOf, prepare } from '../db/prepare.ts';
+import { oneOf, prepare } from '../db/prepare.ts';
 import type { Users } from '../delivery/audience.ts';
 import { enqueue } from '../delivery/enqueue.ts';
 import { alert, breakThrough, WAS_ALERTED } from './alert.ts';
@@ -21,8 +22,8 @@ const entriesAmong = (sql: Sql, { id, firstUser, lastUser }: Reports) =>
     .where((eb) => eb.between('user_id', firstUser, lastUser));
 
 const wasAlertedBefore = (dialect: Transaction['dialect'], { earlierIds }: Reports) =>
-  raw<boolean>`exists (
-    select 1 from entries as earlier
+  raw<boolean>`0 < (
+    select count(*) from entries as earlier
     where ${oneOf(dialect, 'earlier.notification_id', earlierIds)} and ${WAS_ALERTED}
       and ${isUser('earlier.user_id', raw.ref('entries.user_id'))}
   )`;
@@ -53,14 +54,27 @@ const selectUnsentEscalations = prepare((sql, { id, earlierIds, firstUser, lastU
     .where('notification_id', '=', id)
     .where((eb) => eb.between('user_id', firstUser, lastUser))
     .where(
-      raw<boolean>`exists (
-        select 1 from devices cross join deliveries
-        where devices.user_id = entries.user_id and device_id = devices.id
-          and ${oneOf(dialect, 'deliveries.notification_id', earlierIds)}
-          and kind = 'escalated' and status in ('ready', 'sending', 'waiting')
+      raw<boolean>`0 < (
+        select count(*) from devices where devices.user_id = entries.user_id and 0 < (
+          select count(*) from deliveries
+          where ${oneOf(dialect, 'deliveries.notification_id', earlierIds)} and device_id = devices.id
+            and kind = 'escalated' and status in ('ready', 'sending', 'waiting')
+        )
       )`,
     ),
 );
+
+/** Their pushes would be skipped with the report that they were for. */
+async function escalateAgain(
+  context: Context,
+  tx: Transaction,
+  notification: NotificationRow,
+  reports: Reports,
+): Promise<void> {
+  for (const { user_id } of (await selectUnsentEscalations(tx, reports)).rows) {
+    await breakThrough(context, tx, notification, user_id);
+  }
+}
 
 /** Alerts these users for a notification that they have just got. */
 export async function announce(
@@ -76,8 +90,5 @@ export async function announce(
   await tx.meanwhile(hushUnalerted(tx, reports));
   if (resolved) return enqueue(context, tx, { notification, kind: 'resolved', among });
   await tx.meanwhile(rememberAlerted(tx, reports));
-  // Their pushes would be skipped with the report that they were for.
-  for (const { user_id } of (await selectUnsentEscalations(tx, reports)).rows) {
-    await breakThrough(context, tx, notification, user_id);
-  }
+  await tx.meanwhile(escalateAgain(context, tx, notification, reports));
 }

@@ -61,11 +61,3 @@ export function oneOf(
     ? raw`${raw.ref(column)} in (select value from json_each(${json}))`
     : raw`${raw.ref(column)} = any(${list})`;
 }
-
-/**
- * `column = userId`, for finding an entry by its notification and its user. Given `=`, PostgreSQL may go by the user
- * alone, which is as quick for the average one, and reads the whole inbox of a busy one.
- */
-export function isUser(column: string, userId: number | Expression<unknown>): Expression<SqlBool> {
-  return raw`${raw.ref(column)} between ${userId} and ${userId}`;
-}

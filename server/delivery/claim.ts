@@ -1,8 +1,9 @@
 import { sql as raw } from 'kysely';
 import type { Notification, Priority } from '../../src/protocol/notification.ts';
 import type { Reader, Transaction } from '../db/database.ts';
+import { stateOfEntry } from '../db/entries.ts';
 import { SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
-import { atMost, isUser, oneOf, prepare } from '../db/prepare.ts';
+import { atMost, oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import { stateFor } from './audience.ts';
 import { LEASE_MS } from './leases.ts';
@@ -57,13 +58,9 @@ const selectNext = prepare((sql, { service, limit, beforeTurn }: Want, dialect) 
     .leftJoin('devices', 'devices.id', 'device_id')
     .leftJoin('users', 'users.id', 'devices.user_id')
     .leftJoin('vapid_keys', 'public_key', 'vapid_key')
-    .leftJoin('entries', (join) =>
-      join
-        .onRef('entries.notification_id', '=', 'next.notification_id')
-        .on(isUser('entries.user_id', raw.ref('users.id'))),
-    )
     .selectAll('next')
-    .select([...FROM_DEVICE, 'private_key', 'subscribed', 'suspended', 'state'])
+    .select([...FROM_DEVICE, 'private_key', 'subscribed', 'suspended'])
+    .select(stateOfEntry(raw.ref('next.notification_id'), raw.ref('users.id')).as('state'))
     .orderBy('turn')
     .orderBy('next.id'),
 );

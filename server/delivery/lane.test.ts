@@ -102,6 +102,15 @@ it('asks for more of a backlog only when a quarter of the lane is free', async (
   expect(await feed()).toHaveLength(16);
 });
 
+it('goes on with a flood although a notice comes before each claim', () => {
+  const { lane, queue, claim } = setUp(512);
+  for (const _ of [1, 2]) {
+    queue(200, FLOOD);
+    lane.take(lane.want(), claim(lane.want()));
+  }
+  expect(lane.held.size).toBe(128);
+});
+
 it('prepares two batches at most, which an overtaker does not wait for', () => {
   const { lane, queue, claim } = setUp(512);
   queue(1000, FLOOD);

@@ -80,17 +80,16 @@ export class Lane {
       const isWorthAClaim = batchRoom >= Math.min(BATCH, size / 4);
       return isWorthAClaim ? this.#upTo(batchRoom, ANY_TURN) : undefined;
     }
-    const lastTurn = lastTurnOf(this.held);
-    // During a flood, overtakers are claimed by themselves, so that they are not encrypted with a batch.
-    if (lastTurn >= FLOOD_TURN) return this.#upTo(room, FLOOD_TURN);
-    return this.#upTo(batchRoom, ANY_TURN) ?? this.#upTo(room, lastTurn);
+    return this.#upTo(batchRoom, ANY_TURN) ?? this.#upTo(room, Math.min(lastTurnOf(this.held), FLOOD_TURN));
   }
 
   /** Sends what was claimed for a `want`. */
   take(want: LaneWant, { pushes, more }: Claim): void {
     // A claim cannot speak for what was noticed while it was under way.
     if (want.notices === this.#notices) this.#outbox = leftAfter(want, more);
-    if (pushes.length > 0) this.#send(pushes);
+    // Apart, so that none waits until a flood's batch is encrypted.
+    this.#send(pushes.filter(({ turn }) => turn < FLOOD_TURN));
+    this.#send(pushes.filter(({ turn }) => turn >= FLOOD_TURN));
   }
 
   /** Whatever is still on its way gets the verdict to retry. */
@@ -104,6 +103,7 @@ export class Lane {
   }
 
   #send(pushes: Push[]): void {
+    if (pushes.length === 0) return;
     for (const push of pushes) this.held.add(push);
     this.#preparing += pushes.length;
     void this.#courier

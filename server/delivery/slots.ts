@@ -1,6 +1,7 @@
 // The copies of a flood that wait for the same minute share a slot, in which each device gets one push.
 import { sql as raw } from 'kysely';
 import type { Transaction } from '../db/database.ts';
+import { stateOfEntry } from '../db/entries.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import { type Audience, devicesOf } from './audience.ts';
@@ -53,7 +54,7 @@ const reviveLatestOpen = prepare((sql, { ids }: { ids: number[] }, dialect) =>
         select (
           select other.id from deliveries as other
           where other.slot = holder.slot and other.status = 'skipped' and other.device_id = holder.device_id
-            and (select state from entries where notification_id = other.notification_id and user_id = devices.user_id) = 'open'
+            and ${stateOfEntry(raw.ref('other.notification_id'), raw.ref('devices.user_id'))} = 'open'
           order by other.id desc limit 1
         )
         from deliveries as holder join devices on devices.id = holder.device_id

@@ -21,6 +21,7 @@ interface Part extends Pick<NotificationRow, 'id' | 'topic' | 'sender_id'> {
   after: number;
 }
 
+/** With `topic =`, PostgreSQL may walk every topic's members in order of user, once one topic is large. */
 const insertEntries = prepare(
   (sql, { id, topic, sender_id, state, after, revision }: Part & { revision: number }) =>
     sql
@@ -29,13 +30,13 @@ const insertEntries = prepare(
       .expression(
         raw`select user_id, ${id}, ${state}, ${revision}, 0 from (
               select user_id from (
-                select user_id from members where topic = ${topic} and follows = 1 and user_id > ${after}
-                order by user_id limit ${raw.lit(PART)}
+                select user_id from members where (topic, user_id) > (${topic}, ${after}) and topic <= ${topic} and follows = 1
+                order by topic, user_id limit ${raw.lit(PART)}
               ) as followers
               union all
               select cast(${sender_id} as bigint) where cast(${sender_id} as bigint) > ${after} and not exists (
-                select 1 from members join users on users.id = user_id
-                where topic = ${topic} and follows = 1 and (suspended = 0 or user_id = ${sender_id})
+                select 1 from members where topic = ${topic} and follows = 1
+                  and (user_id = ${sender_id} or (select suspended from users where users.id = user_id) = 0)
               )
             ) as recipients order by user_id limit ${raw.lit(PART)}`,
       )
@@ -93,7 +94,8 @@ async function tell(
     if (isSameMatter(earlier, later))
       await secondWayOf(context).way?.carryOver(tx, { earlier, later }, users);
     await supersede(tx, { earlier, later }, users);
-    if (isLast) await retire(tx, earlier.id);
+    // It is done within the two round trips that come before a flood looks at it.
+    if (isLast) await tx.meanwhile(retire(tx, earlier.id));
   }
   const earlierIds = reports.flatMap((report) => (report.resolved ? [] : report.id));
   await announce(context, tx, later, { earlierIds, ...users });

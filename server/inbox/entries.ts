@@ -1,7 +1,8 @@
 // The one place that changes an entry's state, and says when that state was decided.
 import { type Expression, expressionBuilder, sql as raw, type SqlBool } from 'kysely';
 import type { Sql, Transaction } from '../db/database.ts';
-import { isUser, prepare } from '../db/prepare.ts';
+import { isUser } from '../db/entries.ts';
+import { prepare } from '../db/prepare.ts';
 import { timeOfRevision } from '../db/revisions.ts';
 import type { Flag, Tables } from '../db/tables.ts';
 

@@ -2,8 +2,9 @@
 import { sql as raw } from 'kysely';
 import type { Report } from '../alerting/escalation.ts';
 import type { Reader, Transaction } from '../db/database.ts';
+import { stateOfEntry } from '../db/entries.ts';
 import { type NotificationRow, UNFINISHED } from '../db/notifications.ts';
-import { isUser, prepare } from '../db/prepare.ts';
+import { prepare } from '../db/prepare.ts';
 import type { Flag } from '../db/tables.ts';
 import type { Users } from '../delivery/audience.ts';
 import { isOwnInbox } from '../topics/names.ts';
@@ -65,10 +66,7 @@ const writeSuperseded = prepareStateChange(
   ({ id, laterId, isOwn, firstUser, lastUser }: Users & { id: string; laterId: string; isOwn: Flag }) =>
     raw`notification_id = ${id} and user_id between ${firstUser} and ${lastUser}
       and (${isOwn} = 1 or state in ('open', 'snoozed'))
-      and exists (
-        select 1 from entries as later
-        where later.notification_id = ${laterId} and ${isUser('later.user_id', raw.ref('entries.user_id'))}
-      )`,
+      and ${stateOfEntry(laterId, raw.ref('entries.user_id'))} is not null`,
 );
 
 /**

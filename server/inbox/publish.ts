@@ -70,8 +70,9 @@ export async function publish(
     });
     await options.alongside?.(tx, row);
     // One that is still waiting gives way now. One in the inbox stays until its replacement arrives.
-    await replaceWaiting(context, tx, row);
-    if (row.phase === 'scheduled') await assertRoomToWait(tx, caller);
+    const replacing = replaceWaiting(context, tx, row);
+    await tx.meanwhile(replacing);
+    if (row.phase === 'scheduled') await replacing.then(() => assertRoomToWait(tx, caller));
     else if (!(await distribute(context, tx, row))) row.arrival = null;
     await assertWithinQuota(context, tx, caller, await textBytes);
     return row;

@@ -2,6 +2,7 @@ import type { Notification, State } from '../../src/protocol/notification.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader } from '../db/database.ts';
+import { isUser } from '../db/entries.ts';
 import {
   HANDLERS,
   OWN_TIMES,
@@ -10,7 +11,7 @@ import {
   type ShownRow,
   toNotification,
 } from '../db/notifications.ts';
-import { isUser, prepare } from '../db/prepare.ts';
+import { prepare } from '../db/prepare.ts';
 import { may, type Origin } from '../topics/access.ts';
 import { findSuccession } from './keys.ts';
 

@@ -1,8 +1,11 @@
 import { beforeEach, describe, expect, it } from 'vitest';
+import type { Follower } from '../../testing/audience.ts';
 import { openOutbox, openPushService } from '../../testing/outbox.ts';
+import type { PushService } from '../../testing/push/service.ts';
 import { watchTraffic } from '../../testing/traffic.ts';
 import { sharedNonces } from '../auth/shared-nonces.ts';
 import { callerByToken, createToken, revokeToken } from '../auth/tokens.ts';
+import type { Context } from '../db/context.ts';
 import { claim } from '../delivery/claim.ts';
 import { secondWayOf } from '../delivery/second-way.ts';
 import { createPlanner } from '../mail/plan.ts';
@@ -13,11 +16,11 @@ import { sync } from './sync/sync.ts';
 const PLAIN = { title: '', body: '', markdown: false, priority: 4, tags: [], actions: [] };
 const [FEW, MANY] = [5, 40];
 
-let context;
-let service;
-let user;
-let topic;
-let during;
+let context: Context;
+let service: PushService;
+let user: Follower;
+let topic = '';
+let during: ReturnType<typeof watchTraffic>;
 let count = 0;
 
 beforeEach(async () => {
@@ -62,9 +65,9 @@ describe('on PostgreSQL, many cost no more statements than a few', () => {
   it.each([
     ['publishes', 6, () => () => send()],
     ['copies of one text', 6, () => () => send({ title: 'Again' })],
-    ['publishes with an Idempotency-Key', 7, () => () => send({}, { idempotencyKey: String(++count) })],
-    ['publishes that each replace one', 9, (size) => replacing(size)],
-    ['recoveries', 9, (size) => replacing(size, { resolved: true })],
+    ['publishes with an Idempotency-Key', 8, () => () => send({}, { idempotencyKey: String(++count) })],
+    ['publishes that each replace one', 8, (size) => replacing(size)],
+    ['recoveries', 7, (size) => replacing(size, { resolved: true })],
     [
       'states',
       5,

@@ -2,7 +2,8 @@
 import { sql as raw } from 'kysely';
 import { HOUR } from '../base/time.ts';
 import type { Transaction } from '../db/database.ts';
-import { isUser, oneOf, prepare } from '../db/prepare.ts';
+import { stateOfEntry } from '../db/entries.ts';
+import { oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import type { Users } from '../delivery/audience.ts';
 import { IS_MAIL, MAILBOX, type Report } from '../delivery/second-way.ts';
@@ -33,9 +34,9 @@ const moveMails = prepare(
       .where(
         raw<boolean>`device_id in (
           select ${raw.lit(MAILBOX)} || earlier.user_id from entries as earlier
-          join entries as later on later.notification_id = ${to} and ${isUser('later.user_id', raw.ref('earlier.user_id'))}
           where earlier.notification_id = ${from} and ${oneOf(dialect, 'earlier.state', states)}
             and earlier.user_id between ${firstUser} and ${lastUser}
+            and ${stateOfEntry(to, raw.ref('earlier.user_id'))} is not null
         ) and not exists (
           select 1 from deliveries as wished where wished.notification_id = ${to} and wished.device_id = deliveries.device_id
         )`,

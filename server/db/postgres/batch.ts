@@ -24,22 +24,21 @@ export function mayMerge(text: string, origin: Origin | undefined): origin is Or
   return origin !== undefined && (isSelect(text) || origin.per !== undefined);
 }
 
-function keyOf({ names, per }: Origin, call: unknown[]): string {
-  return JSON.stringify(per?.map((name) => call[names.indexOf(name)]) ?? call);
-}
-
-/** The calls that have to be run, by their keys. */
-function distinct(origin: Origin, calls: unknown[][]): Map<string, unknown[]> {
-  const { names, adding } = origin;
+/** Gives each call's key, and by their keys the calls that have to be run. */
+function distinct(
+  { names, per, adding }: Origin,
+  calls: unknown[][],
+): { keys: string[]; kept: Map<string, unknown[]> } {
   const kept = new Map<string, unknown[]>();
-  for (const call of calls) {
-    const key = keyOf(origin, call);
+  const keys = calls.map((call) => {
+    const key = JSON.stringify(per?.map((name) => call[names.indexOf(name)]) ?? call);
     const before = kept.get(key);
     const add = (value: unknown, index: number): unknown =>
       names[index] === adding ? Number(value) + Number(before?.[index]) : value;
     kept.set(key, adding && before ? call.map(add) : call);
-  }
-  return kept;
+    return key;
+  });
+  return { keys, kept };
 }
 
 async function runAsOne(
@@ -79,7 +78,7 @@ async function runAndLearn(
 export async function runBatch(query: Query, { text, origin, calls }: Batch): Promise<pg.QueryResult[]> {
   if (origin) nameStatement(text);
   if (!origin || calls.length === 1) return [await query(text, calls[0])];
-  const kept = distinct(origin, calls as unknown[][]);
+  const { keys, kept } = distinct(origin, calls as unknown[][]);
   const many = textsForMany.get(text);
   const results =
     kept.size === 1
@@ -88,5 +87,5 @@ export async function runBatch(query: Query, { text, origin, calls }: Batch): Pr
           ? runAsOne(query, many, origin, kept)
           : runAndLearn(query, text, origin, [...kept.values()]));
   const byKey = new Map([...kept.keys()].map((key, index) => [key, results[index] as pg.QueryResult]));
-  return calls.map((call) => byKey.get(keyOf(origin, call as unknown[])) as pg.QueryResult);
+  return keys.map((key) => byKey.get(key) as pg.QueryResult);
 }

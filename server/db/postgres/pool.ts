@@ -5,8 +5,12 @@ import { runThrough } from '../writer.ts';
 import { withMend } from './config.ts';
 import { cutOff, isWorking, SILENCE_MS, socketOf } from './silence.ts';
 
-/** A plan that was made while a table was small is kept, and must still use the index once it is large. */
-const SET_UP = `select pg_backend_pid() as pid, set_config('enable_seqscan', 'off', false), set_config('jit', 'off', false)`;
+/**
+ * A plan is kept after its table has grown, and is made for the average topic and user. These have it follow indexes
+ * from row to row as SQLite's does, which is never much worse than the best, where a scan may be a thousand times so.
+ */
+const SET_UP = `select pg_backend_pid() as pid, set_config(setting, 'off', false)
+  from unnest(array['enable_seqscan', 'enable_hashjoin', 'enable_mergejoin', 'jit']) as setting`;
 
 /** The statements of `prepare`, which each connection then parses and plans only once. */
 const statementNames = new Map<string, string>();

@@ -43,7 +43,8 @@ export function forManyCalls({ query, names, constants }: Origin, types: string[
   function valueAt(index: number): string {
     if (names[index]) return `calls.p${index}`;
     const constant = constants[index];
-    return `cast(${constant === null ? 'null' : pg.escapeLiteral(String(constant))} as ${types[index]})`;
+    // As a subquery, it is as unknown to the planner as a parameter.
+    return `(select cast(${constant === null ? 'null' : pg.escapeLiteral(String(constant))} as ${types[index]}))`;
   }
   return overCalls(query)
     .replaceAll(/\$(\d+)/g, (_, number: string) => valueAt(Number(number) - 1))
@@ -51,7 +52,11 @@ export function forManyCalls({ query, names, constants }: Origin, types: string[
 }
 
 export function packCalls({ names }: Origin, calls: unknown[][]): string {
-  const named = (call: unknown[]): object =>
-    Object.fromEntries(call.flatMap((value, index) => (names[index] ? [[`p${index}`, value]] : [])));
-  return JSON.stringify(calls.map(named));
+  const columns = names.flatMap((name, index) => (name ? { key: `p${index}`, index } : []));
+  const objects = calls.map((call) => {
+    const object: Record<string, unknown> = {};
+    for (const { key, index } of columns) object[key] = call[index];
+    return object;
+  });
+  return JSON.stringify(objects);
 }

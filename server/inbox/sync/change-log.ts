@@ -1,7 +1,8 @@
 import { sql as raw, type Selectable } from 'kysely';
 import type { Reader, Sql } from '../../db/database.ts';
+import { isUser } from '../../db/entries.ts';
 import { HANDLERS, LISTED_STATES, OWN_TIMES, SHOWN_COLUMNS, type ShownRow } from '../../db/notifications.ts';
-import { atMost, isUser, oneOf, prepare } from '../../db/prepare.ts';
+import { atMost, oneOf, prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
 import type { Cursor, Stage } from './cursor.ts';
 
