@@ -12,6 +12,7 @@ import type { Context } from './db/context.ts';
 import { startDispatcher } from './delivery/dispatcher.ts';
 import { bind, createListener, type Listener } from './http/listener.ts';
 import { startSchedule } from './inbox/schedule.ts';
+import { startDistributing } from './inbox/unfinished.ts';
 import { startRetention } from './operations/retention.ts';
 import type { MailIn } from './senders/mail/server.ts';
 
@@ -61,6 +62,7 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
   const firstAdmin = await ensureAdmin(context);
   const parts = [
     startSchedule(context),
+    startDistributing(context),
     startRetention(context),
     startDispatcher(context),
     ...(mail?.start(origin) ?? []),

@@ -10,11 +10,13 @@ export interface Answer {
 export class Connection {
   readonly #socket: Socket;
   #text = '';
+  #onClose: ((error: Error) => void) | undefined;
   #onAnswer: ((answer: Answer) => void) | undefined;
 
   constructor(port: number) {
     this.#socket = connect({ port, host: '127.0.0.1', noDelay: true }).setEncoding('latin1');
     this.#socket.on('data', (chunk: string) => this.#read(chunk));
+    this.#socket.on('close', () => this.#onClose?.(new Error('The server has closed this connection')));
   }
 
   request(method: string, path: string, headers: string, body = ''): Promise<Answer> {
@@ -23,8 +25,8 @@ export class Connection {
     this.#socket.write(
       `${method} ${path} HTTP/1.1\r\nhost: 127.0.0.1\r\n${headers}\r\n${content}\r\n${body}`,
     );
-    return new Promise((resolve) => {
-      this.#onAnswer = resolve;
+    return new Promise((resolve, reject) => {
+      [this.#onAnswer, this.#onClose] = [resolve, reject];
     });
   }
 

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { SubscriptionJson } from '../../testing/push/subscriber.ts';
 import { clock, figure, median, percentile, printTable, ratio } from '../report.ts';
 import { withFarDatabase } from './far-database.ts';
+import { PATH, signInAll } from './requests.ts';
 import { type Audience, BODY, onStage, publish, type Stage } from './stage.ts';
 
 const IDLE_SAMPLES = 150;
@@ -26,9 +27,15 @@ function urgently(stage: Stage, single: Audience): () => Promise<number> {
     });
 }
 
+async function untilLastHasIt(stage: Stage, page: string, id: string): Promise<void> {
+  const connection = stage.connect();
+  while ((await connection.request('GET', `${PATH}/${id}`, page)).status === 404) await sleep(100);
+}
+
 /** The times of urgent pushes, by what else the server is doing. */
 async function sample(stage: Stage, single: Audience): Promise<Record<string, number[]>> {
   const wide = await stage.audience('wide', FOLLOWERS);
+  const [page = ''] = await signInAll(stage.servers[0], { ...wide, followers: wide.followers.slice(-1) });
   const urgent = urgently(stage, single);
   const [idle, storing, pushing]: [number[], number[], number[]] = [[], [], []];
   while (idle.length < IDLE_SAMPLES) {
@@ -39,7 +46,9 @@ async function sample(stage: Stage, single: Audience): Promise<Record<string, nu
   const start = clock();
   const ends: { stored?: number; pushed?: number } = {};
   const fanOut = Promise.all([
-    publish(stage.connect(), wide).then(() => (ends.stored = clock())),
+    publish(stage.connect(), wide)
+      .then(({ body }) => untilLastHasIt(stage, page, JSON.parse(body).id))
+      .then(() => (ends.stored = clock())),
     stage.service.arrival('wide', FOLLOWERS).then((end) => (ends.pushed = end)),
   ]);
   while (!ends.pushed) {

@@ -25,8 +25,8 @@ interface Job {
 }
 
 export interface Writer extends Pick<Database, 'write' | 'isWritable' | 'close'> {
-  /** For a commit that has failed outside this writer. */
-  noteFailure(): void;
+  /** For a commit that was tried outside this writer. */
+  noteCommit(hasWorked: boolean): void;
 }
 
 const ALONE: Omit<Company, 'group'> = { reserve() {}, reserveAll() {}, meanwhile: (work) => work };
@@ -121,8 +121,8 @@ export function createWriter(engine: Engine, now: () => number): Writer {
         draining ??= drain();
       }),
     isWritable: () => writable,
-    noteFailure() {
-      writable = false;
+    noteCommit(hasWorked) {
+      writable = hasWorked;
     },
     close: async () => draining,
   };

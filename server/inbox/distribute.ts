@@ -4,7 +4,7 @@ import { isSameMatter, startClock } from '../alerting/escalation.ts';
 import { nextRepeat } from '../alerting/repeats.ts';
 import { announce } from '../alerting/reports.ts';
 import type { Context } from '../db/context.ts';
-import type { Transaction } from '../db/database.ts';
+import type { Reader, Transaction } from '../db/database.ts';
 import { IS_UNFINISHED, type NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import { EVERYONE } from '../delivery/audience.ts';
@@ -14,6 +14,16 @@ import { findByKey, type Holder, retire, supersede } from './keys.ts';
 
 /** Some milliseconds of work, for which every other write waits. */
 export const PART = 200;
+
+/** A write has to wait until this notification has reached everyone. `writeWhenDistributed` sees to that. */
+export class Unfinished extends Error {
+  readonly id: string;
+
+  constructor(id: string) {
+    super(`The notification ${id} has yet to reach all of its recipients.`);
+    this.id = id;
+  }
+}
 
 interface Part extends Pick<NotificationRow, 'id' | 'topic' | 'sender_id'> {
   state: 'open' | 'handled';
@@ -60,25 +70,30 @@ const saveProgress = prepare(
     sql.updateTable('notifications').set({ arrival, due_at }).where('id', '=', id),
 );
 
+interface Entered extends Pick<Part, 'after'> {
+  userIds: number[];
+  /** The notifications whose place it takes. */
+  earlier: Holder[];
+}
+
 const stateOf = ({ resolved }: NotificationRow): Part['state'] => (resolved ? 'handled' : 'open');
 
-/** Makes the entries of the next part, and finds the notifications whose place it takes. */
+/** Makes the entries of the next part. */
 async function enter(
   tx: Transaction,
   notification: NotificationRow,
   { state, after }: Pick<Part, 'state' | 'after'>,
-): Promise<{ userIds: number[]; earlier: Holder[] }> {
+): Promise<Entered> {
   const revision = await tx.nextRevision();
   const [{ rows }, holders] = await Promise.all([
     insertEntries(tx, { ...notification, state, after, revision }),
     findByKey(tx, notification),
   ]);
+  const earlier = holders.filter(({ id, phase }) => id !== notification.id && phase === 'delivered');
+  for (const { id, unfinished } of earlier) if (unfinished) throw new Unfinished(id);
   const userIds = rows.map((row) => row.user_id);
   tx.signal({ kind: 'inbox', userIds });
-  return {
-    userIds,
-    earlier: holders.filter(({ id, phase }) => id !== notification.id && phase === 'delivered'),
-  };
+  return { userIds, earlier, after };
 }
 
 /** Does all else for those who have just got their entries, and says whether they were the last. */
@@ -86,7 +101,7 @@ async function tell(
   context: Context,
   tx: Transaction,
   later: NotificationRow,
-  { userIds, earlier: reports, after }: { userIds: number[]; earlier: Holder[]; after: number },
+  { userIds, earlier: reports, after }: Entered,
 ): Promise<boolean> {
   const isLast = userIds.length < PART;
   const users = { firstUser: after + 1, lastUser: isLast ? EVERYONE.lastUser : Math.max(...userIds) };
@@ -104,7 +119,7 @@ async function tell(
 
 /**
  * Gives a notification to those who follow its topic, in place of any with its key. If none of them could ever
- * open it, its sender gets it. False if only a first part has it: the schedule then sees to the rest.
+ * open it, its sender gets it. False if only a first part has it: unfinished.ts sees to the rest.
  */
 export async function distribute(
   context: Context,
@@ -113,33 +128,21 @@ export async function distribute(
   state = stateOf(notification),
 ): Promise<boolean> {
   const { id, resolved } = notification;
-  const { userIds, earlier: holders } = await enter(tx, notification, { state, after: 0 });
-  const unfinished = holders.find((holder) => holder.unfinished);
-  if (unfinished) await finishDistributing(context, tx, unfinished.id, id);
-  const earlier = unfinished ? [unfinished] : holders;
-  const isDone = await tell(context, tx, notification, { userIds, earlier, after: 0 });
+  const part = await enter(tx, notification, { state, after: 0 });
+  const isDone = await tell(context, tx, notification, part);
   if (!isDone) await tx.meanwhile(saveProgress(tx, { id, arrival: null, due_at: context.now() }));
-  if (state === 'open' || resolved) await startClock(tx, notification, earlier[0], context.now());
+  if (state === 'open' || resolved) await startClock(tx, notification, part.earlier[0], context.now());
   return isDone;
 }
 
 /** Gives an unfinished notification to its next part, and says whether nobody is left. */
-export async function distributeFurther(
-  context: Context,
-  tx: Transaction,
-  id: string,
-  successorId?: string,
-): Promise<boolean> {
+export async function distributeFurther(context: Context, tx: Transaction, id: string): Promise<boolean> {
   tx.reserve('distribution', id);
   const [row] = (await selectUnfinished(tx, { id })).rows;
   if (!row) return true;
   const { after, ...notification } = row;
-  const { userIds, earlier: holders } = await enter(tx, notification, {
-    state: stateOf(notification),
-    after,
-  });
-  const earlier = holders.filter((holder) => holder.id !== successorId);
-  const isDone = await tell(context, tx, notification, { userIds, earlier, after });
+  const part = await enter(tx, notification, { state: stateOf(notification), after });
+  const isDone = await tell(context, tx, notification, part);
   const now = context.now();
   const progress = isDone
     ? { arrival: await tx.nextRevision(), due_at: nextRepeat(JSON.parse(notification.content), now) }
@@ -149,13 +152,7 @@ export async function distributeFurther(
   return isDone;
 }
 
-/** Before a change for all of its recipients, who then all have to have it, however long that takes. */
-export async function finishDistributing(
-  context: Context,
-  tx: Transaction,
-  id: string,
-  successorId?: string,
-): Promise<void> {
-  tx.reserveAll();
-  while (!(await distributeFurther(context, tx, id, successorId)));
+/** Before a change for all of its recipients. */
+export async function assertDistributed(reader: Reader, id: string): Promise<void> {
+  if ((await selectUnfinished(reader, { id })).rows.length > 0) throw new Unfinished(id);
 }

@@ -11,7 +11,7 @@ import { once } from './idempotency.ts';
 import { findByKey } from './keys.ts';
 import { assertWithinQuota, makingRoom } from './room.ts';
 import { storeNotification } from './store.ts';
-import { distributeRest } from './unfinished.ts';
+import { distributeForAWhile, writeWhenDistributed } from './unfinished.ts';
 import { assertRoomToWait, replaceWaiting } from './waiting/waiting.ts';
 
 export interface PublishOptions {
@@ -80,16 +80,12 @@ export async function publish(
 
   const { idempotencyKey: key } = options;
   const row = await makingRoom(context, caller, () =>
-    context.db.write(
+    writeWhenDistributed(
+      context,
       (tx) => (key === undefined ? store(tx) : once(tx, { caller, key, draft, now: context.now() }, store)),
       { together: 'publishes' },
     ),
   );
-  if (row.phase === 'delivered' && row.arrival === null) {
-    // It has been accepted either way, and a refusal would only have it sent twice.
-    await distributeRest(context, row.id).catch((error: unknown) =>
-      context.log.warn({ err: error }, 'The rest of a large audience is left to the schedule'),
-    );
-  }
+  if (row.phase === 'delivered' && row.arrival === null) await distributeForAWhile(context, row.id);
   return toNotification(row, row.resolved ? 'handled' : 'open');
 }

@@ -11,7 +11,7 @@ import { recallUnauthorised } from '../topics/recall.ts';
 import { distribute } from './distribute.ts';
 import { writeOwnState } from './entries.ts';
 import { escalate } from './escalating/escalate.ts';
-import { resumeUnfinished } from './unfinished.ts';
+import { writeWhenDistributed } from './unfinished.ts';
 import { returnRecalled } from './waiting/waiting.ts';
 
 /** How much of one kind a transaction takes on, so that publishes get their turn in between. */
@@ -27,7 +27,7 @@ function runner<Row>({ due, fire }: Timer<Row>): (context: Context) => Promise<v
   return async (context) => {
     while ((await due(context.db, context.now())).length > 0) {
       // Found again as the only writer, so that of several servers one fires it.
-      await context.db.write(async (tx) => {
+      await writeWhenDistributed(context, async (tx) => {
         for (const row of await due(tx, context.now())) await fire(context, tx, row);
       });
     }
@@ -120,10 +120,5 @@ export async function fireDue(context: Context): Promise<void> {
 }
 
 export function startSchedule(context: Context): Running {
-  const loops = [
-    every(SECOND, 'Running the schedule', context.log, () => fireDue(context)),
-    // By itself, so that no escalation waits for a large audience.
-    every(SECOND, 'Distributing', context.log, (stopping) => resumeUnfinished(context, stopping)),
-  ];
-  return { stop: async () => void (await Promise.all(loops.map((loop) => loop.stop()))) };
+  return every(SECOND, 'Running the schedule', context.log, () => fireDue(context));
 }

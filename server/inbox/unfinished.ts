@@ -1,23 +1,80 @@
 // Takes a notification through a large audience, in a short transaction for each part.
-import type { Context } from '../db/context.ts';
+import { every, type Running } from '../base/every.ts';
+import { Problem } from '../base/problem.ts';
+import { SECOND } from '../base/time.ts';
+import { type Context, perContext } from '../db/context.ts';
+import type { Transaction, WriteOptions } from '../db/database.ts';
 import { IS_UNFINISHED } from '../db/notifications.ts';
-import { distributeFurther } from './distribute.ts';
+import { distributeFurther, Unfinished } from './distribute.ts';
 
-export async function distributeRest(context: Context, id: string, stopping?: AbortSignal): Promise<void> {
-  for (let isDone = false; !isDone && !stopping?.aborted; ) {
-    isDone = await context.db.write((tx) => distributeFurther(context, tx, id), {
-      together: 'distributions',
-    });
+/** A sender that waited much longer for its answer would give up, and send it to all of them again. */
+const ANSWER_MS = 2 * SECOND;
+
+const runsOf = perContext(() => ({ byId: new Map<string, Promise<void>>(), isStopping: false }));
+
+/** All who wait for one notification share one run. */
+function distributeRest(context: Context, id: string): Promise<void> {
+  const runs = runsOf(context);
+  async function run(): Promise<void> {
+    for (let isDone = false; !isDone && !runs.isStopping; ) {
+      isDone = await context.db.write((tx) => distributeFurther(context, tx, id), {
+        together: 'distributions',
+      });
+    }
+  }
+  const running = runs.byId.get(id) ?? run().finally(() => runs.byId.delete(id));
+  runs.byId.set(id, running);
+  return running;
+}
+
+/** For one that has just been accepted. It resolves when all have it, or else after a short while, and never fails. */
+export function distributeForAWhile(context: Context, id: string): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ANSWER_MS);
+    distributeRest(context, id)
+      .catch((error: unknown) => context.log.warn({ err: error }, 'The rest of a large audience has to wait'))
+      .finally(() => clearTimeout(timer))
+      .then(resolve);
+  });
+}
+
+/** `db.write` for work that may meet an unfinished notification, and is then done again after that one. */
+export async function writeWhenDistributed<Result>(
+  context: Context,
+  work: (tx: Transaction) => Promise<Result>,
+  options?: WriteOptions,
+): Promise<Result> {
+  for (;;) {
+    try {
+      return await context.db.write(work, options);
+    } catch (error) {
+      if (!(error instanceof Unfinished)) throw error;
+      if (runsOf(context).isStopping)
+        throw new Problem(503, 'The server is stopping.', { retryAfterSeconds: 5 });
+      await distributeRest(context, error.id);
+    }
   }
 }
 
 /** Goes on with those that were delayed, and those whose server has died. */
-export async function resumeUnfinished(context: Context, stopping?: AbortSignal): Promise<void> {
+export async function resumeUnfinished(context: Context): Promise<void> {
   const due = await context.db.sql
     .selectFrom('notifications')
     .select('id')
     .where('due_at', '<=', context.now())
     .where(IS_UNFINISHED)
     .execute();
-  await Promise.all(due.map(({ id }) => distributeRest(context, id, stopping)));
+  await Promise.all(due.map(({ id }) => distributeRest(context, id)));
+}
+
+/** Apart from the schedule, so that no escalation waits for a large audience. */
+export function startDistributing(context: Context): Running {
+  const runs = runsOf(context);
+  const loop = every(SECOND, 'Distributing', context.log, () => resumeUnfinished(context));
+  return {
+    async stop() {
+      runs.isStopping = true;
+      await Promise.allSettled([loop.stop(), ...runs.byId.values()]);
+    },
+  };
 }

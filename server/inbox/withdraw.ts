@@ -7,16 +7,17 @@ import { prepare } from '../db/prepare.ts';
 import { assertMay, may } from '../topics/access.ts';
 import { findDestination, keyAt } from '../topics/destination.ts';
 import { RETIRED } from '../topics/topics.ts';
-import { finishDistributing } from './distribute.ts';
+import { assertDistributed } from './distribute.ts';
 import { endNotifications } from './end.ts';
 import { entriesOf, writeState } from './entries.ts';
 import { findByKey } from './keys.ts';
 import { findVisible } from './read.ts';
 import { logRetraction, type Outcome } from './topic-log.ts';
+import { writeWhenDistributed } from './unfinished.ts';
 import { cancelAsOwner } from './waiting/waiting.ts';
 
-async function retract(context: Context, tx: Transaction, id: string, outcome: Outcome): Promise<void> {
-  await finishDistributing(context, tx, id);
+async function retract(tx: Transaction, id: string, outcome: Outcome): Promise<void> {
+  await assertDistributed(tx, id);
   await logRetraction(tx, id, outcome);
   if (outcome === 'withdrawn') return endNotifications(tx, [id], 'sender');
   await writeState(tx, entriesOf(id, ['open', 'snoozed']), { state: 'handled', by: 'sender' });
@@ -24,10 +25,10 @@ async function retract(context: Context, tx: Transaction, id: string, outcome: O
 }
 
 export function withdraw(context: Context, caller: Caller, id: string): Promise<void> {
-  return context.db.write(async (tx) => {
+  return writeWhenDistributed(context, async (tx) => {
     if (await cancelAsOwner(context, tx, caller, id)) return;
     assertMay(caller, 'end', await findVisible(tx, caller, id));
-    await retract(context, tx, id, 'withdrawn');
+    await retract(tx, id, 'withdrawn');
   });
 }
 
@@ -64,7 +65,7 @@ export function settleByKey(
   { topic: asked, key }: { topic: string; key: string },
   outcome: Outcome,
 ): Promise<number> {
-  return context.db.write(async (tx) => {
+  return writeWhenDistributed(context, async (tx) => {
     const destination = await findDestination(tx, caller, asked);
     const { topic, insteadOf } = destination;
     const keyed = await findByKey(tx, { topic, key: keyAt(destination, key), sender_id: caller.userId });
@@ -74,7 +75,7 @@ export function settleByKey(
       );
     const ids = keyed.filter((row) => may(caller, 'end', row)).map(({ id }) => id);
     if (await hasSent(tx, caller, topic, key)) ids.push(key);
-    for (const id of new Set(ids)) await retract(context, tx, id, outcome);
+    for (const id of new Set(ids)) await retract(tx, id, outcome);
     return tx.nextRevision();
   });
 }

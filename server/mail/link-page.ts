@@ -7,6 +7,7 @@ import type { Reader } from '../db/database.ts';
 import { HANDLERS, SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
 import { decideNow } from '../inbox/deciding/decide.ts';
 import { entryOf } from '../inbox/entries.ts';
+import { writeWhenDistributed } from '../inbox/unfinished.ts';
 import { readLink } from './links.ts';
 
 const TITLE_CHARACTERS = 200;
@@ -79,7 +80,7 @@ export async function handleLinked(context: Context, link: string): Promise<Page
   const { db, now } = context;
   // Beforehand too, so that a stranger cannot take the writer's turn.
   if ((await findLinked(db, link, now()))?.isOpen) {
-    await db.write(async (tx) => {
+    await writeWhenDistributed(context, async (tx) => {
       const linked = await findLinked(tx, link, now());
       if (!linked?.isOpen) return;
       const { id, userId } = linked;

@@ -10,7 +10,7 @@ import { cutOff, isWorking, SILENCE_MS, socketOf } from './silence.ts';
  * from row to row as SQLite's does, which is never much worse than the best, where a scan may be a thousand times so.
  */
 const SET_UP = `select pg_backend_pid() as pid, set_config(setting, 'off', false)
-  from unnest(array['enable_seqscan', 'enable_hashjoin', 'enable_mergejoin', 'jit']) as setting`;
+  from unnest(array['enable_seqscan', 'enable_bitmapscan', 'enable_hashjoin', 'enable_mergejoin', 'jit']) as setting`;
 
 /** The statements of `prepare`, which each connection then parses and plans only once. */
 const statementNames = new Map<string, string>();

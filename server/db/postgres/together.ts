@@ -29,6 +29,7 @@ export function writeTogether(
       const durable = jobs.some(({ options }) => options.durable !== false);
       try {
         const fates = await runGroup(works, { together, durable });
+        writer.noteCommit(true);
         // Two that each hold what the other wants would go on giving way.
         if (fates.every(({ next }) => next === 'again')) fates[0] = { next: 'alone' };
         for (const [index, { work, options, resolve, reject }] of jobs.entries()) {
@@ -39,7 +40,7 @@ export function writeTogether(
         }
         waiting.unshift(...jobs.filter((_, index) => fates[index]?.next === 'again'));
       } catch (error) {
-        writer.noteFailure();
+        writer.noteCommit(false);
         // Those behind would each take as long to find out.
         for (const job of [...jobs, ...waiting.splice(0)]) job.reject(error);
       }

@@ -6,7 +6,7 @@ import type { Transaction } from '../../db/database.ts';
 import { prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
 import { secondWayOf } from '../../delivery/second-way.ts';
-import { finishDistributing } from '../distribute.ts';
+import { Unfinished } from '../distribute.ts';
 import { decidedAt, entryOf, writeOwnState } from '../entries.ts';
 import { findSuccession, passSnoozeOn } from '../keys.ts';
 import { concernsOthers, credit, findTeam, handleFor, reopenFor, type Team } from './team.ts';
@@ -75,7 +75,7 @@ export async function decide(
   const team = await findTeam(tx, id, userId);
   tx.reserve('entry', id, userId);
   if (team && concernsOthers(team, decision.at)) tx.reserve('team', id);
-  if (team?.isShared && team.isUnfinished) await finishDistributing(context, tx, id);
+  if (team?.isShared && team.isUnfinished) throw new Unfinished(id);
   if (isOvertaken(entry, decision, team)) {
     const mayBeFirst = team?.isShared && team.handlers.length > 0 && decision.state === 'handled';
     if (mayBeFirst) await credit(tx, team, decision.at);

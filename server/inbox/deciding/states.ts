@@ -4,6 +4,7 @@ import { Problem } from '../../base/problem.ts';
 import { DAY } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import { findVisible, readNotification } from '../read.ts';
+import { writeWhenDistributed } from '../unfinished.ts';
 import { decideNow } from './decide.ts';
 
 export const MAX_SNOOZE_MS = 366 * DAY;
@@ -20,7 +21,8 @@ export function setState(
   if (snoozedUntil !== null && (snoozedUntil <= at || snoozedUntil > at + MAX_SNOOZE_MS)) {
     throw new Problem(400, 'A snooze needs "until": a time within the coming year.', { field: 'until' });
   }
-  return context.db.write(
+  return writeWhenDistributed(
+    context,
     async (tx) => {
       tx.reserve('entry', id, caller.userId);
       const row = await findVisible(tx, caller, id);

@@ -7,6 +7,7 @@ import { toNotification } from '../../db/notifications.ts';
 import { prepare } from '../../db/prepare.ts';
 import { recordReceipts } from '../../delivery/receipts.ts';
 import { decidedAt } from '../entries.ts';
+import { writeWhenDistributed } from '../unfinished.ts';
 import { type EntryRow, readEntries } from './change-log.ts';
 import { type Cursor, formatCursor, parseCursor } from './cursor.ts';
 import { mergeChanges } from './merge.ts';
@@ -23,7 +24,9 @@ export async function sync(context: Context, caller: Caller, request: SyncReques
     received.length > 0 && signIn?.deviceId && recordReceipts(context, signIn.deviceId, received);
   if (changes.length > 0) {
     const clocks = { server: now, device: request.now };
-    await db.write((tx) => mergeChanges(context, tx, userId, changes, clocks), { together: 'decisions' });
+    await writeWhenDistributed(context, (tx) => mergeChanges(context, tx, userId, changes, clocks), {
+      together: 'decisions',
+    });
   }
 
   // Revisions commit in order, so nothing at or below the head can appear later.
