@@ -6,7 +6,7 @@ import type { NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Flag, Tables } from '../db/tables.ts';
 import { type Audience, audienceOf, type PushRequest } from '../delivery/audience.ts';
-import { enqueue } from '../delivery/enqueue.ts';
+import { enqueue, lookAhead } from '../delivery/enqueue.ts';
 import { quietUntil } from './quiet-hours.ts';
 import { planSummary } from './summaries.ts';
 
@@ -62,7 +62,12 @@ export async function alert(
 ): Promise<void> {
   const { id, topic, priority } = request.notification;
   const now = context.now();
-  const { rows } = await selectParticular(tx, { topic, priority, now, ...audienceOf(request) });
+  const pushRequest = { ...request, likeness: request.notification };
+  const [{ rows }, outlook] = await Promise.all([
+    selectParticular(tx, { topic, priority, now, ...audienceOf(request) }),
+    lookAhead(tx, pushRequest),
+  ]);
+  let isAsSeen = true;
   for (const user of rows) {
     const { muted_until, min_priority } = user;
     // For someone who is no member any more, it stays as it was.
@@ -72,10 +77,11 @@ export async function alert(
     const heldUntil = muted || priority === URGENT ? undefined : quietUntil(user.quiet_hours, now);
     const hush = muted ? 'muted' : heldUntil ? 'held' : null;
     const alerted = request.kind === 'again' && user.hush === null ? 1 : 0;
+    isAsSeen &&= hush === user.hush;
     if (hush !== user.hush) await tx.meanwhile(updateHush(tx, { id, userId: user.id, hush, alerted }));
     if (heldUntil) await tx.meanwhile(planSummary(tx, { userId: user.id, at: heldUntil }));
   }
-  await enqueue(context, tx, { ...request, likeness: request.notification });
+  await enqueue(context, tx, pushRequest, isAsSeen ? outlook : undefined);
 }
 
 /** Alerts one user whatever her muting and her quiet hours. */

@@ -117,13 +117,10 @@ function goesOn(clock: Clock, earlier: Report, later: Report, policy: StoredPoli
 export async function startClock(
   tx: Transaction,
   report: Report,
-  earlier: Report | undefined,
+  { earlier, policy }: { earlier: Report | undefined; policy: StoredPolicy },
   now: number,
 ): Promise<void> {
-  const [policy, clock] = await Promise.all([
-    policyOf(tx, report.topic),
-    earlier && findClock(tx, earlier.id),
-  ]);
+  const clock = earlier && (await findClock(tx, earlier.id));
   if (clock) await dropClock(tx, clock.notification_id);
   if (clock && earlier && goesOn(clock, earlier, report, policy)) {
     await wind(tx, { ...clock, notification_id: report.id }, report, policy, now);

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { contactOf } from '../base/contact.ts';
 import type { Running } from '../base/every.ts';
+import { Rerun } from '../base/rerun.ts';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import { claim, readyServices } from './claim.ts';
@@ -41,10 +42,10 @@ class Dispatcher {
   readonly #unwritten: Outcome[] = [];
   readonly #ticker = setInterval(() => this.#tick(), TICK_MS);
   readonly #stopListening: () => void;
-  /** What the next round is to do besides. */
-  #chores = { look: true, release: true };
-  #rounds: Promise<void> | undefined;
-  #woken = false;
+  /** Apart from the rounds, so that it is done by the time that the one under way is. */
+  readonly #looks = new Rerun(() => this.#guard(() => this.#look()));
+  readonly #rounds = new Rerun(() => this.#guard(() => this.#round()));
+  #isTimeToRelease = true;
   #gatherTimer: NodeJS.Timeout | undefined;
   #renewedAt = 0;
   #stopping = false;
@@ -56,23 +57,22 @@ class Dispatcher {
     this.#tools = { settings, now, authorize, encryptor: new Encryptor(log) };
     this.#complain = createComplaints(log);
     this.#stopListening = db.onSignal(({ kind }) => {
-      if (kind !== 'outbox' && kind !== 'unknown') return;
-      this.#chores.look = true;
-      this.#wake();
+      if (kind === 'outbox' || kind === 'unknown') this.#looks.ask();
     });
-    this.#wake();
+    this.#looks.ask();
   }
 
   async stop(): Promise<void> {
     this.#stopping = true;
     this.#stopListening();
     clearInterval(this.#ticker);
-    await this.#rounds;
+    await this.#looks.running;
+    await this.#rounds.running;
     await this.#untilAnswered(DRAIN_MS);
     for (const lane of this.#lanes.values()) lane.close();
     await this.#untilAnswered(SECOND);
-    this.#wake();
-    await Promise.all([this.#rounds, this.#tools.encryptor.close()]);
+    this.#rounds.ask();
+    await Promise.all([this.#rounds.running, this.#tools.encryptor.close()]);
     clearTimeout(this.#gatherTimer);
   }
 
@@ -89,33 +89,21 @@ class Dispatcher {
     for (const [service, lane] of this.#lanes) {
       if (!lane.isBusy && !lane.isConnected) this.#lanes.delete(service);
     }
-    this.#chores = { look: true, release: true };
-    this.#wake();
+    this.#isTimeToRelease = true;
+    this.#looks.ask();
   }
 
-  #wake(): void {
-    this.#woken = true;
-    this.#rounds ??= this.#runRounds();
-  }
-
-  async #runRounds(): Promise<void> {
-    try {
-      while (this.#woken) {
-        this.#woken = false;
-        await this.#round();
-      }
-    } catch (error) {
-      // Nothing is lost: outcomes are kept for the next tick, and a claim that went astray runs out.
-      this.#complain('error', 'database', `Pushes have to wait. ${(error as Error).message}`);
-    }
-    this.#rounds = undefined;
+  async #guard(work: () => Promise<void>): Promise<void> {
+    // Nothing is lost: outcomes are kept for the next tick, and a claim that went astray runs out.
+    await work().catch(({ message }: Error) =>
+      this.#complain('error', 'database', `Pushes have to wait. ${message}`),
+    );
   }
 
   async #round(): Promise<void> {
     const { db, now } = this.#context;
-    const { look, release } = this.#chores;
-    this.#chores = { look: false, release: false };
-    if (look) this.#notice(await readyServices(db));
+    const release = this.#isTimeToRelease;
+    this.#isTimeToRelease = false;
     const releasing = release && (await isAnyDue(db, now()));
     const wants = [...this.#lanes.values()].flatMap((lane) => {
       const want = this.#stopping ? undefined : lane.want();
@@ -145,16 +133,21 @@ class Dispatcher {
     this.#unwritten.splice(0, written);
     if (renewing) this.#renewedAt = now();
     for (const handOver of handOvers) handOver();
-    if (wants.some(({ lane }) => lane.want())) this.#woken = true;
+    if (wants.some(({ lane }) => lane.want())) this.#rounds.ask();
   }
 
-  #notice(services: string[]): void {
+  async #look(): Promise<void> {
+    const services = await readyServices(this.#context.db);
     for (const service of services.filter((service) => !this.#lanes.has(service))) {
       const onVerdict = this.#settle.bind(this, new URL(service).host);
-      this.#lanes.set(service, new Lane(service, this.#tools, { onVerdict, onHungry: () => this.#wake() }));
+      this.#lanes.set(
+        service,
+        new Lane(service, this.#tools, { onVerdict, onHungry: () => this.#rounds.ask() }),
+      );
     }
     const allowance = Math.max(ALLOWANCE.least, Math.floor(ALLOWANCE.total / services.length));
     for (const service of services) this.#lanes.get(service)?.notice(allowance);
+    this.#rounds.ask();
   }
 
   #settle(host: string, push: Push, verdict: Verdict): void {
@@ -173,7 +166,7 @@ class Dispatcher {
     }
     this.#gatherTimer ??= setTimeout(() => {
       this.#gatherTimer = undefined;
-      this.#wake();
+      this.#rounds.ask();
     }, GATHER_MS);
   }
 }

@@ -1,10 +1,10 @@
 import { sql as raw } from 'kysely';
 import type { Context } from '../db/context.ts';
-import type { Transaction } from '../db/database.ts';
+import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import { type Audience, audienceOf, devicesOf, type PushRequest } from './audience.ts';
 import { fairnessOf } from './fairness.ts';
-import { countCopy, readFlood } from './floods.ts';
+import { countCopy, type Flood, readFlood } from './floods.ts';
 import { secondWayOf } from './second-way.ts';
 import { takeSlotOver } from './slots.ts';
 
@@ -68,12 +68,30 @@ const insertPushes = prepare(
   { per: ['id', 'firstUser', 'lastUser'] },
 );
 
+export interface Outlook {
+  pushes: number;
+  flood: Flood | undefined;
+}
+
+/** All that `enqueue` has to read. */
+export async function lookAhead(reader: Reader, request: PushRequest): Promise<Outlook> {
+  const [{ rows }, flood] = await Promise.all([
+    countPushes(reader, audienceOf(request)),
+    readFlood(reader, request),
+  ]);
+  return { pushes: rows[0]?.pushes ?? 0, flood };
+}
+
 /** Puts a push in the outbox for each device of everyone who has the notification in the state for it, and not hushed. */
-export async function enqueue(context: Context, tx: Transaction, request: PushRequest): Promise<void> {
+export async function enqueue(
+  context: Context,
+  tx: Transaction,
+  request: PushRequest,
+  outlook?: Outlook,
+): Promise<void> {
   await secondWayOf(context).way?.plan(tx, request);
   const audience = audienceOf(request);
-  const [{ rows }, flood] = await Promise.all([countPushes(tx, audience), readFlood(tx, request)]);
-  const pushes = rows[0]?.pushes ?? 0;
+  const { pushes, flood } = outlook ?? (await lookAhead(tx, request));
   if (pushes === 0) return;
   const now = context.now();
   const turn = fairnessOf(context).turn(

@@ -21,7 +21,7 @@ interface Copy {
   at: number;
 }
 
-interface Flood {
+export interface Flood {
   hash: string;
   /** The last few, oldest first. */
   copies: Copy[];

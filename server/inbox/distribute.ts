@@ -10,10 +10,11 @@ import { prepare } from '../db/prepare.ts';
 import { EVERYONE } from '../delivery/audience.ts';
 import { LEASE_MS } from '../delivery/leases.ts';
 import { secondWayOf } from '../delivery/second-way.ts';
-import { findByKey, type Holder, retire, supersede } from './keys.ts';
+import { policyOf, type StoredPolicy } from '../topics/policy.ts';
+import { findByKey, type Holder, replace } from './keys.ts';
 
 /** Some milliseconds of work, for which every other write waits. */
-export const PART = 200;
+export const PART = 100;
 
 /** A write has to wait until this notification has reached everyone. `writeWhenDistributed` sees to that. */
 export class Unfinished extends Error {
@@ -74,6 +75,7 @@ interface Entered extends Pick<Part, 'after'> {
   userIds: number[];
   /** The notifications whose place it takes. */
   earlier: Holder[];
+  policy: StoredPolicy;
 }
 
 const stateOf = ({ resolved }: NotificationRow): Part['state'] => (resolved ? 'handled' : 'open');
@@ -85,15 +87,16 @@ async function enter(
   { state, after }: Pick<Part, 'state' | 'after'>,
 ): Promise<Entered> {
   const revision = await tx.nextRevision();
-  const [{ rows }, holders] = await Promise.all([
+  const [{ rows }, holders, policy] = await Promise.all([
     insertEntries(tx, { ...notification, state, after, revision }),
     findByKey(tx, notification),
+    policyOf(tx, notification.topic),
   ]);
   const earlier = holders.filter(({ id, phase }) => id !== notification.id && phase === 'delivered');
   for (const { id, unfinished } of earlier) if (unfinished) throw new Unfinished(id);
   const userIds = rows.map((row) => row.user_id);
   tx.signal({ kind: 'inbox', userIds });
-  return { userIds, earlier, after };
+  return { userIds, earlier, after, policy };
 }
 
 /** Does all else for those who have just got their entries, and says whether they were the last. */
@@ -108,9 +111,7 @@ async function tell(
   for (const earlier of reports) {
     if (isSameMatter(earlier, later))
       await secondWayOf(context).way?.carryOver(tx, { earlier, later }, users);
-    await supersede(tx, { earlier, later }, users);
-    // It is done within the two round trips that come before a flood looks at it.
-    if (isLast) await tx.meanwhile(retire(tx, earlier.id));
+    await replace(tx, { earlier, later }, users);
   }
   const earlierIds = reports.flatMap((report) => (report.resolved ? [] : report.id));
   await announce(context, tx, later, { earlierIds, ...users });
@@ -131,7 +132,8 @@ export async function distribute(
   const part = await enter(tx, notification, { state, after: 0 });
   const isDone = await tell(context, tx, notification, part);
   if (!isDone) await tx.meanwhile(saveProgress(tx, { id, arrival: null, due_at: context.now() }));
-  if (state === 'open' || resolved) await startClock(tx, notification, part.earlier[0], context.now());
+  if (state === 'open' || resolved)
+    await startClock(tx, notification, { earlier: part.earlier[0], policy: part.policy }, context.now());
   return isDone;
 }
 

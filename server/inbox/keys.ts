@@ -6,7 +6,7 @@ import { stateOfEntry } from '../db/entries.ts';
 import { type NotificationRow, UNFINISHED } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Flag } from '../db/tables.ts';
-import type { Users } from '../delivery/audience.ts';
+import { EVERYONE, type Users } from '../delivery/audience.ts';
 import { isOwnInbox } from '../topics/names.ts';
 import { endUnlisted } from './end.ts';
 import { entryOf, prepareStateChange, writeState } from './entries.ts';
@@ -69,37 +69,34 @@ const writeSuperseded = prepareStateChange(
       and ${stateOfEntry(laterId, raw.ref('entries.user_id'))} is not null`,
 );
 
-/**
- * Call it once these users have the later one. Only a sender can make her own notification go away, and only
- * for those who get the later one: another's stays as handled, and a former member's stays as it is.
- */
-export async function supersede(
-  tx: Transaction,
-  reports: Record<'earlier' | 'later', Report>,
-  users: Users,
-): Promise<void> {
-  const { earlier, later } = reports;
-  const { id } = earlier;
-  for (const { user_id, snoozed_until, changed_at } of (await selectSnoozes(tx, { id, ...users })).rows) {
-    await passSnoozeOn(tx, reports, { userId: user_id, until: snoozed_until, at: changed_at });
-  }
-  const isOwn = earlier.sender_id === later.sender_id ? 1 : 0;
-  await writeSuperseded(
-    tx,
-    { id, laterId: later.id, isOwn, ...users },
-    { state: isOwn ? 'removed' : 'handled', by: 'sender' },
-  );
-}
-
 const markReplaced = prepare(
   (sql, { id }: { id: string }) =>
     sql.updateTable('notifications').set({ phase: 'replaced', due_at: null }).where('id', '=', id),
   { per: ['id'] },
 );
 
-/** For one that has been superseded for everyone: it gives up its key. */
-export async function retire(tx: Transaction, id: string): Promise<void> {
-  if ((await endUnlisted(tx, [id])).length === 0) await tx.meanwhile(markReplaced(tx, { id }));
+/**
+ * Call it once these users have the later one. Only a sender can make her own notification go away, and only
+ * for those who get the later one: another's stays as handled, and a former member's stays as it is.
+ * With the last of them, the earlier one gives up its key.
+ */
+export async function replace(
+  tx: Transaction,
+  reports: Record<'earlier' | 'later', Report>,
+  users: Users,
+): Promise<void> {
+  const { earlier, later } = reports;
+  const { id } = earlier;
+  const snoozes = selectSnoozes(tx, { id, ...users });
+  await tx.meanwhile(snoozes);
+  const isOwn = earlier.sender_id === later.sender_id ? 1 : 0;
+  const change = { state: isOwn ? 'removed' : 'handled', by: 'sender' } as const;
+  await writeSuperseded(tx, { id, laterId: later.id, isOwn, ...users }, change);
+  if (users.lastUser === EVERYONE.lastUser && (await endUnlisted(tx, [id])).length === 0)
+    await tx.meanwhile(markReplaced(tx, { id }));
+  for (const { user_id, snoozed_until, changed_at } of (await snoozes).rows) {
+    await passSnoozeOn(tx, reports, { userId: user_id, until: snoozed_until, at: changed_at });
+  }
 }
 
 /** Of a notification that the user has or had: itself, and the one that now stands in its place. */

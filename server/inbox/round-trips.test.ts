@@ -63,10 +63,10 @@ async function replacing(size, content) {
 
 describe('on PostgreSQL, many cost no more statements than a few', () => {
   it.each([
-    ['publishes', 6, () => () => send()],
-    ['copies of one text', 6, () => () => send({ title: 'Again' })],
-    ['publishes with an Idempotency-Key', 8, () => () => send({}, { idempotencyKey: String(++count) })],
-    ['publishes that each replace one', 8, (size) => replacing(size)],
+    ['publishes', 4, () => () => send()],
+    ['copies of one text', 4, () => () => send({ title: 'Again' })],
+    ['publishes with an Idempotency-Key', 5, () => () => send({}, { idempotencyKey: String(++count) })],
+    ['publishes that each replace one', 7, (size) => replacing(size)],
     ['recoveries', 7, (size) => replacing(size, { resolved: true })],
     [
       'states',
@@ -113,7 +113,7 @@ describe('on PostgreSQL, many cost no more statements than a few', () => {
   });
 });
 
-it('a claim takes three round trips and its commit', async () => {
+it('a claim takes three round trips', async () => {
   await each(MANY, () => send());
   const want = { service: `https://${service.host}`, limit: MANY / 2, beforeTurn: 1000 };
   const claiming = async () => {
@@ -123,7 +123,7 @@ it('a claim takes three round trips and its commit', async () => {
     expect(pushes).toHaveLength(MANY / 2);
   };
   await claiming();
-  expect((await during(claiming)).roundTrips).toBe(4);
+  expect((await during(claiming)).roundTrips).toBe(3);
 });
 
 it('tokens are looked up together, and a revoked one is refused at once', async () => {

@@ -10,6 +10,9 @@ import { distributeFurther, Unfinished } from './distribute.ts';
 /** A sender that waited much longer for its answer would give up, and send it to all of them again. */
 const ANSWER_MS = 2 * SECOND;
 
+/** A part that a power cut takes is done again. */
+const PART_OPTIONS: WriteOptions = { together: 'distributions', durable: false };
+
 const runsOf = perContext(() => ({ byId: new Map<string, Promise<void>>(), isStopping: false }));
 
 /** All who wait for one notification share one run. */
@@ -17,9 +20,7 @@ function distributeRest(context: Context, id: string): Promise<void> {
   const runs = runsOf(context);
   async function run(): Promise<void> {
     for (let isDone = false; !isDone && !runs.isStopping; ) {
-      isDone = await context.db.write((tx) => distributeFurther(context, tx, id), {
-        together: 'distributions',
-      });
+      isDone = await context.db.write((tx) => distributeFurther(context, tx, id), PART_OPTIONS);
     }
   }
   const running = runs.byId.get(id) ?? run().finally(() => runs.byId.delete(id));

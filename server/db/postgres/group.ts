@@ -21,6 +21,8 @@ export interface Rules extends Bounds {
   notify(reader: Reader, signals: Signal[]): Promise<unknown>;
 }
 
+const ignore = (): void => {};
+
 class GivesWay extends Error {
   readonly next: 'again' | 'alone';
 
@@ -53,10 +55,12 @@ export class Group {
   #revision: number | undefined;
   /** A statement has failed, or a write after it had changed something. Neither can be undone by itself. */
   #isSpoilt = false;
+  #firstFailure: unknown;
 
   constructor(query: Query, rules: Rules) {
     const spoil = (error: unknown): never => {
       this.#isSpoilt = true;
+      this.#firstFailure ??= error;
       throw error;
     };
     this.#rules = rules;
@@ -64,26 +68,17 @@ export class Group {
     this.#own = readerOver(this.#board());
   }
 
-  /** Resolves after the commit or the rollback. If it rejects, nobody knows which it was. */
+  /** Resolves after the commit or the rollback. It rejects if the connection is lost, when nobody knows which it was. */
   async run(works: Work[]): Promise<Fate[]> {
-    const rollBack = (): Promise<unknown> => this.#own.run(this.#rules.rollback);
     this.#begun = this.#begin();
-    const [, ...fates] = await Promise.all([
-      this.#begun.catch(() => {}),
-      ...works.map((work) => this.#attempt(work)),
-    ]);
-    if (this.#isSpoilt) {
-      this.signals.length = 0;
-      await rollBack();
-      return fates.map((fate) => (fate.next === 'answer' ? { next: 'again' } : fate));
-    }
-    try {
-      await this.#commit();
-      return fates;
-    } catch (error) {
-      await rollBack().catch(() => {});
-      throw error;
-    }
+    this.#begun.catch(ignore);
+    const fates = await Promise.all(works.map((work) => this.#attempt(work)));
+    // After a failed statement, PostgreSQL takes a commit for a rollback. Any of the writes may be to blame.
+    const next = this.#isSpoilt ? 'again' : await this.#commit().catch(() => 'alone' as const);
+    if (!next) return fates;
+    this.signals.length = 0;
+    await this.#own.run(this.#rules.rollback).catch(() => Promise.reject(this.#firstFailure));
+    return fates.map((fate) => (fate.next === 'answer' ? { next } : fate));
   }
 
   /** Gives the last revision. Nothing waits for this, so the first queries of the writes go with it. */
@@ -94,7 +89,7 @@ export class Group {
     return counters?.revision ?? 0;
   }
 
-  async #commit(): Promise<void> {
+  async #commit(): Promise<undefined> {
     await Promise.all([
       this.#revision !== undefined && saveRevision(this.#own, { value: this.#revision }),
       this.#rules.notify(this.#own, this.signals),
@@ -114,16 +109,22 @@ export class Group {
     const ask = this.#board();
     const [signals, errors, underWay]: [Signal[], unknown[], Promise<unknown>[]] = [[], [], []];
     let hasChanged = false;
+    let lastAsked: ReturnType<Ask> | undefined;
     const note = (error: unknown): void => void errors.push(error);
     const reader = readerOver((text, parameters, origin) => {
       hasChanged ||= !isSelect(text);
-      return ask(text, parameters, origin);
+      lastAsked = ask(text, parameters, origin);
+      return lastAsked;
     });
     const tx: Transaction = Object.assign(reader, {
       group: this,
       signal: (signal: Signal) => void signals.push(signal),
       nextRevision: () => this.#nextRevision(),
-      meanwhile: async (side: Promise<unknown>) => void underWay.push(side.catch(note)),
+      async meanwhile(side: Promise<unknown>): Promise<void> {
+        // Nothing follows from a bare statement, so even the commit may go with it.
+        if (side === lastAsked) side.catch(ignore);
+        else underWay.push(side.catch(note));
+      },
       reserve: (...parts: unknown[]) => this.#reserve(JSON.stringify(parts), work),
       reserveAll(): void {
         throw new GivesWay('alone');

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Priority } from '../../../src/protocol/notification.ts';
 import { SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
@@ -15,6 +16,9 @@ const URGENCY: Record<Priority, string> = { 1: 'low', 2: 'normal', 3: 'high', 4:
 
 /** Mozilla resets a browser's subscriptions at a backlog of 150, and Google discards its queue at 100. */
 const BACKLOG = 50;
+
+/** Between so many, the database's answers and other requests get their turn. */
+const POSTS_A_TURN = 16;
 
 /** What all couriers share. */
 export interface Tools extends Pick<Context, 'settings' | 'now'> {
@@ -48,6 +52,7 @@ export class Courier {
         pushes.map((push) => ({ p256dh: push.p256dh, auth: push.auth, text: textOf(push) })),
       );
       for (const [index, push] of pushes.entries()) {
+        if (index > 0 && index % POSTS_A_TURN === 0) await nextTurn();
         void this.#post(push, bodies[index]).then((verdict) => onVerdict(push, verdict));
       }
     } catch (error) {
