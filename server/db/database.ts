@@ -51,7 +51,7 @@ export interface Company {
   reserve(...name: (string | number | null)[]): void;
   /** The same for everything, before a rare step. */
   reserveAll(): void;
-  /** May resolve before `work` is done, so that what follows goes in the same round trip. The commit waits for it. */
+  /** May resolve before `work` is done, so that what follows goes in the same round trip. Its failure fails the write. */
   meanwhile(work: Promise<unknown>): Promise<unknown>;
   /** The same object for all writes that see each other's changes and are undone only together. */
   readonly group: object;

@@ -11,7 +11,8 @@ export interface Batch {
   calls: (unknown[] | undefined)[];
 }
 
-const SELECT_TYPES = 'select parameter_types::text[] as types from pg_prepared_statements where name = $1';
+const SELECT_TYPES =
+  'select parameter_types::text[] as types from pg_prepared_statements where statement = $1';
 
 /** By the text of the statement for one call. */
 const textsForMany = new Map<string, string>();
@@ -66,15 +67,17 @@ async function runAndLearn(
 ): Promise<pg.QueryResult[]> {
   const [results, { rows }] = await Promise.all([
     Promise.all(calls.map((call) => query(text, call))),
-    query(SELECT_TYPES, [nameStatement(text)]),
+    query(SELECT_TYPES, [text]),
   ]);
+  // A pooler may keep its statements elsewhere.
+  if (!rows[0]) return results;
   const many = forManyCalls(origin, rows[0].types);
   nameStatement(many);
   textsForMany.set(text, many);
   return results;
 }
 
-/** Gives a result for each call. One that shared its statement has no count of changed rows, and equal calls share their rows. */
+/** Gives a result for each call. Equal calls share theirs, and one that was merged has no count of changed rows. */
 export async function runBatch(query: Query, { text, origin, calls }: Batch): Promise<pg.QueryResult[]> {
   if (origin) nameStatement(text);
   if (!origin || calls.length === 1) return [await query(text, calls[0])];

@@ -73,9 +73,14 @@ export class Group {
     this.#begun = this.#begin();
     this.#begun.catch(ignore);
     const fates = await Promise.all(works.map((work) => this.#attempt(work)));
-    // After a failed statement, PostgreSQL takes a commit for a rollback. Any of the writes may be to blame.
-    const next = this.#isSpoilt ? 'again' : await this.#commit().catch(() => 'alone' as const);
-    if (!next) return fates;
+    let next: 'again' | 'alone' = 'again';
+    try {
+      if (!this.#isSpoilt) return await this.#commit().then(() => fates);
+    } catch (error) {
+      if (!this.#isSpoilt) throw error;
+      // After a failed statement, PostgreSQL takes a commit for a rollback. Any of the writes may be to blame.
+      next = 'alone';
+    }
     this.signals.length = 0;
     await this.#own.run(this.#rules.rollback).catch(() => Promise.reject(this.#firstFailure));
     return fates.map((fate) => (fate.next === 'answer' ? { next } : fate));
@@ -89,7 +94,7 @@ export class Group {
     return counters?.revision ?? 0;
   }
 
-  async #commit(): Promise<undefined> {
+  async #commit(): Promise<void> {
     await Promise.all([
       this.#revision !== undefined && saveRevision(this.#own, { value: this.#revision }),
       this.#rules.notify(this.#own, this.signals),

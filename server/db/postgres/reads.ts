@@ -1,13 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type pg from 'pg';
+import pg from 'pg';
 import type { Reader } from '../database.ts';
 import { type Batch, mayMerge, runBatch } from './batch.ts';
 import type { Pool } from './pool.ts';
 
 /** One answer holds the rows of all, so their number is bounded. */
 const MOST_CALLS = 64;
-/** The class of PostgreSQL's errors that blame a value. */
-const BAD_VALUE = '22';
 
 /**
  * Runs statements outside any transaction. Requests that ask the same one in a turn of the event loop share its
@@ -33,13 +31,13 @@ export function shareRoundTrips({ withConnection }: Pool): Reader['run'] {
       next = { batch, results: sendNextTurn(batch) };
       gathering.set(text, next);
     }
-    const index = next.batch.calls.push(parameters) - 1;
+    const { batch } = next;
+    const index = batch.calls.push(parameters) - 1;
     return next.results.then(
       (results) => results[index] as pg.QueryResult,
+      // What the database refuses may be another call's value.
       (error: Error) =>
-        (error.cause as pg.DatabaseError | undefined)?.code?.startsWith(BAD_VALUE)
-          ? alone()
-          : Promise.reject(error),
+        error.cause instanceof pg.DatabaseError && batch.calls.length > 1 ? alone() : Promise.reject(error),
     );
   };
 }

@@ -1,0 +1,37 @@
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { emptyPlace } from '../../../testing/place.ts';
+import { openDatabase } from '../open.ts';
+import { mayMerge } from './batch.ts';
+import { forManyCalls } from './sets.ts';
+
+const statements = vi.hoisted(() => []);
+
+vi.mock('../prepare.ts', async (original) => {
+  const real = await original();
+  return { ...real, prepare: (...how) => statements[statements.push(real.prepare(...how)) - 1] };
+});
+
+// A mistake here would show only under load, and only as slowness.
+it('PostgreSQL takes the form for many of every statement that may be merged', async () => {
+  await Promise.all([import('../../server.ts'), import('../../mail/index.ts')]);
+  const db = await openDatabase(await emptyPlace('postgres'), Date.now);
+  onTestFinished(() => db.close());
+  const mergeable = [];
+  const run = (text, _, origin) =>
+    mayMerge(text, origin) && origin.names.some(Boolean) && mergeable.push({ text, origin });
+  for (const statement of statements) statement({ ...db, run }, {});
+  expect(mergeable.length).toBeGreaterThan(50);
+
+  await db.write(async (tx) => {
+    for (const { text, origin } of mergeable) {
+      await tx.run(`prepare one as ${text}`);
+      const { rows } = await tx.run(
+        `select parameter_types::text[] as types from pg_prepared_statements where name = 'one'`,
+      );
+      await tx.run(`prepare many as ${forManyCalls(origin, rows[0].types)}`);
+      await tx.run(`execute many ('[]'); deallocate one; deallocate many`);
+      for (const name of [...(origin.per ?? []), ...[origin.adding ?? []].flat()])
+        expect(origin.names).toContain(name);
+    }
+  });
+});
