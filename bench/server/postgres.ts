@@ -96,6 +96,8 @@ async function worksOn(stage: Stage): Promise<Record<string, Work>> {
 async function compare(far: FarDatabase, stages: Stage[]): Promise<void> {
   const all: Record<string, Work>[] = [];
   for (const stage of stages) all.push(await worksOn(stage));
+  // Each of two servers gets half of the work, and so takes longer to warm up.
+  for (const works of [...all, ...all]) await (await Object.values(works)[0]?.())?.();
   const rows: string[][] = [];
   for (const name of Object.keys(all[0] ?? {})) {
     const runs = all.map((): { rate: number; locked: number }[] => []);

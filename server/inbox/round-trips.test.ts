@@ -63,14 +63,14 @@ async function replacing(size, content) {
 
 describe('on PostgreSQL, many cost no more statements than a few', () => {
   it.each([
-    ['publishes', 4, () => () => send()],
-    ['copies of one text', 4, () => () => send({ title: 'Again' })],
-    ['publishes with an Idempotency-Key', 5, () => () => send({}, { idempotencyKey: String(++count) })],
-    ['publishes that each replace one', 7, (size) => replacing(size)],
-    ['recoveries', 7, (size) => replacing(size, { resolved: true })],
+    ['publishes', 5, () => () => send()],
+    ['copies of one text', 5, () => () => send({ title: 'Again' })],
+    ['publishes with an Idempotency-Key', 6, () => () => send({}, { idempotencyKey: String(++count) })],
+    ['publishes that each replace one', 8, (size) => replacing(size)],
+    ['recoveries', 8, (size) => replacing(size, { resolved: true })],
     [
       'states',
-      5,
+      6,
       async (size) => {
         const sent = await each(size, () => send());
         return (index) => setState(context, user, sent[index].id, { state: 'handled' });
@@ -111,6 +111,11 @@ describe('on PostgreSQL, many cost no more statements than a few', () => {
     });
     expect(many.statements).toBe(1);
   });
+});
+
+it('a publish by itself does not wait for the lock before it asks, and takes four round trips', async () => {
+  await send();
+  expect((await during(send)).roundTrips).toBe(4);
 });
 
 it('a claim takes three round trips', async () => {

@@ -69,10 +69,11 @@ export class Group {
   }
 
   /** Resolves after the commit or the rollback. It rejects if the connection is lost, when nobody knows which it was. */
-  async run(works: Work[]): Promise<Fate[]> {
+  async run(take: () => Work[], lockFirst: boolean): Promise<Fate[]> {
     this.#begun = this.#begin();
-    this.#begun.catch(ignore);
-    const fates = await Promise.all(works.map((work) => this.#attempt(work)));
+    const begun = this.#begun.catch(ignore);
+    if (lockFirst) await begun;
+    const fates = await Promise.all(take().map((work) => this.#attempt(work)));
     let next: 'again' | 'alone' = 'again';
     try {
       if (!this.#isSpoilt) return await this.#commit().then(() => fates);
@@ -86,7 +87,7 @@ export class Group {
     return fates.map((fate) => (fate.next === 'answer' ? { next } : fate));
   }
 
-  /** Gives the last revision. Nothing waits for this, so the first queries of the writes go with it. */
+  /** Gives the last revision. Unless the writes wait for this, their first queries go with it. */
   async #begin(): Promise<number> {
     const { begin, now } = this.#rules;
     const beginning = Promise.all(begin.map((text) => this.#own.run(text)));

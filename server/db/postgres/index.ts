@@ -1,14 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import { BOOKKEEPING, type Database, type WriteOptions } from '../database.ts';
+import { BOOKKEEPING, type Database } from '../database.ts';
 import { createSignals, mergeSignals } from '../signals.ts';
 import { createWriter } from '../writer.ts';
 import { configFor } from './config.ts';
-import { type Fate, Group, type Rules, type Work } from './group.ts';
+import { Group, type Rules } from './group.ts';
 import { beginWriting, bookkeeping, writing } from './locks.ts';
 import { listen, notify } from './notices.ts';
 import { openPool, runPrepared } from './pool.ts';
 import { shareRoundTrips } from './reads.ts';
-import { writeTogether } from './together.ts';
+import { type RunGroup, writeTogether } from './together.ts';
 
 export function openPostgres(url: string, now: () => number): Database {
   const config = configFor(url);
@@ -33,7 +33,7 @@ export function openPostgres(url: string, now: () => number): Database {
     now,
   );
 
-  function runGroup(works: Work[], { together, durable = true }: WriteOptions): Promise<Fate[]> {
+  const runGroup: RunGroup = (take, { together, durable = true, lockFirst }) => {
     const rules: Rules = {
       ...(BOOKKEEPING.some((kind) => kind === together)
         ? bookkeeping(durable)
@@ -42,11 +42,11 @@ export function openPostgres(url: string, now: () => number): Database {
     };
     return pool.withConnection(async (query) => {
       const group = new Group(query, rules);
-      const fates = await group.run(works);
+      const fates = await group.run(take, lockFirst);
       mergeSignals(group.signals).forEach(emit);
       return fates;
     });
-  }
+  };
   const writes = writeTogether(writer, runGroup);
 
   return {

@@ -9,59 +9,86 @@ const MOST_IN_GROUP = 64;
 
 interface Job {
   work: Work;
-  options: WriteOptions;
   resolve(result: unknown): void;
   reject(error: unknown): void;
 }
 
-/** Whatever has no `together`, or turns out to need the database to itself, goes to `writer`. */
-export function writeTogether(
-  writer: Writer,
-  runGroup: (works: Work[], options: WriteOptions) => Promise<Fate[]>,
-): Pick<Database, 'write' | 'close'> {
-  const queues = new Map<WriteOptions['together'], { waiting: Job[]; drained: Promise<void> }>();
+/** `take` is called once: at the start, or with `lockFirst` when the lock is held. */
+export type RunGroup = (
+  take: () => Work[],
+  options: WriteOptions & { lockFirst: boolean },
+) => Promise<Fate[]>;
 
-  async function drain(together: WriteOptions['together'], waiting: Job[]): Promise<void> {
-    do {
-      await nextTurn();
-      const jobs = waiting.splice(0, MOST_IN_GROUP);
-      const works = jobs.map((job) => job.work);
-      const durable = jobs.some(({ options }) => options.durable !== false);
-      try {
-        const fates = await runGroup(works, { together, durable });
-        writer.noteCommit(true);
-        // Two that each hold what the other wants would go on giving way.
-        if (fates.every(({ next }) => next === 'again')) fates[0] = { next: 'alone' };
-        for (const [index, { work, options, resolve, reject }] of jobs.entries()) {
-          const fate = fates[index];
-          if (fate?.next === 'answer') resolve(fate.result);
-          if (fate?.next === 'refuse') reject(fate.error);
-          if (fate?.next === 'alone') writer.write(work, options).then(resolve, reject);
-        }
-        waiting.unshift(...jobs.filter((_, index) => fates[index]?.next === 'again'));
-      } catch (error) {
-        writer.noteCommit(false);
-        // Those behind would each take as long to find out.
-        for (const job of [...jobs, ...waiting.splice(0)]) job.reject(error);
-      }
-    } while (waiting.length > 0);
-    queues.delete(together);
+class Queue {
+  readonly waiting: Job[] = [];
+  draining: Promise<void> | undefined;
+  readonly #options: WriteOptions;
+  readonly #writer: Writer;
+  readonly #runGroup: RunGroup;
+  #lastSize = 0;
+
+  constructor(options: WriteOptions, writer: Writer, runGroup: RunGroup) {
+    this.#options = options;
+    this.#writer = writer;
+    this.#runGroup = runGroup;
   }
 
+  async drain(): Promise<void> {
+    while (this.waiting.length > 0) {
+      await nextTurn();
+      await this.#runNext();
+    }
+    this.draining = undefined;
+  }
+
+  async #runNext(): Promise<void> {
+    let jobs: Job[] = [];
+    const take = (): Work[] => {
+      jobs = this.waiting.splice(0, MOST_IN_GROUP);
+      return jobs.map((job) => job.work);
+    };
+    try {
+      // Under load, it is worth a round trip to take along those that come while another server has the lock.
+      const fates = await this.#runGroup(take, { ...this.#options, lockFirst: this.#lastSize > 1 });
+      this.#writer.noteCommit(true);
+      this.#settle(jobs, fates);
+    } catch (error) {
+      this.#writer.noteCommit(false);
+      // Those behind would each take as long to find out.
+      for (const job of [...jobs, ...this.waiting.splice(0)]) job.reject(error);
+    }
+    this.#lastSize = jobs.length;
+  }
+
+  #settle(jobs: Job[], fates: Fate[]): void {
+    // Two that each hold what the other wants would go on giving way.
+    if (fates.every(({ next }) => next === 'again')) fates[0] = { next: 'alone' };
+    for (const [index, { work, resolve, reject }] of jobs.entries()) {
+      const fate = fates[index];
+      if (fate?.next === 'answer') resolve(fate.result);
+      if (fate?.next === 'refuse') reject(fate.error);
+      if (fate?.next === 'alone') this.#writer.write(work, this.#options).then(resolve, reject);
+    }
+    this.waiting.unshift(...jobs.filter((_, index) => fates[index]?.next === 'again'));
+  }
+}
+
+/** Whatever has no `together`, or turns out to need the database to itself, goes to `writer`. */
+export function writeTogether(writer: Writer, runGroup: RunGroup): Pick<Database, 'write' | 'close'> {
+  const queues = new Map<string, Queue>();
   return {
     write(work, options = {}) {
-      const { together } = options;
-      if (!together) return writer.write(work, options);
+      if (!options.together) return writer.write(work, options);
+      const kind = `${options.together} ${options.durable}`;
+      const queue = queues.get(kind) ?? new Queue(options, writer, runGroup);
+      queues.set(kind, queue);
       return new Promise((resolve, reject) => {
-        const job = { work, options, resolve, reject };
-        const waiting = [job];
-        const queue = queues.get(together);
-        if (queue) queue.waiting.push(job);
-        else queues.set(together, { waiting, drained: drain(together, waiting) });
+        queue.waiting.push({ work, resolve, reject });
+        queue.draining ??= queue.drain();
       });
     },
     async close() {
-      await Promise.all([...queues.values()].map((queue) => queue.drained));
+      await Promise.all([...queues.values()].map((queue) => queue.draining));
       await writer.close();
     },
   };
