@@ -2,6 +2,7 @@ import { sql as raw } from 'kysely';
 import type { Priority } from '../../src/protocol/notification.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
+import { isUser } from '../db/entries.ts';
 import type { NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Flag, Tables } from '../db/tables.ts';
@@ -43,7 +44,7 @@ const updateHush = prepare(
       .updateTable('entries')
       .set({ hush: values.hush, alerted: raw`alerted | ${values.alerted}` })
       .where('notification_id', '=', values.id)
-      .where('user_id', '=', values.userId),
+      .where(isUser('user_id', values.userId)),
   { per: ['id', 'userId'] },
 );
 

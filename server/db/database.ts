@@ -27,8 +27,8 @@ export interface Merging<Name = string> {
   adding?: Name;
 }
 
-/** Where the text of a prepared statement came from. */
-export interface Origin extends Partial<Merging> {
+/** How the text of a prepared statement was made. */
+export interface Recipe extends Partial<Merging> {
   query: Compilable;
   /** Of the value behind each parameter, unless that is a constant. */
   names: (string | undefined)[];
@@ -39,7 +39,7 @@ export interface Reader {
   readonly dialect: 'sqlite' | 'postgres';
   readonly sql: Sql;
   /** Runs a statement that is already compiled, by the shortest way that the driver has. */
-  run<Row>(text: string, parameters?: unknown[], origin?: Origin): Promise<QueryResult<Row>>;
+  run<Row>(text: string, parameters?: unknown[], recipe?: Recipe): Promise<QueryResult<Row>>;
 }
 
 /** What only a write with `together` needs. Where it runs by itself, it has everything and waits for everything. */
@@ -51,7 +51,10 @@ export interface Company {
   reserve(...name: (string | number | null)[]): void;
   /** The same for everything, before a rare step. */
   reserveAll(): void;
-  /** May resolve before `work` is done, so that what follows goes in the same round trip. Its failure fails the write. */
+  /**
+   * May resolve before `work` is done, so that what follows goes in the same round trip. Its failure fails the write.
+   * Only a prepared statement that has already been called is sure to run before what follows.
+   */
   meanwhile(work: Promise<unknown>): Promise<unknown>;
   /** The same object for all writes that see each other's changes and are undone only together. */
   readonly group: object;

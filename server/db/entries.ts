@@ -15,5 +15,7 @@ export function stateOfEntry(
   id: string | Expression<unknown>,
   userId: Expression<unknown>,
 ): RawBuilder<Tables['entries']['state'] | null> {
-  return raw`(select hers.state from entries as hers where hers.notification_id = ${id} and ${isUser('hers.user_id', userId)})`;
+  return raw`(
+    select hers.state from entries as hers where hers.notification_id = ${id} and ${isUser('hers.user_id', userId)}
+  )`;
 }

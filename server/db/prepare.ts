@@ -1,5 +1,5 @@
 import { type Compilable, type Expression, type QueryResult, sql as raw, type SqlBool } from 'kysely';
-import type { Merging, Origin, Reader, Sql } from './database.ts';
+import type { Merging, Reader, Recipe, Sql } from './database.ts';
 
 class Placeholder {
   readonly name: string;
@@ -9,7 +9,7 @@ class Placeholder {
   }
 }
 
-interface Statement extends Origin {
+interface Statement extends Recipe {
   text: string;
 }
 

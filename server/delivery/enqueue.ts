@@ -42,6 +42,7 @@ const insertPushes = prepare(
         'slot',
         'due_at',
       ])
+      // Without a `where`, SQLite takes the `on` of `on conflict` for a join's.
       .expression(
         raw`select ${values.id}, id, service, ${values.status}, ${values.kind}, ${values.summarises}, ${values.turn},
             ${values.now}, ${values.slot}, ${values.dueAt}

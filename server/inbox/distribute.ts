@@ -41,7 +41,8 @@ const insertEntries = prepare(
       .expression(
         raw`select user_id, ${id}, ${state}, ${revision}, 0 from (
               select user_id from (
-                select user_id from members where (topic, user_id) > (${topic}, ${after}) and topic <= ${topic} and follows = 1
+                select user_id from members
+                where (topic, user_id) > (${topic}, ${after}) and topic <= ${topic} and follows = 1
                 order by topic, user_id limit ${raw.lit(PART)}
               ) as followers
               union all

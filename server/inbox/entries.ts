@@ -59,32 +59,28 @@ const updateState = (sql: Sql, entries: Expression<SqlBool>, to: Columns) =>
     .where(entries)
     .returning('user_id');
 
-async function changeState(
-  tx: Transaction,
-  { state, snoozedUntil, returnedAt, by }: StateChange,
-  update: (to: Columns) => Promise<{ user_id: number }[]>,
-): Promise<void> {
-  const changing = update({
+function columnsOf({ state, snoozedUntil, returnedAt, by }: StateChange, revision: number): Columns {
+  return {
     state,
     snoozed_until: snoozedUntil ?? null,
     returned_at: returnedAt ?? null,
-    revision: await tx.nextRevision(),
+    revision,
     userAt: typeof by === 'object' ? by.userAt : 0,
     bySender: by === 'sender' ? 1 : 0,
-  });
-  const tell = (changed: { user_id: number }[]): void => {
-    if (changed.length > 0) tx.signal({ kind: 'inbox', userIds: changed.map((entry) => entry.user_id) });
   };
-  await tx.meanwhile(changing.then(tell));
+}
+
+function signalChanged(tx: Transaction, changed: { user_id: number }[]): void {
+  if (changed.length > 0) tx.signal({ kind: 'inbox', userIds: changed.map((entry) => entry.user_id) });
 }
 
 /** All share one revision, and so one sync answer: several entries of one user may only be removed together. */
-export function writeState(
+export async function writeState(
   tx: Transaction,
   entries: Expression<SqlBool>,
   change: StateChange,
 ): Promise<void> {
-  return changeState(tx, change, (to) => updateState(tx.sql, entries, to).execute());
+  signalChanged(tx, await updateState(tx.sql, entries, columnsOf(change, await tx.nextRevision())).execute());
 }
 
 /** `writeState` for a choice of entries that is made often. */
@@ -94,8 +90,10 @@ export function prepareStateChange<Which extends object>(
   const update = prepare((sql, values: Which & Columns) => updateState(sql, entries(values), values), {
     per: ['revision'],
   });
-  return (tx, which, change) =>
-    changeState(tx, change, async (to) => (await update(tx, { ...which, ...to })).rows);
+  return async (tx, which, change) => {
+    const updating = update(tx, { ...which, ...columnsOf(change, await tx.nextRevision()) });
+    await tx.meanwhile(updating.then(({ rows }) => signalChanged(tx, rows)));
+  };
 }
 
 export const writeOwnState = prepareStateChange(({ id, userId }: { id: string; userId: number }) =>
@@ -126,5 +124,5 @@ export async function sendAgain(tx: Transaction, id: string): Promise<void> {
     .where(raw<boolean>`(state in ('open', 'snoozed') or (state = 'handled' and changed_at > 0))`)
     .returning('user_id')
     .execute();
-  tx.signal({ kind: 'inbox', userIds: changed.map((entry) => entry.user_id) });
+  signalChanged(tx, changed);
 }

@@ -148,7 +148,7 @@ it('publishes and decisions at once leave what they would one after another', as
   const { errors } = await watchTraffic()(async () => {
     for (const { publishes, decisions } of fc.sample(round, {
       seed: 19,
-      numRuns: 10,
+      numRuns: 12,
     })) {
       await compare('send', publishes);
       await compare('decide', decisions);

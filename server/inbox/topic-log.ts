@@ -2,6 +2,7 @@
 import { sql as raw } from 'kysely';
 import type { Notification } from '../../src/protocol/notification.ts';
 import type { Reader, Transaction } from '../db/database.ts';
+import { isUser } from '../db/entries.ts';
 import { toNotification } from '../db/notifications.ts';
 import { atMost, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
@@ -51,7 +52,7 @@ export async function logRetraction(tx: Transaction, id: string, outcome: Outcom
 const recipient = (userId: number) =>
   raw<
     number | null
-  >`(select user_id from entries where notification_id = notifications.id and user_id = ${userId})`.as(
+  >`(select user_id from entries where notification_id = notifications.id and ${isUser('user_id', userId)})`.as(
     'recipient',
   );
 

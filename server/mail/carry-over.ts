@@ -38,7 +38,8 @@ const moveMails = prepare(
             and earlier.user_id between ${firstUser} and ${lastUser}
             and ${stateOfEntry(to, raw.ref('earlier.user_id'))} is not null
         ) and not exists (
-          select 1 from deliveries as wished where wished.notification_id = ${to} and wished.device_id = deliveries.device_id
+          select 1 from deliveries as wished
+          where wished.notification_id = ${to} and wished.device_id = deliveries.device_id
         )`,
       )
       .returning('id'),

@@ -1,12 +1,12 @@
 // The calls of one statement that go to the database together.
 import type pg from 'pg';
-import type { Origin } from '../database.ts';
+import type { Recipe } from '../database.ts';
 import { nameStatement, type Query } from './pool.ts';
 import { forManyCalls, packCalls } from './sets.ts';
 
 export interface Batch {
   text: string;
-  origin: Origin | undefined;
+  recipe: Recipe | undefined;
   /** The parameters of each. */
   calls: (unknown[] | undefined)[];
 }
@@ -21,13 +21,13 @@ export function isSelect(text: string): boolean {
   return text.startsWith('select');
 }
 
-export function mayMerge(text: string, origin: Origin | undefined): origin is Origin {
-  return origin !== undefined && (isSelect(text) || origin.per !== undefined);
+export function mayMerge(text: string, recipe: Recipe | undefined): recipe is Recipe {
+  return recipe !== undefined && (isSelect(text) || recipe.per !== undefined);
 }
 
 /** Gives each call's key, and by their keys the calls that have to be run. */
 function distinct(
-  { names, per, adding }: Origin,
+  { names, per, adding }: Recipe,
   calls: unknown[][],
 ): { keys: string[]; kept: Map<string, unknown[]> } {
   const kept = new Map<string, unknown[]>();
@@ -45,14 +45,14 @@ function distinct(
 async function runAsOne(
   query: Query,
   text: string,
-  origin: Origin,
+  recipe: Recipe,
   calls: Map<string, unknown[]>,
 ): Promise<pg.QueryResult[]> {
   const keys = [...calls.keys()];
-  const all = await query(text, [packCalls(origin, [...calls.values()])]);
+  const all = await query(text, [packCalls(recipe, [...calls.values()])]);
   const results = keys.map((): pg.QueryResult => ({ ...all, rowCount: null, rows: [] }));
   for (const { call, ...row } of all.rows) {
-    const index = call ? call - 1 : keys.indexOf(JSON.stringify(origin.per?.map((name) => row[name])));
+    const index = call ? call - 1 : keys.indexOf(JSON.stringify(recipe.per?.map((name) => row[name])));
     results[index]?.rows.push(row);
   }
   return results;
@@ -62,7 +62,7 @@ async function runAsOne(
 async function runAndLearn(
   query: Query,
   text: string,
-  origin: Origin,
+  recipe: Recipe,
   calls: unknown[][],
 ): Promise<pg.QueryResult[]> {
   const [results, { rows }] = await Promise.all([
@@ -71,24 +71,24 @@ async function runAndLearn(
   ]);
   // A pooler may keep its statements elsewhere.
   if (!rows[0]) return results;
-  const many = forManyCalls(origin, rows[0].types);
+  const many = forManyCalls(recipe, rows[0].types);
   nameStatement(many);
   textsForMany.set(text, many);
   return results;
 }
 
 /** Gives a result for each call. Equal calls share theirs, and one that was merged has no count of changed rows. */
-export async function runBatch(query: Query, { text, origin, calls }: Batch): Promise<pg.QueryResult[]> {
-  if (origin) nameStatement(text);
-  if (!origin || calls.length === 1) return [await query(text, calls[0])];
-  const { keys, kept } = distinct(origin, calls as unknown[][]);
+export async function runBatch(query: Query, { text, recipe, calls }: Batch): Promise<pg.QueryResult[]> {
+  if (recipe) nameStatement(text);
+  if (!recipe || calls.length === 1) return [await query(text, calls[0])];
+  const { keys, kept } = distinct(recipe, calls as unknown[][]);
   const many = textsForMany.get(text);
   const results =
     kept.size === 1
       ? [await query(text, ...kept.values())]
       : await (many
-          ? runAsOne(query, many, origin, kept)
-          : runAndLearn(query, text, origin, [...kept.values()]));
+          ? runAsOne(query, many, recipe, kept)
+          : runAndLearn(query, text, recipe, [...kept.values()]));
   const byKey = new Map([...kept.keys()].map((key, index) => [key, results[index] as pg.QueryResult]));
   return keys.map((key) => byKey.get(key) as pg.QueryResult);
 }

@@ -1,10 +1,10 @@
 // A flight is one round trip. It carries all that the writes on one connection ask before each has to wait.
 import type pg from 'pg';
-import type { Origin } from '../database.ts';
+import type { Recipe } from '../database.ts';
 import { type Batch, mayMerge, runBatch } from './batch.ts';
 import type { Query } from './pool.ts';
 
-export type Ask = (text: string, parameters?: unknown[], origin?: Origin) => Promise<pg.QueryResult>;
+export type Ask = (text: string, parameters?: unknown[], recipe?: Recipe) => Promise<pg.QueryResult>;
 
 interface Flight {
   batches: Batch[];
@@ -32,12 +32,12 @@ export function openFlights(query: Query): () => Ask {
 
   return () => {
     let last: { flight: Flight; place: number } | undefined;
-    return async (text, parameters, origin) => {
+    return async (text, parameters, recipe) => {
       const batches = boarding?.batches ?? [];
       boarding ??= { batches, results: fly(batches) };
-      let place = mayMerge(text, origin) ? batches.findLastIndex((batch) => batch.text === text) : -1;
+      let place = mayMerge(text, recipe) ? batches.findLastIndex((batch) => batch.text === text) : -1;
       if (place <= (last?.flight === boarding ? last.place : -1))
-        place = batches.push({ text, origin, calls: [] }) - 1;
+        place = batches.push({ text, recipe, calls: [] }) - 1;
       last = { flight: boarding, place };
       const index = (batches[place] as Batch).calls.push(parameters) - 1;
       return (await boarding.results)[place]?.[index] as pg.QueryResult;

@@ -68,7 +68,7 @@ export class Group {
     this.#own = readerOver(this.#board());
   }
 
-  /** Resolves after the commit or the rollback. It rejects if the connection is lost, when nobody knows which it was. */
+  /** Resolves after the commit or the rollback. If the connection is lost, nobody knows which, and it rejects. */
   async run(take: () => Work[], lockFirst: boolean): Promise<Fate[]> {
     this.#begun = this.#begin();
     const begun = this.#begun.catch(ignore);
@@ -117,9 +117,9 @@ export class Group {
     let hasChanged = false;
     let lastAsked: ReturnType<Ask> | undefined;
     const note = (error: unknown): void => void errors.push(error);
-    const reader = readerOver((text, parameters, origin) => {
+    const reader = readerOver((text, parameters, recipe) => {
       hasChanged ||= !isSelect(text);
-      lastAsked = ask(text, parameters, origin);
+      lastAsked = ask(text, parameters, recipe);
       return lastAsked;
     });
     const tx: Transaction = Object.assign(reader, {

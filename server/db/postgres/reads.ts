@@ -21,13 +21,13 @@ export function shareRoundTrips({ withConnection }: Pool): Reader['run'] {
     return send(batch);
   }
 
-  return async (text, parameters, origin) => {
+  return async (text, parameters, recipe) => {
     const alone = async (): Promise<pg.QueryResult> =>
-      (await send({ text, origin, calls: [parameters] }))[0] as pg.QueryResult;
-    if (!mayMerge(text, origin)) return alone();
+      (await send({ text, recipe, calls: [parameters] }))[0] as pg.QueryResult;
+    if (!mayMerge(text, recipe)) return alone();
     let next = gathering.get(text);
     if (!next || next.batch.calls.length === MOST_CALLS) {
-      const batch: Batch = { text, origin, calls: [] };
+      const batch: Batch = { text, recipe, calls: [] };
       next = { batch, results: sendNextTurn(batch) };
       gathering.set(text, next);
     }

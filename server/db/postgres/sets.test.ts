@@ -17,21 +17,21 @@ it('PostgreSQL takes the form for many of every statement that may be merged', a
   const db = await openDatabase(await emptyPlace('postgres'), Date.now);
   onTestFinished(() => db.close());
   const mergeable = [];
-  const run = (text, _, origin) =>
-    mayMerge(text, origin) && origin.names.some(Boolean) && mergeable.push({ text, origin });
+  const run = (text, _, recipe) =>
+    mayMerge(text, recipe) && recipe.names.some(Boolean) && mergeable.push({ text, recipe });
   for (const statement of statements) statement({ ...db, run }, {});
   expect(mergeable.length).toBeGreaterThan(50);
 
   await db.write(async (tx) => {
-    for (const { text, origin } of mergeable) {
+    for (const { text, recipe } of mergeable) {
       await tx.run(`prepare one as ${text}`);
       const { rows } = await tx.run(
         `select parameter_types::text[] as types from pg_prepared_statements where name = 'one'`,
       );
-      await tx.run(`prepare many as ${forManyCalls(origin, rows[0].types)}`);
+      await tx.run(`prepare many as ${forManyCalls(recipe, rows[0].types)}`);
       await tx.run(`execute many ('[]'); deallocate one; deallocate many`);
-      for (const name of [...(origin.per ?? []), ...[origin.adding ?? []].flat()])
-        expect(origin.names).toContain(name);
+      for (const name of [...(recipe.per ?? []), ...[recipe.adding ?? []].flat()])
+        expect(recipe.names).toContain(name);
     }
   });
 });

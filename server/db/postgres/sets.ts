@@ -8,7 +8,7 @@ import {
   UpdateQueryBuilder,
 } from 'kysely';
 import pg from 'pg';
-import type { Origin } from '../database.ts';
+import type { Recipe } from '../database.ts';
 
 const MARK = '/* calls */';
 const CALLS = raw.raw(MARK).as('calls');
@@ -32,7 +32,7 @@ function overCalls(query: Compilable): string {
  * Its one parameter is made by `packCalls`. Except from an insert, each row that comes back has its call's number,
  * from 1, in `call`.
  */
-export function forManyCalls({ query, names, constants }: Origin, types: string[]): string {
+export function forManyCalls({ query, names, constants }: Recipe, types: string[]): string {
   const places = names.flatMap((name, index) => (name ? index : []));
   // The condition always holds. It has the planner expect one call, and so choose the indexes that it would for one.
   const calls = `(
@@ -51,7 +51,7 @@ export function forManyCalls({ query, names, constants }: Origin, types: string[
     .replace(MARK, () => calls);
 }
 
-export function packCalls({ names }: Origin, calls: unknown[][]): string {
+export function packCalls({ names }: Recipe, calls: unknown[][]): string {
   const columns = names.flatMap((name, index) => (name ? { key: `p${index}`, index } : []));
   const objects = calls.map((call) => {
     const object: Record<string, unknown> = {};
