@@ -6,7 +6,9 @@ import type { Reader } from '../server/db/database.ts';
 import type { DatabasePlace } from '../server/db/place.ts';
 import { startDispatcher } from '../server/delivery/dispatcher.ts';
 import { currentVapidKey } from '../server/delivery/push/vapid-keys.ts';
+import { assertDistributed, PART } from '../server/inbox/distribute.ts';
 import { publish } from '../server/inbox/publish.ts';
+import { writeWhenDistributed } from '../server/inbox/unfinished.ts';
 import { openContext } from '../server/installation.ts';
 import type { Content } from '../src/protocol/notification.ts';
 import { addAudience, type Follower } from './audience.ts';
@@ -101,9 +103,15 @@ class Outbox {
     const subscriptions = subscribers.map((subscriber) => subscriber.subscription);
     const followers = await addAudience(this.context, topic, subscriptions);
     const plain: Content = { title: 'Hello', body: '', markdown: false, priority: 3, tags: [], actions: [] };
-    const send: Audience['send'] = async (content) =>
-      (await publish(this.context, followers[0] as Follower, { topic, content: { ...plain, ...content } }))
-        .id;
+    const send: Audience['send'] = async (content) => {
+      const { id } = await publish(this.context, followers[0] as Follower, {
+        topic,
+        content: { ...plain, ...content },
+      });
+      // On a slow machine, the answer may come before a large audience has it.
+      if (size >= PART) await writeWhenDistributed(this.context, (tx) => assertDistributed(tx, id));
+      return id;
+    };
     return { subscribers, followers, send };
   }
 

@@ -8,11 +8,11 @@ import { HOUR } from '../base/time.ts';
 import { secondWayOf } from '../delivery/second-way.ts';
 import { createPlanner } from '../mail/plan.ts';
 import { setState } from './deciding/states.ts';
-import { assertDistributed, distribute, PART } from './distribute.ts';
+import { distribute, PART } from './distribute.ts';
 import { publish } from './publish.ts';
 import { fireDue } from './schedule.ts';
 import { storeNotification } from './store.ts';
-import { resumeUnfinished, writeWhenDistributed } from './unfinished.ts';
+import { resumeUnfinished } from './unfinished.ts';
 import { settleByKey, withdraw } from './withdraw.ts';
 
 const SIZE = 2 * PART + 10;
@@ -24,14 +24,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     const outbox = await openOutbox(dialect, [service]);
     const { context } = outbox;
     const { sql } = context.db;
-    const audience = await outbox.audience(service, size);
-    const { followers, subscribers } = audience;
-    // On a slow machine, the answer may come before the last part.
-    const send = async (content) => {
-      const id = await audience.send(content);
-      await writeWhenDistributed(context, (tx) => assertDistributed(tx, id));
-      return id;
-    };
+    const { followers, subscribers, send } = await outbox.audience(service, size);
     const [first] = followers;
     const topic = first.name.replace(/-0$/, '');
 
@@ -85,6 +78,18 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     await sending;
     expect(seen.length).toBeLessThan(SIZE);
     expect(await sql.selectFrom('entries').select('user_id').execute()).toHaveLength(SIZE);
+  });
+
+  it('does not keep its sender waiting while the rest are held up', async () => {
+    const { context, first, topic, states } = await setUp();
+    const answer = publish(context, first, { topic, content: PLAIN });
+    await new Promise((resolve) => context.db.onSignal(({ kind }) => kind === 'inbox' && resolve()));
+    const { id, reached } = await context.db.write(async (tx) => ({
+      ...(await answer),
+      reached: await tx.sql.selectFrom('entries').select('user_id').execute(),
+    }));
+    expect(reached.length).toBeLessThan(SIZE);
+    await expect.poll(() => states(id)).toEqual({ open: SIZE });
   });
 
   it('is finished after a crash, by two at once, and only then repeats and escalates', async () => {
