@@ -1,5 +1,6 @@
 // Finding one entry, by its notification and its user.
 import { type Expression, type RawBuilder, sql as raw } from 'kysely';
+import type { Reader } from './database.ts';
 import type { Tables } from './tables.ts';
 
 /**
@@ -12,10 +13,13 @@ export function isUser(column: string, userId: number | Expression<unknown>): Ra
 
 /** Null if she has none. */
 export function stateOfEntry(
+  dialect: Reader['dialect'],
   id: string | Expression<unknown>,
   userId: Expression<unknown>,
 ): RawBuilder<Tables['entries']['state'] | null> {
-  return raw`(
-    select hers.state from entries as hers where hers.notification_id = ${id} and ${isUser('hers.user_id', userId)}
-  )`;
+  const [key, wanted] = [raw`hers.notification_id, hers.user_id`, raw`(${id}, ${userId})`];
+  // Only the primary key serves this range and order, even in a plan made for a tiny table. SQLite would use half of it.
+  const isHers =
+    dialect === 'postgres' ? raw`between ${wanted} and ${wanted} order by ${key} limit 1` : raw`= ${wanted}`;
+  return raw`(select hers.state from entries as hers where (${key}) ${isHers})`;
 }

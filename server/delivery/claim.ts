@@ -60,7 +60,7 @@ const selectNext = prepare((sql, { service, limit, beforeTurn }: Want, dialect) 
     .leftJoin('vapid_keys', 'public_key', 'vapid_key')
     .selectAll('next')
     .select([...FROM_DEVICE, 'private_key', 'subscribed', 'suspended'])
-    .select(stateOfEntry(raw.ref('next.notification_id'), raw.ref('users.id')).as('state'))
+    .select(stateOfEntry(dialect, raw.ref('next.notification_id'), raw.ref('users.id')).as('state'))
     .orderBy('turn')
     .orderBy('next.id'),
 );

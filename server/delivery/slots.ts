@@ -54,7 +54,7 @@ const reviveLatestOpen = prepare((sql, { ids }: { ids: number[] }, dialect) =>
         select (
           select other.id from deliveries as other
           where other.slot = holder.slot and other.status = 'skipped' and other.device_id = holder.device_id
-            and ${stateOfEntry(raw.ref('other.notification_id'), raw.ref('devices.user_id'))} = 'open'
+            and ${stateOfEntry(dialect, raw.ref('other.notification_id'), raw.ref('devices.user_id'))} = 'open'
           order by other.id desc limit 1
         )
         from deliveries as holder join devices on devices.id = holder.device_id

@@ -85,11 +85,14 @@ export async function writeState(
 
 /** `writeState` for a choice of entries that is made often. */
 export function prepareStateChange<Which extends object>(
-  entries: (which: Which) => Expression<SqlBool>,
+  entries: (which: Which, dialect: Transaction['dialect']) => Expression<SqlBool>,
 ): (tx: Transaction, which: Which, change: StateChange) => Promise<void> {
-  const update = prepare((sql, values: Which & Columns) => updateState(sql, entries(values), values), {
-    per: ['revision'],
-  });
+  const update = prepare(
+    (sql, values: Which & Columns, dialect) => updateState(sql, entries(values, dialect), values),
+    {
+      per: ['revision'],
+    },
+  );
   return async (tx, which, change) => {
     const updating = update(tx, { ...which, ...columnsOf(change, await tx.nextRevision()) });
     await tx.meanwhile(updating.then(({ rows }) => signalChanged(tx, rows)));

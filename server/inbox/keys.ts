@@ -63,10 +63,13 @@ export async function passSnoozeOn(
 }
 
 const writeSuperseded = prepareStateChange(
-  ({ id, laterId, isOwn, firstUser, lastUser }: Users & { id: string; laterId: string; isOwn: Flag }) =>
+  (
+    { id, laterId, isOwn, firstUser, lastUser }: Users & { id: string; laterId: string; isOwn: Flag },
+    dialect,
+  ) =>
     raw`notification_id = ${id} and user_id between ${firstUser} and ${lastUser}
       and (${isOwn} = 1 or state in ('open', 'snoozed'))
-      and ${stateOfEntry(laterId, raw.ref('entries.user_id'))} is not null`,
+      and ${stateOfEntry(dialect, laterId, raw.ref('entries.user_id'))} is not null`,
 );
 
 const markReplaced = prepare(

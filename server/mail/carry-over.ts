@@ -36,7 +36,7 @@ const moveMails = prepare(
           select ${raw.lit(MAILBOX)} || earlier.user_id from entries as earlier
           where earlier.notification_id = ${from} and ${oneOf(dialect, 'earlier.state', states)}
             and earlier.user_id between ${firstUser} and ${lastUser}
-            and ${stateOfEntry(to, raw.ref('earlier.user_id'))} is not null
+            and ${stateOfEntry(dialect, to, raw.ref('earlier.user_id'))} is not null
         ) and not exists (
           select 1 from deliveries as wished
           where wished.notification_id = ${to} and wished.device_id = deliveries.device_id

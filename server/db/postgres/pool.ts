@@ -7,7 +7,7 @@ import { cutOff, isWorking, SILENCE_MS, socketOf } from './silence.ts';
 
 /**
  * A plan is kept after its table has grown, and is made for the average topic and user. These have it follow indexes
- * from row to row as SQLite's does, which is never much worse than the best, where a scan may be a thousand times so.
+ * from row to row as SQLite's does, so that no statement grows with its table.
  */
 const SET_UP = `select pg_backend_pid() as pid, set_config(setting, 'off', false)
   from unnest(array['enable_seqscan', 'enable_bitmapscan', 'enable_hashjoin', 'enable_mergejoin', 'jit']) as setting`;
