@@ -1,11 +1,12 @@
 import pg from 'pg';
+import { WRITER_LOCK } from '../../server/db/postgres/locks.ts';
 import { createDatabase, startPostgres } from '../../testing/programs/postgres.ts';
 import { median, timed } from '../report.ts';
 import { startChild } from './child.ts';
 import type { RelayApi } from './relay-process.ts';
 
 const DELAY_MS = 2;
-const SELECT_LOCKED = `select 1 from pg_locks where locktype = 'advisory' and granted and objid = x'70757368'::int`;
+const SELECT_LOCKED = `select 1 from pg_locks where locktype = 'advisory' and granted and objid = ${WRITER_LOCK}`;
 const SAMPLE_MS = 5;
 
 export interface FarDatabase {

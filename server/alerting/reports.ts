@@ -21,6 +21,7 @@ const entriesAmong = (sql: Sql, { id, firstUser, lastUser }: Reports) =>
     .where('notification_id', '=', id)
     .where((eb) => eb.between('user_id', firstUser, lastUser));
 
+/** Counted, here and below: PostgreSQL would make a join of `exists`, and might read a whole audience for each user. */
 const wasAlertedBefore = (dialect: Transaction['dialect'], { earlierIds }: Reports) =>
   raw<boolean>`0 < (
     select count(*) from entries as earlier

@@ -11,6 +11,8 @@ export interface Batch {
   calls: (unknown[] | undefined)[];
 }
 
+type ByKey<Value> = Map<string, Value>;
+
 const SELECT_TYPES =
   'select parameter_types::text[] as types from pg_prepared_statements where statement = $1';
 
@@ -29,7 +31,7 @@ export function mayMerge(text: string, recipe: Recipe | undefined): recipe is Re
 function distinct(
   { names, per, adding }: Recipe,
   calls: unknown[][],
-): { keys: string[]; kept: Map<string, unknown[]> } {
+): { keys: string[]; kept: ByKey<unknown[]> } {
   const kept = new Map<string, unknown[]>();
   const keys = calls.map((call) => {
     const key = JSON.stringify(per?.map((name) => call[names.indexOf(name)]) ?? call);
@@ -46,16 +48,28 @@ async function runAsOne(
   query: Query,
   text: string,
   recipe: Recipe,
-  calls: Map<string, unknown[]>,
-): Promise<pg.QueryResult[]> {
+  calls: ByKey<unknown[]>,
+): Promise<ByKey<pg.QueryResult>> {
   const keys = [...calls.keys()];
   const all = await query(text, [packCalls(recipe, [...calls.values()])]);
-  const results = keys.map((): pg.QueryResult => ({ ...all, rowCount: null, rows: [] }));
+  const results = new Map(
+    keys.map((key): [string, pg.QueryResult] => [key, { ...all, rowCount: null, rows: [] }]),
+  );
   for (const { call, ...row } of all.rows) {
-    const index = call ? call - 1 : keys.indexOf(JSON.stringify(recipe.per?.map((name) => row[name])));
-    results[index]?.rows.push(row);
+    const key = keys[call - 1] ?? JSON.stringify(recipe.per?.map((name) => row[name]));
+    results.get(key)?.rows.push(row);
   }
   return results;
+}
+
+async function runOneByOne(
+  query: Query,
+  text: string,
+  calls: ByKey<unknown[]>,
+): Promise<ByKey<pg.QueryResult>> {
+  return new Map(
+    await Promise.all([...calls].map(async ([key, call]) => [key, await query(text, call)] as const)),
+  );
 }
 
 /** The first time, they go one by one, from which PostgreSQL learns the types of their values. */
@@ -63,10 +77,10 @@ async function runAndLearn(
   query: Query,
   text: string,
   recipe: Recipe,
-  calls: unknown[][],
-): Promise<pg.QueryResult[]> {
+  calls: ByKey<unknown[]>,
+): Promise<ByKey<pg.QueryResult>> {
   const [results, { rows }] = await Promise.all([
-    Promise.all(calls.map((call) => query(text, call))),
+    runOneByOne(query, text, calls),
     query(SELECT_TYPES, [text]),
   ]);
   // A pooler may keep its statements elsewhere.
@@ -77,18 +91,22 @@ async function runAndLearn(
   return results;
 }
 
+function runDistinct(
+  query: Query,
+  text: string,
+  recipe: Recipe,
+  calls: ByKey<unknown[]>,
+): Promise<ByKey<pg.QueryResult>> {
+  if (calls.size === 1) return runOneByOne(query, text, calls);
+  const many = textsForMany.get(text);
+  return many ? runAsOne(query, many, recipe, calls) : runAndLearn(query, text, recipe, calls);
+}
+
 /** Gives a result for each call. Equal calls share theirs, and one that was merged has no count of changed rows. */
 export async function runBatch(query: Query, { text, recipe, calls }: Batch): Promise<pg.QueryResult[]> {
   if (recipe) nameStatement(text);
   if (!recipe || calls.length === 1) return [await query(text, calls[0])];
   const { keys, kept } = distinct(recipe, calls as unknown[][]);
-  const many = textsForMany.get(text);
-  const results =
-    kept.size === 1
-      ? [await query(text, ...kept.values())]
-      : await (many
-          ? runAsOne(query, many, recipe, kept)
-          : runAndLearn(query, text, recipe, [...kept.values()]));
-  const byKey = new Map([...kept.keys()].map((key, index) => [key, results[index] as pg.QueryResult]));
-  return keys.map((key) => byKey.get(key) as pg.QueryResult);
+  const results = await runDistinct(query, text, recipe, kept);
+  return keys.map((key) => results.get(key) as pg.QueryResult);
 }

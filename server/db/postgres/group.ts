@@ -1,6 +1,7 @@
 // Several writes that run side by side in one transaction.
 import type { Reader, Signal, Transaction } from '../database.ts';
 import { readCounters, revisionAfter, saveRevision } from '../revisions.ts';
+import { mergeSignals } from '../signals.ts';
 import { isSelect } from './batch.ts';
 import { type Ask, openFlights } from './flights.ts';
 import type { Bounds } from './locks.ts';
@@ -46,7 +47,8 @@ function readerOver(ask: Ask): Reader {
 }
 
 export class Group {
-  readonly signals: Signal[] = [];
+  /** After `run`, those of the writes that were committed. */
+  signals: Signal[] = [];
   readonly #rules: Rules;
   readonly #board: () => Ask;
   readonly #own: Reader;
@@ -96,6 +98,7 @@ export class Group {
   }
 
   async #commit(): Promise<void> {
+    this.signals = mergeSignals(this.signals);
     await Promise.all([
       this.#revision !== undefined && saveRevision(this.#own, { value: this.#revision }),
       this.#rules.notify(this.#own, this.signals),

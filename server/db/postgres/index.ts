@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { BOOKKEEPING, type Database } from '../database.ts';
-import { createSignals, mergeSignals } from '../signals.ts';
+import { createSignals } from '../signals.ts';
 import { createWriter } from '../writer.ts';
 import { configFor } from './config.ts';
 import { Group, type Rules } from './group.ts';
@@ -38,12 +38,12 @@ export function openPostgres(url: string, now: () => number): Database {
       ...(BOOKKEEPING.some((kind) => kind === together)
         ? bookkeeping(durable)
         : { ...writing(durable), now }),
-      notify: (reader, signals) => notify(reader, self, mergeSignals(signals)),
+      notify: (reader, signals) => notify(reader, self, signals),
     };
     return pool.withConnection(async (query) => {
       const group = new Group(query, rules);
       const fates = await group.run(take, lockFirst);
-      mergeSignals(group.signals).forEach(emit);
+      group.signals.forEach(emit);
       return fates;
     });
   };

@@ -1,7 +1,7 @@
-// How a transaction begins and ends. Each is a list of queries, to be sent without waiting in between.
+// How a transaction begins and ends.
 
 /** Advisory locks: "push" and "note" in ASCII. */
-const WRITER_LOCK = 0x70757368;
+export const WRITER_LOCK = 0x70757368;
 const BOOKKEEPER_LOCK = 0x6e6f7465;
 /** A server that freezes while it holds one is cut off after this long, so that the others go on. */
 const CUT_OFF_IF_FROZEN = 'set local idle_in_transaction_session_timeout = 10000';
@@ -9,6 +9,7 @@ const CUT_OFF_IF_FROZEN = 'set local idle_in_transaction_session_timeout = 10000
 const GIVE_WAY_MS = 100;
 
 export interface Bounds {
+  /** To be sent without waiting in between. */
   begin: string[];
   commit: string;
   rollback: string;

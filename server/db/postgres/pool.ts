@@ -24,10 +24,8 @@ export interface Pool {
 }
 
 /** Has this text prepared from now on. */
-export function nameStatement(text: string): string {
-  const name = statementNames.get(text) ?? `pushtray_${statementNames.size}`;
-  statementNames.set(text, name);
-  return name;
+export function nameStatement(text: string): void {
+  if (!statementNames.has(text)) statementNames.set(text, `pushtray_${statementNames.size}`);
 }
 
 export function runPrepared(sql: Sql): Reader['run'] {
