@@ -3,7 +3,7 @@ import { createECDH } from 'node:crypto';
 import { Agent } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
+import { DatabaseSync } from '@photostructure/sqlite';
 import Fastify from 'fastify';
 import { generateVAPIDKeys, sendNotification } from 'web-push';
 import { encryptEach } from '../../server/delivery/push/encrypt.ts';
@@ -27,7 +27,7 @@ async function cpuMicroseconds(work: () => unknown): Promise<number> {
 const api = {
   /** Opens its database, and serves a route that commits each request by itself. */
   async listen(folder: string): Promise<number> {
-    const db = new Sqlite(join(folder, 'baseline.db'));
+    const db = new DatabaseSync(join(folder, 'baseline.db'));
     db.exec('pragma journal_mode = wal; pragma synchronous = full; create table notes (text)');
     const insert = db.prepare('insert into notes values (?)');
     commit = (text) => insert.run(text);

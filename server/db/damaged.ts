@@ -1,17 +1,21 @@
 import { existsSync, renameSync } from 'node:fs';
-import Sqlite from 'better-sqlite3';
+import { DatabaseSync, type DatabaseSyncInstance } from '@photostructure/sqlite';
+
+const [SQLITE_CORRUPT, SQLITE_NOTADB] = [11, 26];
 
 /** Reads all of an SQLite file, and changes nothing in it. One that is merely locked or forbidden is not damaged. */
 export function isDamaged(file: string): boolean {
   if (!existsSync(file)) return false;
-  let connection: Sqlite.Database | undefined;
+  let database: DatabaseSyncInstance | undefined;
   try {
-    connection = new Sqlite(file, { readonly: true });
-    return connection.pragma('quick_check(1)', { simple: true }) !== 'ok';
+    database = new DatabaseSync(file, { readOnly: true });
+    return database.prepare('pragma quick_check(1)').get().quick_check !== 'ok';
   } catch (error) {
-    return error instanceof Sqlite.SqliteError && /^SQLITE_(CORRUPT|NOTADB)/.test(error.code);
+    // The low byte of an extended result code is its primary code.
+    const code = ((error as { errcode?: number }).errcode ?? 0) & 0xff;
+    return code === SQLITE_CORRUPT || code === SQLITE_NOTADB;
   } finally {
-    connection?.close();
+    database?.close();
   }
 }
 

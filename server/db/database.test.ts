@@ -1,10 +1,11 @@
+import { cpSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql as raw } from 'kysely';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { DIALECTS, emptyPlace } from '../../testing/place.ts';
 import { type Database, DatabaseFailure, type Signal, type Transaction } from './database.ts';
 import { openDatabase } from './open.ts';
-import type { DatabasePlace } from './place.ts';
+import { type DatabasePlace, sqliteFile } from './place.ts';
 import { readCounters, revisionAt } from './revisions.ts';
 
 async function open(place: DatabasePlace, now = Date.now) {
@@ -116,6 +117,23 @@ test('on SQLite, a write by another connection is signalled', async () => {
   const signals = listen(server);
   await command.write((tx) => addTopic(tx, 'a'));
   await expect.poll(() => signals.all).toEqual([{ kind: 'unknown' }]);
+});
+
+test('on SQLite, the main file alone holds everything once the database is closed', async () => {
+  const [place, copy] = [await emptyPlace('sqlite'), await emptyPlace('sqlite')];
+  const db = await openDatabase(place, Date.now);
+  await db.write((tx) => addTopic(tx, 'a'));
+  await db.close();
+  cpSync(sqliteFile(place.data), sqliteFile(copy.data));
+  expect(await topics(await open(copy))).toEqual(['a']);
+});
+
+test('on SQLite, a text is not cut short at a NUL', async () => {
+  const db = await open(await emptyPlace('sqlite'));
+  await db.write((tx) => addTopic(tx, 'a'));
+  expect(await db.sql.selectFrom('topics').select('name').where('name', '=', 'a\0b').execute()).toEqual([]);
+  await db.write((tx) => addTopic(tx, 'a\0b'));
+  expect(await topics(db)).toEqual(['a', 'a\ufffdb']);
 });
 
 describe('between two servers on PostgreSQL', () => {

@@ -1,24 +1,20 @@
 import { closeSync, mkdirSync, openSync } from 'node:fs';
-import Sqlite from 'better-sqlite3';
-import { Kysely, sql as raw, SqliteDialect, type SqliteStatement } from 'kysely';
-import { type Database, DatabaseFailure, type Reader, type Sql } from './database.ts';
+import { sql as raw } from 'kysely';
+import type { Database, Reader, Sql } from './database.ts';
 import { sqliteFile } from './place.ts';
 import { createSignals } from './signals.ts';
+import { connectSqlite, type SqliteConnection } from './sqlite-driver.ts';
 import { createWriter, runThrough } from './writer.ts';
 
-/** How long to wait for an admin command's write. The wait stops the whole process, so it is short. */
-const BUSY_MS = 2000;
 /** How soon a running server notices what an admin command did. */
 const OTHER_WRITERS_MS = 200;
-const CACHED_STATEMENTS = 300;
+const PAGE_CACHE_KIB = 16_000;
 
 export function openSqlite(folder: string, now: () => number): Database {
   const file = createPrivateFile(folder);
-  const connection = guard(() => new Sqlite(file, { timeout: BUSY_MS }));
-  guard(() =>
-    connection.exec('pragma journal_mode = wal; pragma foreign_keys = on; pragma temp_store = memory'),
-  );
-  const { sql, run } = wrap(connection);
+  const { sql, run, exec, inTransaction, close } = connectSqlite(file);
+  exec('pragma journal_mode = wal; pragma foreign_keys = on');
+  exec(`pragma temp_store = memory; pragma cache_size = -${PAGE_CACHE_KIB}`);
   const runInTurn = runThrough(sql);
   const { emit, onSignal } = createSignals();
   let waitsForDisk: boolean | undefined;
@@ -26,15 +22,18 @@ export function openSqlite(folder: string, now: () => number): Database {
 
   /** Taking the file's lock costs more than most reads, so those of one turn of the event loop share it. */
   const read: Reader['run'] = async (text, parameters) => {
-    // There is one connection, and a read must not see what a write has yet to commit.
-    if (connection.inTransaction && !sharedRead) return runInTurn(text, parameters);
-    sharedRead ??= connection.exec('begin') && setImmediate(endSharedRead);
+    if (!sharedRead) {
+      // There is one connection, and a read must not see what a write has yet to commit.
+      if (inTransaction()) return runInTurn(text, parameters);
+      exec('begin');
+      sharedRead = setImmediate(endSharedRead);
+    }
     return run(text, parameters);
   };
 
   function endSharedRead(): void {
     clearImmediate(sharedRead);
-    if (sharedRead && connection.inTransaction) connection.exec('commit');
+    if (sharedRead && inTransaction()) exec('commit');
     sharedRead = undefined;
   }
 
@@ -45,8 +44,7 @@ export function openSqlite(folder: string, now: () => number): Database {
       runOn: () => run,
       async begin(_, durable) {
         endSharedRead();
-        // Not through the statement cache: a pragma takes effect when it is compiled.
-        if (durable !== waitsForDisk) connection.pragma(`synchronous = ${durable ? 'full' : 'normal'}`);
+        if (durable !== waitsForDisk) exec(`pragma synchronous = ${durable ? 'full' : 'normal'}`);
         waitsForDisk = durable;
         await run('begin immediate');
       },
@@ -67,7 +65,7 @@ export function openSqlite(folder: string, now: () => number): Database {
     write: writer.write,
     isWritable: writer.isWritable,
     async snapshot(work) {
-      const reader = wrap(guard(() => new Sqlite(file, { readonly: true }))).sql;
+      const reader = connectSqlite(file, { readOnly: true }).sql;
       return reader
         .transaction()
         .execute(work)
@@ -77,7 +75,8 @@ export function openSqlite(folder: string, now: () => number): Database {
       clearInterval(watcher);
       await writer.close();
       endSharedRead();
-      connection.close();
+      emptyLog(exec);
+      close();
     },
   };
 }
@@ -97,6 +96,18 @@ function createPrivateFile(folder: string): string {
   return file;
 }
 
+/**
+ * SQLite moves its write-ahead log into the main file on closing, but this driver really closes only once its
+ * statements are collected. Without this, a copy of a stopped server's file could lack the last writes.
+ */
+function emptyLog(exec: SqliteConnection['exec']): void {
+  try {
+    exec('pragma busy_timeout = 0; pragma wal_checkpoint(truncate)');
+  } catch {
+    // On a full disk the log stays, and the next start reads it.
+  }
+}
+
 function watchOtherWriters(sql: Sql, onChange: () => void): NodeJS.Timeout {
   let seen: number | undefined;
   const check = async (): Promise<void> => {
@@ -108,44 +119,4 @@ function watchOtherWriters(sql: Sql, onChange: () => void): NodeJS.Timeout {
   };
   check().catch(() => {});
   return setInterval(() => check().catch(() => {}), OTHER_WRITERS_MS).unref();
-}
-
-/** Kysely compiles every statement anew; this keeps them. */
-function wrap(connection: Sqlite.Database): Pick<Reader, 'sql' | 'run'> {
-  const statements = new Map<string, SqliteStatement>();
-
-  function prepare(text: string): SqliteStatement {
-    const statement = guard(() => connection.prepare(text));
-    const prepared: SqliteStatement = {
-      reader: statement.reader,
-      all: (values) => guard(() => statement.all(values)),
-      run: (values) => guard(() => statement.run(values)),
-      iterate: (values) => statement.iterate(values),
-    };
-    if (statements.size === CACHED_STATEMENTS) statements.clear();
-    statements.set(text, prepared);
-    return prepared;
-  }
-
-  const statementFor = (text: string): SqliteStatement => statements.get(text) ?? prepare(text);
-
-  return {
-    sql: new Kysely({
-      dialect: new SqliteDialect({ database: { prepare: statementFor, close: () => connection.close() } }),
-    }),
-    async run<Row>(text: string, parameters: unknown[] = []) {
-      const { reader, all, run } = statementFor(text);
-      return reader
-        ? { rows: all(parameters) as Row[] }
-        : { rows: [], numAffectedRows: BigInt(run(parameters).changes) };
-    },
-  };
-}
-
-function guard<Result>(call: () => Result): Result {
-  try {
-    return call();
-  } catch (error) {
-    throw error instanceof Sqlite.SqliteError ? new DatabaseFailure(error) : error;
-  }
 }

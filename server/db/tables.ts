@@ -291,5 +291,5 @@ export interface Tables {
     expires_at: Time;
   };
 
-  file_chunks: { file_id: string; position: number; bytes: Buffer };
+  file_chunks: { file_id: string; position: number; bytes: Uint8Array };
 }

@@ -126,7 +126,7 @@ export async function discardFile({ db, log }: Context, id: string): Promise<voi
     .catch((error: unknown) => log.warn({ err: error }, 'An unused upload is left to expire'));
 }
 
-async function* readChunks({ sql }: Reader, id: string, size: number): AsyncGenerator<Buffer> {
+async function* readChunks({ sql }: Reader, id: string, size: number): AsyncGenerator<Uint8Array> {
   for (let position = 0; position < size; ) {
     const { bytes } = await sql
       .selectFrom('file_chunks')
@@ -143,7 +143,7 @@ export async function openFile(
   { db, now }: Context,
   caller: Caller,
   id: string,
-): Promise<{ name: string; type: string | undefined; size: number; bytes: AsyncIterable<Buffer> }> {
+): Promise<{ name: string; type: string | undefined; size: number; bytes: AsyncIterable<Uint8Array> }> {
   const missing = new Problem(
     404,
     'There is no such file among those that you sent or received, or it has expired.',

@@ -18,7 +18,7 @@ const markSchema = z.union([
 ]);
 
 export type Header = z.infer<typeof headerSchema>;
-type Value = string | number | null | Buffer;
+type Value = string | number | null | Uint8Array;
 export type Row = Record<string, Value>;
 
 /** Some rows of one table. */
@@ -47,10 +47,10 @@ export async function* encode(header: Header, batches: AsyncIterable<Batch>): As
 }
 
 function toJson(value: Value): unknown {
-  return Buffer.isBuffer(value) ? { base64: value.toString('base64') } : value;
+  return value instanceof Uint8Array ? { base64: Buffer.from(value).toString('base64') } : value;
 }
 
-function fromJson(value: Exclude<Value, Buffer> | { base64: string }): Value {
+function fromJson(value: Exclude<Value, Uint8Array> | { base64: string }): Value {
   return typeof value === 'object' && value !== null ? Buffer.from(value.base64, 'base64') : value;
 }
 
