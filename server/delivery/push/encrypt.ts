@@ -1,5 +1,4 @@
-import { createCipheriv, createECDH, createSecretKey, randomBytes } from 'node:crypto';
-import { hmac } from './hmac.ts';
+import { createCipheriv, createECDH, createHmac, createSecretKey, randomBytes } from 'node:crypto';
 
 const SALT_BYTES = 16;
 const KEY_BYTES = 16;
@@ -59,4 +58,8 @@ export function seal(
   );
   const record = cipher.update(Buffer.concat([Buffer.from(text), LAST_RECORD]));
   return Buffer.concat([salt, RECORD_HEADER, publicKey, record, cipher.final(), cipher.getAuthTag()]);
+}
+
+function hmac(key: Buffer, data: Buffer): Buffer {
+  return createHmac('sha256', key).update(data).digest();
 }

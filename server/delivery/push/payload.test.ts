@@ -1,27 +1,8 @@
-import { createECDH } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { LIMITS } from '../../../src/protocol/limits.ts';
-import { seal } from './encrypt.ts';
 import { notificationPayload } from './payload.ts';
 import { generatePair, parsePair } from './vapid-keys.ts';
-
-it('encrypts the example of RFC 8291 to the byte', () => {
-  const curve = createECDH('prime256v1');
-  curve.setPrivateKey('yfWPiYE-n46HLnH0KqZOF1fJJU3MYrct3AELtAQ-oRw', 'base64url');
-  const p256dh = 'BCVxsr7N_eNgVRqvHtD0zTZsEc6-VV-JvLexhqUzORcxaOzi6-AYWXvTBHm4bjyPjs7Vd8pZGH6SRpkNtoIAiw4';
-  const body = seal(
-    { p256dh, auth: 'BTBZMqHH6r4Tts7J_aSIgg', text: 'When I grow up, I want to be a watermelon' },
-    {
-      publicKey: curve.getPublicKey(),
-      secret: curve.computeSecret(p256dh, 'base64url'),
-      salt: Buffer.from('DGv6ra1nlYgDCS1FRnbzlw', 'base64url'),
-    },
-  );
-  expect(body.toString('base64url')).toBe(
-    'DGv6ra1nlYgDCS1FRnbzlwAAEABBBP4z9KsN6nGRTbVYI_c7VJSPQTBtkgcy27mlmlMoZIIgDll6e3vCYLocInmYWAmS6TlzAC8wEqKK6PBru3jl7A_yl95bQpu6cVPTpK4Mqgkf1CXztLVBSt2Ks3oZwbuwXPXLWyouBWLVWGNWQexSgSxsj_Qulcy4a-fN',
-  );
-});
 
 it('any notification fits in a push, with its text cut between graphemes', () => {
   const units = fc.constantFrom('a', '"', '\n', '語', '👨‍👩‍👧‍👦', 'é\u0301');

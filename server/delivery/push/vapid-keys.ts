@@ -1,4 +1,5 @@
 import { createECDH, createPrivateKey, type ECDH } from 'node:crypto';
+import { generateVAPIDKeys } from 'web-push';
 import type { Reader, Transaction } from '../../db/database.ts';
 import type { Tables } from '../../db/tables.ts';
 
@@ -30,9 +31,8 @@ function pairOf(curve: ECDH): Pair {
 }
 
 export function generatePair(): Pair {
-  const curve = createECDH('prime256v1');
-  curve.generateKeys();
-  return pairOf(curve);
+  const { publicKey, privateKey } = generateVAPIDKeys();
+  return { public_key: publicKey, private_key: privateKey };
 }
 
 function findPrivateKey(text: string): string | undefined {
