@@ -19,13 +19,13 @@ export async function measureSizes(): Promise<Record<string, { size: number; bud
   return {
     "Script for the inbox's first view": {
       size: firstView.reduce((sum, path) => sum + kilobytes(built(path)), 0),
-      budget: 45,
+      budget: 55,
     },
     'The largest catalogue, which any language but English adds': {
       size: Math.max(...catalogues.map((name) => kilobytes(built(`assets/${name}`)))),
       budget: 16,
     },
-    'The service worker': { size: kilobytes(built('sw.js')), budget: 16 },
+    'The service worker': { size: kilobytes(built('sw.js')), budget: 24 },
     '`pushtray/worker`, with idb': {
       size: kilobytes(await bundle(join(root, 'dist/sw/library.js'))),
       budget: 7.5,

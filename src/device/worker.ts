@@ -1,4 +1,4 @@
-import { SKIP_WAITING } from '../history/messages.ts';
+import { Workbox } from 'workbox-window';
 import { HOUR } from '../protocol/time.ts';
 
 /** An installed app can stay open for weeks, with no navigation to make the browser look for an update. */
@@ -11,36 +11,37 @@ export interface AppWorker {
   reload(): void;
 }
 
-/** After the page has loaded, so that the worker's downloads do not hold up the first rows. */
-async function register(): Promise<ServiceWorkerRegistration> {
-  if (document.readyState !== 'complete') await new Promise((resolve) => addEventListener('load', resolve));
-  return navigator.serviceWorker.register('sw.js');
-}
-
-/** Not by workbox-window, which stops listening after an update or two, even if they fail to install. */
-function watchForWaiting(registration: ServiceWorkerRegistration, onWaiting: () => void): void {
-  const look = (): void => {
-    registration.installing?.addEventListener('statechange', look);
-    if (registration.waiting && navigator.serviceWorker.controller) onWaiting();
-  };
-  registration.addEventListener('updatefound', look);
-  look();
+/** Workbox stops listening after an update or two, even if they failed to install. */
+function watchLaterUpdates(registration: ServiceWorkerRegistration, onWaiting: () => void): void {
+  registration.addEventListener('updatefound', () => {
+    registration.installing?.addEventListener('statechange', () => registration.waiting && onWaiting());
+  });
 }
 
 export function startWorker(onUpdateReady: () => void): AppWorker {
   const { serviceWorker } = navigator;
   if (!serviceWorker) return { registration: Promise.resolve(undefined), reload: () => location.reload() };
-  const registration = register().catch(() => undefined);
-  const lookForUpdate = (): Promise<unknown> => registration.then((found) => found?.update()).catch(() => {});
+  const workbox = new Workbox('sw.js');
+  // Workbox waits for the page to load, so the worker's downloads do not hold up the first rows.
+  const registration = workbox.register().catch(() => undefined);
+  const lookForUpdate = (): Promise<void> => workbox.update().catch(() => {});
   let checkedAt = Date.now();
   let wasControlled = serviceWorker.controller !== null;
 
   // Under `npm run dev`, a tab looks for a new build every second and switches to it unasked.
   const isDevelopment = import.meta.env.MODE === 'development';
   if (isDevelopment) setInterval(lookForUpdate, 1000);
-  registration.then((found) => found && watchForWaiting(found, isDevelopment ? reload : onUpdateReady));
 
-  serviceWorker.addEventListener('controllerchange', () => {
+  function onWaiting(): void {
+    // The very first worker waits for a moment too.
+    if (!serviceWorker.controller) return;
+    if (isDevelopment) void reload();
+    else onUpdateReady();
+  }
+  workbox.addEventListener('waiting', onWaiting);
+  registration.then((found) => found && watchLaterUpdates(found, onWaiting));
+
+  workbox.addEventListener('controlling', () => {
     // Another tab has switched. This one goes on as it is until its user is ready.
     if (wasControlled) onUpdateReady();
     wasControlled = true;
@@ -48,14 +49,13 @@ export function startWorker(onUpdateReady: () => void): AppWorker {
   document.addEventListener('visibilitychange', () => {
     if (document.hidden || Date.now() - checkedAt < UPDATE_CHECK_MS) return;
     checkedAt = Date.now();
-    lookForUpdate();
+    void lookForUpdate();
   });
 
   async function reload(): Promise<void> {
-    const waiting = (await registration)?.waiting;
-    if (!waiting) return location.reload();
-    waiting.addEventListener('statechange', () => waiting.state === 'activated' && location.reload());
-    waiting.postMessage({ type: SKIP_WAITING });
+    if (!(await registration)?.waiting) return location.reload();
+    workbox.addEventListener('controlling', () => location.reload());
+    workbox.messageSkipWaiting();
   }
 
   return { registration, reload };
