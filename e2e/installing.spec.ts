@@ -8,7 +8,7 @@ import {
   signIn,
   turnOnNotifications,
 } from '../testing/browser/journeys.ts';
-import { ANDROID, IPHONE } from '../testing/browser/user-agents.ts';
+import { ANDROID, beAppleApp, IPHONE } from '../testing/browser/user-agents.ts';
 
 const devices = async (server) => (await server.api().get('/api/devices')).json.devices;
 
@@ -49,11 +49,6 @@ test.describe('on Android', () => {
     await expect(button(page, 'Turn on notifications')).toBeVisible();
   });
 });
-
-/** What a page sees in the app that Safari has installed. */
-function beAppleApp(userAgent) {
-  Object.defineProperties(navigator, { standalone: { value: true }, userAgent: { value: userAgent } });
-}
 
 test("an app that starts with a copy of the tab's cookie gets a sign-in and a device of its own", async ({
   openDevice,
@@ -113,13 +108,69 @@ test('the page says when alerts have stopped, even to someone who once said "Not
 
   pushService.answerNext({ status: 403, body: '{"reason":"BadJwtToken"}' });
   await server.publish(server.admin, { title: 'Refused' });
-  await expect.poll(async () => (await devices(server))[0].lastError).toBeTruthy();
-  await page.reload();
   await expect(page.getByText(/The last alert did not reach this device.*BadJwtToken/)).toBeVisible();
 
   await chromium.setPermission(server.url, 'prompt');
   await expect(page.getByText('This device gets no alerts any more')).toBeVisible();
 });
+
+test('an open page says at once that a push was refused, and takes that back after the next', async ({
+  device,
+  server,
+  pushService,
+}) => {
+  const page = await openSubscribed(device, server);
+  await page.goto(`${server.url}/#/settings/device`);
+  const allWell = page.getByText('This device gets alerts');
+  await expect(allWell).toBeVisible();
+  pushService.answerNext({ status: 403 });
+  await server.publish(server.admin, { title: 'Refused' });
+  await expect(allWell).toBeHidden();
+  await server.publish(server.admin, { title: 'Accepted' });
+  await expect(allWell).toBeVisible();
+});
+
+test('an open page says that its subscription has ended, and renews it', async ({ device, server }) => {
+  const page = await openSubscribed(device, server);
+  let letRenew = () => {};
+  const mayRenew = new Promise((resolve) => {
+    letRenew = resolve;
+  });
+  await page.route('**/api/devices', (route) => mayRenew.then(() => route.continue()));
+  device.forgetSubscriptions();
+  await server.publish(server.admin, { title: 'Not pushed' });
+  const warning = page.getByText(/The last alert did not reach this device.*410/);
+  await expect(warning).toBeVisible();
+
+  letRenew();
+  await expect(warning).toBeHidden();
+  await device.closePages();
+  await server.publish(server.admin, { title: 'Pushed again' });
+  await device.tray.find('Pushed again');
+});
+
+for (const reloads of [false, true]) {
+  test(`a permission granted after its prompt timed out subscribes with no second tap${reloads ? ', in a later page' : ''}`, async ({
+    openDevice,
+    server,
+  }) => {
+    const chromium = await openDevice({ permission: 'prompt' });
+    const page = await chromium.open(server.url);
+    await signIn(page, server.admin);
+    await page.evaluate(() => {
+      Notification.requestPermission = async () => 'default';
+    });
+    const turnOn = button(page, 'Turn on notifications');
+    await Promise.all([page.waitForResponse('**/api/config'), turnOn.click()]);
+    await expect(turnOn).toBeEnabled();
+    if (reloads) await page.goto(`${server.url}/api/health`);
+
+    await chromium.setPermission(server.url, 'granted');
+    if (reloads) await page.goto(server.url);
+    await expect.poll(() => devices(server)).toMatchObject([{ subscribed: true }]);
+    await expect(turnOn).toBeHidden();
+  });
+}
 
 test('a browser with a dead endpoint is told to use another', async ({ device, server }) => {
   await device.context.addInitScript(() => {

@@ -126,6 +126,11 @@ test('"Send a test" says what is wrong until it is mended, and the device can be
     .getByRole('button', { name: 'No' })
     .click();
   await expect(page.getByText('Do Not Disturb is on')).toBeVisible();
+  await expect(page.getByText('Chrome can turn off the alerts')).toBeVisible();
+
+  await button(page, 'Send an urgent test').click();
+  await device.tray.find('Urgent test notification');
+  expect(await server.api().list()).toMatchObject([{ priority: 5 }]);
 
   await page.getByRole('link', { name: /^Devices/ }).click();
   await page.getByRole('button', { name: /^Rename/ }).click();

@@ -30,6 +30,36 @@ test(
   },
 );
 
+test('a dropped urgent push rings after the next one', both, async ({ device, server }) => {
+  await openSubscribed(device, server);
+  await device.closePages();
+  device.push.dropNext();
+  await server.publish(server.admin, { title: 'Fire', priority: 5 });
+  await expect.poll(() => device.push.dropped).toBe(1);
+  await server.publish(server.admin, { title: 'Slight', priority: 2 });
+  expect(await device.tray.find('Fire')).toMatchObject({ silent: false });
+});
+
+test('a dropped urgent push rings though a hidden page has synced first, but not once it was in view', async ({
+  device,
+  server,
+}) => {
+  const page = await openSubscribed(device, server);
+  device.push.dropNext(2);
+  await server.publish(server.admin, { title: 'Seen', priority: 5 });
+  await expect(rows(page, 'Seen')).toBeVisible();
+  await device.hide(page);
+  await server.publish(server.admin, { title: 'Unseen', priority: 4 });
+  await expect(page).toHaveTitle('(2) Pushtray');
+  await expect.poll(() => device.push.dropped).toBe(2);
+
+  await server.publish(server.admin, { title: 'Slight', priority: 2 });
+  await device.tray.find('Unseen');
+  await server.publish(server.admin, { title: 'Last' });
+  await device.tray.find('Last');
+  expect(device.tray.shown.map(({ title }) => title)).toEqual(['Slight', 'Unseen', 'Last']);
+});
+
 test('what is handled offline on one device, across a restart, goes from the other and its tray', async ({
   openDevice,
   server,

@@ -3,7 +3,7 @@
 import { openNewsLine } from './device/news.ts';
 import { pushObstacle } from './device/platform.ts';
 import type { PushState } from './device/status.ts';
-import { endSubscription, keepSubscription } from './device/subscription.ts';
+import { askForPermission, endSubscription, keepSubscription } from './device/subscription.ts';
 import { LIBRARY_DATABASE, openDatabase } from './history/database.ts';
 import type { Item } from './history/item.ts';
 import { readItem, readPage } from './history/read.ts';
@@ -108,7 +108,7 @@ export function managePush({ registration, save, ...options }: PushOptions): Pus
   return {
     check: () => keep(false),
     async turnOn() {
-      if (!pushObstacle()) await Notification.requestPermission();
+      if (!pushObstacle()) await askForPermission(db);
       return keep(true);
     },
     async turnOff() {

@@ -42,7 +42,7 @@ export interface Words {
 }
 
 /** Where a summary leads, and how it looks. */
-interface App {
+export interface App {
   listUrl: string;
   pictures: Pictures;
   words: Words;
@@ -93,25 +93,40 @@ function summary(
   };
 }
 
-/** What to show for a new alert, the one that must not fail first. `insists` rings even within a burst. */
-export function arrange(scene: Scene, app: App, alert: NewAlert, insists: boolean): NewAlert[] {
-  if (!scene.folds) return [alert];
-  const { alerts, now } = scene;
+/** The alerts that stand for one item each, those that `alert` does not replace, and those that must make room. */
+function survey({ alerts }: Scene, alert: Alert): Record<'singles' | 'others' | 'overflow', Alert[]> {
   const singles = alerts.filter((old) => !isSummary(old) && old.data.ids.length > 0);
   const others = singles.filter(({ tag }) => tag !== alert.tag);
   const room = MOST_ALERTS - 2;
   const overflow = others
     .toSorted((a, b) => Number(!!a.data.urgent) - Number(!!b.data.urgent) || oldestFirst(a, b))
     .slice(0, -room);
-  const recent = others.filter(({ data }) => !data.urgent && now - data.at < BURST.ms);
-  // A burst ends after a while even if the pushes go on, so that a steady stream still rings.
-  const last = alerts.find(isSummary)?.data.burst;
-  const burst = last && now - last.since < BURST.ms ? last : undefined;
+  return { singles, others, overflow };
+}
 
-  if (alert.data.urgent || !(burst || recent.length >= BURST.size)) {
-    const staying = [alert, ...others.filter((old) => !overflow.includes(old))];
-    return overflow.length > 0 ? [alert, summary(scene, app, overflow, staying, burst)] : [alert];
-  }
+/** A burst ends after a while even if the pushes go on, so that a steady stream still rings. */
+function ongoingBurst({ alerts, now }: Scene): TrayData['burst'] {
+  const last = alerts.find(isSummary)?.data.burst;
+  return last && now - last.since < BURST.ms ? last : undefined;
+}
+
+/** Shows an alert as itself, even within a burst. */
+function arrangeApart(scene: Scene, app: App, alert: NewAlert): NewAlert[] {
+  const { others, overflow } = survey(scene, alert);
+  if (!scene.folds || overflow.length === 0) return [alert];
+  const staying = [alert, ...others.filter((old) => !overflow.includes(old))];
+  return [alert, summary(scene, app, overflow, staying, ongoingBurst(scene))];
+}
+
+/** What to show for a new alert, the one that must not fail first. `insists` rings even within a burst. */
+export function arrange(scene: Scene, app: App, alert: NewAlert, insists: boolean): NewAlert[] {
+  const { now } = scene;
+  const { singles, others, overflow } = survey(scene, alert);
+  const recent = others.filter(({ data }) => !data.urgent && now - data.at < BURST.ms);
+  const burst = ongoingBurst(scene);
+  const isInBurst = scene.folds && (burst || recent.length >= BURST.size);
+  if (alert.data.urgent || !isInBurst) return arrangeApart(scene, app, alert);
+
   const staying = others.filter((old) => !recent.includes(old) && !overflow.includes(old));
   const folded = [alert, ...singles.filter((old) => !staying.includes(old))];
   const { silent } = alert.options;
@@ -123,11 +138,20 @@ export function arrange(scene: Scene, app: App, alert: NewAlert, insists: boolea
   return [{ ...grown, options: { ...grown.options, silent, renotify } }];
 }
 
+/** Where storage failed for a push, sync takes it for missed, though its alert is up. */
+function isShown({ alerts }: Scene, id: string): boolean {
+  return alerts.some(({ data }) => data.ids.includes(id));
+}
+
+/** For an urgent item whose push was lost. */
+export function arrangeLate(scene: Scene, app: App, alert: NewAlert): NewAlert[] {
+  return alert.data.ids.some((id) => isShown(scene, id)) ? [] : arrangeApart(scene, app, alert);
+}
+
 /** One silent line for what came without a push. Where that would be a second summary, the first will do. */
 export function arrangeMissed(scene: Scene, app: App, missed: Item[]): NewAlert[] {
   const earlier = scene.alerts.find(isSummary);
-  // Where storage failed for a push, sync takes it for missed.
-  const unshown = missed.filter(({ id }) => !scene.alerts.some(({ data }) => data.ids.includes(id)));
+  const unshown = missed.filter(({ id }) => !isShown(scene, id));
   if (unshown.length === 0 || (earlier && !scene.folds)) return [];
   const folded = unshown.map((item) => alertFor(item, app.words, '', false, Date.parse(item.createdAt)));
   return [summary(scene, app, folded.reverse(), [], earlier?.data.burst)];

@@ -1,13 +1,15 @@
 import { request } from '../src/history/api.ts';
 import { afterBurst, coalesce } from '../src/history/coalesce.ts';
-import { type Item, positionOf } from '../src/history/item.ts';
+import type { Item } from '../src/history/item.ts';
 import { readCounts, readItem } from '../src/history/read.ts';
 import { sync } from '../src/history/sync.ts';
 import { setBadge, tidyTray } from '../src/history/tray.ts';
 import { isWebKit } from './engine.ts';
-import { type Home, isWatched, pagesOf, tellPages } from './pages.ts';
+import { trackMissed } from './missed.ts';
+import { type Home, tellPages } from './pages.ts';
 import type { Wait } from './patience.ts';
-import { type Look, showMissed } from './show.ts';
+import type { Pushed } from './payload.ts';
+import type { Look } from './show.ts';
 
 declare const self: ServiceWorkerGlobalScope & {
   registration: { sync?: { register(tag: string): Promise<void> } };
@@ -21,27 +23,26 @@ const APART_MS = 5000;
 
 export interface CatchUp {
   /** Sees to the badge and a sync. `mayLinger` says that the alert is up, and does not wait for the event's end. */
-  afterPush(wait: Wait, item: Item | undefined, mayLinger: boolean): Promise<void>;
+  afterPush(wait: Wait, pushed: Pushed, mayLinger: boolean): Promise<void>;
   now(): Promise<void>;
 }
 
 /** Syncs from the worker. It listens to events, so call it at the top level. */
 export function startCatchUp(home: Home, look: Look): CatchUp {
   const { db } = home;
-  /** Whatever sync finds that is older than this was missed. Anything newer may still be on its way. */
-  let newestPush = '';
+  const missed = trackMissed(home, look);
   let lastPushAt = 0;
   let catchingUp = Promise.resolve();
 
   const count = async (): Promise<void> => setBadge((await readCounts(db)).open);
 
   const run = coalesce(async () => {
-    const missed: Item[] = [];
+    const found: Item[] = [];
     try {
       await sync(db, {
         exchange: (body) => request('POST', 'api/sync', body),
         onStored({ arrived, changed }) {
-          missed.unshift(...arrived.filter((item) => positionOf(item) < newestPush));
+          found.push(...arrived);
           if (changed) void tellPages(home, arrived);
         },
       });
@@ -49,7 +50,7 @@ export function startCatchUp(home: Home, look: Look): CatchUp {
       await count();
     }
     await tidyTray(self.registration, (id) => readItem(db, id), Date.now() - JUST_SHOWN_MS);
-    if (missed.length > 0 && !isWatched(await pagesOf(home))) await showMissed(look, missed);
+    await missed.announce(found);
   });
 
   /** Where the browser offers it, a sync that fails is tried again once there is a connection. */
@@ -62,8 +63,8 @@ export function startCatchUp(home: Home, look: Look): CatchUp {
 
   return {
     now,
-    async afterPush(wait, item, mayLinger) {
-      if (item && positionOf(item) > newestPush) newestPush = positionOf(item);
+    async afterPush(wait, pushed, mayLinger) {
+      missed.notePush(pushed);
       const isAlone = Date.now() - lastPushAt > APART_MS;
       lastPushAt = Date.now();
       // iOS may put the worker to sleep as soon as the event ends, so there a lone push gives its sync a moment.

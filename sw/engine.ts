@@ -8,3 +8,7 @@ export function isChromium(): boolean {
 export function isWebKit(): boolean {
   return !isChromium() && !/Firefox\/|Chrome\//.test(navigator.userAgent);
 }
+
+export function isChromiumOnMac(): boolean {
+  return isChromium() && navigator.userAgent.includes('Macintosh');
+}

@@ -1,6 +1,7 @@
 import type { Database } from '../src/history/database.ts';
 import type { Item } from '../src/history/item.ts';
 import type { PageMessage } from '../src/history/messages.ts';
+import { isSamePage } from '../src/history/taps.ts';
 
 declare const self: ServiceWorkerGlobalScope;
 
@@ -27,8 +28,7 @@ export async function tellPages(home: Home, arrived: Item[] = [], pages = pagesO
 
 /** Steers a window that has this page already, or else opens one. */
 export async function openPage(home: Home, url: string): Promise<void> {
-  const withoutFragment = (address: string): string | undefined => address.split('#', 1)[0];
-  const page = (await pagesOf(home)).find((open) => withoutFragment(open.url) === withoutFragment(url));
+  const page = (await pagesOf(home)).find((open) => isSamePage(open.url, url));
   const message: PageMessage = { pushtray: home.db.name, open: url };
   page?.postMessage(message);
   await (page?.focus() ?? self.clients.openWindow(url));

@@ -1,5 +1,7 @@
 import { openAppDatabase } from '../src/history/app-database.ts';
 import { SKIP_WAITING } from '../src/history/messages.ts';
+import { storeTap } from '../src/history/taps.ts';
+import { trayDataOf } from '../src/history/tray.ts';
 import { itemPath } from '../src/protocol/push.ts';
 import { startCatchUp } from './catch-up.ts';
 import { answerClick } from './click.ts';
@@ -23,6 +25,7 @@ const look: Look = {
   pictures: { icon: 'icons/icon-192.png', badge: 'icons/badge-96.png' },
   reach: inlinePicture,
   readWords,
+  navigates: true,
 };
 const catchUp = startCatchUp(home, look);
 
@@ -36,13 +39,15 @@ onPush(async (event, wait) => {
     const { title, body } = noteFor(pushed, await readWords(wait));
     await showNote(look, wait, title, body);
   }
-  await catchUp.afterPush(wait, item, !isDeclarative);
+  await catchUp.afterPush(wait, pushed, !isDeclarative);
 });
 
 cacheShell();
 self.addEventListener('activate', (event) => event.waitUntil(self.clients.claim()));
 self.addEventListener('pushsubscriptionchange', (event) => event.waitUntil(resubscribe()));
 self.addEventListener('notificationclick', (event) => {
+  const url = !event.action && trayDataOf(event.notification)?.url;
+  if (url) event.waitUntil(storeTap(home.db, url).catch(() => {}));
   event.waitUntil(answerClick(home, event).then((handled) => (handled ? catchUp.now() : undefined)));
 });
 self.addEventListener('message', (event) => {

@@ -10,7 +10,7 @@ export class Android extends Phone {
   readonly dropped: string[] = [];
   /** How long a host that answers takes to send a whole picture. */
   pictureMs = 0;
-  protected readonly navigator = {
+  readonly navigator = {
     userAgent: 'Mozilla/5.0 (Linux; Android 10; K) Chrome/140.0',
     userAgentData: {},
   };

@@ -1,4 +1,5 @@
-import { never, Phone, type Shown } from './phone.ts';
+import { AppPage } from './app-page.ts';
+import { never, Phone, SCOPE, type Shown } from './phone.ts';
 
 const EVENT_MS = 10_000;
 
@@ -10,12 +11,42 @@ export class IPhone extends Phone {
   unclosableMs = 30_000;
   /** As in older builds, during a declarative push. */
   showNeverSettles = false;
-  protected readonly navigator = {
+  /** From iOS 18.5 on, the system opens an alert's `navigate` in a closed app, and fires no click for it. */
+  knowsNavigate = false;
+  /** As reported for an app that is running. */
+  dropsClicks = false;
+  /** Absent while the app is closed. */
+  page: AppPage | undefined;
+  readonly navigator = {
     userAgent: 'Mozilla/5.0 (iPhone; CPU iPhone OS 18_4 like Mac OS X) AppleWebKit/605.1.15 Mobile/15E148',
   };
   /** What a declarative push will show once its event has ended. */
   #proposal: Omit<Shown, 'at'> | undefined;
   #hasShown = false;
+
+  /** Brings the app forward as its icon does, starting it at `address` if it is closed. */
+  async openApp(address = SCOPE): Promise<AppPage> {
+    this.page ??= await AppPage.start(address, this.sharedGlobals());
+    this.page.setHidden(false);
+    await this.pass(1000);
+    return this.page;
+  }
+
+  /**
+   * By reports from real phones. The app comes forward before its worker hears anything. The worker is shown no
+   * window, and `openWindow` goes nowhere, so a closed app opens at its start and a running one where it was.
+   */
+  async tap(title: string): Promise<AppPage> {
+    const shown = this.tray.find((alert) => alert.title === title);
+    if (!shown) throw new Error(`No alert says "${title}".`);
+    const navigate = this.knowsNavigate ? shown.navigate : undefined;
+    super.close(shown);
+    const page = await this.openApp(navigate);
+    if (!navigate && !this.dropsClicks)
+      void this.fire('notificationclick', { notification: { ...shown, close() {} }, action: '' });
+    await this.pass(1000);
+    return page;
+  }
 
   protected async deliver(payload: string): Promise<void> {
     const { web_push, notification } = JSON.parse(payload);

@@ -43,6 +43,7 @@ export abstract class Phone {
   readonly #script: string;
   readonly #server: Api | undefined;
   readonly #requests = new Set<Promise<unknown>>();
+  readonly #broadcasts = new EventTarget();
   #worker: EventTarget | undefined;
   #queue: Promise<unknown> = Promise.resolve();
   #onAlert = (): void => {};
@@ -93,7 +94,7 @@ export abstract class Phone {
     this.#worker = undefined;
   }
 
-  protected abstract readonly navigator: object;
+  abstract readonly navigator: { userAgent: string };
   protected abstract deliver(payload: string): Promise<void>;
   protected abstract show(title: string, options: Omit<Shown, 'title' | 'at'>): Promise<void>;
 
@@ -125,6 +126,28 @@ export abstract class Phone {
 
   protected after(ms: number): Promise<void> {
     return new Promise((resolve) => this.clock.setTimeout(resolve, ms));
+  }
+
+  /** What the worker and a page both have: the phone's clock, and channels between them. */
+  protected sharedGlobals(): object {
+    const { clock } = this;
+    const hub = this.#broadcasts;
+    class BroadcastChannel extends EventTarget {
+      readonly name: string;
+      constructor(name: string) {
+        super();
+        this.name = name;
+        hub.addEventListener(name, () => this.dispatchEvent(new Event('message')));
+      }
+      postMessage = (): unknown => hub.dispatchEvent(new Event(this.name));
+      close(): void {}
+    }
+    return {
+      Date: clock.Date,
+      setTimeout: clock.setTimeout,
+      clearTimeout: clock.clearTimeout,
+      BroadcastChannel,
+    };
   }
 
   #unless<Result>(part: Part, answer: () => Result | Promise<Result>): Promise<Result> {
@@ -162,7 +185,7 @@ export abstract class Phone {
         .filter((shown) => !tag || shown.tag === tag)
         .map((shown) => ({ ...shown, close: () => this.close(shown) }));
     const scope = {
-      ...{ Date: clock.Date, setTimeout: clock.setTimeout, clearTimeout: clock.clearTimeout },
+      ...this.sharedGlobals(),
       AbortSignal: {
         timeout(ms: number): AbortSignal {
           const limit = new AbortController();
@@ -174,7 +197,7 @@ export abstract class Phone {
       location: new URL('sw.js', SCOPE),
       fetch: this.#fetch,
       caches: { match, open: async () => ({ match }) },
-      clients: { matchAll: () => this.#unless('pages', () => []) },
+      clients: { matchAll: () => this.#unless('pages', () => []), openWindow: async () => null },
       console: { error() {} },
       indexedDB: {
         open: (name: string, version: number) =>

@@ -80,6 +80,19 @@ it("on the model of Android, an alert has the app's icon offline, and a picture 
   ]);
 });
 
+it.each([
+  ['Windows NT 10.0', true],
+  ['Macintosh; Intel Mac OS X 10_15_7', false],
+])(
+  'in Chrome on %s, whether an urgent alert asks to stay on screen is %s',
+  async (system, requireInteraction) => {
+    const { phone, pushesOf } = await setUp(Android);
+    phone.navigator.userAgent = `Mozilla/5.0 (${system}) Chrome/140.0`;
+    await phone.receive(await pushesOf({ title: 'Fire', priority: 5 }));
+    expect(phone.tray).toMatchObject([{ title: 'Fire', requireInteraction }]);
+  },
+);
+
 describe('version 0.1.0, on the model of an iPhone', () => {
   it('its worker shows nothing for its own push', async () => {
     const release = await released();

@@ -4,13 +4,14 @@ import { STREAM_HEADERS, type Streams } from '../http/streams.ts';
 /** Server-sent events for the page. They say only that something changed; what it was comes by sync. */
 export function openLiveStream(streams: Streams, request: FastifyRequest, reply: FastifyReply): void {
   const response = reply.raw;
-  function send(event: 'change' | 'ping' | 'end'): void {
+  function send(event: 'change' | 'device' | 'ping' | 'end'): void {
     // A reader that has fallen behind has a `change` waiting already.
     if (!response.writableNeedDrain && !response.writableEnded) response.write(`event: ${event}\ndata:\n\n`);
   }
 
   const isOpen = streams.add(request, {
     onChange: () => send('change'),
+    onDeviceChange: () => send('device'),
     onPing: () => send('ping'),
     end(why) {
       if (why === 'revoked') send('end');

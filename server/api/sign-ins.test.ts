@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { PAGE_HEADER, SIGN_IN_ENDED } from '../../src/protocol/http.ts';
 import { Api } from '../../testing/api.ts';
+import { trailOf } from '../../testing/household.ts';
 import { install, listen, PASSWORD, pushedTitles } from '../../testing/installation.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { changeAccount, removeAccount } from '../auth/accounts.ts';
@@ -176,6 +177,29 @@ it('a live stream tells its own user of changes, and nobody else', async () => {
       ['change', 'closed'],
     ]);
 });
+
+it.each(DIALECTS)(
+  'on %s, a live stream says when a push is refused, and when the next gets through',
+  async (dialect) => {
+    const site = await install(dialect);
+    const [ada, bob] = [await site.user('ada'), await site.user('bob')];
+    await site.device(ada);
+    const [hers, his] = [await listen(ada), await listen(bob)];
+    const countOf = ({ events }) => events.filter((event) => event === 'device').length;
+    site.service.answerNext({ status: 403 });
+    for (const count of [1, 2]) {
+      await ada.publish();
+      await expect.poll(() => countOf(hers)).toBe(count);
+    }
+    const { id } = await ada.publish();
+    await expect
+      .poll(async () => (await trailOf(ada, id)).deliveries)
+      .toMatchObject([{ status: 'accepted' }]);
+    await site.stop();
+    await expect.poll(() => [hers.events.at(-1), his.events.at(-1)]).toEqual(['closed', 'closed']);
+    expect([hers, his].map(countOf)).toEqual([2, 0]);
+  },
+);
 
 it('the log has no secret and no notification text', async () => {
   const site = await install();

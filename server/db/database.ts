@@ -9,6 +9,8 @@ export type Signal =
   | { kind: 'outbox' }
   /** These users' inboxes changed. */
   | { kind: 'inbox'; userIds: number[] }
+  /** Pushes to a device of each of these users have failed, or work again. */
+  | { kind: 'device'; userIds: number[] }
   /** A notification for a large audience has reached the last of it, and so entered its topic's log. */
   | { kind: 'arrival' }
   /** An account, sign-in, token or key changed. */

@@ -20,9 +20,10 @@ export function createSignals(): Signals {
 /** One signal of each kind says as much as many. */
 export function mergeSignals(signals: Signal[]): Signal[] {
   const byKind = new Map(signals.map((signal) => [signal.kind, signal]));
-  if (byKind.has('inbox')) {
-    const userIds = signals.flatMap((signal) => (signal.kind === 'inbox' ? signal.userIds : []));
-    byKind.set('inbox', { kind: 'inbox', userIds: [...new Set(userIds)] });
+  for (const [kind, last] of byKind) {
+    if (!('userIds' in last)) continue;
+    const userIds = signals.flatMap((signal) => (signal.kind === last.kind ? signal.userIds : []));
+    byKind.set(kind, { ...last, userIds: [...new Set(userIds)] });
   }
   return [...byKind.values()];
 }

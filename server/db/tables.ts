@@ -129,7 +129,7 @@ export interface Tables {
     subscribed: Flag;
     /** Its last push failed for good. */
     failing: Generated<Flag>;
-    /** Pushes sent since its last receipt. */
+    /** Pushes that may be waiting at its service: those since its last receipt that replaced no other. */
     unconfirmed: Generated<number>;
     /** Taken over from an earlier app's worker, or from an earlier key. */
     moved: Generated<Flag>;

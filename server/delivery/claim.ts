@@ -8,6 +8,7 @@ import { atMost, oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import { stateFor } from './audience.ts';
 import { LEASE_MS } from './leases.ts';
+import { topicOf } from './push/backlog.ts';
 import { FROM_DEVICE, FROM_OUTBOX, type Push } from './push/push.ts';
 import type { Spacing } from './push/spacing.ts';
 import { giveSlotsBack } from './slots.ts';
@@ -98,13 +99,13 @@ const countSent = prepare((sql, { ids, count }: { ids: string[]; count: number }
     .where(oneOf(dialect, 'id', ids)),
 );
 
-/** Adds first attempts to their devices' backlogs, and tells each push how many stand before it. */
+/** Adds first attempts that replace no other push to their devices' backlogs, and tells each push how many stand before it. */
 async function countBacklogs(tx: Transaction, pushes: Push[]): Promise<void> {
   const sent = new Map<string, number>();
   for (const push of pushes) {
     const before = sent.get(push.device_id) ?? 0;
     push.unconfirmed += before;
-    if (push.attempts === 0) sent.set(push.device_id, before + 1);
+    if (push.attempts === 0 && !topicOf(push)) sent.set(push.device_id, before + 1);
   }
   for (const count of new Set(sent.values())) {
     await tx.meanwhile(

@@ -69,12 +69,14 @@ export async function record(tx: Transaction, outcomes: Outcome[], now: number):
     const ids = set.map(({ push }) => push.id);
     await tx.meanwhile(updateDeliveries(tx, { ids, ...changeFor(set[0], now) }));
     // A success is only worth writing where it clears an error.
-    const endpoints = set.filter(({ push }) => error || push.last_error_at).map(({ push }) => push.endpoint);
-    if (endpoints.length > 0) {
+    const noted = set.map(({ push }) => push).filter((push) => error || push.last_error_at);
+    if (noted.length > 0) {
+      // A retry may yet get through, so no page is told of it.
+      if (kind !== 'retry') tx.signal({ kind: 'device', userIds: noted.map((push) => push.user_id) });
       const failing = kind === 'retry' ? null : error ? 1 : 0;
       await tx.meanwhile(
         updateDevices(tx, {
-          endpoints,
+          endpoints: noted.map((push) => push.endpoint),
           error,
           at: error ? now : null,
           stays: kind === 'gone' ? 0 : 1,

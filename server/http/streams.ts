@@ -19,6 +19,8 @@ export interface Stream {
   onChange(): void;
   /** A topic's log has grown, though perhaps nothing more has changed in its user's inbox. */
   onArrival?(): void;
+  /** Pushes to one of its user's devices have failed, or work again. */
+  onDeviceChange?(): void;
   /** It is time to show that the connection is alive. */
   onPing(): void;
   end(why?: 'revoked'): void;
@@ -38,6 +40,7 @@ export function createStreams(context: Context): Streams {
   const byUser = new Map<number, Set<Held>>();
   const tally = createTally({ total: settings.maxStreams, each: settings.maxStreamsPerAddress });
   const all = (): Held[] => [...byUser.values()].flatMap((streams) => [...streams]);
+  const ofUsers = (ids: number[]): Held[] => ids.flatMap((id) => [...(byUser.get(id) ?? [])]);
 
   async function endIfRevoked(streams: Held[]): Promise<void> {
     for (const { caller, end } of streams) {
@@ -50,11 +53,11 @@ export function createStreams(context: Context): Streams {
   const stopListening = db.onSignal((signal) => {
     if (signal.kind === 'outbox') return;
     if (signal.kind === 'arrival') return all().forEach((stream) => void stream.onArrival?.());
+    if (signal.kind === 'device')
+      return ofUsers(signal.userIds).forEach((stream) => void stream.onDeviceChange?.());
     if (signal.kind !== 'inbox') void endIfRevoked(all());
     if (signal.kind === 'access') return;
-    const changed =
-      signal.kind === 'inbox' ? signal.userIds.flatMap((id) => [...(byUser.get(id) ?? [])]) : all();
-    for (const stream of changed) stream.onChange();
+    for (const stream of signal.kind === 'inbox' ? ofUsers(signal.userIds) : all()) stream.onChange();
   });
   const pinger = setInterval(() => all().forEach((stream) => void stream.onPing()), KEEP_ALIVE_MS).unref();
 

@@ -2,20 +2,24 @@ import { proxy, request } from '../history/api.ts';
 import { openAppDatabase } from '../history/app-database.ts';
 import { renewCatalogue } from '../history/catalogue/renew.ts';
 import { afterBurst, coalesce } from '../history/coalesce.ts';
-import { clearAll, readMeta, StorageError, writeMeta } from '../history/database.ts';
+import { clearAll, readMeta, StorageError, takeMeta, writeMeta } from '../history/database.ts';
 import type { History } from '../history/history.ts';
 import { purgeDeleted } from '../history/states.ts';
 import { OtherAccount, sync } from '../history/sync.ts';
 import { setBadge, tidyTray } from '../history/tray.ts';
+import { forgetUnannounced } from '../history/unannounced.ts';
 import type { Me } from '../protocol/account.ts';
 import { PROXY_SIGN_IN, RequestError, SIGN_IN_ENDED } from '../protocol/http.ts';
 import { isOutOfReach, trackContact } from './contact.ts';
 import { followLive } from './live.ts';
 import { openNewsLine } from './news.ts';
 import { ensureOwnSignIn, noteOwnSignIn, signInWith } from './own-sign-in.ts';
+import { isApple } from './platform.ts';
 import { createRegistration } from './registration.ts';
 import { resilientHistory } from './resilient-history.ts';
 import { createStatus, type DeviceStatus } from './status.ts';
+import { askForPermission } from './subscription.ts';
+import { followTaps } from './taps.ts';
 import { startWorker } from './worker.ts';
 
 const RETRY_MS = 10_000;
@@ -43,7 +47,7 @@ export function startDevice(): Device {
   const { status, update, watchStatus } = board;
   const contact = trackContact(board);
   const worker = startWorker(() => update({ updateReady: true }));
-  const registration = createRegistration(db, worker);
+  const registration = createRegistration(db, worker, update);
   const otherTabs = new BroadcastChannel(`${db.name} account`);
   let retry: ReturnType<typeof setTimeout> | undefined;
   /** A proxy may let syncs through for the worker's sake, so one that works does not show that the way is free. */
@@ -153,8 +157,13 @@ export function startDevice(): Device {
     const shown = await worker.registration;
     setBadge(status().user ? (await history.counts()).open : 0);
     if (shown?.getNotifications) await tidyTray(shown, history.get);
+    // An alert that comes while the page is in view needs no pointing out later.
+    if (!document.hidden) await takeMeta(db, 'lastAlert');
   });
-  news.watch(() => tidy().catch(() => {}));
+  const noteSeen = coalesce(async () => {
+    if (!document.hidden) await forgetUnannounced(db);
+  });
+  news.watch(() => Promise.allSettled([tidy(), noteSeen()]));
 
   const syncSoon = afterBurst(syncNow);
   db.onCut = () => {
@@ -168,7 +177,11 @@ export function startDevice(): Device {
   const setLive = followLive(db.name, {
     onChange: syncSoon,
     onQuiet: () => status().contact === 'answered' && contact.checked(),
-    onRestored: contact.restored,
+    onDeviceChange: checkPush,
+    onRestored() {
+      contact.restored();
+      void checkPush();
+    },
   });
   watchStatus(({ account }) => setLive(account === 'signed-in'));
   proxy.addEventListener('refused', () => {
@@ -194,8 +207,10 @@ export function startDevice(): Device {
       permission.addEventListener('change', () => status().account === 'signed-in' && checkPush()),
     () => {},
   );
-  void start().then(() => Promise.allSettled([tidy(), purgeDeleted(db)]));
+  void start().then(() => Promise.allSettled([tidy(), noteSeen(), purgeDeleted(db)]));
   void renew();
+  // Elsewhere a tap always arrives, so a page that comes into view was opened by hand.
+  followTaps(db, (item) => isApple() && news.tell({ arrived: [item] }));
 
   return {
     history,
@@ -232,7 +247,7 @@ export function startDevice(): Device {
     },
 
     async turnPushOn() {
-      await Notification.requestPermission();
+      await askForPermission(db);
       update(await registration.check({ wanted: true }));
       // Firefox asks about this too, so it waits for a tap.
       if (status().push === 'on') void navigator.storage?.persist?.();

@@ -17,6 +17,8 @@ async function listen(signal: AbortSignal, onEvent: (name: string) => void): Pro
 interface Listeners {
   /** The inbox may have changed, or the connection has. */
   onChange(): void;
+  /** A push service has refused a push to one of the user's devices, or takes them again. */
+  onDeviceChange(): void;
   /** The server is there, and has nothing new. */
   onQuiet(): void;
   /** The stream is back after it was lost. */
@@ -29,7 +31,7 @@ interface Listeners {
  */
 export function followLive(
   name: string,
-  { onChange, onQuiet, onRestored }: Listeners,
+  { onChange, onDeviceChange, onQuiet, onRestored }: Listeners,
 ): (signedIn: boolean) => void {
   let isSignedIn = false;
   let isLeader = false;
@@ -44,6 +46,7 @@ export function followLive(
       if (pauseMs > FIRST_PAUSE_MS) onRestored();
       pauseMs = FIRST_PAUSE_MS;
       if (event === 'ping') onQuiet();
+      else if (event === 'device') onDeviceChange();
       else onChange();
     }).catch(() => {});
     if (connection !== own) return;

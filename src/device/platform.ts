@@ -39,9 +39,14 @@ export function isInstalled(): boolean {
   return matchMedia('(display-mode: standalone)').matches || Reflect.get(navigator, 'standalone') === true;
 }
 
+/** Any browser on an iPhone or iPad, or Safari on a Mac. */
+export function isApple(): boolean {
+  return isIos() || (system() === 'Mac' && browser() === 'Safari');
+}
+
 /** On the Home Screen of an iPhone or iPad, or put in the Dock by Safari. */
 export function isAppleApp(): boolean {
-  return isInstalled() && (isIos() || (system() === 'Mac' && browser() === 'Safari'));
+  return isInstalled() && isApple();
 }
 
 /** An iPhone gives a tab no alerts. Android's installed app starts with a permission of its own, which may be off. */

@@ -31,7 +31,16 @@ function explain({ name, message }: Error): string {
     : message;
 }
 
-export function createRegistration(db: Database, worker: AppWorker): Registration {
+function describeRefusal(cause: string | undefined): string | undefined {
+  return cause && translatable('The last alert did not reach this device. {cause}', { cause });
+}
+
+/** `onLost` hears of an ended subscription before it is renewed, which can take long. */
+export function createRegistration(
+  db: Database,
+  worker: AppWorker,
+  onLost: (standing: Pick<Standing, 'pushError'>) => void,
+): Registration {
   async function pushRegistration(): Promise<ServiceWorkerRegistration | PushState> {
     return pushObstacle() ?? (await worker.registration) ?? 'unsupported';
   }
@@ -49,20 +58,16 @@ export function createRegistration(db: Database, worker: AppWorker): Registratio
       request<Me>('GET', 'api/me'),
       request<Config>('GET', 'api/config'),
     ]);
-    let lastError = device?.lastError;
+    let pushError = describeRefusal(device?.lastError);
+    if (device && !device.subscribed) onLost({ pushError });
     async function save(subscription: PushSubscriptionJSON, moved: boolean): Promise<unknown> {
       if (device && device.endpoint === subscription.endpoint) return device.subscribed || 'gone';
-      lastError = undefined;
+      pushError = undefined;
       return request('POST', 'api/devices', { subscription, name: deviceName(), vapidKey, moved });
     }
     const keeper = { vapidKey, formerWorker, wanted: wanted || device !== null, save, remove };
     return (await keepSubscription(db, registration, keeper))
-      ? {
-          push: 'on',
-          pushError:
-            lastError &&
-            translatable('The last alert did not reach this device. {cause}', { cause: lastError }),
-        }
+      ? { push: 'on', pushError }
       : { push: 'off', pushError: device ? translatable('This device gets no alerts any more.') : undefined };
   }
 

@@ -29,6 +29,18 @@ async function writeJournal(db: Database, journal: Journal): Promise<void> {
   await db.run('readwrite', (tx) => writeMeta(tx, 'subscriptions', journal)).catch(() => {});
 }
 
+/** A prompt can time out, and the permission still be granted later. The next check then subscribes. */
+export async function askForPermission(db: Database): Promise<void> {
+  const noting = db.run('readwrite', async (tx) => {
+    await writeMeta(tx, 'subscriptions', {
+      retired: [],
+      ...(await readMeta(tx, 'subscriptions')),
+      wanted: true,
+    });
+  });
+  await Promise.all([Notification.requestPermission(), noting.catch(() => {})]);
+}
+
 function hasKey({ options }: PushSubscription, vapidKey: string): boolean {
   const bytes = String.fromCharCode(...new Uint8Array(options.applicationServerKey ?? []));
   return bytes === atob(vapidKey.replaceAll('-', '+').replaceAll('_', '/'));
@@ -64,7 +76,9 @@ export function keepSubscription(
     const current = await pushManager.getSubscription();
     const hasOtherKey = current !== null && !hasKey(current, keeper.vapidKey);
     const moved = hasOtherKey || inherited.some(Boolean);
-    if (!(current || moved || journal.saved || journal.retired.length > 0 || keeper.wanted)) {
+    if (
+      !(current || moved || journal.saved || journal.retired.length > 0 || journal.wanted || keeper.wanted)
+    ) {
       await retireWorkers(formers, keeper);
       return false;
     }

@@ -54,8 +54,14 @@ export interface Meta {
   checkedAt: number;
   /** The cookie was given to this browser, and is no copy of another's. */
   hasOwnSignIn: true;
-  /** What the page has told the server about its push subscriptions. */
-  subscriptions: { saved?: PushSubscriptionJSON; retired: PushSubscriptionJSON[] };
+  /** What the page has told the server about its push subscriptions, and whether its user has asked for a first. */
+  subscriptions: { saved?: PushSubscriptionJSON; retired: PushSubscriptionJSON[]; wanted?: true };
+  /** The positions of urgent items for which no alert has rung. */
+  unannounced: string[];
+  /** The id of the item that last alerted, until a page is in view. */
+  lastAlert: string;
+  /** The alert that was last tapped, until a page has gone there. */
+  tap: { url: string; at: number };
 }
 
 interface Schema extends DBSchema {
@@ -217,6 +223,19 @@ export async function writeMeta<Name extends keyof Meta>(
   value: Meta[Name],
 ): Promise<void> {
   await tx.objectStore('meta').put(value, name);
+}
+
+/** Reads a value and deletes it. It looks first, since there is seldom one, and a write waits for the disk. */
+export async function takeMeta<Name extends keyof Meta>(
+  db: Database,
+  name: Name,
+): Promise<Meta[Name] | undefined> {
+  if ((await db.run('readonly', (tx) => readMeta(tx, name))) === undefined) return undefined;
+  return db.run('readwrite', async (tx) => {
+    const value = await readMeta(tx, name);
+    await tx.objectStore('meta').delete(name);
+    return value;
+  });
 }
 
 export async function clearAll(tx: Transaction<'readwrite'>): Promise<void> {

@@ -5,7 +5,7 @@ import type { Entry } from '../protocol/sync.ts';
 export interface Item extends Entry {
   /** The push was cut to fit, and sync has not yet brought the whole. */
   partial?: true;
-  /** A push has announced it here, so a repeat of that push makes no sound. */
+  /** It has been announced here, so a late or repeated push makes no sound. */
   pushed?: true;
   /** When its state was set here, for as long as the server has not heard of that. */
   setAt?: number;

@@ -1,5 +1,5 @@
-import type { Database } from './database.ts';
-import { edit } from './edit.ts';
+import { type Database, writeMeta } from './database.ts';
+import { type Editor, edit } from './edit.ts';
 import { type Item, positionOf } from './item.ts';
 import { keyList, rangeOf } from './lists.ts';
 
@@ -15,30 +15,41 @@ export type Again = 'reminder' | 'escalation';
 
 /** Stores a push. It never touches the cursor: pushes get lost, so the one that came says nothing of the rest. */
 export function storePush(db: Database, pushed: Item, again?: Again): Promise<Reception> {
-  return edit(db, async ({ tx, get, put, remove }) => {
-    const askAbout = async (id: string): Promise<unknown> =>
-      db.synced && tx.objectStore('receipts').put(true, id);
-    const [earlier] = await Promise.all([get(pushed.id), askAbout(pushed.id)]);
-    if (earlier) {
-      const { item } = earlier;
-      const isPending = (await tx.objectStore('changes').count(item.id)) > 0;
-      // An escalation has opened it on the server, whatever it was. A reminder may just be late.
-      const wakes = !isPending && (again === 'escalation' || (again && item.state === 'snoozed'));
-      const returnedAt = item.state === 'snoozed' ? new Date().toISOString() : item.returnedAt;
-      await put(
-        { ...item, pushed: true, ...(wakes && { state: 'open', snoozedUntil: undefined, returnedAt }) },
-        earlier,
-      );
-      return { isNew: false, deservesAlert: again ? !isPending : item.state === 'open' && !item.pushed };
-    }
-    const places = tx.objectStore('items').index('places');
-    const keyed = pushed.key === undefined ? [] : await places.getAll(rangeOf(keyList(pushed)));
-    // Only its own sender makes one go away. What becomes of another's, sync will tell.
-    const sameKey = keyed.filter(({ item }) => item.sender === pushed.sender);
-    if (sameKey.some(({ item }) => positionOf(item) > positionOf(pushed)))
-      return { isNew: false, deservesAlert: false };
-    for (const replaced of sameKey) await Promise.all([remove(replaced), askAbout(replaced.item.id)]);
-    await put({ ...pushed, pushed: true }, undefined);
-    return { isNew: true, deservesAlert: true };
+  return edit(db, async (editor) => {
+    const reception = await enter(db, editor, pushed, again);
+    if (reception.deservesAlert && db.synced) await writeMeta(editor.tx, 'lastAlert', pushed.id);
+    return reception;
   });
+}
+
+async function enter(
+  db: Database,
+  { tx, get, put, remove }: Editor,
+  pushed: Item,
+  again?: Again,
+): Promise<Reception> {
+  const askAbout = async (id: string): Promise<unknown> =>
+    db.synced && tx.objectStore('receipts').put(true, id);
+  const [earlier] = await Promise.all([get(pushed.id), askAbout(pushed.id)]);
+  if (earlier) {
+    const { item } = earlier;
+    const isPending = (await tx.objectStore('changes').count(item.id)) > 0;
+    // An escalation has opened it on the server, whatever it was. A reminder may just be late.
+    const wakes = !isPending && (again === 'escalation' || (again && item.state === 'snoozed'));
+    const returnedAt = item.state === 'snoozed' ? new Date().toISOString() : item.returnedAt;
+    await put(
+      { ...item, pushed: true, ...(wakes && { state: 'open', snoozedUntil: undefined, returnedAt }) },
+      earlier,
+    );
+    return { isNew: false, deservesAlert: again ? !isPending : item.state === 'open' && !item.pushed };
+  }
+  const places = tx.objectStore('items').index('places');
+  const keyed = pushed.key === undefined ? [] : await places.getAll(rangeOf(keyList(pushed)));
+  // Only its own sender makes one go away. What becomes of another's, sync will tell.
+  const sameKey = keyed.filter(({ item }) => item.sender === pushed.sender);
+  if (sameKey.some(({ item }) => positionOf(item) > positionOf(pushed)))
+    return { isNew: false, deservesAlert: false };
+  for (const replaced of sameKey) await Promise.all([remove(replaced), askAbout(replaced.item.id)]);
+  await put({ ...pushed, pushed: true }, undefined);
+  return { isNew: true, deservesAlert: true };
 }

@@ -3,6 +3,7 @@ import type { Change, Entry, SyncRequest, SyncResponse } from '../protocol/sync.
 import { type Database, readMeta, type Transaction, writeMeta } from './database.ts';
 import { type Editor, edit } from './edit.ts';
 import type { Item } from './item.ts';
+import { noteUnannounced } from './unannounced.ts';
 import { inTurn } from './wait.ts';
 
 export interface SyncOptions {
@@ -86,7 +87,9 @@ async function store(editor: Editor, round: Round): Promise<Item[] | undefined> 
   }
   await writeMeta(tx, 'account', { user, cursor: response.cursor });
   if (!response.more) await writeMeta(tx, 'checkedAt', request.now);
-  return response.filling ? [] : arrived;
+  if (response.filling) return [];
+  await noteUnannounced(editor, arrived);
+  return arrived;
 }
 
 interface Batch extends Pick<SyncRequest, 'changes' | 'received'> {

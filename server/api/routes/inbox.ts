@@ -148,7 +148,7 @@ export function inboxRoutes(app: App, context: Context, { streams }: Services): 
 
   app.get(
     '/api/events',
-    { config: { access: 'user' }, schema: { summary: 'Server-sent events: change, ping and end' } },
+    { config: { access: 'user' }, schema: { summary: 'Server-sent events: change, device, ping and end' } },
     (request, reply) => openLiveStream(streams, request, reply),
   );
 

@@ -14,10 +14,10 @@ interface Notice {
 }
 
 function split(signal: Signal): Signal[] {
-  if (signal.kind !== 'inbox' || signal.userIds.length <= USERS_PER_NOTICE) return [signal];
+  if (!('userIds' in signal) || signal.userIds.length <= USERS_PER_NOTICE) return [signal];
   return [
-    { kind: 'inbox', userIds: signal.userIds.slice(0, USERS_PER_NOTICE) },
-    ...split({ kind: 'inbox', userIds: signal.userIds.slice(USERS_PER_NOTICE) }),
+    { ...signal, userIds: signal.userIds.slice(0, USERS_PER_NOTICE) },
+    ...split({ ...signal, userIds: signal.userIds.slice(USERS_PER_NOTICE) }),
   ];
 }
 

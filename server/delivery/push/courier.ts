@@ -3,22 +3,17 @@ import type { Priority } from '../../../src/protocol/notification.ts';
 import { translatable } from '../../../src/protocol/translatable.ts';
 import { SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
+import { topicOf } from './backlog.ts';
 import type { Encryptor } from './encryptor.ts';
 import { notificationPayload, summaryPayload } from './payload.ts';
 import { type Push, TTL_MS } from './push.ts';
-import { isPushHost, needsShortBacklog } from './services.ts';
+import { isPushHost } from './services.ts';
 import { Pool } from './transport/pool.ts';
 import type { Authorize } from './vapid-tokens.ts';
 import { judgeAnswer, judgeSilence, type Verdict } from './verdict.ts';
 
 /** Android holds back anything but `high` while it dozes. */
 const URGENCY: Record<Priority, string> = { 1: 'low', 2: 'normal', 3: 'high', 4: 'high', 5: 'high' };
-
-/** Mozilla resets a browser's subscriptions at a backlog of 150, and Google discards its queue at 100. */
-const BACKLOG = 50;
-
-/** Beyond that, a push replaces the waiting one of its topic, which must not be louder. Google keeps four topics. */
-const TOPIC: Record<Priority, string> = { 1: 'silent', 2: 'silent', 3: 'backlog', 4: 'high', 5: 'urgent' };
 
 /** Between so many, the database's answers and other requests get their turn. */
 const POSTS_A_TURN = 16;
@@ -93,16 +88,16 @@ export class Courier {
       };
     }
     try {
-      const { priority } = push.notification;
       const headers: Record<string, string> = {
         authorization: this.#tools.authorize(push.service, push.vapid_key, push.private_key),
         'content-encoding': 'aes128gcm',
         'content-length': String(body.length),
         'content-type': 'application/octet-stream',
         ttl: String(TTL_MS / SECOND),
-        urgency: URGENCY[priority],
+        urgency: URGENCY[push.notification.priority],
       };
-      if (push.unconfirmed >= BACKLOG && needsShortBacklog(this.#host)) headers.topic = TOPIC[priority];
+      const topic = topicOf(push);
+      if (topic) headers.topic = topic;
       const path = push.endpoint.slice(push.service.length);
       return judgeAnswer(await this.pool.send({ path, headers, body }), this.#tools.now());
     } catch (error) {

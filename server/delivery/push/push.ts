@@ -14,6 +14,7 @@ export const FROM_OUTBOX = [
   'queued_at',
 ] as const;
 export const FROM_DEVICE = [
+  'user_id',
   'endpoint',
   'service',
   'p256dh',

@@ -6,6 +6,14 @@ const MOZILLA = ['updates.push.services.mozilla.com'];
 const APPLE = /^([a-z\d-]+\.)+push\.apple\.com$/;
 const MICROSOFT = /^([a-z\d-]+\.)+notify\.windows\.com$/;
 
+export function isGoogle(host: string): boolean {
+  return GOOGLE.includes(host);
+}
+
+export function isMozilla(host: string): boolean {
+  return MOZILLA.includes(host);
+}
+
 export function isApple(host: string): boolean {
   return APPLE.test(host);
 }
@@ -15,10 +23,7 @@ export function isApple(host: string): boolean {
  * that is 443, and a real service's name with another port matches nothing.
  */
 export function isPushHost(host: string, { pushHosts }: Pick<Settings, 'pushHosts'>): boolean {
-  return [...GOOGLE, ...MOZILLA, ...pushHosts].includes(host) || isApple(host) || MICROSOFT.test(host);
-}
-
-/** These punish a long backlog. Apple and Microsoft shorten theirs without being asked. */
-export function needsShortBacklog(host: string): boolean {
-  return GOOGLE.includes(host) || MOZILLA.includes(host);
+  return (
+    pushHosts.includes(host) || isGoogle(host) || isMozilla(host) || isApple(host) || MICROSOFT.test(host)
+  );
 }

@@ -1,4 +1,4 @@
-import { browser, system } from '../../device/platform.ts';
+import { browser, isIos, system } from '../../device/platform.ts';
 import { t } from '../../language/page.ts';
 
 function causesBySystem(): Partial<Record<NonNullable<ReturnType<typeof system>>, string[]>> {
@@ -14,6 +14,7 @@ function causesBySystem(): Partial<Record<NonNullable<ReturnType<typeof system>>
       t(
         'Under Settings, Apps, allow notifications for Pushtray and for your browser, and do not set them to Silent.',
       ),
+      t('Alerts go to the tray without popping up until you turn on “Pop on screen” in those settings.'),
       t('Do Not Disturb or Bedtime mode is on.'),
       t('A battery saver holds the browser back. Set its battery use to Unrestricted.'),
       t('The browser has too many notifications in the tray. Clear them.'),
@@ -29,6 +30,18 @@ function causesBySystem(): Partial<Record<NonNullable<ReturnType<typeof system>>
   };
 }
 
+function causesByBrowser(): string[] {
+  if (browser() === 'Firefox' && system() === 'Android')
+    return [t('Firefox’s pushes can wait until the phone wakes. For alarms, use Chrome.')];
+  if (browser() === 'Chrome' && !isIos())
+    return [
+      t(
+        'Chrome can turn off the alerts of a site that you have not opened for days, or hide one as spam. Allow them again, and install Pushtray.',
+      ),
+    ];
+  return [];
+}
+
 /** What on this platform most often keeps an alert from being seen or heard. */
 export function likelyCauses(): string[] {
   const named = system();
@@ -36,7 +49,5 @@ export function likelyCauses(): string[] {
     t('Do Not Disturb is on.'),
     t('The system’s notification settings block this browser.'),
   ];
-  return named === 'Android' && browser() === 'Firefox'
-    ? [...causes, t('Firefox’s pushes can wait until the phone wakes. For alarms, use Chrome.')]
-    : causes;
+  return [...causes, ...causesByBrowser()];
 }

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { t } from '../../language/page.ts';
+import type { Priority } from '../../protocol/notification.ts';
 import { useApp } from '../app.ts';
 import { Button } from '../kit/button.tsx';
 import { Failure } from '../kit/form.tsx';
@@ -17,9 +18,9 @@ export function TestRun(): VNode {
   const task = useTask();
   const [passed, setPassed] = useState<number>();
 
-  async function test(): Promise<void> {
+  async function test(priority: Priority): Promise<void> {
     setPassed(0);
-    for await (const _ of runTest(device)) setPassed((count = 0) => count + 1);
+    for await (const _ of runTest(device, priority)) setPassed((count = 0) => count + 1);
     await device.checkPush();
   }
 
@@ -28,9 +29,14 @@ export function TestRun(): VNode {
   const outcomes = { done: t('done'), failed: t('failed'), waiting: t('waiting') };
   return (
     <>
-      <Button icon="send" busy={task.busy} onClick={() => task.run(test)}>
-        {t('Send a test')}
-      </Button>
+      <div class="buttons">
+        <Button icon="send" busy={task.busy} onClick={() => task.run(() => test(3))}>
+          {t('Send a test')}
+        </Button>
+        <Button icon="alert" busy={task.busy} onClick={() => task.run(() => test(5))}>
+          {t('Send an urgent test')}
+        </Button>
+      </div>
       {passed !== undefined && (
         <ol class="steps" aria-label={t('Steps of the test')} aria-live="polite">
           {testSteps().map((step, index) => {

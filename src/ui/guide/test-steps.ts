@@ -2,7 +2,7 @@ import type { Device } from '../../device/device.ts';
 import { request } from '../../history/api.ts';
 import { retell, t } from '../../language/page.ts';
 import type { Me } from '../../protocol/account.ts';
-import type { Deliveries, Notification } from '../../protocol/notification.ts';
+import type { Deliveries, Notification, Priority } from '../../protocol/notification.ts';
 import { TEST_KEY } from '../../protocol/push.ts';
 import { pushObstacles } from './push-obstacles.ts';
 
@@ -56,13 +56,14 @@ async function follow(
 }
 
 /** Follows one notification, yielding after each of the steps. It throws what is wrong and how to mend it. */
-export async function* runTest(device: Device): AsyncGenerator<void> {
+export async function* runTest(device: Device, priority: Priority): AsyncGenerator<void> {
   const deviceId = await subscribedDeviceId(device);
   yield;
 
   const test = {
-    title: t('Test notification'),
+    title: priority === 5 ? t('Urgent test notification') : t('Test notification'),
     body: t('If this made your device buzz, all is well.'),
+    priority,
     key: TEST_KEY,
   };
   const { id } = await request<Notification>('POST', 'api/notifications', test);

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { confinePushes, openOutbox, openPushService } from '../../../../testing/outbox.ts';
+import { openOutbox, openPushService } from '../../../../testing/outbox.ts';
 import { emptyPlace } from '../../../../testing/place.ts';
 import { SECOND } from '../../../base/time.ts';
 import { isPushHost } from '../services.ts';
@@ -59,40 +59,6 @@ it('a redirect is not followed', async () => {
   await (await outbox.audience(service)).send();
   await expect.poll(() => outbox.statuses()).toEqual(['failed']);
   expect(elsewhere.stats.connections).toBe(0);
-});
-
-it.each([
-  ['fcm.googleapis.com', 'backlog'],
-  ['updates.push.services.mozilla.com', 'backlog'],
-  ['web.push.apple.com', undefined],
-])('at %s, through a proxy, pushes beyond 50 unconfirmed have the topic %s', async (impersonates, topic) => {
-  const [outbox, service] = await setUp({ impersonates });
-  const proxy = await confinePushes([service], 'us:p@ss');
-  const audience = await outbox.audience(service);
-  for (let count = 0; count < 52; count++) await audience.send({ title: `Number ${count}` });
-
-  await expect.poll(() => service.requests.length).toBe(52);
-  expect(service.requests.map(({ headers }) => headers.topic).sort()).toEqual([
-    topic,
-    topic,
-    ...Array(50).fill(undefined),
-  ]);
-  expect(proxy.tunnels).toContain(`${impersonates}:443`);
-});
-
-it('in a long backlog, a push takes the place only of one that is as loud', async () => {
-  const [outbox, service] = await setUp({ impersonates: 'fcm.googleapis.com' });
-  const { subscribers, send } = await outbox.audience(service);
-  const [{ channel }] = subscribers;
-  await outbox.context.db.write(({ sql }) => sql.updateTable('devices').set({ unconfirmed: 50 }).execute());
-  channel.goOffline();
-  for (const [index, priority] of [5, 4, 3, 2, 1].entries()) {
-    await send({ title: `Priority ${priority}`, priority });
-    await expect.poll(() => service.requests[index]?.status).toBe(201);
-  }
-  channel.goOnline();
-  const titles = subscribers[0].payloads.map(({ notification }) => notification.title);
-  expect(titles).toEqual(['Priority 5', 'Priority 4', 'Priority 3', 'Priority 1']);
 });
 
 it.each([

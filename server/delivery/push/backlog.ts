@@ -1,0 +1,20 @@
+// When too many pushes wait for a device, Mozilla resets its subscriptions at 150, and Google discards all at 100.
+// A push with a `Topic` header replaces the waiting one of that topic, and so adds nothing to the backlog.
+import type { Priority } from '../../../src/protocol/notification.ts';
+import type { Push } from './push.ts';
+import { isGoogle, isMozilla } from './services.ts';
+
+const BACKLOG = 50;
+/** Google delays pushes with a topic by up to three minutes each, so the rest of its queue is kept for alarms. */
+const URGENT_BACKLOG_AT_GOOGLE = 95;
+
+/** No push replaces a louder one. Google keeps four topics. */
+const TOPIC: Record<Priority, string> = { 1: 'silent', 2: 'silent', 3: 'backlog', 4: 'high', 5: 'urgent' };
+
+/** The `Topic` header of a push, if it needs one. Apple and Microsoft shorten a backlog without being asked. */
+export function topicOf({ service, unconfirmed, notification: { priority } }: Push): string | undefined {
+  if (unconfirmed < BACKLOG) return undefined;
+  const { host } = new URL(service);
+  if (isGoogle(host) && priority >= 4 && unconfirmed < URGENT_BACKLOG_AT_GOOGLE) return undefined;
+  return isGoogle(host) || isMozilla(host) ? TOPIC[priority] : undefined;
+}

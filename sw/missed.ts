@@ -1,0 +1,57 @@
+// What a sync has found, but no push has brought.
+import { type Item, positionOf, timeAt } from '../src/history/item.ts';
+import { readUnannounced, settleUnannounced } from '../src/history/unannounced.ts';
+import { MINUTE } from '../src/protocol/time.ts';
+import { type Home, isWatched, pagesOf } from './pages.ts';
+import type { Pushed } from './payload.ts';
+import { type Look, showLate, showMissed } from './show.ts';
+
+/** After a long time away, more alerts than these would only bury each other. */
+const MOST_LATE_ALERTS = 3;
+/** Longer than the server holds back a copy in a flood. */
+const ON_ITS_WAY_MS = 1.5 * MINUTE;
+
+export interface Missed {
+  notePush(pushed: Pushed): void;
+  /** `arrived` is what the worker's own sync has found. */
+  announce(arrived: Item[]): Promise<void>;
+}
+
+const newestFirst = (a: Item, b: Item): number => (positionOf(a) < positionOf(b) ? 1 : -1);
+
+export function trackMissed(home: Home, look: Look): Missed {
+  /** Whatever is older than this was missed. Anything newer may still be on its way. */
+  let newestPush = '';
+  /** When the summary after quiet hours came. */
+  let summedUpAt = 0;
+
+  const isOverdue = (position: string): boolean =>
+    position < newestPush || Date.now() - timeAt(position) > ON_ITS_WAY_MS;
+  /** Quiet hours hold back all but priority 5, and their summary has rung for that. */
+  const wasHeld = (item: Item): boolean => item.priority < 5 && Date.parse(item.createdAt) < summedUpAt;
+
+  return {
+    notePush({ item, heldBack }) {
+      if (item && positionOf(item) > newestPush) newestPush = positionOf(item);
+      if (heldBack) summedUpAt = Date.now();
+    },
+
+    async announce(arrived) {
+      const { positions, items } = await readUnannounced(home.db, isOverdue);
+      const passedOver = arrived.filter((item) => positionOf(item) < newestPush);
+      if (positions.length + passedOver.length === 0) return;
+      if (isWatched(await pagesOf(home))) return settleUnannounced(home.db, positions);
+
+      const urgent = items.filter((item) => !wasHeld(item));
+      urgent.sort((a, b) => b.priority - a.priority || newestFirst(a, b));
+      // The most urgent comes last, and so lies on top.
+      const ringing = urgent.slice(0, MOST_LATE_ALERTS).reverse();
+      for (const item of ringing) await showLate(look, item);
+      await settleUnannounced(home.db, positions, ringing);
+
+      const others = new Map([...passedOver, ...urgent].map((item) => [item.id, item]));
+      for (const { id } of ringing) others.delete(id);
+      if (others.size > 0) await showMissed(look, [...others.values()].sort(newestFirst));
+    },
+  };
+}
