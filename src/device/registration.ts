@@ -1,5 +1,6 @@
 import { request } from '../history/api.ts';
 import type { Database } from '../history/database.ts';
+import { inTurn } from '../history/wait.ts';
 import type { Config, Me } from '../protocol/account.ts';
 import { RequestError } from '../protocol/http.ts';
 import { translatable } from '../protocol/translatable.ts';
@@ -76,7 +77,8 @@ export function createRegistration(
 
     async check({ wanted } = { wanted: false }) {
       try {
-        return { pushError: undefined, ...(await mend(wanted)) };
+        // In turn, or a check would go by a record that another is just changing, and save it twice.
+        return { pushError: undefined, ...(await inTurn(`${db.name} registration`, () => mend(wanted))) };
       } catch (error) {
         if (error instanceof RequestError && error.status !== 400 && error.status !== 409) throw error;
         return {
