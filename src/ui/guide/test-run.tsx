@@ -29,7 +29,7 @@ export function TestRun(): VNode {
   const outcomes = { done: t('done'), failed: t('failed'), waiting: t('waiting') };
   return (
     <>
-      <div class="buttons">
+      <div class="buttons tests">
         <Button icon="send" busy={task.busy} onClick={() => task.run(() => test(3))}>
           {t('Send a test')}
         </Button>
