@@ -102,6 +102,7 @@ export async function readTrail(reader: Reader, caller: Caller, id: string): Pro
       failedAt: row.status === 'failed' ? iso(row.finished_at) : undefined,
       lastError: whySlowed(row) ?? row.last_error ?? undefined,
     })),
+    withheld: [],
     mails: await readMails(reader, id, (userId) => seesAll || userId === caller.userId),
     ...(await readEscalations(reader, id)),
     handled: (await readHandlers(reader, id)).map(({ user, at }) => ({ user, at: iso(at) })),

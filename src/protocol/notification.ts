@@ -68,6 +68,7 @@ export const notificationSchema = z.object({
   tokenName: z.string().optional().describe('What the token that sent it is called'),
   ...contentSchema.shape,
   replaced: z.boolean().optional().describe('A later one has taken its key, but this copy was kept'),
+  damaged: z.boolean().optional().describe('What its sender said can no longer be read from the database'),
   state: stateSchema,
   snoozedUntil: z.string().optional(),
   returnedAt: z.string().optional().describe('When it last came back from a snooze'),
@@ -75,16 +76,32 @@ export const notificationSchema = z.object({
 });
 export type Notification = z.infer<typeof notificationSchema>;
 
+/** Why a recipient was not alerted. `not-alerted` is for a recovery whose alarm had not alerted that user. */
+const reasonSchema = z.enum([
+  'muted',
+  'below-priority',
+  'quiet-hours',
+  'snoozed',
+  'suspended',
+  'no-device',
+  'not-alerted',
+]);
+export type Reason = z.infer<typeof reasonSchema>;
+
 export const deliveriesSchema = z.object({
   deliveries: z.array(
     z.object({
       deviceId: z.string(),
       deviceName: z.string(),
       user: z.string(),
+      escalated: z
+        .boolean()
+        .optional()
+        .describe("The push of an escalation, which stands beside the device's first"),
       status: z
         .enum(['queued', 'accepted', 'received', 'failed', 'skipped'])
         .describe(
-          'Accepted by the push service; received by the device; skipped because already handled, or for another copy in a flood',
+          'Accepted by the push service; received by the device; skipped because already handled or since withheld, or for another copy in a flood',
         ),
       attempts: z.number(),
       queuedAt: z.string(),
@@ -107,7 +124,19 @@ export const deliveriesSchema = z.object({
       lastError: z.string().optional(),
     }),
   ),
-  escalations: z.array(z.object({ at: z.string(), users: z.array(z.string()) })),
+  withheld: z
+    .array(z.object({ user: z.string(), reason: reasonSchema, until: z.string().optional() }))
+    .describe('Whose alert was not sent, or has to wait, and why'),
+  escalations: z.array(
+    z.object({
+      at: z.string(),
+      users: z.array(z.string()),
+      unreached: z
+        .array(z.string())
+        .optional()
+        .describe('Those of them who had no working device and no address'),
+    }),
+  ),
   nextEscalationAt: z.string().optional(),
   handled: handledSchema,
 });

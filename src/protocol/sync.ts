@@ -28,6 +28,7 @@ const changeSchema = z.object({
   handledAt: deviceTime
     .optional()
     .describe('With `deleted`: it was handled first, which may count for others'),
+  undo: z.boolean().optional().describe("It takes back its user's last change, and nobody else's"),
   basedOn: z.number().describe('The revision that the device had; 0 for a copy that came by push'),
 });
 export type Change = z.infer<typeof changeSchema>;
