@@ -4,7 +4,7 @@ import { DEFAULT_REALM, type Settings } from './base/settings.ts';
 import type { Context } from './db/context.ts';
 import { readMeta, writeMeta } from './db/meta.ts';
 import { openDatabase } from './db/open.ts';
-import { ensureVapidKey } from './delivery/push/vapid-keys.ts';
+import { ensureVapidKey } from './outbox/push/vapid-keys.ts';
 
 /** Makes what a first run lacks. It stands apart from server.ts so that an admin command loads no HTTP. */
 export async function openContext(settings: Settings, log: Logger, now = Date.now): Promise<Context> {

@@ -9,11 +9,11 @@ import type { Running } from './base/every.ts';
 import type { Settings } from './base/settings.ts';
 import { SECOND } from './base/time.ts';
 import type { Context } from './db/context.ts';
-import { startDispatcher } from './delivery/dispatcher.ts';
 import { bind, createListener, type Listener } from './http/listener.ts';
 import { startSchedule } from './inbox/schedule.ts';
 import { startDistributing } from './inbox/unfinished.ts';
 import { startRetention } from './operations/retention.ts';
+import { startDispatcher } from './outbox/dispatcher.ts';
 import type { MailIn } from './senders/mail/server.ts';
 
 /** How long a stop waits for requests that are under way. */

@@ -1,8 +1,8 @@
 import type { Caller } from '../server/base/caller.ts';
 import { randomId } from '../server/base/ids.ts';
 import type { Context } from '../server/db/context.ts';
-import { checkSubscription } from '../server/delivery/push/subscription.ts';
-import { currentVapidKey } from '../server/delivery/push/vapid-keys.ts';
+import { checkSubscription } from '../server/outbox/push/subscription.ts';
+import { currentVapidKey } from '../server/outbox/push/vapid-keys.ts';
 import type { SubscriptionJson } from './push/subscriber.ts';
 
 const ROWS_AT_ONCE = 500;

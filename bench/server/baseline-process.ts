@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
 import Fastify from 'fastify';
 import { generateVAPIDKeys, sendNotification } from 'web-push';
-import { encryptEach } from '../../server/delivery/push/encrypt.ts';
+import { encryptEach } from '../../server/outbox/push/encrypt.ts';
 import type { SubscriptionJson } from '../../testing/push/subscriber.ts';
 import { clock, inLanes } from '../report.ts';
 import { offer } from './child.ts';

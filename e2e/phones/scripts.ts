@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { notificationPayload } from '../../server/delivery/push/payload.ts';
+import type { notificationPayload } from '../../server/outbox/push/payload.ts';
 import { bundle } from '../../testing/bundle.ts';
 import { root } from '../../testing/machine.ts';
 import { sourceOf } from '../../testing/released-source.ts';

@@ -4,7 +4,7 @@ import { allUses } from '../../scripts/languages/extract.ts';
 import { toCatalogue } from '../../scripts/languages/plugin.ts';
 import { languageOf, readTranslations } from '../../server/base/language.ts';
 import { MINUTE, SECOND } from '../../server/base/time.ts';
-import { summaryPayload } from '../../server/delivery/push/payload.ts';
+import { summaryPayload } from '../../server/outbox/push/payload.ts';
 import { Android } from './android.ts';
 import { IPhone } from './iphone.ts';
 import { SCOPE } from './phone.ts';

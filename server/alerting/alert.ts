@@ -6,8 +6,8 @@ import { isUser } from '../db/entries.ts';
 import type { NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Flag, Tables } from '../db/tables.ts';
-import { type Audience, audienceOf, type PushRequest } from '../delivery/audience.ts';
-import { enqueue, lookAhead } from '../delivery/enqueue.ts';
+import { type Audience, audienceOf, type PushRequest } from '../outbox/audience.ts';
+import { enqueue, lookAhead } from '../outbox/push/enqueue.ts';
 import { quietUntil } from './quiet-hours.ts';
 import { planSummary } from './summaries.ts';
 

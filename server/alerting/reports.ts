@@ -5,8 +5,8 @@ import type { Sql, Transaction } from '../db/database.ts';
 import { isUser } from '../db/entries.ts';
 import type { NotificationRow } from '../db/notifications.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
-import type { Users } from '../delivery/audience.ts';
-import { enqueue } from '../delivery/enqueue.ts';
+import type { Users } from '../outbox/audience.ts';
+import { enqueue } from '../outbox/push/enqueue.ts';
 import { alert, breakThrough, WAS_ALERTED } from './alert.ts';
 
 interface Reports extends Users {

@@ -3,7 +3,7 @@ import { sql as raw } from 'kysely';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
-import { enqueue } from '../delivery/enqueue.ts';
+import { enqueue } from '../outbox/push/enqueue.ts';
 import { quietUntil } from './quiet-hours.ts';
 
 interface Sleeper {

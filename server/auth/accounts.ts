@@ -8,7 +8,7 @@ import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { deleteNotifications } from '../db/notifications.ts';
 import { findUser, requireUser, type UserRow } from '../db/users.ts';
-import { IS_MAIL, MAILBOX } from '../delivery/second-way.ts';
+import { IS_MAIL, MAILBOX } from '../outbox/second-way.ts';
 import { bequeathTopics } from '../topics/members.ts';
 import { ownInbox } from '../topics/names.ts';
 import { dropFromSteps, wakeHeldClocks } from '../topics/policy.ts';

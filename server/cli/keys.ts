@@ -12,7 +12,7 @@ Examples:
   pushtray keys import vapid.json
   echo "$VAPID_PRIVATE_KEY" | pushtray keys import`;
 
-const keys = () => import('../delivery/push/vapid-keys.ts');
+const keys = () => import('../outbox/push/vapid-keys.ts');
 
 async function report({ db }: Context): Promise<void> {
   const { countDevices } = await import('../operations/status.ts');

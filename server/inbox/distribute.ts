@@ -7,9 +7,9 @@ import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { IS_UNFINISHED, type NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
-import { EVERYONE } from '../delivery/audience.ts';
-import { LEASE_MS } from '../delivery/leases.ts';
-import { secondWayOf } from '../delivery/second-way.ts';
+import { EVERYONE } from '../outbox/audience.ts';
+import { LEASE_MS } from '../outbox/leases.ts';
+import { secondWayOf } from '../outbox/second-way.ts';
 import { policyOf, type StoredPolicy } from '../topics/policy.ts';
 import { findByKey, type Holder, replace } from './keys.ts';
 

@@ -6,7 +6,7 @@ import { stateOfEntry } from '../db/entries.ts';
 import { type NotificationRow, UNFINISHED } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Flag } from '../db/tables.ts';
-import { EVERYONE, type Users } from '../delivery/audience.ts';
+import { EVERYONE, type Users } from '../outbox/audience.ts';
 import { isOwnInbox } from '../topics/names.ts';
 import { endUnlisted } from './end.ts';
 import { entryOf, prepareStateChange, writeState } from './entries.ts';

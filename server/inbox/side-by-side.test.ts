@@ -4,8 +4,8 @@ import { expect, it } from 'vitest';
 import { addAudience } from '../../testing/audience.ts';
 import { openOutbox, openPushService } from '../../testing/outbox.ts';
 import { watchTraffic } from '../../testing/traffic.ts';
-import { secondWayOf } from '../delivery/second-way.ts';
 import { createPlanner } from '../mail/plan.ts';
+import { secondWayOf } from '../outbox/second-way.ts';
 import { publish } from './publish.ts';
 import { mergeChanges } from './sync/merge.ts';
 

@@ -4,8 +4,8 @@ import type { Caller } from '../base/caller.ts';
 import { iso } from '../base/time.ts';
 import type { Reader } from '../db/database.ts';
 import type { Handler } from '../db/notifications.ts';
-import { IS_MAIL, MAILED_USER } from '../delivery/second-way.ts';
-import { whySlowed } from '../delivery/slots.ts';
+import { whySlowed } from '../outbox/push/slots.ts';
+import { IS_MAIL, MAILED_USER } from '../outbox/second-way.ts';
 import { assertMay, may } from '../topics/access.ts';
 import { findVisible } from './read.ts';
 

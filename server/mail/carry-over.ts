@@ -5,8 +5,8 @@ import type { Transaction } from '../db/database.ts';
 import { stateOfEntry } from '../db/entries.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
-import type { Users } from '../delivery/audience.ts';
-import { IS_MAIL, MAILBOX, type Report } from '../delivery/second-way.ts';
+import type { Users } from '../outbox/audience.ts';
+import { IS_MAIL, MAILBOX, type Report } from '../outbox/second-way.ts';
 
 /** A mail that has failed for good keeps further reports from trying again, but only this long. */
 const FAILURE_MS = HOUR;

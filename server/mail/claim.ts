@@ -7,8 +7,8 @@ import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { oneOf } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
-import { LEASE_MS } from '../delivery/leases.ts';
-import { IS_MAIL, MAILBOX, MAILED_USER } from '../delivery/second-way.ts';
+import { LEASE_MS } from '../outbox/leases.ts';
+import { IS_MAIL, MAILBOX, MAILED_USER } from '../outbox/second-way.ts';
 import { hasWorkingDevice, LEAST } from './plan.ts';
 
 /** From this many on, what is not yet due goes along with what is. */

@@ -5,10 +5,10 @@ import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import { findLanguage } from '../db/users.ts';
-import { TTL_MS } from '../delivery/push/push.ts';
-import { IS_MAIL, MAILBOX, type SecondWay } from '../delivery/second-way.ts';
 import { distribute } from '../inbox/distribute.ts';
 import { storeNotification } from '../inbox/store.ts';
+import { TTL_MS } from '../outbox/push/push.ts';
+import { IS_MAIL, MAILBOX, type SecondWay } from '../outbox/second-way.ts';
 import { ownInbox } from '../topics/names.ts';
 import { hasWorkingDevice, mailAtOnce } from './plan.ts';
 

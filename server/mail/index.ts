@@ -2,8 +2,8 @@
 import { every, type Running } from '../base/every.ts';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
-import { secondWayOf } from '../delivery/second-way.ts';
 import type { App } from '../http/route.ts';
+import { secondWayOf } from '../outbox/second-way.ts';
 import { watchDevices } from './dead-devices.ts';
 import { createPlanner } from './plan.ts';
 import { startPost } from './post.ts';

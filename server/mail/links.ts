@@ -3,7 +3,7 @@ import { createHmac, timingSafeEqual } from 'node:crypto';
 import { DAY } from '../base/time.ts';
 import type { Reader } from '../db/database.ts';
 import { readMeta } from '../db/meta.ts';
-import { IS_MAIL, MAILED_USER } from '../delivery/second-way.ts';
+import { IS_MAIL, MAILED_USER } from '../outbox/second-way.ts';
 
 export const LINK_PATH = 'api/mail/handle';
 const LIFETIME_MS = 7 * DAY;

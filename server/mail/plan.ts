@@ -4,8 +4,8 @@ import { parseMailAddress } from '../base/mail-address.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
-import { type Audience, audienceOf, type PushRequest } from '../delivery/audience.ts';
-import { MAILBOX, type SecondWay } from '../delivery/second-way.ts';
+import { type Audience, audienceOf, type PushRequest } from '../outbox/audience.ts';
+import { MAILBOX, type SecondWay } from '../outbox/second-way.ts';
 import { addressOf } from './addresses.ts';
 import { carryOver } from './carry-over.ts';
 

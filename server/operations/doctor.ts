@@ -11,9 +11,9 @@ import { DAY, MINUTE, SECOND } from '../base/time.ts';
 import type { Database } from '../db/database.ts';
 import { readExisting } from '../db/open.ts';
 import { describePlace } from '../db/place.ts';
-import { isPushHost } from '../delivery/push/services.ts';
-import { connectTo } from '../delivery/push/transport/socket.ts';
-import { currentVapidKey } from '../delivery/push/vapid-keys.ts';
+import { isPushHost } from '../outbox/push/services.ts';
+import { connectTo } from '../outbox/push/transport/socket.ts';
+import { currentVapidKey } from '../outbox/push/vapid-keys.ts';
 import { countDevices, measureQueue } from './status.ts';
 
 const TIMEOUT_MS = 8 * SECOND;

@@ -1,7 +1,7 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
-import { deliveryEvents } from '../delivery/events.ts';
+import { deliveryEvents } from '../outbox/events.ts';
 import { countDevices, measureQueue } from './status.ts';
 
 const SECONDS = [0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600, 3600];

@@ -1,7 +1,7 @@
 import { sql as raw } from 'kysely';
 import type { Reader } from '../db/database.ts';
-import { currentVapidKey } from '../delivery/push/vapid-keys.ts';
-import { IS_MAIL } from '../delivery/second-way.ts';
+import { currentVapidKey } from '../outbox/push/vapid-keys.ts';
+import { IS_MAIL } from '../outbox/second-way.ts';
 
 /** The pushes that are yet to be accepted, and when the oldest was queued. */
 export function measureQueue({ sql }: Reader): Promise<{ depth: number; oldest: number | null }> {

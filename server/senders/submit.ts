@@ -7,7 +7,6 @@ import { abridge, isTooLong } from '../base/long-text.ts';
 import { Problem } from '../base/problem.ts';
 import { iso } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
-import { secondWayOf } from '../delivery/second-way.ts';
 import {
   attachFile,
   discardFile,
@@ -17,6 +16,7 @@ import {
   type Upload,
 } from '../inbox/files/files.ts';
 import { type PublishOptions, publish } from '../inbox/publish.ts';
+import { secondWayOf } from '../outbox/second-way.ts';
 import { draftVocabulary, readDraft } from './draft/draft.ts';
 import { type LeaveOut, salvage } from './draft/salvage.ts';
 import { type Format, findTie } from './monitors.ts';

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { deviceSchema } from '../../../src/protocol/account.ts';
 import type { Context } from '../../db/context.ts';
-import { listDevices, registerDevice, removeDevice, renameDevice } from '../../delivery/devices.ts';
 import { appUrlOf } from '../../http/app-url.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
+import { listDevices, registerDevice, removeDevice, renameDevice } from '../../outbox/devices.ts';
 import { label, idParams as params } from './schemas.ts';
 
 const config = { access: 'user' } as const;

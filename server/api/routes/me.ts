@@ -9,10 +9,10 @@ import type { Caller } from '../../base/caller.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
 import { requireUser, setLocale } from '../../db/users.ts';
-import { readOwnDevice } from '../../delivery/devices.ts';
 import { readCookie, setCookie } from '../../http/cookie.ts';
 import { networkOf } from '../../http/peers.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
+import { readOwnDevice } from '../../outbox/devices.ts';
 import type { Services } from '../services.ts';
 
 const config = { access: 'user' } as const;

@@ -2,10 +2,10 @@ import { z } from 'zod';
 import { configSchema } from '../../../src/protocol/account.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
-import { currentVapidKey } from '../../delivery/push/vapid-keys.ts';
 import { isPrivate } from '../../http/peers.ts';
 import type { App } from '../../http/route.ts';
 import { isHealthy } from '../../operations/health.ts';
+import { currentVapidKey } from '../../outbox/push/vapid-keys.ts';
 import type { Services } from '../services.ts';
 
 export function serviceRoutes(app: App, context: Context, { trust, metrics }: Services): void {

@@ -5,7 +5,7 @@ import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
 import { prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
-import { secondWayOf } from '../../delivery/second-way.ts';
+import { secondWayOf } from '../../outbox/second-way.ts';
 import { Unfinished } from '../distribute.ts';
 import { decidedAt, entryOf, writeOwnState } from '../entries.ts';
 import { findSuccession, passSnoozeOn } from '../keys.ts';

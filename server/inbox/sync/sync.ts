@@ -5,7 +5,7 @@ import type { Context } from '../../db/context.ts';
 import type { Reader } from '../../db/database.ts';
 import { toNotification } from '../../db/notifications.ts';
 import { prepare } from '../../db/prepare.ts';
-import { recordReceipts } from '../../delivery/receipts.ts';
+import { recordReceipts } from '../../outbox/receipts.ts';
 import { decidedAt } from '../entries.ts';
 import { writeWhenDistributed } from '../unfinished.ts';
 import { type EntryRow, readEntries } from './change-log.ts';

@@ -10,8 +10,8 @@ import { stateFor } from './audience.ts';
 import { LEASE_MS } from './leases.ts';
 import { topicOf } from './push/backlog.ts';
 import { FROM_DEVICE, FROM_OUTBOX, type Push } from './push/push.ts';
+import { giveSlotsBack } from './push/slots.ts';
 import type { Spacing } from './push/spacing.ts';
-import { giveSlotsBack } from './slots.ts';
 
 export interface Want {
   service: string;

@@ -1,12 +1,12 @@
 // The copies of a flood that wait for the same minute share a slot, in which each device gets one push.
 
 import { sql as raw } from 'kysely';
-import { translatable } from '../../src/protocol/translatable.ts';
-import type { Transaction } from '../db/database.ts';
-import { stateOfEntry } from '../db/entries.ts';
-import { oneOf, prepare } from '../db/prepare.ts';
-import type { Tables } from '../db/tables.ts';
-import { type Audience, devicesOf } from './audience.ts';
+import { translatable } from '../../../src/protocol/translatable.ts';
+import type { Transaction } from '../../db/database.ts';
+import { stateOfEntry } from '../../db/entries.ts';
+import { oneOf, prepare } from '../../db/prepare.ts';
+import type { Tables } from '../../db/tables.ts';
+import { type Audience, devicesOf } from '../audience.ts';
 
 export interface Slot {
   slot: string;

@@ -1,16 +1,16 @@
 import { describe, expect, it } from 'vitest';
-import { TEST_KEY } from '../../src/protocol/push.ts';
-import { beQuiet, installHousehold, setPolicy, trailOf } from '../../testing/household.ts';
-import { install } from '../../testing/installation.ts';
-import { installMailing } from '../../testing/mailing.ts';
-import { openOutbox, openPushService } from '../../testing/outbox.ts';
-import { DIALECTS } from '../../testing/place.ts';
-import { HOUR, iso, MINUTE, SECOND } from '../base/time.ts';
-import { fireDue } from '../inbox/schedule.ts';
-import { countRows } from '../operations/backup/tables.ts';
-import { prune } from '../operations/retention.ts';
+import { TEST_KEY } from '../../../src/protocol/push.ts';
+import { beQuiet, installHousehold, setPolicy, trailOf } from '../../../testing/household.ts';
+import { install } from '../../../testing/installation.ts';
+import { installMailing } from '../../../testing/mailing.ts';
+import { openOutbox, openPushService } from '../../../testing/outbox.ts';
+import { DIALECTS } from '../../../testing/place.ts';
+import { HOUR, iso, MINUTE, SECOND } from '../../base/time.ts';
+import { fireDue } from '../../inbox/schedule.ts';
+import { countRows } from '../../operations/backup/tables.ts';
+import { prune } from '../../operations/retention.ts';
+import { IS_MAIL } from '../second-way.ts';
 import { recordReceipts } from './receipts.ts';
-import { IS_MAIL } from './second-way.ts';
 
 const COPY = { topic: 'home', title: 'Disk full', body: 'On db-1' };
 

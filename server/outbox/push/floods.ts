@@ -1,14 +1,14 @@
 // When a copy of a notification may be pushed. It is in the database, so that it holds across restarts and servers.
 import { sql as raw } from 'kysely';
-import type { Content } from '../../src/protocol/notification.ts';
-import { TEST_KEY } from '../../src/protocol/push.ts';
-import { fingerprint } from '../base/ids.ts';
-import { MINUTE } from '../base/time.ts';
-import type { Reader, Transaction } from '../db/database.ts';
-import { prepare } from '../db/prepare.ts';
-import type { Tables } from '../db/tables.ts';
-import type { Likeness, PushRequest } from './audience.ts';
-import { IS_MAIL } from './second-way.ts';
+import type { Content } from '../../../src/protocol/notification.ts';
+import { TEST_KEY } from '../../../src/protocol/push.ts';
+import { fingerprint } from '../../base/ids.ts';
+import { MINUTE } from '../../base/time.ts';
+import type { Reader, Transaction } from '../../db/database.ts';
+import { prepare } from '../../db/prepare.ts';
+import type { Tables } from '../../db/tables.ts';
+import type { Likeness, PushRequest } from '../audience.ts';
+import { IS_MAIL } from '../second-way.ts';
 import type { Slot } from './slots.ts';
 
 /** After this many copies within this time, pushes are slowed until as long passes with none. */

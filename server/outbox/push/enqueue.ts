@@ -1,11 +1,11 @@
 import { sql as raw } from 'kysely';
-import type { Context } from '../db/context.ts';
-import type { Reader, Transaction } from '../db/database.ts';
-import { prepare } from '../db/prepare.ts';
-import { type Audience, audienceOf, devicesOf, type PushRequest } from './audience.ts';
-import { fairnessOf } from './fairness.ts';
+import type { Context } from '../../db/context.ts';
+import type { Reader, Transaction } from '../../db/database.ts';
+import { prepare } from '../../db/prepare.ts';
+import { type Audience, audienceOf, devicesOf, type PushRequest } from '../audience.ts';
+import { fairnessOf } from '../fairness.ts';
+import { secondWayOf } from '../second-way.ts';
 import { countCopy, type Flood, readFlood } from './floods.ts';
-import { secondWayOf } from './second-way.ts';
 import { takeSlotOver } from './slots.ts';
 
 const countPushes = prepare((sql, audience: Audience) =>
