@@ -1,5 +1,6 @@
 import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
+import { gate } from './alerting/gate.ts';
 import { createApp } from './api/app.ts';
 import { appFileRoutes } from './api/app-files.ts';
 import type { NewAccount } from './auth/accounts.ts';
@@ -13,7 +14,9 @@ import { bind, createListener, type Listener } from './http/listener.ts';
 import { startSchedule } from './inbox/schedule.ts';
 import { startDistributing } from './inbox/unfinished.ts';
 import { startRetention } from './operations/retention.ts';
+import { addChannel } from './outbox/channel.ts';
 import { startDispatcher } from './outbox/dispatcher.ts';
+import { createPushChannel } from './outbox/push/channel.ts';
 import type { MailIn } from './senders/mail/server.ts';
 
 /** How long a stop waits for requests that are under way. */
@@ -49,7 +52,8 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
   const listener = createListener(context);
   const { server } = listener;
   const files = await openFileUsers(context);
-  const mail = settings.smtp ? (await import('./mail/index.ts')).openMail(context) : undefined;
+  addChannel(context, createPushChannel(context));
+  const mail = settings.smtp ? (await import('./mail/index.ts')).openMail(context, () => origin) : undefined;
   const moreRoutes = [
     ...(mail ? [mail.routes] : []),
     ...(settings.oidcIssuer ? [(await import('./sign-on/routes.ts')).signOnRoutes] : []),
@@ -57,7 +61,7 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
   const app = await createApp(context, files, server, moreRoutes);
   appFileRoutes(app, settings, appFolder);
   await app.ready();
-  const origin = originOf(await bind(server, settings.host, settings.port, '--port'), settings);
+  const origin: string = originOf(await bind(server, settings.host, settings.port, '--port'), settings);
   const mailIn = await takeMailIfAsked(context, listener).catch((error: unknown) => {
     server.close();
     throw error;
@@ -65,11 +69,10 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
   // Only now, so that a start that fails never makes a password which nobody gets to see.
   const firstAdmin = await ensureAdmin(context);
   const parts = [
-    startSchedule(context),
+    startSchedule(context, mail?.timers ?? []),
     startDistributing(context),
     startRetention(context),
-    startDispatcher(context),
-    ...(mail?.start(origin) ?? []),
+    startDispatcher(context, gate),
   ];
 
   return {

@@ -1,5 +1,6 @@
 import { pino } from 'pino';
 import { onTestFinished, vi } from 'vitest';
+import { gate } from '../server/alerting/gate.ts';
 import { readSettings } from '../server/base/settings.ts';
 import type { Context } from '../server/db/context.ts';
 import type { Reader } from '../server/db/database.ts';
@@ -8,7 +9,9 @@ import { assertDistributed, PART } from '../server/inbox/distribute.ts';
 import { publish } from '../server/inbox/publish.ts';
 import { writeWhenDistributed } from '../server/inbox/unfinished.ts';
 import { openContext } from '../server/installation.ts';
+import { addChannel } from '../server/outbox/channel.ts';
 import { startDispatcher } from '../server/outbox/dispatcher.ts';
+import { createPushChannel } from '../server/outbox/push/channel.ts';
 import { currentVapidKey } from '../server/outbox/push/vapid-keys.ts';
 import type { Content } from '../src/protocol/notification.ts';
 import { addAudience, type Follower } from './audience.ts';
@@ -83,7 +86,8 @@ class Outbox {
   }
 
   start(): void {
-    this.#delivery = startDispatcher(this.context);
+    addChannel(this.context, createPushChannel(this.context));
+    this.#delivery = startDispatcher(this.context, gate);
   }
 
   async stop(): Promise<void> {

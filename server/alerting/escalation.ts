@@ -1,24 +1,17 @@
-// The clock that runs while nobody handles a matter, which is all the reports under one topic and key.
-import { HOUR, MINUTE, SECOND } from '../base/time.ts';
+// The clock that runs while nobody handles a matter. Here are its facts; plan.ts works out when it is due.
+import { HOUR, SECOND } from '../base/time.ts';
 import type { Reader, Transaction } from '../db/database.ts';
-import { IS_UNFINISHED, type NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
-import { alertedBy, policyOf, type Step, type StoredPolicy } from '../topics/policy.ts';
-import { WAS_ALERTED } from './alert.ts';
+import type { Step, StoredPolicy } from '../topics/policy.ts';
+import { isSameMatter, isWorse, type Report } from './matter.ts';
 
-/** An alarm that comes back this soon after its recovery is flapping, and its clock goes on. */
-const FLAPPING_MS = 10 * MINUTE;
 /** After such a silence, a clock that has ended starts anew. Or else one "handled" would stop a nightly job's for ever. */
 const SILENCE_MS = 12 * HOUR;
 const STORY_LENGTH = 20;
 
-type Clock = Tables['escalations'];
-export type Report = Pick<
-  NotificationRow,
-  'id' | 'topic' | 'sender_id' | 'priority' | 'resolved' | 'phase' | 'created_at'
->;
-export type Story = { at: number; users: string[] }[];
+export type Clock = Tables['escalations'];
+export type Story = { at: number; users: string[]; unreached?: string[] | undefined }[];
 
 const selectClock = prepare((sql, { id }: { id: string }) =>
   sql.selectFrom('escalations').selectAll().where('notification_id', '=', id),
@@ -26,6 +19,14 @@ const selectClock = prepare((sql, { id }: { id: string }) =>
 
 export async function findClock(reader: Reader, id: string): Promise<Clock | undefined> {
   return (await selectClock(reader, { id })).rows[0];
+}
+
+export async function saveClock({ sql }: Transaction, clock: Clock): Promise<void> {
+  await sql
+    .insertInto('escalations')
+    .values(clock)
+    .onConflict((conflict) => conflict.column('notification_id').doUpdateSet(clock))
+    .execute();
 }
 
 export async function dropClock({ sql }: Transaction, id: string): Promise<void> {
@@ -39,144 +40,106 @@ function newClock({ id, created_at }: Report, now: number, before?: Clock): Cloc
     first_report_at: before?.first_report_at ?? created_at,
     started_at: now,
     held_since: null,
-    fired_until: 0,
+    held_until: null,
+    fired: '[]',
+    finished: 0,
     stopped: 0,
-    due_at: null,
     story: before?.story ?? '[]',
   };
 }
 
-const waitOf = ({ after }: Step): number => Math.round(after * SECOND);
+export const waitOf = ({ after }: Step): number => Math.round(after * SECOND);
 
-function nextStep({ fired_until }: Clock, { steps }: StoredPolicy): Step | undefined {
-  return steps.find((step) => waitOf(step) > fired_until);
+/** The steps that have yet to fire, the soonest first. */
+export function stepsLeft(clock: Clock, { steps }: StoredPolicy): Step[] {
+  const fired: string[] = JSON.parse(clock.fired);
+  return steps.filter(({ id }) => !fired.includes(id));
 }
 
-function escalates({ priority, resolved, phase }: Report, { minPriority, steps }: StoredPolicy): boolean {
-  return steps.length > 0 && phase === 'delivered' && !resolved && priority >= minPriority;
+export function withFired(clock: Clock, step: Step, told: Story[number]): Clock {
+  const [fired, story]: [string[], Story] = [JSON.parse(clock.fired), JSON.parse(clock.story)];
+  return {
+    ...clock,
+    fired: JSON.stringify([...fired, step.id]),
+    story: JSON.stringify([...story, told].slice(-STORY_LENGTH)),
+  };
 }
 
-/** The end of the last snooze by a member who was alerted. */
-async function snoozedUntil({ sql }: Reader, { id, topic }: Report): Promise<number> {
-  const { until } = await sql
-    .selectFrom('entries')
-    .select((eb) => eb.fn.max('snoozed_until').as('until'))
-    .where((eb) => eb.and({ notification_id: id, state: 'snoozed' }))
-    .where(WAS_ALERTED)
-    .where(
-      'user_id',
-      'in',
-      sql
-        .selectFrom('members')
-        .innerJoin('users', 'id', 'user_id')
-        .select('user_id')
-        .where((eb) => eb.and({ topic, suspended: 0 })),
-    )
-    .executeTakeFirstOrThrow();
-  return until ?? 0;
-}
-
-/** Works out from how things stand whether the clock runs, and when it is due, and stores it. */
-async function wind(
-  tx: Transaction,
-  clock: Clock,
-  report: Report,
+function escalates(
+  { priority, resolved }: Pick<Report, 'priority' | 'resolved'>,
   policy: StoredPolicy,
-  now: number,
-): Promise<Clock> {
-  const { held_since, due_at } = clock;
-  const heldMs = held_since === null ? 0 : Math.max(0, Math.min(now, due_at ?? now) - held_since);
-  const wound: Clock = { ...clock, started_at: clock.started_at + heldMs, held_since: now, due_at: null };
-  const next = nextStep(clock, policy);
-  if (next && !clock.stopped && escalates(report, policy)) {
-    const until = await snoozedUntil(tx, report);
-    if (until > now) wound.due_at = until;
-    else Object.assign(wound, { held_since: null, due_at: wound.started_at + waitOf(next) });
-  }
-  await tx.sql
-    .insertInto('escalations')
-    .values(wound)
-    .onConflict((conflict) => conflict.column('notification_id').doUpdateSet(wound))
-    .execute();
-  return wound;
+): boolean {
+  return policy.steps.length > 0 && !resolved && priority >= policy.minPriority;
 }
 
-/** A recovery ends a matter, unless the next thing that is heard of it is the alarm, and soon. */
-export function isSameMatter(earlier: Report, later: Report): boolean {
-  return !earlier.resolved || (!later.resolved && later.created_at - earlier.created_at < FLAPPING_MS);
+/** When its next step fires, if it is counting towards one. */
+export function nextStepAt(clock: Clock, policy: StoredPolicy): number | undefined {
+  const [next] = stepsLeft(clock, policy);
+  const isCounting = !clock.stopped && !clock.finished && clock.held_since === null;
+  return next && isCounting ? clock.started_at + waitOf(next) : undefined;
+}
+
+interface Standing {
+  report: Pick<Report, 'priority' | 'resolved'>;
+  policy: StoredPolicy;
+  /** The end of the last snooze by a member who was alerted. */
+  snoozedUntil: number;
+}
+
+/** The clock as it stands now: the time for which it was held does not count, and a hold may begin or end. */
+export function wind(clock: Clock, { report, policy, snoozedUntil }: Standing, now: number): Clock {
+  const { held_since, held_until, stopped } = clock;
+  const heldMs = held_since === null ? 0 : Math.max(0, Math.min(now, held_until ?? now) - held_since);
+  const finished = clock.finished || stepsLeft(clock, policy).length === 0 ? 1 : 0;
+  const isSnoozed = snoozedUntil > now;
+  // A stopped clock is not held, so that an undo finds it where it would have been.
+  const isHeld = !stopped && !finished && (isSnoozed || !escalates(report, policy));
+  return {
+    ...clock,
+    // What lies ahead was noted under a wrong clock.
+    first_report_at: Math.min(clock.first_report_at, now),
+    started_at: Math.min(clock.started_at + heldMs, now),
+    held_since: isHeld ? now : null,
+    held_until: isHeld && escalates(report, policy) ? snoozedUntil : null,
+    finished,
+  };
 }
 
 function goesOn(clock: Clock, earlier: Report, later: Report, policy: StoredPolicy): boolean {
   if (!isSameMatter(earlier, later)) return false;
-  if (later.resolved || (!clock.stopped && nextStep(clock, policy))) return true;
+  if (later.resolved || (!clock.stopped && stepsLeft(clock, policy).length > 0)) return true;
   if (earlier.resolved || later.created_at - earlier.created_at >= SILENCE_MS) return false;
-  return !clock.stopped || later.priority <= earlier.priority;
+  return !clock.stopped || !isWorse(earlier, later);
 }
 
-/** For a report that has just been distributed: starts its clock, or takes over that of the one before. */
+/** For a new report: starts its clock, or takes over that of the one before. Says whether it has one. */
 export async function startClock(
   tx: Transaction,
   report: Report,
   { earlier, policy }: { earlier: Report | undefined; policy: StoredPolicy },
   now: number,
-): Promise<void> {
-  const clock = earlier && (await findClock(tx, earlier.id));
-  if (clock) await dropClock(tx, clock.notification_id);
-  if (clock && earlier && goesOn(clock, earlier, report, policy)) {
-    await wind(tx, { ...clock, notification_id: report.id }, report, policy, now);
-  } else if (escalates(report, policy)) {
-    await wind(tx, newClock(report, now), report, policy, now);
-  }
+): Promise<boolean> {
+  const before = earlier && (await findClock(tx, earlier.id));
+  if (before) await dropClock(tx, before.notification_id);
+  const clock: Clock | false =
+    before && goesOn(before, earlier, report, policy)
+      ? { ...before, notification_id: report.id, finished: 0 }
+      : escalates(report, policy) && newClock(report, now);
+  if (clock) await saveClock(tx, clock);
+  return clock !== false;
 }
 
-/** After a member's decision. Reopening starts the clock anew, and anything else may begin or end a hold. */
-export async function adjustClock(
+/** What a member has done: `undone` takes a "handled" back, as if it had never been. */
+export type Deed = 'handled' | 'undone' | 'reopened';
+
+export async function applyDeed(
   tx: Transaction,
-  report: Report,
-  deed: 'handled' | 'reopened' | 'other',
+  { report, policy }: { report: Report; policy: StoredPolicy },
+  deed: Deed,
   now: number,
 ): Promise<void> {
-  const [clock, policy] = await Promise.all([findClock(tx, report.id), policyOf(tx, report.topic)]);
-  if (deed === 'reopened' && escalates(report, policy)) {
-    await wind(tx, newClock(report, now, clock), report, policy, now);
-  } else if (clock) {
-    await wind(tx, { ...clock, stopped: deed === 'handled' ? 1 : clock.stopped }, report, policy, now);
-  }
-}
-
-/** One that has yet to reach all of a large audience is not escalated before it has. */
-export function dueClocks({ sql }: Reader, now: number, limit: number): Promise<NotificationRow[]> {
-  return sql
-    .selectFrom('escalations')
-    .innerJoin('notifications', 'id', 'notification_id')
-    .selectAll('notifications')
-    .where('escalations.due_at', '<=', now)
-    .where((eb) => eb.not(IS_UNFINISHED))
-    .orderBy('escalations.due_at')
-    .limit(limit)
-    .execute();
-}
-
-/** Counts the steps that are due by `dueBy` as fired, and gives the users whom they alert. */
-export async function fireSteps(
-  tx: Transaction,
-  report: Report,
-  now: number,
-  dueBy = now,
-): Promise<Set<number>> {
-  const policy = await policyOf(tx, report.topic);
-  const userIds = new Set<number>();
-  for (let clock = await findClock(tx, report.id); clock; ) {
-    clock = await wind(tx, clock, report, policy, now);
-    const step = nextStep(clock, policy);
-    if (!step || clock.held_since !== null || Number(clock.due_at) > dueBy) break;
-    const story: Story = JSON.parse(clock.story);
-    for (const due of policy.steps.filter((one) => waitOf(one) === waitOf(step))) {
-      const users = await alertedBy(tx, report.topic, due);
-      for (const { id } of users) userIds.add(id);
-      story.push({ at: now, users: users.map(({ name }) => name) });
-    }
-    clock = { ...clock, fired_until: waitOf(step), story: JSON.stringify(story.slice(-STORY_LENGTH)) };
-  }
-  return userIds;
+  const clock = await findClock(tx, report.id);
+  if (deed === 'reopened' && (clock || escalates(report, policy)))
+    await saveClock(tx, newClock(report, now, clock));
+  else if (clock) await saveClock(tx, { ...clock, stopped: deed === 'handled' ? 1 : 0 });
 }

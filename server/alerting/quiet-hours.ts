@@ -2,6 +2,7 @@ import type { QuietHours } from '../../src/protocol/account.ts';
 import type { Caller } from '../base/caller.ts';
 import { MINUTE } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
+import { wakeHeldDeliveries } from '../outbox/leases.ts';
 
 const MINUTES_A_DAY = 24 * 60;
 /** Every change of clocks falls on a quarter of an hour. */
@@ -41,6 +42,12 @@ export function quietUntil(stored: string | null, now: number): number | undefin
   return Math.min(endIfClocksStay, now - (now % QUARTER_MS) + QUARTER_MS);
 }
 
+/** When the quiet hours that are on now end, through any change of clocks. */
+export function quietHoursEnd(stored: string | null, now: number): number | undefined {
+  const until = quietUntil(stored, now);
+  return until && (quietHoursEnd(stored, until) ?? until);
+}
+
 export async function setQuietHours(
   context: Context,
   { userId }: Caller,
@@ -48,7 +55,8 @@ export async function setQuietHours(
 ): Promise<void> {
   // What the old hours held back may be due under the new ones.
   const change = { quiet_hours: hours && JSON.stringify(hours), summary_at: context.now() };
-  await context.db.write(({ sql }) =>
-    sql.updateTable('users').set(change).where('id', '=', userId).execute(),
-  );
+  await context.db.write(async (tx) => {
+    await tx.sql.updateTable('users').set(change).where('id', '=', userId).execute();
+    await wakeHeldDeliveries(tx, userId, context.now());
+  });
 }

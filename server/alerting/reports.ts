@@ -5,9 +5,9 @@ import type { Sql, Transaction } from '../db/database.ts';
 import { isUser } from '../db/entries.ts';
 import type { NotificationRow } from '../db/notifications.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
-import type { Users } from '../outbox/audience.ts';
-import { enqueue } from '../outbox/push/enqueue.ts';
-import { alert, breakThrough, WAS_ALERTED } from './alert.ts';
+import { only, type Users } from '../outbox/audience.ts';
+import { enqueuePushes } from '../outbox/push/enqueue.ts';
+import { alert, WAS_ALERTED } from './alert.ts';
 
 interface Reports extends Users {
   id: string;
@@ -29,13 +29,17 @@ const wasAlertedBefore = (dialect: Transaction['dialect'], { earlierIds }: Repor
       and ${isUser('earlier.user_id', raw.ref('entries.user_id'))}
   )`;
 
-/** `alert` passes over an entry that began snoozed, and a recovery's. */
-const hushUnalerted = prepare(
+/** `alert` passes over an entry that began snoozed. */
+const noteSnoozed = prepare(
+  (sql, reports: Reports) =>
+    entriesAmong(sql, reports).set({ withheld: 'snoozed' }).where('state', '=', 'snoozed'),
+  { per: ['id'] },
+);
+
+/** A recovery is only for those who were alerted to its alarm. */
+const admitAlerted = prepare(
   (sql, reports: Reports, dialect) =>
-    entriesAmong(sql, reports)
-      .set({ hush: 'muted' })
-      .where('state', '<>', 'open')
-      .where((eb) => eb.not(wasAlertedBefore(dialect, reports))),
+    entriesAmong(sql, reports).set({ withheld: null }).where(wasAlertedBefore(dialect, reports)),
   { per: ['id'] },
 );
 
@@ -43,7 +47,7 @@ const rememberAlerted = prepare(
   (sql, reports: Reports, dialect) =>
     entriesAmong(sql, reports)
       .set({ alerted: 1 })
-      .where('hush', 'is not', null)
+      .where('withheld', 'is not', null)
       .where(wasAlertedBefore(dialect, reports)),
   { per: ['id'] },
 );
@@ -58,8 +62,8 @@ const selectUnsentEscalations = prepare((sql, { id, earlierIds, firstUser, lastU
       raw<boolean>`0 < (
         select count(*) from devices where devices.user_id = entries.user_id and 0 < (
           select count(*) from deliveries
-          where ${oneOf(dialect, 'deliveries.notification_id', earlierIds)} and device_id = devices.id
-            and kind = 'escalated' and status in ('ready', 'sending', 'waiting')
+          where ${oneOf(dialect, 'deliveries.notification_id', earlierIds)} and target = devices.id
+            and series = 'escalated' and status in ('ready', 'sending', 'waiting')
         )
       )`,
     ),
@@ -73,7 +77,7 @@ async function escalateAgain(
   reports: Reports,
 ): Promise<void> {
   for (const { user_id } of (await selectUnsentEscalations(tx, reports)).rows) {
-    await breakThrough(context, tx, notification, user_id);
+    await alert(context, tx, { notification, kind: 'escalated', among: only(user_id) });
   }
 }
 
@@ -88,8 +92,11 @@ export async function announce(
   const reports = { id, earlierIds, ...among };
   if (!resolved) await alert(context, tx, { notification, kind: 'new', among });
   if (earlierIds.length === 0) return;
-  await tx.meanwhile(hushUnalerted(tx, reports));
-  if (resolved) return enqueue(context, tx, { notification, kind: 'resolved', among });
+  if (resolved) {
+    await tx.meanwhile(admitAlerted(tx, reports));
+    return enqueuePushes(context, tx, { notification, kind: 'resolved', among });
+  }
+  await tx.meanwhile(noteSnoozed(tx, reports));
   await tx.meanwhile(rememberAlerted(tx, reports));
   await tx.meanwhile(escalateAgain(context, tx, notification, reports));
 }

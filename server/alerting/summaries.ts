@@ -2,50 +2,85 @@
 import { sql as raw } from 'kysely';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
-import { prepare } from '../db/prepare.ts';
-import { enqueue } from '../outbox/push/enqueue.ts';
+import { only } from '../outbox/audience.ts';
+import { enqueuePushes } from '../outbox/push/enqueue.ts';
+import { noteWithheld, planSummary } from './alert.ts';
+import { gate } from './gate.ts';
 import { quietUntil } from './quiet-hours.ts';
 
 interface Sleeper {
   id: number;
   quiet_hours: string | null;
+  suspended: number;
 }
 
-export const planSummary = prepare(
-  (sql, { userId, at }: { userId: number; at: number | null }) =>
-    sql.updateTable('users').set({ summary_at: at }).where('id', '=', userId),
-  { per: ['userId'] },
-);
+const IS_HELD = raw<boolean>`withheld = 'quiet-hours'`;
 
 export function dueSummaries({ sql }: Reader, now: number, limit: number): Promise<Sleeper[]> {
   return sql
     .selectFrom('users')
-    .select(['id', 'quiet_hours'])
+    .select(['id', 'quiet_hours', 'suspended'])
     .where('summary_at', '<=', now)
     .limit(limit)
+    .execute();
+}
+
+/** Oldest first. */
+function findHeld({ sql }: Reader, userId: number) {
+  return sql
+    .selectFrom('entries')
+    .innerJoin('notifications', 'notifications.id', 'notification_id')
+    .leftJoin('members', (join) =>
+      join.onRef('members.topic', '=', 'notifications.topic').on('members.user_id', '=', userId),
+    )
+    .select(['id', 'priority', 'phase', 'created_at', 'returned_at'])
+    .select(['state', 'withheld', 'muted_until', 'min_priority'])
+    .where('entries.user_id', '=', userId)
+    .where(IS_HELD)
+    .orderBy('id')
     .execute();
 }
 
 export async function summarise(
   context: Context,
   tx: Transaction,
-  { id: userId, quiet_hours }: Sleeper,
+  { id: userId, ...user }: Sleeper,
 ): Promise<void> {
-  const stillQuietUntil = quietUntil(quiet_hours, context.now());
+  const now = context.now();
+  const stillQuietUntil = quietUntil(user.quiet_hours, now);
   await planSummary(tx, { userId, at: stillQuietUntil ?? null });
   if (stillQuietUntil) return;
-  const held = await tx.sql
+
+  const wanted: { id: string; kind: 'new' | 'returned' }[] = [];
+  for (const held of await findHeld(tx, userId)) {
+    const { id, returned_at } = held;
+    const kind = returned_at === null ? 'new' : 'returned';
+    const answer = gate({ ...held, ...user }, { ...held, kind }, now);
+    if (answer.action === 'send') wanted.push({ id, kind });
+    else if (answer.reason && answer.reason !== 'settled')
+      await noteWithheld(tx, { id, userId, withheld: answer.reason, alerted: 0 });
+  }
+  await tx.sql
     .updateTable('entries')
-    .set({ hush: null })
+    .set({ withheld: 'summed-up', alerted: 1 })
     .where('user_id', '=', userId)
-    .where((eb) => eb('hush', '=', raw.lit('held' as const)))
-    .returning(['notification_id', 'state'])
+    .where(IS_HELD)
     .execute();
-  const open = held.filter((entry) => entry.state === 'open').map((entry) => entry.notification_id);
+
   // The summary rides on the newest of them. One alone goes as itself.
-  const id = open.sort().at(-1);
-  if (!id) return;
-  const notification = { id, sender_id: null, priority: 3 } as const;
-  const kind = open.length === 1 ? 'new' : 'summary';
-  await enqueue(context, tx, { notification, kind, userId, summarises: open.length });
+  const newest = wanted.at(-1);
+  if (!newest) return;
+  const { id } = newest;
+  await noteWithheld(tx, { id, userId, withheld: null, alerted: 1 });
+  await enqueuePushes(context, tx, {
+    notification: { id, sender_id: null, priority: 3, key: null, likeness: null },
+    kind: wanted.length === 1 ? newest.kind : 'summary',
+    among: only(userId),
+    summarises: wanted.length,
+  });
+}
+
+/** After the clock was set back. Each then finds its own time again. */
+export async function wakeSummaries({ sql }: Transaction, now: number): Promise<void> {
+  await sql.updateTable('users').set({ summary_at: now }).where('summary_at', '>', now).execute();
 }

@@ -8,7 +8,6 @@ import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { deleteNotifications } from '../db/notifications.ts';
 import { findUser, requireUser, type UserRow } from '../db/users.ts';
-import { IS_MAIL, MAILBOX } from '../outbox/second-way.ts';
 import { bequeathTopics } from '../topics/members.ts';
 import { ownInbox } from '../topics/names.ts';
 import { dropFromSteps, wakeHeldClocks } from '../topics/policy.ts';
@@ -102,11 +101,7 @@ export function changeAccount(
 async function deleteUser(tx: Transaction, id: number): Promise<void> {
   await dropFromSteps(tx, id);
   await tx.sql.updateTable('topics').set({ maker_id: 0 }).where('maker_id', '=', id).execute();
-  await tx.sql
-    .deleteFrom('deliveries')
-    .where(IS_MAIL)
-    .where('device_id', '=', MAILBOX + id)
-    .execute();
+  await tx.sql.deleteFrom('deliveries').where('user_id', '=', id).execute();
   await tx.sql.deleteFrom('users').where('id', '=', id).execute();
 }
 

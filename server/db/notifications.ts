@@ -1,7 +1,7 @@
 import { type Expression, sql as raw, type Selectable, type SqlBool } from 'kysely';
 import type { Content, Notification, State } from '../../src/protocol/notification.ts';
 import { iso } from '../base/time.ts';
-import type { Transaction } from './database.ts';
+import type { Reader, Transaction } from './database.ts';
 import { prepare } from './prepare.ts';
 import type { Flag, Tables } from './tables.ts';
 
@@ -40,7 +40,7 @@ export const HANDLERS = raw<
 export const IS_SCHEDULED = raw<boolean>`phase = 'scheduled'`;
 
 /** It has a large audience, of which only a part has it so far. */
-export const IS_UNFINISHED = raw<boolean>`(phase = 'delivered' and arrival is null and notifications.due_at is not null)`;
+export const IS_UNFINISHED = raw<boolean>`(phase = 'delivered' and distributed_to is not null)`;
 export const UNFINISHED = raw<Flag>`case when ${IS_UNFINISHED} then 1 else 0 end`.as('unfinished');
 
 /** What a notification counts for in its sender's `text_bytes`. */
@@ -50,12 +50,31 @@ export const TEXT_BYTES = raw<number>`octet_length(content) + octet_length(searc
 export const OWN_TIMES = ['snoozed_until', 'returned_at'] as const;
 export type OwnTimes = Pick<Tables['entries'], (typeof OWN_TIMES)[number]>;
 
+const DAMAGED: Content & { damaged: true } = {
+  ...{ title: 'Damaged notification', body: '', markdown: false, priority: 3, tags: [], actions: [] },
+  damaged: true,
+};
+
+/** Never throws, so that one damaged row holds up nothing else. */
+export function contentOf(stored: string): Content & { damaged?: true } {
+  try {
+    const content: Content = JSON.parse(stored);
+    const { title, body, markdown, priority, tags, actions } = content;
+    const hasTexts = typeof title === 'string' && typeof body === 'string' && typeof markdown === 'boolean';
+    return hasTexts && priority >= 1 && priority <= 5 && Array.isArray(tags) && Array.isArray(actions)
+      ? content
+      : DAMAGED;
+  } catch {
+    return DAMAGED;
+  }
+}
+
 export function toNotification(
   row: ShownRow & { handlers?: string | null },
   state: State,
   own?: OwnTimes,
 ): Notification {
-  const content: Content = JSON.parse(row.content);
+  const content = contentOf(row.content);
   const handlers: Handler[] = JSON.parse(row.handlers ?? '[]');
   return {
     id: row.id,
@@ -70,6 +89,10 @@ export function toNotification(
     returnedAt: iso(own?.returned_at ?? null),
     handledBy: handlers.length > 0 ? handlers.map(({ user, at }) => ({ user, at: iso(at) })) : undefined,
   };
+}
+
+export function readRow({ sql }: Reader, id: string): Promise<NotificationRow> {
+  return sql.selectFrom('notifications').selectAll().where('id', '=', id).executeTakeFirstOrThrow();
 }
 
 export const countText = prepare(

@@ -1,6 +1,6 @@
 import type { Generated } from 'kysely';
 import type { Role } from '../../src/protocol/account.ts';
-import type { Priority, State } from '../../src/protocol/notification.ts';
+import type { Priority, Reason, State } from '../../src/protocol/notification.ts';
 
 /** SQLite has no booleans, so neither database uses them. */
 export type Flag = 0 | 1;
@@ -152,7 +152,13 @@ export interface Tables {
     resolved: Generated<Flag>;
     content: Json;
     search: string;
+    /** The same for copies of one notification. Null for those of earlier releases. */
+    likeness: string | null;
+    /** Of a report on a group of alarms: a short hash of each that fires, with spaces between. */
+    alarms: string | null;
     created_at: Time;
+    /** When a delayed one was accepted. */
+    scheduled_at: Time | null;
     /**
      * - `scheduled`: it has no entries yet.
      * - `recalled`: it will get none, and its sender is about to be told.
@@ -161,8 +167,12 @@ export interface Tables {
      * - `ended`: it is in no inbox, and has no text any more.
      */
     phase: 'scheduled' | 'recalled' | 'delivered' | 'replaced' | 'ended';
-    /** When to distribute a scheduled one, to go on with an unfinished one, or to alert again for a repeating one. */
+    /** When to distribute it, or to go on with that. Afterwards, what the plan has worked out. */
     due_at: Time | null;
+    /** While a large audience is getting it: the last user who has. */
+    distributed_to: number | null;
+    /** Null while nobody is waiting for a repeat. */
+    repeat_at: Time | null;
     /** For each recipient. */
     most_repeats: number;
     /**
@@ -187,11 +197,11 @@ export interface Tables {
     snoozed_until: Time | null;
     /** When the clock or an escalation last ended a snooze. No later state clears it, so that an undo finds it. */
     returned_at: Time | null;
-    /** Why there was no push: the topic is muted, or quiet hours hold it for their summary. */
-    hush: 'muted' | 'held' | null;
+    /** Why its last alert was not sent. `quiet-hours` becomes `summed-up` when their summary goes. */
+    withheld: Reason | 'summed-up' | null;
     /** How many of the notification's repeats she has had. */
     repeats: Generated<number>;
-    /** She has had an alert for this matter, though `hush` may since have been set. */
+    /** Its user has had an alert for this matter, though a later one may have been withheld. */
     alerted: Generated<Flag>;
   };
 
@@ -212,12 +222,14 @@ export interface Tables {
     /** Moved on by as long as the clock was held. */
     started_at: Time;
     held_since: Time | null;
-    /** The wait of the last step that fired. Not its place in the list, which an owner may change. */
-    fired_until: number;
+    /** The end of the snooze that holds it. */
+    held_until: Time | null;
+    /** The ids of the steps that have fired. */
+    fired: Json;
+    /** It has passed its last step, so steps that an owner adds later are not for this report. */
+    finished: Flag;
     /** Someone has handled it. */
     stopped: Flag;
-    /** When the next step fires, or a hold ends. */
-    due_at: Time | null;
     /** When each step fired, and whom it alerted. */
     story: Json;
   };
@@ -235,16 +247,22 @@ export interface Tables {
     expires_at: Time;
   };
 
-  /** One notification's push to one device, or its mail to one user. The unfinished rows are the outbox; the rest are the trail. */
+  /** One notification's way to one target of a channel. The unfinished rows are the outbox; the rest are the trail. */
   deliveries: {
     id: Generated<number>;
     notification_id: string;
-    /** No foreign key, whose index would slow each fan-out: rows of a removed device are passed over. */
-    device_id: string;
-    /** The push service's origin, or `mail`. */
+    /** No foreign key, here or for a device, since its index would slow each fan-out. */
+    user_id: number;
+    channel: string;
+    /** Whatever tells the channel's targets apart: for a push, the device's id. */
+    target: string;
+    /** A later alert takes the row of an earlier one in its series. */
+    series: Generated<'alerts' | 'escalated' | 'summary'>;
+    /** What carries it, and has a lane of its own: a push service's origin, or `mail`. */
     service: string;
     status: 'ready' | 'sending' | 'waiting' | 'accepted' | 'failed' | 'skipped';
-    kind: 'new' | 'again' | 'summary' | 'escalated' | 'resolved' | 'wished';
+    /** `returned` is for the end of a snooze, and `wished` for a message that its recipient has asked for. */
+    kind: 'new' | 'repeat' | 'returned' | 'summary' | 'escalated' | 'resolved' | 'wished';
     /** How many notifications a summary stands for. */
     summarises: number | null;
     /** Lower goes first; this is what keeps a flood from starving others. */
@@ -255,10 +273,15 @@ export interface Tables {
     queued_at: Time;
     /** When a `sending` row's lease, or a `waiting` row's pause, runs out. */
     due_at: Time | null;
+    /** The least wait that `due_at` stands for, by which it is set anew after a wrong clock. */
+    wait_ms: Generated<number>;
+    first_tried_at: Time | null;
     /** When it was accepted, failed or was skipped. */
     finished_at: Time | null;
     received_at: Time | null;
     last_error: string | null;
+    /** Why the gate has put it off, or skipped it. */
+    withheld: Reason | 'settled' | null;
     /** The flood, and the minute in it, for which it was put off. A `skipped` row has one only if another copy took its place. */
     slot: string | null;
   };

@@ -1,15 +1,17 @@
 // Puts a notification in its recipients' inboxes. A large audience gets it a part at a time, in order of user id.
 import { sql as raw } from 'kysely';
-import { isSameMatter, startClock } from '../alerting/escalation.ts';
-import { nextRepeat } from '../alerting/repeats.ts';
+import { carryOver } from '../alerting/carry-over.ts';
+import { startClock } from '../alerting/escalation.ts';
+import { isSameMatter } from '../alerting/matter.ts';
+import { plan } from '../alerting/plan.ts';
 import { announce } from '../alerting/reports.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { IS_UNFINISHED, type NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import { EVERYONE } from '../outbox/audience.ts';
+import { fallbacksOf } from '../outbox/channel.ts';
 import { LEASE_MS } from '../outbox/leases.ts';
-import { secondWayOf } from '../outbox/second-way.ts';
 import { policyOf, type StoredPolicy } from '../topics/policy.ts';
 import { findByKey, type Holder, replace } from './keys.ts';
 
@@ -37,9 +39,9 @@ const insertEntries = prepare(
   (sql, { id, topic, sender_id, state, after, revision }: Part & { revision: number }) =>
     sql
       .insertInto('entries')
-      .columns(['user_id', 'notification_id', 'state', 'revision', 'changed_at'])
+      .columns(['user_id', 'notification_id', 'state', 'revision', 'changed_at', 'withheld'])
       .expression(
-        raw`select user_id, ${id}, ${state}, ${revision}, 0 from (
+        raw`select user_id, ${id}, ${state}, ${revision}, 0, case when ${state} = 'handled' then 'not-alerted' end from (
               select user_id from (
                 select user_id from members
                 where (topic, user_id) > (${topic}, ${after}) and topic <= ${topic} and follows = 1
@@ -57,19 +59,19 @@ const insertEntries = prepare(
 );
 
 const selectUnfinished = prepare((sql, { id }: { id: string }) =>
-  sql
-    .selectFrom('notifications')
-    .selectAll()
-    .select(
-      raw<number>`(select coalesce(max(user_id), 0) from entries where notification_id = id)`.as('after'),
-    )
-    .where('id', '=', id)
-    .where(IS_UNFINISHED),
+  sql.selectFrom('notifications').selectAll().where('id', '=', id).where(IS_UNFINISHED),
 );
 
 const saveProgress = prepare(
-  (sql, { id, arrival, due_at }: Pick<NotificationRow, 'id' | 'arrival' | 'due_at'>) =>
-    sql.updateTable('notifications').set({ arrival, due_at }).where('id', '=', id),
+  (
+    sql,
+    {
+      id,
+      arrival,
+      due_at,
+      distributed_to,
+    }: Pick<NotificationRow, 'id' | 'arrival' | 'due_at' | 'distributed_to'>,
+  ) => sql.updateTable('notifications').set({ arrival, due_at, distributed_to }).where('id', '=', id),
 );
 
 interface Entered extends Pick<Part, 'after'> {
@@ -110,9 +112,9 @@ async function tell(
   const isLast = userIds.length < PART;
   const users = { firstUser: after + 1, lastUser: isLast ? EVERYONE.lastUser : Math.max(...userIds) };
   for (const earlier of reports) {
-    if (isSameMatter(earlier, later))
-      await secondWayOf(context).way?.carryOver(tx, { earlier, later }, users);
-    await replace(tx, { earlier, later }, users);
+    if (fallbacksOf(context).length > 0 && isSameMatter(earlier, later))
+      await carryOver(tx, { earlier, later }, users, context.now());
+    await replace(tx, { earlier, later }, users, context.now());
   }
   const earlierIds = reports.flatMap((report) => (report.resolved ? [] : report.id));
   await announce(context, tx, later, { earlierIds, ...users });
@@ -129,30 +131,37 @@ export async function distribute(
   notification: NotificationRow,
   state = stateOf(notification),
 ): Promise<boolean> {
-  const { id, resolved } = notification;
+  const { id, resolved, most_repeats } = notification;
+  const now = context.now();
   const part = await enter(tx, notification, { state, after: 0 });
   const isDone = await tell(context, tx, notification, part);
-  if (!isDone) await tx.meanwhile(saveProgress(tx, { id, arrival: null, due_at: context.now() }));
-  if (state === 'open' || resolved)
-    await startClock(tx, notification, { earlier: part.earlier[0], policy: part.policy }, context.now());
+  if (!isDone)
+    await tx.meanwhile(
+      saveProgress(tx, { id, arrival: null, due_at: now, distributed_to: Math.max(...part.userIds) }),
+    );
+  const before = { earlier: part.earlier[0], policy: part.policy };
+  const hasClock = (state === 'open' || resolved) && (await startClock(tx, notification, before, now));
+  if (hasClock || most_repeats > 0) await plan(tx, id, now);
   return isDone;
 }
 
 /** Gives an unfinished notification to its next part, and says whether nobody is left. */
 export async function distributeFurther(context: Context, tx: Transaction, id: string): Promise<boolean> {
   tx.reserve('distribution', id);
-  const [row] = (await selectUnfinished(tx, { id })).rows;
-  if (!row) return true;
-  const { after, ...notification } = row;
+  const [notification] = (await selectUnfinished(tx, { id })).rows;
+  if (!notification) return true;
+  const after = notification.distributed_to ?? 0;
   const part = await enter(tx, notification, { state: stateOf(notification), after });
   const isDone = await tell(context, tx, notification, part);
   const now = context.now();
   const progress = isDone
-    ? { arrival: await tx.nextRevision(), due_at: nextRepeat(JSON.parse(notification.content), now) }
-    : { arrival: null, due_at: now + LEASE_MS };
+    ? { arrival: await tx.nextRevision(), due_at: null, distributed_to: null }
+    : { arrival: null, due_at: now + LEASE_MS, distributed_to: Math.max(...part.userIds) };
   await tx.meanwhile(saveProgress(tx, { id, ...progress }));
-  if (isDone) tx.signal({ kind: 'arrival' });
-  return isDone;
+  if (!isDone) return false;
+  await plan(tx, id, now);
+  tx.signal({ kind: 'arrival' });
+  return true;
 }
 
 /** Before a change for all of its recipients. */

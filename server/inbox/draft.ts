@@ -14,6 +14,8 @@ export interface Draft {
   content: Content;
   /** When it enters the inboxes, if not now. */
   dueAt?: number | undefined;
+  /** Of a report on a group: a short hash of each alarm that fires. */
+  alarms?: string[] | undefined;
   tie?: Tie | undefined;
   /** What is the same in a retry of this request, and differs in any other. */
   asked?: unknown;

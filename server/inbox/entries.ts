@@ -1,5 +1,6 @@
 // The one place that changes an entry's state, and says when that state was decided.
 import { type Expression, expressionBuilder, sql as raw, type SqlBool } from 'kysely';
+import { believed, CLOCK_SLACK_MS } from '../base/time.ts';
 import type { Sql, Transaction } from '../db/database.ts';
 import { isUser } from '../db/entries.ts';
 import { prepare } from '../db/prepare.ts';
@@ -7,6 +8,12 @@ import { timeOfRevision } from '../db/revisions.ts';
 import type { Flag, Tables } from '../db/tables.ts';
 
 type Entry = Tables['entries'];
+
+/** When a user decided, and when the server hears of it. */
+export interface Moment {
+  userAt: number;
+  now: number;
+}
 
 export interface StateChange {
   state: Entry['state'];
@@ -17,7 +24,7 @@ export interface StateChange {
    * Who decided. Its user did at some time by the server's clock, perhaps long ago and offline. A sender does
    * now. The clock, which ends a snooze or a retention, only carries out what was decided before.
    */
-  by: { userAt: number } | 'sender' | 'clock';
+  by: Moment | 'sender' | 'clock';
 }
 
 const where = expressionBuilder<Tables, 'entries'>();
@@ -31,18 +38,19 @@ export function entriesOf(id: string, states?: Entry['state'][]): Expression<Sql
 }
 
 /** When the state was decided, or 0 if never. Of two decisions made blind to each other, the later stands. */
-export function decidedAt({
-  state,
-  changed_at,
-  revision,
-}: Pick<Entry, 'state' | 'changed_at' | 'revision'>): number {
-  return changed_at === 0 && state === 'handled' ? timeOfRevision(revision) : changed_at;
+export function decidedAt(
+  { state, changed_at, revision }: Pick<Entry, 'state' | 'changed_at' | 'revision'>,
+  now: number,
+): number {
+  return believed(changed_at === 0 && state === 'handled' ? timeOfRevision(revision) : changed_at, now);
 }
 
 interface Columns extends Pick<Entry, 'state' | 'snoozed_until' | 'returned_at' | 'revision'> {
   /** `changed_at` is its user's time alone, which is how the trail knows who handled what. A sender's is 0. */
   userAt: number;
   bySender: Flag;
+  /** A stored time beyond this one is from a wrong clock, and gives way. */
+  latest: number;
 }
 
 const updateState = (sql: Sql, entries: Expression<SqlBool>, to: Columns) =>
@@ -53,7 +61,9 @@ const updateState = (sql: Sql, entries: Expression<SqlBool>, to: Columns) =>
       snoozed_until: to.snoozed_until,
       returned_at: raw`coalesce(${to.returned_at}, returned_at)`,
       changed_at: raw`case when ${to.bySender} = 1 then 0
-        when changed_at > ${to.userAt} then changed_at else ${to.userAt} end`,
+        when changed_at > ${to.userAt} and changed_at <= ${to.latest} then changed_at else ${to.userAt} end`,
+      // What is reopened has all its repeats again.
+      repeats: raw`case when state = 'handled' then 0 else repeats end`,
       revision: to.revision,
     })
     .where(entries)
@@ -66,6 +76,7 @@ function columnsOf({ state, snoozedUntil, returnedAt, by }: StateChange, revisio
     returned_at: returnedAt ?? null,
     revision,
     userAt: typeof by === 'object' ? by.userAt : 0,
+    latest: typeof by === 'object' ? by.now + CLOCK_SLACK_MS : Number.MAX_SAFE_INTEGER,
     bySender: by === 'sender' ? 1 : 0,
   };
 }

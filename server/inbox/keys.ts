@@ -1,6 +1,6 @@
 // What a notification with a key does to the one before it.
 import { sql as raw } from 'kysely';
-import type { Report } from '../alerting/escalation.ts';
+import { isWorse, type Report } from '../alerting/matter.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { stateOfEntry } from '../db/entries.ts';
 import { type NotificationRow, UNFINISHED } from '../db/notifications.ts';
@@ -21,6 +21,7 @@ const selectByKey = prepare((sql, { topic, key }: { topic: string; key: string }
       'id',
       'topic',
       'priority',
+      'alarms',
       'resolved',
       'phase',
       'created_at',
@@ -51,15 +52,15 @@ const selectSnoozes = prepare((sql, { id, firstUser, lastUser }: Users & { id: s
     .where('state', '=', 'snoozed'),
 );
 
-/** Gives a snooze to the replacement, unless that is graver, or its user has decided about it. */
+/** Gives a snooze to the replacement, unless that is worse news, or its user has decided about it. */
 export async function passSnoozeOn(
   tx: Transaction,
-  { earlier, later }: Record<'earlier' | 'later', Pick<Holder, 'id' | 'priority'>>,
-  { userId, until, at }: { userId: number; until: number | null; at: number },
+  { earlier, later }: Record<'earlier' | 'later', Pick<Holder, 'id' | 'priority' | 'alarms'>>,
+  { userId, until, at, now }: { userId: number; until: number | null; at: number; now: number },
 ): Promise<void> {
-  if (later.priority > earlier.priority) return;
+  if (isWorse(earlier, later)) return;
   const untouched = raw<boolean>`${entryOf(later.id, userId)} and state = 'open' and changed_at = 0`;
-  await writeState(tx, untouched, { state: 'snoozed', snoozedUntil: until, by: { userAt: at } });
+  await writeState(tx, untouched, { state: 'snoozed', snoozedUntil: until, by: { userAt: at, now } });
 }
 
 const writeSuperseded = prepareStateChange(
@@ -87,6 +88,7 @@ export async function replace(
   tx: Transaction,
   reports: Record<'earlier' | 'later', Report>,
   users: Users,
+  now: number,
 ): Promise<void> {
   const { earlier, later } = reports;
   const { id } = earlier;
@@ -98,7 +100,7 @@ export async function replace(
   if (users.lastUser === EVERYONE.lastUser && (await endUnlisted(tx, [id])).length === 0)
     await tx.meanwhile(markReplaced(tx, { id }));
   for (const { user_id, snoozed_until, changed_at } of (await snoozes).rows) {
-    await passSnoozeOn(tx, reports, { userId: user_id, until: snoozed_until, at: changed_at });
+    await passSnoozeOn(tx, reports, { userId: user_id, until: snoozed_until, at: changed_at, now });
   }
 }
 
@@ -107,11 +109,13 @@ export async function findSuccession(
   reader: Reader,
   userId: number,
   id: string,
-): Promise<Record<'earlier' | 'later', Pick<Holder, 'id' | 'priority' | 'created_at'>> | undefined> {
+): Promise<
+  Record<'earlier' | 'later', Pick<Holder, 'id' | 'priority' | 'alarms' | 'created_at'>> | undefined
+> {
   const earlier = await reader.sql
     .selectFrom('entries')
     .innerJoin('notifications', 'notifications.id', 'notification_id')
-    .select(['id', 'priority', 'created_at', 'topic', 'key', 'sender_id'])
+    .select(['id', 'priority', 'alarms', 'created_at', 'topic', 'key', 'sender_id'])
     .where(entryOf(id, userId))
     .executeTakeFirst();
   const holders = earlier ? await findByKey(reader, earlier) : [];

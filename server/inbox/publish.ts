@@ -68,6 +68,7 @@ export async function publish(
       topic,
       content,
       dueAt: draft.dueAt,
+      alarms: draft.alarms,
     });
     await options.alongside?.(tx, row);
     // One that is still waiting gives way now. One in the inbox stays until its replacement arrives.

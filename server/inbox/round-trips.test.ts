@@ -3,12 +3,13 @@ import type { Follower } from '../../testing/audience.ts';
 import { openOutbox, openPushService } from '../../testing/outbox.ts';
 import type { PushService } from '../../testing/push/service.ts';
 import { watchTraffic } from '../../testing/traffic.ts';
+import { gate } from '../alerting/gate.ts';
 import { sharedNonces } from '../auth/shared-nonces.ts';
 import { callerByToken, createToken, revokeToken } from '../auth/tokens.ts';
 import type { Context } from '../db/context.ts';
-import { createPlanner } from '../mail/plan.ts';
+import { openMail } from '../mail/index.ts';
 import { claim } from '../outbox/claim.ts';
-import { secondWayOf } from '../outbox/second-way.ts';
+import { createPushChannel } from '../outbox/push/channel.ts';
 import { setState } from './deciding/states.ts';
 import { publish } from './publish.ts';
 import { sync } from './sync/sync.ts';
@@ -27,7 +28,7 @@ beforeEach(async () => {
   service = await openPushService();
   const outbox = await openOutbox('postgres', [service]);
   context = outbox.context;
-  secondWayOf(context).way = createPlanner(context);
+  openMail(context, String, {});
   [user] = (await outbox.audience(service)).followers;
   user.signIn = { id: '', deviceId: user.deviceId };
   topic = user.name.replace(/-0$/, '');
@@ -129,11 +130,12 @@ it('a publish by itself does not wait for the lock before it asks, and takes fou
 it('a claim takes three round trips', async () => {
   await each(MANY, () => send());
   const want = { service: `https://${service.host}`, limit: MANY / 2, beforeTurn: 1000 };
+  const channel = createPushChannel(context);
   const claiming = async () => {
-    const { pushes } = await context.db.write((tx) => claim(tx, want, () => undefined, Date.now()), {
+    const { messages } = await context.db.write((tx) => claim(tx, channel, want, gate, Date.now()), {
       together: 'outbox',
     });
-    expect(pushes).toHaveLength(MANY / 2);
+    expect(messages).toHaveLength(MANY / 2);
   };
   await claiming();
   expect((await during(claiming)).roundTrips).toBe(3);

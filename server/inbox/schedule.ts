@@ -1,17 +1,19 @@
+// The one loop for all that falls due in the inbox.
 import { alert } from '../alerting/alert.ts';
-import { dueClocks } from '../alerting/escalation.ts';
-import { nextRepeat, repeat } from '../alerting/repeats.ts';
+import { duePlans, plan } from '../alerting/plan.ts';
 import { dueSummaries, summarise } from '../alerting/summaries.ts';
 import { every, type Running } from '../base/every.ts';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
-import { IS_UNFINISHED, type NotificationRow } from '../db/notifications.ts';
+import { type NotificationRow, readRow } from '../db/notifications.ts';
+import { only } from '../outbox/audience.ts';
 import { recallUnauthorised } from '../topics/recall.ts';
+import { carryOutPlan } from './carry-out.ts';
 import { distribute } from './distribute.ts';
 import { writeOwnState } from './entries.ts';
-import { escalate } from './escalating/escalate.ts';
-import { createTimer } from './timer.ts';
+import { rewindIfSetBack } from './rewind.ts';
+import { createTimer, type Timer } from './timer.ts';
 import { returnRecalled } from './waiting/waiting.ts';
 
 async function deliverDelayed(
@@ -19,34 +21,24 @@ async function deliverDelayed(
   tx: Transaction,
   notification: NotificationRow,
 ): Promise<void> {
-  const { id, content } = notification;
+  const { id } = notification;
   await recallUnauthorised(tx, { id });
   const { numUpdatedRows } = await tx.sql
     .updateTable('notifications')
-    .set({
-      phase: 'delivered',
-      due_at: nextRepeat(JSON.parse(content), context.now()),
-      arrival: await tx.nextRevision(),
-    })
+    .set({ phase: 'delivered', due_at: null, arrival: await tx.nextRevision() })
     .where((eb) => eb.and({ id, phase: 'scheduled' }))
     .executeTakeFirstOrThrow();
   if (numUpdatedRows > 0n) await distribute(context, tx, { ...notification, phase: 'delivered' });
 }
 
-async function alertAgain(context: Context, tx: Transaction, notification: NotificationRow): Promise<void> {
-  const goesOn = await repeat(context, tx, notification);
-  const due_at = goesOn ? nextRepeat(JSON.parse(notification.content), context.now()) : null;
-  await tx.sql.updateTable('notifications').set({ due_at }).where('id', '=', notification.id).execute();
-}
-
-const delaysAndRepeats = createTimer({
-  what: 'Delivering or repeating',
+const delays = createTimer({
+  what: 'Delivering',
   due: ({ sql }, now, limit) =>
     sql
       .selectFrom('notifications')
       .select('id')
       .where('due_at', '<=', now)
-      .where((eb) => eb.not(IS_UNFINISHED))
+      .where('phase', 'in', ['scheduled', 'recalled'])
       .orderBy('due_at')
       .limit(limit)
       .execute(),
@@ -54,14 +46,9 @@ const delaysAndRepeats = createTimer({
 
   async fire(context, tx, { id }) {
     // Read only now, since an earlier one of this batch may have replaced it.
-    const notification = await tx.sql
-      .selectFrom('notifications')
-      .selectAll()
-      .where('id', '=', id)
-      .executeTakeFirstOrThrow();
+    const notification = await readRow(tx, id);
     if (notification.phase === 'recalled') await returnRecalled(context, tx, notification);
     if (notification.phase === 'scheduled') await deliverDelayed(context, tx, notification);
-    if (notification.phase === 'delivered') await alertAgain(context, tx, notification);
   },
 });
 
@@ -70,35 +57,25 @@ const snoozes = createTimer({
   due: ({ sql }, now, limit) =>
     sql
       .selectFrom('entries')
-      .innerJoin('notifications', 'notifications.id', 'notification_id')
-      .selectAll('notifications')
-      .select('user_id as userId')
+      .select(['notification_id as id', 'user_id as userId'])
       .where('snoozed_until', '<=', now)
       .orderBy('snoozed_until')
       .limit(limit)
       .execute(),
   nameOf: ({ id, userId }) => `${id} of user ${userId}`,
 
-  async fire(context, tx, { userId, ...notification }) {
-    await writeOwnState(
-      tx,
-      { id: notification.id, userId },
-      {
-        state: 'open',
-        returnedAt: context.now(),
-        by: 'clock',
-      },
-    );
-    // She asked for this one to come back, whatever she thinks of its topic.
-    await alert(context, tx, { notification, kind: 'again', userId }, { despiteMuting: true });
+  async fire(context, tx, { id, userId }) {
+    await writeOwnState(tx, { id, userId }, { state: 'open', returnedAt: context.now(), by: 'clock' });
+    await alert(context, tx, { notification: await readRow(tx, id), kind: 'returned', among: only(userId) });
+    await plan(tx, id, context.now());
   },
 });
 
-const escalations = createTimer({
-  what: 'Escalating',
-  due: dueClocks,
+const plans = createTimer({
+  what: 'Escalating or repeating',
+  due: duePlans,
   nameOf: ({ id }) => id,
-  fire: escalate,
+  fire: (context, tx, { id }) => carryOutPlan(context, tx, id),
 });
 
 const summaries = createTimer({
@@ -108,19 +85,16 @@ const summaries = createTimer({
   fire: summarise,
 });
 
-const TIMERS = [delaysAndRepeats, snoozes, escalations, summaries];
-
-/** Distributes or returns what was delayed, repeats what is still open, ends snoozes, escalates, and sums up quiet hours. */
-export async function fireDue(context: Context): Promise<void> {
-  for (const { run } of TIMERS) await run(context);
+/** The kinds take turns, a batch each, so that no escalation waits behind thousands that were delayed. */
+export async function fireDue(context: Context, more: Timer[] = [], stopping?: AbortSignal): Promise<void> {
+  await rewindIfSetBack(context);
+  for (let hasFired = true; hasFired && !stopping?.aborted; ) {
+    hasFired = false;
+    for (const timer of [delays, snoozes, plans, summaries, ...more])
+      if (await timer(context)) hasFired = true;
+  }
 }
 
-/** Each kind has a loop of its own, so that no escalation waits behind thousands that were delayed. */
-export function startSchedule(context: Context): Running {
-  const loops = TIMERS.map(({ what, run }) => every(SECOND, what, context.log, () => run(context)));
-  return {
-    async stop() {
-      await Promise.all(loops.map((loop) => loop.stop()));
-    },
-  };
+export function startSchedule(context: Context, more: Timer[]): Running {
+  return every(SECOND, 'The schedule', context.log, (stopping) => fireDue(context, more, stopping));
 }

@@ -4,8 +4,7 @@ import { expect, it } from 'vitest';
 import { addAudience } from '../../testing/audience.ts';
 import { openOutbox, openPushService } from '../../testing/outbox.ts';
 import { watchTraffic } from '../../testing/traffic.ts';
-import { createPlanner } from '../mail/plan.ts';
-import { secondWayOf } from '../outbox/second-way.ts';
+import { openMail } from '../mail/index.ts';
 import { publish } from './publish.ts';
 import { mergeChanges } from './sync/merge.ts';
 
@@ -46,7 +45,7 @@ const round = fc.record({
 
 async function openSite(dialect, service, clock) {
   const context = { ...(await openOutbox(dialect, [service])).context, now: () => clock.now };
-  secondWayOf(context).way = createPlanner(context);
+  openMail(context, String, {});
   const { sql } = context.db;
   const members = {};
   for (const [name, policy] of Object.entries(TOPICS)) {
@@ -107,10 +106,10 @@ async function openSite(dialect, service, clock) {
       Object.values(members).flatMap((all) => all.map(({ deviceId, name }) => [deviceId, name])),
     );
     const columns = {
-      notifications: ['id', 'phase', 'content'],
-      entries: ['notification_id', 'user_id', 'state', 'snoozed_until', 'hush', 'alerted'],
-      deliveries: ['notification_id', 'device_id', 'status', 'kind', 'due_at'],
-      escalations: ['notification_id', 'started_at', 'held_since', 'stopped', 'due_at'],
+      notifications: ['id', 'phase', 'content', 'due_at'],
+      entries: ['notification_id', 'user_id', 'state', 'snoozed_until', 'withheld', 'alerted'],
+      deliveries: ['notification_id', 'target', 'status', 'kind', 'due_at'],
+      escalations: ['notification_id', 'started_at', 'held_since', 'stopped', 'held_until'],
       handlings: ['handled_id', 'for_all'],
       users: ['name', 'text_bytes'],
     };

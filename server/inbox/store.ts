@@ -1,6 +1,8 @@
+import { likenessOf } from '../../src/protocol/copies.ts';
 import { searchText } from '../../src/protocol/search.ts';
-import { MAX_REPEATS, nextRepeat } from '../alerting/repeats.ts';
+import { MAX_REPEATS } from '../alerting/repeats.ts';
 import type { Caller } from '../base/caller.ts';
+import { fingerprint } from '../base/ids.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { countText, type NotificationRow } from '../db/notifications.ts';
@@ -23,7 +25,10 @@ const insertNotification = prepare(
       resolved: row.resolved,
       content: row.content,
       search: row.search,
+      likeness: row.likeness,
+      alarms: row.alarms,
       created_at: row.created_at,
+      scheduled_at: row.scheduled_at,
       phase: row.phase,
       due_at: row.due_at,
       most_repeats: row.most_repeats,
@@ -37,7 +42,7 @@ export async function storeNotification(
   context: Context,
   tx: Transaction,
   { userId, name, token }: Sender,
-  { topic, content, dueAt }: Draft & { topic: string },
+  { topic, content, dueAt, alarms }: Draft & { topic: string },
 ): Promise<{ row: NotificationRow; textBytes: Promise<number> }> {
   const now = context.now();
   const createdAt = Math.max(now, Math.round(dueAt ?? now));
@@ -54,9 +59,14 @@ export async function storeNotification(
     resolved: content.resolved ? 1 : 0,
     content: JSON.stringify(content),
     search: searchText({ ...content, topic }),
+    likeness: fingerprint(likenessOf({ ...content, topic, sender: name, tokenName: token?.name })),
+    alarms: alarms?.join(' ') ?? null,
     created_at: createdAt,
+    scheduled_at: scheduled ? now : null,
     phase: scheduled ? 'scheduled' : 'delivered',
-    due_at: scheduled ? createdAt : nextRepeat(content, now),
+    due_at: scheduled ? createdAt : null,
+    distributed_to: null,
+    repeat_at: null,
     most_repeats: content.repeat ? MAX_REPEATS : 0,
     arrival: scheduled ? null : await tx.nextRevision(),
   };

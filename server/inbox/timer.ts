@@ -17,11 +17,8 @@ interface Kind<Row> {
   fire(context: Context, tx: Transaction, row: Row): Promise<void>;
 }
 
-export interface Timer {
-  what: string;
-  /** Fires all that is due. It fails only where the database does. */
-  run(context: Context): Promise<void>;
-}
+/** Fires one batch of what is due, and says whether there was any. It fails only where the database does. */
+export type Timer = (context: Context) => Promise<boolean>;
 
 export function createTimer<Row>({ what, due, nameOf, fire }: Kind<Row>): Timer {
   /** The rows that could not be fired, by name. They stay due, so every search has to reach past them. */
@@ -30,7 +27,9 @@ export function createTimer<Row>({ what, due, nameOf, fire }: Kind<Row>): Timer 
   async function findReady(context: Context, reader: Reader): Promise<Row[]> {
     const [pauses, now] = [pausesOf(context), context.now()];
     const rows = await due(reader, now, BATCH + pauses.size);
-    const ready = rows.filter((row) => (pauses.get(nameOf(row))?.until ?? now) <= now);
+    // A pause that ends further ahead than any can last was set under a wrong clock.
+    const isOver = (until = now): boolean => until <= now || until > now + LONGEST_PAUSE_MS;
+    const ready = rows.filter((row) => isOver(pauses.get(nameOf(row))?.until));
     if (ready.length === 0) {
       const stillDue = new Set(rows.map(nameOf));
       for (const name of pauses.keys()) if (!stillDue.has(name)) pauses.delete(name);
@@ -62,10 +61,9 @@ export function createTimer<Row>({ what, due, nameOf, fire }: Kind<Row>): Timer 
     }
   }
 
-  return {
-    what,
-    async run(context) {
-      while ((await findReady(context, context.db)).length > 0) await fireBatch(context);
-    },
+  return async (context) => {
+    const isAnyDue = (await findReady(context, context.db)).length > 0;
+    if (isAnyDue) await fireBatch(context);
+    return isAnyDue;
   };
 }

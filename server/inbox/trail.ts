@@ -1,13 +1,16 @@
 import type { Deliveries } from '../../src/protocol/notification.ts';
-import { findClock, type Story } from '../alerting/escalation.ts';
+import { findClock, nextStepAt, type Story } from '../alerting/escalation.ts';
 import type { Caller } from '../base/caller.ts';
 import { iso } from '../base/time.ts';
+import type { Context } from '../db/context.ts';
 import type { Reader } from '../db/database.ts';
-import type { Handler } from '../db/notifications.ts';
+import type { Handler, ShownRow } from '../db/notifications.ts';
+import { EVERYONE, only } from '../outbox/audience.ts';
 import { whySlowed } from '../outbox/push/slots.ts';
-import { IS_MAIL, MAILED_USER } from '../outbox/second-way.ts';
 import { assertMay, may } from '../topics/access.ts';
+import { policyOf } from '../topics/policy.ts';
 import { findVisible } from './read.ts';
+import { readWithheld } from './withheld.ts';
 
 const SHOWN_STATUS = {
   ready: 'queued',
@@ -25,11 +28,11 @@ async function readMails(
 ): Promise<Deliveries['mails']> {
   const rows = await sql
     .selectFrom('deliveries')
-    .innerJoin('users', (join) => join.on('users.id', '=', MAILED_USER))
+    .innerJoin('users', 'users.id', 'user_id')
     .selectAll('deliveries')
     .select(['users.name as user', 'users.id as userId'])
     .where('notification_id', '=', id)
-    .where(IS_MAIL)
+    .where('channel', '=', 'mail')
     .orderBy('deliveries.id')
     .execute();
   return rows.map((row) => ({
@@ -44,13 +47,13 @@ async function readMails(
 
 async function readEscalations(
   reader: Reader,
-  id: string,
+  { id, topic }: ShownRow,
 ): Promise<Pick<Deliveries, 'escalations' | 'nextEscalationAt'>> {
   const clock = await findClock(reader, id);
   const story: Story = JSON.parse(clock?.story ?? '[]');
   return {
-    escalations: story.map(({ at, users }) => ({ at: iso(at), users })),
-    nextEscalationAt: clock?.held_since === null ? iso(clock.due_at) : undefined,
+    escalations: story.map(({ at, ...told }) => ({ at: iso(at), ...told })),
+    nextEscalationAt: iso((clock && nextStepAt(clock, await policyOf(reader, topic))) ?? null),
   };
 }
 
@@ -73,28 +76,33 @@ async function readHandlers({ sql }: Reader, id: string): Promise<Handler[]> {
 }
 
 /** How far a notification got. Its sender sees every device; another recipient sees only her own. */
-export async function readTrail(reader: Reader, caller: Caller, id: string): Promise<Deliveries> {
+export async function readTrail(
+  { db: reader, now }: Context,
+  caller: Caller,
+  id: string,
+): Promise<Deliveries> {
   const visible = await findVisible(reader, caller, id);
   // A token that may read a notification has no business with its user's devices.
   if (caller.token) assertMay(caller, 'follow', visible);
   const seesAll = may(caller, 'follow', visible);
   const deliveries = await reader.sql
     .selectFrom('deliveries')
-    .innerJoin('devices', 'devices.id', 'device_id')
+    .innerJoin('devices', 'devices.id', 'target')
     .innerJoin('users', 'users.id', 'devices.user_id')
     .selectAll('deliveries')
     .select(['devices.name as device', 'users.name as user'])
-    .where('notification_id', '=', id)
+    .where((eb) => eb.and({ notification_id: id, channel: 'push' }))
     .$if(!seesAll, (query) => query.where('users.id', '=', caller.userId))
     .orderBy('deliveries.id')
     .execute();
 
   return {
     deliveries: deliveries.map((row) => ({
-      deviceId: row.device_id,
+      deviceId: row.target,
       deviceName: row.device,
       user: row.user,
-      status: row.received_at === null ? SHOWN_STATUS[row.status] : 'received',
+      escalated: row.series === 'escalated' || undefined,
+      status: row.received_at === null || row.status === 'waiting' ? SHOWN_STATUS[row.status] : 'received',
       attempts: row.attempts,
       queuedAt: iso(row.queued_at),
       acceptedAt: row.status === 'accepted' ? iso(row.finished_at) : undefined,
@@ -102,9 +110,12 @@ export async function readTrail(reader: Reader, caller: Caller, id: string): Pro
       failedAt: row.status === 'failed' ? iso(row.finished_at) : undefined,
       lastError: whySlowed(row) ?? row.last_error ?? undefined,
     })),
-    withheld: [],
+    withheld: await readWithheld(reader, visible, {
+      among: seesAll ? EVERYONE : only(caller.userId),
+      now: now(),
+    }),
     mails: await readMails(reader, id, (userId) => seesAll || userId === caller.userId),
-    ...(await readEscalations(reader, id)),
+    ...(await readEscalations(reader, visible)),
     handled: (await readHandlers(reader, id)).map(({ user, at }) => ({ user, at: iso(at) })),
   };
 }

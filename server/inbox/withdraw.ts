@@ -1,4 +1,5 @@
 import { dropClock } from '../alerting/escalation.ts';
+import { plan } from '../alerting/plan.ts';
 import type { Caller } from '../base/caller.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
@@ -16,19 +17,20 @@ import { logRetraction, type Outcome } from './topic-log.ts';
 import { writeWhenDistributed } from './unfinished.ts';
 import { cancelAsOwner } from './waiting/waiting.ts';
 
-async function retract(tx: Transaction, id: string, outcome: Outcome): Promise<void> {
+async function retract(tx: Transaction, id: string, outcome: Outcome, now: number): Promise<void> {
   await assertDistributed(tx, id);
   await logRetraction(tx, id, outcome);
   if (outcome === 'withdrawn') return endNotifications(tx, [id], 'sender');
   await writeState(tx, entriesOf(id, ['open', 'snoozed']), { state: 'handled', by: 'sender' });
   await dropClock(tx, id);
+  await plan(tx, id, now);
 }
 
 export function withdraw(context: Context, caller: Caller, id: string): Promise<void> {
   return writeWhenDistributed(context, async (tx) => {
     if (await cancelAsOwner(context, tx, caller, id)) return;
     assertMay(caller, 'end', await findVisible(tx, caller, id));
-    await retract(tx, id, 'withdrawn');
+    await retract(tx, id, 'withdrawn', context.now());
   });
 }
 
@@ -75,7 +77,7 @@ export function settleByKey(
       );
     const ids = keyed.filter((row) => may(caller, 'end', row)).map(({ id }) => id);
     if (await hasSent(tx, caller, topic, key)) ids.push(key);
-    for (const id of new Set(ids)) await retract(tx, id, outcome);
+    for (const id of new Set(ids)) await retract(tx, id, outcome, context.now());
     return tx.nextRevision();
   });
 }

@@ -1,19 +1,21 @@
 // Tells a user, once, that no push can reach her any more.
 import { sql as raw } from 'kysely';
+import { hurryFallbacks, planFallbacks, sendAsWished } from '../alerting/fallbacks.ts';
 import { idBoundary } from '../base/ids.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
-import { prepare } from '../db/prepare.ts';
+import { atMost, prepare } from '../db/prepare.ts';
 import { findLanguage } from '../db/users.ts';
 import { distribute } from '../inbox/distribute.ts';
 import { storeNotification } from '../inbox/store.ts';
-import { TTL_MS } from '../outbox/push/push.ts';
-import { IS_MAIL, MAILBOX, type SecondWay } from '../outbox/second-way.ts';
+import { createTimer } from '../inbox/timer.ts';
+import { hasWorkingDevice, only } from '../outbox/audience.ts';
+import { fallbacksOf } from '../outbox/channel.ts';
+import { TTL_MS } from '../outbox/outcome.ts';
 import { ownInbox } from '../topics/names.ts';
-import { hasWorkingDevice, mailAtOnce } from './plan.ts';
 
 /** Someone who has removed her devices knows it, and has none that is dead. */
-const selectChanged = prepare((sql) =>
+const selectChanged = prepare((sql, { limit }: { limit: number }) =>
   sql
     .selectFrom('mail_addresses')
     .innerJoin('users', 'users.id', 'user_id')
@@ -22,7 +24,7 @@ const selectChanged = prepare((sql) =>
       raw<boolean>`case when ${hasWorkingDevice('users.id')} then warned = 1
         else warned = 0 and exists (select 1 from devices where devices.user_id = users.id) end`,
     )
-    .limit(20),
+    .limit(atMost(limit)),
 );
 
 /** What is open, and was on its way to a device when that died. A copy whose place another took was not. */
@@ -30,15 +32,14 @@ function findUnpushed({ sql }: Reader, userId: number, since: number) {
   return sql
     .selectFrom('entries')
     .innerJoin('notifications', 'notifications.id', 'notification_id')
-    .select(['id', 'sender_id', 'priority'])
+    .select(['id', 'priority'])
     .where((eb) => eb.and({ user_id: userId, state: 'open' }))
     .where('notification_id', '>', idBoundary(since))
     .where(
       raw<boolean>`(
         select min(case when status = 'accepted' or (status = 'skipped' and slot is not null) then 0 else 1 end)
         from deliveries
-        join devices on devices.id = device_id and devices.user_id = ${userId}
-        where deliveries.notification_id = notifications.id
+        where deliveries.notification_id = notifications.id and channel = 'push' and deliveries.user_id = ${userId}
       ) = 1`,
     )
     .execute();
@@ -47,20 +48,14 @@ function findUnpushed({ sql }: Reader, userId: number, since: number) {
 async function warn(
   context: Context,
   tx: Transaction,
-  way: SecondWay,
   user: { userId: number; name: string },
 ): Promise<void> {
   const { userId, name } = user;
   const now = context.now();
   for (const notification of await findUnpushed(tx, userId, now - TTL_MS)) {
-    await way.plan(tx, { notification, kind: 'new', userId });
+    await planFallbacks(context, tx, { notification, kind: 'new', among: only(userId) });
   }
-  await tx.sql
-    .updateTable('deliveries')
-    .set({ due_at: now })
-    .where(IS_MAIL)
-    .where((eb) => eb.and({ device_id: MAILBOX + userId, status: 'waiting' }))
-    .execute();
+  await hurryFallbacks(tx, userId, now);
 
   const { t } = await findLanguage(tx, userId);
   const { row } = await storeNotification(context, tx, user, {
@@ -77,20 +72,22 @@ async function warn(
       actions: [],
     },
   });
-  await mailAtOnce(tx, row.id, userId, now);
+  for (const fallback of fallbacksOf(context))
+    await sendAsWished(tx, fallback, { id: row.id, userId, at: now, now });
   await distribute(context, tx, row);
 }
 
-export async function watchDevices(context: Context, way: SecondWay): Promise<void> {
-  if ((await selectChanged(context.db, {})).rows.length === 0) return;
-  await context.db.write(async (tx) => {
-    for (const { warned, ...user } of (await selectChanged(tx, {})).rows) {
-      await tx.sql
-        .updateTable('mail_addresses')
-        .set({ warned: warned ? 0 : 1 })
-        .where('user_id', '=', user.userId)
-        .execute();
-      if (!warned) await warn(context, tx, way, user);
-    }
-  });
-}
+export const deadDevices = createTimer({
+  what: 'Warning of a dead device',
+  due: async (reader, _, limit) => (await selectChanged(reader, { limit })).rows,
+  nameOf: ({ userId }) => `user ${userId}`,
+
+  async fire(context, tx, { warned, ...user }) {
+    await tx.sql
+      .updateTable('mail_addresses')
+      .set({ warned: warned ? 0 : 1 })
+      .where('user_id', '=', user.userId)
+      .execute();
+    if (!warned) await warn(context, tx, user);
+  },
+});

@@ -6,8 +6,6 @@ import { shorten } from '../base/clean-text.ts';
 import type { Language } from '../base/language.ts';
 import type { Letter } from './smtp.ts';
 
-/** A digest names this many, and counts the rest. */
-export const LISTED = 30;
 const CHARACTERS = { subject: 150, body: 4000, inDigest: 300 };
 
 export interface Listed {

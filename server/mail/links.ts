@@ -3,7 +3,6 @@ import { createHmac, timingSafeEqual } from 'node:crypto';
 import { DAY } from '../base/time.ts';
 import type { Reader } from '../db/database.ts';
 import { readMeta } from '../db/meta.ts';
-import { IS_MAIL, MAILED_USER } from '../outbox/second-way.ts';
 
 export const LINK_PATH = 'api/mail/handle';
 const LIFETIME_MS = 7 * DAY;
@@ -30,11 +29,10 @@ export async function readLink(
   if (!signature || Number(expiresAt) <= now) return undefined;
   const row = await reader.sql
     .selectFrom('deliveries')
-    .innerJoin('mail_addresses', (join) => join.on('user_id', '=', MAILED_USER))
-    .innerJoin('users', 'users.id', 'user_id')
-    .select(['user_id as userId', 'notification_id as id', 'address'])
-    .where((eb) => eb.and({ 'deliveries.id': Number(rowId), suspended: 0 }))
-    .where(IS_MAIL)
+    .innerJoin('mail_addresses', 'mail_addresses.user_id', 'deliveries.user_id')
+    .innerJoin('users', 'users.id', 'deliveries.user_id')
+    .select(['users.id as userId', 'notification_id as id', 'address'])
+    .where((eb) => eb.and({ 'deliveries.id': Number(rowId), channel: 'mail', suspended: 0 }))
     .executeTakeFirst();
   const expected = await sign(reader, Number(rowId), Number(expiresAt), row?.address ?? '');
   return timingSafeEqual(Buffer.from(signature), Buffer.from(expected)) ? row : undefined;

@@ -29,12 +29,12 @@ it.each([
   ['DATA', '554 5.2.252 SendAsDenied; c@example.com not allowed to send as a@example.com'],
   ['DATA', '554 Message rejected: Email address is not verified.'],
 ])('what the operator can mend is tried again: %s, %s', async (step, answer) => {
-  expect(await failureAt(step, answer)).toMatchObject({ isFinal: false });
+  expect(await failureAt(step, answer)).toMatchObject({ refused: undefined });
 });
 
 it.each([
   ['RCPT TO', '550 5.1.1 <sender@example.com>: User unknown in relay recipient table'],
   ['DATA', '554 5.7.1 This looks like spam'],
 ])('a refusal of the recipient or of the text is final: %s, %s', async (step, answer) => {
-  expect(await failureAt(step, answer)).toMatchObject({ isFinal: true });
+  expect(await failureAt(step, answer)).toMatchObject({ refused: expect.any(String) });
 });

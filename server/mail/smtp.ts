@@ -12,6 +12,9 @@ const ERROR_CHARACTERS = 300;
 /** Many servers refuse a sender, or to relay for it, only once they have heard the recipient or the text. */
 const BLAMES_SENDER = /\bsender\b|send ?as\b|not verified|relay(ing)? (access )?(denied|not permitted)/i;
 
+/** By nodemailer's code. */
+const REFUSED: Record<string, 'recipient' | 'text'> = { EENVELOPE: 'recipient', EMESSAGE: 'text' };
+
 export interface Letter {
   subject: string;
   text: string;
@@ -19,20 +22,20 @@ export interface Letter {
 
 /** Its message is fit for the trail, and so has no recipient's address in it. */
 export class MailFailure extends Error {
-  /** The server has refused this mail for good. A refused login or sender is not that: its operator can mend it. */
-  readonly isFinal: boolean;
+  /** What the server has refused for good. A refused login or sender is not among that: its operator can mend it. */
+  readonly refused: 'recipient' | 'text' | undefined;
 
   constructor(cause: unknown) {
     const {
       message,
-      code,
+      code = '',
       command,
       responseCode = 0,
     } = cause as Error & { code?: string; command?: string; responseCode?: number };
     const said = cleanLine(message.slice(0, 2 * ERROR_CHARACTERS)).replace(/[^\s<]*@[^\s>]*/g, '…');
     super(translatable('The mail server: {said}', { said: shorten(said, ERROR_CHARACTERS) }));
     const isMendable = responseCode === 530 || command === 'MAIL FROM' || BLAMES_SENDER.test(said);
-    this.isFinal = responseCode >= 500 && !isMendable && (code === 'EENVELOPE' || code === 'EMESSAGE');
+    this.refused = responseCode >= 500 && !isMendable ? REFUSED[code] : undefined;
   }
 }
 

@@ -31,9 +31,11 @@ export function createMetrics({ db, now }: Context): Registry {
     ...named('push_received_seconds', "From queued to the device's receipt"),
     buckets: SECONDS,
   });
-  events.on('pushed', ({ service, outcome, secondsQueued }) => {
+  events.on('tried', (channel, { kind: outcome, delivery }) => {
+    if (channel !== 'push') return;
+    const service = delivery.service.slice('https://'.length);
     pushes.inc({ service, outcome });
-    if (outcome === 'accepted') accepted.observe({ service }, secondsQueued);
+    if (outcome === 'accepted') accepted.observe({ service }, (now() - delivery.queued_at) / SECOND);
   });
   events.on('received', ({ seconds }) => received.observe(seconds));
 

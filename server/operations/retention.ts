@@ -3,7 +3,7 @@ import { type Expression, sql as raw, type SqlBool } from 'kysely';
 import { SIGN_IN_LIFETIME_MS } from '../auth/sign-ins.ts';
 import { every, type Running } from '../base/every.ts';
 import { idBoundary } from '../base/ids.ts';
-import { DAY, HOUR } from '../base/time.ts';
+import { DAY, HOUR, SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Sql, Transaction } from '../db/database.ts';
 import { deleteNotifications } from '../db/notifications.ts';
@@ -11,10 +11,11 @@ import { revisionAt } from '../db/revisions.ts';
 import type { Tables } from '../db/tables.ts';
 import { endUnlisted } from '../inbox/end.ts';
 import { writeState } from '../inbox/entries.ts';
+import { TRAIL_MS } from '../outbox/record.ts';
+import { watchClock } from './steady-clock.ts';
 
 /** How long a device may stay away and still catch up from its cursor. */
 const CHANGE_LOG_MS = 30 * DAY;
-const DELIVERY_TRAIL_MS = 30 * DAY;
 /** Few enough rows that a publish which arrives behind them waits only milliseconds. */
 const BATCH = 200;
 
@@ -39,19 +40,25 @@ const CHORES: Chore[] = [
   deleteUnlistedNotifications,
 ];
 
-/** Prunes now, and then every hour. Several servers may do so at once: no batch depends on another. */
+/**
+ * Prunes every hour, but only by a clock that has been steady for one: after a jump ahead, everything would look old.
+ * Several servers may prune at once, since no batch depends on another.
+ */
 export function startRetention(context: Context): Running {
-  return every(HOUR, 'Pruning', context.log, (stopping) => prune(context, stopping));
+  const isSteady = watchClock(context.now);
+  return every(HOUR + SECOND, 'Pruning', context.log, (stopping) =>
+    prune(context, () => !stopping.aborted && isSteady()),
+  );
 }
 
-export async function prune(context: Context, signal?: AbortSignal): Promise<void> {
+export async function prune(context: Context, mayGoOn = (): boolean => true): Promise<void> {
   for (const chore of CHORES) {
-    if (signal?.aborted) return;
+    if (!mayGoOn()) return;
     let started = performance.now();
     for await (const _ of chore(context)) {
-      if (signal?.aborted) return;
       // Resting for as long as it worked leaves the database to requests at least half of the time.
       await sleep(performance.now() - started);
+      if (!mayGoOn()) return;
       started = performance.now();
     }
   }
@@ -92,7 +99,7 @@ async function deleteUnusedSignIns(tx: Transaction, { now }: Context): Promise<n
 }
 
 async function deleteFinishedDeliveries({ sql }: Transaction, { now }: Context): Promise<number> {
-  const cutoff = now() - DELIVERY_TRAIL_MS;
+  const cutoff = now() - TRAIL_MS;
   const finished = sql
     .selectFrom('deliveries')
     .select('id')

@@ -1,14 +1,10 @@
 import { sql as raw } from 'kysely';
 import type { Reader } from '../db/database.ts';
 import { currentVapidKey } from '../outbox/push/vapid-keys.ts';
-import { IS_MAIL } from '../outbox/second-way.ts';
 
 /** The pushes that are yet to be accepted, and when the oldest was queued. */
 export function measureQueue({ sql }: Reader): Promise<{ depth: number; oldest: number | null }> {
-  const queued = sql
-    .selectFrom('deliveries')
-    .select('queued_at')
-    .where((eb) => eb.not(IS_MAIL));
+  const queued = sql.selectFrom('deliveries').select('queued_at').where('channel', '=', 'push');
   // In two parts, each of which has an index.
   const unfinished = queued
     .where('status', '=', raw.lit('ready' as const))

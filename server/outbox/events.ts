@@ -3,8 +3,8 @@ import { perContext } from '../db/context.ts';
 import type { Outcome } from './outcome.ts';
 
 interface Events {
-  /** One attempt at a push has ended. `service` is the push service's host. */
-  pushed: [{ service: string; outcome: Outcome['kind']; secondsQueued: number }];
+  /** One attempt at a delivery has ended. */
+  tried: [channel: string, outcome: Outcome];
   /** A device has sent its receipt for a push, this long after it was queued. */
   received: [{ seconds: number }];
 }

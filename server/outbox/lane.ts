@@ -1,8 +1,8 @@
+import type { Channel, Courier } from './channel.ts';
 import type { Claim, Want } from './claim.ts';
+import type { Delivery } from './delivery.ts';
 import { ORDINARY_TURN } from './fairness.ts';
-import { Courier, type Tools } from './push/courier.ts';
-import type { Push } from './push/push.ts';
-import type { Verdict } from './push/verdict.ts';
+import type { Verdict } from './outcome.ts';
 
 /** Each is a few milliseconds of work, between which requests get their turn. */
 const BATCH = 64;
@@ -20,7 +20,7 @@ const ANY_TURN = 2 ** 31 - 1;
 type Outbox = 'nothing' | 'backlog' | 'news';
 
 export interface LaneListener {
-  onVerdict(push: Push, verdict: Verdict): void;
+  onAnswer(message: Delivery[], verdicts: Verdict[]): void;
   /** The lane has room for more, and there may be more. */
   onHungry(): void;
 }
@@ -31,15 +31,16 @@ export interface LaneWant extends Want {
 }
 
 /**
- * Decides how much to claim for one push service, so that none waits for another. A claim is of two kinds:
+ * Decides how much to claim for one service, so that none waits for another. A claim is of two kinds:
  * a batch is whatever is next in the outbox, and leaves the reserve free; overtakers are only those that
  * stand before something held, and may fill the reserve.
  */
 export class Lane {
   /** Claimed, and not yet answered. */
-  readonly held = new Set<Push>();
+  readonly held = new Set<Delivery[]>();
+  readonly channel: Channel;
   readonly #service: string;
-  readonly #courier: Courier;
+  readonly #courier: Courier<Delivery>;
   readonly #listener: LaneListener;
   /** How many of those are not yet on their way. */
   #preparing = 0;
@@ -47,21 +48,18 @@ export class Lane {
   #outbox: Outbox = 'nothing';
   #notices = 0;
 
-  constructor(service: string, tools: Tools, listener: LaneListener) {
+  constructor(service: string, channel: Channel, listener: LaneListener) {
     this.#service = service;
-    this.#courier = new Courier(service, tools);
+    this.channel = channel;
+    this.#courier = channel.connect(service);
     this.#listener = listener;
   }
 
-  get isBusy(): boolean {
-    return this.#outbox !== 'nothing' || this.held.size > 0;
+  get isIdle(): boolean {
+    return this.#outbox === 'nothing' && this.held.size === 0 && !this.#courier.isConnected;
   }
 
-  get isConnected(): boolean {
-    return !this.#courier.pool.isEmpty;
-  }
-
-  /** The outbox has pushes for this service, of which the lane may hold `allowance` at once. */
+  /** The outbox has deliveries for this service, of which the lane may hold `allowance` at once. */
   notice(allowance: number): void {
     this.#allowance = Math.min(allowance, MOST_HELD);
     this.#outbox = 'news';
@@ -71,7 +69,7 @@ export class Lane {
   /** What to claim now, if anything. Asking changes nothing. */
   want(): LaneWant | undefined {
     if (this.#outbox === 'nothing') return undefined;
-    const size = Math.min(this.#allowance, this.#courier.pool.capacity ?? BATCH);
+    const size = Math.min(this.#allowance, this.#courier.capacity ?? BATCH);
     const room = size - this.held.size;
     // A batch is claimed while the one before it is encrypted, and no further ahead.
     const batchRoom = this.#preparing > BATCH ? 0 : room - Math.ceil(size * RESERVE);
@@ -84,17 +82,16 @@ export class Lane {
   }
 
   /** Sends what was claimed for a `want`. */
-  take(want: LaneWant, { pushes, more }: Claim): void {
+  take(want: LaneWant, { messages, more }: Claim): void {
     // A claim cannot speak for what was noticed while it was under way.
     if (want.notices === this.#notices) this.#outbox = leftAfter(want, more);
     // Apart, so that none waits until a flood's batch is encrypted.
-    this.#send(pushes.filter(({ turn }) => turn < FLOOD_TURN));
-    this.#send(pushes.filter(({ turn }) => turn >= FLOOD_TURN));
+    this.#send(messages.filter((message) => turnOf(message) < FLOOD_TURN));
+    this.#send(messages.filter((message) => turnOf(message) >= FLOOD_TURN));
   }
 
-  /** Whatever is still on its way gets the verdict to retry. */
   close(): void {
-    this.#courier.pool.close();
+    this.#courier.close();
   }
 
   #upTo(room: number, beforeTurn: number): LaneWant | undefined {
@@ -102,18 +99,18 @@ export class Lane {
     return { service: this.#service, limit: Math.min(room, BATCH), beforeTurn, notices: this.#notices };
   }
 
-  #send(pushes: Push[]): void {
-    if (pushes.length === 0) return;
-    for (const push of pushes) this.held.add(push);
-    this.#preparing += pushes.length;
+  #send(messages: Delivery[][]): void {
+    if (messages.length === 0) return;
+    for (const message of messages) this.held.add(message);
+    this.#preparing += messages.length;
     void this.#courier
-      .send(pushes, (push, verdict) => {
-        this.held.delete(push);
-        this.#listener.onVerdict(push, verdict);
+      .send(messages, (message, verdicts) => {
+        this.held.delete(message);
+        this.#listener.onAnswer(message, verdicts);
         this.#askForMore();
       })
       .then(() => {
-        this.#preparing -= pushes.length;
+        this.#preparing -= messages.length;
         this.#askForMore();
       });
   }
@@ -123,9 +120,13 @@ export class Lane {
   }
 }
 
-function lastTurnOf(pushes: Iterable<Push>): number {
+function turnOf([first]: Delivery[]): number {
+  return first?.turn ?? 0;
+}
+
+function lastTurnOf(messages: Iterable<Delivery[]>): number {
   let last = 0;
-  for (const { turn } of pushes) last = Math.max(last, turn);
+  for (const message of messages) last = Math.max(last, turnOf(message));
   return last;
 }
 

@@ -1,12 +1,30 @@
+import { sql as raw } from 'kysely';
 import { SECOND } from '../base/time.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { atMost, oneOf, prepare } from '../db/prepare.ts';
+import { type Delivery, firstTry } from './delivery.ts';
 
-/** A server that has not renewed its claim on a push for this long is taken to be dead. */
+/** A server that has not renewed its claim on a delivery for this long is taken to be dead. */
 export const LEASE_MS = 10 * SECOND;
 export const RENEW_MS = 3 * SECOND;
 /** In one write, which holds up every other. */
 const RELEASED_AT_ONCE = 2000;
+
+/** A receipt that has come before this attempt was for an earlier push. */
+const take = prepare((sql, { ids, now, until }: { ids: number[]; now: number; until: number }, dialect) =>
+  sql
+    .updateTable('deliveries')
+    .set({
+      status: 'sending',
+      due_at: until,
+      wait_ms: raw.lit(LEASE_MS),
+      attempts: raw`attempts + 1`,
+      first_tried_at: firstTry(now),
+      received_at: null,
+      withheld: null,
+    })
+    .where(oneOf(dialect, 'id', ids)),
+);
 
 const extend = prepare((sql, { ids, until }: { ids: number[]; until: number }, dialect) =>
   sql
@@ -27,6 +45,11 @@ const makeReady = prepare((sql, { ids }: { ids: number[] }, dialect) =>
     .where(oneOf(dialect, 'id', ids)),
 );
 
+export async function lease(tx: Transaction, deliveries: Delivery[], now: number): Promise<void> {
+  if (deliveries.length === 0) return;
+  await tx.meanwhile(take(tx, { ids: deliveries.map(({ id }) => id), now, until: now + LEASE_MS }));
+}
+
 export async function renewLeases(tx: Transaction, ids: number[], now: number): Promise<void> {
   await tx.meanwhile(extend(tx, { ids, until: now + LEASE_MS }));
 }
@@ -35,9 +58,29 @@ export async function isAnyDue(reader: Reader, now: number): Promise<boolean> {
   return (await selectDue(reader, { now, limit: 1 })).rows.length > 0;
 }
 
-/** Puts back in line the pushes whose pause is over, and those that a dead server had claimed. */
+/** Puts back in line the deliveries whose pause is over, and those that a dead server had claimed. */
 export async function releaseDue(tx: Transaction, now: number): Promise<void> {
   const { rows } = await selectDue(tx, { now, limit: RELEASED_AT_ONCE });
   await tx.meanwhile(makeReady(tx, { ids: rows.map((row) => row.id) }));
   tx.signal({ kind: 'outbox' });
+}
+
+/** After the clock was set back: nothing stays due further ahead than its own wait. */
+export async function rewindOutbox({ sql }: Transaction, now: number): Promise<void> {
+  await sql
+    .updateTable('deliveries')
+    .set({ due_at: raw`${now} + wait_ms` })
+    .where('due_at', '>', now)
+    .where('due_at', '>', raw<number>`${now} + wait_ms`)
+    .execute();
+}
+
+/** For new quiet hours: what the old ones held back goes to the gate again. */
+export async function wakeHeldDeliveries({ sql }: Transaction, userId: number, now: number): Promise<void> {
+  await sql
+    .updateTable('deliveries')
+    .set({ due_at: now })
+    .where('due_at', '>', now)
+    .where((eb) => eb.and({ user_id: userId, withheld: 'quiet-hours' }))
+    .execute();
 }

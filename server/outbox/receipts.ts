@@ -22,10 +22,10 @@ const markReceived = prepare(
         finished_at: raw`case when status = 'waiting' then ${now} else finished_at end`,
       })
       .where(oneOf(dialect, 'notification_id', ids))
-      .where('device_id', '=', deviceId)
+      .where((eb) => eb.and({ target: deviceId, channel: 'push' }))
       .where('received_at', 'is', null)
-      // This receipt would be for an earlier push, and must not cancel the one that has been put off.
-      .where(raw<boolean>`not (status = 'waiting' and attempts = 0)`)
+      // A receipt that may be for an earlier push must not cancel the one that is waiting.
+      .where(raw<boolean>`status <> 'skipped' and (status <> 'waiting' or (kind = 'new' and attempts > 0))`)
       .returning('queued_at'),
   { per: ['deviceId', 'ids'] },
 );

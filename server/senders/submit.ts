@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Content, Notification } from '../../src/protocol/notification.ts';
+import { sendAsWished } from '../alerting/fallbacks.ts';
 import type { Caller } from '../base/caller.ts';
 import { cleanLine, shorten } from '../base/clean-text.ts';
 import { type Fields, quote } from '../base/fields.ts';
@@ -16,7 +17,7 @@ import {
   type Upload,
 } from '../inbox/files/files.ts';
 import { type PublishOptions, publish } from '../inbox/publish.ts';
-import { secondWayOf } from '../outbox/second-way.ts';
+import { fallbacksOf } from '../outbox/channel.ts';
 import { draftVocabulary, readDraft } from './draft/draft.ts';
 import { type LeaveOut, salvage } from './draft/salvage.ts';
 import { type Format, findTie } from './monitors.ts';
@@ -33,6 +34,8 @@ export interface Submission extends PublishOptions {
   format?: Format;
   /** The sender's wish for a mail: her address, or `yes`. */
   mailTo?: string | undefined;
+  /** Of a report on a group: a short hash of each alarm that fires. */
+  alarms?: string[] | undefined;
   /** Its body, if it has no text and no file. */
   fallbackBody?: string | undefined;
 }
@@ -133,8 +136,9 @@ export async function submit(
     const draft = await readDraft(fields, context.now(), reading.upload?.attachment);
     if (whole) await reading.keepWhole(whole, draft.content);
     if (format && !draft.content.key && !draft.dueAt) draft.tie = findTie(format, draft.content, caller);
-    const { way } = secondWayOf(context);
-    const noMail = mailTo && (way ? await way.refuseWish(caller, mailTo) : 'this server sends none.');
+    draft.alarms = submission.alarms;
+    const mail = fallbacksOf(context).find(({ name }) => name === 'mail');
+    const noMail = mailTo && (mail ? await mail.refuseWish(caller, mailTo) : 'this server sends none.');
     if (noMail) reading.leaveOut('email', `The wish for a mail: ${noMail}`);
     const { upload, leftOut } = reading;
     const expiresAt = fileExpiry(context, draft.dueAt);
@@ -144,7 +148,13 @@ export async function submit(
       idempotencyKey: askedKey ?? submission.idempotencyKey,
       async alongside(tx, row) {
         if (upload) await attachFile(tx, upload.id, { notificationId: row.id, expiresAt });
-        if (mailTo && !noMail) await way?.grantWish(tx, row);
+        if (mail && mailTo && !noMail)
+          await sendAsWished(tx, mail, {
+            id: row.id,
+            userId: caller.userId,
+            at: row.created_at,
+            now: context.now(),
+          });
         await alongside?.(tx, row);
       },
     });

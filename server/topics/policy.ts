@@ -1,9 +1,10 @@
 // How a topic's notifications are handled and escalated.
 
-import { sql as raw } from 'kysely';
+import { type Expression, sql as raw, type SqlBool } from 'kysely';
 import type { Policy } from '../../src/protocol/account.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
 import type { Caller } from '../base/caller.ts';
+import { randomId } from '../base/ids.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
@@ -11,9 +12,11 @@ import { oneOf, prepare } from '../db/prepare.ts';
 import { assertMay } from './access.ts';
 import { noSuchTopic, placeOf } from './topics.ts';
 
-/** By id, so that a later user of the same name is not the one who is named. */
 export interface Step {
+  /** What a clock knows it by, wherever an owner moves it. */
+  id: string;
   after: number;
+  /** By id, so that a later user of the same name is not the one who is named. */
   userIds: number[];
 }
 
@@ -74,6 +77,25 @@ async function savePolicy({ sql }: Transaction, topic: string, policy: StoredPol
     .execute();
 }
 
+type NewStep = Omit<Step, 'id'>;
+
+const haveSameUsers = (a: NewStep, b: NewStep): boolean =>
+  String(a.userIds.toSorted()) === String(b.userIds.toSorted());
+const haveSameTime = (a: NewStep, b: NewStep): boolean => a.after === b.after;
+
+/** A policy is saved whole, with no ids. A step is an earlier one if it has kept its users, or else its time. */
+function identify(steps: NewStep[], earlier: Step[]): Step[] {
+  const ids = new Map<NewStep, string>();
+  const unclaimed = new Set(earlier);
+  for (const tests of [[haveSameUsers, haveSameTime], [haveSameUsers], [haveSameTime]]) {
+    for (const step of steps.filter((step) => !ids.has(step))) {
+      const same = [...unclaimed].find((old) => tests.every((test) => test(old, step)));
+      if (same && unclaimed.delete(same)) ids.set(step, same.id);
+    }
+  }
+  return steps.map((step) => ({ id: ids.get(step) ?? randomId(), ...step }));
+}
+
 export function setPolicy(
   { db, now }: Context,
   caller: Caller,
@@ -99,28 +121,36 @@ export function setPolicy(
     }));
     const stored: StoredPolicy = {
       ...policy,
-      steps: steps.sort((a, b) => a.after - b.after),
+      steps: identify(
+        steps.sort((a, b) => a.after - b.after),
+        (await policyOf(tx, topic)).steps,
+      ),
       tieRecoveries: policy.tieRecoveries === false ? false : undefined,
     };
     await savePolicy(tx, topic, stored);
-    // The schedule then works out anew when each clock that is running is due.
-    await tx.sql
-      .updateTable('escalations')
-      .set({ due_at: now() })
-      .where('due_at', '>', now())
-      .where(raw`(select topic from notifications where id = notification_id)`, '=', topic)
-      .execute();
+    await replan(tx, raw`topic = ${topic}`, raw`stopped = 0 and finished = 0`, now());
   });
 }
 
-/** When someone has gone: the schedule looks again at each clock that a snooze holds, since that may be hers. */
-export async function wakeHeldClocks({ sql }: Transaction, now: number): Promise<void> {
+/** Has the schedule call the plan for some clocks, which this folder cannot do itself. */
+async function replan(
+  { sql }: Transaction,
+  notifications: Expression<SqlBool>,
+  clocks: Expression<SqlBool>,
+  now: number,
+): Promise<void> {
   await sql
-    .updateTable('escalations')
+    .updateTable('notifications')
     .set({ due_at: now })
-    .where('due_at', '>', now)
-    .where('held_since', 'is not', null)
+    .where('id', 'in', sql.selectFrom('escalations').select('notification_id').where(clocks))
+    .where('phase', '=', 'delivered')
+    .where(notifications)
     .execute();
+}
+
+/** When someone has gone: a snooze of theirs may hold a clock. */
+export function wakeHeldClocks(tx: Transaction, now: number): Promise<void> {
+  return replan(tx, raw`due_at > ${now}`, raw`held_until is not null`, now);
 }
 
 export async function dropFromSteps(tx: Transaction, userId: number): Promise<void> {

@@ -116,7 +116,11 @@ export function inboxRoutes(app: App, context: Context, { streams }: Services): 
       schema: {
         summary: 'Handle, reopen, snooze or delete your copy',
         params,
-        body: z.object({ state: stateSchema, until: time.optional().describe('When a snooze ends') }),
+        body: z.object({
+          state: stateSchema,
+          until: time.optional().describe('When a snooze ends'),
+          undo: z.boolean().optional().describe("It takes back your last change, and nobody else's"),
+        }),
         response: one,
       },
     },
@@ -129,7 +133,7 @@ export function inboxRoutes(app: App, context: Context, { streams }: Services): 
       config: { access: 'sender' },
       schema: { summary: 'How far it got on each device', params, response: { 200: deliveriesSchema } },
     },
-    ({ caller, params }) => readTrail(db, caller, params.id),
+    ({ caller, params }) => readTrail(context, caller, params.id),
   );
 
   app.post(

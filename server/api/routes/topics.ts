@@ -10,7 +10,7 @@ import {
 import { notificationSchema } from '../../../src/protocol/notification.ts';
 import type { Context } from '../../db/context.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
-import { tryPolicy } from '../../inbox/escalating/try-policy.ts';
+import { tryPolicy } from '../../inbox/try-policy.ts';
 import { makeTopic, readMembers, removeMember, removeTopic, setRole } from '../../topics/manage.ts';
 import { readPolicy, setPolicy } from '../../topics/policy.ts';
 import { listTopics, setPreferences } from '../../topics/preferences.ts';

@@ -7,6 +7,7 @@ import { floodsAndSearch } from './5-floods-and-search.ts';
 import { listeners } from './6-listeners.ts';
 import { signOn } from './7-sign-on.ts';
 import { locales } from './8-locales.ts';
+import { oneOutbox } from './9-one-outbox.ts';
 
 /** A released migration is never edited: add the next one. */
 export const MIGRATIONS: readonly Migration[] = [
@@ -18,4 +19,5 @@ export const MIGRATIONS: readonly Migration[] = [
   listeners,
   signOn,
   locales,
+  oneOutbox,
 ];

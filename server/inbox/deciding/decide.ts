@@ -1,11 +1,15 @@
 // A user's decision about a notification, by whichever way it comes.
 import type { State } from '../../../src/protocol/notification.ts';
-import { adjustClock, findClock } from '../../alerting/escalation.ts';
+import { applyDeed, findClock } from '../../alerting/escalation.ts';
+import { planFallbacks } from '../../alerting/fallbacks.ts';
+import { isWorse } from '../../alerting/matter.ts';
+import { plan } from '../../alerting/plan.ts';
 import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
 import { prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
-import { secondWayOf } from '../../outbox/second-way.ts';
+import { EVERYONE, only } from '../../outbox/audience.ts';
+import { resumePushes } from '../../outbox/push/enqueue.ts';
 import { Unfinished } from '../distribute.ts';
 import { decidedAt, entryOf, writeOwnState } from '../entries.ts';
 import { findSuccession, passSnoozeOn } from '../keys.ts';
@@ -21,16 +25,29 @@ export interface Decision {
   at: number;
   /** She had not seen the entry's latest revision. */
   isBlind: boolean;
+  /** It takes back the same user's last decision. */
+  isUndo?: boolean | undefined;
+}
+
+function isHandledByAnother({ isShared, handlers: [first], name }: Team): boolean {
+  return isShared && first !== undefined && first.user !== name;
 }
 
 /** Of two decisions made blind to each other, the later stands. But another's "handled" undoes no deleting. */
-function isOvertaken(entry: Entry, { state, at, isBlind }: Decision, team: Team | undefined): boolean {
+function isOvertaken(
+  entry: Entry,
+  { state, at, isBlind, isUndo }: Decision,
+  team: Team | undefined,
+  now: number,
+): boolean {
   if (entry.state === 'removed') return true;
-  if (!isBlind) return false;
-  if (!team?.isShared) return at <= decidedAt(entry);
-  const [handler] = team.handlers;
-  if (state === 'deleted' && entry.state === 'handled' && handler && handler.user !== team.name) return false;
-  return at <= decidedAt(entry) || (state === 'handled' && at < team.reopenedAt);
+  const isAnothers = entry.state === 'handled' && team !== undefined && isHandledByAnother(team);
+  const isSenders = entry.state === 'handled' && entry.changed_at === 0;
+  if (isUndo && state !== 'deleted' && (isAnothers || isSenders)) return true;
+  if (!isBlind || (state === 'deleted' && isAnothers)) return false;
+  return (
+    at <= decidedAt(entry, now) || (state === 'handled' && team?.isShared === true && at < team.reopenedAt)
+  );
 }
 
 /** In a shared topic, a snooze takes back only her own "handled", as when she undoes it. */
@@ -50,17 +67,38 @@ async function passOn(
 ): Promise<void> {
   if (state !== 'handled' && state !== 'snoozed') return;
   const succession = await findSuccession(tx, userId, id);
-  if (!succession || succession.later.priority > succession.earlier.priority) return;
+  if (!succession || isWorse(succession.earlier, succession.later)) return;
   tx.reserve('entry', succession.later.id, userId);
   tx.reserve('team', succession.later.id);
   if (snoozedUntil !== null && snoozedUntil > now)
-    await passSnoozeOn(tx, succession, { userId, until: snoozedUntil, at });
-  const team = await findTeam(tx, succession.later.id, userId);
+    await passSnoozeOn(tx, succession, { userId, until: snoozedUntil, at, now });
+  const team = await findTeam(tx, succession.later.id, userId, now);
   const clock = team && (await findClock(tx, team.report.id));
   // Word on an alarm that has recovered since says nothing of the next one.
   if (!clock || succession.earlier.created_at < clock.first_report_at) return;
-  const isHandled = state === 'handled' && at >= clock.started_at;
-  await adjustClock(tx, team.report, isHandled ? 'handled' : 'other', now);
+  if (state === 'handled' && at >= clock.started_at) await applyDeed(tx, team, 'handled', now);
+  await plan(tx, team.report.id, now);
+}
+
+/** What a member's new state means for the others, and for the alerts that are still to come. */
+async function tellTeam(
+  context: Context,
+  tx: Transaction,
+  { entry, team }: { entry: Entry; team: Team },
+  { userId, state, at, isUndo }: Decision,
+): Promise<void> {
+  const now = context.now();
+  const moment = { userAt: at, now };
+  if (state === 'handled') await handleFor(tx, team, moment);
+  const isReopened = reopens(entry, state, team) && (await reopenFor(tx, team, moment));
+  const deed = state === 'handled' ? 'handled' : isReopened && (isUndo ? 'undone' : 'reopened');
+  if (deed && team.isTimed) await applyDeed(tx, team, deed, now);
+  // What was on its way may have been dropped while it was not open.
+  if (isReopened && team.isShared) await resumePushes(tx, entry.id, userId);
+  if (isReopened || state === 'open') {
+    const among = team.isShared ? EVERYONE : only(userId);
+    await planFallbacks(context, tx, { notification: team.report, kind: 'new', among });
+  }
 }
 
 export async function decide(
@@ -71,37 +109,26 @@ export async function decide(
 ): Promise<void> {
   const now = context.now();
   const { id } = entry;
-  const { userId, snoozedUntil } = decision;
-  const team = await findTeam(tx, id, userId);
+  const { userId } = decision;
+  const team = await findTeam(tx, id, userId, now);
   tx.reserve('entry', id, userId);
-  if (team && concernsOthers(team, decision.at)) tx.reserve('team', id);
+  if (!team || concernsOthers(team, decision.at)) tx.reserve('team', id);
   if (team?.isShared && team.isUnfinished) throw new Unfinished(id);
-  if (isOvertaken(entry, decision, team)) {
+  if (isOvertaken(entry, decision, team, now)) {
     const mayBeFirst = team?.isShared && team.handlers.length > 0 && decision.state === 'handled';
     if (mayBeFirst) await credit(tx, team, decision.at);
     else if (!team) await passOn(tx, id, decision, now);
     return;
   }
 
-  const at = Math.max(decision.at, decidedAt(entry));
-  // Bringing back what she had deleted is no word on what the others have handled meanwhile.
-  const rejoins =
-    team?.isShared && team.handlers.length > 0 && entry.state === 'deleted' && decision.state === 'open';
-  const state = rejoins ? 'handled' : decision.state;
-  await writeOwnState(tx, { id, userId }, { state, snoozedUntil, by: { userAt: at } });
-  if (!team || rejoins) return;
-
-  if (state === 'handled') await handleFor(tx, team, at);
-  const isReopened = reopens(entry, state, team) && (await reopenFor(tx, team, at));
-  const deed = state === 'handled' ? 'handled' : isReopened ? 'reopened' : 'other';
-  if (team.isTimed) await adjustClock(tx, team.report, deed, now);
-  // Its mail may have been dropped while it was not open.
-  if (state === 'open' || isReopened)
-    await secondWayOf(context).way?.plan(tx, {
-      notification: team.report,
-      kind: 'new',
-      ...(!team.isShared && { userId }),
-    });
+  const at = Math.max(decision.at, decidedAt(entry, now));
+  // Bringing back what was deleted is no word on what the others have handled meanwhile.
+  const isBroughtBack = entry.state === 'deleted' && (decision.state === 'open' || decision.isUndo);
+  const rejoins = team?.isShared && team.handlers.length > 0 && isBroughtBack;
+  const { state, snoozedUntil } = rejoins ? ({ state: 'handled', snoozedUntil: null } as const) : decision;
+  await writeOwnState(tx, { id, userId }, { state, snoozedUntil, by: { userAt: at, now } });
+  if (team && !rejoins) await tellTeam(context, tx, { entry, team }, { ...decision, at });
+  if (!team || team.isTimed) await plan(tx, id, now);
 }
 
 const selectEntry = prepare((sql, { id, userId }: { id: string; userId: number }) =>
@@ -116,7 +143,7 @@ export async function decideNow(
   context: Context,
   tx: Transaction,
   id: string,
-  decision: Pick<Decision, 'userId' | 'state' | 'snoozedUntil'>,
+  decision: Pick<Decision, 'userId' | 'state' | 'snoozedUntil' | 'isUndo'>,
 ): Promise<void> {
   const [entry] = (await selectEntry(tx, { id, userId: decision.userId })).rows;
   if (!entry) throw new Error(`User ${decision.userId} has no entry for ${id}.`);

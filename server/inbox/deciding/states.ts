@@ -16,7 +16,7 @@ export function setState(
   context: Context,
   caller: Caller,
   id: string,
-  { state, until }: { state: State; until?: number | undefined },
+  { state, until, undo }: { state: State; until?: number | undefined; undo?: boolean | undefined },
 ): Promise<Notification> {
   const at = context.now();
   const snoozedUntil = state === 'snoozed' ? (until ?? 0) : null;
@@ -35,7 +35,7 @@ export function setState(
           404,
           translatable('This notification is not in your inbox, so it has no state for you.'),
         );
-      await decideNow(context, tx, id, { userId: caller.userId, state, snoozedUntil });
+      await decideNow(context, tx, id, { userId: caller.userId, state, snoozedUntil, isUndo: undo });
       return readNotification(tx, caller, id);
     },
     { together: 'decisions' },

@@ -1,11 +1,12 @@
 // The others who got a notification, and what one member's decision means to them.
 import { sql as raw } from 'kysely';
-import type { Report } from '../../alerting/escalation.ts';
+import type { Report } from '../../alerting/matter.ts';
+import { believed } from '../../base/time.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { type Handler, UNFINISHED } from '../../db/notifications.ts';
 import { prepare } from '../../db/prepare.ts';
-import { parsePolicy } from '../../topics/policy.ts';
-import { entriesOf, sendAgain, writeState } from '../entries.ts';
+import { parsePolicy, type StoredPolicy } from '../../topics/policy.ts';
+import { entriesOf, type Moment, sendAgain, writeState } from '../entries.ts';
 
 /** Each is news for every recipient's devices, which in a large audience must have an end. */
 const HANDLERS_SHOWN = 5;
@@ -13,13 +14,14 @@ const HANDLERS_SHOWN = 5;
 /** A notification, as one member of its topic stands to it. */
 export interface Team {
   report: Report;
+  policy: StoredPolicy;
   /** Her own. */
   name: string;
   hasOthers: boolean;
   isShared: boolean;
   /** Some of a large audience have yet to get it. */
   isUnfinished: boolean;
-  /** Its topic has steps, or had when it came. */
+  /** It repeats, or its topic has steps, or had when it came. */
   isTimed: boolean;
   /** The first first. In a shared topic, only she counts. */
   handlers: Handler[];
@@ -36,7 +38,8 @@ const selectTeam = prepare((sql, { id, userId }: { id: string; userId: number })
     .innerJoin('users', 'users.id', 'user_id')
     .leftJoin('handlings', 'handled_id', 'notifications.id')
     .select(['notifications.id', 'notifications.created_at', 'members.topic'])
-    .select(['sender_id', 'priority', 'resolved', 'phase', 'policy', 'handlers', 'reopened_at', UNFINISHED])
+    .select(['sender_id', 'priority', 'alarms', 'resolved', 'phase', 'most_repeats', UNFINISHED])
+    .select(['policy', 'handlers', 'reopened_at'])
     .select([
       'users.name',
       raw`(select 1 from entries where notification_id = ${id} and entries.user_id <> ${userId} limit 1)`.as(
@@ -49,20 +52,36 @@ const selectTeam = prepare((sql, { id, userId }: { id: string; userId: number })
 );
 
 /** Nothing for someone who is no member any more, or for one that was replaced: she then decides for herself alone. */
-export async function findTeam(reader: Reader, id: string, userId: number): Promise<Team | undefined> {
+export async function findTeam(
+  reader: Reader,
+  id: string,
+  userId: number,
+  now: number,
+): Promise<Team | undefined> {
   const [row] = (await selectTeam(reader, { id, userId })).rows;
   if (!row) return undefined;
-  const { name, policy, handlers, reopened_at, other, clock, unfinished, ...report } = row;
-  const { shared, steps } = parsePolicy(policy);
+  const {
+    name,
+    policy: stored,
+    handlers,
+    reopened_at,
+    other,
+    clock,
+    unfinished,
+    most_repeats,
+    ...report
+  } = row;
+  const policy = parsePolicy(stored);
   return {
     report,
+    policy,
     name,
     hasOthers: Boolean(other),
-    isShared: shared,
+    isShared: policy.shared,
     isUnfinished: Boolean(unfinished),
-    isTimed: Boolean(clock) || steps.length > 0,
+    isTimed: Boolean(clock) || policy.steps.length > 0 || most_repeats > 0,
     handlers: JSON.parse(handlers ?? '[]'),
-    reopenedAt: reopened_at ?? 0,
+    reopenedAt: believed(reopened_at ?? 0, now),
   };
 }
 
@@ -107,23 +126,23 @@ function writeForMembers(
   { report }: Team,
   from: Parameters<typeof entriesOf>[1],
   state: 'open' | 'handled',
-  at: number,
+  by: Moment,
 ): Promise<void> {
   const entries = raw<boolean>`${entriesOf(report.id, from)}
     and user_id in (select user_id from members where topic = ${report.topic})`;
-  return writeState(tx, entries, { state, by: { userAt: at } });
+  return writeState(tx, entries, { state, by });
 }
 
-export async function handleFor(tx: Transaction, team: Team, at: number): Promise<void> {
-  if (team.isShared) await writeForMembers(tx, team, ['open', 'snoozed'], 'handled', at);
-  await credit(tx, team, at);
+export async function handleFor(tx: Transaction, team: Team, moment: Moment): Promise<void> {
+  if (team.isShared) await writeForMembers(tx, team, ['open', 'snoozed'], 'handled', moment);
+  await credit(tx, team, moment.userAt);
 }
 
 /** Says whether nobody has it handled any more. */
-export async function reopenFor(tx: Transaction, team: Team, at: number): Promise<boolean> {
+export async function reopenFor(tx: Transaction, team: Team, moment: Moment): Promise<boolean> {
   if (team.isShared) {
-    await writeForMembers(tx, team, ['handled'], 'open', at);
-    await saveHandlers(tx, team, [], at);
+    await writeForMembers(tx, team, ['handled'], 'open', moment);
+    await saveHandlers(tx, team, [], moment.userAt);
     return true;
   }
   const others = team.handlers.filter(({ user }) => user !== team.name);

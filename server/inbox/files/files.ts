@@ -1,5 +1,5 @@
 import { LIMITS, MIB } from '../../../src/protocol/limits.ts';
-import type { Attachment, Content } from '../../../src/protocol/notification.ts';
+import type { Attachment } from '../../../src/protocol/notification.ts';
 import type { Caller } from '../../base/caller.ts';
 import { cleanLine } from '../../base/clean-text.ts';
 import { randomId } from '../../base/ids.ts';
@@ -7,6 +7,7 @@ import { Problem } from '../../base/problem.ts';
 import { DAY, HOUR } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
+import { contentOf } from '../../db/notifications.ts';
 import { findVisible } from '../read.ts';
 import { detectType } from './types.ts';
 
@@ -158,7 +159,7 @@ export async function openFile(
   const { content } = await findVisible(db, caller, row.notification_id).catch((error: unknown) => {
     throw error instanceof Problem ? missing : error;
   });
-  const { file }: Content = JSON.parse(content);
+  const { file } = contentOf(content);
   if (!file) throw missing;
   return { name: file.name, type: file.type, size: row.size, bytes: readChunks(db, id, row.size) };
 }

@@ -68,7 +68,7 @@ const selectHeadings = prepare((sql, { userId, ids }: Named, dialect) =>
 const selectEntries = prepare((sql, { userId, ids }: Named, dialect) =>
   entries(sql)
     .where(isUser('user_id', userId))
-    .select([...SHOWN_COLUMNS, HANDLERS, ...OWN_TIMES, 'hush'])
+    .select([...SHOWN_COLUMNS, HANDLERS, ...OWN_TIMES, 'withheld'])
     .where(oneOf(dialect, 'notification_id', ids)),
 );
 

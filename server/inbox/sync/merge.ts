@@ -29,7 +29,7 @@ export async function mergeChanges(
   for (const entry of await readHeadings(tx, userId, [...lastById.keys()])) {
     const change = lastById.get(entry.id);
     if (!change) continue;
-    const { state, basedOn, handledAt, until = clocks.device } = change;
+    const { state, undo: isUndo, basedOn, handledAt, until = clocks.device } = change;
     const isBlind = basedOn < entry.revision;
     if (state === 'deleted' && handledAt !== undefined) {
       const at = serverTime(handledAt, clocks.server);
@@ -37,6 +37,6 @@ export async function mergeChanges(
     }
     const at = serverTime(change.at, clocks.server);
     const snoozedUntil = state === 'snoozed' ? serverTime(until, clocks.server + MAX_SNOOZE_MS) : null;
-    await decide(context, tx, entry, { userId, state, snoozedUntil, at, isBlind });
+    await decide(context, tx, entry, { userId, state, snoozedUntil, at, isBlind, isUndo });
   }
 }

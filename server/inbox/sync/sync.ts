@@ -42,7 +42,7 @@ export async function sync(context: Context, caller: Caller, request: SyncReques
     more: next.revision < head || next.stages.length > 0,
     reset,
     filling: cursor.stages.length > 0,
-    ...present(entries),
+    ...present(entries, now),
   };
 }
 
@@ -70,7 +70,7 @@ async function resume(
   return { cursor: { epoch, revision: head, stages, before: AFTER_ALL_IDS }, head, reset };
 }
 
-function present(rows: EntryRow[]): Pick<SyncResponse, 'entries' | 'removed'> {
+function present(rows: EntryRow[], now: number): Pick<SyncResponse, 'entries' | 'removed'> {
   const answer: Pick<SyncResponse, 'entries' | 'removed'> = { entries: [], removed: [] };
   for (const row of rows.sort((a, b) => (a.id < b.id ? 1 : -1))) {
     const { id, state, revision } = row;
@@ -79,7 +79,11 @@ function present(rows: EntryRow[]): Pick<SyncResponse, 'entries' | 'removed'> {
     } else {
       const notification = toNotification(row, state, row);
       answer.entries.push(
-        Object.assign(notification, { revision, changedAt: decidedAt(row), quiet: row.hush !== null }),
+        Object.assign(notification, {
+          revision,
+          changedAt: decidedAt(row, now),
+          quiet: row.withheld !== null,
+        }),
       );
     }
   }

@@ -5,6 +5,7 @@ import { shorten } from '../../base/clean-text.ts';
 import { abridge, isTooLong } from '../../base/long-text.ts';
 import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
+import { contentOf } from '../../db/notifications.ts';
 import { findLanguage } from '../../db/users.ts';
 import { ownInbox } from '../../topics/names.ts';
 import { distribute } from '../distribute.ts';
@@ -31,7 +32,7 @@ export async function returnToSender(
     content: stored,
   } = await sql.selectFrom('notifications').selectAll().where('id', '=', id).executeTakeFirstOrThrow();
   if (userId !== null) {
-    const { title, body, file }: Content = JSON.parse(stored);
+    const { title, body, file } = contentOf(stored);
     const { t } = await findLanguage(tx, userId);
     const reason = because(t);
     const notice =

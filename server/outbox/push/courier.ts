@@ -3,20 +3,29 @@ import type { Priority } from '../../../src/protocol/notification.ts';
 import { translatable } from '../../../src/protocol/translatable.ts';
 import { SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
-import { topicOf } from './backlog.ts';
+import type { Courier } from '../channel.ts';
+import { TTL_MS, type Verdict } from '../outcome.ts';
 import type { Encryptor } from './encryptor.ts';
 import { notificationPayload, summaryPayload } from './payload.ts';
-import { type Push, TTL_MS } from './push.ts';
+import type { Push } from './push.ts';
 import { isPushHost } from './services.ts';
-import { Pool } from './transport/pool.ts';
+import type { Pool } from './transport/pool.ts';
 import type { Authorize } from './vapid-tokens.ts';
-import { judgeAnswer, judgeSilence, type Verdict } from './verdict.ts';
+import { judgeAnswer, judgeSilence } from './verdict.ts';
 
 /** Android holds back anything but `high` while it dozes. */
 const URGENCY: Record<Priority, string> = { 1: 'low', 2: 'normal', 3: 'high', 4: 'high', 5: 'high' };
 
+const PAYLOAD_KIND: Partial<Record<Push['kind'], 'again' | 'escalated'>> = {
+  repeat: 'again',
+  returned: 'again',
+  escalated: 'escalated',
+};
+
 /** Between so many, the database's answers and other requests get their turn. */
 const POSTS_A_TURN = 16;
+
+export type Transport = Pick<Pool, 'capacity' | 'isEmpty' | 'reach' | 'send' | 'close'>;
 
 /** What all couriers share. */
 export interface Tools extends Pick<Context, 'settings' | 'now'> {
@@ -25,34 +34,49 @@ export interface Tools extends Pick<Context, 'settings' | 'now'> {
 }
 
 /** Carries pushes to one service: writes them, encrypts them, sends them and reads the answers. */
-export class Courier {
-  readonly pool: Pool;
+export class PushCourier implements Courier<Push> {
+  readonly #transport: Transport;
   readonly #host: string;
   readonly #tools: Tools;
 
-  constructor(service: string, tools: Tools) {
-    this.pool = new Pool(service);
+  constructor(service: string, transport: Transport, tools: Tools) {
+    this.#transport = transport;
     this.#host = new URL(service).host;
     this.#tools = tools;
   }
 
-  /** Resolves once all are on their way. Each gets exactly one verdict, then or later. */
-  async send(pushes: Push[], onVerdict: (push: Push, verdict: Verdict) => void): Promise<void> {
-    const judgeAll = (verdict: Verdict): void => pushes.forEach((push) => void onVerdict(push, verdict));
+  get capacity(): number | undefined {
+    return this.#transport.capacity;
+  }
+
+  get isConnected(): boolean {
+    return !this.#transport.isEmpty;
+  }
+
+  /** Whatever is still on its way gets the verdict to retry. */
+  close(): void {
+    this.#transport.close();
+  }
+
+  /** Each message is one push. */
+  async send(messages: Push[][], onAnswer: (message: Push[], verdicts: Verdict[]) => void): Promise<void> {
+    const pushes = messages.flat();
+    const answer = (index: number, verdict: Verdict): void => onAnswer(messages[index] as Push[], [verdict]);
+    const judgeAll = (verdict: Verdict): void => pushes.forEach((_, index) => void answer(index, verdict));
     // The list may have changed since the device was registered.
     if (!isPushHost(this.#host, this.#tools.settings)) {
       const error = translatable('{host} is not in PUSHTRAY_PUSH_HOSTS any more.', { host: this.#host });
       return judgeAll({ kind: 'refused', error });
     }
     try {
-      await this.pool.reach();
+      await this.#transport.reach();
       const textOf = this.#writer();
       const bodies = await this.#tools.encryptor.encrypt(
-        pushes.map((push) => ({ p256dh: push.p256dh, auth: push.auth, text: textOf(push) })),
+        pushes.map((push) => ({ p256dh: push.device.p256dh, auth: push.device.auth, text: textOf(push) })),
       );
       for (const [index, push] of pushes.entries()) {
         if (index > 0 && index % POSTS_A_TURN === 0) await nextTurn();
-        void this.#post(push, bodies[index]).then((verdict) => onVerdict(push, verdict));
+        void this.#post(push, bodies[index]).then((verdict) => answer(index, verdict));
       }
     } catch (error) {
       judgeAll(judgeSilence(error));
@@ -62,15 +86,15 @@ export class Courier {
   /** Neighbours in a fan-out mostly get the same text, which is then written once. */
   #writer(): (push: Push) => string {
     let last = { recipe: '', text: '' };
-    return ({ notification, kind, summarises, shrunk, app_url }) => {
-      const appUrl = this.#tools.settings.url ?? app_url;
+    return ({ notification, kind, summarises, shrunk, device }) => {
+      const appUrl = this.#tools.settings.url ?? device.app_url;
       const recipe = `${notification.id} ${kind} ${summarises} ${shrunk} ${appUrl}`;
       if (recipe === last.recipe) return last.text;
       const text =
         kind === 'summary'
           ? summaryPayload(summarises ?? 1, appUrl)
           : notificationPayload(notification, {
-              kind: kind === 'again' || kind === 'escalated' ? kind : 'new',
+              kind: PAYLOAD_KIND[kind] ?? 'new',
               appUrl,
               shrunk: shrunk === 1,
             });
@@ -81,7 +105,8 @@ export class Courier {
 
   async #post(push: Push, body: Uint8Array | undefined): Promise<Verdict> {
     if (!body) return { kind: 'failed', error: translatable("The subscription's keys are damaged.") };
-    if (!push.private_key) {
+    const { endpoint, vapid_key, private_key } = push.device;
+    if (!private_key) {
       return {
         kind: 'refused',
         error: translatable('The device subscribed with a VAPID key that this server lacks.'),
@@ -89,17 +114,16 @@ export class Courier {
     }
     try {
       const headers: Record<string, string> = {
-        authorization: this.#tools.authorize(push.service, push.vapid_key, push.private_key),
+        authorization: this.#tools.authorize(push.service, vapid_key, private_key),
         'content-encoding': 'aes128gcm',
         'content-length': String(body.length),
         'content-type': 'application/octet-stream',
         ttl: String(TTL_MS / SECOND),
         urgency: URGENCY[push.notification.priority],
       };
-      const topic = topicOf(push);
-      if (topic) headers.topic = topic;
-      const path = push.endpoint.slice(push.service.length);
-      return judgeAnswer(await this.pool.send({ path, headers, body }), this.#tools.now());
+      if (push.topic) headers.topic = push.topic;
+      const path = endpoint.slice(push.service.length);
+      return judgeAnswer(await this.#transport.send({ path, headers, body }), this.#tools.now());
     } catch (error) {
       return judgeSilence(error);
     }

@@ -1,10 +1,10 @@
-import { sql as raw } from 'kysely';
+import { sql as raw, type Selectable } from 'kysely';
 import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { prepare } from '../../db/prepare.ts';
-import { type Audience, audienceOf, devicesOf, type PushRequest } from '../audience.ts';
+import type { Tables } from '../../db/tables.ts';
+import { type AlertRequest, type Audience, audienceOf, devicesOf } from '../audience.ts';
 import { fairnessOf } from '../fairness.ts';
-import { secondWayOf } from '../second-way.ts';
 import { countCopy, type Flood, readFlood } from './floods.ts';
 import { takeSlotOver } from './slots.ts';
 
@@ -13,18 +13,20 @@ const countPushes = prepare((sql, audience: Audience) =>
 );
 
 interface Pushes extends Audience {
-  kind: PushRequest['kind'];
+  kind: AlertRequest['kind'];
+  series: Selectable<Tables['deliveries']>['series'];
   summarises: number | null;
   turn: number;
   now: number;
   status: 'ready' | 'waiting';
   slot: string | null;
   dueAt: number | null;
+  waitMs: number;
 }
 
-/** A slowed push does not put off one of the same notification that is on its way, except to make it an escalation. */
-const MAY_OVERWRITE = raw<boolean>`excluded.slot is null or deliveries.status not in ('ready', 'waiting')
-  or (excluded.kind = 'escalated' and deliveries.kind <> 'escalated')`;
+/** A push that is being tried keeps its schedule, which its service may have set. Nor does a slowed one put it off. */
+const MAY_OVERWRITE = raw<boolean>`deliveries.status in ('accepted', 'failed', 'skipped')
+  or (deliveries.attempts = 0 and excluded.slot is null)`;
 
 const insertPushes = prepare(
   (sql, values: Pushes) =>
@@ -32,7 +34,10 @@ const insertPushes = prepare(
       .insertInto('deliveries')
       .columns([
         'notification_id',
-        'device_id',
+        'user_id',
+        'channel',
+        'target',
+        'series',
         'service',
         'status',
         'kind',
@@ -41,16 +46,17 @@ const insertPushes = prepare(
         'queued_at',
         'slot',
         'due_at',
+        'wait_ms',
       ])
       // Without a `where`, SQLite takes the `on` of `on conflict` for a join's.
       .expression(
-        raw`select ${values.id}, id, service, ${values.status}, ${values.kind}, ${values.summarises}, ${values.turn},
-            ${values.now}, ${values.slot}, ${values.dueAt}
-          from ${devicesOf(sql, values).select(['id', 'service']).as('targets')} where true`,
+        raw`select ${values.id}, user_id, 'push', id, ${values.series}, service, ${values.status}, ${values.kind},
+            ${values.summarises}, ${values.turn}, ${values.now}, ${values.slot}, ${values.dueAt}, ${values.waitMs}
+          from ${devicesOf(sql, values).select(['id', 'user_id', 'service']).as('targets')} where true`,
       )
       .onConflict((conflict) =>
         conflict
-          .columns(['notification_id', 'device_id'])
+          .columns(['notification_id', 'target', 'channel', 'series'])
           .doUpdateSet((eb) => ({
             service: eb.ref('excluded.service'),
             status: eb.ref('excluded.status'),
@@ -60,13 +66,16 @@ const insertPushes = prepare(
             queued_at: eb.ref('excluded.queued_at'),
             slot: eb.ref('excluded.slot'),
             due_at: eb.ref('excluded.due_at'),
+            wait_ms: eb.ref('excluded.wait_ms'),
             attempts: 0,
+            first_tried_at: null,
+            withheld: null,
             finished_at: null,
             received_at: null,
           }))
           .where(MAY_OVERWRITE),
       ),
-  { per: ['id', 'firstUser', 'lastUser'] },
+  { per: ['id', 'firstUser', 'lastUser', 'series'] },
 );
 
 export interface Outlook {
@@ -74,8 +83,8 @@ export interface Outlook {
   flood: Flood | undefined;
 }
 
-/** All that `enqueue` has to read. */
-export async function lookAhead(reader: Reader, request: PushRequest): Promise<Outlook> {
+/** All that `enqueuePushes` has to read. */
+export async function lookAhead(reader: Reader, request: AlertRequest): Promise<Outlook> {
   const [{ rows }, flood] = await Promise.all([
     countPushes(reader, audienceOf(request)),
     readFlood(reader, request),
@@ -83,14 +92,14 @@ export async function lookAhead(reader: Reader, request: PushRequest): Promise<O
   return { pushes: rows[0]?.pushes ?? 0, flood };
 }
 
-/** Puts a push in the outbox for each device of everyone who has the notification in the state for it, and not hushed. */
-export async function enqueue(
+/** Puts a push in the outbox for each device of the audience. */
+export async function enqueuePushes(
   context: Context,
   tx: Transaction,
-  request: PushRequest,
+  request: AlertRequest,
   outlook?: Outlook,
 ): Promise<void> {
-  await secondWayOf(context).way?.plan(tx, request);
+  const { kind } = request;
   const audience = audienceOf(request);
   const { pushes, flood } = outlook ?? (await lookAhead(tx, request));
   if (pushes === 0) return;
@@ -105,15 +114,33 @@ export async function enqueue(
   await tx.meanwhile(
     insertPushes(tx, {
       ...audience,
-      kind: request.kind,
+      kind,
+      series: kind === 'escalated' || kind === 'summary' ? kind : 'alerts',
       summarises: request.summarises ?? null,
       turn,
       now,
       status: slowed ? 'waiting' : 'ready',
       slot: slowed?.slot ?? null,
       dueAt: slowed?.dueAt ?? null,
+      waitMs: slowed ? slowed.dueAt - now : 0,
     }),
   );
   if (slowed) await tx.meanwhile(takeSlotOver(tx, { ...audience, slot: slowed.slot, now }));
   else tx.signal({ kind: 'outbox' });
+}
+
+const requeueSettled = prepare(
+  (sql, { id, exceptUser }: { id: string; exceptUser: number }) =>
+    sql
+      .updateTable('deliveries')
+      .set({ status: 'ready', finished_at: null, withheld: null })
+      .where((eb) => eb.and({ notification_id: id, channel: 'push', status: 'skipped', withheld: 'settled' }))
+      .where('user_id', '<>', exceptUser),
+  { per: ['id'] },
+);
+
+/** For a notification that one user has reopened for all: the pushes that "handled" had stopped go after all. */
+export async function resumePushes(tx: Transaction, id: string, exceptUser: number): Promise<void> {
+  await tx.meanwhile(requeueSettled(tx, { id, exceptUser }));
+  tx.signal({ kind: 'outbox' });
 }

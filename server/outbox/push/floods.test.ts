@@ -9,7 +9,6 @@ import { HOUR, iso, MINUTE, SECOND } from '../../base/time.ts';
 import { fireDue } from '../../inbox/schedule.ts';
 import { countRows } from '../../operations/backup/tables.ts';
 import { prune } from '../../operations/retention.ts';
-import { IS_MAIL } from '../second-way.ts';
 import { recordReceipts } from './receipts.ts';
 
 const COPY = { topic: 'home', title: 'Disk full', body: 'On db-1' };
@@ -20,7 +19,7 @@ async function drain({ db, now }, device) {
     db.sql
       .selectFrom('deliveries')
       .select('id')
-      .where((eb) => eb.not(IS_MAIL))
+      .where('channel', '=', 'push')
       .where((eb) => eb.or([eb('status', 'in', ['ready', 'sending']), eb('due_at', '<=', now())]))
       .execute();
   await expect.poll(due).toEqual([]);

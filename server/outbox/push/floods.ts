@@ -1,14 +1,11 @@
 // When a copy of a notification may be pushed. It is in the database, so that it holds across restarts and servers.
 import { sql as raw } from 'kysely';
-import type { Content } from '../../../src/protocol/notification.ts';
 import { TEST_KEY } from '../../../src/protocol/push.ts';
-import { fingerprint } from '../../base/ids.ts';
 import { MINUTE } from '../../base/time.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
-import type { Likeness, PushRequest } from '../audience.ts';
-import { IS_MAIL } from '../second-way.ts';
+import type { AlertRequest } from '../audience.ts';
 import type { Slot } from './slots.ts';
 
 /** After this many copies within this time, pushes are slowed until as long passes with none. */
@@ -54,23 +51,20 @@ const selectGoneUnpushed = prepare((sql, { id }: { id: string }) =>
     .where('id', '=', id)
     .where('phase', '<>', 'delivered')
     .where(
-      raw<boolean>`not exists (select 1 from deliveries where notification_id = ${id} and attempts > 0 and not ${IS_MAIL})`,
+      raw<boolean>`not exists (select 1 from deliveries where notification_id = ${id} and attempts > 0 and channel = 'push')`,
     ),
 );
 
-/** A graver copy is a flood of its own, and so is what only one user is alerted for. */
-function hashOf(likeness: Likeness, { kind, userId }: PushRequest): string {
-  const { topic, sender, token_name, priority, content } = likeness;
-  const { title, body }: Content = JSON.parse(content);
-  const audience = [userId, kind === 'escalated'];
-  return fingerprint(JSON.stringify([topic, sender, token_name, title, body, priority, ...audience]));
-}
-
-/** Nothing for an alert that is never slowed. */
-export async function readFlood(reader: Reader, request: PushRequest): Promise<Flood | undefined> {
-  const { likeness } = request;
-  if (!likeness || likeness.key === TEST_KEY) return undefined;
-  const hash = hashOf(likeness, request);
+/** Nothing for an alert that is never slowed. What is for one user alone is a flood of its own. */
+export async function readFlood(reader: Reader, request: AlertRequest): Promise<Flood | undefined> {
+  const {
+    notification: { likeness, key },
+    kind,
+    among,
+  } = request;
+  if (!likeness || key === TEST_KEY || kind === 'resolved' || kind === 'summary') return undefined;
+  const hash =
+    kind === 'returned' || kind === 'escalated' ? `${likeness} ${kind} ${among?.firstUser}` : likeness;
   const [row] = (await selectFlood(reader, { hash })).rows;
   return { hash, copies: JSON.parse(row?.copies ?? '[]'), isSlowed: row?.slowed === 1 };
 }
@@ -102,11 +96,11 @@ const countedInGroup = new WeakMap<object, Map<string, Flood>>();
 export async function countCopy(
   tx: Transaction,
   stored: Flood,
-  { notification: { id }, kind, likeness }: PushRequest,
+  { notification: { id, key }, kind }: AlertRequest,
   now: number,
 ): Promise<Slot | undefined> {
   const { hash } = stored;
-  const last = likeness?.key === null ? undefined : lately(stored, now).copies.at(-1);
+  const last = key === null ? undefined : lately(stored, now).copies.at(-1);
   const gone = last && (await selectGoneUnpushed(tx, last)).rows.length > 0 ? last : undefined;
 
   const counted = countedInGroup.get(tx.group) ?? new Map<string, Flood>();

@@ -7,6 +7,8 @@ import { stateOfEntry } from '../../db/entries.ts';
 import { oneOf, prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
 import { type Audience, devicesOf } from '../audience.ts';
+import type { Delivery } from '../delivery.ts';
+import { finish } from '../status.ts';
 
 export interface Slot {
   slot: string;
@@ -35,38 +37,72 @@ export const takeSlotOver = prepare(
       .set({ status: 'skipped', due_at: null, finished_at: values.now })
       .where((eb) => eb.and({ slot: values.slot, status: 'waiting' }))
       .where('notification_id', '<>', values.id)
-      .where('device_id', 'in', devicesOf(sql, values).select('id'))
+      .where('target', 'in', devicesOf(sql, values).select('id'))
       .where(
         raw<boolean>`(
           select case when status = 'waiting' then slot end from deliveries as newer
-          where newer.notification_id = ${values.id} and newer.device_id = deliveries.device_id
+          where newer.notification_id = ${values.id} and newer.target = deliveries.target
+            and newer.channel = 'push' and newer.series = deliveries.series
         ) = ${values.slot}`,
       ),
   // Two in one statement would skip each other.
   { per: ['slot'] },
 );
 
-const reviveLatestOpen = prepare((sql, { ids }: { ids: number[] }, dialect) =>
+const reviveLatestOpen = prepare(
+  (sql, { slot, target }: Pick<Delivery, 'slot' | 'target'>, dialect) =>
+    sql
+      .updateTable('deliveries')
+      .set({ status: 'ready', finished_at: null })
+      .where(
+        raw<boolean>`id = (
+        select other.id from deliveries as other
+        where other.slot = ${slot} and other.status = 'skipped' and other.target = ${target}
+          and ${stateOfEntry(dialect, raw.ref('other.notification_id'), raw.ref('other.user_id'))} = 'open'
+        order by other.id desc limit 1
+      )`,
+      ),
+  { per: ['slot', 'target'] },
+);
+
+/** For deliveries that are no longer wanted: the latest open copy that was skipped for each goes instead. */
+export async function giveSlotsBack(tx: Transaction, deliveries: Delivery[]): Promise<void> {
+  for (const { slot, target } of deliveries.filter(({ slot }) => slot !== null)) {
+    await tx.meanwhile(reviveLatestOpen(tx, { slot, target }));
+    tx.signal({ kind: 'outbox' });
+  }
+}
+
+const selectOutdated = prepare((sql, { ids }: { ids: string[] }, dialect) =>
   sql
-    .updateTable('deliveries')
-    .set({ status: 'ready', finished_at: null })
+    .selectFrom('notifications')
+    .select('id')
+    .where(oneOf(dialect, 'id', ids))
     .where(
-      raw<boolean>`id in (
-        select (
-          select other.id from deliveries as other
-          where other.slot = holder.slot and other.status = 'skipped' and other.device_id = holder.device_id
-            and ${stateOfEntry(dialect, raw.ref('other.notification_id'), raw.ref('devices.user_id'))} = 'open'
-          order by other.id desc limit 1
-        )
-        from deliveries as holder join devices on devices.id = holder.device_id
-        where ${oneOf(dialect, 'holder.id', ids)}
+      raw<boolean>`exists (
+        select 1 from notifications as newer
+        where newer.topic = notifications.topic and newer.arrival > notifications.arrival and newer.phase <> 'ended'
+          and newer.sender = notifications.sender and coalesce(newer.token_id, '') = coalesce(notifications.token_id, '')
+          and newer.priority >= notifications.priority and newer.likeness <> notifications.likeness
       )`,
     ),
 );
 
-/** For deliveries that are no longer wanted: the latest open copy that was skipped for each goes instead. */
-export async function giveSlotsBack(tx: Transaction, ids: number[]): Promise<void> {
-  if (ids.length === 0) return;
-  await reviveLatestOpen(tx, { ids });
-  tx.signal({ kind: 'outbox' });
+/** A slowed copy must not ring after its sender's later word, which may be that all is well. Gives the others. */
+export async function skipOutdatedCopies(
+  tx: Transaction,
+  deliveries: Delivery[],
+  now: number,
+): Promise<Delivery[]> {
+  const slowed = deliveries.filter(
+    ({ slot, kind, attempts }) => slot !== null && kind === 'new' && attempts === 0,
+  );
+  if (slowed.length === 0) return deliveries;
+  const { rows } = await selectOutdated(tx, { ids: slowed.map(({ notification_id }) => notification_id) });
+  const outdated = slowed.filter(({ notification_id }) => rows.some(({ id }) => id === notification_id));
+  const error = translatable(
+    'Many copies of this came in a short time, and its sender has since sent something newer.',
+  );
+  await finish(tx, outdated, { status: 'skipped', now, error });
+  return deliveries.filter((delivery) => !outdated.includes(delivery));
 }

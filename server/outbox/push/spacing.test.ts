@@ -49,8 +49,8 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     outbox.skipAhead(10 * SECOND);
     await fireDue(outbox.context);
     await latest().toBe('waiting');
-    const [{ device_id, notification_id }] = await outbox.deliveries();
-    await recordReceipts(outbox.context, device_id, [notification_id]);
+    const [{ target, notification_id }] = await outbox.deliveries();
+    await recordReceipts(outbox.context, target, [notification_id]);
     outbox.skipAhead(SPACING_MS);
     await expect.poll(pushed).toEqual(['Hello', 'Hello']);
   });

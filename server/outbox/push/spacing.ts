@@ -18,15 +18,16 @@ export function createSpacing(): Spacing {
   /** Oldest first. */
   const sent = new Map<string, { push: string; priority: number; until: number }>();
 
-  return ({ id, queued_at, service, device_id, kind, notification }, now) => {
+  return ({ id, queued_at, service, target, kind, notification }, now) => {
     const { key, repeat, priority } = notification;
     if ((key === undefined && !repeat) || kind === 'summary' || !isApple(new URL(service).host))
       return undefined;
     for (const [matter, { until }] of sent) {
-      if (until > now) break;
+      // One that lies further ahead was sent under a wrong clock.
+      if (until > now && until <= now + SPACING_MS) break;
       sent.delete(matter);
     }
-    const [matter, push] = [`${device_id} ${trayTag(notification)}`, `${id} ${queued_at}`];
+    const [matter, push] = [`${target} ${trayTag(notification)}`, `${id} ${queued_at}`];
     const last = sent.get(matter);
     if (last && last.push !== push && priority <= last.priority) return last.until;
     sent.delete(matter);

@@ -1,5 +1,6 @@
 import { translatable } from '../../../src/protocol/translatable.ts';
-import { SECOND } from '../../base/time.ts';
+import { HOUR, SECOND } from '../../base/time.ts';
+import type { Verdict } from '../outcome.ts';
 import type { Answer } from './transport/connection.ts';
 
 const REASON_CHARACTERS = 200;
@@ -9,17 +10,6 @@ const TRY_LATER = [406, 408, 429];
 const WRONG_KEY = /VapidPkHashMismatch|do(es)? not correspond|mismatch/i;
 /** Apple's other reasons for refusing a token, whose status is not to be relied on. */
 const BAD_TOKEN = /BadJwtToken|BadAuthorizationHeader|BadVapidPublicKey/;
-
-/** What became of one attempt. `error` is a sentence for the device's owner or the operator. */
-export type Verdict =
-  | { kind: 'accepted' }
-  | { kind: 'retry'; error: string; notBeforeMs: number }
-  | { kind: 'too-large'; error: string }
-  /** The subscription has ended. */
-  | { kind: 'gone'; error: string }
-  /** The server's own credentials were refused: only the operator can mend that. */
-  | { kind: 'refused'; error: string }
-  | { kind: 'failed'; error: string };
 
 /** Microsoft answers 200 to pushes that it throws away. Its documents give the header two names, in either case. */
 function fateAtMicrosoft({ headers }: Answer): string | undefined {
@@ -33,6 +23,7 @@ export function judgeAnswer(answer: Answer, now: number): Verdict {
   if (succeeded && discarded !== 'dropped' && discarded !== 'channelthrottled') return { kind: 'accepted' };
 
   const said = describe(answer);
+  const serviceTime = Date.parse(headers.date ?? '') || now;
   if (status === 404 || status === 410) {
     return {
       kind: 'gone',
@@ -40,7 +31,7 @@ export function judgeAnswer(answer: Answer, now: number): Verdict {
     };
   }
   if (status >= 500 || TRY_LATER.includes(status) || discarded === 'channelthrottled') {
-    const notBeforeMs = readRetryAfter(headers['retry-after'], now);
+    const notBeforeMs = readRetryAfter(headers['retry-after'], serviceTime);
     return {
       kind: 'retry',
       error: translatable('The push service cannot take it now ({said}).', { said }),
@@ -62,13 +53,13 @@ export function judgeAnswer(answer: Answer, now: number): Verdict {
     };
   }
   if (status === 401 || status === 403 || BAD_TOKEN.test(body)) {
-    return {
-      kind: 'refused',
-      error: translatable(
-        "The push service refused the VAPID token ({said}). The operator should check the server's clock and PUSHTRAY_CONTACT.",
-        { said },
-      ),
-    };
+    const error = translatable(
+      "The push service refused the VAPID token ({said}). The operator should check the server's clock and PUSHTRAY_CONTACT.",
+      { said },
+    );
+    // A wrong clock dates the token wrongly, and most clocks are soon set right.
+    const isClockWrong = Math.abs(serviceTime - now) > HOUR;
+    return isClockWrong ? { kind: 'retry', error, notBeforeMs: 0 } : { kind: 'refused', error };
   }
   const error =
     status >= 300 && status < 400

@@ -3,6 +3,7 @@ import { dig } from '../../../src/protocol/dig.ts';
 import { LIMITS, MIB } from '../../../src/protocol/limits.ts';
 import type { Priority } from '../../../src/protocol/notification.ts';
 import { isFields } from '../../base/fields.ts';
+import { fingerprint } from '../../base/ids.ts';
 import { Problem } from '../../base/problem.ts';
 import { decodeBytes } from '../../base/text.ts';
 import type { Bytes } from '../../http/input/bytes.ts';
@@ -14,6 +15,9 @@ export const MAX_GROUP_BYTES = 100 * MIB;
 const MOST_READ = 250_000;
 /** Of those that fire, and of those that are resolved. */
 const KEPT_ALARMS = 20;
+/** Of a group's firing alarms, only so many are told apart. */
+const MOST_IDENTITIES = 2000;
+const IDENTITY_CHARACTERS = 8;
 const KEPT_LABELS = 100;
 const LABEL_CHARACTERS = 1000;
 const SEVERITIES: [RegExp, Priority][] = [
@@ -65,7 +69,10 @@ const groupSchema = z.object({
 });
 
 export type AlarmGroup = z.infer<typeof groupSchema> &
-  Record<'firing' | 'resolved', { count: number; gravest: Alarm[] }>;
+  Record<'firing' | 'resolved', { count: number; gravest: Alarm[] }> & {
+    /** A short hash of each alarm that fires. */
+    identities: string[];
+  };
 
 /** Hands over each object in the JSON's outermost lists as it arrives, and returns all the rest. */
 async function takeOutItems(source: Bytes, onItem: (json: () => Buffer) => void): Promise<Buffer> {
@@ -121,12 +128,19 @@ function priorityOf(alarm: unknown): Priority {
   return SEVERITIES.find(([name]) => typeof severity === 'string' && name.test(severity))?.[1] ?? 3;
 }
 
+/** An alarm is its labels, of which Alertmanager and Grafana also send a hash. */
+function identityOf(alarm: unknown): string {
+  const named = dig(alarm, 'fingerprint') || Object.entries(labels.parse(dig(alarm, 'labels'))).sort();
+  return fingerprint(JSON.stringify(named)).slice(0, IDENTITY_CHARACTERS);
+}
+
 /** Reads a webhook of Alertmanager or Grafana. Of a large group it keeps the gravest, in the order they came. */
 export async function readAlarmGroup(source: Bytes): Promise<AlarmGroup> {
   const alarms: Pick<AlarmGroup, 'firing' | 'resolved'> = {
     firing: { count: 0, gravest: [] },
     resolved: { count: 0, gravest: [] },
   };
+  const identities: string[] = [];
   let seen = 0;
   const rest = await takeOutItems(source, (json) => {
     if (++seen > MOST_READ) return;
@@ -135,6 +149,7 @@ export async function readAlarmGroup(source: Bytes): Promise<AlarmGroup> {
     const priority = priorityOf(alarm);
     const place = kind.gravest.findLastIndex((kept) => kept.priority >= priority) + 1;
     kind.count++;
+    if (kind === alarms.firing && identities.length < MOST_IDENTITIES) identities.push(identityOf(alarm));
     if (place === KEPT_ALARMS) return;
     kind.gravest = kind.gravest
       .toSpliced(place, 0, { ...alarmSchema.parse(alarm), priority })
@@ -150,5 +165,5 @@ export async function readAlarmGroup(source: Bytes): Promise<AlarmGroup> {
   const isWhole = group.truncatedAlerts === 0 || group.notification_reason === 'all alerts resolved';
   const status = isWhole ? group.status : 'firing';
   alarms[status].count += group.truncatedAlerts + Math.max(0, seen - MOST_READ);
-  return { ...group, ...alarms, status };
+  return { ...group, ...alarms, status, identities };
 }

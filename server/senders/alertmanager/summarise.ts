@@ -63,6 +63,7 @@ export function summarise(group: AlarmGroup): Submission {
   const open = isInDoubt ? `${number} left out of this report may still be firing.` : list(firing, name);
   const heading = status === 'firing' && resolved.count > 0 ? 'Resolved:\n' : '';
   return {
+    alarms: group.identities,
     fields: {
       resolved: status === 'resolved',
       title: ownTitle(group) || (status === 'resolved' ? `Resolved: ${name}` : name + count),

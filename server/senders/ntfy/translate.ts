@@ -96,10 +96,11 @@ function isAlarmTemplate({ template }: Said): boolean {
 }
 
 async function translateAlarms(source: Bytes, said: Said): Promise<Submission> {
-  const { fields } = summarise(await blaming('template-data', () => readAlarmGroup(source)));
+  const { fields, alarms } = summarise(await blaming('template-data', () => readAlarmGroup(source)));
   const { topic, priority = fields.priority, icon, click = fields.url } = said;
   const tags = [fields.tags, listTags(said.tags ?? [])].flat();
   return {
+    alarms,
     forgiving: true,
     mailTo: mailWishOf(said),
     fields: { ...fields, topic, priority, icon, url: click, tags },

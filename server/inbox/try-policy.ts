@@ -1,12 +1,14 @@
-import type { Notification, Priority } from '../../../src/protocol/notification.ts';
-import type { Caller } from '../../base/caller.ts';
-import type { Context } from '../../db/context.ts';
-import { findLanguage } from '../../db/users.ts';
-import { assertMay } from '../../topics/access.ts';
-import { policyOf } from '../../topics/policy.ts';
-import { noSuchTopic, placeOf } from '../../topics/topics.ts';
-import { publish } from '../publish.ts';
-import { escalate } from './escalate.ts';
+import type { Notification, Priority } from '../../src/protocol/notification.ts';
+import type { Caller } from '../base/caller.ts';
+import type { Context } from '../db/context.ts';
+import { findLanguage } from '../db/users.ts';
+import { assertMay } from '../topics/access.ts';
+import { policyOf } from '../topics/policy.ts';
+import { noSuchTopic, placeOf } from '../topics/topics.ts';
+import { carryOutPlan } from './carry-out.ts';
+import { assertDistributed } from './distribute.ts';
+import { publish } from './publish.ts';
+import { writeWhenDistributed } from './unfinished.ts';
 
 /** Sends a test to the topic, and fires all its steps without waiting for their time. */
 export async function tryPolicy(context: Context, caller: Caller, topic: string): Promise<Notification> {
@@ -24,13 +26,9 @@ export async function tryPolicy(context: Context, caller: Caller, topic: string)
     actions: [],
   };
   const test = await publish(context, caller, { topic, content });
-  await db.write(async (tx) => {
-    const row = await tx.sql
-      .selectFrom('notifications')
-      .selectAll()
-      .where('id', '=', test.id)
-      .executeTakeFirstOrThrow();
-    await escalate(context, tx, row, Number.POSITIVE_INFINITY);
+  await writeWhenDistributed(context, async (tx) => {
+    await assertDistributed(tx, test.id);
+    await carryOutPlan(context, tx, test.id, Number.POSITIVE_INFINITY);
   });
   return test;
 }

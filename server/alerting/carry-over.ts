@@ -1,4 +1,4 @@
-// A matter's mails follow its reports, so that a monitor neither puts them off for ever, nor has one sent each time.
+// A matter's messages on further channels follow its reports, so that a monitor neither puts them off for ever, nor has one sent each time.
 import { sql as raw } from 'kysely';
 import { HOUR } from '../base/time.ts';
 import type { Transaction } from '../db/database.ts';
@@ -6,9 +6,10 @@ import { stateOfEntry } from '../db/entries.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import type { Users } from '../outbox/audience.ts';
-import { IS_MAIL, MAILBOX, type Report } from '../outbox/second-way.ts';
+import { IS_FALLBACK } from '../outbox/channel.ts';
+import { isWorse, type Report } from './matter.ts';
 
-/** A mail that has failed for good keeps further reports from trying again, but only this long. */
+/** A message that has failed for good keeps further reports from trying again, but only this long. */
 const FAILURE_MS = HOUR;
 
 type Status = Tables['deliveries']['status'];
@@ -17,44 +18,45 @@ interface Move extends Users {
   from: string;
   to: string;
   statuses: Status[];
-  /** Whose mails move: those of the users who have the earlier report in one of these states. */
+  /** Whose messages move: those of the users who have the earlier report in one of these states. */
   states: Tables['entries']['state'][];
   failedSince: number;
 }
 
-const moveMails = prepare(
+const moveMessages = prepare(
   (sql, { from, to, statuses, states, failedSince, firstUser, lastUser }: Move, dialect) =>
     sql
       .updateTable('deliveries')
       .set({ notification_id: to })
       .where('notification_id', '=', from)
-      .where(IS_MAIL)
+      .where(IS_FALLBACK)
       .where(oneOf(dialect, 'status', statuses))
       .where(raw<boolean>`(status <> 'failed' or finished_at > ${failedSince})`)
       .where(
-        raw<boolean>`device_id in (
-          select ${raw.lit(MAILBOX)} || earlier.user_id from entries as earlier
+        raw<boolean>`user_id in (
+          select earlier.user_id from entries as earlier
           where earlier.notification_id = ${from} and ${oneOf(dialect, 'earlier.state', states)}
             and earlier.user_id between ${firstUser} and ${lastUser}
             and ${stateOfEntry(dialect, to, raw.ref('earlier.user_id'))} is not null
         ) and not exists (
           select 1 from deliveries as wished
-          where wished.notification_id = ${to} and wished.device_id = deliveries.device_id
+          where wished.notification_id = ${to} and wished.target = deliveries.target and wished.channel = deliveries.channel
         )`,
       )
       .returning('id'),
   { per: ['from'] },
 );
 
+/** Call it while the earlier report still has its entries. */
 export async function carryOver(
   tx: Transaction,
   { earlier, later }: Record<'earlier' | 'later', Report>,
   users: Users,
   now: number,
 ): Promise<void> {
-  // What was sent does not pass a recovery: she may have seen that, and must hear if the alarm is back.
+  // What was sent does not pass a recovery: its user may have seen that, and must hear if the alarm is back.
   const isFlap = earlier.resolved || later.resolved;
-  const { rows } = await moveMails(tx, {
+  const { rows } = await moveMessages(tx, {
     ...users,
     from: earlier.id,
     to: later.id,
@@ -75,11 +77,11 @@ export async function carryOver(
   if (earlier.resolved) {
     // These fell due while all was well.
     await moved
-      .set({ status: 'waiting', due_at: now, finished_at: null })
+      .set({ status: 'waiting', due_at: now, wait_ms: 0, finished_at: null, withheld: null })
       .where('status', '=', 'skipped')
       .execute();
-  } else if (later.priority > earlier.priority) {
-    // What has become graver is mailed anew, and a skipped row is one that `plan` takes up again.
+  } else if (isWorse(earlier, later)) {
+    // Worse news is sent anew, and a skipped row is one that `planFallbacks` takes up again.
     await moved
       .set({ status: 'skipped', due_at: null, finished_at: now })
       .where('status', 'in', ['accepted', 'failed'])

@@ -1,0 +1,144 @@
+// The part of the plan that says when a further channel, such as mail, is tried. The gate is asked when that is due.
+import { type RawBuilder, sql as raw } from 'kysely';
+import type { Context } from '../db/context.ts';
+import type { Reader, Transaction } from '../db/database.ts';
+import { prepare } from '../db/prepare.ts';
+import { type AlertRequest, type Audience, audienceOf, hasWorkingDevice } from '../outbox/audience.ts';
+import { type Fallback, fallbacksOf, IS_FALLBACK } from '../outbox/channel.ts';
+import type { Alert } from '../outbox/delivery.ts';
+
+/** The least priority that is worth a further channel: after a while, or at once for someone whom no push can reach. */
+const LEAST = { withDevice: 4, withNone: 3 };
+
+export function isWorthFallback(
+  { kind, priority }: Pick<Alert, 'kind' | 'priority'>,
+  hasDevice: boolean,
+): boolean {
+  return (
+    kind === 'escalated' || kind === 'wished' || priority >= LEAST[hasDevice ? 'withDevice' : 'withNone']
+  );
+}
+
+interface Plan extends Audience {
+  channel: string;
+  kind: AlertRequest['kind'];
+  /** Whether it is also for those who have a working device. */
+  isForAll: 0 | 1;
+  now: number;
+  afterMs: number;
+}
+
+const COLUMNS = [
+  ...(['notification_id', 'user_id', 'channel', 'target', 'service'] as const),
+  ...(['status', 'kind', 'turn', 'queued_at', 'wait_ms', 'due_at'] as const),
+];
+
+/** Any other kind than `new` is for an alert of one user alone, which is worth a message although there has been one. */
+const MAY_OVERWRITE = raw<boolean>`deliveries.status = 'skipped' or (excluded.kind <> 'new' and (
+  deliveries.status in ('accepted', 'failed') or (deliveries.attempts = 0 and deliveries.kind not in ('wished', 'escalated'))
+))`;
+
+const prepareInsert = (targets: RawBuilder<unknown>) =>
+  prepare(
+    (sql, plan: Plan) =>
+      sql
+        .insertInto('deliveries')
+        .columns(COLUMNS)
+        .expression(
+          raw`select ${plan.id}, user_id, ${plan.channel}, target, service, 'waiting', ${plan.kind}, 0, ${plan.now},
+              wait_ms, ${plan.now} + wait_ms
+            from (
+              select targets.*, cast(case when ${hasWorkingDevice('entries.user_id')} then ${plan.afterMs} else 0 end as bigint) as wait_ms
+              from entries join ${targets} as targets on targets.user_id = entries.user_id
+              where notification_id = ${plan.id} and entries.user_id between ${plan.firstUser} and ${plan.lastUser}
+                and state = 'open' and coalesce(withheld, 'quiet-hours') in ('quiet-hours', 'summed-up')
+                and (${plan.isForAll} = 1 or not ${hasWorkingDevice('entries.user_id')})
+            ) as due where true`,
+        )
+        .onConflict((conflict) =>
+          conflict
+            .columns(['notification_id', 'target', 'channel', 'series'])
+            .doUpdateSet({
+              status: 'waiting',
+              kind: raw`excluded.kind`,
+              // One that is waiting already is not put off.
+              due_at: raw`case when deliveries.status = 'ready' then excluded.queued_at
+                when deliveries.due_at < excluded.due_at then deliveries.due_at else excluded.due_at end`,
+              wait_ms: raw`excluded.wait_ms`,
+              queued_at: raw`excluded.queued_at`,
+              attempts: 0,
+              first_tried_at: null,
+              finished_at: null,
+              withheld: null,
+            })
+            .where(MAY_OVERWRITE),
+        ),
+    { per: ['id', 'firstUser', 'lastUser'] },
+  );
+
+const inserts = new WeakMap<Fallback['targets'], ReturnType<typeof prepareInsert>>();
+
+/** Gives each further channel a time for the audience of an alert, unless it has one or has had its turn. */
+export async function planFallbacks(
+  context: Context,
+  tx: Transaction,
+  request: Omit<AlertRequest, 'notification'> & {
+    notification: Pick<AlertRequest['notification'], 'id' | 'priority'>;
+  },
+): Promise<void> {
+  const { priority } = request.notification;
+  const kind = request.kind === 'repeat' ? 'new' : request.kind;
+  if (kind === 'resolved' || !isWorthFallback({ kind, priority }, false)) return;
+  const isForAll = isWorthFallback({ kind, priority }, true) ? 1 : 0;
+  for (const { name: channel, targets, afterMs } of fallbacksOf(context)) {
+    const insert = inserts.get(targets) ?? prepareInsert(targets);
+    inserts.set(targets, insert);
+    await tx.meanwhile(
+      insert(tx, { ...audienceOf(request), channel, kind, isForAll, afterMs, now: context.now() }),
+    );
+  }
+}
+
+/** Whatever its priority, and its user's muting and quiet hours. */
+export async function sendAsWished(
+  { sql }: Transaction,
+  { name, targets }: Fallback & { name: string },
+  { id, userId, at, now }: { id: string; userId: number; at: number; now: number },
+): Promise<void> {
+  await sql
+    .insertInto('deliveries')
+    .columns(COLUMNS)
+    .expression(
+      raw`select ${id}, user_id, ${name}, target, service, 'waiting', 'wished', 0, ${now}, ${Math.max(0, at - now)}, ${at}
+        from ${targets} as targets where user_id = ${userId}`,
+    )
+    .execute();
+}
+
+/** For a user whom no push can reach any more: what was waiting for a push to work goes now. */
+export async function hurryFallbacks({ sql }: Transaction, userId: number, now: number): Promise<void> {
+  await sql
+    .updateTable('deliveries')
+    .set({ due_at: now })
+    .where('due_at', '>', now)
+    .where(IS_FALLBACK)
+    .where((eb) => eb.and({ user_id: userId, status: 'waiting', attempts: 0 }))
+    .execute();
+}
+
+/** Whether anything at all could carry an alert to this user. */
+export async function isReachable(context: Context, { sql }: Reader, userId: number): Promise<boolean> {
+  const ways = [
+    hasWorkingDevice('users.id'),
+    ...fallbacksOf(context).map(
+      ({ targets }) => raw`exists (select 1 from ${targets} as targets where user_id = users.id)`,
+    ),
+  ];
+  const user = await sql
+    .selectFrom('users')
+    .select('id')
+    .where('id', '=', userId)
+    .where(raw<boolean>`(${raw.join(ways, raw` or `)})`)
+    .executeTakeFirst();
+  return user !== undefined;
+}

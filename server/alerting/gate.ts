@@ -1,0 +1,53 @@
+// The one place that decides whether someone is disturbed. It is asked when an alert is queued, and again when it is sent.
+import { SECOND } from '../base/time.ts';
+import type { Alert, Answer, Recipient } from '../outbox/delivery.ts';
+import { FOR_GOOD } from '../topics/preferences.ts';
+import { quietUntil } from './quiet-hours.ts';
+
+/** This priority passes quiet hours. */
+const URGENT = 5;
+
+const SEND: Answer = { action: 'send' };
+const SETTLED: Answer = { action: 'withhold', reason: 'settled' };
+
+export function gate(recipient: Recipient, alert: Alert, now: number): Answer {
+  const { kind, priority } = alert;
+  if (recipient.suspended) return { action: 'withhold', reason: 'suspended' };
+  if (kind === 'wished') return forWish(alert, now);
+  if (kind === 'resolved') return recipient.state === 'handled' ? SEND : SETTLED;
+  // A summary speaks for others besides the notification that carries it.
+  if (kind === 'summary') return forQuietHours(recipient, now);
+  if (recipient.state === 'snoozed') return { action: 'withhold', reason: 'snoozed' };
+  if (recipient.state !== 'open') return SETTLED;
+  if (kind === 'escalated') return SEND;
+  // Whoever snoozes a notification asks for it to come back, whatever its topic's muting.
+  const muting = kind === 'returned' ? undefined : forMuting(recipient, alert, now);
+  return muting ?? (priority === URGENT ? SEND : forQuietHours(recipient, now));
+}
+
+/** Its sender has asked for it, so it only has to be out. */
+function forWish({ phase, created_at }: Alert, now: number): Answer {
+  if (phase === 'scheduled') return { action: 'wait', until: Math.max(created_at, now + SECOND) };
+  return phase === 'ended' || phase === 'recalled' ? SETTLED : SEND;
+}
+
+function forMuting(
+  { muted_until, min_priority, withheld }: Recipient,
+  { priority }: Alert,
+  now: number,
+): Answer | undefined {
+  if (muted_until === null || min_priority === null) {
+    // Leaving a topic does not unmute what came from it.
+    return withheld === 'muted' || withheld === 'below-priority'
+      ? { action: 'withhold', reason: withheld }
+      : undefined;
+  }
+  if (muted_until > now)
+    return { action: 'withhold', reason: 'muted', until: muted_until === FOR_GOOD ? undefined : muted_until };
+  return priority < min_priority ? { action: 'withhold', reason: 'below-priority' } : undefined;
+}
+
+function forQuietHours({ quiet_hours }: Recipient, now: number): Answer {
+  const until = quietUntil(quiet_hours, now);
+  return until === undefined ? SEND : { action: 'wait', until, reason: 'quiet-hours' };
+}

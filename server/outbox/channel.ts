@@ -1,0 +1,67 @@
+// What the outbox needs of a way to reach people. All else, from claims to giving up, is the same for every channel.
+import { type RawBuilder, sql as raw } from 'kysely';
+import type { Caller } from '../base/caller.ts';
+import { type Context, perContext } from '../db/context.ts';
+import type { Transaction } from '../db/database.ts';
+import type { Delivery, Gate } from './delivery.ts';
+import type { Outcome, Verdict } from './outcome.ts';
+
+/** What a channel is given when its deliveries are claimed. */
+export interface Turn<Item = Delivery> {
+  now: number;
+  gate: Gate;
+  /** The gate lets these go now. */
+  admitted: Item[];
+  /** These have just been skipped, since nobody has them open any more. */
+  settled: Item[];
+}
+
+/** Carries messages to one service. A message is one request, and may stand for several deliveries. */
+export interface Courier<Item> {
+  /** How many messages can be on their way at once, if that is known. */
+  readonly capacity: number | undefined;
+  readonly isConnected: boolean;
+  /** Resolves once all are on their way. Each is answered exactly once, with a verdict for each of its items. */
+  send(messages: Item[][], onAnswer: (message: Item[], verdicts: Verdict[]) => void): Promise<void>;
+  close(): void;
+}
+
+/** Makes a channel one that is tried only when a push has brought no response. */
+export interface Fallback {
+  /** A subquery of `user_id`, `target` and `service`: whom it reaches, and where. */
+  targets: RawBuilder<unknown>;
+  /** How long a push is given. */
+  afterMs: number;
+  /** Why a sender's wish for a message to this address cannot be met. */
+  refuseWish(caller: Caller, address: string): Promise<string | undefined>;
+}
+
+export interface Channel<Item extends Delivery = Delivery> {
+  name: string;
+  fallback?: Fallback;
+  /** Makes messages of the deliveries that are to go now, and puts off or finishes each of the others. */
+  pace(tx: Transaction, turn: Turn): Promise<Item[][]>;
+  connect(service: string): Courier<Item>;
+  /** Writes what outcomes tell about their targets. */
+  learn?(tx: Transaction, outcomes: Outcome<Item>[], now: number): Promise<void>;
+  /** For the log, as in "Push to device X". */
+  describe(item: Item): string;
+  close?(): Promise<void>;
+}
+
+/** Spelt out, since only then is their index used. */
+export const IS_FALLBACK = raw<boolean>`channel <> 'push'`;
+
+/** The server's channels, by name. */
+export const channelsOf = perContext(() => new Map<string, Channel>());
+
+export function addChannel<Item extends Delivery>(context: Context, channel: Channel<Item>): void {
+  // The outbox hands a channel only the items that the channel has made.
+  channelsOf(context).set(channel.name, channel as unknown as Channel);
+}
+
+export function fallbacksOf(context: Context): (Fallback & { name: string })[] {
+  return [...channelsOf(context).values()].flatMap(({ name, fallback }) =>
+    fallback ? { ...fallback, name } : [],
+  );
+}

@@ -1,0 +1,92 @@
+// A row of the outbox, with all that the gate has to know of it.
+import { type Expression, sql as raw, type Selectable, type SelectQueryBuilder } from 'kysely';
+import type { Priority, Reason } from '../../src/protocol/notification.ts';
+import { DAY } from '../base/time.ts';
+import type { Reader, Sql } from '../db/database.ts';
+import { stateOfEntry } from '../db/entries.ts';
+import type { Tables } from '../db/tables.ts';
+
+type Row = Selectable<Tables['deliveries']>;
+
+export interface Recipient {
+  /** Null if the notification is not in that user's inbox. */
+  state: Tables['entries']['state'] | null;
+  suspended: number | null;
+  quiet_hours: string | null;
+  /** Both are null for someone who is no member of the topic any more. */
+  muted_until: number | null;
+  min_priority: Priority | null;
+  /** Why the last alert for this notification was not sent. */
+  withheld: Tables['entries']['withheld'] | Row['withheld'];
+}
+
+export interface Alert extends Pick<Tables['notifications'], 'priority' | 'phase' | 'created_at'> {
+  kind: Row['kind'];
+}
+
+/** `settled` is the reason that needs no telling: the alert has lost its point. */
+export type Answer =
+  | { action: 'send' }
+  | { action: 'wait'; until: number; reason?: 'quiet-hours' }
+  | { action: 'withhold'; reason: Reason | 'settled'; until?: number | undefined };
+
+export type Gate = (recipient: Recipient, alert: Alert, now: number) => Answer;
+
+const COLUMNS = [
+  'id',
+  'notification_id',
+  'user_id',
+  'target',
+  'service',
+  'status',
+  'kind',
+  'summarises',
+  'turn',
+  'shrunk',
+  'attempts',
+  'queued_at',
+  'received_at',
+  'withheld',
+  'slot',
+] as const;
+
+/** `attempts` counts the earlier ones. */
+export interface Delivery extends Pick<Row, Exclude<(typeof COLUMNS)[number], 'withheld'>>, Recipient, Alert {
+  first_tried_at: number;
+}
+
+/** Only a wrong clock, or a server that was long off, puts two tries this far apart. Neither is a service's fault. */
+const BEYOND_BELIEF_MS = 30 * DAY;
+
+/** The time of a row's first try, for a row that is tried at `now`. */
+export function firstTry(now: number): Expression<number> {
+  return raw`case when first_tried_at <= ${now} and first_tried_at + ${raw.lit(BEYOND_BELIEF_MS)} > ${now}
+    then first_tried_at else ${now} end`;
+}
+
+type Rows = SelectQueryBuilder<Tables, 'deliveries', object>;
+
+/** Reads the rows that `choose` picks, in the order in which they are to go. */
+export function selectDeliveries(
+  sql: Sql,
+  dialect: Reader['dialect'],
+  now: number,
+  choose: (rows: Rows) => Rows,
+) {
+  return sql
+    .selectFrom(
+      choose(sql.selectFrom('deliveries'))
+        .select([...COLUMNS, raw<number>`${firstTry(now)}`.as('first_tried_at')])
+        .as('chosen'),
+    )
+    .innerJoin('notifications', 'notifications.id', 'notification_id')
+    .leftJoin('users', 'users.id', 'chosen.user_id')
+    .leftJoin('members', (join) =>
+      join.onRef('members.topic', '=', 'notifications.topic').onRef('members.user_id', '=', 'chosen.user_id'),
+    )
+    .selectAll('chosen')
+    .select(['priority', 'phase', 'created_at', 'suspended', 'quiet_hours', 'muted_until', 'min_priority'])
+    .select(stateOfEntry(dialect, raw.ref('chosen.notification_id'), raw.ref('chosen.user_id')).as('state'))
+    .orderBy('turn')
+    .orderBy('chosen.id');
+}
