@@ -12,6 +12,7 @@ import { findByKey } from './keys.ts';
 import { assertWithinQuota, makingRoom } from './room.ts';
 import { storeNotification } from './store.ts';
 import { distributeForAWhile, writeWhenDistributed } from './unfinished.ts';
+import { prepareCancellationNote } from './waiting/recovery.ts';
 import { assertRoomToWait, replaceWaiting } from './waiting/waiting.ts';
 
 export interface PublishOptions {
@@ -60,13 +61,14 @@ export async function publish(
   options: PublishOptions = {},
 ): Promise<Notification> {
   async function store(tx: Transaction): Promise<NotificationRow> {
+    const noteCancelled = await prepareCancellationNote(tx, caller, draft);
     const destination = await enterTopic(tx, caller, draft.topic, context.now());
     const { topic } = destination;
     const content = contentAt(destination, await tied(tx, caller, destination, draft));
     if (content.key !== undefined) tx.reserve('key', topic, content.key);
     const { row, textBytes } = await storeNotification(context, tx, caller, {
       topic,
-      content,
+      content: await noteCancelled(topic, content),
       dueAt: draft.dueAt,
     });
     await options.alongside?.(tx, row);
