@@ -11,6 +11,7 @@ import { SECOND } from './base/time.ts';
 import type { Context } from './db/context.ts';
 import { startDispatcher } from './delivery/dispatcher.ts';
 import { bind, createListener, type Listener } from './http/listener.ts';
+import { tellWhatStops } from './inbox/departed-sender.ts';
 import { startSchedule } from './inbox/schedule.ts';
 import { startDistributing } from './inbox/unfinished.ts';
 import { startRetention } from './operations/retention.ts';
@@ -48,7 +49,7 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
   await adoptRealm(context);
   const listener = createListener(context);
   const { server } = listener;
-  const files = await openFileUsers(context);
+  const files = await openFileUsers(context, tellWhatStops);
   const mail = settings.smtp ? (await import('./mail/index.ts')).openMail(context) : undefined;
   const moreRoutes = [
     ...(mail ? [mail.routes] : []),

@@ -27,6 +27,9 @@ export interface NewAccount {
   admin?: boolean | undefined;
 }
 
+/** Runs in the transaction in which a user loses access, before anything that the user has sent is deleted. */
+export type OnDeparture = (context: Context, tx: Transaction, user: UserRow) => Promise<void>;
+
 /** About 79 bits. */
 export function randomPassword(): string {
   return Array.from({ length: 4 }, () => randomText(4, PASSWORD_ALPHABET)).join('-');
@@ -111,12 +114,19 @@ async function deleteUser(tx: Transaction, id: number): Promise<void> {
 }
 
 /** Others keep what she sent them. What she had scheduled is dropped, and her name is free again. */
-export function removeAccount({ db, now }: Context, name: string, by?: Caller): Promise<void> {
+export function removeAccount(
+  context: Context,
+  name: string,
+  by?: Caller,
+  onDeparture?: OnDeparture,
+): Promise<void> {
+  const { db, now } = context;
   return db.write(async (tx) => {
     const user = await requireUser(tx, name);
     assertNotOneself(user, by);
     assertNotInFile(user);
     await bequeathTopics(tx, user.id, now());
+    await onDeparture?.(context, tx, user);
     const isInHerInboxAlone = raw<boolean>`topic = ${ownInbox(name)} and phase <> 'recalled'
       and not exists (select 1 from entries where notification_id = id and user_id <> ${user.id})`;
     const isWaiting = raw<boolean>`due_at is not null and sender_id = ${user.id}

@@ -1,8 +1,9 @@
 import { fingerprint } from '../base/ids.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
-import { faultInName } from '../db/users.ts';
+import { faultInName, type UserRow } from '../db/users.ts';
 import { wakeHeldClocks } from '../topics/policy.ts';
+import type { OnDeparture } from './accounts.ts';
 import { type HtdigestFile, watchHtdigest } from './credential-files/htdigest.ts';
 import type { HtpasswdFile } from './credential-files/htpasswd.ts';
 import type { FileUser } from './credential-files/lines.ts';
@@ -19,7 +20,7 @@ export interface FileUsers {
   close(): void;
 }
 
-export async function openFileUsers(context: Context): Promise<FileUsers> {
+export async function openFileUsers(context: Context, onDeparture: OnDeparture): Promise<FileUsers> {
   const { db, settings, realm, log } = context;
   let mirroring: Promise<void> | undefined;
   const options: WatchOptions = {
@@ -47,7 +48,9 @@ export async function openFileUsers(context: Context): Promise<FileUsers> {
 
   function settled(): Promise<void> {
     mirroring ??= db
-      .write((tx) => mirror(context, tx, fingerprints()))
+      .write(async (tx) => {
+        for (const user of await mirror(context, tx, fingerprints())) await onDeparture(context, tx, user);
+      })
       .catch((error) => {
         mirroring = undefined;
         throw error;
@@ -69,9 +72,16 @@ export async function openFileUsers(context: Context): Promise<FileUsers> {
   };
 }
 
-async function mirror({ log, now }: Context, tx: Transaction, inFiles: Map<string, string>): Promise<void> {
+/** Gives the users whose lines have just gone. */
+async function mirror(
+  { log, now }: Context,
+  tx: Transaction,
+  inFiles: Map<string, string>,
+): Promise<UserRow[]> {
   const rows = await tx.sql.selectFrom('users').selectAll().execute();
-  for (const { id, name, hashes, file_fingerprint, suspended } of rows) {
+  const departed: UserRow[] = [];
+  for (const user of rows) {
+    const { id, name, hashes, file_fingerprint, suspended } = user;
     const latest = inFiles.get(name);
     inFiles.delete(name);
     if (hashes !== null) {
@@ -81,9 +91,13 @@ async function mirror({ log, now }: Context, tx: Transaction, inFiles: Map<strin
       if (latest && latest !== file_fingerprint) await signOutEverywhere(tx, id);
       const change = { file_fingerprint: latest, suspended: latest ? 0 : 1 } as const;
       await tx.sql.updateTable('users').set(change).where('id', '=', id).execute();
-      if (!latest) await wakeHeldClocks(tx, now());
+      if (!latest) {
+        departed.push(user);
+        await wakeHeldClocks(tx, now());
+      }
       tx.signal({ kind: 'access' });
     }
   }
   for (const [name, file_fingerprint] of inFiles) await insertUser(tx, { name, admin: 0, file_fingerprint });
+  return departed;
 }

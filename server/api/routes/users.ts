@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { userSchema } from '../../../src/protocol/account.ts';
-import { addAccount, changeAccount, removeAccount } from '../../auth/accounts.ts';
+import { addAccount, changeAccount } from '../../auth/accounts.ts';
 import { listUsers } from '../../auth/users.ts';
 import type { Context } from '../../db/context.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
+import { removeUser } from '../../inbox/departed-sender.ts';
 
 const config = { access: 'admin' } as const;
 const params = z.object({ name: z.string() });
@@ -56,6 +57,6 @@ export function userRoutes(app: App, context: Context): void {
   app.delete(
     '/api/users/:name',
     { config, schema: { summary: 'Remove a user', params, response: NO_CONTENT } },
-    ({ caller, params }) => removeAccount(context, params.name, caller),
+    ({ caller, params }) => removeUser(context, params.name, caller),
   );
 }
