@@ -7,6 +7,8 @@ import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 
 const LIFETIME_MS = 10 * MINUTE;
+/** A code that expires further ahead than this was issued under a wrong clock. The margin is for servers that differ. */
+const FURTHEST_END_MS = 2 * LIFETIME_MS;
 /** Each live code is one more chance for a guesser, so a user's oldest give way. */
 const CODES_PER_USER = 20;
 /** No 0, 1, I, L or O, which are misread. Eight of these are 39 bits. */
@@ -26,6 +28,7 @@ export async function issueCode(context: Context, { userId }: Pick<Caller, 'user
       .selectFrom('codes')
       .select('hash')
       .where('user_id', '=', userId)
+      .where('expires_at', '<=', context.now() + FURTHEST_END_MS)
       .orderBy('expires_at', 'desc')
       .limit(CODES_PER_USER - 1);
     await sql.deleteFrom('codes').where('user_id', '=', userId).where('hash', 'not in', newest).execute();
@@ -43,7 +46,8 @@ export async function isLiveCode(context: Context, code: string): Promise<boolea
     .select('expires_at')
     .where('hash', '=', hashOf(code))
     .executeTakeFirst();
-  return row !== undefined && row.expires_at > context.now();
+  const now = context.now();
+  return row !== undefined && row.expires_at > now && row.expires_at <= now + FURTHEST_END_MS;
 }
 
 /** Uses a code up, and gives its user's id if nobody had used it first. */

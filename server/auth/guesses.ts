@@ -8,6 +8,8 @@ import { NOTE } from '../db/database.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 
 const WINDOW_MS = 10 * MINUTE;
+/** A window that ends further ahead than this was opened under a wrong clock. The margin is for servers that differ. */
+const FURTHEST_END_MS = 2 * WINDOW_MS;
 
 /** Wrong guesses allowed in a window. Java's client turns one wrong password into 20 requests. */
 export const GUESSES = { atOneName: 60, atAllNames: 300, atCodes: 20, atTokens: 20 } as const;
@@ -31,12 +33,15 @@ export function tokenAllowance(address: string): Allowance {
   return { [`token ${address}`]: GUESSES.atTokens };
 }
 
+const isRunning = (now: number) =>
+  raw<boolean>`guesses.expires_at - ${now} between 1 and ${raw.lit(FURTHEST_END_MS)}`;
+
 const selectGuesses = prepare((sql, { subjects, now }: { subjects: string[]; now: number }, dialect) =>
   sql
     .selectFrom('guesses')
     .selectAll()
     .where(oneOf(dialect, 'subject', subjects))
-    .where('expires_at', '>', now),
+    .where(isRunning(now)),
 );
 
 const countGuess = prepare((sql, { subject, now, end }: { subject: string; now: number; end: number }) =>
@@ -45,8 +50,8 @@ const countGuess = prepare((sql, { subject, now, end }: { subject: string; now: 
     .values({ subject, count: 1, expires_at: end })
     .onConflict((conflict) =>
       conflict.column('subject').doUpdateSet({
-        count: raw`case when guesses.expires_at > ${now} then guesses.count + 1 else 1 end`,
-        expires_at: raw`case when guesses.expires_at > ${now} then guesses.expires_at else ${end} end`,
+        count: raw`case when ${isRunning(now)} then guesses.count + 1 else 1 end`,
+        expires_at: raw`case when ${isRunning(now)} then guesses.expires_at else ${end} end`,
       }),
     ),
 );

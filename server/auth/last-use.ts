@@ -3,7 +3,7 @@ import type { Context } from '../db/context.ts';
 import { NOTE } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 
-/** A last use is written at most this often, so that using a credential is not a write each time. */
+/** A last use is written only if it is off by this much, either way, so that using a credential is not a write each time. */
 const PRECISION_MS = MINUTE;
 
 const saveIn = (table: 'tokens' | 'sign_ins') =>
@@ -22,6 +22,6 @@ export function noteUse(
   lastUsedAt: number | null,
 ): void {
   const now = context.now();
-  if (lastUsedAt !== null && now - lastUsedAt < PRECISION_MS) return;
+  if (lastUsedAt !== null && Math.abs(now - lastUsedAt) < PRECISION_MS) return;
   context.db.write((tx) => SAVE[table](tx, { id, now }), NOTE).catch(() => {});
 }

@@ -14,7 +14,7 @@ export function noteRefusal(context: Context, tokenId: string, message: string):
   const reason = shorten(cleanLine(message), REASON_CHARACTERS);
   const at = context.now();
   const last = lastNotes(context).get(tokenId);
-  if (last?.reason === reason && at - last.at < PAUSE_MS) return;
+  if (last?.reason === reason && Math.abs(at - last.at) < PAUSE_MS) return;
   lastNotes(context).set(tokenId, { reason, at });
   const refusal = { last_refusal: reason, last_refusal_at: at };
   context.db

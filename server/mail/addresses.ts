@@ -9,7 +9,7 @@ import { quote } from '../base/fields.ts';
 import { fingerprint, randomText } from '../base/ids.ts';
 import { parseMailAddress } from '../base/mail-address.ts';
 import { Problem } from '../base/problem.ts';
-import { HOUR, SECOND } from '../base/time.ts';
+import { HOUR, MINUTE, SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { findLanguage, findUserId } from '../db/users.ts';
@@ -18,6 +18,8 @@ import type { MailFailure, Smtp } from './smtp.ts';
 
 /** From the last code on. */
 const LIFETIME_MS = HOUR;
+/** A code that expires further ahead than this was sent under a wrong clock. The margin is for servers that differ. */
+const FURTHEST_END_MS = LIFETIME_MS + 10 * MINUTE;
 /** Few sends, so that nobody's mailbox can be flooded with codes, and few tries, so that none is guessed. */
 const MOST = { sends: 5, tries: 10 };
 const DIGITS = 6;
@@ -45,6 +47,7 @@ function findCode({ sql }: Reader, userId: number, now: number) {
     .selectAll()
     .where('user_id', '=', userId)
     .where('expires_at', '>', now)
+    .where('expires_at', '<=', now + FURTHEST_END_MS)
     .executeTakeFirst();
 }
 
