@@ -57,11 +57,11 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       await skipAhead(15 * MINUTE);
       const { nextEscalationAt } = await trailOf(ada, id);
       await ada.setState(id, 'handled');
-      await skipAhead(5 * MINUTE);
+      await skipAhead(2 * MINUTE);
       await undo(ada, id);
       expect(await states()).toEqual(['open', 'open', 'open']);
       expect(await trailOf(ada, id)).toMatchObject({ nextEscalationAt, handled: [] });
-      await skipAhead(11 * MINUTE);
+      await skipAhead(14 * MINUTE);
       expect(await escalatedTo(ada, id)).toEqual(['bob', 'eve']);
     });
 
