@@ -59,19 +59,16 @@ test('a snooze takes the copies that she saw, and they come back as one row', as
 });
 
 test('a row opens to show each copy, which can be handled alone', async ({ page, server }) => {
-  const api = await openWith(
-    page,
-    server,
-    Array.from({ length: 25 }, (_, n) => ({ ...FLOOD, tags: [`try-${n}.`], priority: n ? 3 : 5 })),
-  );
-  await expect(rows(page)).toHaveText([/×25.*Urgent/]);
+  const api = await openWith(page, server, Array(25).fill(FLOOD));
+  const oldest = (await api.list()).at(-1);
+  await expect(rows(page)).toHaveText([/×25/]);
   await rows(page).getByRole('link').click();
   const copies = page.getByRole('list', { name: 'Copies' }).getByRole('listitem');
   await button(page, 'Show older copies').click();
   await expect(copies).toHaveCount(25);
-  await copies.filter({ hasText: 'try-0.' }).getByRole('button').click();
+  await copies.last().getByRole('button').click();
   await expect(rows(page)).toHaveText([/×24/]);
-  await expect(rows(page)).not.toContainText('Urgent');
+  await expect.poll(() => api.list('state=handled')).toMatchObject([{ id: oldest.id }]);
   await expect(page.getByRole('link', { name: 'All with this title' })).toBeHidden();
   await button(page, 'Mark all 24 handled').click();
   await expect.poll(() => api.titles('state=open')).toEqual([]);
@@ -92,15 +89,13 @@ test('those that differ by an order number stay apart, and are found by their ti
   await expect.poll(() => api.titles('state=open')).toEqual(['Payment failed twice']);
 });
 
-test('a search acts only on the copies that it found, and a selection outlasts its oldest copy', async ({
-  page,
-  server,
-}) => {
+test('a tag keeps two texts apart, and a selection outlasts its oldest copy', async ({ page, server }) => {
   const api = await openWith(
     page,
     server,
     ['test', 'prod', 'test', 'test'].map((tag) => ({ ...FLOOD, tags: [tag] })),
   );
+  await expect(rows(page)).toHaveText([/×3.*test/, /prod/]);
   await page.getByRole('searchbox').fill('-prod');
   await expect(rows(page)).toHaveText([/×3/]);
   await button(page, 'Select').click();

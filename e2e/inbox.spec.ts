@@ -151,7 +151,7 @@ test("shows a sender's text as text, in Markdown too, and performs the actions",
   await expect(article).toContainText('<img src=x');
   await expect(article.getByText('link')).toHaveAttribute('href', '');
   await article.getByText('Delivery').click();
-  await expect(article.getByText('No pushes')).toBeVisible();
+  await expect(article.getByText('No device had alerts on')).toBeVisible();
 
   await context.grantPermissions(['clipboard-read', 'clipboard-write']);
   await button(page, 'Copy code').click();

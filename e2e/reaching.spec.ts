@@ -1,7 +1,8 @@
 import AxeBuilder from '@axe-core/playwright';
+import { HOUR } from '../src/protocol/time.ts';
 import { expect, test } from '../testing/browser/fixtures.ts';
 import { button, openSignedIn, openSubscribed, rows } from '../testing/browser/journeys.ts';
-import { makeTopic, setPolicy, setRole } from '../testing/household.ts';
+import { beQuiet, makeTopic, setPolicy, setRole } from '../testing/household.ts';
 import { handleLinks } from '../testing/programs/smtp.ts';
 
 const story = (page) => page.locator('.trail').getByRole('listitem');
@@ -47,8 +48,10 @@ test('what nobody handles reaches a member who has muted the topic, and she hand
   await page.getByText('Delivery', { exact: true }).click();
   await expect(story(page)).toHaveText([
     /^Sent by admin/,
+    /^Not pushed to admin.*No device had alerts on/,
+    /^Not pushed to bea.*The topic was muted/,
     /^Escalated to bea/,
-    /bea.*Received/,
+    /bea · Escalation.*Received/,
     /^Handled by bea/,
   ]);
 
@@ -93,8 +96,52 @@ test('an owner writes a policy as sentences, tests it, and finds it as she left 
   await expect(step(2).getByRole('checkbox', { checked: true })).toHaveCount(2);
   await button(page, 'Save and test').click();
   await expect(page.getByRole('heading', { name: 'Escalation test' })).toBeVisible();
+  await expect(page.getByRole('status').filter({ hasText: 'The escalation reached nobody' })).toContainText(
+    'Could not reach bea, admin',
+  );
   await page.getByText('Delivery', { exact: true }).click();
-  await expect(story(page).filter({ hasText: 'Escalated' })).toHaveText([/to bea/, /to admin, bea/]);
+  await expect(story(page).filter({ hasText: 'reached nobody' })).toHaveText([
+    /reach bea:/,
+    /reach admin, bea:/,
+  ]);
+});
+
+for (const isOffline of [false, true]) {
+  test(`the Undo of a snooze does not reopen what another has handled for all${isOffline ? ', even from offline' : ''}`, async ({
+    page,
+    server,
+  }) => {
+    const [api, bea] = [server.api(), server.api(await makeTeam(server))];
+    await setPolicy(api, 'ops', { shared: true });
+    const { id } = await api.publish({ title: 'Disk full', topic: 'ops' });
+    await openSignedIn(page, server);
+    await page.goto(`${server.url}/#/all`);
+    await rows(page).waitFor();
+    for (const key of 'js') await page.keyboard.press(key);
+    await page.getByRole('button', { name: /^Tomorrow/ }).click();
+    await expect.poll(() => api.titles('state=snoozed')).toEqual(['Disk full']);
+
+    if (isOffline) await page.route('**/api/sync', (route) => route.abort());
+    await bea.setState(id, 'handled');
+    if (!isOffline) await expect(rows(page)).toContainText('Handled by bea');
+    await page.keyboard.press('z');
+    await expect(page.getByText(isOffline ? 'Undone' : 'Not undone, as it has changed since')).toBeVisible();
+    await page.unrouteAll();
+    await page.reload();
+
+    await expect(rows(page)).toContainText('Handled by bea');
+    for (const member of [api, bea]) expect(await member.titles('state=handled')).toEqual(['Disk full']);
+  });
+}
+
+test('"Send a test" says that quiet hours have held its alert', async ({ device, server }) => {
+  const page = await openSubscribed(device, server);
+  await beQuiet(server.api(), HOUR);
+  await page.goto(`${server.url}/#/settings/device`);
+  await button(page, 'Send a test').click();
+  await expect(page.getByRole('alert')).toContainText(
+    /no alert was sent. Held for quiet hours until .*\d:\d\d/,
+  );
 });
 
 test('a recovery takes the place of its alarm, in the list and in the tray', async ({ device, server }) => {
@@ -150,7 +197,12 @@ test('she confirms an address, gets a mail, and handles it there with no sign-in
 
   await page.goto(`${server.url}/#/n/${id}`);
   await page.getByText('Delivery', { exact: true }).click();
-  await expect(story(page)).toHaveText([/^Sent by/, /^No pushes/, /^Mailed to admin/, /^Handled by admin/]);
+  await expect(story(page)).toHaveText([
+    /^Sent by/,
+    /^Not pushed to admin/,
+    /^Mailed to admin/,
+    /^Handled by admin/,
+  ]);
   await page.goto(`${server.url}/#/settings/mail`);
   await button(page, 'Turn off mail').click();
   await expect(page.getByRole('heading', { name: 'Off' })).toBeVisible();

@@ -86,3 +86,34 @@ test('an upgrade that an old tab held up is finished once that has closed', asyn
   await server.api().publish(FLOOD);
   await expect(rows(page, FLOOD.title)).toHaveText([/×6/]);
 });
+
+test('copies that the last release folded are one row again, also after an older tab has written', async ({
+  page,
+  context,
+  server,
+}) => {
+  const fixture = readFileSync(
+    RELEASES.find(({ version }) => version === '0.6.0').file('indexeddb.json'),
+    'utf8',
+  );
+  const oldTab = await context.newPage();
+  await oldTab.goto(`${server.url}/api/health`);
+  await loadDatabase(oldTab, fixture);
+  await page.goto(server.url);
+  await expect(rows(page, '×')).toHaveText([/×5/]);
+
+  const outdated = JSON.parse(fixture).stores.filter(({ name }) => name === 'items' || name === 'folds');
+  const writeBack = (stores) =>
+    new Promise((resolve) => {
+      indexedDB.open('pushtray/').onsuccess = ({ target: { result: db } }) => {
+        const tx = db.transaction(['items', 'folds'], 'readwrite');
+        for (const { name, values } of stores) {
+          tx.objectStore(name).clear();
+          for (const value of values) tx.objectStore(name).put(value);
+        }
+        tx.oncomplete = () => resolve(new BroadcastChannel(db.name).postMessage({ arrived: [] }));
+      };
+    });
+  await oldTab.evaluate(writeBack, JSON.parse(JSON.stringify(outdated).replaceAll(FLOOD.title, 'Rewritten')));
+  await expect(rows(page, 'Rewritten')).toHaveText([/×5/]);
+});

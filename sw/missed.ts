@@ -1,6 +1,7 @@
 // What a sync has found, but no push has brought.
 import { type Item, positionOf, timeAt } from '../src/history/item.ts';
 import { readUnannounced, settleUnannounced } from '../src/history/unannounced.ts';
+import { cameAfter } from '../src/history/wrong-clock.ts';
 import { MINUTE } from '../src/protocol/time.ts';
 import { type Home, isWatched, pagesOf } from './pages.ts';
 import type { Pushed } from './payload.ts';
@@ -25,20 +26,22 @@ export function trackMissed(home: Home, look: Look): Missed {
   /** When the summary after quiet hours came. */
   let summedUpAt = 0;
 
+  const isPassedOver = (position: string): boolean =>
+    newestPush !== '' && position !== newestPush && !cameAfter(position, newestPush);
   const isOverdue = (position: string): boolean =>
-    position < newestPush || Date.now() - timeAt(position) > ON_ITS_WAY_MS;
+    isPassedOver(position) || Date.now() - timeAt(position) > ON_ITS_WAY_MS;
   /** Quiet hours hold back all but priority 5, and their summary has rung for that. */
   const wasHeld = (item: Item): boolean => item.priority < 5 && Date.parse(item.createdAt) < summedUpAt;
 
   return {
     notePush({ item, heldBack }) {
-      if (item && positionOf(item) > newestPush) newestPush = positionOf(item);
+      if (item && !cameAfter(newestPush, positionOf(item))) newestPush = positionOf(item);
       if (heldBack) summedUpAt = Date.now();
     },
 
     async announce(arrived) {
       const { positions, items } = await readUnannounced(home.db, isOverdue);
-      const passedOver = arrived.filter((item) => positionOf(item) < newestPush);
+      const passedOver = arrived.filter((item) => isPassedOver(positionOf(item)));
       if (positions.length + passedOver.length === 0) return;
       if (isWatched(await pagesOf(home))) return settleUnannounced(home.db, positions);
 

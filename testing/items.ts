@@ -1,7 +1,9 @@
 import 'fake-indexeddb/auto';
 import { openAppDatabase } from '../src/history/app-database.ts';
-import type { Database } from '../src/history/database.ts';
+import { type Database, writeMeta } from '../src/history/database.ts';
 import { blankItem, type Item } from '../src/history/item.ts';
+import { sync } from '../src/history/sync.ts';
+import type { Change, Entry } from '../src/protocol/sync.ts';
 
 export function openEmptyHistory(): Database {
   return openAppDatabase(crypto.randomUUID());
@@ -19,4 +21,19 @@ export function numberedItem(n: number, more: Partial<Item> = {}): Item {
     title: 'Disk full',
     ...more,
   };
+}
+
+/** Syncs with a stand-in for the server, whose first answer holds `entries`. Gives the changes that it was sent. */
+export async function syncWith(db: Database, entries: Entry[] = []): Promise<Change[]> {
+  const [sent, unsent]: [Change[], Entry[]] = [[], [...entries]];
+  const account = { user: 'ada', cursor: 'c' };
+  await db.run('readwrite', (tx) => writeMeta(tx, 'account', account));
+  await sync(db, {
+    async exchange({ changes }) {
+      sent.push(...changes);
+      const page = { more: false, reset: false, filling: false, entries: unsent.splice(0), removed: [] };
+      return { ...account, ...page, now: Date.now() };
+    },
+  });
+  return sent;
 }

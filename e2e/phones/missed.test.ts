@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { HOUR, MINUTE } from '../../server/base/time.ts';
+import { DAY, HOUR, MINUTE } from '../../server/base/time.ts';
 import { beQuiet } from '../../testing/household.ts';
 import { Android } from './android.ts';
 import { IPhone } from './iphone.ts';
@@ -93,6 +93,16 @@ describe.each([
     await phone.pass(5 * MINUTE);
     await phone.receive([older]);
     expect(phone.rung).toEqual(['Fire']);
+  });
+
+  it('after a push dated a year ahead, one whose push can still come is not taken for lost', async () => {
+    const { phone, pushesOf } = await synced();
+    const ahead = JSON.parse((await pushesOf({ title: 'Ahead', priority: 2 }))[0]);
+    ahead.notification.data.notification.createdAt = new Date(Date.now() + 365 * DAY).toISOString();
+    await phone.receive([JSON.stringify(ahead)]);
+    const [first] = await pushesOf({ title: 'First', priority: 2 }, { title: 'Fire', priority: 5 });
+    await phone.receive([first]);
+    expect([phone.titles, phone.rung]).toEqual([['Before', 'Ahead', 'First'], []]);
   });
 
   it('copies ring once for all, and not at all where the newest has rung', async () => {

@@ -164,6 +164,8 @@ export function startDevice(): Device {
     if (!document.hidden) await forgetUnannounced(db);
   });
   news.watch(() => Promise.allSettled([tidy(), noteSeen()]));
+  // The news may be of an older release's tab or worker, which writes outdated folds.
+  news.watch(() => status().storage === 'ok' && renew());
 
   const syncSoon = afterBurst(syncNow);
   db.onCut = () => {

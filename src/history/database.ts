@@ -1,4 +1,5 @@
 import { type DBSchema, type IDBPDatabase, type IDBPTransaction, openDB, type StoreNames } from 'idb';
+import type { State } from '../protocol/notification.ts';
 import type { Change } from '../protocol/sync.ts';
 import { translatable } from '../protocol/translatable.ts';
 import type { Item } from './item.ts';
@@ -19,10 +20,10 @@ export interface ItemRecord {
   fold?: string;
 }
 
-/** Open or snoozed items that say the same. One that is like no other has a fold of its own. */
+/** Open or snoozed copies. One that is like no other has a fold of its own. */
 export interface Fold {
   key: string;
-  /** How many it has of each priority, from the lowest. */
+  /** How many it has of each priority, from the lowest. Copies share a priority, but older tabs need this form. */
   priorities: number[];
   /** Positions. */
   oldest: string;
@@ -40,6 +41,11 @@ export interface Sketch {
   newest: string;
   /** A Bloom filter of every three characters in a row. */
   bits: Uint8Array;
+}
+
+export interface QueuedChange extends Change {
+  /** The item's state at the server, as far as this device knows. It is not sent. */
+  from?: State;
 }
 
 export interface Meta {
@@ -73,7 +79,7 @@ interface Schema extends DBSchema {
   /** What search reads first, to find the blocks that are worth reading. */
   sketches: { key: number; value: Sketch };
   /** States that were set here and that the server has yet to hear of. */
-  changes: { key: string; value: Change };
+  changes: { key: string; value: QueuedChange };
   /** Ids to name in the next sync. */
   receipts: { key: string; value: true };
   meta: { key: keyof Meta; value: Meta[keyof Meta] };

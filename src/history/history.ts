@@ -55,7 +55,7 @@ export interface Store {
   /** Finds a deleted item too, so that it can be brought back. */
   get(id: string): Promise<Item | undefined>;
   counts(): Promise<Counts>;
-  /** Makes all the changes or none, and gives the changes that would undo them. */
+  /** Makes all the changes that still apply, or none, and gives the changes that would undo those. */
   setStates(changes: StateChange[]): Promise<StateChange[]>;
 }
 

@@ -24,11 +24,25 @@ export interface StateChange {
   state: State;
   /** When a snooze ends, in milliseconds since 1970. */
   until?: number;
+  /** Makes it an undo, of an action that set this state. */
+  undoes?: State;
+  /** The undone action took the place of a reopening that the server had not heard of, which must now count. */
+  reopens?: boolean;
 }
 
-/** The change that would put an item back into its present state. */
-export function undoOf({ id, state, snoozedUntil }: Item): StateChange {
-  return { id, state, until: snoozedUntil ? Date.parse(snoozedUntil) : undefined };
+/** The change that would put an item back into its present state, after an action has set `undoes`. */
+export function undoOf({ id, state, snoozedUntil }: Item, undoes: State): StateChange {
+  return { id, state, until: snoozedUntil ? Date.parse(snoozedUntil) : undefined, undoes };
+}
+
+/** An undo takes back only its own action, so it is void once something else has changed the state. */
+export function appliesTo({ undoes }: StateChange, { state }: Item): boolean {
+  return undoes === undefined || undoes === state;
+}
+
+/** Whether the server is to treat a change as an undo. */
+export function isUndo({ undoes, reopens }: StateChange): boolean {
+  return undoes !== undefined && !reopens;
 }
 
 /** The lists that can be read. `all` leaves out only what is deleted. */

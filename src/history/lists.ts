@@ -42,3 +42,7 @@ export function placesOf(item: Item, fold?: string): string[] {
 export function rangeOf(list: string, before = '\uffff'): IDBKeyRange {
   return IDBKeyRange.bound(placeIn(list, ''), placeIn(list, before), false, true);
 }
+
+export function startingWith(prefix: string): IDBKeyRange {
+  return IDBKeyRange.bound(prefix, `${prefix}\uffff`);
+}

@@ -1,29 +1,27 @@
-import type { Priority } from '../protocol/notification.ts';
 import { sizeOf } from './catalogue/folds.ts';
 import type { Database, Fold, Transaction } from './database.ts';
 import { findMatches, isNarrowed } from './find.ts';
 import type { Page, Query } from './history.ts';
 import { type Item, idAt, positionOf } from './item.ts';
 import { copyList, listName, positionIn, rangeOf } from './lists.ts';
-import { isCatalogued, itemsIn, PAGE_LENGTH, toPage } from './read.ts';
+import { isFolded, itemsIn, PAGE_LENGTH, toPage } from './read.ts';
 import { type Copies, type Row, rowOfOne } from './row.ts';
 
 function rowOfFold(fold: Fold, item: Item, position = positionOf(item)): Row {
-  const [{ key, oldest, newest, priorities, returned, returnedAt }, count] = [fold, sizeOf(fold)];
+  const [{ key, oldest, newest, returned, returnedAt }, count] = [fold, sizeOf(fold)];
   return {
     id: idAt(oldest),
     key,
     item,
     position,
-    priority: (priorities.findLastIndex((many) => many > 0) + 1) as Priority,
     returnedAt: returned > 0 && item.state === 'open' ? returnedAt : undefined,
     copies: count > 1 ? { fold: key, count, oldest, newest } : undefined,
   };
 }
 
-async function rowAt(tx: Transaction, id: string, isFolded: boolean): Promise<Row | undefined> {
+async function rowAt(tx: Transaction, id: string, folds: boolean): Promise<Row | undefined> {
   const record = await tx.objectStore('items').get(id);
-  const fold = isFolded && record?.fold && (await tx.objectStore('folds').get(record.fold));
+  const fold = folds && record?.fold && (await tx.objectStore('folds').get(record.fold));
   return record && (fold ? rowOfFold(fold, record.item) : rowOfOne(record.item));
 }
 
@@ -57,7 +55,7 @@ async function listRows(
   count: number,
 ): Promise<Row[]> {
   const list = listName(view, topic);
-  if (view === 'handled' || !(await isCatalogued(tx)))
+  if (view === 'handled' || !(await isFolded(tx)))
     return (await itemsIn(tx, list, before, count)).map(rowOfOne);
   const [folded, handled] = await Promise.all([
     foldsIn(tx, list, before, count),
@@ -66,38 +64,16 @@ async function listRows(
   return [...folded, ...handled.map(rowOfOne)].sort((a, b) => (a.position < b.position ? 1 : -1));
 }
 
-/** A row that is found holds only the copies that are, so that she acts on nothing that she has left out. */
-function narrow(row: Row, copies: Copies, found: string[]): Row {
-  if (found.length === copies.count) return row;
-  const [oldest = '', newest = ''] = [found[0], found.at(-1)];
-  const some = { ...copies, count: found.length, oldest, newest, ids: found.map(idAt) };
-  return { ...row, copies: found.length > 1 ? some : undefined };
-}
-
-/** By their ids. */
-async function allPositions(db: Database, query: Query): Promise<Map<string, string>> {
-  const all = new Map<string, string>();
-  for await (const positions of findMatches(db, query))
-    for (const position of positions) all.set(idAt(position), position);
-  return all;
-}
-
-/** Each row stands at, and shows, the newest of its copies that was found. */
+/** A search finds all of a row's copies or none, so each row stands at its newest copy. */
 async function findRows(db: Database, query: Query, count: number): Promise<Row[]> {
   const { before = '\uffff', onProgress } = query;
   const rows: Row[] = [];
   const accountedFor = new Set<string>();
-  // It takes a whole search, which only a row of copies needs.
-  let matches: Map<string, string> | undefined;
 
   async function add(row: Row): Promise<void> {
-    const { copies } = row;
-    if (!copies) return void rows.push(row);
-    matches ??= await allPositions(db, query);
-    const held = await readIds(db, row);
-    for (const id of held) accountedFor.add(id);
-    const found = held.flatMap((id) => matches?.get(id) ?? []);
-    if ((found.at(-1) ?? before) < before) rows.push(narrow(row, copies, found));
+    if (row.copies) for (const id of await readIds(db, row)) accountedFor.add(id);
+    // Otherwise an earlier page has shown the row.
+    if ((row.copies?.newest ?? row.position) < before) rows.push(row);
   }
 
   for await (const positions of findMatches(db, query)) {
@@ -107,8 +83,8 @@ async function findRows(db: Database, query: Query, count: number): Promise<Row[
       if (ids.length === 0) break;
       const next = ids.splice(0, count - rows.length);
       const read = await db.run('readonly', async (tx) => {
-        const isFolded = await isCatalogued(tx);
-        return Promise.all(next.map((id) => rowAt(tx, id, isFolded)));
+        const folds = await isFolded(tx);
+        return Promise.all(next.map((id) => rowAt(tx, id, folds)));
       });
       for (const row of read) if (row && !accountedFor.has(row.item.id)) await add(row);
     }
@@ -127,12 +103,9 @@ export async function readRows(db: Database, query: Query): Promise<Page<Row>> {
 }
 
 export function readRow(db: Database, id: string): Promise<Row | undefined> {
-  return db.run('readonly', async (tx) => rowAt(tx, id, await isCatalogued(tx)));
+  return db.run('readonly', async (tx) => rowAt(tx, id, await isFolded(tx)));
 }
 
 export async function readIds(db: Database, { item, copies }: Row): Promise<string[]> {
-  if (!copies) return [item.id];
-  const present = await db.run('readonly', (tx) => idsOfCopies(tx, copies));
-  const found = new Set(copies.ids ?? present);
-  return present.filter((id) => found.has(id));
+  return copies ? db.run('readonly', (tx) => idsOfCopies(tx, copies)) : [item.id];
 }

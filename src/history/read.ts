@@ -1,13 +1,23 @@
+import { OUTDATED_FOLD } from './catalogue/folds.ts';
 import { type Database, readMeta, type Transaction } from './database.ts';
 import type { ListQuery, Page, Paging } from './history.ts';
 import { type Counts, type Item, positionOf } from './item.ts';
-import { listName, rangeOf } from './lists.ts';
+import { listName, rangeOf, startingWith } from './lists.ts';
 
 export const PAGE_LENGTH = 50;
 
-/** Not while what version 1 stored is being renewed. Until then, each item is a row. */
-export async function isCatalogued(tx: Transaction): Promise<boolean> {
+/** Not while what version 1 stored is being renewed. */
+async function isCatalogued(tx: Transaction): Promise<boolean> {
   return (await readMeta(tx, 'outdatedBelow')) === undefined;
+}
+
+/** Whether the folds can be trusted. Until `catalogue/renew.ts` has seen to that, each item is a row. */
+export async function isFolded(tx: Transaction): Promise<boolean> {
+  const [isWhole, outdated] = await Promise.all([
+    isCatalogued(tx),
+    tx.objectStore('folds').getKey(startingWith(OUTDATED_FOLD)),
+  ]);
+  return isWhole && outdated === undefined;
 }
 
 export async function itemsIn(

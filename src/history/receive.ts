@@ -1,7 +1,9 @@
+import { withTextOf } from './damage.ts';
 import { type Database, writeMeta } from './database.ts';
 import { type Editor, edit } from './edit.ts';
 import { type Item, positionOf } from './item.ts';
 import { keyList, rangeOf } from './lists.ts';
+import { cameAfter } from './wrong-clock.ts';
 
 export interface Reception {
   /** The history did not have it before. */
@@ -32,7 +34,7 @@ async function enter(
     db.synced && tx.objectStore('receipts').put(true, id);
   const [earlier] = await Promise.all([get(pushed.id), askAbout(pushed.id)]);
   if (earlier) {
-    const { item } = earlier;
+    const item = withTextOf(pushed, earlier.item);
     const isPending = (await tx.objectStore('changes').count(item.id)) > 0;
     // An escalation has opened it on the server, whatever it was. A reminder may just be late.
     const wakes = !isPending && (again === 'escalation' || (again && item.state === 'snoozed'));
@@ -47,7 +49,7 @@ async function enter(
   const keyed = pushed.key === undefined ? [] : await places.getAll(rangeOf(keyList(pushed)));
   // Only its own sender makes one go away. What becomes of another's, sync will tell.
   const sameKey = keyed.filter(({ item }) => item.sender === pushed.sender);
-  if (sameKey.some(({ item }) => positionOf(item) > positionOf(pushed)))
+  if (sameKey.some(({ item }) => cameAfter(positionOf(item), positionOf(pushed))))
     return { isNew: false, deservesAlert: false };
   for (const replaced of sameKey) await Promise.all([remove(replaced), askAbout(replaced.item.id)]);
   await put({ ...pushed, pushed: true }, undefined);

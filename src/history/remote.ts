@@ -1,10 +1,10 @@
 import { RequestError } from '../protocol/http.ts';
 import { LIMITS } from '../protocol/limits.ts';
 import type { Notification } from '../protocol/notification.ts';
-import type { SyncResponse } from '../protocol/sync.ts';
+import type { Change, SyncResponse } from '../protocol/sync.ts';
 import { request } from './api.ts';
 import type { Page, Query, Store } from './history.ts';
-import { blankItem, type Item, idAt, positionOf, undoOf, type View } from './item.ts';
+import { appliesTo, blankItem, type Item, idAt, isUndo, positionOf, undoOf, type View } from './item.ts';
 import { PAGE_LENGTH } from './read.ts';
 import { rowOfOne } from './row.ts';
 
@@ -78,14 +78,19 @@ export const remoteStore: Store = {
   },
 
   async setStates(changes) {
-    const before = await Promise.all(changes.map(({ id }) => get(id)));
-    for (let first = 0; first < changes.length; first += LIMITS.syncBatch) {
+    const items = await Promise.all(changes.map(({ id }) => get(id)));
+    const made = changes.flatMap((change, index) => {
+      const item = items[index];
+      return item && appliesTo(change, item) ? { change, item } : [];
+    });
+    for (let first = 0; first < made.length; first += LIMITS.syncBatch) {
       const now = Date.now();
-      const batch = changes
-        .slice(first, first + LIMITS.syncBatch)
-        .map((change) => ({ ...change, at: now, basedOn: 0 }));
+      const batch = made.slice(first, first + LIMITS.syncBatch).map(({ change }): Change => {
+        const { id, state, until } = change;
+        return { id, state, until, at: now, basedOn: 0, ...(isUndo(change) && { undo: true }) };
+      });
       await request<SyncResponse>('POST', 'api/sync', { now, changes: batch });
     }
-    return before.filter((item) => item !== undefined).map(undoOf);
+    return made.map(({ change, item }) => undoOf(item, change.state));
   },
 };

@@ -1,4 +1,3 @@
-import type { Priority } from '../protocol/notification.ts';
 import { type Item, positionOf } from './item.ts';
 
 /** Several items that say the same, as they stood when they were read. */
@@ -8,8 +7,6 @@ export interface Copies {
   /** Positions. */
   oldest: string;
   newest: string;
-  /** Where a search has found only some of the fold. */
-  ids?: string[];
 }
 
 /** One line of a list: an item, and its copies if it has any. */
@@ -21,21 +18,18 @@ export interface Row {
   item: Item;
   /** Where it stands in its list. */
   position: string;
-  /** The highest of all its copies. */
-  priority: Priority;
   /** When it came back from a snooze, if it is open. */
   returnedAt?: string | undefined;
   copies?: Copies | undefined;
 }
 
 export function rowOfOne(item: Item): Row {
-  const { id, priority, state, returnedAt } = item;
+  const { id, state, returnedAt } = item;
   return {
     id,
     key: id,
     item,
     position: positionOf(item),
-    priority,
     returnedAt: state === 'open' ? returnedAt : undefined,
   };
 }

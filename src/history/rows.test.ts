@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { numberedItem, openEmptyHistory } from '../../testing/items.ts';
 import { writeVersion1 } from '../../testing/version-1.ts';
+import { openAsVersion2 } from '../../testing/version-2.ts';
 import { satisfies, searchTerms, searchText } from '../protocol/search.ts';
 import { openAppDatabase } from './app-database.ts';
 import { digest } from './catalogue/digest.ts';
@@ -10,11 +11,12 @@ import { openDatabase } from './database.ts';
 import { edit } from './edit.ts';
 import { localStore } from './local.ts';
 import { storePush } from './receive.ts';
+import { noteUnannounced, readUnannounced } from './unannounced.ts';
 
 const TITLES = ['Café', 'disk', 'ディスク', 'disk full', 'can’t\tgo\non'];
 const STATES = ['open', 'handled', 'open', 'snoozed', 'handled', 'open', 'deleted'];
 
-/** Many are copies, which still differ in priority, tags and file. */
+/** Many are copies, and many more differ only in priority, tags or file. */
 const varied = (n) =>
   numberedItem(n, {
     topic: n % 3 ? 'ops' : '@a b',
@@ -44,7 +46,9 @@ function rowsOf(items, { view, topic, title, minPriority = 1, search = '' }) {
     )
     .sort((a, b) => b.createdAt.localeCompare(a.createdAt));
   const likeness = (item) =>
-    item.state === 'handled' ? item.id : [item.state, item.topic, item.title, item.body].join();
+    item.state === 'handled'
+      ? item.id
+      : [item.state, item.topic, item.title, item.body, item.priority, item.tags, item.file?.name].join();
   const found = listed.filter(
     (item) =>
       item.priority >= minPriority &&
@@ -53,12 +57,10 @@ function rowsOf(items, { view, topic, title, minPriority = 1, search = '' }) {
   );
   const rows = [...new Set(found.map(likeness))].map((key) => {
     const copies = listed.filter((item) => likeness(item) === key);
-    const priority = Math.max(...copies.map((item) => item.priority));
     const ids = found.filter((item) => likeness(item) === key).map(({ id }) => id);
     return {
       id: copies.at(-1).id,
       shown: ids[0],
-      priority,
       count: ids.length,
       ids: ids.toReversed(),
     };
@@ -73,8 +75,8 @@ async function expectRows(db, items, { limit = 60, ...query }) {
   do {
     const page = await store.rows({ ...query, limit, before });
     for (const row of page.items) {
-      const { id, item, priority, copies } = row;
-      rows.push({ id, shown: item.id, priority, count: copies?.count ?? 1, ids: await store.idsOf(row) });
+      const { id, item, copies } = row;
+      rows.push({ id, shown: item.id, count: copies?.count ?? 1, ids: await store.idsOf(row) });
     }
     before = page.next;
   } while (before);
@@ -147,7 +149,13 @@ it.each([
   ['token', { tokenName: 'nas' }],
   ['text', { body: ' ' }],
   ['end of the title', { title: 'Disk', body: ' full' }],
+  ['priority', { priority: 5 }],
+  ['key', { key: 'db-2' }],
+  ['link', { url: 'https://example.com/db-2' }],
+  ['tags', { tags: ['prod'] }],
+  ['buttons', { actions: [{ type: 'copy', label: 'Copy', value: '1' }] }],
   ['part that was cut off', { partial: true }],
+  ['part that was lost', { damaged: true }],
 ])('what may differ in its %s is not folded', async (_, more) => {
   const db = openEmptyHistory();
   await putAll(db, [numberedItem(1), numberedItem(2, more), numberedItem(3)]);
@@ -224,5 +232,49 @@ describe('what version 1 stored', () => {
     const db = openDatabase(crypto.randomUUID());
     await storePush(db, numberedItem(1));
     expect(await indexedDB.databases()).toContainEqual({ name: db.name, version: 1 });
+  });
+});
+
+describe('what an older release folded by title and text', () => {
+  const renew = (db) => renewCatalogue(db, () => {});
+
+  it('is a row each until it is folded anew, also when an older tab writes again', async () => {
+    const db = openEmptyHistory();
+    const store = localStore(db);
+    const older = openAsVersion2(db.name);
+    await putAll(older, VARIED);
+    const open = VARIED.filter(({ state }) => state === 'open');
+    expect((await store.rows({ view: 'open', limit: 400 })).items).toHaveLength(open.length);
+    expect(await store.counts()).toMatchObject({
+      open: open.length,
+      urgent: open.filter(({ priority }) => priority === 5).length,
+    });
+
+    let items = VARIED;
+    for (const [round, writer] of [db, older].entries()) {
+      items = items.map((item, n) => (n % 9 === round ? { ...item, state: STATES[n % 5] } : item));
+      await putAll(
+        writer,
+        items.filter((_, n) => n % 9 === round),
+      );
+      await Promise.all([db, openAppDatabase(db.name)].map(renew));
+      await fc.assert(
+        fc.asyncProperty(queries, (query) => expectRows(db, items, query)),
+        { seed: 4, numRuns: 15 },
+      );
+    }
+  });
+
+  it('keeps no lost alert from ringing that is no copy of the newest', async () => {
+    const older = openAsVersion2(crypto.randomUUID());
+    const items = ['a', 'b', 'b'].map((host, n) =>
+      numberedItem(n, { priority: 5, url: `https://${host}.example` }),
+    );
+    await putAll(older, items);
+    await edit(older, (editor) => noteUnannounced(editor, items));
+    expect((await readUnannounced(openAppDatabase(older.name), () => true)).items).toEqual([
+      items[0],
+      items[2],
+    ]);
   });
 });

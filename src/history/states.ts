@@ -1,36 +1,54 @@
-import type { Change } from '../protocol/sync.ts';
 import { DAY } from '../protocol/time.ts';
-import type { Database } from './database.ts';
-import { type Editor, edit } from './edit.ts';
-import { type StateChange, undoOf } from './item.ts';
+import type { Database, QueuedChange } from './database.ts';
+import { edit } from './edit.ts';
+import { appliesTo, type Item, isUndo, type StateChange, undoOf } from './item.ts';
 import { rangeOf } from './lists.ts';
 
 /** As long as the server keeps a deleted notification. */
 const DELETED_MS = 30 * DAY;
 
-/** It takes the place of one that is still waiting. But deleting must not swallow a "handled", which others see. */
-async function queue(tx: Editor['tx'], change: Change): Promise<void> {
-  const changes = tx.objectStore('changes');
-  const earlier = change.state === 'deleted' ? await changes.get(change.id) : undefined;
-  const handledAt = earlier?.state === 'handled' ? earlier.at : earlier?.handledAt;
-  await changes.put({ ...change, ...(handledAt !== undefined && { handledAt }) }, change.id);
+/** Deleting must not swallow a "handled" that is still waiting, which others see. Undoing that "handled" does. */
+function handledAtOf({ state, undoes }: StateChange, waiting: QueuedChange | undefined): number | undefined {
+  if (state !== 'deleted' || undoes === 'handled') return undefined;
+  return waiting?.state === 'handled' ? waiting.at : waiting?.handledAt;
+}
+
+/** What to tell the server, in place of the change that is still `waiting`. */
+function toQueued(
+  change: StateChange,
+  item: Item,
+  waiting: QueuedChange | undefined,
+  at: number,
+): QueuedChange {
+  const { id, state, until } = change;
+  const handledAt = handledAtOf(change, waiting);
+  return {
+    ...{ id, state, until, at, basedOn: item.revision, from: waiting ? waiting.from : item.state },
+    ...(handledAt !== undefined && { handledAt }),
+    ...(isUndo(change) && { undo: true }),
+  };
+}
+
+function isReopening({ from, state, undo }: QueuedChange): boolean {
+  return from === 'handled' && !undo && (state === 'open' || state === 'snoozed');
 }
 
 /** Sets states, queues them for the server, and gives the changes that would undo them. */
 export function setStates(db: Database, changes: StateChange[], now = Date.now()): Promise<StateChange[]> {
   const lastById = [...new Map(changes.map((change) => [change.id, change])).values()];
   return edit(db, async ({ tx, get, put }) => {
-    const records = await Promise.all(lastById.map(({ id }) => get(id)));
+    const queue = tx.objectStore('changes');
+    const stored = await Promise.all(lastById.map(({ id }) => Promise.all([get(id), queue.get(id)])));
     const reversal: StateChange[] = [];
     const queued: Promise<unknown>[] = [];
-    for (const [index, { id, state, until }] of lastById.entries()) {
-      const record = records[index];
-      if (!record) continue;
-      const { item } = record;
-      reversal.push(undoOf(item));
+    for (const [index, change] of lastById.entries()) {
+      const [record, waiting] = stored[index] ?? [];
+      if (!record || !appliesTo(change, record.item)) continue;
+      const [{ item }, { id, state, until }] = [record, change];
+      reversal.push({ ...undoOf(item, state), reopens: waiting && isReopening(waiting) });
       const snoozedUntil = until ? new Date(until).toISOString() : undefined;
       await put({ ...item, state, snoozedUntil, setAt: now }, record);
-      if (db.synced) queued.push(queue(tx, { id, state, until, at: now, basedOn: item.revision }));
+      if (db.synced) queued.push(queue.put(toQueued(change, item, waiting, now), id));
     }
     await Promise.all(queued);
     return reversal;

@@ -1,5 +1,7 @@
 import { LIMITS } from '../protocol/limits.ts';
 import type { Change, Entry, SyncRequest, SyncResponse } from '../protocol/sync.ts';
+import { MINUTE } from '../protocol/time.ts';
+import { withTextOf } from './damage.ts';
 import { type Database, readMeta, type Transaction, writeMeta } from './database.ts';
 import { type Editor, edit } from './edit.ts';
 import type { Item } from './item.ts';
@@ -23,7 +25,7 @@ interface Round {
 }
 
 function sameChange(a: Change, b: Change): boolean {
-  return a.at === b.at && a.state === b.state && a.until === b.until;
+  return a.at === b.at && a.state === b.state && a.until === b.until && a.undo === b.undo;
 }
 
 /** A server that was restored from a backup has forgotten states which this device still knows. */
@@ -33,6 +35,8 @@ function forgottenChange(
   { request, response }: Round,
 ): Change | undefined {
   if (!local || local.changedAt <= entry.changedAt) return undefined;
+  // A time that is still to come is from while the server's clock was ahead, and would overrule every later change.
+  if (local.changedAt > response.now + MINUTE) return undefined;
   // The server has just been told. Its time may differ a little, by how long the request was on its way.
   if (request.changes.some(({ id }) => id === entry.id)) return undefined;
   const byOwnClock = (time: number): number => time - response.now + request.now;
@@ -50,7 +54,11 @@ async function settleQueue({ tx }: Editor, { request, response }: Round): Promis
       const latest = await queue.get(sent.id);
       if (!latest || sameChange(latest, sent)) await queue.delete(sent.id);
       // An undo follows from the change that it undoes, whatever the clocks say.
-      else await queue.put({ ...latest, basedOn: revisions.get(sent.id) ?? latest.basedOn }, sent.id);
+      else
+        await queue.put(
+          { ...latest, from: sent.state, basedOn: revisions.get(sent.id) ?? latest.basedOn },
+          sent.id,
+        );
     }),
   ]);
   const ids = [...revisions.keys()];
@@ -79,7 +87,8 @@ async function store(editor: Editor, round: Round): Promise<Item[] | undefined> 
         snoozedUntil: local.snoozedUntil,
         setAt: local.setAt,
       };
-    await put({ ...entry, ...own, ...(local?.pushed && { pushed: true }) }, record);
+    const item = withTextOf(local, entry);
+    await put({ ...item, ...own, ...(local?.pushed && { pushed: true }) }, record);
     if (!local && entry.state === 'open' && !entry.quiet && request.cursor) arrived.push(entry);
   }
   for (const record of await Promise.all(response.removed.map(({ id }) => get(id)))) {
@@ -112,7 +121,7 @@ async function nextBatch(tx: Transaction): Promise<Batch> {
     fitting.add(id);
   }
   return {
-    changes: changes.filter(({ id }) => fitting.has(id)),
+    changes: changes.filter(({ id }) => fitting.has(id)).map(({ from: _, ...change }) => change),
     received: received.filter((id) => fitting.has(id)),
     isFull: fitting.size < named.size || received.length === LIMITS.syncBatch,
   };

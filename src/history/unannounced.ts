@@ -1,8 +1,10 @@
 // Urgent items that came by sync, and for which no alert has rung. They are stored, because the sync that finds
 // one may be that of a hidden page, or may come before the push is overdue.
+import { likenessOf } from '../protocol/copies.ts';
 import { type Database, readMeta, type Transaction, writeMeta } from './database.ts';
 import { type Editor, edit } from './edit.ts';
 import { type Item, idAt, positionOf } from './item.ts';
+import { cameAfter } from './wrong-clock.ts';
 
 const LEAST_PRIORITY = 4;
 /** With alerts turned off and the page hidden, nothing else would end the list's growth. */
@@ -20,9 +22,10 @@ export async function noteUnannounced({ tx }: Editor, arrived: Item[]): Promise<
 /** In a flood the server skips pushes on purpose, and lets the newest copy speak for the others. */
 async function hasNewerCopy(tx: Transaction, item: Item, foldKey = ''): Promise<boolean> {
   const fold = await tx.objectStore('folds').get(foldKey);
-  if (!fold || fold.newest === positionOf(item)) return false;
+  if (!fold || !cameAfter(fold.newest, positionOf(item))) return false;
   const newest = await tx.objectStore('items').get(idAt(fold.newest));
-  return newest !== undefined && newest.item.priority >= item.priority;
+  // An outdated fold may hold items that are no copies.
+  return newest !== undefined && likenessOf(newest.item) === likenessOf(item);
 }
 
 export interface Unannounced {

@@ -37,7 +37,7 @@ function screensOf(page: Page, t: Translate): Record<string, Screen> {
         await page.getByText(t('Delivery'), { exact: true }).click();
         await page.getByRole('cell', { name: 'Healthy' }).waitFor();
       },
-      t('No pushes'),
+      t('No device had alerts on'),
     ],
     mute: [() => press(like(t('Mute {topic}', { topic: ANY }))), t('Alerts')],
     snooze: [() => press(t('Snooze')), t('In an hour')],

@@ -1,4 +1,5 @@
 // Copies of one notification are one row. What it shows is kept with every write, so no copy is read to draw it.
+import { likenessOf } from '../../protocol/copies.ts';
 import { MINUTE } from '../../protocol/time.ts';
 import type { Fold, ItemRecord, Transaction } from '../database.ts';
 import { type Item, idAt, positionOf, viewsOf } from '../item.ts';
@@ -7,14 +8,21 @@ import { digest } from './digest.ts';
 
 /** What is handled is a record of what happened, and stays as it came. */
 export function foldOf(item: Item): string | undefined {
-  const { id, state, snoozedUntil, topic, sender, tokenName, title, body, partial } = item;
+  const { id, state, snoozedUntil, topic, sender, tokenName, partial, damaged } = item;
   if (state !== 'open' && state !== 'snoozed') return undefined;
   // The server corrects each sync's times for this device's clock, and so never twice by quite the same.
   const minute = state === 'snoozed' && Math.round(Date.parse(snoozedUntil ?? '') / MINUTE);
-  // Two previews may differ in what was cut off.
-  const words = partial ? id : digest(`${title.length} ${title}${body}`);
-  return JSON.stringify([minute, topic, sender, tokenName, words]);
+  // Two previews may differ in what was cut off, and two damaged items in what was lost.
+  const words = partial || damaged ? id : digest(likenessOf(item));
+  // The digest is no cryptographic hash, so it alone must not keep two senders apart.
+  return `${minute} ${JSON.stringify([topic, sender, tokenName, words])}`;
 }
+
+/**
+ * How the key of an outdated fold starts. Releases up to 0.6.0 fold by title and text alone, under keys that are
+ * JSON arrays, and their tabs and workers may still write such folds.
+ */
+export const OUTDATED_FOLD = '[';
 
 export function sizeOf({ priorities }: Fold): number {
   return priorities.reduce((sum, count) => sum + count);

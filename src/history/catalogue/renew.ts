@@ -1,9 +1,13 @@
-// Version 1 had no folds, and its search knew no topic or file.
+// Version 1 had no folds, and its search knew no topic or file. Version 2 may hold outdated folds.
 import { type Database, readMeta, writeMeta } from '../database.ts';
 import { edit } from '../edit.ts';
-import { isCatalogued } from '../read.ts';
-import { foldOf } from './folds.ts';
+import { copyList, startingWith } from '../lists.ts';
+import { isFolded } from '../read.ts';
+import { foldOf, OUTDATED_FOLD } from './folds.ts';
 import { idsIn, rewriteBlock } from './texts.ts';
+
+/** About as many as a block of texts holds. */
+const REFOLDED_AT_ONCE = 200;
 
 /** Says whether there was one left to renew. */
 function renewBlock(db: Database): Promise<boolean> {
@@ -29,12 +33,24 @@ function renewBlock(db: Database): Promise<boolean> {
   });
 }
 
+/** Moves some items from outdated folds to their right ones. Says whether any were left to move. */
+function refoldSome(db: Database): Promise<boolean> {
+  return edit(db, async ({ tx, put }) => {
+    const places = tx.objectStore('items').index('places');
+    const records = await places.getAll(startingWith(copyList(OUTDATED_FOLD)), REFOLDED_AT_ONCE);
+    for (const record of records) await put(record.item, record);
+    return records.length > 0;
+  });
+}
+
 /**
- * Catalogues what version 1 stored, a block of items at a time, so that a push never waits for more than one.
+ * Catalogues what older releases stored, a block of items at a time, so that a push never waits for more than one.
  * It goes on where it was cut off, and several tabs can share the work.
  */
 export async function renewCatalogue(db: Database, onDone: () => void): Promise<void> {
-  if (await db.run('readonly', isCatalogued)) return;
+  if (await db.run('readonly', isFolded)) return;
   while (await renewBlock(db));
-  onDone();
+  while (await refoldSome(db));
+  // `onDone` may start another renewal, so it must not follow one that has achieved nothing.
+  if (await db.run('readonly', isFolded)) onDone();
 }

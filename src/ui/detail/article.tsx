@@ -139,11 +139,18 @@ export function Article({ row, filter, latestPath, onDone }: ArticleProps): VNod
       )}
       {body &&
         (item.markdown ? <Markdown text={body} terms={terms} /> : <PlainText text={body} terms={terms} />)}
-      {item.partial && <p class="note">{t('This is a preview. The rest comes with the next connection.')}</p>}
+      {item.damaged && (
+        <p class="note">
+          {t('The server’s copy is damaged, so what its sender wrote can no longer be read there.')}
+        </p>
+      )}
+      {item.partial && !item.damaged && (
+        <p class="note">{t('This is a preview. The rest comes with the next connection.')}</p>
+      )}
       <Picture item={item} />
       <Actions item={item} onDone={onDone} />
       {item.leftOut && <LeftOut notes={item.leftOut} />}
-      {!filter.title && <SameTitle row={row} filter={filter} />}
+      {!filter.title && !item.damaged && <SameTitle row={row} filter={filter} />}
       <Trail item={item} />
       {copies && <CopyList copies={copies} id={item.id} filter={filter} />}
     </article>

@@ -4,7 +4,6 @@ import { type Item, timeAt } from '../../history/item.ts';
 import { type Copies, rowOfOne } from '../../history/row.ts';
 import { t } from '../../language/page.ts';
 import { useApp } from '../app.ts';
-import { PriorityLabel, Tags } from '../inbox/labels.tsx';
 import { Button, IconButton } from '../kit/button.tsx';
 import { Failure } from '../kit/form.tsx';
 import { daysBetween, formatLater, formatMoment, formatPreciseTime } from '../kit/time.ts';
@@ -25,7 +24,7 @@ interface CopyListProps {
   filter: Filter;
 }
 
-/** Each copy by itself: they say the same, but each has its own time, link, file and trail. */
+/** Each copy by itself: they say the same, but each has its own time and trail. */
 export function CopyList({ copies, id, filter }: CopyListProps): VNode {
   const { history, router, triage } = useApp();
   const [limit, setLimit] = useState(PAGE_COPIES);
@@ -53,9 +52,6 @@ export function CopyList({ copies, id, filter }: CopyListProps): VNode {
           <li key={copy.id}>
             <a class="labels" href={inboxPath(filter, copy.id)} aria-current={copy.id === id || undefined}>
               <time dateTime={copy.createdAt}>{timeOf(copy)}</time>
-              <PriorityLabel priority={copy.priority} />
-              <Tags item={copy} />
-              {copy.file && <bdi>{copy.file.name}</bdi>}
             </a>
             <IconButton icon="check" label={t('Handle this copy alone')} onClick={() => handle(copy)} />
           </li>

@@ -3,6 +3,7 @@ import { formatList, retell, t } from '../../language/page.ts';
 import type { Deliveries, Notification } from '../../protocol/notification.ts';
 import { senderOf } from '../inbox/wording.ts';
 import { formatLater, formatMoment, formatPreciseTime } from '../kit/time.ts';
+import { reachedBy, whyUnreached, whyWithheld } from './reasons.ts';
 
 /** Of each kind. */
 const SHOWN = 50;
@@ -18,7 +19,8 @@ function afterTries(time: string, count: number): string {
   return count > 1 ? t('{time}, after {count, plural, one {# try} other {# tries}}', { time, count }) : time;
 }
 
-function ofPush(push: Deliveries['deliveries'][number]): Happening {
+/** `isWithheld` says that the story gives a reason for the push's user. */
+function ofPush(push: Deliveries['deliveries'][number], isWithheld: boolean): Happening {
   const { status, queuedAt, acceptedAt, receivedAt, attempts } = push;
   const at = receivedAt ?? acceptedAt ?? queuedAt;
   const when = afterTries(formatPreciseTime(at), attempts);
@@ -32,10 +34,32 @@ function ofPush(push: Deliveries['deliveries'][number]): Happening {
     accepted: t('Accepted by the push service at {when}', { when }),
     received: t('Received at {when}', { when }),
     failed: t('Not pushed. It reaches the list when the app is next opened.'),
-    skipped: floodNote ?? t('Not pushed, as it no longer needed attention'),
+    skipped: floodNote ?? (isWithheld ? t('Not pushed') : t('Not pushed, as it no longer needed attention')),
   }[status];
   const trouble = (status === 'queued' && !floodNote) || status === 'failed' ? error : undefined;
-  return { at, name: `${push.deviceName} · ${push.user}`, detail, trouble };
+  const name = [push.deviceName, push.user, ...(push.escalated ? [t('Escalation')] : [])].join(' · ');
+  return { at, name, detail, trouble };
+}
+
+function ofEscalation(escalation: Deliveries['escalations'][number], sentAt: string): Happening {
+  const { at } = escalation;
+  const [reached, trouble] = [reachedBy(escalation), whyUnreached([escalation])];
+  const nobody = trouble ? t('The escalation reached nobody') : t('Escalated to nobody');
+  const name = reached.length > 0 ? t('Escalated to {names}', { names: formatList(reached) }) : nobody;
+  return { at, name, detail: formatLater(at, sentAt), trouble };
+}
+
+/** Counts what is beyond the part that is shown. A device may have two pushes. */
+function ofTheRest({ deliveries, withheld }: Deliveries): string[] {
+  const devices = new Set(deliveries.slice(SHOWN).map(({ deviceId }) => deviceId));
+  for (const { deviceId } of deliveries.slice(0, SHOWN)) devices.delete(deviceId);
+  const people = withheld.length - SHOWN;
+  return [
+    devices.size > 0 &&
+      t('And {count, plural, one {# more device} other {# more devices}}', { count: devices.size }),
+    people > 0 &&
+      t('Not pushed to {count, plural, one {# more person} other {# more people}}', { count: people }),
+  ].filter((line) => line !== false);
 }
 
 function ofMail(mail: Deliveries['mails'][number], sentAt: string): Happening[] {
@@ -59,7 +83,7 @@ function ofMail(mail: Deliveries['mails'][number], sentAt: string): Happening[] 
 
 export function tellStory(notification: Notification, trail: Deliveries): Happening[] {
   const { createdAt } = notification;
-  const { deliveries, mails, escalations, nextEscalationAt, handled } = trail;
+  const { deliveries, withheld, mails, escalations, nextEscalationAt, handled } = trail;
   const happened = (at: string, name: string): Happening => ({
     at,
     name,
@@ -71,30 +95,23 @@ export function tellStory(notification: Notification, trail: Deliveries): Happen
       name: t('Sent by {sender}', { sender: senderOf(notification) }),
       detail: formatMoment(createdAt),
     },
-    ...escalations.map(({ at, users }) =>
-      happened(
-        at,
-        users.length > 0 ? t('Escalated to {names}', { names: formatList(users) }) : t('Escalated to nobody'),
+    ...withheld.slice(0, SHOWN).map((one) => ({
+      at: createdAt,
+      name: t('Not pushed to {user}', { user: one.user }),
+      detail: whyWithheld(one),
+    })),
+    ...escalations.map((escalation) => ofEscalation(escalation, createdAt)),
+    ...deliveries.slice(0, SHOWN).map((push) =>
+      ofPush(
+        push,
+        withheld.some(({ user }) => user === push.user),
       ),
     ),
-    ...deliveries.slice(0, SHOWN).map(ofPush),
     ...mails.slice(0, SHOWN).flatMap((mail) => ofMail(mail, createdAt)),
     ...handled.slice(0, SHOWN).map(({ user, at }) => happened(at, t('Handled by {user}', { user }))),
   ];
-  if (deliveries.length === 0)
-    story.push({
-      at: createdAt,
-      name: t('No pushes'),
-      detail: t('No device had alerts on, or it was muted.'),
-    });
+  if (deliveries.length + withheld.length === 0) story.push({ at: createdAt, name: t('No pushes') });
   if (nextEscalationAt) story.push(happened(nextEscalationAt, t('Escalates unless someone handles it')));
   story.sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
-  if (deliveries.length > SHOWN)
-    story.push({
-      at: createdAt,
-      name: t('And {count, plural, one {# more device} other {# more devices}}', {
-        count: deliveries.length - SHOWN,
-      }),
-    });
-  return story;
+  return [...story, ...ofTheRest(trail).map((name) => ({ at: createdAt, name }))];
 }

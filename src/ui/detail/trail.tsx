@@ -1,20 +1,16 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { request } from '../../history/api.ts';
 import type { Item } from '../../history/item.ts';
 import { t } from '../../language/page.ts';
-import type { Deliveries } from '../../protocol/notification.ts';
 import { Failure } from '../kit/form.tsx';
 import { Icon } from '../kit/icon.tsx';
 import { Entry } from '../kit/screen.tsx';
 import { useLoaded } from '../kit/use-loaded.ts';
+import { readTrail } from './read-trail.ts';
 import { tellStory } from './story.ts';
 
 function Story({ item }: { item: Item }): VNode {
-  const { value, error } = useLoaded(
-    () => request<Deliveries>('GET', `api/notifications/${item.id}/deliveries`),
-    [item.id, item.revision],
-  );
+  const { value, error } = useLoaded(() => readTrail(item.id), [item.id, item.revision]);
   return (
     <>
       <Failure message={error} />

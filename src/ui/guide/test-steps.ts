@@ -4,6 +4,8 @@ import { retell, t } from '../../language/page.ts';
 import type { Me } from '../../protocol/account.ts';
 import type { Deliveries, Notification, Priority } from '../../protocol/notification.ts';
 import { TEST_KEY } from '../../protocol/push.ts';
+import { readTrail } from '../detail/read-trail.ts';
+import { whyWithheld } from '../detail/reasons.ts';
 import { pushObstacles } from './push-obstacles.ts';
 
 const POLL_MS = 400;
@@ -36,6 +38,20 @@ async function subscribedDeviceId(device: Device): Promise<string> {
   return me.device.id;
 }
 
+/** This device's first push. If the server has withheld that, it throws the reason. */
+function ownDelivery({ deliveries, withheld: [withheld] }: Deliveries, deviceId: string): Delivery {
+  const delivery = deliveries.find((one) => one.deviceId === deviceId && !one.escalated);
+  const isUnsent = delivery?.status === 'queued' || delivery?.status === 'skipped';
+  if (delivery && !(withheld && isUnsent)) return delivery;
+  // A test goes to its user's own inbox, so the reason is nobody else's.
+  const reason = withheld && whyWithheld(withheld);
+  throw new Error(
+    reason
+      ? t('It is in your list, but no alert was sent. {reason}.', { reason })
+      : t('It is in your list, but no alert was sent.'),
+  );
+}
+
 /** Gives this device's delivery once it is as wanted, or as it stands when patience runs out. */
 async function follow(
   id: string,
@@ -48,9 +64,7 @@ async function follow(
     ;
     await new Promise((resolve) => setTimeout(resolve, POLL_MS))
   ) {
-    const { deliveries } = await request<Deliveries>('GET', `api/notifications/${id}/deliveries`);
-    const delivery = deliveries.find((candidate) => candidate.deviceId === deviceId);
-    if (!delivery) throw new Error(t('It is in your list, but quiet hours or muting held its alert back.'));
+    const delivery = ownDelivery(await readTrail(id), deviceId);
     if (isOver(delivery) || Date.now() > deadline) return delivery;
   }
 }

@@ -10,7 +10,7 @@ const UNDO_DEPTH = 50;
 /** Saving this many takes long enough for her to doubt her tap. */
 const MANY = 500;
 
-export type Verdict = Omit<StateChange, 'id'>;
+export type Verdict = Pick<StateChange, 'state' | 'until'>;
 
 /** Every change of state goes through here, so that each is confirmed and can be undone. */
 export interface Triage {
@@ -34,6 +34,13 @@ function describe(count: number, { state, until }: Verdict): string {
     handled: t('{count, plural, =1 {Marked handled} other {# marked handled}}', { count }),
     deleted: t('{count, plural, =1 {Deleted} other {# deleted}}', { count }),
   }[state];
+}
+
+function describeUndo(count: number, asked: number): string {
+  if (count === asked) return t('Undone');
+  return count === 0
+    ? t('Not undone, as it has changed since')
+    : t('Undone for {count, number} of {asked, number}. The rest changed in the meantime.', { count, asked });
 }
 
 export function createTriage(
@@ -61,7 +68,8 @@ export function createTriage(
   async function undo(): Promise<void> {
     const changes = undoable.pop();
     if (!changes) return toasts.say(t('Nothing to undo'));
-    if (await save(changes)) toasts.say(t('Undone'));
+    const undone = await save(changes);
+    if (undone) toasts.say(describeUndo(undone.length, changes.length));
     else undoable.push(changes);
   }
 

@@ -3,6 +3,7 @@ import type { Row } from '../../history/row.ts';
 import { preferences } from '../kit/preferences.ts';
 import { useDocumentEvent } from '../kit/use-event.ts';
 import type { Filter } from '../route.ts';
+import { isUnseen, NOTHING_SEEN, type SeenMarks, withSeen } from './seen-marks.ts';
 
 /** What she has and has not looked at. */
 export interface Attention {
@@ -13,8 +14,20 @@ export interface Attention {
   isNew(row: Row): boolean;
 }
 
-function newestSeen(): string {
-  return preferences.get('newest-seen') ?? '';
+/** The stored marks are classified anew, since this device's clock may have been ahead too when they were set. */
+function newestSeen(): SeenMarks {
+  return withSeen(NOTHING_SEEN, [
+    preferences.get('newest-seen') ?? '',
+    preferences.get('newest-seen-ahead') ?? '',
+  ]);
+}
+
+function noteSeen(rows: Row[]): void {
+  const [before, positions] = [newestSeen(), rows.map(({ position }) => position)];
+  if (!positions.some((position) => isUnseen(before, position))) return;
+  const { present, ahead } = withSeen(before, positions);
+  preferences.set('newest-seen', present);
+  preferences.set('newest-seen-ahead', ahead);
 }
 
 export function useAttention(filter: Filter | undefined): Attention {
@@ -26,9 +39,8 @@ export function useAttention(filter: Filter | undefined): Attention {
     seen,
     see(rows: Row[]): void {
       for (const row of rows) if (row.item.state === 'open') seen.set(row.id, row);
-      const [newest] = rows;
-      if (newest && newest.position > newestSeen()) preferences.set('newest-seen', newest.position);
+      noteSeen(rows);
     },
-    isNew: ({ item, position }) => item.state === 'open' && position > lastLook,
+    isNew: ({ item, position }) => item.state === 'open' && isUnseen(lastLook, position),
   };
 }

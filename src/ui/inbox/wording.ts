@@ -1,3 +1,5 @@
+import { isPlaceholder } from '../../history/damage.ts';
+import type { Item } from '../../history/item.ts';
 import { t } from '../../language/page.ts';
 import type { Content, Notification, Priority } from '../../protocol/notification.ts';
 import { openingOf } from '../../protocol/plain-text.ts';
@@ -46,7 +48,8 @@ export function previewOf(text: Text): string {
   return openingOf(text, PREVIEW_LENGTH).replace(/\s+/g, ' ').trim();
 }
 
-export function headlineOf(text: Text & Pick<Content, 'emoji' | 'file'>): string {
+export function headlineOf(text: Text & Pick<Item, 'emoji' | 'file' | 'damaged' | 'partial'>): string {
+  if (isPlaceholder(text)) return t('Damaged notification');
   return [
     ...Object.values(text.emoji ?? {}),
     text.title.trim() || previewOf(text) || text.file?.name || t('Notification'),

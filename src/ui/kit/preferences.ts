@@ -5,6 +5,7 @@ type Name =
   | 'language'
   | 'told-locale'
   | 'newest-seen'
+  | 'newest-seen-ahead'
   | 'share-draft';
 
 /** Small things remembered on this device. Where storage is barred or full, they are just forgotten. */
@@ -26,5 +27,6 @@ export const preferences = {
     preferences.set('draft', '');
     preferences.set('share-draft', '');
     preferences.set('newest-seen', '');
+    preferences.set('newest-seen-ahead', '');
   },
 };

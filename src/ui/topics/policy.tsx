@@ -7,6 +7,8 @@ import { LIMITS } from '../../protocol/limits.ts';
 import type { Notification } from '../../protocol/notification.ts';
 import { itemPath } from '../../protocol/push.ts';
 import { useApp } from '../app.ts';
+import { readTrail } from '../detail/read-trail.ts';
+import { reachedBy, whyUnreached } from '../detail/reasons.ts';
 import { priorityFloors } from '../inbox/wording.ts';
 import { Button, IconButton } from '../kit/button.tsx';
 import { Choice, Failure, Form, Tick } from '../kit/form.tsx';
@@ -86,7 +88,7 @@ function Editor({
   save,
   onDone,
 }: EditorProps & { stored: Policy; people: string[] }): VNode {
-  const { router } = useApp();
+  const { router, toasts } = useApp();
   const [policy, setPolicy] = useState(stored);
   const testing = useTask();
   const { shared, minPriority, steps, tieRecoveries = true } = policy;
@@ -103,7 +105,15 @@ function Editor({
 
   async function test(): Promise<void> {
     await store();
-    router.go(itemPath((await request<Notification>('POST', `${topicPath(topic)}/policy/test`)).id));
+    const { id } = await request<Notification>('POST', `${topicPath(topic)}/policy/test`);
+    const { escalations } = await readTrail(id);
+    router.go(itemPath(id));
+    const remark = whyUnreached(escalations);
+    if (!remark) return;
+    const isHeard = escalations.some((escalation) => reachedBy(escalation).length > 0);
+    toasts.say(
+      isHeard ? remark : t('{outcome}. {remark}', { outcome: t('The escalation reached nobody'), remark }),
+    );
   }
 
   return (

@@ -5,6 +5,7 @@ import type { History, Page } from '../../../history/history.ts';
 import type { Row } from '../../../history/row.ts';
 import { messageOf } from '../../kit/use-task.ts';
 import { type Filter, inboxPath } from '../../route.ts';
+import { NOTHING_SEEN, type SeenMarks } from '../seen-marks.ts';
 
 /** About a screenful, which is drawn before the rest of the first page is read. */
 const FIRST_ROWS = 12;
@@ -38,8 +39,8 @@ export interface Feed {
   showOlder(): void;
   showNewer(): void;
   stop(): void;
-  /** Where the list was scrolled to, and the highest position that has been on the screen. */
-  place: { scrollTop: number; newestShown: string };
+  /** Where the list was scrolled to, and what has been on the screen. */
+  place: { scrollTop: number; newestShown: SeenMarks };
   /** Says which rows must keep their place for now, though a new copy would take them to the top. */
   isHeld(row: Row): boolean;
 }
@@ -67,7 +68,7 @@ export function createFeed(history: Pick<History, 'rows'>): Feed {
       return earlier && looksOf(earlier) === looksOf(row) ? earlier : row;
     });
     kept.sort((a, b) => (a.position < b.position ? 1 : -1));
-    if (rows.value.filter !== filter) feed.place = { scrollTop: 0, newestShown: '' };
+    if (rows.value.filter !== filter) feed.place = { scrollTop: 0, newestShown: NOTHING_SEEN };
     rows.value = { filter, items: kept, hasNewer: starts.length > 0, ...rest };
   }
 
@@ -127,7 +128,7 @@ export function createFeed(history: Pick<History, 'rows'>): Feed {
   const feed: Feed = {
     rows,
     reload,
-    place: { scrollTop: 0, newestShown: '' },
+    place: { scrollTop: 0, newestShown: NOTHING_SEEN },
     isHeld: () => false,
     follow(next: Filter): void {
       const isSame = rows.value.filter === filter && inboxPath(filter) === inboxPath(next);

@@ -9,6 +9,7 @@ import { daysBetween, formatDay } from '../../kit/time.ts';
 import { useDocumentEvent } from '../../kit/use-event.ts';
 import { useLatest } from '../../kit/use-latest.ts';
 import { type Filter, inboxPath } from '../../route.ts';
+import { isUnseen, withSeen } from '../seen-marks.ts';
 import type { Attention } from '../use-attention.ts';
 import type { Feed } from './feed.ts';
 import { ListRow, type RowActions } from './row.tsx';
@@ -80,8 +81,13 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
     const [first] = shown;
     list.onScreen = shown;
     if (first) setTopDay(dayOf(first));
-    if (first && first.position > feed.place.newestShown) feed.place.newestShown = first.position;
-    setMissed(first ? items.filter(({ position }) => position > feed.place.newestShown).length : 0);
+    const marks = withSeen(
+      feed.place.newestShown,
+      shown.map(({ position }) => position),
+    );
+    feed.place.newestShown = marks;
+    const above = first ? items.filter(({ position }) => position > first.position) : [];
+    setMissed(above.filter(({ position }) => isUnseen(marks, position)).length);
     return shown;
   }
 

@@ -44,7 +44,7 @@ export function Summary({ row, terms, isNew }: { row: Row; terms: string[]; isNe
           <TopicLabel topic={item.topic} terms={terms} />
           {item.tokenName && <bdi class="token-label">{item.tokenName}</bdi>}
           <Times row={row} />
-          <PriorityLabel priority={row.priority} />
+          <PriorityLabel priority={item.priority} />
           <ReturnedLabel row={row} />
           {item.state === 'snoozed' && item.snoozedUntil && (
             <span class="chip">{t('Until {moment}', { moment: formatMoment(item.snoozedUntil) })}</span>
