@@ -1,0 +1,53 @@
+// How "Delivery" words records that would take a real server hours, or another release, to make.
+import { expect, test } from '../testing/browser/fixtures.ts';
+import { openWith, rows } from '../testing/browser/journeys.ts';
+
+/** Opens a notification's record, which `make` gives from the time of sending. Gives its lines. */
+async function openRecord(page, server, make) {
+  const [{ createdAt }] = await (await openWith(page, server, ['Disk full'])).list();
+  const json = { deliveries: [], mails: [], escalations: [], handled: [], ...make(createdAt) };
+  await page.route('**/deliveries', (route) => route.fulfill({ json }));
+  await rows(page).getByRole('link').click();
+  await page.getByText('Delivery', { exact: true }).click();
+  return page.locator('.trail').getByRole('listitem');
+}
+
+test('the record gives each reason, both pushes of a device, and whom a step could not reach', async ({
+  page,
+  server,
+}) => {
+  const until = '2031-03-04T07:00:00Z';
+  const phone = { deviceId: 'd', deviceName: 'Phone', user: 'bea', attempts: 1 };
+  const lines = await openRecord(page, server, (at) => ({
+    withheld: [
+      { user: 'bea', reason: 'muted', until },
+      { user: 'cal', reason: 'quiet-hours', until },
+      { user: 'dan', reason: 'below-priority' },
+      { user: 'eve', reason: 'of-a-newer-server' },
+    ],
+    escalations: [
+      { at, users: ['fay'], unreached: ['fay'] },
+      { at, users: ['bea', 'fay'], unreached: ['fay'] },
+    ],
+    deliveries: [
+      { ...phone, status: 'skipped', queuedAt: at },
+      { ...phone, status: 'received', queuedAt: at, receivedAt: at, escalated: true },
+    ],
+  }));
+  await expect(lines).toHaveText([
+    /^Sent by admin/,
+    /^Not pushed to bea.*muted until March 4, 2031/,
+    /^Not pushed to cal.*quiet hours until March 4, 2031/,
+    /^Not pushed to dan.*priority is below/,
+    /^Not pushed to eve$/,
+    /^The escalation reached nobody.*Could not reach fay/,
+    /^Escalated to bea\d.*Could not reach fay/,
+    /^Phone · beaNot pushed$/,
+    /^Phone · bea · Escalation.*Received/,
+  ]);
+});
+
+test('the record of an older server, which gives no reasons, guesses none', async ({ page, server }) => {
+  const lines = await openRecord(page, server, (at) => ({ escalations: [{ at, users: ['bea'] }] }));
+  await expect(lines).toHaveText([/^Sent by admin/, /^Escalated to bea/, /^No pushes$/]);
+});
