@@ -1,7 +1,7 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
-import { deliveryEvents } from '../delivery/events.ts';
+import { deliveryEvents } from '../outbox/events.ts';
 import { countDevices, measureQueue } from './status.ts';
 
 const SECONDS = [0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600, 3600];
@@ -31,9 +31,11 @@ export function createMetrics({ db, now }: Context): Registry {
     ...named('push_received_seconds', "From queued to the device's receipt"),
     buckets: SECONDS,
   });
-  events.on('pushed', ({ service, outcome, secondsQueued }) => {
+  events.on('tried', (channel, { kind: outcome, delivery }) => {
+    if (channel !== 'push') return;
+    const service = delivery.service.slice('https://'.length);
     pushes.inc({ service, outcome });
-    if (outcome === 'accepted') accepted.observe({ service }, secondsQueued);
+    if (outcome === 'accepted') accepted.observe({ service }, (now() - delivery.queued_at) / SECOND);
   });
   events.on('received', ({ seconds }) => received.observe(seconds));
 

@@ -1,0 +1,90 @@
+// A matter's messages on further channels follow its reports, so that a monitor neither puts them off for ever, nor has one sent each time.
+import { sql as raw } from 'kysely';
+import { HOUR } from '../base/time.ts';
+import type { Transaction } from '../db/database.ts';
+import { stateOfEntry } from '../db/entries.ts';
+import { oneOf, prepare } from '../db/prepare.ts';
+import type { Tables } from '../db/tables.ts';
+import type { Users } from '../outbox/audience.ts';
+import { IS_FALLBACK } from '../outbox/channel.ts';
+import { isWorse, type Report } from './matter.ts';
+
+/** A message that has failed for good keeps further reports from trying again, but only this long. */
+const FAILURE_MS = HOUR;
+
+type Status = Tables['deliveries']['status'];
+
+interface Move extends Users {
+  from: string;
+  to: string;
+  statuses: Status[];
+  /** Whose messages move: those of the users who have the earlier report in one of these states. */
+  states: Tables['entries']['state'][];
+  failedSince: number;
+}
+
+const moveMessages = prepare(
+  (sql, { from, to, statuses, states, failedSince, firstUser, lastUser }: Move, dialect) =>
+    sql
+      .updateTable('deliveries')
+      .set({ notification_id: to })
+      .where('notification_id', '=', from)
+      .where(IS_FALLBACK)
+      .where(oneOf(dialect, 'status', statuses))
+      .where(raw<boolean>`(status <> 'failed' or finished_at > ${failedSince})`)
+      .where(
+        raw<boolean>`user_id in (
+          select earlier.user_id from entries as earlier
+          where earlier.notification_id = ${from} and ${oneOf(dialect, 'earlier.state', states)}
+            and earlier.user_id between ${firstUser} and ${lastUser}
+            and ${stateOfEntry(dialect, to, raw.ref('earlier.user_id'))} is not null
+        ) and not exists (
+          select 1 from deliveries as wished
+          where wished.notification_id = ${to} and wished.target = deliveries.target and wished.channel = deliveries.channel
+        )`,
+      )
+      .returning('id'),
+  { per: ['from'] },
+);
+
+/** Call it while the earlier report still has its entries. */
+export async function carryOver(
+  tx: Transaction,
+  { earlier, later }: Record<'earlier' | 'later', Report>,
+  users: Users,
+  now: number,
+): Promise<void> {
+  // What was sent does not pass a recovery: its user may have seen that, and must hear if the alarm is back.
+  const isFlap = earlier.resolved || later.resolved;
+  const { rows } = await moveMessages(tx, {
+    ...users,
+    from: earlier.id,
+    to: later.id,
+    statuses: isFlap
+      ? ['waiting', 'ready', 'skipped']
+      : ['waiting', 'ready', 'skipped', 'sending', 'accepted', 'failed'],
+    states: earlier.resolved ? ['handled'] : ['open', 'snoozed'],
+    failedSince: now - FAILURE_MS,
+  });
+  if (rows.length === 0) return;
+  const moved = tx.sql.updateTable('deliveries').where(
+    oneOf(
+      tx.dialect,
+      'id',
+      rows.map(({ id }) => id),
+    ),
+  );
+  if (earlier.resolved) {
+    // These fell due while all was well.
+    await moved
+      .set({ status: 'waiting', due_at: now, wait_ms: 0, finished_at: null, withheld: null })
+      .where('status', '=', 'skipped')
+      .execute();
+  } else if (isWorse(earlier, later)) {
+    // Worse news is sent anew, and a skipped row is one that `planFallbacks` takes up again.
+    await moved
+      .set({ status: 'skipped', due_at: null, finished_at: now })
+      .where('status', 'in', ['accepted', 'failed'])
+      .execute();
+  }
+}

@@ -1,0 +1,34 @@
+import type { Notification, Priority } from '../../src/protocol/notification.ts';
+import type { Caller } from '../base/caller.ts';
+import type { Context } from '../db/context.ts';
+import { findLanguage } from '../db/users.ts';
+import { assertMay } from '../topics/access.ts';
+import { policyOf } from '../topics/policy.ts';
+import { noSuchTopic, placeOf } from '../topics/topics.ts';
+import { carryOutPlan } from './carry-out.ts';
+import { assertDistributed } from './distribute.ts';
+import { publish } from './publish.ts';
+import { writeWhenDistributed } from './unfinished.ts';
+
+/** Sends a test to the topic, and fires all its steps without waiting for their time. */
+export async function tryPolicy(context: Context, caller: Caller, topic: string): Promise<Notification> {
+  const { db } = context;
+  const place = await placeOf(db, caller, topic);
+  if (place.role === undefined) throw noSuchTopic(topic);
+  assertMay(caller, 'manage', place);
+  const { t } = await findLanguage(db, caller.userId);
+  const content = {
+    title: t('Escalation test'),
+    body: t('{name} is testing whom this topic reaches. Nothing is wrong.', { name: caller.name }),
+    priority: Math.max(3, (await policyOf(db, topic)).minPriority) as Priority,
+    markdown: false,
+    tags: [],
+    actions: [],
+  };
+  const test = await publish(context, caller, { topic, content });
+  await writeWhenDistributed(context, async (tx) => {
+    await assertDistributed(tx, test.id);
+    await carryOutPlan(context, tx, test.id, Number.POSITIVE_INFINITY);
+  });
+  return test;
+}

@@ -1,0 +1,137 @@
+import type { Channel, Courier } from './channel.ts';
+import type { Claim, Want } from './claim.ts';
+import type { Delivery } from './delivery.ts';
+import { ORDINARY_TURN } from './fairness.ts';
+import type { Verdict } from './outcome.ts';
+
+/** Each is a few milliseconds of work, between which requests get their turn. */
+const BATCH = 64;
+const MOST_HELD = 512;
+/** This share of a lane is kept from floods, so that even at a slow service others can overtake them. */
+const RESERVE = 1 / 8;
+/** From this turn on, a push is part of a flood or of low priority, and has no right to the reserve. */
+const FLOOD_TURN = ORDINARY_TURN + 1;
+const ANY_TURN = 2 ** 31 - 1;
+
+/**
+ * What the outbox may hold for a service. `news` has not been looked at, and may be urgent.
+ * A `backlog` is what a claim left behind, and can wait until there is room for a good many.
+ */
+type Outbox = 'nothing' | 'backlog' | 'news';
+
+export interface LaneListener {
+  onAnswer(message: Delivery[], verdicts: Verdict[]): void;
+  /** The lane has room for more, and there may be more. */
+  onHungry(): void;
+}
+
+export interface LaneWant extends Want {
+  /** How many notices the lane had had when it asked. */
+  notices: number;
+}
+
+/**
+ * Decides how much to claim for one service, so that none waits for another. A claim is of two kinds:
+ * a batch is whatever is next in the outbox, and leaves the reserve free; overtakers are only those that
+ * stand before something held, and may fill the reserve.
+ */
+export class Lane {
+  /** Claimed, and not yet answered. */
+  readonly held = new Set<Delivery[]>();
+  readonly channel: Channel;
+  readonly #service: string;
+  readonly #courier: Courier<Delivery>;
+  readonly #listener: LaneListener;
+  /** How many of those are not yet on their way. */
+  #preparing = 0;
+  #allowance = MOST_HELD;
+  #outbox: Outbox = 'nothing';
+  #notices = 0;
+
+  constructor(service: string, channel: Channel, listener: LaneListener) {
+    this.#service = service;
+    this.channel = channel;
+    this.#courier = channel.connect(service);
+    this.#listener = listener;
+  }
+
+  get isIdle(): boolean {
+    return this.#outbox === 'nothing' && this.held.size === 0 && !this.#courier.isConnected;
+  }
+
+  /** The outbox has deliveries for this service, of which the lane may hold `allowance` at once. */
+  notice(allowance: number): void {
+    this.#allowance = Math.min(allowance, MOST_HELD);
+    this.#outbox = 'news';
+    this.#notices++;
+  }
+
+  /** What to claim now, if anything. Asking changes nothing. */
+  want(): LaneWant | undefined {
+    if (this.#outbox === 'nothing') return undefined;
+    const size = Math.min(this.#allowance, this.#courier.capacity ?? BATCH);
+    const room = size - this.held.size;
+    // A batch is claimed while the one before it is encrypted, and no further ahead.
+    const batchRoom = this.#preparing > BATCH ? 0 : room - Math.ceil(size * RESERVE);
+
+    if (this.#outbox === 'backlog') {
+      const isWorthAClaim = batchRoom >= Math.min(BATCH, size / 4);
+      return isWorthAClaim ? this.#upTo(batchRoom, ANY_TURN) : undefined;
+    }
+    return this.#upTo(batchRoom, ANY_TURN) ?? this.#upTo(room, Math.min(lastTurnOf(this.held), FLOOD_TURN));
+  }
+
+  /** Sends what was claimed for a `want`. */
+  take(want: LaneWant, { messages, more }: Claim): void {
+    // A claim cannot speak for what was noticed while it was under way.
+    if (want.notices === this.#notices) this.#outbox = leftAfter(want, more);
+    // Apart, so that none waits until a flood's batch is encrypted.
+    this.#send(messages.filter((message) => turnOf(message) < FLOOD_TURN));
+    this.#send(messages.filter((message) => turnOf(message) >= FLOOD_TURN));
+  }
+
+  close(): void {
+    this.#courier.close();
+  }
+
+  #upTo(room: number, beforeTurn: number): LaneWant | undefined {
+    if (room <= 0) return undefined;
+    return { service: this.#service, limit: Math.min(room, BATCH), beforeTurn, notices: this.#notices };
+  }
+
+  #send(messages: Delivery[][]): void {
+    if (messages.length === 0) return;
+    for (const message of messages) this.held.add(message);
+    this.#preparing += messages.length;
+    void this.#courier
+      .send(messages, (message, verdicts) => {
+        this.held.delete(message);
+        this.#listener.onAnswer(message, verdicts);
+        this.#askForMore();
+      })
+      .then(() => {
+        this.#preparing -= messages.length;
+        this.#askForMore();
+      });
+  }
+
+  #askForMore(): void {
+    if (this.want()) this.#listener.onHungry();
+  }
+}
+
+function turnOf([first]: Delivery[]): number {
+  return first?.turn ?? 0;
+}
+
+function lastTurnOf(messages: Iterable<Delivery[]>): number {
+  let last = 0;
+  for (const message of messages) last = Math.max(last, turnOf(message));
+  return last;
+}
+
+function leftAfter({ beforeTurn }: Want, more: boolean): Outbox {
+  if (beforeTurn === ANY_TURN) return more ? 'backlog' : 'nothing';
+  // A claim for overtakers has not seen what stands behind them.
+  return more ? 'news' : 'backlog';
+}
