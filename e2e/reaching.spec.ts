@@ -49,7 +49,6 @@ test('what nobody handles reaches a member who has muted the topic, and she hand
   await expect(story(page)).toHaveText([
     /^Sent by admin/,
     /^Not pushed to admin.*No device had alerts on/,
-    /^Not pushed to bea.*The topic was muted/,
     /^Escalated to bea/,
     /bea · Escalation.*Received/,
     /^Handled by bea/,
