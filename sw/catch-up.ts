@@ -8,7 +8,6 @@ import { isWebKit } from './engine.ts';
 import { trackMissed } from './missed.ts';
 import { type Home, tellPages } from './pages.ts';
 import type { Wait } from './patience.ts';
-import type { Pushed } from './payload.ts';
 import type { Look } from './show.ts';
 
 declare const self: ServiceWorkerGlobalScope & {
@@ -23,7 +22,7 @@ const APART_MS = 5000;
 
 export interface CatchUp {
   /** Sees to the badge and a sync. `mayLinger` says that the alert is up, and does not wait for the event's end. */
-  afterPush(wait: Wait, pushed: Pushed, mayLinger: boolean): Promise<void>;
+  afterPush(wait: Wait, item: Item | undefined, mayLinger: boolean): Promise<void>;
   now(): Promise<void>;
 }
 
@@ -63,8 +62,8 @@ export function startCatchUp(home: Home, look: Look): CatchUp {
 
   return {
     now,
-    async afterPush(wait, pushed, mayLinger) {
-      missed.notePush(pushed);
+    async afterPush(wait, item, mayLinger) {
+      if (item) missed.notePush(item);
       const isAlone = Date.now() - lastPushAt > APART_MS;
       lastPushAt = Date.now();
       // iOS may put the worker to sleep as soon as the event ends, so there a lone push gives its sync a moment.

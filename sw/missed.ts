@@ -4,7 +4,6 @@ import { readUnannounced, settleUnannounced } from '../src/history/unannounced.t
 import { cameAfter } from '../src/history/wrong-clock.ts';
 import { MINUTE } from '../src/protocol/time.ts';
 import { type Home, isWatched, pagesOf } from './pages.ts';
-import type { Pushed } from './payload.ts';
 import { type Look, showLate, showMissed } from './show.ts';
 
 /** After a long time away, more alerts than these would only bury each other. */
@@ -13,7 +12,7 @@ const MOST_LATE_ALERTS = 3;
 const ON_ITS_WAY_MS = 1.5 * MINUTE;
 
 export interface Missed {
-  notePush(pushed: Pushed): void;
+  notePush(item: Item): void;
   /** `arrived` is what the worker's own sync has found. */
   announce(arrived: Item[]): Promise<void>;
 }
@@ -23,20 +22,15 @@ const newestFirst = (a: Item, b: Item): number => (positionOf(a) < positionOf(b)
 export function trackMissed(home: Home, look: Look): Missed {
   /** Whatever is older than this was missed. Anything newer may still be on its way. */
   let newestPush = '';
-  /** When the summary after quiet hours came. */
-  let summedUpAt = 0;
 
   const isPassedOver = (position: string): boolean =>
     newestPush !== '' && position !== newestPush && !cameAfter(position, newestPush);
   const isOverdue = (position: string): boolean =>
     isPassedOver(position) || Date.now() - timeAt(position) > ON_ITS_WAY_MS;
-  /** Quiet hours hold back all but priority 5, and their summary has rung for that. */
-  const wasHeld = (item: Item): boolean => item.priority < 5 && Date.parse(item.createdAt) < summedUpAt;
 
   return {
-    notePush({ item, heldBack }) {
-      if (item && !cameAfter(newestPush, positionOf(item))) newestPush = positionOf(item);
-      if (heldBack) summedUpAt = Date.now();
+    notePush(item) {
+      if (!cameAfter(newestPush, positionOf(item))) newestPush = positionOf(item);
     },
 
     async announce(arrived) {
@@ -45,8 +39,7 @@ export function trackMissed(home: Home, look: Look): Missed {
       if (positions.length + passedOver.length === 0) return;
       if (isWatched(await pagesOf(home))) return settleUnannounced(home.db, positions);
 
-      const urgent = items.filter((item) => !wasHeld(item));
-      urgent.sort((a, b) => b.priority - a.priority || newestFirst(a, b));
+      const urgent = items.toSorted((a, b) => b.priority - a.priority || newestFirst(a, b));
       // The most urgent comes last, and so lies on top.
       const ringing = urgent.slice(0, MOST_LATE_ALERTS).reverse();
       for (const item of ringing) await showLate(look, item);

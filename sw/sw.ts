@@ -39,7 +39,7 @@ onPush(async (event, wait) => {
     const { title, body } = noteFor(pushed, await readWords(wait));
     await showNote(look, wait, title, body);
   }
-  await catchUp.afterPush(wait, pushed, !isDeclarative);
+  await catchUp.afterPush(wait, item, !isDeclarative);
 });
 
 cacheShell();

@@ -26,10 +26,13 @@ async function setUp(dialect) {
   const { ada, bob, eve } = site;
   await setRole(ada, 'home', 'eve', 'reader');
   await setPolicy(ada, 'home', { shared: true, minPriority: 3, steps: STEPS });
+  // A step that reaches nobody would have the next one fire at once.
+  const phones = { ada: await site.device(ada), bob: await site.device(bob), eve: await site.device(eve) };
   for (const as of [bob, eve]) await as.call('PATCH', '/api/topics/home', { muted: true });
   let latest = { id: '' };
   return {
     ...site,
+    phones,
     async report(fields = {}) {
       latest = await ada.publish({ title: 'Down', topic: 'home', key: 'db', ...fields });
       return latest;
@@ -164,7 +167,11 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     const site = await setUp(dialect);
     await stop(site, (await site.report()).id);
     await site.skipAhead(DAY);
-    const clocks = await site.context.db.sql.selectFrom('escalations').select(['story', 'due_at']).execute();
+    const clocks = await site.context.db.sql
+      .selectFrom('escalations')
+      .innerJoin('notifications', 'id', 'notification_id')
+      .select(['story', 'due_at'])
+      .execute();
     expect(clocks.filter(({ story, due_at }) => story !== '[]' || due_at !== null)).toEqual([]);
   });
 
@@ -254,15 +261,15 @@ describe.each(DIALECTS)('on %s', (dialect) => {
   });
 
   it.each([
-    ['taken out', [STEPS[1]], ['bob', 'ada+eve']],
-    ['put in before it', [{ after: 300, users: ['ada'] }, ...STEPS], ['bob', 'ada+eve']],
-    ['doubled', [...STEPS, { after: 1800, users: ['bob'] }], ['bob', 'ada+eve', 'bob']],
-  ])('no step is lost or repeated when one is %s while it runs', async (_, steps, story) => {
+    ['taken out', [STEPS[1]], ['bob'], ['ada+eve']],
+    ['put in before it', [{ after: 300, users: ['ada'] }, ...STEPS], ['bob', 'ada'], ['ada+eve']],
+    ['doubled', [...STEPS, { after: 1800, users: ['bob'] }], ['bob'], ['ada+eve', 'bob']],
+  ])('no step is lost or repeated when one is %s while it runs', async (_, steps, before, atLast) => {
     const { ada, report, after } = await setUp(dialect);
     await report();
     await after(15);
     await setPolicy(ada, 'home', { steps });
-    expect([await after(14), await after(1)]).toEqual([['bob'], story]);
+    expect([await after(14), await after(1)]).toEqual([before, [...before, ...atLast]]);
   });
 
   it.each([
@@ -307,15 +314,15 @@ describe.each(DIALECTS)('on %s', (dialect) => {
   });
 
   it("a step's push that is still on its way passes to the next report", async () => {
-    const { bob, device, service, report, after, skipAhead } = await setUp(dialect);
-    const phone = await device(bob);
-    service.answerNext({ status: 503, headers: { 'retry-after': '60' } });
+    const { phones, service, report, after, skipAhead } = await setUp(dialect);
     await report();
+    await expect.poll(() => phones.ada.payloads).toHaveLength(1);
+    service.answerNext({ status: 503, headers: { 'retry-after': '60' } });
     await after(10);
-    await expect.poll(() => service.requests.length).toBe(1);
+    await expect.poll(() => service.requests.length).toBe(2);
     await report({ title: 'Still down' });
     await skipAhead(2 * MINUTE);
-    await expect.poll(() => pushedTitles(phone)).toEqual(['Still down']);
+    await expect.poll(() => pushedTitles(phones.bob)).toEqual(['Still down']);
   });
 
   it('after an outage, overdue steps fire at once', async () => {

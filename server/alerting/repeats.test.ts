@@ -13,10 +13,9 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       await skipAhead(10 * MINUTE);
       const queued = await context.db.sql
         .selectFrom('deliveries')
-        .innerJoin('devices', 'devices.id', 'device_id')
         .innerJoin('users', 'users.id', 'user_id')
         .select('users.name')
-        .where('kind', '=', 'again')
+        .where('kind', '=', 'repeat')
         .where('queued_at', '>', before + MINUTE)
         .execute();
       for (const { name } of queued) counts[name]++;

@@ -54,13 +54,13 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       await soon(site, () => pushesOf(ada, id, 'ada')).toMatchObject([{ status: 'accepted', attempts: 2 }]);
     });
 
-    it('and a push is given up only when a try fails after them', async () => {
+    it('and a push is given up only when its next try would fall after them', async () => {
       const site = await installHousehold(dialect);
       const { ada, service, device, skipAhead } = site;
       await device(ada);
       const { id } = await publishPutOff(site, ada, { title: 'Down' });
       service.answer({ status: 503, headers: { 'retry-after': '600' } });
-      await skipAhead(3 * DAY - MINUTE);
+      await skipAhead(3 * DAY - 15 * MINUTE);
       await soon(site, () => pushesOf(ada, id, 'ada')).toMatchObject([{ status: 'queued', attempts: 2 }]);
       await soon(site, () => pushesOf(ada, id, 'ada'), MINUTE).toMatchObject([
         { status: 'failed', attempts: 3 },

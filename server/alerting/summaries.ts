@@ -78,6 +78,7 @@ export async function summarise(
     among: only(userId),
     summarises: wanted.length,
   });
+  if (wanted.length > 1) await noteWithheld(tx, { id, userId, withheld: 'summed-up', alerted: 1 });
 }
 
 /** After the clock was set back. Each then finds its own time again. */

@@ -46,10 +46,11 @@ describe.each(DIALECTS)('after a clock that was a year ahead, on %s', (dialect) 
     await skipAhead(waitMs);
   }
 
-  it('a push that was waiting for a retry goes at once', async () => {
+  it('a push that was waiting for a retry waits only as long as its service asked', async () => {
     const site = await installHousehold(dialect);
     const phone = await site.device(site.ada);
     await aYearAhead(site, () => publishPutOff(site, site.ada, DOWN));
+    await site.skipAhead(MINUTE);
     await expect.poll(() => pushedTitles(phone)).toEqual(['Down']);
   });
 

@@ -59,8 +59,8 @@ const DAMAGED: Content & { damaged: true } = {
 export function contentOf(stored: string): Content & { damaged?: true } {
   try {
     const content: Content = JSON.parse(stored);
-    const { title, body, markdown, priority, tags, actions } = content;
-    const hasTexts = typeof title === 'string' && typeof body === 'string' && typeof markdown === 'boolean';
+    const { title, body, priority, tags, actions } = content;
+    const hasTexts = typeof title === 'string' && typeof body === 'string';
     return hasTexts && priority >= 1 && priority <= 5 && Array.isArray(tags) && Array.isArray(actions)
       ? content
       : DAMAGED;

@@ -21,16 +21,16 @@ describe.each(DIALECTS)('on %s', (dialect) => {
   }
 
   it('rows that fail hold up nothing else, are logged once, and fire when they are mended', async () => {
-    const { ada, bob, context, skipAhead, change, errors } = await setUp();
+    const { ada, bob, context, skipAhead, errors } = await setUp();
     const broken = [];
     // More than a transaction takes on.
-    while (broken.length < 25) broken.push((await bob.publish({ title: 'Broken', delay: '10m' })).id);
-    const { content } = await context.db.sql
-      .selectFrom('notifications')
-      .select('content')
-      .where('id', '=', broken[0])
-      .executeTakeFirstOrThrow();
-    for (const id of broken) await change(id, { content: '{' });
+    while (broken.length < 25)
+      broken.push((await bob.publish({ title: 'Broken', topic: 'broken', delay: '10m' })).id);
+    const setPolicy = (policy) =>
+      context.db.write(({ sql }) =>
+        sql.updateTable('topics').set({ policy }).where('name', '=', 'broken').execute(),
+      );
+    await setPolicy('{');
 
     await skipAhead(HOUR);
     expect(await inboxOf(ada)).toEqual(['Later: open', 'Snoozed: open']);
@@ -39,7 +39,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       broken.map(() => 1),
     );
 
-    for (const id of broken) await change(id, { content });
+    await setPolicy(null);
     await skipAhead(MINUTE);
     expect(await bob.list()).toHaveLength(broken.length);
   });
@@ -52,7 +52,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     const { id } = await root.publish({ title: 'First', topic: 'news', key: 'k' });
     await root.publish({ title: 'Second', topic: 'news', key: 'k', delay: '10m' });
     // As while another server is at work on it.
-    await change(id, { arrival: null, due_at: context.now() + 2 * HOUR });
+    await change(id, { arrival: null, distributed_to: 1e9, due_at: context.now() + 2 * HOUR });
 
     await skipAhead(HOUR);
     expect(await inboxOf(ada)).toEqual(['Later: open', 'First: open', 'Snoozed: open']);

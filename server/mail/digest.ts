@@ -34,7 +34,7 @@ export function chooseDigest<Item extends Candidate>(
     .sort((a, b) => isEscalated(b.copies[0]) - isEscalated(a.copies[0]) || a.place - b.place)
     .map(({ copies }) => copies);
   return {
-    named: inTurn.slice(0, MOST_NAMED).sort(([a], [b]) => gravestFirst(a, b)),
+    named: inTurn.slice(0, MOST_NAMED),
     rest: inTurn.slice(MOST_NAMED).flat(),
   };
 }

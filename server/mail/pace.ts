@@ -2,6 +2,7 @@
 import { sql as raw } from 'kysely';
 import type { Notification } from '../../src/protocol/notification.ts';
 import { isWorthFallback } from '../alerting/fallbacks.ts';
+import { groupBy } from '../base/group-by.ts';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
@@ -85,30 +86,32 @@ export function createMailPace({
     return at;
   }
 
-  /** Of those that are ready: the ones that are still worth a mail, and that a push has had its chance at. */
+  /** Gives those that are still worth a mail, and that a push has had its chance at. */
   async function sift<Item extends Delivery>(
     tx: Transaction,
-    ready: Item[],
+    { admitted, gate, now }: Turn<Item>,
     to: Addressee | undefined,
-    now: number,
   ): Promise<Item[]> {
-    const worth = ready.filter((one) => to && isWorthFallback(one, Boolean(to.hasDevice)));
-    await finish(tx, without(ready, worth), { status: 'skipped', now });
-    const afterQuietHours = worth.filter(({ withheld }) => to?.hasDevice && withheld === 'quiet-hours');
-    await putOff(tx, afterQuietHours, { until: now + mailAfter, now });
-    return without(worth, afterQuietHours);
+    const byWorth = groupBy(
+      admitted,
+      (one) => to !== undefined && isWorthFallback(one, Boolean(to.hasDevice)),
+    );
+    await finish(tx, byWorth.get(false) ?? [], { status: 'skipped', now });
+    // The summary that follows quiet hours is given as long as any push.
+    const byTime = groupBy(byWorth.get(true) ?? [], (one) => {
+      const before = gate(one, one, now - mailAfter);
+      return to?.hasDevice && before.action === 'wait' ? before.until + mailAfter : undefined;
+    });
+    for (const [until, held] of byTime)
+      if (until) await putOff(tx, held, { until, now, withheld: 'quiet-hours' });
+    return byTime.get(undefined) ?? [];
   }
 
   return async (tx, userId, { gate, now }) => {
     const target = String(userId);
     const [to, unsent] = await Promise.all([findAddressee(tx, userId), findUnsent(tx, target, now)]);
-    const { admitted } = await admit(
-      tx,
-      unsent.filter(({ status }) => status === 'ready'),
-      gate,
-      now,
-    );
-    const due = await sift(tx, admitted, to, now);
+    const ready = unsent.filter(({ status }) => status === 'ready');
+    const due = await sift(tx, await admit(tx, ready, gate, now), to);
     if (!to || due.length === 0) return [];
 
     const early = unsent.filter(
@@ -145,9 +148,4 @@ export function createMailPace({
       [first, ...copies].map((delivery) => ({ ...delivery, notification: first.notification, envelope })),
     );
   };
-}
-
-function without<Item>(all: Item[], some: Item[]): Item[] {
-  const leftOut = new Set(some);
-  return all.filter((item) => !leftOut.has(item));
 }

@@ -204,6 +204,6 @@ it('a stream that goes on slows to a digest every ten minutes, and nothing is le
   }
   await skipAhead(10 * MINUTE);
   await expect
-    .poll(() => mail.accepted.map((one) => handleLinks(one).length))
+    .poll(() => mail.accepted.map((one) => Number.parseInt(one.subject, 10) || 1))
     .toEqual([1, 1, 1, 1, 3, 5, 5, 3]);
 });

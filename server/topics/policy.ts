@@ -149,8 +149,9 @@ async function replan(
 }
 
 /** When someone has gone: a snooze of theirs may hold a clock. */
-export function wakeHeldClocks(tx: Transaction, now: number): Promise<void> {
-  return replan(tx, raw`due_at > ${now}`, raw`held_until is not null`, now);
+export async function wakeHeldClocks(tx: Transaction, now: number): Promise<void> {
+  await replan(tx, raw`due_at > ${now}`, raw`held_until > ${now}`, now);
+  await tx.sql.updateTable('escalations').set({ held_until: now }).where('held_until', '>', now).execute();
 }
 
 export async function dropFromSteps(tx: Transaction, userId: number): Promise<void> {

@@ -24,8 +24,8 @@ interface Pushes extends Audience {
   waitMs: number;
 }
 
-/** A push that is being tried keeps its schedule, which its service may have set. Nor does a slowed one put it off. */
-const MAY_OVERWRITE = raw<boolean>`deliveries.status in ('accepted', 'failed', 'skipped')
+/** A push that waits for a retry keeps its schedule, which its service may have set. A slowed one puts off no other. */
+const MAY_OVERWRITE = raw<boolean>`deliveries.status not in ('ready', 'waiting')
   or (deliveries.attempts = 0 and excluded.slot is null)`;
 
 const insertPushes = prepare(
