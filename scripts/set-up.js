@@ -5,7 +5,6 @@ import { installPrograms } from '../tooling/programs.js';
 import { main } from '../tooling/project.js';
 
 main(async () => {
-  // Side by side, since compiling SQLite uses only one core.
   await Promise.all([installPackages(), installPrograms()]);
   await buildStale();
 });

@@ -8,6 +8,15 @@ function assertNodeIsNewEnough() {
   throw new Stop(`Pushtray needs Node 20.19, or 22.12 and later, but this is ${process.versions.node}.`);
 }
 
+/** The SQLite package has binaries for these alone. npm would refuse too, but only with its EBADPLATFORM. */
+function assertMachineIsSupported() {
+  const { platform, arch } = process;
+  if (['linux', 'darwin', 'win32'].includes(platform) && ['x64', 'arm64'].includes(arch)) return;
+  throw new Stop(
+    `Pushtray needs a 64-bit Node (x64 or arm64) on Linux, macOS or Windows, but this is ${arch} on ${platform}.`,
+  );
+}
+
 /**
  * @param {string} path
  * @returns {Record<string, { version?: string, optional?: boolean }>}
@@ -25,10 +34,13 @@ function isInstalled() {
 
 export async function installPackages() {
   assertNodeIsNewEnough();
+  assertMachineIsSupported();
   if (isInstalled()) return;
   console.error('Installing packages…');
   const npm = process.env.npm_execpath ? [process.execPath, process.env.npm_execpath] : ['npm'];
-  if (!(await succeeds([...npm, 'ci', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error']))) {
+  // npm 12 runs no package's install script, and none is needed, so the older ones are told to do the same.
+  const flags = ['--ignore-scripts', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error'];
+  if (!(await succeeds([...npm, 'ci', ...flags]))) {
     throw new Stop('Installing the packages failed; see above.');
   }
 }
