@@ -1,35 +1,30 @@
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { pushedTitles } from '../testing/installation.ts';
-import { outputOf, removeFolder, root, run, temporaryFolder } from '../testing/machine.ts';
+import { Daemon, outputOf, removeFolder, root, temporaryFolder } from '../testing/machine.ts';
 import { openPushService } from '../testing/outbox.ts';
 import { startServer } from '../testing/server.ts';
 import { tool } from '../tooling/project.js';
 
-vi.setConfig({ testTimeout: 600_000 });
+const TIMEOUT_MS = 600_000;
+vi.setConfig({ testTimeout: TIMEOUT_MS });
 
 const folder = temporaryFolder('package');
 const checkout = join(folder, 'checkout');
+const gitUrl = `git+file://${checkout}`;
 const env = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(
-      ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|NODE_ENV|VITEST)/.test(name),
+      ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|NODE_ENV|PUSHTRAY_|VITEST)/.test(name),
     ),
   ),
   ...{ npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' },
-  // Hands every install the SQLite addon that this checkout has, which would otherwise be compiled each time.
-  npm_config_better_sqlite3_local_prebuilds: folder,
+  // An install that needs a compiler fails.
+  ...{ CC: 'false', CXX: 'false' },
 };
 
 beforeAll(async () => {
-  const addon = join(root, 'node_modules/better-sqlite3');
-  const { version } = JSON.parse(readFileSync(join(addon, 'package.json'), 'utf8'));
-  const prebuilt = `better-sqlite3-v${version}-node-v${process.versions.modules}-${process.platform}-${process.arch}.tar.gz`;
-  await outputOf('tar', ['-czf', join(folder, prebuilt), 'build/Release/better_sqlite3.node'], {
-    cwd: addon,
-  });
-
   const filter = (path) => !/^(node_modules|dist|\.git|\.cache|test-results)$/.test(relative(root, path));
   cpSync(root, checkout, { recursive: true, filter });
   const commit =
@@ -37,13 +32,19 @@ beforeAll(async () => {
   await outputOf('sh', ['-c', commit], { cwd: checkout });
 });
 
-async function installed(name, source) {
-  const cwd = join(folder, name);
-  mkdirSync(cwd);
-  writeFileSync(join(cwd, 'package.json'), '{"type": "module", "private": true}');
-  const { code, stderr } = await run('npm', ['install', '--engine-strict', source], { cwd, env });
-  expect(code, stderr).toBe(0);
-  return cwd;
+async function expectToHoldOnlyWhatIsBuilt(tarball) {
+  const paths = (await outputOf('tar', ['-tzf', tarball]))
+    .trim()
+    .replace(/^package\//gm, '')
+    .split('\n');
+  expect(paths).toContain('dist/server/cli/main.js');
+  const strays = paths.filter((path) => !/^(dist|languages)\//.test(path) || /\.test\./.test(path));
+  expect(strays.sort()).toEqual(['LICENSE', 'README.md', 'package.json']);
+}
+
+/** Runs `npm pack`, and returns the tarball's path. */
+async function pack(cwd, ...args) {
+  return join(cwd, (await outputOf('npm', ['pack', '--silent', ...args], { cwd, env })).trim());
 }
 
 async function expectToServe(bin) {
@@ -83,16 +84,33 @@ const USES = {
     createGuard({});`,
 };
 
-it('the tarball holds only what is built, serves, delivers, and its entry points import and type-check', async () => {
-  const [{ filename, files }] = JSON.parse(
-    await outputOf('npm', ['pack', '--json', '--pack-destination', folder], { cwd: root, env }),
-  );
-  const strays = files
-    .map(({ path }) => path)
-    .filter((path) => !/^(dist|languages)\//.test(path) || /\.test\./.test(path));
-  expect(strays.sort()).toEqual(['LICENSE', 'README.md', 'package.json']);
+it('a fresh checkout installs, builds and serves by its start script, and then packs only what is built', async () => {
+  // Not through npm, whose shell would keep a signal from the server.
+  const args = ['scripts/start.js', '--port', '0', '--data', join(folder, 'data')];
+  const server = new Daemon(process.execPath, args, { cwd: checkout, env });
+  onTestFinished(async () => void (await server.stop()));
+  const [, url] = await server.printed(/running at (\S+)\s/, TIMEOUT_MS);
+  expect(await (await fetch(url)).text()).toMatch(/assets\/[\w-]+\.js/);
 
-  const cwd = await installed('from-tarball', join(folder, filename));
+  await expectToHoldOnlyWhatIsBuilt(await pack(checkout));
+});
+
+it('a tarball packed from a git URL installs globally with no install script, serves and delivers', async () => {
+  const tarball = await pack(folder, '--allow-git=all', gitUrl);
+  await expectToHoldOnlyWhatIsBuilt(tarball);
+
+  const prefix = join(folder, 'global');
+  const flags = ['--global', '--prefix', prefix, '--ignore-scripts', '--engine-strict'];
+  await outputOf('npm', ['install', ...flags, tarball], { cwd: folder, env });
+  await expectToServe(join(prefix, 'bin/pushtray'));
+});
+
+it('npm install from a git URL serves and delivers, and its entry points import and type-check', async () => {
+  const cwd = join(folder, 'project');
+  mkdirSync(cwd);
+  writeFileSync(join(cwd, 'package.json'), '{"type": "module", "private": true}');
+  // With --ignore-scripts, npm would not build what it clones.
+  await outputOf('npm', ['install', '--allow-git=root', '--engine-strict', gitUrl], { cwd, env });
   await expectToServe(join(cwd, 'node_modules/.bin/pushtray'));
 
   const exportsOf = `for (const name of ['client', 'digest', 'page', 'worker']) console.log(...Object.keys(await import('pushtray/' + name)))`;
@@ -120,17 +138,11 @@ it('the tarball holds only what is built, serves, delivers, and its entry points
   }
 });
 
-it('npm install from a git URL serves and delivers', async () => {
-  await expectToServe(
-    join(await installed('from-git', `git+file://${checkout}`), 'node_modules/.bin/pushtray'),
-  );
-});
-
 it('npx from a git URL serves and delivers', async () => {
   // npx puts a shell between itself and the server, which no signal would cross; so it is asked for the path.
   const bin = await outputOf(
     'npx',
-    ['--yes', '--package', `git+file://${checkout}`, '--call', 'command -v pushtray'],
+    ['--yes', '--allow-git=root', '--package', gitUrl, '--call', 'command -v pushtray'],
     { cwd: folder, env },
   );
   expect(bin).toMatch(/\/_npx\/\w+\/node_modules\/\.bin\/pushtray\n$/);
