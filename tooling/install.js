@@ -8,7 +8,7 @@ function assertNodeIsNewEnough() {
   throw new Stop(`Pushtray needs Node 20.19, or 22.12 and later, but this is ${process.versions.node}.`);
 }
 
-/** The SQLite package has binaries for these alone. npm would refuse too, but only with its EBADPLATFORM. */
+/** The SQLite package has binaries for no other machine, and npm's EBADPLATFORM does not say what to do. */
 function assertMachineIsSupported() {
   const { platform, arch } = process;
   if (['linux', 'darwin', 'win32'].includes(platform) && ['x64', 'arm64'].includes(arch)) return;
