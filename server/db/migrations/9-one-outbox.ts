@@ -60,6 +60,7 @@ export const oneOutbox: Migration = ({ serial, text }) => [
     where due_at is null and stopped = 0 and notification_id in (select id from notifications where resolved = 0);
   drop index escalations_due;
   alter table escalations rename column due_at to held_until;
+  update escalations set held_since = null where stopped = 1;
   update escalations set held_until = null where held_since is null;
   alter table escalations drop column fired_until;
 
