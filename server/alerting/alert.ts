@@ -7,6 +7,7 @@ import type { NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Flag, Tables } from '../db/tables.ts';
 import { type AlertRequest, type Audience, audienceOf } from '../outbox/audience.ts';
+import { IS_FALLBACK } from '../outbox/channel.ts';
 import { enqueuePushes, lookAhead } from '../outbox/push/enqueue.ts';
 import { planFallbacks } from './fallbacks.ts';
 import { gate } from './gate.ts';
@@ -46,6 +47,20 @@ export const planSummary = prepare(
   { per: ['userId'] },
 );
 
+/** A delivery that is still queued keeps its schedule, but has to pass the gate as the stronger alert would. */
+const promoteQueued = prepare(
+  (sql, { id, firstUser, kind }: Audience & Pick<AlertRequest, 'kind'>) =>
+    sql
+      .updateTable('deliveries')
+      .set({ kind })
+      .where((eb) => eb.and({ notification_id: id, user_id: firstUser, series: 'alerts' }))
+      .where('status', 'in', ['ready', 'waiting', 'sending'])
+      .where('kind', 'in', ['new', 'repeat', 'returned', 'resolved'])
+      // The push of an escalation stands beside the first.
+      .where(raw<boolean>`(${IS_FALLBACK} or ${kind} = 'returned')`),
+  { per: ['id', 'firstUser', 'kind'] },
+);
+
 /** Of an entry: its user has had an alert for it, or for an earlier report of the same matter. */
 export const WAS_ALERTED = raw<boolean>`(alerted = 1 or withheld is null)`;
 
@@ -78,5 +93,7 @@ export async function alert(
   }
   await planFallbacks(context, tx, request);
   await enqueuePushes(context, tx, request, isAsSeen ? outlook : undefined);
+  if (kind === 'returned' || kind === 'escalated')
+    await tx.meanwhile(promoteQueued(tx, { ...audienceOf(request), kind }));
   return heldForAWhile;
 }

@@ -78,7 +78,7 @@ export async function carryOver(
     // These fell due while all was well.
     await moved
       .set({ status: 'waiting', due_at: now, wait_ms: 0, finished_at: null, withheld: null })
-      .where('status', '=', 'skipped')
+      .where((eb) => eb.and({ status: 'skipped', withheld: 'settled' }))
       .execute();
   } else if (isWorse(earlier, later)) {
     // Worse news is sent anew, and a skipped row is one that `planFallbacks` takes up again.

@@ -346,8 +346,8 @@ describe.each(DIALECTS)('on %s', (dialect) => {
 });
 
 it('of several servers, one fires a step', async () => {
-  const { ada, report, place, skipAhead } = await setUp('postgres');
-  const other = await install(place);
+  const { ada, report, place, service, skipAhead } = await setUp('postgres');
+  const other = await install(place, { pushHosts: service.host });
   const ids = [];
   for (let key = 0; key < 50; key++) ids.push((await report({ key })).id);
   await Promise.all([skipAhead(10 * MINUTE), other.skipAhead(10 * MINUTE)]);

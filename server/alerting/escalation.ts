@@ -90,19 +90,23 @@ interface Standing {
 export function wind(clock: Clock, { report, policy, snoozedUntil }: Standing, now: number): Clock {
   const { held_since, held_until, stopped } = clock;
   const heldMs = held_since === null ? 0 : Math.max(0, Math.min(now, held_until ?? now) - held_since);
-  const finished = clock.finished || stepsLeft(clock, policy).length === 0 ? 1 : 0;
+  const finished = clock.finished || (!stopped && stepsLeft(clock, policy).length === 0) ? 1 : 0;
   const isSnoozed = snoozedUntil > now;
   // A stopped clock is not held, so that an undo finds it where it would have been.
   const isHeld = !stopped && !finished && (isSnoozed || !escalates(report, policy));
   return {
     ...clock,
-    // What lies ahead was noted under a wrong clock.
-    first_report_at: Math.min(clock.first_report_at, now),
     started_at: Math.min(clock.started_at + heldMs, now),
     held_since: isHeld ? now : null,
     held_until: isHeld && escalates(report, policy) ? snoozedUntil : null,
     finished,
   };
+}
+
+/** After the server's clock was set back: nothing has begun in the future. */
+export async function rewindClocks({ sql }: Transaction, now: number): Promise<void> {
+  for (const column of ['first_report_at', 'started_at', 'held_since'] as const)
+    await sql.updateTable('escalations').set(column, now).where(column, '>', now).execute();
 }
 
 function goesOn(clock: Clock, earlier: Report, later: Report, policy: StoredPolicy): boolean {

@@ -15,11 +15,14 @@ export function isSameMatter(earlier: Report, later: Report): boolean {
   return !earlier.resolved || (!later.resolved && later.created_at - earlier.created_at < FLAPPING_MS);
 }
 
-type Gravity = Pick<Report, 'priority' | 'alarms'>;
+export type Gravity = Pick<Report, 'priority' | 'alarms' | 'resolved'>;
 
-/** Worse news, a higher priority or a new alarm in a group, is covered by nothing that was done about the earlier. */
+/**
+ * Worse news is a higher priority, a new alarm in a group, or an alarm after its recovery. Nothing that was done
+ * about the earlier report covers it.
+ */
 export function isWorse(earlier: Gravity, later: Gravity): boolean {
-  if (later.priority > earlier.priority) return true;
+  if (later.priority > earlier.priority || (earlier.resolved && !later.resolved)) return true;
   if (earlier.alarms === null || !later.alarms) return false;
   const known = new Set(earlier.alarms.split(' '));
   return later.alarms.split(' ').some((alarm) => !known.has(alarm));

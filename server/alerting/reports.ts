@@ -65,11 +65,14 @@ const selectUnsentEscalations = prepare((sql, { id, earlierIds, firstUser, lastU
           where ${oneOf(dialect, 'deliveries.notification_id', earlierIds)} and target = devices.id
             and series = 'escalated' and status in ('ready', 'sending', 'waiting')
         )
+      ) and not exists (
+        select 1 from escalations
+        where stopped = 1 and (notification_id = ${id} or ${oneOf(dialect, 'notification_id', earlierIds)})
       )`,
     ),
 );
 
-/** Their pushes would be skipped with the report that they were for. */
+/** Their pushes would be skipped with the report that they were for. Once the matter is handled, they may be. */
 async function escalateAgain(
   context: Context,
   tx: Transaction,

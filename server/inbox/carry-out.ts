@@ -4,6 +4,7 @@ import { type Clock, nextStepAt, saveClock, stepsLeft, waitOf, withFired } from 
 import { isReachable } from '../alerting/fallbacks.ts';
 import { plan } from '../alerting/plan.ts';
 import { repeat } from '../alerting/repeats.ts';
+import { groupBy } from '../base/group-by.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { type NotificationRow, readRow } from '../db/notifications.ts';
@@ -19,16 +20,13 @@ async function fireSteps(
   { clock, policy, dueBy }: { clock: Clock; policy: StoredPolicy; dueBy: number },
 ): Promise<Set<number>> {
   const named = new Set<number>();
+  if (nextStepAt(clock, policy) === undefined) return named;
   let hasReached = true;
-  // Where the steps of one time reach nobody, the next need not wait.
-  for (
-    let at = nextStepAt(clock, policy);
-    at !== undefined && (at <= dueBy || !hasReached);
-    at = nextStepAt(clock, policy)
-  ) {
-    const wait = at - clock.started_at;
+  for (const [wait, steps] of groupBy(stepsLeft(clock, policy), waitOf)) {
+    // Where the steps of one time reach nobody, the next need not wait.
+    if (hasReached && clock.started_at + wait > dueBy) break;
     hasReached = false;
-    for (const step of stepsLeft(clock, policy).filter((left) => waitOf(left) === wait)) {
+    for (const step of steps) {
       const users = await alertedBy(tx, topic, step);
       const unreached: string[] = [];
       for (const { id, name } of users) {

@@ -1,6 +1,6 @@
 // What a notification with a key does to the one before it.
 import { sql as raw } from 'kysely';
-import { isWorse, type Report } from '../alerting/matter.ts';
+import { type Gravity, isWorse, type Report } from '../alerting/matter.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { stateOfEntry } from '../db/entries.ts';
 import { type NotificationRow, UNFINISHED } from '../db/notifications.ts';
@@ -55,7 +55,7 @@ const selectSnoozes = prepare((sql, { id, firstUser, lastUser }: Users & { id: s
 /** Gives a snooze to the replacement, unless that is worse news, or its user has decided about it. */
 export async function passSnoozeOn(
   tx: Transaction,
-  { earlier, later }: Record<'earlier' | 'later', Pick<Holder, 'id' | 'priority' | 'alarms'>>,
+  { earlier, later }: Record<'earlier' | 'later', Gravity & { id: string }>,
   { userId, until, at, now }: { userId: number; until: number | null; at: number; now: number },
 ): Promise<void> {
   if (isWorse(earlier, later)) return;
@@ -109,13 +109,11 @@ export async function findSuccession(
   reader: Reader,
   userId: number,
   id: string,
-): Promise<
-  Record<'earlier' | 'later', Pick<Holder, 'id' | 'priority' | 'alarms' | 'created_at'>> | undefined
-> {
+): Promise<Record<'earlier' | 'later', Gravity & Pick<Holder, 'id' | 'created_at'>> | undefined> {
   const earlier = await reader.sql
     .selectFrom('entries')
     .innerJoin('notifications', 'notifications.id', 'notification_id')
-    .select(['id', 'priority', 'alarms', 'created_at', 'topic', 'key', 'sender_id'])
+    .select(['id', 'priority', 'alarms', 'resolved', 'created_at', 'topic', 'key', 'sender_id'])
     .where(entryOf(id, userId))
     .executeTakeFirst();
   const holders = earlier ? await findByKey(reader, earlier) : [];

@@ -1,5 +1,6 @@
 // After a clock that was ahead has been set right, nothing stays due further ahead than its own wait.
 import { sql as raw } from 'kysely';
+import { rewindClocks } from '../alerting/escalation.ts';
 import { wakePlans } from '../alerting/plan.ts';
 import { wakeSummaries } from '../alerting/summaries.ts';
 import { CLOCK_SLACK_MS, SECOND } from '../base/time.ts';
@@ -49,7 +50,14 @@ export async function rewindIfSetBack(context: Context): Promise<void> {
   const now = context.now();
   if (now < lastLook.at - STEP_BACK_MS) {
     await context.db.write(async (tx) => {
-      for (const rewind of [rewindDelays, rewindSnoozes, wakePlans, wakeSummaries, rewindOutbox])
+      for (const rewind of [
+        rewindDelays,
+        rewindSnoozes,
+        rewindClocks,
+        wakePlans,
+        wakeSummaries,
+        rewindOutbox,
+      ])
         await rewind(tx, now);
     });
   }

@@ -10,7 +10,7 @@ import { mergeChanges } from './sync/merge.ts';
 
 const TOPICS = {
   plain: null,
-  timed: { shared: false, minPriority: 1, steps: [{ after: 3600, userIds: [] }] },
+  timed: { shared: false, minPriority: 1, steps: [{ id: 'a', after: 3600, userIds: [] }] },
   shared: { shared: true, minPriority: 1, steps: [] },
 };
 /** More than the handlers who are named, so that some decisions concern nobody else. */

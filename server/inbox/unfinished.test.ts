@@ -93,7 +93,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
 
   it('is finished after a crash, by two at once, and only then repeats and escalates', async () => {
     const { outbox, context, begin, states, pushes, setPolicy, last } = await setUp();
-    await setPolicy({ steps: [{ after: 1, userIds: [last.userId] }] });
+    await setPolicy({ steps: [{ id: 'a', after: 1, userIds: [last.userId] }] });
     const id = await begin({ repeat: 600 });
     outbox.skipAhead(HOUR);
     await fireDue(context);
@@ -102,7 +102,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     await fireDue(context);
     expect([await states(id), await pushes(id, 'kind')]).toEqual([
       { open: SIZE },
-      { new: SIZE - 1, escalated: 1 },
+      { new: SIZE, escalated: 1 },
     ]);
     outbox.skipAhead(HOUR);
     await fireDue(context);

@@ -59,6 +59,8 @@ export async function readWithheld(
     .select(['user_id', 'status', 'withheld'])
     .where((eb) => eb.and({ notification_id: notification.id, channel: 'push' }))
     .where((eb) => eb.between('user_id', among.firstUser, among.lastUser))
+    // A push that never reached a device which has since been removed says only that there is no device.
+    .where(raw<boolean>`(status = 'accepted' or exists (select 1 from devices where devices.id = target))`)
     .execute();
   const pushes = groupBy(rows, ({ user_id }) => user_id);
   const isTrailKept = notification.created_at > now - TRAIL_MS;

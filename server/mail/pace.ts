@@ -117,7 +117,7 @@ export function createMailPace({
     const early = unsent.filter(
       (one) =>
         one.status === 'waiting' &&
-        !one.withheld &&
+        !one.put_off_for &&
         isWorthFallback(one, Boolean(to.hasDevice)) &&
         gate(one, one, now).action === 'send',
     );

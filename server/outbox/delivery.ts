@@ -3,7 +3,7 @@ import { type Expression, sql as raw, type Selectable, type SelectQueryBuilder }
 import type { Priority, Reason } from '../../src/protocol/notification.ts';
 import { DAY } from '../base/time.ts';
 import type { Reader, Sql } from '../db/database.ts';
-import { stateOfEntry } from '../db/entries.ts';
+import { isUser, stateOfEntry } from '../db/entries.ts';
 import type { Tables } from '../db/tables.ts';
 
 type Row = Selectable<Tables['deliveries']>;
@@ -16,8 +16,8 @@ export interface Recipient {
   /** Both are null for someone who is no member of the topic any more. */
   muted_until: number | null;
   min_priority: Priority | null;
-  /** Why the last alert for this notification was not sent. */
-  withheld: Tables['entries']['withheld'] | Row['withheld'];
+  /** Why the last alert for this notification was not sent. It counts only for someone who is no member. */
+  withheld: Tables['entries']['withheld'];
 }
 
 export interface Alert extends Pick<Tables['notifications'], 'priority' | 'phase' | 'created_at'> {
@@ -46,12 +46,13 @@ const COLUMNS = [
   'attempts',
   'queued_at',
   'received_at',
-  'withheld',
   'slot',
 ] as const;
 
 /** `attempts` counts the earlier ones. */
-export interface Delivery extends Pick<Row, Exclude<(typeof COLUMNS)[number], 'withheld'>>, Recipient, Alert {
+export interface Delivery extends Pick<Row, (typeof COLUMNS)[number]>, Recipient, Alert {
+  /** The gate's reason, if it has put this off. */
+  put_off_for: Row['withheld'];
   first_tried_at: number;
 }
 
@@ -76,7 +77,7 @@ export function selectDeliveries(
   return sql
     .selectFrom(
       choose(sql.selectFrom('deliveries'))
-        .select([...COLUMNS, raw<number>`${firstTry(now)}`.as('first_tried_at')])
+        .select([...COLUMNS, 'withheld as put_off_for', raw<number>`${firstTry(now)}`.as('first_tried_at')])
         .as('chosen'),
     )
     .innerJoin('notifications', 'notifications.id', 'notification_id')
@@ -87,6 +88,12 @@ export function selectDeliveries(
     .selectAll('chosen')
     .select(['priority', 'phase', 'created_at', 'suspended', 'quiet_hours', 'muted_until', 'min_priority'])
     .select(stateOfEntry(dialect, raw.ref('chosen.notification_id'), raw.ref('chosen.user_id')).as('state'))
+    .select(
+      raw<Recipient['withheld']>`case when members.user_id is null then (
+        select withheld from entries
+        where entries.notification_id = chosen.notification_id and ${isUser('entries.user_id', raw.ref('chosen.user_id'))}
+      ) end`.as('withheld'),
+    )
     .orderBy('turn')
     .orderBy('chosen.id');
 }

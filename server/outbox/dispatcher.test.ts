@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { openOutbox, openPushService } from '../../testing/outbox.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { DAY, HOUR, SECOND } from '../base/time.ts';
-import { enqueue } from './enqueue.ts';
+import { enqueuePushes } from './push/enqueue.ts';
 import { checkSubscription } from './push/subscription.ts';
 import { recordReceipts } from './receipts.ts';
 
@@ -63,9 +63,10 @@ describe.each(DIALECTS)('delivery on %s', (dialect) => {
   it('wakes a phone for a summary, however slight the notification that carries it', async () => {
     const { service, outbox, send, settlesAs } = await setUp({ start: false });
     const notification = { id: await send({ priority: 1 }), sender_id: null, priority: 3 };
-    await outbox.context.db.write((tx) =>
-      enqueue(outbox.context, tx, { notification, kind: 'summary', summarises: 2 }),
-    );
+    await outbox.context.db.write(async (tx) => {
+      await tx.sql.deleteFrom('deliveries').execute();
+      await enqueuePushes(outbox.context, tx, { notification, kind: 'summary', summarises: 2 });
+    });
     outbox.start();
     await settlesAs('accepted');
     expect(service.requests.map(({ headers }) => headers.urgency)).toEqual(['high']);

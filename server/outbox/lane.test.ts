@@ -7,18 +7,18 @@ const [URGENT, ORDINARY, FLOOD] = [0, ORDINARY_TURN, ORDINARY_TURN + 5];
 const ALLOWANCE = 64;
 
 // A service that answers only when a test calls the push's `answer`.
-vi.mock('./push/courier.ts', () => ({
-  Courier: class {
-    pool = { capacity: 600 };
-    async send(pushes, onVerdict) {
-      for (const push of pushes) push.answer = () => onVerdict(push, { kind: 'accepted' });
-    }
-  },
-}));
+const CHANNEL = {
+  connect: () => ({
+    capacity: 600,
+    async send(messages, onAnswer) {
+      for (const message of messages) message[0].answer = () => onAnswer(message, [{ kind: 'accepted' }]);
+    },
+  }),
+};
 
 function setUp(allowance = ALLOWANCE) {
   const onHungry = vi.fn();
-  const lane = new Lane('https://push.example.com', {}, { onVerdict() {}, onHungry });
+  const lane = new Lane('https://push.example.com', CHANNEL, { onAnswer() {}, onHungry });
   const outbox = [];
 
   function queue(count, turn) {
@@ -28,33 +28,33 @@ function setUp(allowance = ALLOWANCE) {
   }
   function claim({ limit, beforeTurn }) {
     const pushes = outbox.splice(0, Math.min(limit, outbox.filter(({ turn }) => turn < beforeTurn).length));
-    return { pushes, more: pushes.length === limit };
+    return { messages: pushes.map((push) => [push]), more: pushes.length === limit };
   }
   /** Claims until the lane wants no more, and gives the turns that it got. */
   async function feed() {
     const turns = [];
     for (let want = lane.want(); want; want = lane.want()) {
       const claimed = claim(want);
-      turns.push(...claimed.pushes.map(({ turn }) => turn));
+      turns.push(...claimed.messages.map(([{ turn }]) => turn));
       lane.take(want, claimed);
       await Promise.resolve();
     }
     return turns;
   }
   function answer(count) {
-    for (const push of [...lane.held].slice(0, count)) push.answer();
+    for (const [push] of [...lane.held].slice(0, count)) push.answer();
   }
   return { lane, onHungry, queue, claim, feed, answer };
 }
 
 it('is busy from a notice until the outbox is empty and all is answered', async () => {
   const { lane, queue, feed, answer } = setUp();
-  expect([lane.isBusy, lane.want()]).toEqual([false, undefined]);
+  expect([lane.isIdle, lane.want()]).toEqual([true, undefined]);
   queue(3, ORDINARY);
   expect(await feed()).toHaveLength(3);
-  expect(lane.isBusy).toBe(true);
+  expect(lane.isIdle).toBe(false);
   answer(3);
-  expect(lane.isBusy).toBe(false);
+  expect(lane.isIdle).toBe(true);
 });
 
 it('keeps a reserve from a flood, for urgent and ordinary pushes, and never exceeds its allowance', async () => {
@@ -117,7 +117,7 @@ it('prepares two batches at most, which an overtaker does not wait for', () => {
   for (const _ of [1, 2]) lane.take(lane.want(), claim(lane.want()));
   expect(lane.want()).toBeUndefined();
   queue(1, URGENT);
-  expect(claim(lane.want()).pushes).toEqual([{ turn: URGENT }]);
+  expect(claim(lane.want()).messages).toEqual([[{ turn: URGENT }]]);
 });
 
 it.each([

@@ -74,9 +74,10 @@ async function passOn(
     await passSnoozeOn(tx, succession, { userId, until: snoozedUntil, at, now });
   const team = await findTeam(tx, succession.later.id, userId, now);
   const clock = team && (await findClock(tx, team.report.id));
+  if (!clock) return;
   // Word on an alarm that has recovered since says nothing of the next one.
-  if (!clock || succession.earlier.created_at < clock.first_report_at) return;
-  if (state === 'handled' && at >= clock.started_at) await applyDeed(tx, team, 'handled', now);
+  const isSameAlarm = succession.earlier.created_at >= clock.first_report_at;
+  if (state === 'handled' && isSameAlarm && at >= clock.started_at) await applyDeed(tx, team, 'handled', now);
   await plan(tx, team.report.id, now);
 }
 

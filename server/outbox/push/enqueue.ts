@@ -24,9 +24,12 @@ interface Pushes extends Audience {
   waitMs: number;
 }
 
-/** A push that waits for a retry keeps its schedule, which its service may have set. A slowed one puts off no other. */
+/**
+ * A push that waits for a retry keeps its schedule, which its service may have set. A slowed one puts off no other,
+ * and a return from a snooze, which passes muting, gives way to nothing.
+ */
 const MAY_OVERWRITE = raw<boolean>`deliveries.status not in ('ready', 'waiting')
-  or (deliveries.attempts = 0 and excluded.slot is null)`;
+  or (deliveries.attempts = 0 and excluded.slot is null and deliveries.kind <> 'returned')`;
 
 const insertPushes = prepare(
   (sql, values: Pushes) =>

@@ -9,7 +9,7 @@ import { HOUR, iso, MINUTE, SECOND } from '../../base/time.ts';
 import { fireDue } from '../../inbox/schedule.ts';
 import { countRows } from '../../operations/backup/tables.ts';
 import { prune } from '../../operations/retention.ts';
-import { recordReceipts } from './receipts.ts';
+import { recordReceipts } from '../receipts.ts';
 
 const COPY = { topic: 'home', title: 'Disk full', body: 'On db-1' };
 
@@ -114,15 +114,22 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await flood(1)).toEqual(await rung());
   });
 
-  it('what differs in topic, sender, token, title, text or priority is not held up', async () => {
+  it('what differs in its sender, or in anything that the sender said, is not held up', async () => {
     const { bob, token, flood, rung } = await setUp();
     await flood(4);
     await rung();
-    for (const other of [{ topic: '@ada' }, { title: 'Other' }, { body: 'Other' }, { priority: 4 }]) {
+    for (const other of [
+      { topic: '@ada' },
+      { title: 'Other' },
+      { body: 'Other' },
+      { priority: 4 },
+      { tags: ['other'] },
+      { key: 'other' },
+    ]) {
       expect(await flood(1, other)).toEqual(await rung());
     }
     for (const as of [bob, await token('ada')]) expect(await flood(1, {}, as)).toEqual(await rung());
-    await flood(1, { tags: ['other'], key: 'other' });
+    await flood(1);
     expect(await rung()).toEqual([]);
   });
 
@@ -140,6 +147,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     const ids = await flood(4);
     await bob.call('PATCH', '/api/topics/home', { muted: true });
     ids.push(...(await flood(1)));
+    await bob.call('PATCH', '/api/topics/home', { muted: false });
     await skipAhead(MINUTE);
     expect(await rung()).toEqual([...ids.slice(0, 3), ids[4]]);
     expect(await rung(bobsPhone)).toEqual(ids.slice(0, 4));
@@ -285,12 +293,16 @@ describe.each(DIALECTS)('on %s', (dialect) => {
 
     it('neither a newer copy nor a repeat puts off a push whose minute has come', async () => {
       const { outbox, send, catchUp } = await setUpOutbox();
-      await inTurn(3, () => send());
+      const sendCopy = () => send({ repeat: 60 });
+      await inTurn(3, sendCopy);
       await catchUp();
-      const due = await send({ repeat: 60 });
+      await outbox.context.db.write(({ sql }) =>
+        sql.updateTable('entries').set({ state: 'handled' }).execute(),
+      );
+      const due = await sendCopy();
       outbox.skipAhead(MINUTE);
       await fireDue(outbox.context);
-      await send();
+      await sendCopy();
       expect(await catchUp()).toEqual([due]);
     });
 

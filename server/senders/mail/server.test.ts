@@ -90,7 +90,7 @@ it('never goes round in a circle with our own mail, its bounce or an automatic r
   const { ada, sender, secret, mailPort } = await openMailIn();
   const own = createSmtp({ smtp: `smtp://127.0.0.1:${mailPort}`, mailFrom: 'pushtray@example.com' });
   await expect(own.send(`${secret}@any`, { subject: 'Unhandled', text: 'Hi' })).rejects.toMatchObject({
-    isFinal: true,
+    refused: 'text',
   });
   for (const mail of [
     `Auto-Submitted: auto-replied\n${HELLO}`,

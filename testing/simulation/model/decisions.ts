@@ -1,0 +1,114 @@
+// What a user's decision does, to that user and to the others (docs/inbox.md, docs/escalation.md, docs/delivery.md).
+import type { State } from '../../../src/protocol/notification.ts';
+import { MINUTE } from '../../../src/protocol/time.ts';
+import { oweMail } from './alerts.ts';
+import { escalates, startClock } from './escalation.ts';
+import { type Entry, isWorse, type Model } from './facts.ts';
+import { holderOf } from './reports.ts';
+
+export interface Decision {
+  state: State;
+  snooze?: Entry['snooze'];
+  at: number;
+  /** Its device did not know the latest state. */
+  isOffline?: boolean;
+  isUndo?: boolean;
+}
+
+/** A time that lies ahead was noted under a wrong clock. */
+const believed = ({ now }: Model, time: number): number => (time > now + MINUTE ? 0 : time);
+
+function write(model: Model, entry: Entry, { state, snooze, at }: Decision): void {
+  if (entry.state === 'handled') entry.repeats = 0;
+  const decidedAt = Math.max(at, entry.isBySender ? 0 : believed(model, entry.decidedAt));
+  Object.assign(entry, { state, snooze, decidedAt, isBySender: false });
+}
+
+function credit(model: Model, { report, user }: Entry, at: number): void {
+  const own = report.handlers.find((handler) => handler.user === user);
+  if (at < believed(model, report.reopenedAt) || (own && own.at <= at)) return;
+  const all = [...report.handlers.filter((handler) => handler !== own), { user, at }].sort(
+    (a, b) => a.at - b.at,
+  );
+  if (!model.policy.isShared) report.handlers = all;
+  else if (all[0]?.user === user) report.handlers = [all[0]];
+}
+
+/** A decision about a report that has been replaced meanwhile counts for its successor, unless that is worse news. */
+function passOn(model: Model, { report, user }: Entry, decision: Decision): void {
+  const later = holderOf(model, report.key, 'current');
+  if (!later || later === report || isWorse(report, later)) return;
+  const entry = later.entries.get(user);
+  const isUntouched = entry?.state === 'open' && (entry.decidedAt === 0 || entry.isBySender);
+  if (isUntouched && decision.snooze && decision.snooze.until > model.now) write(model, entry, decision);
+  const { clock } = later;
+  if (!clock || !model.people[user].isMember || report.createdAt < clock.firstReportAt) return;
+  if (decision.state === 'handled' && decision.at >= clock.startedAt) clock.isStopped = true;
+}
+
+export function decide(model: Model, entry: Entry, decision: Decision): void {
+  const { report, user } = entry;
+  const { state, isOffline, isUndo } = decision;
+  const isInTeam = model.people[user].isMember && report.phase === 'current';
+  const isShared = isInTeam && model.policy.isShared;
+  const [first] = report.handlers;
+  const isAnothers = entry.state === 'handled' && isShared && first !== undefined && first.user !== user;
+  const isSenders = entry.state === 'handled' && entry.isBySender;
+  const isOlder =
+    decision.at <= believed(model, entry.decidedAt) ||
+    (state === 'handled' && isShared && decision.at < believed(model, report.reopenedAt));
+
+  if (
+    entry.state === 'removed' ||
+    (isUndo && state !== 'deleted' && (isAnothers || isSenders)) ||
+    (isOffline && isOlder && !(state === 'deleted' && isAnothers))
+  ) {
+    if (isShared && first && state === 'handled') credit(model, entry, decision.at);
+    else if (!isInTeam) passOn(model, entry, decision);
+    return;
+  }
+
+  const before = entry.state;
+  const made = { ...decision, at: Math.max(decision.at, believed(model, entry.decidedAt)) };
+  entry.isKnown = true;
+  if (isShared && first && before === 'deleted' && (state === 'open' || isUndo)) {
+    write(model, entry, { state: 'handled', at: made.at });
+    return;
+  }
+  write(model, entry, made);
+  if (isInTeam && state === 'handled') handle(model, entry, made.at);
+  else if (isInTeam && state !== 'deleted') reopen(model, entry, before, made);
+}
+
+const teamOf = ({ people, policy }: Model, entry: Entry): Entry[] =>
+  policy.isShared ? [...entry.report.entries.values()].filter(({ user }) => people[user].isMember) : [entry];
+
+function handle(model: Model, entry: Entry, at: number): void {
+  for (const other of teamOf(model, entry))
+    if (other.state === 'open' || other.state === 'snoozed') write(model, other, { state: 'handled', at });
+  credit(model, entry, at);
+  if (entry.report.clock) entry.report.clock.isStopped = true;
+}
+
+/** For "open" and for a snooze, both of which take back a "handled". */
+function reopen(model: Model, entry: Entry, before: Entry['state'], { state, at, isUndo }: Decision): void {
+  const { report, user } = entry;
+  const { isShared } = model.policy;
+  const counting = isShared ? report.handlers.slice(0, 1) : report.handlers;
+  const takesBack =
+    counting.some((handler) => handler.user === user) ||
+    (isShared ? state === 'open' && (before === 'handled' || counting.length > 0) : before === 'handled');
+  if (takesBack) report.handlers = report.handlers.filter((handler) => !isShared && handler.user !== user);
+  if (takesBack && isShared) {
+    report.reopenedAt = at;
+    for (const other of teamOf(model, entry))
+      if (other.state === 'handled') write(model, other, { state: 'open', at });
+  }
+  const isReopened = takesBack && report.handlers.length === 0;
+  if (isReopened && isUndo && report.clock) report.clock.isStopped = false;
+  if (isReopened && !isUndo && (report.clock || escalates(model, report))) startClock(model, report);
+  if (!isReopened && state !== 'open') return;
+  for (const other of teamOf(model, entry))
+    if (other.state === 'open' && (other.withheld ?? 'quiet-hours') === 'quiet-hours')
+      oweMail(model, other, 'new');
+}

@@ -1,0 +1,145 @@
+// What the model knows, and its gate. The model is written from the manual, and imports nothing of the server's.
+import type { Priority, Reason, State } from '../../../src/protocol/notification.ts';
+import { DAY, MINUTE } from '../../../src/protocol/time.ts';
+
+export const USERS = ['ada', 'bob', 'eve', 'kim'] as const;
+export type User = (typeof USERS)[number];
+export const OWNER = 'ada';
+
+export type Kind = 'new' | 'repeat' | 'returned' | 'escalated' | 'resolved';
+
+export interface Person {
+  isMember: boolean;
+  mutedUntil: number;
+  minPriority: number;
+  /** In minutes of the day. */
+  quietHours?: { start: number; length: number } | undefined;
+  device: 'none' | 'working' | 'failing';
+  hasApple: boolean;
+  hasAddress: boolean;
+}
+
+/** An alert that has yet to be sent on one channel. */
+export interface Debt {
+  /** For which kinds it may be sent, and for which it must. A kind that the gate has withheld only may. */
+  may: Set<Kind>;
+  must: Set<Kind>;
+  /** The span in which its next try falls. */
+  notBefore: number;
+  notAfter: number;
+  firstTry?: number | undefined;
+  retryAfterMs?: number;
+  /** Since when nothing but its channel's pace has held it. */
+  readySince?: number | undefined;
+  /** Quiet hours have held it, so a summary may stand for it. */
+  isSummedUp?: boolean;
+  /** A flood has held it. */
+  isSlowed?: boolean;
+}
+
+/** One user's copy of a report. */
+export interface Entry {
+  report: Report;
+  user: User;
+  state: State | 'removed';
+  snooze?: { until: number; length: number } | undefined;
+  decidedAt: number;
+  isBySender: boolean;
+  repeats: number;
+  /** What the gate said to the last alert, and whether it has ever let one for this matter pass. */
+  withheld?: Reason | undefined;
+  wasAlerted: boolean;
+  hasReturned?: boolean;
+  /** Every reason that has been true of one of its alerts. */
+  reasons: Set<Reason>;
+  /** A push or a mail has reached its user, or the user has acted on it. */
+  isKnown: boolean;
+  /** As its record shows. Whether a retry has come up yet is the server's choice. */
+  hasQueuedEscalation?: boolean;
+  mailed?: 'yes' | 'perhaps' | undefined;
+  debts: { push?: Debt | undefined; escalation?: Debt | undefined; mail?: Debt | undefined };
+}
+
+export interface Said {
+  sender: User;
+  title: string;
+  priority: Priority;
+  key?: string | undefined;
+  resolved?: boolean | undefined;
+  repeatMs?: number | undefined;
+  delayMs?: number | undefined;
+  /** Of a report on a group. */
+  alarms?: string[] | undefined;
+}
+
+export interface Step {
+  afterMs: number;
+  user: User;
+}
+
+export interface Clock {
+  firstReportAt: number;
+  startedAt: number;
+  fired: Set<Step>;
+  isStopped: boolean;
+  isFinished: boolean;
+  /** Whom each step has alerted. */
+  story: string[];
+}
+
+export interface Report extends Said {
+  id: string;
+  createdAt: number;
+  /** Its place in the order in which reports entered the inboxes. */
+  arrival: number;
+  phase: 'waiting' | 'current' | 'over';
+  entries: Map<User, Entry>;
+  /** Who has handled it, the earliest first. */
+  handlers: { user: User; at: number }[];
+  reopenedAt: number;
+  repeatAt?: number | undefined;
+  clock?: Clock | undefined;
+}
+
+export interface Model {
+  /** By the server's clock. */
+  now: number;
+  people: Record<User, Person>;
+  policy: { isShared: boolean; minPriority: Priority; steps: Step[] };
+  /** In the order of sending. */
+  reports: Report[];
+}
+
+export const entriesOf = ({ reports }: Model): Entry[] =>
+  reports.flatMap(({ entries }) => [...entries.values()]);
+
+export const areCopies = (a: Said, b: Said): boolean =>
+  (['sender', 'title', 'priority', 'key', 'resolved', 'repeatMs'] as const).every(
+    (field) => a[field] === b[field],
+  );
+
+export function isWorse(earlier: Said, later: Said): boolean {
+  const hasNewAlarm = later.alarms?.some((alarm) => earlier.alarms?.includes(alarm) === false);
+  return (
+    later.priority > earlier.priority || hasNewAlarm === true || Boolean(earlier.resolved && !later.resolved)
+  );
+}
+
+export function isQuiet({ quietHours }: Person, now: number): boolean {
+  return quietHours !== undefined && (now - quietHours.start * MINUTE) % DAY < quietHours.length * MINUTE;
+}
+
+/** Why an alert may not go now, if it may not. */
+export function gate({ people, now }: Model, entry: Entry, kind: Kind): Reason | 'settled' | undefined {
+  const { state, report, withheld } = entry;
+  const person = people[entry.user];
+  if (kind === 'resolved') return state === 'handled' ? undefined : 'settled';
+  if (state !== 'open') return state === 'snoozed' ? state : 'settled';
+  if (kind === 'escalated') return undefined;
+  if (kind !== 'returned') {
+    if (!person.isMember && (withheld === 'muted' || withheld === 'below-priority')) return withheld;
+    if (person.isMember && person.mutedUntil > now) return 'muted';
+    if (person.isMember && report.priority < person.minPriority) return 'below-priority';
+  }
+  return report.priority < 5 && isQuiet(person, now) ? 'quiet-hours' : undefined;
+}

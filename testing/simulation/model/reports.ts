@@ -1,0 +1,96 @@
+// What a report does to the inboxes, and to the report before it (docs/topics.md, docs/escalation.md).
+import { MINUTE } from '../../../src/protocol/time.ts';
+import { alert, owePush, withhold } from './alerts.ts';
+import { passClockOn } from './escalation.ts';
+import { type Entry, isWorse, type Model, type Report, type Said, USERS, type User } from './facts.ts';
+
+const FLAPPING_MS = 10 * MINUTE;
+
+export function enter(report: Report, user: User): Entry {
+  const entry: Entry = {
+    ...{ report, user, state: 'open', decidedAt: 0, isBySender: false, repeats: 0 },
+    ...{ wasAlerted: false, reasons: new Set(), isKnown: false, debts: {} },
+  };
+  report.entries.set(user, entry);
+  return entry;
+}
+
+function settleBySender({ now }: Model, entry: Entry, state: 'handled' | 'removed'): void {
+  Object.assign(entry, { state, snooze: undefined, decidedAt: now, isBySender: true, repeats: 0 });
+}
+
+export function holderOf(
+  { reports }: Model,
+  key: string | undefined,
+  phase: Report['phase'],
+): Report | undefined {
+  return reports.find((report) => key !== undefined && report.key === key && report.phase === phase);
+}
+
+export function publish(model: Model, id: string, said: Said): void {
+  const waiting = holderOf(model, said.key, 'waiting');
+  if (waiting) waiting.phase = 'over';
+  const createdAt = model.now + (said.delayMs ?? 0);
+  const report: Report = {
+    ...said,
+    id,
+    createdAt,
+    arrival: 0,
+    phase: 'waiting',
+    entries: new Map(),
+    handlers: [],
+    reopenedAt: 0,
+  };
+  model.reports.push(report);
+  if (!said.delayMs) deliver(model, report);
+}
+
+export function deliver(model: Model, report: Report): void {
+  const earlier = holderOf(model, report.key, 'current');
+  const isSameMatter =
+    earlier !== undefined &&
+    (!earlier.resolved || (!report.resolved && report.createdAt - earlier.createdAt < FLAPPING_MS));
+  if (earlier) earlier.phase = 'over';
+  report.phase = 'current';
+  report.arrival = Math.max(...model.reports.map(({ arrival }) => arrival)) + 1;
+  for (const user of USERS.filter((user) => model.people[user].isMember)) {
+    const entry = enter(report, user);
+    const before = earlier?.entries.get(user);
+    if (report.resolved) settleBySender(model, entry, 'handled');
+    if (before) replace(model, before, entry, isSameMatter);
+    if (!report.resolved) alert(model, entry, 'new');
+    else if (entry.wasAlerted) owePush(model, entry, 'resolved');
+    else withhold(entry, 'not-alerted');
+    // An escalation that has yet to be pushed goes with the latest report, unless someone has handled it.
+    if (
+      before?.hasQueuedEscalation &&
+      !earlier?.clock?.isStopped &&
+      !earlier?.resolved &&
+      entry.state === 'open'
+    )
+      alert(model, entry, 'escalated');
+  }
+  passClockOn(model, isSameMatter ? earlier : undefined, report);
+}
+
+function replace(model: Model, before: Entry, entry: Entry, isSameMatter: boolean): void {
+  const [earlier, later] = [before.report, entry.report];
+  const isPending = before.state === 'open' || before.state === 'snoozed';
+  const isWorseNews = isWorse(earlier, later);
+  entry.wasAlerted = before.wasAlerted && !earlier.resolved;
+  if (before.state === 'snoozed' && !isWorseNews && !later.resolved)
+    Object.assign(entry, { state: 'snoozed', snooze: before.snooze, decidedAt: before.decidedAt });
+  if (isSameMatter && (earlier.resolved ? before.state === 'handled' : isPending)) {
+    entry.debts.mail = before.debts.mail;
+    before.debts.mail = undefined;
+    if (!earlier.resolved && !later.resolved && !isWorseNews) entry.mailed = before.mailed;
+  }
+  if (earlier.sender === later.sender) settleBySender(model, before, 'removed');
+  else if (isPending) settleBySender(model, before, 'handled');
+}
+
+export function withdraw(model: Model, report: Report): void {
+  report.phase = 'over';
+  report.clock = undefined;
+  for (const entry of report.entries.values()) settleBySender(model, entry, 'removed');
+}

@@ -1,0 +1,75 @@
+// What falls due as time passes.
+import { alert, owePush } from './alerts.ts';
+import { fireSteps, passTime } from './escalation.ts';
+import { type Entry, entriesOf, gate, isQuiet, type Model, type Report } from './facts.ts';
+import { deliver, enter } from './reports.ts';
+
+const MOST_REPEATS = 30;
+
+const current = ({ reports }: Model): Report[] => reports.filter(({ phase }) => phase === 'current');
+
+export function setTime(model: Model, now: number): void {
+  for (const report of current(model)) passTime(model, report, now);
+  model.now = now;
+}
+
+const getsRepeats = ({ state, repeats }: Entry): boolean =>
+  (state === 'open' || state === 'snoozed') && repeats < MOST_REPEATS;
+
+/** A repeat that is held back only for a while does not count. */
+function repeat(model: Model, report: Report): void {
+  if (report.repeatAt === undefined || report.repeatAt > model.now) return;
+  report.repeatAt = undefined;
+  for (const entry of report.entries.values()) {
+    if (entry.state !== 'open' || !getsRepeats(entry)) continue;
+    alert(model, entry, 'repeat');
+    const { isMember, mutedUntil } = model.people[entry.user];
+    const isMutedAWhile = entry.withheld === 'muted' && isMember && Number.isFinite(mutedUntil);
+    if (entry.withheld !== 'quiet-hours' && !isMutedAWhile) entry.repeats++;
+  }
+}
+
+function planRepeat({ now }: Model, report: Report): void {
+  const { repeatMs, repeatAt = Number.POSITIVE_INFINITY } = report;
+  const goesOn = repeatMs && [...report.entries.values()].some(getsRepeats);
+  report.repeatAt = goesOn ? Math.min(repeatAt, now + repeatMs) : undefined;
+}
+
+function bringBack(entry: Entry): void {
+  entry.hasReturned ||= entry.state === 'snoozed';
+  Object.assign(entry, { state: 'open', snooze: undefined });
+}
+
+function escalate(model: Model, report: Report): void {
+  for (const user of fireSteps(model, report)) {
+    const entry = report.entries.get(user) ?? enter(report, user);
+    bringBack(entry);
+    alert(model, entry, 'escalated');
+  }
+}
+
+function sumUp(model: Model, entry: Entry): void {
+  const kind = entry.hasReturned ? 'returned' : 'new';
+  const reason = gate(model, entry, kind);
+  entry.withheld = reason === 'settled' ? undefined : reason;
+  if (entry.withheld) entry.reasons.add(entry.withheld);
+  else entry.wasAlerted = true;
+  if (!reason) owePush(model, entry, kind).isSummedUp = true;
+}
+
+export function fireDue(model: Model): void {
+  const { now, people } = model;
+  const delayed = model.reports.filter(({ phase, createdAt }) => phase === 'waiting' && createdAt <= now);
+  for (const report of delayed) deliver(model, report);
+  for (const entry of entriesOf(model).filter(({ snooze }) => snooze && snooze.until <= now)) {
+    bringBack(entry);
+    alert(model, entry, 'returned');
+  }
+  for (const report of current(model)) {
+    repeat(model, report);
+    escalate(model, report);
+    planRepeat(model, report);
+  }
+  for (const entry of entriesOf(model))
+    if (entry.withheld === 'quiet-hours' && !isQuiet(people[entry.user], now)) sumUp(model, entry);
+}

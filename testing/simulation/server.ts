@@ -1,0 +1,118 @@
+// The real server without its listener and its interval timers: the simulation says when it looks for what is due.
+import { pino } from 'pino';
+import { gate } from '../../server/alerting/gate.ts';
+import { insertAccount } from '../../server/auth/accounts.ts';
+import type { Caller } from '../../server/base/caller.ts';
+import { readSettings } from '../../server/base/settings.ts';
+import type { Context } from '../../server/db/context.ts';
+import type { DatabasePlace } from '../../server/db/place.ts';
+import { findUserId } from '../../server/db/users.ts';
+import { rewindIfSetBack } from '../../server/inbox/rewind.ts';
+import { fireDue } from '../../server/inbox/schedule.ts';
+import type { Timer } from '../../server/inbox/timer.ts';
+import { openContext } from '../../server/installation.ts';
+import { setAddress } from '../../server/mail/addresses.ts';
+import { openMail } from '../../server/mail/index.ts';
+import { ALL_TABLES } from '../../server/operations/backup/tables.ts';
+import { addChannel } from '../../server/outbox/channel.ts';
+import { readyServices } from '../../server/outbox/claim.ts';
+import { registerDevice } from '../../server/outbox/devices.ts';
+import { Dispatcher } from '../../server/outbox/dispatcher.ts';
+import { isAnyDue } from '../../server/outbox/leases.ts';
+import { createPushChannel } from '../../server/outbox/push/channel.ts';
+import { grant } from '../../server/topics/members.ts';
+import { createTopic } from '../../server/topics/topics.ts';
+import { SECOND } from '../../src/protocol/time.ts';
+import { type Model, OWNER, USERS, type User } from './model/facts.ts';
+import type { Services } from './services.ts';
+
+export const TOPIC = 'ops';
+const APP_URL = 'https://push.example.com/';
+const SETTINGS = { url: APP_URL, smtp: 'smtp://127.0.0.1', mailFrom: 'pushtray@example.com' };
+/** More than any work needs that ends. */
+const MOST_ROUNDS = 50;
+
+export class Server {
+  context!: Context;
+  readonly callers = {} as Record<User, Caller>;
+  /** What it has logged of failures that are its own. */
+  readonly errors: string[] = [];
+  readonly #place: DatabasePlace;
+  readonly #services: Services;
+  #dispatcher!: Dispatcher;
+  #timers: Timer[] = [];
+
+  constructor(place: DatabasePlace, services: Services) {
+    this.#place = place;
+    this.#services = services;
+  }
+
+  async start(): Promise<void> {
+    const write = (line: string): void => void (line.includes('Push to device') || this.errors.push(line));
+    const settings = readSettings({ ...this.#place, ...SETTINGS }, {});
+    const context = await openContext(settings, pino({ level: 'error' }, { write }), () => Date.now());
+    addChannel(
+      context,
+      createPushChannel(context, (origin) => this.#services.transportTo(origin)),
+    );
+    this.#timers = openMail(context, () => APP_URL, this.#services).timers;
+    this.#dispatcher = new Dispatcher(context, gate);
+    this.context = context;
+  }
+
+  async stop(): Promise<void> {
+    await this.#dispatcher.stop();
+    await this.context.db.close();
+  }
+
+  /** Gives it the model's people, in one topic. */
+  async populate({ people }: Model): Promise<void> {
+    const { db, realm, now } = this.context;
+    await db.write(async (tx) => {
+      for (const name of USERS) {
+        await insertAccount(tx, realm, { name, password: name });
+        this.callers[name] = { userId: await findUserId(tx, name), name, admin: false };
+        if (name === OWNER) await createTopic(tx, TOPIC, now(), this.callers[name]);
+        else await grant(tx, TOPIC, { user: name, role: 'writer' }, 'admin');
+      }
+    });
+    for (const user of USERS) {
+      if (people[user].hasAddress) await setAddress(this.context, user, `${user}@example.com`);
+      if (people[user].device !== 'none') await this.subscribe(user);
+    }
+  }
+
+  /** Leaves the database as a first start does, which is quicker than making another. */
+  empty(): Promise<void> {
+    const kept = ['meta', 'counters', 'vapid_keys'];
+    return this.context.db.write(async ({ sql }) => {
+      for (const table of ALL_TABLES.toReversed())
+        if (!kept.includes(table)) await sql.deleteFrom(table).execute();
+      await sql.updateTable('counters').set({ value: 0 }).execute();
+    });
+  }
+
+  async subscribe(user: User): Promise<void> {
+    await registerDevice(this.context, this.callers[user], {
+      subscription: this.#services.subscribe(user),
+      appUrl: APP_URL,
+    });
+  }
+
+  /** The first thing that it does when it looks for what is due. */
+  rewind(): Promise<void> {
+    return rewindIfSetBack(this.context);
+  }
+
+  /** Does all that is due, and all that follows from that. */
+  async settle(): Promise<void> {
+    const { db, now } = this.context;
+    for (let round = 0; round < MOST_ROUNDS; round++) {
+      await fireDue(this.context, this.#timers);
+      if ((await readyServices(db)).length === 0 && !(await isAnyDue(db, now()))) return;
+      this.#dispatcher.tick();
+      await this.#dispatcher.drain(10 * SECOND);
+    }
+    throw new Error('The outbox never comes to rest.');
+  }
+}

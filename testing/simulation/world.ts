@@ -1,0 +1,167 @@
+// The real server, the model and the services, on one fake clock.
+import { install } from '@sinonjs/fake-timers';
+import { findClock } from '../../server/alerting/escalation.ts';
+import type { DatabasePlace } from '../../server/db/place.ts';
+import { MINUTE } from '../../src/protocol/time.ts';
+import { assertPaid, Breach, excuse, noteDevice, noteRequest } from './debts.ts';
+import { MAIL_AFTER_MS } from './model/alerts.ts';
+import type { Decision } from './model/decisions.ts';
+import { type Entry, entriesOf, type Model, type Person, USERS, type User } from './model/facts.ts';
+import { fireDue, setTime } from './model/time.ts';
+import { assertRecords, assertStates } from './records.ts';
+import { Server } from './server.ts';
+import { Services } from './services.ts';
+
+const START = Date.parse('2030-03-04T12:00:00Z');
+
+function firstModel(): Model {
+  const person = (own: Partial<Person>): Person => ({
+    ...{ isMember: true, mutedUntil: 0, minPriority: 1 },
+    ...{ device: 'working', hasApple: false, hasAddress: false, ...own },
+  });
+  return {
+    now: START,
+    people: {
+      ada: person({ hasAddress: true }),
+      bob: person({ hasApple: true }),
+      eve: person({ hasAddress: true }),
+      kim: person({ device: 'none' }),
+    },
+    policy: { isShared: false, minPriority: 1, steps: [] },
+    reports: [],
+  };
+}
+
+export class World {
+  readonly model = firstModel();
+  readonly services = new Services(() => this.trueTime);
+  readonly server: Server;
+  trueTime = START;
+  /** How far the server's clock is ahead. */
+  clockError = 0;
+  wasSetBack = false;
+  /** What each user's last decision was about, and how that stood before. */
+  readonly undoable = new Map<User, { entry: Entry } & Pick<Decision, 'state' | 'snooze'>>();
+  readonly #clock = install({ now: START, toFake: ['Date'] });
+  readonly #random = Math.random;
+
+  constructor(place: DatabasePlace) {
+    this.server = new Server(place, this.services);
+    // The server draws the pause before a retry, and a replay must draw the same.
+    Math.random = () => (this.trueTime % 7) / 7;
+  }
+
+  async open(): Promise<void> {
+    await this.server.start();
+    await this.server.populate(this.model);
+  }
+
+  async close(): Promise<void> {
+    try {
+      await this.server.empty();
+      await this.server.stop();
+    } finally {
+      this.#clock.uninstall();
+      Math.random = this.#random;
+    }
+  }
+
+  pass(ms: number): void {
+    this.trueTime += ms;
+    this.#clock.setSystemTime(this.trueTime + this.clockError);
+    setTime(this.model, Date.now());
+  }
+
+  async setClockError(error: number): Promise<void> {
+    const isSetBack = error < this.clockError;
+    this.clockError = error;
+    this.pass(0);
+    if (!isSetBack) return;
+    this.wasSetBack = true;
+    await this.server.rewind();
+    await this.#adoptTimes();
+  }
+
+  /** The manual promises only that nothing stays due further ahead than its own wait, so the server may choose. */
+  async #adoptTimes(): Promise<void> {
+    const { model } = this;
+    const { db } = this.server.context;
+    const within = (what: string, time: number | null | undefined, waitMs: number): number => {
+      if (typeof time === 'number' && time <= model.now + waitMs + MINUTE) return time;
+      throw new Breach(`After the clock was set back, ${what} is further ahead than its own wait.`);
+    };
+    for (const report of model.reports) {
+      const { id, phase, delayMs = 0, clock } = report;
+      const row = await db.sql
+        .selectFrom('notifications')
+        .select('created_at')
+        .where('id', '=', id)
+        .executeTakeFirst();
+      if (phase === 'waiting') report.createdAt = within('a delay', row?.created_at, delayMs);
+      if (phase !== 'current' || !clock) continue;
+      const stored = await findClock(db, id);
+      clock.startedAt = within('a step', stored?.started_at, 0);
+      clock.firstReportAt = Math.min(clock.firstReportAt, model.now);
+    }
+    for (const entry of entriesOf(model)) {
+      const { snooze, report, user, debts } = entry;
+      const row = await db.sql
+        .selectFrom('entries')
+        .select(['snoozed_until', 'changed_at'])
+        .where((eb) => eb.and({ notification_id: report.id, user_id: this.server.callers[user].userId }))
+        .executeTakeFirst();
+      if (snooze) {
+        entry.snooze = { ...snooze, until: within('a snooze', row?.snoozed_until, snooze.length) };
+        entry.decidedAt = row?.changed_at ?? 0;
+      }
+      for (const debt of Object.values(debts).filter((debt) => debt !== undefined)) {
+        const notAfter = model.now + (debt.retryAfterMs ?? 0) + MAIL_AFTER_MS;
+        Object.assign(debt, { notBefore: 0, notAfter, readySince: undefined });
+      }
+    }
+  }
+
+  /** Lets server and model do what is due, and checks what was sent. */
+  async settle({ atRest = false } = {}): Promise<void> {
+    const { model, server, services } = this;
+    fireDue(model);
+    excuse(model);
+    await server.settle();
+    if (server.errors.length > 0) throw new Breach(`The server logged ${server.errors[0]}`);
+    const requests = services.requests.splice(0);
+    const [pushes, mails] = [false, true].map((isMail) =>
+      requests.filter(({ channel }) => (channel === 'mail') === isMail),
+    );
+    for (const push of pushes ?? []) noteRequest(model, push);
+    if (pushes?.length)
+      await this.readDevices(pushes.flatMap(({ ids, fate }) => (fate === 'failed' ? ids : [])));
+    for (const mail of mails ?? []) noteRequest(model, mail);
+    excuse(model);
+    assertPaid(model, { atRest });
+  }
+
+  /** Whether a device works follows from the server's own tries, so the model takes that as the Devices page shows it. */
+  async readDevices(failedIds: string[] = []): Promise<void> {
+    const { rows } = await this.server.context.db.run<{ name: string; failing: number }>(
+      'select users.name, failing from devices join users on users.id = user_id where subscribed = 1',
+    );
+    for (const user of USERS) {
+      const row = rows.find(({ name }) => name === user);
+      noteDevice(this.model, user, !row ? 'none' : row.failing ? 'failing' : 'working', failedIds);
+    }
+  }
+
+  /** What was on its way to a device goes with it. */
+  dropDevice(user: User): void {
+    noteDevice(this.model, user, 'none', []);
+    for (const { debts, reasons } of entriesOf(this.model).filter((entry) => entry.user === user)) {
+      Object.assign(debts, { push: undefined, escalation: undefined });
+      reasons.add('no-device');
+    }
+  }
+
+  async assertShown(): Promise<void> {
+    await assertStates(this.model, this.server);
+    await assertRecords(this.model, this.server);
+  }
+}
