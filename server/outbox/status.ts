@@ -85,7 +85,9 @@ export async function withNotifications<Item extends Delivery>(
   const [whole, damaged]: [(Item & { notification: Notification })[], Item[]] = [[], []];
   for (const delivery of deliveries) {
     const notification = notifications.get(delivery.notification_id);
-    if (notification && !notification.damaged) whole.push(Object.assign(delivery, { notification }));
+    // A summary shows nothing of the notification that carries it, which may even have been withdrawn.
+    if (notification && (!notification.damaged || delivery.kind === 'summary'))
+      whole.push(Object.assign(delivery, { notification }));
     else damaged.push(delivery);
   }
   await finish(tx, damaged, {

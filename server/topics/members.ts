@@ -5,7 +5,7 @@ import type { Reader, Transaction } from '../db/database.ts';
 import { findUserId } from '../db/users.ts';
 import { findDeparture, forgetDeparture, keepRole, recordDeparture } from './departures.ts';
 import { isOwnInbox, ownInbox } from './names.ts';
-import { wakeHeldClocks } from './policy.ts';
+import { wakeClocks, wakeHeldClocks } from './policy.ts';
 import { recallUnauthorised } from './recall.ts';
 import { deleteTopic } from './topics.ts';
 
@@ -44,6 +44,8 @@ export async function grant(tx: Transaction, topic: string, { user, role }: Memb
     .values({ topic, user_id: userId, role, follows: isOwnInbox(topic) ? 0 : 1, muted_until, min_priority })
     .onConflict((conflict) => conflict.columns(['topic', 'user_id']).doUpdateSet({ role }))
     .execute();
+  // A snooze from before the user left holds its clock again.
+  if (departure) await wakeClocks(tx, topic);
   await recallUnauthorised(tx, { sender_id: userId });
 }
 

@@ -96,12 +96,7 @@ function identify(steps: NewStep[], earlier: Step[]): Step[] {
   return steps.map((step) => ({ id: ids.get(step) ?? randomId(), ...step }));
 }
 
-export function setPolicy(
-  { db, now }: Context,
-  caller: Caller,
-  topic: string,
-  policy: Policy,
-): Promise<void> {
+export function setPolicy({ db }: Context, caller: Caller, topic: string, policy: Policy): Promise<void> {
   return db.write(async (tx) => {
     const place = await placeOf(tx, caller, topic);
     if (place.role === undefined) throw noSuchTopic(topic);
@@ -128,7 +123,7 @@ export function setPolicy(
       tieRecoveries: policy.tieRecoveries === false ? false : undefined,
     };
     await savePolicy(tx, topic, stored);
-    await replan(tx, raw`topic = ${topic}`, raw`stopped = 0 and finished = 0`, now());
+    await wakeClocks(tx, topic);
   });
 }
 
@@ -137,20 +132,24 @@ async function replan(
   { sql }: Transaction,
   notifications: Expression<SqlBool>,
   clocks: Expression<SqlBool>,
-  now: number,
 ): Promise<void> {
   await sql
     .updateTable('notifications')
-    .set({ due_at: now })
+    .set({ due_at: 0 })
     .where('id', 'in', sql.selectFrom('escalations').select('notification_id').where(clocks))
     .where('phase', '=', 'delivered')
     .where(notifications)
     .execute();
 }
 
+/** For a topic whose policy or members have changed. */
+export function wakeClocks(tx: Transaction, topic: string): Promise<void> {
+  return replan(tx, raw`topic = ${topic}`, raw`stopped = 0 and finished = 0`);
+}
+
 /** When someone has gone: a snooze of theirs may hold a clock. */
 export async function wakeHeldClocks(tx: Transaction, now: number): Promise<void> {
-  await replan(tx, raw`due_at > ${now}`, raw`held_until > ${now}`, now);
+  await replan(tx, raw`due_at > ${now}`, raw`held_until > ${now}`);
   await tx.sql.updateTable('escalations').set({ held_until: now }).where('held_until', '>', now).execute();
 }
 

@@ -156,7 +156,10 @@ export function assertPaid(model: Model, { atRest }: { atRest: boolean }): void 
   const { now } = model;
   for (const entry of entriesOf(model)) {
     for (const [channel, debt] of debtsOf(entry)) {
-      const isReady = now >= debt.notAfter && [...debt.must].some((kind) => !gate(model, entry, kind));
+      // The summary after quiet hours is given as long as any push before a mail goes.
+      const isInGrace = channel === 'mail' && isQuiet(model.people[entry.user], now - MAIL_AFTER_MS);
+      const isReady =
+        now >= debt.notAfter && !isInGrace && [...debt.must].some((kind) => !gate(model, entry, kind));
       debt.readySince = isReady ? (debt.readySince ?? now) : undefined;
       if (debt.readySince === undefined) continue;
       const pace = paceOf(model, entry, channel);

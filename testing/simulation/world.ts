@@ -100,7 +100,9 @@ export class World {
       if (phase === 'waiting') report.createdAt = within('a delay', row?.created_at, delayMs);
       if (phase !== 'current' || !clock) continue;
       const stored = await findClock(db, id);
-      clock.startedAt = within('a step', stored?.started_at, 0);
+      const { started_at, held_since, held_until } = stored ?? {};
+      const heldMs = held_since ? Math.max(0, Math.min(model.now, held_until ?? model.now) - held_since) : 0;
+      clock.startedAt = within('a step', started_at && started_at + heldMs, 0);
       clock.firstReportAt = Math.min(clock.firstReportAt, model.now);
     }
     for (const entry of entriesOf(model)) {

@@ -82,8 +82,8 @@ function replace(model: Model, before: Entry, entry: Entry, isSameMatter: boolea
     Object.assign(entry, { state: 'snoozed', snooze: before.snooze, decidedAt: before.decidedAt });
   if (isSameMatter && (earlier.resolved ? before.state === 'handled' : isPending)) {
     entry.debts.mail = before.debts.mail;
-    before.debts.mail = undefined;
     if (!earlier.resolved && !later.resolved && !isWorseNews) entry.mailed = before.mailed;
+    before.debts.mail = before.mailed = undefined;
   }
   if (earlier.sender === later.sender) settleBySender(model, before, 'removed');
   else if (isPending) settleBySender(model, before, 'handled');

@@ -1,0 +1,101 @@
+// Faults that the server has had, each as a change to its source. put-back.ts shows that the simulation finds them.
+interface Fault {
+  what: string;
+  file: string;
+  right: string;
+  wrong: string;
+}
+
+export const FAULTS: Fault[] = [
+  {
+    what: 'A new alarm in a handled group never escalates',
+    file: 'server/alerting/matter.ts',
+    right: '!known.has(alarm)',
+    wrong: 'false',
+  },
+  {
+    what: 'A step that is moved to the time of one that has fired never fires',
+    file: 'server/alerting/escalation.ts',
+    right: 'steps.filter(({ id }) => !fired.includes(id))',
+    wrong: 'steps.filter(({ after }) => !steps.some((one) => fired.includes(one.id) && one.after >= after))',
+  },
+  {
+    what: 'What is reopened does not repeat',
+    file: 'server/inbox/deciding/team.ts',
+    right: ' || most_repeats > 0',
+    wrong: '',
+  },
+  {
+    what: 'A retry rings through muting and quiet hours',
+    file: 'server/outbox/claim.ts',
+    right: 'gate(delivery, delivery, now)',
+    wrong:
+      'gate(delivery.attempts ? { ...delivery, muted_until: 0, quiet_hours: null } : delivery, delivery, now)',
+  },
+  {
+    what: 'A repeat overrides Retry-After',
+    file: 'server/outbox/push/enqueue.ts',
+    right: 'deliveries.attempts = 0 and ',
+    wrong: '',
+  },
+  {
+    what: 'Notifications with different keys count as copies',
+    file: 'src/protocol/copies.ts',
+    right: '[topic, sender, tokenName, key,',
+    wrong: '[topic, sender, tokenName,',
+  },
+  {
+    what: "A slowed copy rings after its sender's newer word",
+    file: 'server/outbox/push/pace.ts',
+    right: 'await skipOutdatedCopies(tx, admitted, now)',
+    wrong: 'admitted',
+  },
+  {
+    what: "Undo takes back another member's action",
+    file: 'server/inbox/deciding/decide.ts',
+    right: '(isAnothers || isSenders)',
+    wrong: 'isSenders',
+  },
+  {
+    what: 'The record gives a wrong reason',
+    file: 'server/inbox/withheld.ts',
+    right: "withheld === 'summed-up' ? 'quiet-hours' : withheld",
+    wrong: "withheld === 'muted' ? withheld : 'no-device'",
+  },
+  {
+    what: 'The next step waits, although the last has reached nobody',
+    file: 'server/inbox/carry-out.ts',
+    right: 'if (hasReached && ',
+    wrong: 'if (',
+  },
+  {
+    what: 'A recovery cancels a waiting notification without a word',
+    file: 'server/inbox/publish.ts',
+    right: 'await noteCancelled(topic, content)',
+    wrong: 'content',
+  },
+  {
+    what: 'One refused text fails a whole digest',
+    file: 'server/mail/courier.ts',
+    right: "refused === 'text' && named.length > 1",
+    wrong: 'false',
+  },
+  {
+    what: 'Three days count from queueing, not from the first try',
+    file: 'server/outbox/outcome.ts',
+    right: 'delivery.first_tried_at + TTL_MS',
+    wrong: 'delivery.queued_at + TTL_MS',
+  },
+  {
+    what: 'A wrong clock fails pushes for good',
+    file: 'server/outbox/push/verdict.ts',
+    right: 'Math.abs(serviceTime - now) > HOUR',
+    wrong: 'false',
+  },
+  {
+    what: 'Retries and mails stay due next year after the clock is set back',
+    file: 'server/inbox/rewind.ts',
+    right: 'wakeSummaries, rewindOutbox]',
+    wrong: 'wakeSummaries]',
+  },
+];

@@ -1,0 +1,23 @@
+// npm run simulate:faults. Puts each fault back into a copy of the source, and runs the simulation on that.
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { cache } from '../../tooling/project.js';
+import { removeFolder, root, run } from '../machine.ts';
+import { FAULTS } from './faults.ts';
+
+const COPIED = ['server', 'src', 'testing', 'tooling', 'languages', 'package.json', 'tsconfig.json'];
+const MOST_STEPS = 100_000;
+const copy = join(cache, 'faulty');
+
+for (const name of COPIED) cpSync(join(root, name), join(copy, name), { recursive: true });
+for (const { what, file, right, wrong } of FAULTS) {
+  const source = readFileSync(join(root, file), 'utf8');
+  writeFileSync(join(copy, file), source.replace(right, wrong));
+  const main = join(copy, 'testing/simulation/main.ts');
+  const { stdout } = await run(process.execPath, [...process.execArgv, main, `--steps=${MOST_STEPS}`]);
+  writeFileSync(join(copy, file), source);
+  const [failure] = /^Seed .*/m.exec(stdout) ?? [];
+  console.log(`${what}\n  ${failure ?? `Not found in ${MOST_STEPS} steps.`}`);
+  if (!failure) process.exitCode = 1;
+}
+removeFolder(copy);
