@@ -64,7 +64,7 @@ export function excuse(model: Model): void {
 
 function assertAllowed(model: Model, entry: Entry, channel: Channel, { isDigest }: Request): void {
   const debt = entry.debts[channel];
-  const sent = `A ${channel} went out on ${nameOf(model, entry)}`;
+  const sent = `The ${channel} of ${nameOf(model, entry)} went out`;
   if (!debt) throw new Breach(`${sent}, though none was due.`);
   const reasons = [...debt.may].map((kind) => gate(model, entry, kind));
   if (!reasons.includes(undefined)) throw new Breach(`${sent}, though the gate says "${reasons[0]}".`);
@@ -113,7 +113,7 @@ export function noteRequest(model: Model, request: Request): void {
   // The server's own notices, such as that of a dead device, are no reports.
   for (const report of model.reports.filter(({ id }) => ids.includes(id))) {
     const entry = report.entries.get(user);
-    if (!entry) throw new Breach(`A ${channel} on "${report.title}" went to ${user}, who is no recipient.`);
+    if (!entry) throw new Breach(`The ${channel} of "${report.title}" went to ${user}, who is no recipient.`);
     assertAllowed(model, entry, channel, request);
     if (fate === 'retry') noteRetry(model, entry.debts[channel] as Debt, request);
     else entry.debts[channel] = undefined;
@@ -164,7 +164,7 @@ export function assertPaid(model: Model, { atRest }: { atRest: boolean }): void 
       if (debt.readySince === undefined) continue;
       const pace = paceOf(model, entry, channel);
       if (pace === 0 || (atRest && now - debt.readySince >= pace))
-        throw new Breach(`A ${channel} is overdue on ${nameOf(model, entry)}.`);
+        throw new Breach(`The ${channel} of ${nameOf(model, entry)} is overdue.`);
       debt.isSlowed ??= channel === 'push' && pace === PACE_MS.flood && !debt.isSummedUp;
     }
   }

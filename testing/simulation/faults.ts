@@ -95,7 +95,7 @@ export const FAULTS: Fault[] = [
   {
     what: 'Retries and mails stay due next year after the clock is set back',
     file: 'server/inbox/rewind.ts',
-    right: 'wakeSummaries, rewindOutbox]',
-    wrong: 'wakeSummaries]',
+    right: 'await rewind(tx, now)',
+    wrong: 'if (rewind !== rewindOutbox) await rewind(tx, now)',
   },
 ];

@@ -1,5 +1,6 @@
 // Holds what the server shows against the model: each user's state, and the record under "Delivery".
 import { groupBy } from '../../server/base/group-by.ts';
+import { iso } from '../../server/base/time.ts';
 import { readTrail } from '../../server/inbox/trail.ts';
 import type { Deliveries } from '../../src/protocol/notification.ts';
 import { DAY } from '../../src/protocol/time.ts';
@@ -28,11 +29,8 @@ export async function assertStates(model: Model, server: Server): Promise<void> 
   assertEqual('The number of entries', rows.length, entries.length);
   for (const entry of entries) {
     const row = rows.find(({ id, name }) => id === entry.report.id && name === entry.user);
-    assertEqual(
-      `The state of ${nameOf(model, entry)}`,
-      [row?.state, row?.until],
-      [entry.state, entry.snooze?.until],
-    );
+    assertEqual(`The state of ${nameOf(model, entry)}`, row?.state, entry.state);
+    assertEqual(`The snooze's end of ${nameOf(model, entry)}`, row?.until, entry.snooze?.until ?? null);
   }
 }
 
@@ -65,11 +63,7 @@ async function assertRecord(model: Model, server: Server, report: Report): Promi
     escalations.map(({ users }) => users).sort(),
     story.sort(),
   );
-  assertEqual(
-    `The time until the next step of report ${number}`,
-    Date.parse(nextEscalationAt ?? '') - model.now,
-    Number(nextStepAt(model, report)) - model.now,
-  );
+  assertEqual(`The next step of report ${number}`, nextEscalationAt, iso(nextStepAt(model, report) ?? null));
 }
 
 /** What each record was made of when it was last checked. Reading it costs more than all else in a step. */

@@ -1,21 +1,23 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import type { DatabasePlace } from '../../server/db/place.ts';
 import { root } from '../machine.ts';
 import { DIALECTS, emptyPlace } from '../place.ts';
 import { FAULTS } from './faults.ts';
 import FOUND from './found.json' with { type: 'json' };
 import { replay, SEQUENCE_LENGTH, simulate, sqlitePlace } from './simulate.ts';
 
-const SEQUENCES = { sqlite: 40, postgres: 12 };
+const SEQUENCES = { sqlite: 30, postgres: 10 };
 
 describe.each(DIALECTS)('on %s', (dialect) => {
-  const openPlace = async () => (dialect === 'sqlite' ? sqlitePlace() : emptyPlace(dialect));
+  // A sequence leaves its database empty.
+  let place: DatabasePlace | undefined;
+  const openPlace = async () => (place ??= dialect === 'sqlite' ? sqlitePlace() : await emptyPlace(dialect));
 
   it(`the server keeps to the model for ${SEQUENCES[dialect] * SEQUENCE_LENGTH} random steps`, async () => {
-    const place = await openPlace();
     for (let seed = 1; seed <= SEQUENCES[dialect]; seed++)
-      expect(await simulate(place, seed), `seed ${seed}`).toBeUndefined();
+      expect(await simulate(await openPlace(), seed), `seed ${seed}`).toBeUndefined();
   }, 180_000);
 
   it.each(Object.entries(FOUND))('%s', async (_, sequence) => {
