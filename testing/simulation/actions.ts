@@ -11,7 +11,6 @@ import { grant, revoke } from '../../server/topics/members.ts';
 import { setPolicy } from '../../server/topics/policy.ts';
 import { setPreferences } from '../../server/topics/preferences.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/protocol/time.ts';
-import { Breach } from './debts.ts';
 import { type Decision, decide } from './model/decisions.ts';
 import { type Entry, type Model, OWNER, type Said, USERS, type User } from './model/facts.ts';
 import * as reports from './model/reports.ts';
@@ -52,7 +51,7 @@ async function report({ server, model }: World, said: Said): Promise<void> {
     alarms,
   });
   if (cancels && !JSON.stringify(leftOut ?? []).includes(cancels.id))
-    throw new Breach('A recovery does not name the waiting report that it has cancelled.');
+    throw new Error('A recovery does not name the waiting report that it has cancelled.');
   reports.publish(model, id, said);
 }
 

@@ -22,8 +22,6 @@ const TRIED_FOR_MS = 3 * DAY;
 /** How long each pace may hold back what is due. */
 const PACE_MS = { apple: 35 * SECOND, flood: MINUTE, mail: MAIL_AFTER_MS + 30 * SECOND };
 
-export class Breach extends Error {}
-
 export const nameOf = (model: Model, { report, user }: Entry): string =>
   `report ${model.reports.indexOf(report) + 1} (${report.title}) for ${user}`;
 
@@ -33,6 +31,7 @@ const debtsOf = (entry: Entry): [Channel, Debt][] =>
 const isFlood = ({ reports }: Model, { report }: Entry): boolean =>
   reports.filter((other) => areCopies(report, other)).length >= 3;
 
+/** What its sender has said since, and no quieter. That ends a slowed copy. */
 function newerWords({ reports }: Model, { report }: Entry): Report[] {
   return reports.filter(
     (newer) =>
@@ -65,23 +64,25 @@ export function excuse(model: Model): void {
 function assertAllowed(model: Model, entry: Entry, channel: Channel, { isDigest }: Request): void {
   const debt = entry.debts[channel];
   const sent = `The ${channel} of ${nameOf(model, entry)} went out`;
-  if (!debt) throw new Breach(`${sent}, though none was due.`);
+  if (!debt) throw new Error(`${sent}, though none was due.`);
   const reasons = [...debt.may].map((kind) => gate(model, entry, kind));
-  if (!reasons.includes(undefined)) throw new Breach(`${sent}, though the gate says "${reasons[0]}".`);
-  const isFirstWord = debt.may.size === 1 && debt.may.has('new') && debt.firstTry === undefined;
-  if (debt.isSlowed && isFirstWord && newerWords(model, entry).some(({ phase }) => phase === 'current'))
-    throw new Breach(`${sent}, though it was slowed and its sender has since said something else.`);
+  if (!reasons.includes(undefined)) throw new Error(`${sent}, though the gate says "${reasons[0]}".`);
+  const isFirstTry = debt.may.size === 1 && debt.may.has('new') && debt.firstTry === undefined;
+  if (debt.isSlowed && isFirstTry && newerWords(model, entry).some(({ phase }) => phase === 'current'))
+    throw new Error(`${sent}, though it was slowed and its sender has since said something else.`);
   if (model.now < debt.notBefore && !isDigest)
-    throw new Breach(`${sent}, ${debt.notBefore - model.now} ms early.`);
+    throw new Error(`${sent}, ${debt.notBefore - model.now} ms early.`);
 }
 
 function noteRetry({ now }: Model, debt: Debt, { channel, retryAfterMs }: Request): void {
   const { firstTry = now } = debt;
-  debt.firstTry = firstTry > now || now - firstTry > 30 * DAY ? now : firstTry;
+  const hasClockJumped = firstTry > now || now - firstTry > 30 * DAY;
+  debt.firstTry = hasClockJumped ? now : firstTry;
   debt.retryAfterMs = retryAfterMs;
   debt.notBefore = channel === 'mail' ? 0 : now + retryAfterMs;
   debt.notAfter = now + retryAfterMs + LONGEST_PAUSE_MS;
   if (debt.notAfter < debt.firstTry + TRIED_FOR_MS) return;
+  // This may have been its last try.
   debt.must.clear();
   debt.notBefore = 0;
 }
@@ -99,7 +100,7 @@ function noteStandIn(model: Model, entry: Entry, channel: Channel, request: Requ
 
 function noteSummary(model: Model, entries: Entry[], request: Request): void {
   if (isQuiet(model.people[request.user], model.now))
-    throw new Breach(`A summary went to ${request.user} during quiet hours.`);
+    throw new Error(`A summary went to ${request.user} during quiet hours.`);
   for (const entry of entries) if (entry.debts.push?.isSummedUp) noteStandIn(model, entry, 'push', request);
 }
 
@@ -113,7 +114,7 @@ export function noteRequest(model: Model, request: Request): void {
   // The server's own notices, such as that of a dead device, are no reports.
   for (const report of model.reports.filter(({ id }) => ids.includes(id))) {
     const entry = report.entries.get(user);
-    if (!entry) throw new Breach(`The ${channel} of "${report.title}" went to ${user}, who is no recipient.`);
+    if (!entry) throw new Error(`The ${channel} of "${report.title}" went to ${user}, who is no recipient.`);
     assertAllowed(model, entry, channel, request);
     if (fate === 'retry') noteRetry(model, entry.debts[channel] as Debt, request);
     else entry.debts[channel] = undefined;
@@ -129,7 +130,7 @@ export function noteRequest(model: Model, request: Request): void {
       if ((own === 'mail') === (channel === 'mail')) debt.readySince = undefined;
 }
 
-/** When a user's last device stops working, what was on its way there is mailed at once. */
+/** When a user's last device stops working, what was on its way there must be mailed at once, and all else may be. */
 export function noteDevice(model: Model, user: User, device: Person['device'], failedIds: string[]): void {
   const person = model.people[user];
   const hasDied = person.device === 'working' && device !== 'working';
@@ -164,7 +165,7 @@ export function assertPaid(model: Model, { atRest }: { atRest: boolean }): void 
       if (debt.readySince === undefined) continue;
       const pace = paceOf(model, entry, channel);
       if (pace === 0 || (atRest && now - debt.readySince >= pace))
-        throw new Breach(`The ${channel} of ${nameOf(model, entry)} is overdue.`);
+        throw new Error(`The ${channel} of ${nameOf(model, entry)} is overdue.`);
       debt.isSlowed ??= channel === 'push' && pace === PACE_MS.flood && !debt.isSummedUp;
     }
   }

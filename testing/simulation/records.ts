@@ -4,7 +4,7 @@ import { iso } from '../../server/base/time.ts';
 import { readTrail } from '../../server/inbox/trail.ts';
 import type { Deliveries } from '../../src/protocol/notification.ts';
 import { DAY } from '../../src/protocol/time.ts';
-import { Breach, nameOf } from './debts.ts';
+import { nameOf } from './debts.ts';
 import { nextStepAt } from './model/escalation.ts';
 import { type Entry, entriesOf, type Model, type Report, USERS } from './model/facts.ts';
 import { type Server, TOPIC } from './server.ts';
@@ -12,7 +12,7 @@ import { type Server, TOPIC } from './server.ts';
 const RECORD_MS = 30 * DAY;
 
 function assertEqual(what: string, shown: unknown, expected: unknown): void {
-  if (String(shown) !== String(expected)) throw new Breach(`${what} is ${shown}, and should be ${expected}.`);
+  if (String(shown) !== String(expected)) throw new Error(`${what} is ${shown}, and should be ${expected}.`);
 }
 
 export async function assertStates(model: Model, server: Server): Promise<void> {
@@ -38,12 +38,12 @@ export async function assertStates(model: Model, server: Server): Promise<void> 
 function assertAccountedFor(model: Model, entry: Entry, { deliveries, withheld }: Deliveries): void {
   const { reason } = withheld.find(({ user }) => user === entry.user) ?? {};
   if (reason && !entry.reasons.has(reason))
-    throw new Breach(`The record says "${reason}" of ${nameOf(model, entry)}, which was never so.`);
+    throw new Error(`The record says "${reason}" of ${nameOf(model, entry)}, which was never so.`);
   const isRecordKept = model.now - entry.report.createdAt < RECORD_MS;
   if (entry.state !== 'open' || entry.report.resolved || entry.isKnown || reason || !isRecordKept) return;
   const pushes = deliveries.filter(({ user }) => user === entry.user);
   if (!pushes.some(({ status, lastError }) => status === 'queued' || (status !== 'accepted' && lastError)))
-    throw new Breach(`There is no alert, no time and no reason on ${nameOf(model, entry)}.`);
+    throw new Error(`There is no alert, no time and no reason on ${nameOf(model, entry)}.`);
 }
 
 async function assertRecord(model: Model, server: Server, report: Report): Promise<void> {

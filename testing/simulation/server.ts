@@ -48,6 +48,7 @@ export class Server {
   }
 
   async start(): Promise<void> {
+    // A push service's refusal is an error for the operator, but none of the server's.
     const write = (line: string): void => void (line.includes('Push to device') || this.errors.push(line));
     const settings = readSettings({ ...this.#place, ...SETTINGS }, {});
     const context = await openContext(settings, pino({ level: 'error' }, { write }), () => Date.now());

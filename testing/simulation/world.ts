@@ -1,16 +1,14 @@
 // The real server, the model and the services, on one fake clock.
 import { install } from '@sinonjs/fake-timers';
-import { findClock } from '../../server/alerting/escalation.ts';
 import type { DatabasePlace } from '../../server/db/place.ts';
-import { MINUTE } from '../../src/protocol/time.ts';
-import { assertPaid, Breach, excuse, noteDevice, noteRequest } from './debts.ts';
-import { MAIL_AFTER_MS } from './model/alerts.ts';
+import { assertPaid, excuse, noteDevice, noteRequest } from './debts.ts';
 import type { Decision } from './model/decisions.ts';
 import { type Entry, entriesOf, type Model, type Person, USERS, type User } from './model/facts.ts';
 import { fireDue, setTime } from './model/time.ts';
 import { assertRecords, assertStates } from './records.ts';
 import { Server } from './server.ts';
 import { Services } from './services.ts';
+import { adoptTimes } from './set-back.ts';
 
 const START = Date.parse('2030-03-04T12:00:00Z');
 
@@ -79,48 +77,7 @@ export class World {
     if (!isSetBack) return;
     this.wasSetBack = true;
     await this.server.rewind();
-    await this.#adoptTimes();
-  }
-
-  /** The manual promises only that nothing stays due further ahead than its own wait, so the server may choose. */
-  async #adoptTimes(): Promise<void> {
-    const { model } = this;
-    const { db } = this.server.context;
-    const within = (what: string, time: number | null | undefined, waitMs: number): number => {
-      if (typeof time === 'number' && time <= model.now + waitMs + MINUTE) return time;
-      throw new Breach(`After the clock was set back, ${what} is further ahead than its own wait.`);
-    };
-    for (const report of model.reports) {
-      const { id, phase, delayMs = 0, clock } = report;
-      const row = await db.sql
-        .selectFrom('notifications')
-        .select('created_at')
-        .where('id', '=', id)
-        .executeTakeFirst();
-      if (phase === 'waiting') report.createdAt = within('a delay', row?.created_at, delayMs);
-      if (phase !== 'current' || !clock) continue;
-      const stored = await findClock(db, id);
-      const { started_at, held_since, held_until } = stored ?? {};
-      const heldMs = held_since ? Math.max(0, Math.min(model.now, held_until ?? model.now) - held_since) : 0;
-      clock.startedAt = within('a step', started_at && started_at + heldMs, 0);
-      clock.firstReportAt = Math.min(clock.firstReportAt, model.now);
-    }
-    for (const entry of entriesOf(model)) {
-      const { snooze, report, user, debts } = entry;
-      const row = await db.sql
-        .selectFrom('entries')
-        .select(['snoozed_until', 'changed_at'])
-        .where((eb) => eb.and({ notification_id: report.id, user_id: this.server.callers[user].userId }))
-        .executeTakeFirst();
-      if (snooze) {
-        entry.snooze = { ...snooze, until: within('a snooze', row?.snoozed_until, snooze.length) };
-        entry.decidedAt = row?.changed_at ?? 0;
-      }
-      for (const debt of Object.values(debts).filter((debt) => debt !== undefined)) {
-        const notAfter = model.now + (debt.retryAfterMs ?? 0) + MAIL_AFTER_MS;
-        Object.assign(debt, { notBefore: 0, notAfter, readySince: undefined });
-      }
-    }
+    await adoptTimes(this.model, this.server);
   }
 
   /** Lets server and model do what is due, and checks what was sent. */
@@ -129,21 +86,20 @@ export class World {
     fireDue(model);
     excuse(model);
     await server.settle();
-    if (server.errors.length > 0) throw new Breach(`The server logged ${server.errors[0]}`);
+    if (server.errors.length > 0) throw new Error(`The server logged ${server.errors[0]}`);
     const requests = services.requests.splice(0);
-    const [pushes, mails] = [false, true].map((isMail) =>
-      requests.filter(({ channel }) => (channel === 'mail') === isMail),
-    );
-    for (const push of pushes ?? []) noteRequest(model, push);
-    if (pushes?.length)
-      await this.readDevices(pushes.flatMap(({ ids, fate }) => (fate === 'failed' ? ids : [])));
-    for (const mail of mails ?? []) noteRequest(model, mail);
+    const pushes = requests.filter(({ channel }) => channel !== 'mail');
+    for (const push of pushes) noteRequest(model, push);
+    // What the pushes have done to a device decides what may be mailed.
+    if (pushes.length > 0)
+      await this.#readDevices(pushes.flatMap(({ ids, fate }) => (fate === 'failed' ? ids : [])));
+    for (const mail of requests.filter(({ channel }) => channel === 'mail')) noteRequest(model, mail);
     excuse(model);
     assertPaid(model, { atRest });
   }
 
   /** Whether a device works follows from the server's own tries, so the model takes that as the Devices page shows it. */
-  async readDevices(failedIds: string[] = []): Promise<void> {
+  async #readDevices(failedIds: string[]): Promise<void> {
     const { rows } = await this.server.context.db.run<{ name: string; failing: number }>(
       'select users.name, failing from devices join users on users.id = user_id where subscribed = 1',
     );

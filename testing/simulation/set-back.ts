@@ -1,0 +1,45 @@
+// After a clock is set back, the manual promises only that nothing stays due further ahead than its own wait. So the
+// model checks the server's new times against that, and takes them over.
+import { findClock } from '../../server/alerting/escalation.ts';
+import { readRow } from '../../server/db/notifications.ts';
+import { MINUTE } from '../../src/protocol/time.ts';
+import { MAIL_AFTER_MS } from './model/alerts.ts';
+import { type Entry, entriesOf, type Model, type Report } from './model/facts.ts';
+import type { Server } from './server.ts';
+
+function within({ now }: Model, what: string, time: number | null | undefined, waitMs: number): number {
+  if (typeof time === 'number' && time <= now + waitMs + MINUTE) return time;
+  throw new Error(`After the clock was set back, ${what} is further ahead than its own wait.`);
+}
+
+async function adoptForReport(model: Model, { context: { db } }: Server, report: Report): Promise<void> {
+  const { id, phase, delayMs = 0, clock } = report;
+  if (phase === 'waiting')
+    report.createdAt = within(model, 'a delay', (await readRow(db, id)).created_at, delayMs);
+  if (phase !== 'current' || !clock) return;
+  const { started_at, held_since, held_until } = (await findClock(db, id)) ?? {};
+  const heldMs = held_since ? Math.max(0, Math.min(model.now, held_until ?? model.now) - held_since) : 0;
+  clock.startedAt = within(model, 'a step', started_at && started_at + heldMs, 0);
+  clock.firstReportAt = Math.min(clock.firstReportAt, model.now);
+}
+
+async function adoptForEntry(model: Model, { context, callers }: Server, entry: Entry): Promise<void> {
+  const { snooze, report, user, debts } = entry;
+  for (const debt of Object.values(debts).filter((debt) => debt !== undefined)) {
+    const notAfter = model.now + (debt.retryAfterMs ?? 0) + MAIL_AFTER_MS;
+    Object.assign(debt, { notBefore: 0, notAfter, readySince: undefined });
+  }
+  if (!snooze) return;
+  const { snoozed_until, changed_at } = await context.db.sql
+    .selectFrom('entries')
+    .select(['snoozed_until', 'changed_at'])
+    .where((eb) => eb.and({ notification_id: report.id, user_id: callers[user].userId }))
+    .executeTakeFirstOrThrow();
+  entry.snooze = { ...snooze, until: within(model, 'a snooze', snoozed_until, snooze.length) };
+  entry.decidedAt = changed_at;
+}
+
+export async function adoptTimes(model: Model, server: Server): Promise<void> {
+  for (const report of model.reports) await adoptForReport(model, server, report);
+  for (const entry of entriesOf(model)) await adoptForEntry(model, server, entry);
+}
