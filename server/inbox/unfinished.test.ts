@@ -106,7 +106,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     ]);
     outbox.skipAhead(HOUR);
     await fireDue(context);
-    expect((await pushes(id, 'kind')).again).toBeGreaterThanOrEqual(SIZE - 1);
+    expect((await pushes(id, 'kind')).repeat).toBe(SIZE);
   });
 
   it('gets one that was delayed', async () => {

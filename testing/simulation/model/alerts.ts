@@ -44,6 +44,8 @@ export function alert(model: Model, entry: Entry, kind: Kind): void {
   const reason = gate(model, entry, kind);
   if (reason === 'settled') return;
   entry.withheld = undefined;
+  // A push that is still on its way may stand for the return, even if quiet hours hold that.
+  if (kind === 'returned') entry.debts.push?.may.add(kind);
   if (reason) withhold(entry, reason);
   else {
     entry.wasAlerted = true;
