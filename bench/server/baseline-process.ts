@@ -30,7 +30,8 @@ const api = {
     const db = new DatabaseSync(join(folder, 'baseline.db'));
     db.exec('pragma journal_mode = wal; pragma synchronous = full; create table notes (text)');
     const insert = db.prepare('insert into notes values (?)');
-    commit = (text) => insert.run(text);
+    // A statement does not keep its database from being collected, which closes it.
+    commit = (text) => db.isOpen && insert.run(text);
     const app = Fastify().post('/api/notifications', async (request, reply) =>
       reply.code(201).send(commit(JSON.stringify(request.body))),
     );

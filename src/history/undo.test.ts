@@ -1,12 +1,9 @@
 import { expect, it, vi } from 'vitest';
 import { numberedItem, openEmptyHistory, syncWith } from '../../testing/items.ts';
 import { DAY } from '../protocol/time.ts';
-import { request } from './api.ts';
 import { readItem } from './read.ts';
 import { remoteStore } from './remote.ts';
 import { setStates } from './states.ts';
-
-vi.mock('./api.ts');
 
 /** Plays states, "undo" and "sync" on an item that the server has in state `from`. Gives what is then sent. */
 async function play(from, steps) {
@@ -62,15 +59,16 @@ it('an undo leaves out an item whose state has changed since', async () => {
 
 it('a device without storage undoes in the same way', async () => {
   const states = { id1: 'open', id2: 'open' };
-  vi.mocked(request).mockImplementation(async (_, path) => {
-    const id = path.split('/').at(-1);
-    return { id, state: states[id] };
+  const fetch = vi.fn(async (url, _) => {
+    const id = String(url).split('/').at(-1);
+    return Response.json({ id, state: states[id] });
   });
+  vi.stubGlobal('fetch', fetch);
   const undo = await remoteStore.setStates(['id1', 'id2'].map((id) => ({ id, state: 'deleted' })));
   Object.assign(states, { id1: 'handled', id2: 'deleted' });
 
   expect(await remoteStore.setStates(undo)).toMatchObject([{ id: 'id2' }]);
-  expect(vi.mocked(request).mock.lastCall[2].changes).toMatchObject([
+  expect(JSON.parse(fetch.mock.lastCall[1].body).changes).toMatchObject([
     { id: 'id2', state: 'open', undo: true },
   ]);
 });

@@ -4,18 +4,29 @@ import { openDatabase } from '../open.ts';
 import { mayMerge } from './batch.ts';
 import { forManyCalls } from './sets.ts';
 
-const statements = vi.hoisted(() => []);
-
-vi.mock('../prepare.ts', async (original) => {
-  const real = await original();
-  return { ...real, prepare: (...how) => statements[statements.push(real.prepare(...how)) - 1] };
-});
+/** Loads the server anew, and gives every statement that it prepares. */
+async function collectStatements() {
+  const statements = [];
+  vi.doMock('../prepare.ts', async (original) => {
+    const real = await original();
+    return { ...real, prepare: (...how) => statements[statements.push(real.prepare(...how)) - 1] };
+  });
+  vi.resetModules();
+  await import('../../server.ts');
+  await import('../../mail/index.ts');
+  // Other test files share this worker's modules.
+  onTestFinished(() => {
+    vi.doUnmock('../prepare.ts');
+    vi.resetModules();
+  });
+  return statements;
+}
 
 // A mistake here would show only under load, and only as slowness.
 it('PostgreSQL takes the form for many of every statement that may be merged', async () => {
-  await Promise.all([import('../../server.ts'), import('../../mail/index.ts')]);
   const db = await openDatabase(await emptyPlace('postgres'), Date.now);
   onTestFinished(() => db.close());
+  const statements = await collectStatements();
   const mergeable = [];
   const run = (text, _, recipe) =>
     mayMerge(text, recipe) && recipe.names.some(Boolean) && mergeable.push({ text, recipe });
