@@ -7,9 +7,6 @@ export default defineConfig({
     globalSetup: 'testing/vitest-setup.ts',
     setupFiles: 'testing/vitest-each.ts',
     maxWorkers: 2,
-    // Files share their worker's modules, which saves loading and warming up the server for each.
-    isolate: false,
-    unstubGlobals: true,
     // Tests wait on conditions, so these limits only end a hang; a slow machine must not trip them.
     testTimeout: 60_000,
     hookTimeout: 120_000,

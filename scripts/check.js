@@ -5,7 +5,13 @@ import { main, Stop, succeeds, tool } from '../tooling/project.js';
 const SLOW = ['e2e/**', 'server/cli/**', 'server/operations/**', '**/limits.test.ts', '**/transport/**'];
 
 main(async () => {
-  const tests = [...tool('vitest'), 'run', '--reporter=dot', ...SLOW.map((files) => `--exclude=${files}`)];
+  const tests = [
+    ...tool('vitest'),
+    'run',
+    '--reporter=dot',
+    '--no-isolate',
+    ...SLOW.map((files) => `--exclude=${files}`),
+  ];
   const env = { ...process.env, PUSHTRAY_TEST_POSTGRES: 'none' };
   for (const command of [
     ['npm', 'run', '--silent', 'lint'],
