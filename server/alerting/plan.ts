@@ -2,9 +2,9 @@
 // it twice does no harm. What is due on further channels is in fallbacks.ts.
 import { sql as raw } from 'kysely';
 import { SECOND } from '../base/time.ts';
-import type { Reader, Transaction } from '../db/database.ts';
+import type { Transaction } from '../db/database.ts';
 import { contentOf, IS_UNFINISHED } from '../db/notifications.ts';
-import { prepare } from '../db/prepare.ts';
+import { atMost, prepare } from '../db/prepare.ts';
 import { parsePolicy, type StoredPolicy } from '../topics/policy.ts';
 import { WAS_ALERTED } from './alert.ts';
 import { type Clock, findClock, nextStepAt, saveClock, wind } from './escalation.ts';
@@ -65,16 +65,15 @@ export async function plan(tx: Transaction, id: string, now: number): Promise<Pl
 }
 
 /** The notifications for which the plan has something due. */
-export function duePlans({ sql }: Reader, now: number, limit: number): Promise<{ id: string }[]> {
-  return sql
+export const duePlans = prepare((sql, { now, limit }: { now: number; limit: number }) =>
+  sql
     .selectFrom('notifications')
     .select('id')
     .where('due_at', '<=', now)
     .where(raw<boolean>`phase = 'delivered' and distributed_to is null`)
     .orderBy('due_at')
-    .limit(limit)
-    .execute();
-}
+    .limit(atMost(limit)),
+);
 
 /** After the clock was set back. The plan then finds each its own time again. */
 export async function wakePlans({ sql }: Transaction, now: number): Promise<void> {

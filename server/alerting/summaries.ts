@@ -2,6 +2,7 @@
 import { sql as raw } from 'kysely';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
+import { atMost, prepare } from '../db/prepare.ts';
 import { only } from '../outbox/audience.ts';
 import { enqueuePushes } from '../outbox/push/enqueue.ts';
 import { noteWithheld, planSummary } from './alert.ts';
@@ -16,14 +17,13 @@ interface Sleeper {
 
 const IS_HELD = raw<boolean>`withheld = 'quiet-hours'`;
 
-export function dueSummaries({ sql }: Reader, now: number, limit: number): Promise<Sleeper[]> {
-  return sql
+export const dueSummaries = prepare((sql, { now, limit }: { now: number; limit: number }) =>
+  sql
     .selectFrom('users')
     .select(['id', 'quiet_hours', 'suspended'])
     .where('summary_at', '<=', now)
-    .limit(limit)
-    .execute();
-}
+    .limit(atMost(limit)),
+);
 
 /** Oldest first. */
 function findHeld({ sql }: Reader, userId: number) {

@@ -7,13 +7,14 @@ import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { type NotificationRow, readRow } from '../db/notifications.ts';
+import { atMost, prepare } from '../db/prepare.ts';
 import { only } from '../outbox/audience.ts';
 import { recallUnauthorised } from '../topics/recall.ts';
 import { carryOutPlan } from './carry-out.ts';
 import { distribute } from './distribute.ts';
 import { writeOwnState } from './entries.ts';
 import { rewindIfSetBack } from './rewind.ts';
-import { createTimer, type Timer } from './timer.ts';
+import { createTimer, type Search, type Timer } from './timer.ts';
 import { returnRecalled } from './waiting/waiting.ts';
 
 async function deliverDelayed(
@@ -33,15 +34,15 @@ async function deliverDelayed(
 
 const delays = createTimer({
   what: 'Delivering',
-  due: ({ sql }, now, limit) =>
+  due: prepare((sql, { now, limit }: Search) =>
     sql
       .selectFrom('notifications')
       .select('id')
       .where('due_at', '<=', now)
       .where('phase', 'in', ['scheduled', 'recalled'])
       .orderBy('due_at')
-      .limit(limit)
-      .execute(),
+      .limit(atMost(limit)),
+  ),
   nameOf: ({ id }) => id,
 
   async fire(context, tx, { id }) {
@@ -54,14 +55,14 @@ const delays = createTimer({
 
 const snoozes = createTimer({
   what: 'Ending a snooze',
-  due: ({ sql }, now, limit) =>
+  due: prepare((sql, { now, limit }: Search) =>
     sql
       .selectFrom('entries')
       .select(['notification_id as id', 'user_id as userId'])
       .where('snoozed_until', '<=', now)
       .orderBy('snoozed_until')
-      .limit(limit)
-      .execute(),
+      .limit(atMost(limit)),
+  ),
   nameOf: ({ id, userId }) => `${id} of user ${userId}`,
 
   async fire(context, tx, { id, userId }) {

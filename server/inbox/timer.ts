@@ -8,10 +8,16 @@ import { Unfinished } from './distribute.ts';
 const BATCH = 20;
 const LONGEST_PAUSE_MS = MINUTE;
 
+export interface Search {
+  now: number;
+  limit: number;
+}
+
 interface Kind<Row> {
   /** As the log calls it. */
   what: string;
-  due(reader: Reader, now: number, limit: number): Promise<Row[]>;
+  /** A prepared statement, since it runs every second. */
+  due(reader: Reader, search: Search): Promise<{ rows: Row[] }>;
   /** Tells a row from the others, and is fit for the log. */
   nameOf(row: Row): string;
   fire(context: Context, tx: Transaction, row: Row): Promise<void>;
@@ -26,7 +32,7 @@ export function createTimer<Row>({ what, due, nameOf, fire }: Kind<Row>): Timer 
 
   async function findReady(context: Context, reader: Reader): Promise<Row[]> {
     const [pauses, now] = [pausesOf(context), context.now()];
-    const rows = await due(reader, now, BATCH + pauses.size);
+    const { rows } = await due(reader, { now, limit: BATCH + pauses.size });
     // A pause that ends further ahead than any can last was set under a wrong clock.
     const isOver = (until = now): boolean => until <= now || until > now + LONGEST_PAUSE_MS;
     const ready = rows.filter((row) => isOver(pauses.get(nameOf(row))?.until));

@@ -79,7 +79,7 @@ async function warn(
 
 export const deadDevices = createTimer({
   what: 'Warning of a dead device',
-  due: async (reader, _, limit) => (await selectChanged(reader, { limit })).rows,
+  due: selectChanged,
   nameOf: ({ userId }) => `user ${userId}`,
 
   async fire(context, tx, { warned, ...user }) {

@@ -273,6 +273,11 @@ export const ACTIONS = {
   setClock: action(2, { errorMs: oneOf(0, 0, 0, -DAY, 365 * DAY) }, (world, { errorMs }) =>
     world.setClockError(errorMs),
   ),
+  mendAll: action(0, {}, (world) => {
+    world.services.pushAnswers.clear();
+    world.services.mailAnswer = 'well';
+    return world.setClockError(0);
+  }),
 };
 
 type Actions = typeof ACTIONS;
@@ -287,9 +292,7 @@ export const anyAction = fc.oneof(
 
 /** Ends every sequence: all is well again, for long enough that whatever is due must go out. */
 export const ALL_WELL: Action[] = [
-  ['setClock', { errorMs: 0 }],
-  ['mailServer', { answer: 'well' }],
-  ...USERS.map((user): Action => ['pushService', { user, answer: 'well' }]),
+  ['mendAll', {}],
   ['wait', { ms: 2 * HOUR }],
   ['wait', { ms: 11 * MINUTE }],
   ['wait', { ms: 11 * MINUTE }],
