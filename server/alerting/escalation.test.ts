@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { syncChange } from '../../testing/alerting.ts';
 import {
   beQuiet,
   installHousehold,
@@ -173,6 +174,24 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       .select(['story', 'due_at'])
       .execute();
     expect(clocks.filter(({ story, due_at }) => story !== '[]' || due_at !== null)).toEqual([]);
+  });
+
+  it.each([
+    ['stops it, though a snooze has paused it since', ({ ada, snooze }, id) => snooze(ada, id, 15), []],
+    [
+      'does not stop it, if it has been reopened since',
+      ({ ada }, id) => ada.setState(id, 'handled').then(() => ada.setState(id, 'open')),
+      ['bob', 'ada+eve'],
+    ],
+  ])('handling an earlier report offline %s', async (_, meanwhile, escalations) => {
+    const site = await setUp(dialect);
+    const { eve, report, after } = site;
+    const [earlier, later] = [await report(), await report()];
+    await after(2);
+    await meanwhile(site, later.id);
+    await after(16);
+    await syncChange(eve, { id: earlier.id, state: 'handled', at: Date.now() - 17 * MINUTE });
+    expect(await after(60)).toEqual(escalations);
   });
 
   it('once handled it stays stopped through further reports, until one is graver or comes after a long silence', async () => {

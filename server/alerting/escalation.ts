@@ -38,6 +38,7 @@ function newClock({ id, created_at }: Report, now: number, before?: Clock): Cloc
   return {
     notification_id: id,
     first_report_at: before?.first_report_at ?? created_at,
+    reset_at: now,
     started_at: now,
     held_since: null,
     held_until: null,
@@ -105,7 +106,7 @@ export function wind(clock: Clock, { report, policy, snoozedUntil }: Standing, n
 
 /** After the server's clock was set back: nothing has begun in the future. */
 export async function rewindClocks({ sql }: Transaction, now: number): Promise<void> {
-  for (const column of ['first_report_at', 'started_at', 'held_since'] as const)
+  for (const column of ['first_report_at', 'reset_at', 'started_at', 'held_since'] as const)
     await sql.updateTable('escalations').set(column, now).where(column, '>', now).execute();
 }
 

@@ -219,7 +219,9 @@ export interface Tables {
   escalations: {
     notification_id: string;
     first_report_at: Time;
-    /** Moved on by as long as the clock was held. */
+    /** When it last started from zero. A "handled" from before then does not stop it. */
+    reset_at: Time;
+    /** `reset_at`, moved on by as long as the clock was held. */
     started_at: Time;
     held_since: Time | null;
     /** The end of the snooze that holds it. */

@@ -21,6 +21,7 @@ async function adoptForReport(model: Model, { context: { db } }: Server, report:
   const heldMs = held_since ? Math.max(0, Math.min(model.now, held_until ?? model.now) - held_since) : 0;
   clock.startedAt = within(model, 'a step', started_at && started_at + heldMs, 0);
   clock.firstReportAt = Math.min(clock.firstReportAt, model.now);
+  clock.resetAt = Math.min(clock.resetAt, model.now);
 }
 
 async function adoptForEntry(model: Model, { context, callers }: Server, entry: Entry): Promise<void> {

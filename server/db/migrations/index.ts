@@ -8,6 +8,7 @@ import { listeners } from './6-listeners.ts';
 import { signOn } from './7-sign-on.ts';
 import { locales } from './8-locales.ts';
 import { oneOutbox } from './9-one-outbox.ts';
+import { clockResets } from './10-clock-resets.ts';
 
 /** A released migration is never edited: add the next one. */
 export const MIGRATIONS: readonly Migration[] = [
@@ -20,4 +21,5 @@ export const MIGRATIONS: readonly Migration[] = [
   signOn,
   locales,
   oneOutbox,
+  clockResets,
 ];

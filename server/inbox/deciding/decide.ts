@@ -77,7 +77,7 @@ async function passOn(
   if (!clock) return;
   // Word on an alarm that has recovered since says nothing of the next one.
   const isSameAlarm = succession.earlier.created_at >= clock.first_report_at;
-  if (state === 'handled' && isSameAlarm && at >= clock.started_at) await applyDeed(tx, team, 'handled', now);
+  if (state === 'handled' && isSameAlarm && at >= clock.reset_at) await applyDeed(tx, team, 'handled', now);
   await plan(tx, team.report.id, now);
 }
 

@@ -43,7 +43,7 @@ function passOn(model: Model, { report, user }: Entry, decision: Decision): void
   if (isUntouched && decision.snooze && decision.snooze.until > model.now) write(model, entry, decision);
   const { clock } = later;
   if (!clock || !model.people[user].isMember || report.createdAt < clock.firstReportAt) return;
-  if (decision.state === 'handled' && decision.at >= clock.startedAt) clock.isStopped = true;
+  if (decision.state === 'handled' && decision.at >= clock.resetAt) clock.isStopped = true;
 }
 
 export function decide(model: Model, entry: Entry, decision: Decision): void {

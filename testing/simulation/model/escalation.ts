@@ -15,6 +15,7 @@ export function startClock({ now }: Model, report: Report): void {
   report.clock = {
     firstReportAt,
     story,
+    resetAt: now,
     startedAt: now,
     fired: new Set(),
     isStopped: false,

@@ -79,6 +79,8 @@ export interface Step {
 
 export interface Clock {
   firstReportAt: number;
+  /** When it last started from zero, and that time moved on by its pauses. */
+  resetAt: number;
   startedAt: number;
   fired: Set<Step>;
   isStopped: boolean;
