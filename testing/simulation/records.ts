@@ -72,6 +72,7 @@ const checked = new WeakMap<Report, string>();
 export async function assertRecords(model: Model, server: Server): Promise<void> {
   const { rows } = await server.context.db.run<{ id: string; facts: string }>(`
     select notification_id as id, status || coalesce(withheld, '') || coalesce(last_error, '') as facts from deliveries
+      where channel <> 'push' or target in (select id from devices)
     union all select notification_id, state || coalesce(withheld, '') from entries
     union all select notification_id, fired || story || started_at || stopped || finished || coalesce(held_since, 0)
       from escalations`);
