@@ -1,7 +1,6 @@
 // Tells a user, once, that no push can reach her any more.
 import { sql as raw } from 'kysely';
 import { hurryFallbacks, planFallbacks, sendAsWished } from '../alerting/fallbacks.ts';
-import { idBoundary } from '../base/ids.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { atMost, prepare } from '../db/prepare.ts';
@@ -27,20 +26,23 @@ const selectChanged = prepare((sql, { limit }: { limit: number }) =>
     .limit(atMost(limit)),
 );
 
-/** What is open, and was on its way to a device when that died. A copy whose place another took was not. */
-function findUnpushed({ sql }: Reader, userId: number, since: number) {
+/**
+ * What is open, and was on its way to a device when that died. A copy whose place another took was not.
+ * The push's age counts and not the notification's, which is much greater after a long snooze or outage.
+ */
+function findUnpushed({ sql }: Reader, userId: number, now: number) {
   return sql
     .selectFrom('entries')
     .innerJoin('notifications', 'notifications.id', 'notification_id')
     .select(['id', 'priority'])
     .where((eb) => eb.and({ user_id: userId, state: 'open' }))
-    .where('notification_id', '>', idBoundary(since))
     .where(
       raw<boolean>`(
-        select min(case when status = 'accepted' or (status = 'skipped' and slot is not null) then 0 else 1 end)
+        select min(case when status = 'accepted' or (status = 'skipped' and slot is not null) then 0 else 1 end) = 1
+          and max(coalesce(finished_at, ${now})) > ${now - TTL_MS}
         from deliveries
         where deliveries.notification_id = notifications.id and channel = 'push' and deliveries.user_id = ${userId}
-      ) = 1`,
+      )`,
     )
     .execute();
 }
@@ -52,7 +54,7 @@ async function warn(
 ): Promise<void> {
   const { userId, name } = user;
   const now = context.now();
-  for (const notification of await findUnpushed(tx, userId, now - TTL_MS)) {
+  for (const notification of await findUnpushed(tx, userId, now)) {
     await planFallbacks(context, tx, { notification, kind: 'new', among: only(userId) });
   }
   await hurryFallbacks(tx, userId, now);

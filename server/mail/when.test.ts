@@ -3,7 +3,7 @@ import { beQuiet, setPolicy, trailOf } from '../../testing/household.ts';
 import { installMailing } from '../../testing/mailing.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { handleLinks } from '../../testing/programs/smtp.ts';
-import { HOUR, iso, MINUTE, SECOND } from '../base/time.ts';
+import { DAY, HOUR, iso, MINUTE, SECOND } from '../base/time.ts';
 
 const alarm = (title, priority = 4, more = {}) => ({ title, priority, topic: 'home', ...more });
 
@@ -149,6 +149,25 @@ describe.each(DIALECTS)('on %s', (dialect) => {
         await expectTrail(reached);
       },
     );
+
+    it.each([
+      ['fell due in an outage', (ada) => ada.publish(alarm('Missed', 3, { delay: '1h' }))],
+      [
+        'returns from a snooze',
+        async (ada) => {
+          const { id } = await ada.publish(alarm('Missed', 3));
+          await expect.poll(async () => (await trailOf(ada, id)).deliveries[0].status).toBe('accepted');
+          await ada.setState(id, 'snoozed', iso(Date.now() + 7 * DAY));
+        },
+      ],
+    ])('what the last device missed is mailed even if it is a week old and %s', async (_, send) => {
+      const { ada, mail, service, skipAhead, expectMails } = await setUp();
+      await send(ada);
+      service.answer(() => ({ status: 410 }));
+      await skipAhead(7 * DAY);
+      await expectMails('2 notifications: Alerts have stopped on your last device');
+      expect(mail.accepted[0].text).toContain('> Missed');
+    });
 
     it("ntfy's wish mails her own address at once, and any other gets a note", async () => {
       const { ada, bob, skipAhead, expectMails } = await setUp();
