@@ -131,3 +131,8 @@ class Outbox {
     return this.context.db.sql.selectFrom('devices').selectAll().orderBy('user_id').execute();
   }
 }
+
+/** The columns of a device that lead to this stand-in. */
+export function deviceColumnsOf({ subscription: { endpoint, keys } }: Subscriber): Record<string, string> {
+  return { endpoint, service: new URL(endpoint).origin, ...keys };
+}

@@ -1,24 +1,18 @@
 import { createHmac } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { generateVAPIDKeys } from 'web-push';
-import { escalatedTo, pushesOf, soon, stateOf } from '../../../testing/alerting.ts';
+import { escalatedTo, pushesOf, soon } from '../../../testing/alerting.ts';
 import { Api } from '../../../testing/api.ts';
-import { FLOOD } from '../../../testing/browser/samples.ts';
 import { trailOf } from '../../../testing/household.ts';
 import { install, PASSWORD, pushedTitles } from '../../../testing/installation.ts';
-import { openPushService } from '../../../testing/outbox.ts';
+import { deviceColumnsOf, openPushService } from '../../../testing/outbox.ts';
 import { DIALECTS, emptyPlace } from '../../../testing/place.ts';
 import { startMailServer } from '../../../testing/programs/smtp.ts';
-import { RELEASES } from '../../../testing/releases.ts';
 import { hashPassword } from '../../auth/digest/hashes.ts';
 import { DAY, HOUR, iso, MINUTE } from '../../base/time.ts';
 import { readLink } from '../../mail/links.ts';
-import { checkBackup, restoreBackup } from '../../operations/backup/restore.ts';
 import { migrate } from '../migrate.ts';
-import { connectDatabase, openDatabase } from '../open.ts';
-import { sqliteFile } from '../place.ts';
+import { connectDatabase } from '../open.ts';
 import { revisionAt, saveRevision } from '../revisions.ts';
 import { MIGRATIONS } from './index.ts';
 
@@ -32,11 +26,6 @@ const STEPS = [
 const NOW = Date.parse('2027-01-01T12:00:00Z');
 
 const idOf = (title) => title.padStart(12, '0');
-
-/** The columns of a device that lead to this stand-in. */
-function columnsOf({ subscription: { endpoint, keys } }) {
-  return { endpoint, service: new URL(endpoint).origin, ...keys };
-}
 
 /** Writes rows as 0.6.0 did. */
 function writerOf({ sql }, service) {
@@ -84,7 +73,7 @@ async function addTeam({ insert }, phones) {
     const { id: user_id } = await insert('users', { name, admin: 1, realm: 'pushtray', hashes });
     await insert('members', { topic: 'home', user_id, role: 'owner', follows: 1 });
     await insert('devices', {
-      ...{ id: name, user_id, name, ...columnsOf(phones[name]), vapid_key: publicKey },
+      ...{ id: name, user_id, name, ...deviceColumnsOf(phones[name]), vapid_key: publicKey },
       ...{ app_url: 'https://push.example.com/', subscribed: 1, created_at: 1 },
     });
   }
@@ -103,7 +92,7 @@ async function upgrade(dialect, fill) {
   const db = await connectDatabase(place, () => NOW);
   await migrate(db, MIGRATIONS.slice(0, 8));
   await db.write(async (tx) => {
-    const old = writerOf(tx, columnsOf(phones.ada).service);
+    const old = writerOf(tx, deviceColumnsOf(phones.ada).service);
     await addTeam(old, phones);
     await fill(old);
     await saveRevision(tx, { value: revisionAt(NOW) });
@@ -307,58 +296,5 @@ describe.each(DIALECTS)('after an upgrade from 0.6.0 on %s', (dialect) => {
     expect(await pushesOf(ada, idOf('Wide'), 'ada')).toEqual([]);
     await skipAhead(10 * MINUTE);
     expect(await escalatedTo(ada, idOf('Wide'))).toEqual(['bob']);
-  });
-});
-
-describe.each(RELEASES)('what is waiting in the fixture of $version', ({ file, expected }) => {
-  const { now, account, answers } = expected;
-  const listed = answers['/api/notifications'].notifications;
-  const find = (title) => listed.filter((one) => one.title === title).map(({ id }) => id);
-
-  async function expectCarriedOver(place) {
-    // The fixture's push service is long gone, and its quiet hours depend on when it was made.
-    const service = await openPushService();
-    const phone = service.subscribe();
-    const db = await openDatabase(place, () => now);
-    await db.write(async ({ sql }) => {
-      await sql.updateTable('devices').set(columnsOf(phone)).execute();
-      await sql
-        .updateTable('deliveries')
-        .set({ service: columnsOf(phone).service })
-        .execute();
-      await sql.updateTable('users').set({ quiet_hours: null }).execute();
-    });
-    await db.close();
-    const { url, skipAhead } = await install(place, { pushHosts: service.host }, now);
-    const ada = Api.as(url, account);
-    const pushed = () => phone.payloads.map(({ notification }) => notification.data.notification.id);
-    const steps = (title) => Promise.all(find(title).map((id) => escalatedTo(ada, id)));
-
-    // Early releases had no floods, and no steps.
-    const slowedCopy = find(FLOOD.title).slice(0, 1);
-    await skipAhead(MINUTE);
-    await expect.poll(pushed).toEqual(slowedCopy);
-    expect((await steps('Escalating')).flat()).toEqual([]);
-
-    const snoozed = listed.find(({ state }) => state === 'snoozed');
-    expect(await stateOf(ada, snoozed.id)).toBe('snoozed');
-    await skipAhead(DAY);
-    const delayed = (await ada.list()).find(({ title }) => title === 'Scheduled');
-    await expect.poll(() => pushed().sort()).toEqual([...slowedCopy, snoozed.id, delayed.id].sort());
-    expect(await steps('Escalating')).toEqual(find('Escalating').map(() => ['admin']));
-    expect((await steps('Shared')).flat()).toEqual([]);
-  }
-
-  it('is carried out from its SQLite database', async () => {
-    const place = await emptyPlace('sqlite');
-    writeFileSync(sqliteFile(place.data), gunzipSync(readFileSync(file('pushtray.db.gz'))));
-    await expectCarriedOver(place);
-  });
-
-  it('is carried out from its backup on PostgreSQL', async () => {
-    const place = await emptyPlace('postgres');
-    const db = await connectDatabase(place, () => now);
-    await restoreBackup(db, await checkBackup(file('backup.gz'))).finally(() => db.close());
-    await expectCarriedOver(place);
   });
 });
