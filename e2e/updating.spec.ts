@@ -75,6 +75,28 @@ test('a new build is offered; a failed install leaves the old whole, and old tab
   await server.close();
 });
 
+/** Runs in a page, for as long as that is open. */
+async function keepAsking() {
+  for (;;) await fetch('api/health').catch(() => {});
+}
+
+test('Reload switches to a new build while other tabs keep asking the server', async ({ context }) => {
+  const { app, command } = copyBuild();
+  const server = await startServer({ command });
+  const [busy, updating] = [await context.newPage(), await context.newPage()];
+  await openSignedIn(busy, server);
+  await busy.waitForFunction(() => navigator.serviceWorker.controller);
+  await updating.goto(server.url);
+
+  makeNextBuild(app);
+  await server.restart();
+  await updating.evaluate(lookForUpdate);
+  for (let loops = 0; loops < 4; loops++) busy.evaluate(keepAsking).catch(() => {});
+  await button(updating, 'Reload').click();
+  await expect(updating.locator('html')).toHaveAttribute('data-build', 'next');
+  await server.close();
+});
+
 function replaceApp(app, source) {
   rmSync(app, { recursive: true });
   cpSync(source, app, { recursive: true });
@@ -101,7 +123,13 @@ for (const release of ['0.1.0', '0.6.0']) {
     await server.restart();
     await updating.evaluate(lookForUpdate);
     await button(updating, 'Reload').click();
-    await expect.poll(() => scriptOf(updating)).not.toBe(oldScript);
+    // A released worker still gets API requests, and one at the wrong moment makes Chromium put the switch off
+    // (see sw/precache.ts). Chromium tries again at any navigation.
+    const bystander = await chromium.open(`${server.url}/api/health`);
+    await expect(async () => {
+      await bystander.reload();
+      expect(await scriptOf(updating)).not.toBe(oldScript);
+    }).toPass();
     await expect(rows(updating, 'Kept')).toBeVisible();
 
     await staying.bringToFront();

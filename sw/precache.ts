@@ -55,9 +55,23 @@ export async function inlinePicture(path: string): Promise<string> {
   return bytes ? `data:image/png;base64,${btoa(String.fromCharCode(...new Uint8Array(bytes)))}` : '';
 }
 
+/** Static routing, which TypeScript does not describe yet. */
+interface InstallEvent extends ExtendableEvent {
+  addRoutes?(rule: { condition: { urlPattern: string }; source: 'network' }): Promise<void>;
+}
+
+/**
+ * Sends API requests past the worker. In Chromium, a request that arrives while an outdated worker is stopping
+ * starts that worker again, and the update then waits for up to five minutes.
+ */
+async function routeApiToNetwork(event: InstallEvent): Promise<void> {
+  await event.addRoutes?.({ condition: { urlPattern: 'api/*' }, source: 'network' });
+}
+
 /** Makes the shell work offline. Any other request, as to the API, never touches a cache. */
 export function cacheShell(): void {
   self.addEventListener('install', shell.install);
+  self.addEventListener('install', (event) => event.waitUntil(routeApiToNetwork(event).catch(() => {})));
   // Pushes wait for an activation to end, so it does not wait for this.
   self.addEventListener('activate', () => void clearOutdated().catch(() => {}));
   // A share arrives in the query.
