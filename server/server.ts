@@ -18,7 +18,7 @@ import { startRetention } from './operations/retention.ts';
 import { addChannel } from './outbox/channel.ts';
 import { startDispatcher } from './outbox/dispatcher.ts';
 import { createPushChannel } from './outbox/push/channel.ts';
-import type { MailIn } from './senders/mail/server.ts';
+import type { MailIn } from './parts/mail-in/server.ts';
 
 /** How long a stop waits for requests that are under way. */
 const DRAIN_MS = 4 * SECOND;
@@ -44,7 +44,7 @@ async function takeMailIfAsked(context: Context, listener: Listener): Promise<Ma
   const port = context.settings.mailPort;
   return port === undefined
     ? undefined
-    : (await import('./senders/mail/server.ts')).takeMail(context, port, listener);
+    : (await import('./parts/mail-in/server.ts')).takeMail(context, port, listener);
 }
 
 export async function startServer(context: Context, appFolder = APP_FOLDER): Promise<RunningServer> {
@@ -54,10 +54,12 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
   const { server } = listener;
   const files = await openFileUsers(context, tellWhatStops);
   addChannel(context, createPushChannel(context));
-  const mail = settings.smtp ? (await import('./mail/index.ts')).openMail(context, () => origin) : undefined;
+  const mail = settings.smtp
+    ? (await import('./parts/mail/index.ts')).openMail(context, () => origin)
+    : undefined;
   const moreRoutes = [
     ...(mail ? [mail.routes] : []),
-    ...(settings.oidcIssuer ? [(await import('./sign-on/routes.ts')).signOnRoutes] : []),
+    ...(settings.oidcIssuer ? [(await import('./parts/sign-on/routes.ts')).signOnRoutes] : []),
   ];
   const app = await createApp(context, files, server, moreRoutes);
   appFileRoutes(app, settings, appFolder);

@@ -4,7 +4,7 @@ import { Readable } from 'node:stream';
 import type { ReadableStream } from 'node:stream/web';
 import { onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
-import type { Event } from '../server/senders/ntfy/replies.ts';
+import type { Event } from '../server/parts/ntfy/replies.ts';
 import type { Api } from './api.ts';
 
 /** What a listener in ntfy's manner has got so far. */

@@ -1,6 +1,6 @@
 import { expect, onTestFinished } from 'vitest';
 import type { Reader } from '../server/db/database.ts';
-import { setAddress } from '../server/mail/addresses.ts';
+import { setAddress } from '../server/parts/mail/addresses.ts';
 import type { Notification } from '../src/protocol/notification.ts';
 import type { Api } from './api.ts';
 import { type Household, installHousehold, trailOf } from './household.ts';

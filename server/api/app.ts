@@ -26,7 +26,7 @@ import { sendProblem, toProblem, validate } from '../http/problems.ts';
 import { createRequestLog } from '../http/request-log.ts';
 import type { App } from '../http/route.ts';
 import { createStreams } from '../http/streams.ts';
-import { createMetrics } from '../operations/metrics.ts';
+import { createMetrics } from '../parts/metrics/index.ts';
 import { countPublish } from '../senders/rate-limit.ts';
 import { assertMay } from '../topics/access.ts';
 import { apiRoutes } from './routes/index.ts';

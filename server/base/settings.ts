@@ -4,9 +4,9 @@ import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { ALGORITHMS } from '../../src/protocol/digest/arithmetic.ts';
 import { isLoopback } from '../../src/protocol/http.ts';
+import { parseMailAddress } from '../parts/mail/mail-address.ts';
 import { isPublicContact } from './contact.ts';
 import { parseDuration } from './duration.ts';
-import { parseMailAddress } from './mail-address.ts';
 import { SETTING_FLAGS, type SettingName, variableOf } from './setting-flags.ts';
 import { DAY, MINUTE, SECOND } from './time.ts';
 

@@ -13,8 +13,8 @@ async function doctor(_: unknown, command: Command): Promise<void> {
   const { examine } = await import('../operations/doctor.ts');
   const settings = await settingsOf(command);
   for await (const finding of examine(settings)) print(finding);
-  if (settings.smtp) print(await (await import('../mail/check.ts')).checkMailServer(settings));
-  if (settings.oidcIssuer) print(await (await import('../sign-on/check.ts')).checkProvider(settings));
+  if (settings.smtp) print(await (await import('../parts/mail/check.ts')).checkMailServer(settings));
+  if (settings.oidcIssuer) print(await (await import('../parts/sign-on/check.ts')).checkProvider(settings));
 }
 
 export function register(program: Command): void {

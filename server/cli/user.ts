@@ -57,7 +57,7 @@ export function register(program: Command): void {
   adminCommand(user, 'mail <name> <address>', 'set the address that a user gets mail at, or "none"').action(
     (name: string, address: string, _, command: Command) =>
       withContext(command, async (context) => {
-        const { setAddress } = await import('../mail/addresses.ts');
+        const { setAddress } = await import('../parts/mail/addresses.ts');
         await setAddress(context, name, address === 'none' ? undefined : address);
       }),
   );

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { addAudience } from '../../testing/audience.ts';
 import { openOutbox, openPushService } from '../../testing/outbox.ts';
 import { watchTraffic } from '../../testing/traffic.ts';
-import { openMail } from '../mail/index.ts';
+import { openMail } from '../parts/mail/index.ts';
 import { publish } from './publish.ts';
 import { mergeChanges } from './sync/merge.ts';
 

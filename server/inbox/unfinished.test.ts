@@ -5,7 +5,7 @@ import { hear, poll } from '../../testing/listener.ts';
 import { openOutbox, openPushService } from '../../testing/outbox.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { HOUR } from '../base/time.ts';
-import { openMail } from '../mail/index.ts';
+import { openMail } from '../parts/mail/index.ts';
 import { setState } from './deciding/states.ts';
 import { distribute, PART } from './distribute.ts';
 import { publish } from './publish.ts';

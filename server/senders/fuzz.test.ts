@@ -6,10 +6,10 @@ import { Problem } from '../base/problem.ts';
 import { decodeBytes } from '../base/text.ts';
 import { parseForm } from '../http/input/form.ts';
 import { parseJson } from '../http/input/json.ts';
+import { decodeWords } from '../parts/ntfy/encoded-words.ts';
+import { fillTemplate } from '../parts/ntfy/templates.ts';
 import { parseShortActions } from './draft/short-actions.ts';
 import { readDelay } from './draft/times.ts';
-import { decodeWords } from './ntfy/encoded-words.ts';
-import { fillTemplate } from './ntfy/templates.ts';
 
 const SETTINGS = { seed: 1414, endOnFailure: true, includeErrorInReport: true };
 

@@ -18,9 +18,9 @@ import {
 } from '../inbox/files/files.ts';
 import { type PublishOptions, publish } from '../inbox/publish.ts';
 import { fallbacksOf } from '../outbox/channel.ts';
+import { type Format, findTie } from '../parts/monitors/wordings.ts';
 import { draftVocabulary, readDraft } from './draft/draft.ts';
 import { type LeaveOut, salvage } from './draft/salvage.ts';
-import { type Format, findTie } from './monitors.ts';
 
 const MAX_KEY_LENGTH = 256;
 const NOTES = { most: 20, characters: 400 };

@@ -76,7 +76,7 @@ export const FAULTS: Fault[] = [
   },
   {
     what: 'One refused text fails a whole digest',
-    file: 'server/mail/courier.ts',
+    file: 'server/parts/mail/courier.ts',
     right: "refused === 'text' && named.length > 1",
     wrong: 'false',
   },

@@ -1,21 +1,21 @@
 import type { Context } from '../../db/context.ts';
 import type { App } from '../../http/route.ts';
-import { gotifyRoutes } from '../../senders/gotify.ts';
+import { gotifyRoutes } from '../../parts/gotify/index.ts';
+import { invitationRoutes } from '../../parts/invitations/index.ts';
+import { listeningRoutes } from '../../parts/ntfy/listening/routes.ts';
+import { ntfyRoutes } from '../../parts/ntfy/routes.ts';
+import { topicPageRoutes } from '../../parts/ntfy/topic-pages.ts';
+import { webhookRoutes } from '../../parts/webhooks/routes.ts';
 import { nativeRoutes } from '../../senders/native.ts';
-import { listeningRoutes } from '../../senders/ntfy/listening/routes.ts';
-import { ntfyRoutes } from '../../senders/ntfy/routes.ts';
-import { webhookRoutes } from '../../senders/webhooks/routes.ts';
 import type { Services } from '../services.ts';
 import { behindProxyRoutes } from './behind-proxy.ts';
 import { deviceRoutes } from './devices.ts';
 import { inboxRoutes } from './inbox.ts';
-import { invitationRoutes } from './invitations.ts';
 import { meRoutes } from './me.ts';
 import { noSuchRoute } from './no-such-route.ts';
 import { serviceRoutes } from './service.ts';
 import { signInRoutes } from './sign-ins.ts';
 import { tokenRoutes } from './tokens.ts';
-import { topicPageRoutes } from './topic-pages.ts';
 import { topicRoutes } from './topics.ts';
 import { userRoutes } from './users.ts';
 

@@ -10,7 +10,7 @@ import { DIALECTS, emptyPlace } from '../../../testing/place.ts';
 import { startMailServer } from '../../../testing/programs/smtp.ts';
 import { hashPassword } from '../../auth/digest/hashes.ts';
 import { DAY, HOUR, iso, MINUTE } from '../../base/time.ts';
-import { readLink } from '../../mail/links.ts';
+import { readLink } from '../../parts/mail/links.ts';
 import { migrate } from '../migrate.ts';
 import { connectDatabase } from '../open.ts';
 import { revisionAt, saveRevision } from '../revisions.ts';

@@ -13,7 +13,7 @@ async function collectStatements() {
   });
   vi.resetModules();
   await import('../../server.ts');
-  await import('../../mail/index.ts');
+  await import('../../parts/mail/index.ts');
   // Other test files share this worker's modules.
   onTestFinished(() => {
     vi.doUnmock('../prepare.ts');

@@ -1,0 +1,80 @@
+import type { Action } from '../../../src/protocol/notification.ts';
+import { shorten } from '../../base/clean-text.ts';
+import { fingerprint } from '../../base/ids.ts';
+import { webAddress } from '../../senders/draft/links.ts';
+import type { Submission } from '../../senders/submit.ts';
+import type { Alarm, AlarmGroup } from './read.ts';
+
+const LINE_CHARACTERS = 400;
+const NAME_CHARACTERS = 200;
+
+function describe({ labels, annotations }: Alarm, groupName: string): string {
+  const subject = [labels.alertname !== groupName && labels.alertname, labels.instance]
+    .filter(Boolean)
+    .join(' on ');
+  const said = [annotations.summary, annotations.description ?? annotations.message]
+    .filter(Boolean)
+    .join(' — ');
+  const labelled = Object.entries(labels)
+    .map((label) => label.join('='))
+    .join(', ');
+  return shorten([subject, said].filter(Boolean).join(': ') || labelled, LINE_CHARACTERS);
+}
+
+function list({ count, gravest }: AlarmGroup['firing'], groupName: string): string {
+  const lines = gravest.map((alarm) => (count > 1 ? '• ' : '') + describe(alarm, groupName));
+  if (count > gravest.length) lines.push(`… and ${(count - gravest.length).toLocaleString('en')} more`);
+  return lines.join('\n');
+}
+
+/** Grafana's links may be empty or lack a scheme. */
+function firstLink(...addresses: (string | undefined)[]): string | undefined {
+  return addresses.find((address) => webAddress.safeParse(address).success);
+}
+
+function buttons(links: Record<string, string | undefined>): Action[] {
+  return Object.entries(links).flatMap(([label, url]) => (url ? [{ type: 'view', label, url }] : []));
+}
+
+/** Grafana's stock title is the status and some labels' values, and says less than ours. */
+function ownTitle({ title, groupLabels, commonLabels }: AlarmGroup): string | undefined {
+  const rest = /^\[(?:FIRING|RESOLVED)[^\]]{0,40}\](.{0,2000})$/s.exec(title)?.[1];
+  const wordsOf = (text: string): string[] => text.split(/[\s()]+/).filter(Boolean);
+  const known = new Set(Object.values({ ...groupLabels, ...commonLabels }).flatMap(wordsOf));
+  return rest !== undefined && wordsOf(rest).every((word) => known.has(word)) ? undefined : title.trim();
+}
+
+function ownMessage({ message }: AlarmGroup): string | undefined {
+  return /^\*\*(Firing|Resolved)\*\*\s+(Value|Labels):/.test(message.trimStart())
+    ? undefined
+    : message.trim();
+}
+
+/** One notification for a group, which each later report replaces, and the last resolves. */
+export function summarise(group: AlarmGroup): Submission {
+  const { status, firing, resolved, groupLabels, commonLabels } = group;
+  const [alarm] = [...firing.gravest, ...resolved.gravest];
+  const named =
+    commonLabels.alertname || Object.values(groupLabels).join(' ') || alarm?.labels.alertname || 'Alert';
+  const name = shorten(named, NAME_CHARACTERS);
+  const isInDoubt = firing.count > 0 && firing.gravest.length === 0;
+  const number = firing.count.toLocaleString('en');
+  const count = isInDoubt ? ` (up to ${number} firing)` : firing.count > 1 ? ` (${number} firing)` : '';
+  const open = isInDoubt ? `${number} left out of this report may still be firing.` : list(firing, name);
+  const heading = status === 'firing' && resolved.count > 0 ? 'Resolved:\n' : '';
+  return {
+    alarms: group.identities,
+    fields: {
+      resolved: status === 'resolved',
+      title: ownTitle(group) || (status === 'resolved' ? `Resolved: ${name}` : name + count),
+      body: ownMessage(group) || `${open}\n\n${heading}${list(resolved, name)}`.trim(),
+      priority: firing.count > 0 && alarm ? alarm.priority : 3,
+      tags: [status === 'resolved' ? 'white_check_mark' : 'rotating_light', commonLabels.severity],
+      url: firstLink(alarm?.panelURL, alarm?.dashboardURL, alarm?.generatorURL, group.externalURL),
+      actions: buttons({
+        Silence: status === 'firing' ? firstLink(alarm?.silenceURL, group.externalURL) : undefined,
+      }),
+      key: `alerts-${fingerprint(group.groupKey || JSON.stringify([group.receiver, groupLabels, name])).slice(0, 22)}`,
+    },
+  };
+}

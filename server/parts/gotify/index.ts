@@ -1,0 +1,115 @@
+import { STATUS_CODES } from 'node:http';
+import type { FastifyRequest } from 'fastify';
+import { dig } from '../../../src/protocol/dig.ts';
+import type { Priority } from '../../../src/protocol/notification.ts';
+import { type Fields, isFields, pick, quote } from '../../base/fields.ts';
+import { Problem } from '../../base/problem.ts';
+import { VERSION } from '../../base/version.ts';
+import type { Context } from '../../db/context.ts';
+import { bodyText, labelOf, mediaType } from '../../http/input/content-type.ts';
+import { gather, parseForm } from '../../http/input/form.ts';
+import { looksLikeJson, parseJsonObject } from '../../http/input/json.ts';
+import { readMultipart } from '../../http/input/multipart.ts';
+import { refuse } from '../../http/problems.ts';
+import type { App } from '../../http/route.ts';
+import { isHealthy } from '../../operations/health.ts';
+import { textOf } from '../../senders/draft/salvage.ts';
+import { PUBLISHING } from '../../senders/route.ts';
+import { type Intake, submit } from '../../senders/submit.ts';
+
+/** The lowest of Gotify's priorities that makes a sound. */
+const DEFAULT_PRIORITY = 5;
+const FIELDS = ['title', 'message', 'priority', 'extras'];
+
+function authorization({ query, headers }: FastifyRequest): string | undefined {
+  const token = (query as Fields).token ?? headers['x-gotify-key'];
+  return token ? `Bearer ${token}` : undefined;
+}
+
+async function readBody(request: FastifyRequest, { leaveOut, doubtCharset }: Intake): Promise<Fields> {
+  const [type, label] = [mediaType(request), labelOf(request, doubtCharset)];
+  if (type === 'multipart/form-data') {
+    const pairs = await readMultipart(request, label, async ({ name, filename = '' }) => {
+      const isStray = !FIELDS.includes(name.toLowerCase());
+      if (isStray) leaveOut('file', `The file ${quote(filename)}: Gotify's format has no files.`);
+      return isStray;
+    });
+    return gather(pairs);
+  }
+  const text = await bodyText(request, label);
+  if (text.trim() === '') return {};
+  return type === 'application/json' || looksLikeJson(text)
+    ? parseJsonObject(text)
+    : gather(parseForm(text, label));
+}
+
+function readPriority(given: unknown, { leaveOut }: Intake): number {
+  const priority = given === undefined ? DEFAULT_PRIORITY : Number(textOf(given));
+  if (Number.isFinite(priority)) return Math.round(priority);
+  leaveOut('priority', `The priority ${quote(textOf(given))}: it must be a number.`);
+  return DEFAULT_PRIORITY;
+}
+
+/** Gotify's app is silent up to 3, makes a sound up to 7, and vibrates from 8. */
+function toPriority(level: number): Priority {
+  return (1 + [1, 4, 8, 10].filter((step) => level >= step).length) as Priority;
+}
+
+export function gotifyRoutes(app: App, context: Context): void {
+  app.setErrorHandler((error, _request, reply) => {
+    const { status, message } = refuse(error, reply);
+    reply.send({ error: STATUS_CODES[status], errorCode: status, errorDescription: message });
+  });
+
+  app.post(
+    '/message',
+    {
+      config: { ...PUBLISHING, authorization },
+      schema: { summary: 'Publish as to Gotify' },
+    },
+    async (request) => {
+      let [priority, extras]: [number, unknown] = [DEFAULT_PRIORITY, undefined];
+      const sent = await submit(context, request, async (intake) => {
+        const said = {
+          ...pick(request.query as Fields, FIELDS),
+          ...pick(await readBody(request, intake), FIELDS),
+        };
+        const { title, message } = said;
+        if (message === undefined && title === undefined) throw new Problem(400, 'message is required.');
+        [priority, extras] = [readPriority(said.priority, intake), said.extras];
+        const fields = {
+          ...{ title, message, priority: toPriority(priority) },
+          markdown: dig(extras, 'client::display', 'contentType') === 'text/markdown',
+          url: dig(extras, 'client::notification', 'click', 'url'),
+          image: dig(extras, 'client::notification', 'bigImageUrl'),
+        };
+        return { fields, forgiving: true, format: 'gotify' };
+      });
+      return {
+        // Gotify's senders insist on whole numbers here, and use neither.
+        id: Date.parse(sent.createdAt),
+        appid: request.caller.userId,
+        message: sent.body,
+        title: sent.title || sent.topic,
+        priority,
+        extras: isFields(extras) && Object.keys(extras).length > 0 ? extras : undefined,
+        date: sent.createdAt,
+      };
+    },
+  );
+
+  app.get(
+    '/health',
+    { config: { access: 'public' }, schema: { summary: "Health in Gotify's shape" } },
+    async (_, reply) =>
+      (await isHealthy(context))
+        ? { health: 'green', database: 'green' }
+        : reply.code(500).send({ health: 'orange', database: 'red' }),
+  );
+
+  app.get(
+    '/version',
+    { config: { access: 'public' }, schema: { summary: "The version, in Gotify's shape" } },
+    async () => ({ version: VERSION, commit: 'unknown', buildDate: 'unknown' }),
+  );
+}

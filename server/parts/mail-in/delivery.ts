@@ -1,0 +1,126 @@
+// What is done at each step of a sender's dialogue.
+import type { SMTPServerAuthentication, SMTPServerDataStream, SMTPServerSession } from 'smtp-server';
+import { MIB } from '../../../src/protocol/limits.ts';
+import { createGuessLimit, tokenAllowance } from '../../auth/guesses.ts';
+import { noteRefusal } from '../../auth/token-refusals.ts';
+import { Problem } from '../../base/problem.ts';
+import type { Context } from '../../db/context.ts';
+import { networkOf } from '../../http/peers.ts';
+import { toProblem } from '../../http/problems.ts';
+import { countPublish } from '../../senders/rate-limit.ts';
+import { submit } from '../../senders/submit.ts';
+import { findDestination } from '../../topics/destination.ts';
+import { type Mail, readMail, toSubmission } from './read.ts';
+import { findCaller, findRecipient, type Recipient } from './recipient.ts';
+
+/** Room for the largest file, in base64. */
+export const MAIL_BYTES = 25 * MIB;
+/** Each costs the parser time, in which the server does nothing else. The largest file takes 280,000. */
+const MAIL_LINES = 400_000;
+
+type Session = SMTPServerSession;
+
+export interface Steps {
+  /** Gives the token, for the session to keep. */
+  logIn(given: SMTPServerAuthentication, session: Session): Promise<string>;
+  checkRecipient(address: string, session: Session): Promise<void>;
+  /** Resolves after the commit. */
+  deliver(data: SMTPServerDataStream, session: Session): Promise<void>;
+}
+
+/** One that is too large is read to its end, since only then does its sender listen. */
+async function collectMail(data: SMTPServerDataStream): Promise<Buffer | Problem> {
+  const chunks: Buffer[] = [];
+  let lines = 0;
+  const isTooLarge = (): boolean => data.sizeExceeded || lines > MAIL_LINES;
+  try {
+    for await (const chunk of data as AsyncIterable<Buffer>) {
+      for (let at = chunk.indexOf(10); at >= 0 && !isTooLarge(); at = chunk.indexOf(10, at + 1)) lines++;
+      if (isTooLarge()) chunks.length = 0;
+      else chunks.push(chunk);
+    }
+  } catch {
+    return new Problem(400, 'The sender hung up before the end of the mail.');
+  }
+  if (!isTooLarge()) return Buffer.concat(chunks);
+  const message = `A mail is at most ${MAIL_BYTES / MIB} MiB and ${MAIL_LINES.toLocaleString('en')} lines.`;
+  return new Problem(413, message, { field: 'mail' });
+}
+
+/** Addresses that differ only in their domain are one. */
+function distinct(recipients: Recipient[]): Recipient[] {
+  return [...new Map(recipients.map((one) => [`${one.caller.token?.id} ${one.topic}`, one])).values()];
+}
+
+export function createSteps(context: Context): Steps {
+  const guesses = createGuessLimit(context);
+
+  /** A right token is never held up: too many devices would not try again, and it is far too long to be guessed. */
+  async function refuseGuess({ remoteAddress }: Session, message: string): Promise<never> {
+    await guesses.judge(tokenAllowance(networkOf(remoteAddress)), { wrong: true }).catch((error: unknown) => {
+      throw error instanceof Problem ? new Problem(429, error.message, { field: 'token' }) : error;
+    });
+    throw new Problem(401, message);
+  }
+
+  async function requireRecipient(address: string, session: Session): Promise<Recipient> {
+    const message =
+      'This needs a valid token: send to TOKEN@any or topic+TOKEN@any, or log in with it. Nothing is relayed.';
+    return (await findRecipient(context, address, session.user)) ?? refuseGuess(session, message);
+  }
+
+  function noting(recipients: Recipient[]): (error: unknown) => never {
+    return (error) => {
+      for (const { caller } of recipients)
+        noteRefusal(context, caller.token?.id ?? '', toProblem(error).message);
+      throw error;
+    };
+  }
+
+  async function publish(mail: Mail, { caller, topic }: Recipient, ip: string): Promise<void> {
+    await submit(context, { caller }, (intake) => toSubmission(mail, topic, intake)).catch(
+      (error: unknown) => {
+        // It has come before, when its file met another fate.
+        if (toProblem(error).status !== 422) throw error;
+      },
+    );
+    context.log.info({ ip, user: caller.name, token: caller.token?.id }, 'A mail was taken');
+  }
+
+  return {
+    async logIn({ username, password }, session) {
+      const caller = (await findCaller(context, password ?? '')) ?? (await findCaller(context, username));
+      return caller?.token?.secret ?? refuseGuess(session, 'The password must be a valid token.');
+    },
+
+    async checkRecipient(address, session) {
+      const recipient = await requireRecipient(address, session);
+      const { caller, topic } = recipient;
+      await findDestination(context.db, caller, topic)
+        .then(() => countPublish(context, caller))
+        .catch(noting([recipient]));
+    },
+
+    async deliver(data, session) {
+      const { rcptTo, mailFrom } = session.envelope;
+      const raw = await collectMail(data);
+      // Anew, since a token may have been revoked meanwhile.
+      const recipients = distinct(
+        await Promise.all(rcptTo.map(({ address }) => requireRecipient(address, session))),
+      );
+      const callers = recipients.map(({ caller }) => caller);
+      const reading =
+        raw instanceof Problem
+          ? Promise.reject(raw)
+          : readMail(raw, mailFrom ? mailFrom.address : '', callers);
+      const mail = await reading.catch(noting(recipients));
+      const failures: unknown[] = [];
+      for (const recipient of recipients) {
+        await publish(mail, recipient, session.remoteAddress)
+          .catch(noting([recipient]))
+          .catch((error: unknown) => failures.push(error));
+      }
+      if (failures.length > 0) throw failures[0];
+    },
+  };
+}

@@ -1,0 +1,89 @@
+import { hash } from 'node:crypto';
+import { Readable } from 'node:stream';
+import type { Email } from 'postal-mime';
+import type { Caller } from '../../base/caller.ts';
+import { fingerprint } from '../../base/ids.ts';
+import { Problem } from '../../base/problem.ts';
+import { decodeBytes } from '../../base/text.ts';
+import { MINUTE } from '../../base/time.ts';
+import type { Intake, Submission } from '../../senders/submit.ts';
+import { withoutToken } from '../../senders/without-token.ts';
+import { headerOf, parseMail, textOf } from './text.ts';
+
+export interface Mail {
+  title: string;
+  body: string;
+  /** A sentence on what could not be read. */
+  loss?: string | undefined;
+  files?: { name: string | undefined; content: Buffer }[];
+  isImportant?: boolean;
+  /** The same in a mail that is sent again. Without an id, a second may well tell of a second event. */
+  identity?: string | undefined;
+}
+
+function assertNoLoop(email: Email, raw: Buffer): void {
+  // A bounce quotes the headers of what it returns.
+  const isReport = /^multipart\/report/i.test(headerOf(email, 'content-type'));
+  if (headerOf(email, 'x-pushtray') || (isReport && raw.includes('\nX-Pushtray:')))
+    throw new Problem(403, 'This mail came from a Pushtray, and could go round in a circle.');
+  // Not `auto-generated`, which is what cron says of its own mail.
+  if (/^auto-replied/i.test(headerOf(email, 'auto-submitted')))
+    throw new Problem(403, 'This mail is an automatic reply, and could go round in a circle.');
+}
+
+/** A logo that belongs to the HTML comes after what was attached on purpose. */
+function filesOf({ attachments }: Email): NonNullable<Mail['files']> {
+  return attachments
+    .filter(({ mimeType }) => !mimeType.endsWith('-signature'))
+    .sort((a, b) => Number(a.related ?? 0) - Number(b.related ?? 0))
+    .map(({ filename, content }) => ({
+      name: filename ?? undefined,
+      content: Buffer.from(content as ArrayBuffer),
+    }));
+}
+
+function identityOf({ messageId, date = '' }: Email, { title, body, files = [] }: Mail): string | undefined {
+  if (!messageId) return undefined;
+  // Some devices have one id for all their mails. A tool that is run twice gives the same mail a later second.
+  const minute = Math.floor(Date.parse(date) / MINUTE);
+  const hashes = files.map(({ content }) => hash('sha256', content));
+  return fingerprint(JSON.stringify([messageId, minute, [title, body, hashes]]));
+}
+
+/** `callers` are those of all its recipients, none of whom is to see another's token. */
+export async function readMail(raw: Buffer, sender: string, callers: Caller[]): Promise<Mail> {
+  const untitled = sender ? `Mail from ${sender}` : 'Mail';
+  const hide = (text: string): string => callers.reduce(withoutToken, text);
+  const email = await parseMail(raw).catch((error: Error) => error);
+  if (email instanceof Error) {
+    const loss = `The parts of the mail, which is shown as it came: ${email.message}.`;
+    return { title: hide(untitled), body: hide(decodeBytes(raw)), loss };
+  }
+  assertNoLoop(email, raw);
+  const [{ title, body, loss }, files] = [textOf(email, raw), filesOf(email)];
+  return {
+    title: hide(title || (body || files.length > 0 ? '' : untitled)),
+    body: hide(body),
+    loss,
+    files,
+    isImportant:
+      /^[12]\b/.test(headerOf(email, 'x-priority')) || /^high/i.test(headerOf(email, 'importance')),
+    identity: identityOf(email, { title, body, files }),
+  };
+}
+
+export async function toSubmission(
+  mail: Mail,
+  topic: string | undefined,
+  intake: Intake,
+): Promise<Submission> {
+  const { title, body, loss, files = [], isImportant, identity } = mail;
+  if (loss) intake.leaveOut('body', loss);
+  for (const { name, content } of files) await intake.offerFile({ name, bytes: Readable.from([content]) });
+  return {
+    forgiving: true,
+    fields: { title, body, topic, priority: isImportant ? 4 : 3 },
+    fallbackBody: title || body ? undefined : 'A mail with no text',
+    idempotencyKey: identity && fingerprint(`${identity} ${topic}`),
+  };
+}

@@ -1,0 +1,37 @@
+// Mail as a channel of the outbox.
+import { sql as raw } from 'kysely';
+import type { Context } from '../../db/context.ts';
+import type { Channel } from '../../outbox/channel.ts';
+import { addressOf } from './addresses.ts';
+import { createMailCourier } from './courier.ts';
+import { parseMailAddress } from './mail-address.ts';
+import { createMailPace, type Mailed } from './pace.ts';
+import type { Smtp } from './smtp.ts';
+
+/** By the user and not by the address, so that what is waiting follows a change of that. */
+const TARGETS = raw`(select user_id, cast(user_id as text) as target, 'mail' as service from mail_addresses)`;
+
+export function createMailChannel(context: Context, smtp: Smtp, origin: () => string): Channel<Mailed> {
+  const nextMail = createMailPace(context);
+  return {
+    name: 'mail',
+    fallback: {
+      targets: TARGETS,
+      afterMs: context.settings.mailAfter,
+      async refuseWish({ userId }, wished) {
+        const address = await addressOf(context.db, userId);
+        if (!address) return 'its sender has confirmed no address.';
+        const isOwn = wished === 'yes' || parseMailAddress(wished)?.toLowerCase() === address.toLowerCase();
+        return isOwn ? undefined : "mail goes only to its sender's own address.";
+      },
+    },
+    async pace(tx, turn) {
+      const mails: Mailed[][] = [];
+      for (const userId of new Set(turn.admitted.map(({ user_id }) => user_id)))
+        mails.push(await nextMail(tx, userId, turn));
+      return mails.filter((mail) => mail.length > 0);
+    },
+    connect: () => createMailCourier(context, smtp, origin),
+    describe: ({ user_id }) => `Mail to user ${user_id}`,
+  };
+}

@@ -1,0 +1,78 @@
+// Writes a mail, and hands it to the mail server.
+import { toQuietHours } from '../../alerting/quiet-hours.ts';
+import { groupBy } from '../../base/group-by.ts';
+import { languageOf } from '../../base/language.ts';
+import type { Context } from '../../db/context.ts';
+import type { Courier } from '../../outbox/channel.ts';
+import type { Verdict } from '../../outbox/outcome.ts';
+import type { Copies } from './digest.ts';
+import { type Listed, writeLetter } from './letters.ts';
+import { makeLink } from './links.ts';
+import type { Mailed } from './pace.ts';
+import { type Letter, MailFailure, type Smtp } from './smtp.ts';
+
+/** Of these, the outbox keeps one free. */
+const CONNECTIONS = 6;
+
+type Envelope = Mailed['envelope'];
+
+/** `origin` gives the address at which this server listens, for links where no better one is known. */
+export function createMailCourier(context: Context, smtp: Smtp, origin: () => string): Courier<Mailed> {
+  const { db, settings, now } = context;
+
+  /** Without a public address, the one at which the user's newest device reached the app is the best guess. */
+  async function appUrlFor(userId: number): Promise<string> {
+    const device = await db.sql
+      .selectFrom('devices')
+      .select('app_url')
+      .where('user_id', '=', userId)
+      .orderBy('created_at', 'desc')
+      .executeTakeFirst();
+    return settings.url ?? device?.app_url ?? `${origin()}/`;
+  }
+
+  async function compose(named: Copies<Mailed>[], { to, unnamed }: Envelope): Promise<Letter> {
+    const appUrl = await appUrlFor(to.id);
+    const listed: Listed[] = [];
+    for (const [{ id, notification, kind, state }] of named) {
+      const handleUrl = state === 'open' ? appUrl + (await makeLink(db, id, to.address, now())) : undefined;
+      listed.push({ notification, isEscalated: kind === 'escalated', handleUrl });
+    }
+    const timeZone = toQuietHours(to.quiet_hours)?.timeZone ?? 'UTC';
+    return writeLetter(listed, named.flat().length + unnamed, { ...languageOf(to.locale), appUrl, timeZone });
+  }
+
+  /** Gives a verdict for each that is named. A digest whose text is refused is halved, until the cause stands alone. */
+  async function post(named: Copies<Mailed>[], envelope: Envelope): Promise<Verdict[]> {
+    try {
+      await smtp.send(envelope.to.address, await compose(named, envelope));
+      return named.map(() => ({ kind: 'accepted' }));
+    } catch (failure) {
+      const refused = failure instanceof MailFailure ? failure.refused : undefined;
+      if (refused === 'text' && named.length > 1) {
+        const half = Math.ceil(named.length / 2);
+        const first = await post(named.slice(0, half), { ...envelope, unnamed: 0 });
+        return [...first, ...(await post(named.slice(half), envelope))];
+      }
+      const error = (failure as Error).message;
+      return named.map(() =>
+        refused ? { kind: 'failed', error } : { kind: 'retry', error, notBeforeMs: 0 },
+      );
+    }
+  }
+
+  async function verdictsFor(mail: Mailed[]): Promise<Verdict[]> {
+    const named = [...groupBy(mail, ({ notification }) => notification).values()];
+    const verdicts = await post(named, (mail[0] as Mailed).envelope);
+    return named.flatMap((copies, index) => copies.map(() => verdicts[index] as Verdict));
+  }
+
+  return {
+    capacity: CONNECTIONS,
+    isConnected: false,
+    async send(mails, onAnswer) {
+      for (const mail of mails) void verdictsFor(mail).then((verdicts) => onAnswer(mail, verdicts));
+    },
+    close() {},
+  };
+}

@@ -1,0 +1,102 @@
+// What a mail says. It is plain text, and all that a sender wrote is quoted, so none of it can pass for ours.
+import type { Notification } from '../../../src/protocol/notification.ts';
+import { openingOf } from '../../../src/protocol/plain-text.ts';
+import { itemPath } from '../../../src/protocol/push.ts';
+import { shorten } from '../../base/clean-text.ts';
+import type { Language } from '../../base/language.ts';
+import type { Letter } from './smtp.ts';
+
+const CHARACTERS = { subject: 150, body: 4000, inDigest: 300 };
+
+export interface Listed {
+  notification: Notification;
+  isEscalated: boolean;
+  /** Absent if it is not open in her inbox. */
+  handleUrl: string | undefined;
+}
+
+interface Setting extends Language {
+  appUrl: string;
+  timeZone: string;
+}
+
+function headline({ notification }: Listed): string {
+  const line = notification.title || openingOf(notification, CHARACTERS.subject + 1);
+  return shorten(
+    line
+      .replace(/\p{Bidi_Control}/gu, '')
+      .replace(/\s+/g, ' ')
+      .trim(),
+    CHARACTERS.subject,
+  );
+}
+
+function quoted(text: string): string {
+  return text
+    .split(/[\n\u2028\u2029]/)
+    .map((line) => `> ${line}`.trimEnd())
+    .join('\n');
+}
+
+function paragraph(
+  { notification, isEscalated, handleUrl }: Listed,
+  characters: number,
+  { appUrl, timeZone, locale, t }: Setting,
+): string {
+  const { id, title, topic, sender, tokenName, priority, createdAt, url } = notification;
+  const time = new Date(createdAt).toLocaleString(locale, {
+    timeZone,
+    dateStyle: 'medium',
+    timeStyle: 'long',
+  });
+  const facts = [
+    isEscalated && t('Escalated to you'),
+    priority === 4 && t('High priority'),
+    priority === 5 && t('Urgent'),
+    topic,
+    tokenName ? `${tokenName} (${sender})` : sender,
+    time,
+  ];
+  const body = shorten(openingOf(notification, characters + 1).trimEnd(), characters);
+  return [
+    facts.filter(Boolean).join(' · ').replace(/\s/g, ' '),
+    quoted([title, body, url].filter(Boolean).join('\n')),
+    handleUrl && `\n${t('Mark it handled: {link}', { link: handleUrl })}`,
+    handleUrl && t('Open it: {link}', { link: appUrl + itemPath(id) }),
+  ]
+    .filter(Boolean)
+    .join('\n');
+}
+
+/** `total` counts those that are listed too. */
+export function writeLetter(listed: Listed[], total: number, setting: Setting): Letter {
+  const { appUrl, t } = setting;
+  const first = listed[0] ? headline(listed[0]) : '';
+  const paragraphs = listed.map((one) =>
+    paragraph(one, total > 1 ? CHARACTERS.inDigest : CHARACTERS.body, setting),
+  );
+  if (total > listed.length)
+    paragraphs.push(
+      t('And {count, plural, other {# more}}: {link}', { count: total - listed.length, link: appUrl }),
+    );
+  const signature = t('Pushtray. To stop these mails: {link}', { link: `${appUrl}#/settings/mail` });
+  return {
+    subject:
+      total > 1
+        ? t('{count, plural, one {# notification} other {# notifications}}: {first}', { count: total, first })
+        : first,
+    text: `${paragraphs.join('\n\n\n')}\n\n-- \n${signature}\n`,
+  };
+}
+
+/** The mail that confirms an address. */
+export function writeCode(code: string, user: string, { t }: Language): Letter {
+  const lines = [
+    `${code}\n`,
+    t('Type this code in Pushtray, under Settings, Mail. It confirms this address for the user {user}.', {
+      user: JSON.stringify(user),
+    }),
+    t('If that is not you, do nothing, and nothing else will be sent here.'),
+  ];
+  return { subject: t('{code} is your Pushtray code', { code }), text: `${lines.join('\n')}\n` };
+}

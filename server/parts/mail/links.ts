@@ -1,0 +1,39 @@
+// The link that marks one notification handled. It names a row of the outbox, which follows the matter's reports.
+import { createHmac, timingSafeEqual } from 'node:crypto';
+import { DAY } from '../../base/time.ts';
+import type { Reader } from '../../db/database.ts';
+import { readMeta } from '../../db/meta.ts';
+
+export const LINK_PATH = 'api/mail/handle';
+const LIFETIME_MS = 7 * DAY;
+const FORMAT = /^(\d{1,15})-(\d{1,15})-([\da-f]{32})/;
+
+/** A new address ends her links, and so does a restore, after which a row's id may be another's. */
+async function sign(reader: Reader, ...parts: (string | number)[]): Promise<string> {
+  const key = `mail link ${await readMeta(reader, 'secret')} ${await readMeta(reader, 'epoch')}`;
+  return createHmac('sha256', key).update(JSON.stringify(parts)).digest('hex').slice(0, 32);
+}
+
+export async function makeLink(reader: Reader, rowId: number, address: string, now: number): Promise<string> {
+  const expiresAt = now + LIFETIME_MS;
+  return `${LINK_PATH}/${rowId}-${expiresAt}-${await sign(reader, rowId, expiresAt, address)}`;
+}
+
+/** Whose link it is, and for which notification. */
+export async function readLink(
+  reader: Reader,
+  link: string,
+  now: number,
+): Promise<{ userId: number; id: string } | undefined> {
+  const [, rowId, expiresAt, signature] = FORMAT.exec(link) ?? [];
+  if (!signature || Number(expiresAt) <= now) return undefined;
+  const row = await reader.sql
+    .selectFrom('deliveries')
+    .innerJoin('mail_addresses', 'mail_addresses.user_id', 'deliveries.user_id')
+    .innerJoin('users', 'users.id', 'deliveries.user_id')
+    .select(['users.id as userId', 'notification_id as id', 'address'])
+    .where((eb) => eb.and({ 'deliveries.id': Number(rowId), channel: 'mail', suspended: 0 }))
+    .executeTakeFirst();
+  const expected = await sign(reader, Number(rowId), Number(expiresAt), row?.address ?? '');
+  return timingSafeEqual(Buffer.from(signature), Buffer.from(expected)) ? row : undefined;
+}

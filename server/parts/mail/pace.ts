@@ -1,0 +1,151 @@
+// Decides when one user's next mail goes, and what it holds.
+import { sql as raw } from 'kysely';
+import type { Notification } from '../../../src/protocol/notification.ts';
+import { isWorthFallback } from '../../alerting/fallbacks.ts';
+import { groupBy } from '../../base/group-by.ts';
+import { SECOND } from '../../base/time.ts';
+import type { Context } from '../../db/context.ts';
+import type { Reader, Transaction } from '../../db/database.ts';
+import { hasWorkingDevice } from '../../outbox/audience.ts';
+import { IS_FALLBACK, type Turn } from '../../outbox/channel.ts';
+import { admit } from '../../outbox/claim.ts';
+import { type Delivery, selectDeliveries } from '../../outbox/delivery.ts';
+import { finish, putOff, withNotifications } from '../../outbox/status.ts';
+import { type Candidate, chooseDigest } from './digest.ts';
+
+/** From this many on, what is not yet due goes along with what is. */
+const FLOOD = 3;
+/** The pause after a user's last mail, by how many there have been lately. Both are in units of `mailAfter`. */
+const PACE = { lately: 6, pauses: [0, 0, 0, 0.1, 0.5, 1] };
+/** A mail waits until nothing new has come for a moment, so that a burst becomes one; but not for long. */
+const SETTLE = { quietMs: 1.5 * SECOND, mostMs: 30 * SECOND };
+
+export type Addressee = NonNullable<Awaited<ReturnType<typeof findAddressee>>>;
+
+/** A delivery in a mail. Copies share the notification that is named for them all. */
+export interface Mailed extends Delivery {
+  notification: Notification;
+  /** The same for a whole mail: to whom it goes, and how many more it has no room for. */
+  envelope: { to: Addressee; unnamed: number };
+}
+
+function findAddressee({ sql }: Reader, userId: number) {
+  return sql
+    .selectFrom('users')
+    .innerJoin('mail_addresses', 'user_id', 'id')
+    .select(['id', 'address', 'quiet_hours', 'locale', hasWorkingDevice('users.id').as('hasDevice')])
+    .where('id', '=', userId)
+    .executeTakeFirst();
+}
+
+const isMailTo = (target: string) => raw<boolean>`${IS_FALLBACK} and channel = 'mail' and target = ${target}`;
+
+function findUnsent(
+  { sql, dialect }: Reader,
+  target: string,
+  now: number,
+): Promise<(Delivery & Candidate)[]> {
+  return selectDeliveries(sql, dialect, now, (rows) =>
+    rows.where(isMailTo(target)).where('status', 'in', ['ready', 'waiting', 'sending']),
+  )
+    .select(['likeness', raw<string>`sender || ' ' || coalesce(token_id, '')`.as('sender')])
+    .execute();
+}
+
+/** This is what makes a stream that goes on a digest now and then. */
+async function pausedUntil({ sql }: Reader, target: string, mailAfter: number, now: number): Promise<number> {
+  const mails = await sql
+    .selectFrom('deliveries')
+    .select('finished_at')
+    .distinct()
+    .where(isMailTo(target))
+    .where('status', '=', 'accepted')
+    .where((eb) => eb.between('finished_at', now - PACE.lately * mailAfter, now))
+    .orderBy('finished_at', 'desc')
+    .limit(PACE.pauses.length - 1)
+    .execute();
+  return (mails[0]?.finished_at ?? 0) + Math.round((PACE.pauses[mails.length] ?? 0) * mailAfter);
+}
+
+/** Gives the function that makes a user's next mail, if one is to go now. */
+export function createMailPace({
+  settings: { mailAfter },
+}: Context): (tx: Transaction, userId: number, turn: Turn) => Promise<Mailed[]> {
+  /** Since when each user's mail has been waiting for a burst to end. */
+  const settlingSince = new Map<number, number>();
+
+  function settledAt(userId: number, wanted: Delivery[], now: number): number {
+    const since = Math.min(settlingSince.get(userId) ?? now, now);
+    const latest = wanted.reduce(
+      (most, { queued_at }) => (queued_at <= now ? Math.max(most, queued_at) : most),
+      0,
+    );
+    const at = Math.min(latest + SETTLE.quietMs, since + SETTLE.mostMs);
+    if (at > now) settlingSince.set(userId, since);
+    else settlingSince.delete(userId);
+    return at;
+  }
+
+  /** Gives those that are still worth a mail, and that a push has had its chance at. */
+  async function sift<Item extends Delivery>(
+    tx: Transaction,
+    { admitted, gate, now }: Turn<Item>,
+    to: Addressee | undefined,
+  ): Promise<Item[]> {
+    const byWorth = groupBy(
+      admitted,
+      (one) => to !== undefined && isWorthFallback(one, Boolean(to.hasDevice)),
+    );
+    await finish(tx, byWorth.get(false) ?? [], { status: 'skipped', now });
+    // The summary that follows quiet hours is given as long as any push.
+    const byTime = groupBy(byWorth.get(true) ?? [], (one) => {
+      const before = gate(one, one, now - mailAfter);
+      return to?.hasDevice && before.action === 'wait' ? before.until + mailAfter : undefined;
+    });
+    for (const [until, held] of byTime)
+      if (until) await putOff(tx, held, { until, now, withheld: 'quiet-hours' });
+    return byTime.get(undefined) ?? [];
+  }
+
+  return async (tx, userId, { gate, now }) => {
+    const target = String(userId);
+    const [to, unsent] = await Promise.all([findAddressee(tx, userId), findUnsent(tx, target, now)]);
+    const ready = unsent.filter(({ status }) => status === 'ready');
+    const due = await sift(tx, await admit(tx, ready, gate, now), to);
+    if (!to || due.length === 0) return [];
+
+    const early = unsent.filter(
+      (one) =>
+        one.status === 'waiting' &&
+        !one.put_off_for &&
+        isWorthFallback(one, Boolean(to.hasDevice)) &&
+        gate(one, one, now).action === 'send',
+    );
+    const isFlood = due.length + early.length >= FLOOD;
+    // What was tried together stays together, though each has drawn a pause of its own.
+    const wanted = [...due, ...early.filter(({ attempts }) => isFlood || attempts > 0)];
+    const until = unsent.some(({ status }) => status === 'sending')
+      ? now + SECOND
+      : Math.max(await pausedUntil(tx, target, mailAfter, now), settledAt(userId, [...due, ...early], now));
+    if (until > now) {
+      await putOff(tx, due, { until, now });
+      return [];
+    }
+
+    const { named, rest } = chooseDigest(wanted);
+    await putOff(
+      tx,
+      rest.filter(({ status }) => status === 'ready'),
+      { until: now + mailAfter, now },
+    );
+    const envelope = { to, unnamed: rest.length };
+    const readable = await withNotifications(
+      tx,
+      named.map(([first, ...copies]) => ({ ...first, copies })),
+      now,
+    );
+    return readable.flatMap(({ copies, ...first }) =>
+      [first, ...copies].map((delivery) => ({ ...delivery, notification: first.notification, envelope })),
+    );
+  };
+}

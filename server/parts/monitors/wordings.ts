@@ -1,0 +1,115 @@
+// Monitors that send no key. Their own wording tells which Up belongs to which Down.
+import type { Content } from '../../../src/protocol/notification.ts';
+import { type Caller, credentialOf } from '../../base/caller.ts';
+import { fingerprint } from '../../base/ids.ts';
+import type { Tie } from '../../inbox/draft.ts';
+
+export type Format = 'ntfy' | 'gotify';
+type Part = 'title' | 'body' | 'tag' | 'link';
+
+interface Wording {
+  monitor: string;
+  format: Format;
+  /** All must match. The group `up` marks a recovery, and every other group is part of what is watched. */
+  parts: Partial<Record<Part, RegExp>>;
+  isVague?: true;
+}
+
+/** What names a check stands at the start, and this keeps every pattern quick. */
+const CHARACTERS_READ = 1100;
+
+/** The first that fits counts. */
+const WORDINGS: Wording[] = [
+  {
+    monitor: 'kuma',
+    format: 'ntfy',
+    parts: { title: /^(?<name>.+) (?:Down|(?<up>Up)) \[Uptime-Kuma\]$/ },
+  },
+  {
+    monitor: 'kuma',
+    format: 'gotify',
+    parts: { title: /^Uptime-Kuma$/, body: /^\[(?<name>.+?)\] \[(?:🔴 Down|(?<up>✅ Up))\]/ },
+  },
+  {
+    monitor: 'gatus',
+    format: 'ntfy',
+    parts: { title: /^Gatus: (?<name>.+)$/, tag: /^(?:rotating_light|x|(?<up>white_check_mark))$/ },
+  },
+  {
+    monitor: 'gatus',
+    format: 'gotify',
+    parts: { title: /^Gatus: (?<name>.+)$/, body: /^(?:[^`]*`.*?`)?.*?\b(?:triggered|(?<up>resolved))\b/ },
+  },
+  {
+    // With a title of the user's own.
+    monitor: 'gatus',
+    format: 'gotify',
+    parts: { body: /^An alert for `(?<name>.+?)` has been (?:triggered|(?<up>resolved))\b/ },
+  },
+  {
+    monitor: 'healthchecks',
+    format: 'ntfy',
+    parts: {
+      title: / is (?:DOWN|(?<up>UP))$/,
+      tag: /^(?:red|green)_circle$/,
+      link: /^(?<check>.+\/cloaked\/.+)$/,
+    },
+  },
+  {
+    monitor: 'healthchecks',
+    format: 'ntfy',
+    parts: {
+      title: /^(?<name>.+) is (?:DOWN|(?<up>UP))$/,
+      tag: /^(?:red|green)_circle$/,
+      link: /^(?<check>.*)$/,
+    },
+    isVague: true,
+  },
+  {
+    monitor: 'healthchecks',
+    format: 'gotify',
+    parts: { title: / is (?:DOWN|(?<up>UP))$/, body: /^\S+ The check \[.*?\]\((?<check>\S+?)\) is / },
+  },
+  {
+    monitor: 'healthchecks',
+    format: 'gotify',
+    parts: { title: /^(?<name>.+) is (?:DOWN|(?<up>UP))$/ },
+    isVague: true,
+  },
+  {
+    monitor: 'netdata',
+    format: 'ntfy',
+    parts: {
+      tag: /^(?:warning|red_circle|(?<up>white_check_mark))$/,
+      link: /^(?=.*[?&]host=(?<host>[^&]*))(?=.*[?&]chart=(?<chart>[^&]*))(?=.*[?&]alarm=(?<alarm>[^&]*))/,
+    },
+  },
+  {
+    monitor: 'netdata',
+    format: 'gotify',
+    parts: {
+      title: /^(?:WARNING|CRITICAL|(?<up>CLEAR)), (?<alarm>\S+) = .*, on (?<host>.+)$/,
+      body: /: (?<chart>\S+)/,
+    },
+  },
+];
+
+/** Each credential's keys are its own, since two installations may call a check the same. */
+export function findTie(
+  format: Format,
+  { title, body, tags, actions }: Content,
+  caller: Caller,
+): Tie | undefined {
+  const link = actions.find((action) => action.type === 'view')?.url ?? '';
+  const said: Record<Part, string> = { title, body, tag: tags[0] ?? '', link };
+  for (const { monitor, parts, isVague = false } of WORDINGS.filter((wording) => wording.format === format)) {
+    const matches = Object.entries(parts).map(([part, pattern]) =>
+      pattern.exec(said[part as Part].slice(0, CHARACTERS_READ)),
+    );
+    if (matches.includes(null)) continue;
+    const { up, ...watched } = Object.assign({}, ...matches.map((match) => match?.groups));
+    const key = `${monitor}-${fingerprint(JSON.stringify([credentialOf(caller), watched])).slice(0, 22)}`;
+    return { key, resolved: up !== undefined, isVague };
+  }
+  return undefined;
+}

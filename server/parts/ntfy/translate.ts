@@ -1,0 +1,162 @@
+import { Readable } from 'node:stream';
+import type { FastifyRequest } from 'fastify';
+import { cleanLine, cleanText } from '../../base/clean-text.ts';
+import { isBlank, isFields, pick, quote } from '../../base/fields.ts';
+import { Problem } from '../../base/problem.ts';
+import { type Bytes, bodyBytes } from '../../http/input/bytes.ts';
+import { bodyText, labelOf, mediaType } from '../../http/input/content-type.ts';
+import { looksLikeJson, parseJson, parseJsonObject } from '../../http/input/json.ts';
+import { keyById } from '../../inbox/withdraw.ts';
+import { listActions } from '../../senders/draft/actions.ts';
+import { textOf } from '../../senders/draft/salvage.ts';
+import { assertNoBareNumber } from '../../senders/draft/times.ts';
+import { listTags } from '../../senders/draft/values.ts';
+import type { Intake, Submission } from '../../senders/submit.ts';
+import { MAX_GROUP_BYTES, readAlarmGroup } from '../alertmanager/read.ts';
+import { summarise } from '../alertmanager/summarise.ts';
+import { readBody } from './body.ts';
+import { isYes, type Parameters, readParameters } from './parameters.ts';
+import { blaming } from './replies.ts';
+import { fillTemplate } from './templates.ts';
+
+/** The parameters, whether they came as text or in JSON. */
+type Said = Partial<Record<keyof Parameters | 'topic', unknown>> & { hasFile?: boolean };
+
+const JSON_FIELDS = [
+  ...['topic', 'title', 'message', 'priority', 'tags', 'click', 'icon', 'attach', 'filename', 'actions'],
+  ...['delay', 'markdown', 'sequence_id', 'email', 'call'],
+];
+const ACTION_FIELDS: Record<string, string[]> = {
+  view: ['url'],
+  copy: ['value'],
+  http: ['url', 'method', 'headers', 'body'],
+};
+
+function isSet(value: unknown): boolean {
+  return !isBlank(value) && !/^(0|no|false|\[\])$/i.test(textOf(value));
+}
+
+/** Like ntfy, this passes over the fields that an action has no use for, with which some senders fill it out. */
+function cleanAction(action: unknown): unknown {
+  if (!isFields(action) || action instanceof Error) return action;
+  const { action: named, type = named } = pick(action, ['action', 'type']);
+  const kind = textOf(type).trim().toLowerCase();
+  const own = Object.hasOwn(ACTION_FIELDS, kind) ? ACTION_FIELDS[kind] : Object.values(ACTION_FIELDS).flat();
+  return { type, ...pick(action, ['label', 'clear', ...(own ?? [])]) };
+}
+
+function mailWishOf({ email }: Said): string | undefined {
+  return isYes(email) ? 'yes' : isSet(email) ? textOf(email) : undefined;
+}
+
+function saysNothing(text: unknown): boolean {
+  return isBlank(text) || (typeof text === 'string' && text.length < 1000 && isBlank(cleanText(text)));
+}
+
+function toSubmission(said: Said, request: FastifyRequest, { leaveOut }: Intake): Submission {
+  const { topic, title, message, priority, tags, click, icon, attach, filename, actions, at, hasFile } = said;
+  if (isSet(said.call)) leaveOut('call', 'The wish for a call: Pushtray makes none.');
+  if (attach && hasFile) leaveOut('file', `The linked file ${quote(textOf(attach))}: another was uploaded.`);
+  if (typeof at === 'string') assertNoBareNumber(at);
+  const key = isBlank(said.sequence_id) ? undefined : textOf(said.sequence_id);
+  return {
+    forgiving: true,
+    format: 'ntfy',
+    mailTo: mailWishOf(said),
+    fields: {
+      ...{ topic, title, message, priority, click, icon, key },
+      delay: said.delay ?? at,
+      tags: Array.isArray(tags) ? tags.slice(0, 1000).map(textOf).join() : tags,
+      actions: actions ? listActions(actions).slice(0, 100).map(cleanAction) : undefined,
+      markdown: isYes(said.markdown) || mediaType(request) === 'text/markdown',
+      file:
+        attach && !hasFile
+          ? { url: attach, name: isBlank(filename) ? undefined : textOf(filename) }
+          : undefined,
+    },
+    fallbackBody: saysNothing(title) && saysNothing(message) ? 'triggered' : undefined,
+    alongside: (tx, row) => keyById(tx, request.caller, key && cleanLine(key), row),
+  };
+}
+
+function readSaid(request: FastifyRequest, intake: Intake): Parameters {
+  const parameters = readParameters(request, intake.doubtCharset);
+  if (isYes(parameters.unifiedpush) || request.headers['content-encoding'] === 'aes128gcm') {
+    throw new Problem(400, 'Pushtray does not serve UnifiedPush, so nothing was published.', {
+      field: 'unifiedpush',
+    });
+  }
+  return { ...parameters, message: parameters.message?.replaceAll('\\n', '\n') };
+}
+
+function isAlarmTemplate({ template }: Said): boolean {
+  const isNamed = /^(alertmanager|grafana)$/i.test(textOf(template));
+  if (isNamed || !isSet(template) || isYes(template)) return isNamed;
+  throw new Problem(400, 'The templates are alertmanager, grafana and yes.', { field: 'template-name' });
+}
+
+async function translateAlarms(source: Bytes, said: Said): Promise<Submission> {
+  const { fields, alarms } = summarise(await blaming('template-data', () => readAlarmGroup(source)));
+  const { topic, priority = fields.priority, icon, click = fields.url } = said;
+  const tags = [fields.tags, listTags(said.tags ?? [])].flat();
+  return {
+    alarms,
+    forgiving: true,
+    mailTo: mailWishOf(said),
+    fields: { ...fields, topic, priority, icon, url: click, tags },
+  };
+}
+
+function filled(said: Said, data: unknown): Said {
+  const [title, message, priority] = [said.title, said.message, said.priority].map((text) =>
+    fillTemplate(text, data),
+  );
+  return { ...said, title, message, priority };
+}
+
+/** `POST /`, whose JSON beats the headers and the query. */
+export async function translateJson(request: FastifyRequest, intake: Intake): Promise<Submission> {
+  const parameters = readSaid(request, intake);
+  const text = await bodyText(request, labelOf(request, intake.doubtCharset));
+  if (!looksLikeJson(text)) {
+    const message = 'This address takes JSON with a "topic". To send plain text, add the topic to it: /TOPIC';
+    throw new Problem(400, message, { field: 'json' });
+  }
+  const json = await blaming('json', async () => parseJsonObject(text));
+  const given = Object.entries(pick(json, JSON_FIELDS)).filter(
+    ([name, value]) => !(Array.isArray(value) && value.length === 0) && !(name === 'priority' && value === 0),
+  );
+  const said: Said = { topic: request.caller.token?.topic, ...parameters, ...Object.fromEntries(given) };
+  if (!said.topic) throw new Problem(400, 'topic is required.', { field: 'topic' });
+
+  // For ntfy, the JSON's message is then the template's data. Where it is no JSON, the whole is more use.
+  const inner = said.message !== parameters.message && isSet(said.template) ? textOf(said.message) : '';
+  const hasData = looksLikeJson(inner);
+  if (isAlarmTemplate(said))
+    return translateAlarms(Readable.from([Buffer.from(hasData ? inner : text)]), said);
+  if (!isYes(said.template)) return toSubmission(said, request, intake);
+  const data = hasData ? await blaming('template-data', async () => parseJson(inner)) : json;
+  return toSubmission(
+    filled({ ...said, message: parameters.message ?? said.message }, data),
+    request,
+    intake,
+  );
+}
+
+/** `POST /{topic}` and its kin. */
+export async function translateText(
+  request: FastifyRequest,
+  { topic, sid }: { topic: string; sid?: string },
+  intake: Intake,
+): Promise<Submission> {
+  const parameters = readSaid(request, intake);
+  const inPath = { topic, ...(sid && { sequence_id: sid }) };
+  if (isAlarmTemplate(parameters))
+    return translateAlarms(bodyBytes(request, MAX_GROUP_BYTES), { ...parameters, topic });
+  if (!isYes(parameters.template)) {
+    return toSubmission({ ...(await readBody(request, parameters, intake)), ...inPath }, request, intake);
+  }
+  const text = await bodyText(request, labelOf(request, intake.doubtCharset));
+  const data = await blaming('template-data', async () => parseJson(text));
+  return toSubmission(filled({ ...parameters, ...inPath }, data), request, intake);
+}

@@ -1,0 +1,21 @@
+import type { Settings } from '../../base/settings.ts';
+import type { Finding } from '../../operations/doctor.ts';
+import { CALLBACK_PATH } from './attempt.ts';
+import { causeOf, discover } from './provider.ts';
+
+/** As far as its discovery document: only a real sign-on tries the client's id and secret. */
+export function checkProvider(settings: Settings): Promise<Finding> {
+  const { oidcIssuer, url = '/' } = settings;
+  return discover(settings).then(
+    () => ({
+      level: 'ok',
+      text: `The sign-on provider at ${oidcIssuer} answers. It must allow the redirect to ${url}${CALLBACK_PATH}.`,
+    }),
+    (error: unknown) => ({
+      level: 'FAILED',
+      text: `The sign-on provider at ${oidcIssuer} cannot be used: ${causeOf(error)}.`,
+      remedy:
+        'Check that PUSHTRAY_OIDC_ISSUER is the issuer that it names. For a private authority, set NODE_EXTRA_CA_CERTS.',
+    }),
+  );
+}

@@ -1,0 +1,87 @@
+// Which account belongs to someone at the provider. Only issuer and subject decide that.
+import type { SignOnLink } from '../../../src/protocol/account.ts';
+import { faultInNewName, isNameTaken } from '../../auth/names.ts';
+import { insertUser, NO_PASSWORD } from '../../auth/users.ts';
+import type { Caller } from '../../base/caller.ts';
+import type { Context } from '../../db/context.ts';
+import type { Reader, Transaction } from '../../db/database.ts';
+import { requireUser } from '../../db/users.ts';
+import { failure } from './failure.ts';
+import { judge, labelOf, type Person } from './person.ts';
+
+function findIdentity({ sql }: Reader, { issuer, subject }: Person) {
+  return sql
+    .selectFrom('identities')
+    .leftJoin('users', 'users.id', 'user_id')
+    .select(['user_id as userId', 'suspended'])
+    .where((eb) => eb.and({ issuer, subject }))
+    .executeTakeFirst();
+}
+
+async function saveIdentity({ sql }: Transaction, person: Person, user_id: number): Promise<void> {
+  const label = labelOf(person);
+  await sql
+    .insertInto('identities')
+    .values({ issuer: person.issuer, subject: person.subject, user_id, label })
+    .onConflict((conflict) => conflict.columns(['issuer', 'subject']).doUpdateSet({ user_id, label }))
+    .execute();
+}
+
+/** The log is where an operator finds the subject to put on the list, or the group that she has misspelt. */
+function turnAway({ log }: Context, person: Person): never {
+  log.info(
+    { subject: person.subject, name: labelOf(person), groups: person.groups },
+    'A sign-on is not allowed',
+  );
+  throw failure('not-allowed');
+}
+
+/** A name that is taken is refused rather than varied: most often its owner has only forgotten to link. */
+async function insertNewcomer(tx: Transaction, { name }: Person): Promise<number> {
+  if (faultInNewName(name)) throw failure('name-unfit');
+  if (await isNameTaken(tx, name)) throw failure('name-taken');
+  return (await insertUser(tx, { name, admin: 0, hashes: NO_PASSWORD })).id;
+}
+
+/** Gives the id of her account, which it makes for a newcomer who is allowed. */
+export function admit(context: Context, person: Person): Promise<number> {
+  const verdict = judge(person, context.settings);
+  return context.db.write(async (tx) => {
+    const known = await findIdentity(tx, person);
+    if (known && (known.userId === null || known.suspended)) throw failure('shut-out');
+    if (verdict === 'barred' || (verdict === 'unruled' && !known)) turnAway(context, person);
+    const userId = known?.userId ?? (await insertNewcomer(tx, person));
+    await saveIdentity(tx, person, userId);
+    return userId;
+  });
+}
+
+/** A link to an earlier provider does not count. */
+export async function readLink({ sql }: Reader, issuer: string, { userId }: Caller): Promise<SignOnLink> {
+  const row = await sql
+    .selectFrom('identities')
+    .select('label')
+    .where((eb) => eb.and({ issuer, user_id: userId }))
+    .executeTakeFirst();
+  return { linkedTo: row?.label };
+}
+
+/** This is also the way back for someone whose account was removed, and who has been given a new one. */
+export function link(context: Context, caller: Caller, person: Person): Promise<void> {
+  if (judge(person, context.settings) === 'barred') turnAway(context, person);
+  return context.db.write(async (tx) => {
+    const owner = (await findIdentity(tx, person))?.userId;
+    if (owner === caller.userId) return;
+    if (owner) throw failure('linked-elsewhere');
+    if ((await readLink(tx, person.issuer, caller)).linkedTo !== undefined) throw failure('already-linked');
+    await tx.sql.deleteFrom('identities').where('user_id', '=', caller.userId).execute();
+    await saveIdentity(tx, person, caller.userId);
+  });
+}
+
+export function unlink({ db }: Context, { name, userId }: Caller): Promise<void> {
+  return db.write(async (tx) => {
+    if ((await requireUser(tx, name)).hashes === NO_PASSWORD) throw failure('only-way-in');
+    await tx.sql.deleteFrom('identities').where('user_id', '=', userId).execute();
+  });
+}

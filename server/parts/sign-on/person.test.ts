@@ -1,0 +1,46 @@
+import { expect, it } from 'vitest';
+import { readSettings } from '../../base/settings.ts';
+import { judge, labelOf, readPerson } from './person.ts';
+
+const rules = readSettings(
+  {
+    ...{ oidcIssuer: 'https://auth.example.com', oidcClientId: 'id', oidcClientSecret: 'secret' },
+    oidcGroups: 'admins, Home Lab,/staff/ops',
+    oidcUsers: 'subject-7 Kay@example.com',
+  },
+  {},
+);
+const person = (userinfo, token = {}) => readPerson('issuer', { sub: 's1', ...token }, userinfo);
+
+it.each([
+  [{ groups: ['other', 'admins'] }, {}],
+  [{ groups: ['/admins'] }, {}],
+  [{ groups: 'Home Lab' }, {}],
+  [{}, { groups: ['staff/ops'] }],
+  [{}, { sub: 'subject-7' }],
+  [{ email: 'kay@EXAMPLE.com', email_verified: true }, {}],
+  [{}, { email: 'kay@example.com', email_verified: true }],
+])('userinfo %j with the token %j is allowed', (userinfo, token) => {
+  expect(judge(person(userinfo, token), rules)).toBe('allowed');
+});
+
+it.each([
+  [{}, {}],
+  [{ groups: ['/guests/admins', 'ops', 'Admins', 'Home', 7, null, { admins: true }] }, {}],
+  [{ groups: [] }, { groups: ['admins'] }],
+  [{ preferred_username: 'subject-7', sub: 'subject-7' }, {}],
+  [{ preferred_username: 'kay@example.com', email_verified: true }, {}],
+  [{ email: 'subject-7', email_verified: true }, {}],
+  [{ email: 'kay@example.com' }, {}],
+  [{ email: 'kay@example.com', email_verified: 'false' }, {}],
+  [{ email: '\u212aay@example.com', email_verified: true }, {}],
+  [{ email: 'kay@example.com' }, { email: 'own@example.com', email_verified: true }],
+])('userinfo %j with the token %j is barred', (userinfo, token) => {
+  expect(judge(person(userinfo, token), rules)).toBe('barred');
+});
+
+it('someone with no user name is called after her address, and else shown by her subject', () => {
+  expect(person({ email: 'kay@example.com', preferred_username: 7 }).name).toBe('kay');
+  expect(labelOf(person({}))).toBe('s1');
+  expect(labelOf(person({ preferred_username: 'a\0\nb' }))).toBe('a b');
+});

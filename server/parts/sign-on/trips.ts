@@ -1,0 +1,72 @@
+import type { FastifyReply } from 'fastify';
+import { translatable } from '../../../src/protocol/translatable.ts';
+import { codeAllowance, createGuessLimit } from '../../auth/guesses.ts';
+import { Problem } from '../../base/problem.ts';
+import type { Context } from '../../db/context.ts';
+import { assertFromPage } from '../../http/cookie.ts';
+import { networkOf } from '../../http/peers.ts';
+import { type Attempt, findAttempt, keepAttempt, newAttempt } from './attempt.ts';
+import { failure } from './failure.ts';
+import type { Person } from './person.ts';
+import { causeOf, discover, type Provider } from './provider.ts';
+
+/** The two ends of a browser's trip to the provider, whether it is to sign on or to link. */
+export interface Trips {
+  begin(reply: FastifyReply, purpose: Pick<Attempt, 'back' | 'linking'>): Promise<{ url: string }>;
+  /** `query` is what the provider sent the browser back with. */
+  end(reply: FastifyReply, query: string, linking: Attempt['linking']): Promise<Person>;
+}
+
+/** The provider sends her back to `url`, where a cookie from another address is not to be had. */
+function assertAtHome({ request }: FastifyReply, url: string | undefined): void {
+  const { origin } = request.headers;
+  if (url && origin && origin !== new URL(url).origin)
+    throw new Problem(400, translatable('Single sign-on works only at {url}', { url }));
+}
+
+export function createTrips(context: Context): Trips {
+  const { settings, log } = context;
+  const guesses = createGuessLimit(context);
+  let reaching: Promise<Provider> | undefined;
+
+  /** Anyone can make the server ask, so those who come together share one request. */
+  function reach(): Promise<Provider> {
+    reaching ??= discover(settings)
+      .catch((error: unknown) => {
+        log.warn({ cause: causeOf(error) }, 'The sign-on provider cannot be used');
+        throw failure('unreachable');
+      })
+      .finally(() => {
+        reaching = undefined;
+      });
+    return reaching;
+  }
+
+  return {
+    async begin(reply, purpose) {
+      assertFromPage(reply.request, 'Signing on');
+      assertAtHome(reply, settings.url);
+      const attempt = newAttempt(context, reply.request, purpose);
+      const url = await (await reach()).addressFor(attempt);
+      await keepAttempt(context, reply, attempt);
+      return { url };
+    },
+
+    async end(reply, query, linking) {
+      assertFromPage(reply.request, 'Signing on');
+      const answer = new URLSearchParams(query);
+      const attempt = await findAttempt(context, reply.request, answer);
+      if (!attempt || attempt.linking !== linking) throw failure('stale');
+      await keepAttempt(context, reply);
+      if (answer.get('error') === 'access_denied') throw failure('declined');
+      // Made-up codes go to the provider in this server's name, and it may ban a client that sends many.
+      const allowance = codeAllowance(`at the provider ${networkOf(reply.request.ip)}`);
+      await guesses.judge(allowance, { wrong: false });
+      return (await reach()).redeem(attempt, answer).catch(async (error: unknown) => {
+        log.warn({ cause: causeOf(error) }, 'A sign-on failed at the provider');
+        await guesses.judge(allowance, { wrong: true });
+        throw failure('failed');
+      });
+    },
+  };
+}
