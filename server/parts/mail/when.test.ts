@@ -78,12 +78,13 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       await expectTrail(await ada.publish(alarm('Down for good', 4, { key: 'k' })), 'ada: queued');
     });
 
-    it('a step that fires just as its mail falls due takes that through quiet hours', async () => {
+    it('a step that fires while a mail waits takes that through quiet hours, and does not put it off', async () => {
       const { ada, skipAhead, expectMails } = await setUp();
       await beQuiet(ada, 3 * HOUR);
-      await setPolicy(ada, 'home', { steps: [{ after: 600, users: ['ada'] }] });
+      await setPolicy(ada, 'home', { steps: [{ after: 300, users: ['ada'] }] });
       await ada.publish(alarm('Escalated'));
-      await skipAhead(10 * MINUTE);
+      await skipAhead(5 * MINUTE);
+      await skipAhead(5 * MINUTE);
       await expectMails('Escalated');
     });
 
