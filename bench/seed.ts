@@ -1,9 +1,9 @@
 import { pino } from 'pino';
-import { readSettings } from '../server/base/settings.ts';
 import { MINUTE } from '../server/base/time.ts';
 import type { Context } from '../server/db/context.ts';
 import { findUserId } from '../server/db/users.ts';
 import { openContext } from '../server/installation.ts';
+import { readSettings } from '../server/read-settings.ts';
 import type { Content } from '../src/protocol/notification.ts';
 import { searchText } from '../src/protocol/search.ts';
 import type { TestServer } from '../testing/server.ts';

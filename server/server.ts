@@ -10,7 +10,7 @@ import type { Running } from './base/every.ts';
 import type { Settings } from './base/settings.ts';
 import { SECOND } from './base/time.ts';
 import type { Context } from './db/context.ts';
-import { bind, createListener, type Listener } from './http/listener.ts';
+import { bind, createListener } from './http/listener.ts';
 import { tellWhatStops } from './inbox/departed-sender.ts';
 import { startSchedule } from './inbox/schedule.ts';
 import { startDistributing } from './inbox/unfinished.ts';
@@ -18,7 +18,8 @@ import { startRetention } from './operations/retention.ts';
 import { addChannel } from './outbox/channel.ts';
 import { startDispatcher } from './outbox/dispatcher.ts';
 import { createPushChannel } from './outbox/push/channel.ts';
-import type { MailIn } from './parts/mail-in/server.ts';
+import { openParts } from './parts/open.ts';
+import type { OpenPort } from './parts/part.ts';
 
 /** How long a stop waits for requests that are under way. */
 const DRAIN_MS = 4 * SECOND;
@@ -27,8 +28,8 @@ const APP_FOLDER = fileURLToPath(new URL('../app', import.meta.url));
 export interface RunningServer extends Running {
   /** Where it listens, with no slash at the end. */
   origin: string;
-  /** Where it takes mail, if it does. */
-  mailPort: number | undefined;
+  /** Where its parts listen. */
+  otherPorts: OpenPort[];
   /** The account that a first run made. */
   firstAdmin: NewAccount | undefined;
   /** Reads the credential files and the certificate again. */
@@ -40,13 +41,6 @@ function originOf({ address, family, port }: AddressInfo, { tlsCert }: Settings)
   return `${tlsCert ? 'https' : 'http'}://${host}:${port}`;
 }
 
-async function takeMailIfAsked(context: Context, listener: Listener): Promise<MailIn | undefined> {
-  const port = context.settings.mailPort;
-  return port === undefined
-    ? undefined
-    : (await import('./parts/mail-in/server.ts')).takeMail(context, port, listener);
-}
-
 export async function startServer(context: Context, appFolder = APP_FOLDER): Promise<RunningServer> {
   const { settings } = context;
   await adoptRealm(context);
@@ -54,25 +48,24 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
   const { server } = listener;
   const files = await openFileUsers(context, tellWhatStops);
   addChannel(context, createPushChannel(context));
-  const mail = settings.smtp
-    ? (await import('./parts/mail/index.ts')).openMail(context, () => origin)
-    : undefined;
-  const moreRoutes = [
-    ...(mail ? [mail.routes] : []),
-    ...(settings.oidcIssuer ? [(await import('./parts/sign-on/routes.ts')).signOnRoutes] : []),
-  ];
-  const app = await createApp(context, files, server, moreRoutes);
+  const parts = await openParts(context, () => origin);
+  const app = await createApp(context, files, server, parts);
   appFileRoutes(app, settings, appFolder);
   await app.ready();
   const origin: string = originOf(await bind(server, settings.host, settings.port, '--port'), settings);
-  const mailIn = await takeMailIfAsked(context, listener).catch((error: unknown) => {
-    server.close();
-    throw error;
-  });
+  const otherPorts = await Promise.all(parts.flatMap(({ listen }) => listen?.(listener) ?? [])).catch(
+    (error: unknown) => {
+      server.close();
+      throw error;
+    },
+  );
   // Only now, so that a start that fails never makes a password which nobody gets to see.
   const firstAdmin = await ensureAdmin(context);
-  const parts = [
-    startSchedule(context, mail?.timers ?? []),
+  const loops = [
+    startSchedule(
+      context,
+      parts.flatMap(({ timers = [] }) => timers),
+    ),
     startDistributing(context),
     startRetention(context),
     startDispatcher(context, gate),
@@ -80,7 +73,7 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
 
   return {
     origin,
-    mailPort: mailIn?.port,
+    otherPorts,
     firstAdmin,
     reload() {
       files.reload();
@@ -90,11 +83,11 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
       const closed = new Promise((resolve) => server.close(resolve));
       const idle = setInterval(() => server.closeIdleConnections(), 50);
       const cutOff = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
-      await Promise.all([app.close(), closed, mailIn?.stop()]);
+      await Promise.all([app.close(), closed, ...otherPorts.map((port) => port.stop())]);
       clearInterval(idle);
       clearTimeout(cutOff);
       files.close();
-      await Promise.all(parts.map((part) => part.stop()));
+      await Promise.all(loops.map((loop) => loop.stop()));
     },
   };
 }

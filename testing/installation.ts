@@ -3,12 +3,13 @@ import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
 import { addAccount } from '../server/auth/accounts.ts';
 import { createToken, type NewToken } from '../server/auth/tokens.ts';
-import { readSettings, type SettingInput } from '../server/base/settings.ts';
+import type { SettingInput } from '../server/base/settings.ts';
 import type { Context } from '../server/db/context.ts';
 import type { Reader } from '../server/db/database.ts';
 import type { DatabasePlace } from '../server/db/place.ts';
 import { fireDue } from '../server/inbox/schedule.ts';
 import { openContext } from '../server/installation.ts';
+import { readSettings } from '../server/read-settings.ts';
 import { startServer } from '../server/server.ts';
 import { PAGE_HEADER } from '../src/protocol/http.ts';
 import { Api } from './api.ts';
@@ -73,7 +74,7 @@ export async function install(
   return {
     ...{ url, context, place, service, log, stop },
     anonymous: new Api(url),
-    mailPort: server.mailPort,
+    mailPort: server.otherPorts.find(({ takes }) => takes === 'mail')?.port,
     reload: server.reload,
     async user(name, admin = false) {
       await addAccount(context, { name, password: PASSWORD, admin });

@@ -1,7 +1,6 @@
 import { pino } from 'pino';
 import { onTestFinished, vi } from 'vitest';
 import { gate } from '../server/alerting/gate.ts';
-import { readSettings } from '../server/base/settings.ts';
 import type { Context } from '../server/db/context.ts';
 import type { Reader } from '../server/db/database.ts';
 import type { DatabasePlace } from '../server/db/place.ts';
@@ -13,6 +12,7 @@ import { addChannel } from '../server/outbox/channel.ts';
 import { startDispatcher } from '../server/outbox/dispatcher.ts';
 import { createPushChannel } from '../server/outbox/push/channel.ts';
 import { currentVapidKey } from '../server/outbox/push/vapid-keys.ts';
+import { readSettings } from '../server/read-settings.ts';
 import type { Content } from '../src/protocol/notification.ts';
 import { addAudience, type Follower } from './audience.ts';
 import { emptyPlace } from './place.ts';

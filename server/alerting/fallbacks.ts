@@ -100,7 +100,7 @@ export async function planFallbacks(
 }
 
 /** Whatever its priority, and its user's muting and quiet hours. */
-export async function sendAsWished(
+export async function sendCopy(
   { sql }: Transaction,
   { name, targets }: Fallback & { name: string },
   { id, userId, at, now }: { id: string; userId: number; at: number; now: number },

@@ -25,7 +25,7 @@ const COMPRESSED = [
 ];
 
 /**
- * Serves the built page. Each file is a route of its own: any other name is one of ntfy's topics,
+ * Serves the built page. Each file is a route of its own: any other name may be a topic's,
  * and no request ever chooses a path on the disk.
  */
 export function appFileRoutes(app: App, settings: Settings, root: string): void {

@@ -26,7 +26,6 @@ import { sendProblem, toProblem, validate } from '../http/problems.ts';
 import { createRequestLog } from '../http/request-log.ts';
 import type { App } from '../http/route.ts';
 import { createStreams } from '../http/streams.ts';
-import { createMetrics } from '../parts/metrics/index.ts';
 import { countPublish } from '../senders/rate-limit.ts';
 import { assertMay } from '../topics/access.ts';
 import { apiRoutes } from './routes/index.ts';
@@ -79,7 +78,7 @@ export async function createApp(
   context: Context,
   files: FileUsers,
   server: Server,
-  moreRoutes: Services['moreRoutes'],
+  parts: Services['parts'],
 ): Promise<App> {
   const { settings, log } = context;
   const trust = compileTrust(settings);
@@ -154,13 +153,6 @@ export async function createApp(
   });
   app.addHook('preClose', async () => streams.close());
 
-  apiRoutes(app, context, {
-    trust,
-    guesses,
-    passwords,
-    streams,
-    metrics: createMetrics(context),
-    moreRoutes,
-  });
+  apiRoutes(app, context, { trust, guesses, passwords, streams, parts });
   return app;
 }

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
+import { readSettings } from '../read-settings.ts';
 import { contactOf, NOBODY } from './contact.ts';
-import { readSettings } from './settings.ts';
 
 it.each([
   'me@localhost',

@@ -1,13 +1,12 @@
 import { type Command, Option } from 'commander';
-import { SETTING_FLAGS, type SettingName, variableOf } from '../base/setting-flags.ts';
-import type { Settings } from '../base/settings.ts';
+import { variableOf } from '../base/setting.ts';
+import type { SettingName, Settings } from '../base/settings.ts';
 import type { Context } from '../db/context.ts';
-
-export const ALL_SETTINGS = Object.keys(SETTING_FLAGS) as SettingName[];
+import { ALL_SETTINGS } from '../parts/settings.ts';
 
 export function withSettings(command: Command, names: SettingName[]): Command {
   for (const name of names) {
-    const { flag, help } = SETTING_FLAGS[name];
+    const { flag, help } = ALL_SETTINGS[name];
     command.addOption(new Option(flag, `${help} [${variableOf(name)}]`));
   }
   return command;
@@ -24,7 +23,7 @@ export function adminCommand(
 }
 
 export async function settingsOf(command: Command): Promise<Settings> {
-  const { readSettings, unknownVariables } = await import('../base/settings.ts');
+  const { readSettings, unknownVariables } = await import('../read-settings.ts');
   for (const warning of unknownVariables(process.env)) console.error(warning);
   return readSettings(command.opts(), process.env);
 }

@@ -10,6 +10,7 @@ import * as doctor from './doctor.ts';
 import * as keys from './keys.ts';
 import * as list from './list.ts';
 import { inert } from './output.ts';
+import * as parts from './parts.ts';
 import * as restore from './restore.ts';
 import * as run from './run.ts';
 import * as send from './send.ts';
@@ -20,7 +21,7 @@ import * as user from './user.ts';
 
 const GROUPS = {
   'The server:': [serve, config, doctor, backup, restore, keys],
-  'Accounts:': [user, token, topic],
+  'Accounts:': [user, token, topic, parts],
   'Clients of a running server:': [send, run, list],
 };
 

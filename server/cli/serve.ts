@@ -2,14 +2,16 @@ import type { Command } from 'commander';
 import { keepHeapSmall } from '../base/memory.ts';
 import type { Settings } from '../base/settings.ts';
 import { SECOND } from '../base/time.ts';
+import { SETTING_NAMES } from '../parts/settings.ts';
 import type { RunningServer } from '../server.ts';
-import { ALL_SETTINGS, withContext, withSettings } from './admin.ts';
+import { withContext, withSettings } from './admin.ts';
 
 /** Service managers kill at ten seconds or later. Nothing accepted is lost by going sooner. */
 const LONGEST_STOP_MS = 9 * SECOND;
 
-function greeting({ origin, mailPort, firstAdmin }: RunningServer, { url }: Settings): string {
-  const running = `Pushtray is running at ${origin}${url ? ` for ${url}` : ''}${mailPort ? `, and takes mail on port ${mailPort}` : ''}`;
+function greeting({ origin, otherPorts, firstAdmin }: RunningServer, { url }: Settings): string {
+  const more = otherPorts.map(({ takes, port }) => `, and takes ${takes} on port ${port}`).join('');
+  const running = `Pushtray is running at ${origin}${url ? ` for ${url}` : ''}${more}`;
   if (!firstAdmin) return running;
   const { name, password } = firstAdmin;
   return `${running}
@@ -40,5 +42,5 @@ function serve(command: Command): Promise<void> {
 
 export function register(program: Command): void {
   const command = program.command('serve').description('run the server');
-  withSettings(command, ALL_SETTINGS).action(() => serve(command));
+  withSettings(command, SETTING_NAMES).action(() => serve(command));
 }

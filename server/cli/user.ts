@@ -54,14 +54,6 @@ export function register(program: Command): void {
     ),
   );
 
-  adminCommand(user, 'mail <name> <address>', 'set the address that a user gets mail at, or "none"').action(
-    (name: string, address: string, _, command: Command) =>
-      withContext(command, async (context) => {
-        const { setAddress } = await import('../parts/mail/addresses.ts');
-        await setAddress(context, name, address === 'none' ? undefined : address);
-      }),
-  );
-
   adminCommand(user, 'remove <name>', 'remove a user, with her inbox, devices and tokens').action(
     (name: string, _, command: Command) =>
       withContext(command, async (context) =>

@@ -4,7 +4,8 @@ import { expect, it } from 'vitest';
 import { addAudience } from '../../testing/audience.ts';
 import { openOutbox, openPushService } from '../../testing/outbox.ts';
 import { watchTraffic } from '../../testing/traffic.ts';
-import { openMail } from '../parts/mail/index.ts';
+import { addChannel } from '../outbox/channel.ts';
+import { createMailChannel } from '../parts/mail/channel.ts';
 import { publish } from './publish.ts';
 import { mergeChanges } from './sync/merge.ts';
 
@@ -45,7 +46,7 @@ const round = fc.record({
 
 async function openSite(dialect, service, clock) {
   const context = { ...(await openOutbox(dialect, [service])).context, now: () => clock.now };
-  openMail(context, String, {});
+  addChannel(context, createMailChannel(context, {}, String));
   const { sql } = context.db;
   const members = {};
   for (const [name, policy] of Object.entries(TOPICS)) {

@@ -5,7 +5,8 @@ import { hear, poll } from '../../testing/listener.ts';
 import { openOutbox, openPushService } from '../../testing/outbox.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { HOUR } from '../base/time.ts';
-import { openMail } from '../parts/mail/index.ts';
+import { addChannel } from '../outbox/channel.ts';
+import { createMailChannel } from '../parts/mail/channel.ts';
 import { setState } from './deciding/states.ts';
 import { distribute, PART } from './distribute.ts';
 import { publish } from './publish.ts';
@@ -120,7 +121,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
 
   it('has it replaced for all, with snoozes and mails carried over in every part', async () => {
     const { context, sql, send, states, pushes, first, last } = await setUp();
-    openMail(context, String, {});
+    addChannel(context, createMailChannel(context, {}, String));
     await sql
       .insertInto('mail_addresses')
       .values({ user_id: last.userId, address: 'a@example.com', warned: 0 })

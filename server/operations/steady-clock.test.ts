@@ -1,9 +1,9 @@
 import { pino } from 'pino';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { emptyPlace } from '../../testing/place.ts';
-import { readSettings } from '../base/settings.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../base/time.ts';
 import { openContext } from '../installation.ts';
+import { readSettings } from '../read-settings.ts';
 import { countRows } from './backup/tables.ts';
 import { startRetention } from './retention.ts';
 import { watchClock } from './steady-clock.ts';

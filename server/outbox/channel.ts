@@ -32,8 +32,8 @@ export interface Fallback {
   targets: RawBuilder<unknown>;
   /** How long a push is given. */
   afterMs: number;
-  /** Why a sender's wish for a message to this address cannot be met. */
-  refuseWish(caller: Caller, address: string): Promise<string | undefined>;
+  /** Why a sender who asks for a copy at this address cannot have one, if so. */
+  refuseCopy(caller: Caller, address: string): Promise<string | undefined>;
 }
 
 export interface Channel<Item extends Delivery = Delivery> {

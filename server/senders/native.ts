@@ -12,7 +12,8 @@ import type { App } from '../http/route.ts';
 import { looksBinary } from '../inbox/files/types.ts';
 import { draftSchema, draftVocabulary } from './draft/draft.ts';
 import { PUBLISHING } from './route.ts';
-import { type Intake, submit } from './submit.ts';
+import type { Intake } from './submission.ts';
+import { submit } from './submit.ts';
 
 /** Looking for a slip in a name is slow, and no real form has more. */
 const NAMES_LOOKED_AT = 100;

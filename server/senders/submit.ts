@@ -1,9 +1,8 @@
 import { Readable } from 'node:stream';
 import type { Content, Notification } from '../../src/protocol/notification.ts';
-import { sendAsWished } from '../alerting/fallbacks.ts';
 import type { Caller } from '../base/caller.ts';
 import { cleanLine, shorten } from '../base/clean-text.ts';
-import { type Fields, quote } from '../base/fields.ts';
+import { quote } from '../base/fields.ts';
 import { abridge, isTooLong } from '../base/long-text.ts';
 import { Problem } from '../base/problem.ts';
 import { iso } from '../base/time.ts';
@@ -16,42 +15,14 @@ import {
   storeFile,
   type Upload,
 } from '../inbox/files/files.ts';
-import { type PublishOptions, publish } from '../inbox/publish.ts';
-import { fallbacksOf } from '../outbox/channel.ts';
-import { type Format, findTie } from '../parts/monitors/wordings.ts';
+import { publish } from '../inbox/publish.ts';
 import { draftVocabulary, readDraft } from './draft/draft.ts';
 import { type LeaveOut, salvage } from './draft/salvage.ts';
+import { extensionsOf } from './extensions.ts';
+import type { Intake, Submission } from './submission.ts';
 
 const MAX_KEY_LENGTH = 256;
 const NOTES = { most: 20, characters: 400 };
-
-/** What every format is translated into. */
-export interface Submission extends PublishOptions {
-  fields: Fields;
-  /** For other products' formats: what is optional and unusable is left out with a note, and not refused. */
-  forgiving?: boolean;
-  /** The product whose format it came in, where monitors speak that without sending a key. */
-  format?: Format;
-  /** The sender's wish for a mail: her address, or `yes`. */
-  mailTo?: string | undefined;
-  /** Of a report on a group: a short hash of each alarm that fires. */
-  alarms?: string[] | undefined;
-  /** Its body, if it has no text and no file. */
-  fallbackBody?: string | undefined;
-}
-
-/** What a format can do while it reads a request. */
-export interface Intake {
-  /** Stores the request's file as it arrives. */
-  keepFile(file: IncomingFile): Promise<void>;
-  /** The same, but a file that does not fit is only noted. Gives the reason, if so. */
-  offerFile(file: IncomingFile): Promise<Problem | undefined>;
-  /** Notes that a file does not fit, if that is what the error says, and otherwise throws it. */
-  loseFile(name: string | undefined, error: unknown): Problem;
-  leaveOut: LeaveOut;
-  /** Notes that text was in an unknown charset. */
-  doubtCharset(charset: string): void;
-}
 
 interface Incoming {
   caller: Caller;
@@ -126,7 +97,7 @@ export async function submit(
   try {
     const askedKey = idempotencyKeyOf(request);
     const submission = await translate(reading);
-    const { fields: given, forgiving, fallbackBody, format, mailTo, alongside } = submission;
+    const { fields: given, forgiving, fallbackBody, format, alongside } = submission;
     const named = draftVocabulary.read(given);
     const fields = forgiving ? salvage(named, reading.leaveOut) : named;
     const whole = typeof fields.body === 'string' && isTooLong(fields.body) ? fields.body : undefined;
@@ -135,11 +106,10 @@ export async function submit(
 
     const draft = await readDraft(fields, context.now(), reading.upload?.attachment);
     if (whole) await reading.keepWhole(whole, draft.content);
-    if (format && !draft.content.key && !draft.dueAt) draft.tie = findTie(format, draft.content, caller);
+    if (format && !draft.content.key && !draft.dueAt)
+      for (const findKey of extensionsOf(context).keyFinders)
+        draft.tie ??= findKey(format, draft.content, caller);
     draft.alarms = submission.alarms;
-    const mail = fallbacksOf(context).find(({ name }) => name === 'mail');
-    const noMail = mailTo && (mail ? await mail.refuseWish(caller, mailTo) : 'this server sends none.');
-    if (noMail) reading.leaveOut('email', `The wish for a mail: ${noMail}`);
     const { upload, leftOut } = reading;
     const expiresAt = fileExpiry(context, draft.dueAt);
     if (upload) upload.attachment.expiresAt = iso(expiresAt);
@@ -148,13 +118,6 @@ export async function submit(
       idempotencyKey: askedKey ?? submission.idempotencyKey,
       async alongside(tx, row) {
         if (upload) await attachFile(tx, upload.id, { notificationId: row.id, expiresAt });
-        if (mail && mailTo && !noMail)
-          await sendAsWished(tx, mail, {
-            id: row.id,
-            userId: caller.userId,
-            at: row.created_at,
-            now: context.now(),
-          });
         await alongside?.(tx, row);
       },
     });

@@ -15,6 +15,9 @@ export const configSchema = z.object({
 });
 export type Config = z.infer<typeof configSchema>;
 
+/** What a server says of the optional parts that it does not run. */
+export const WITHOUT_PARTS = { signOn: false, mail: false };
+
 export const codeSchema = z.object({ code: z.string(), expiresAt: z.string() });
 export type Code = z.infer<typeof codeSchema>;
 

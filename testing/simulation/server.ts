@@ -3,13 +3,11 @@ import { pino } from 'pino';
 import { gate } from '../../server/alerting/gate.ts';
 import { insertAccount } from '../../server/auth/accounts.ts';
 import type { Caller } from '../../server/base/caller.ts';
-import { readSettings } from '../../server/base/settings.ts';
 import type { Context } from '../../server/db/context.ts';
 import type { DatabasePlace } from '../../server/db/place.ts';
 import { findUserId } from '../../server/db/users.ts';
 import { rewindIfSetBack } from '../../server/inbox/rewind.ts';
 import { fireDue } from '../../server/inbox/schedule.ts';
-import type { Timer } from '../../server/inbox/timer.ts';
 import { openContext } from '../../server/installation.ts';
 import { ALL_TABLES } from '../../server/operations/backup/tables.ts';
 import { addChannel } from '../../server/outbox/channel.ts';
@@ -19,7 +17,9 @@ import { Dispatcher } from '../../server/outbox/dispatcher.ts';
 import { isAnyDue } from '../../server/outbox/leases.ts';
 import { createPushChannel } from '../../server/outbox/push/channel.ts';
 import { setAddress } from '../../server/parts/mail/addresses.ts';
-import { openMail } from '../../server/parts/mail/index.ts';
+import { createMailChannel } from '../../server/parts/mail/channel.ts';
+import { deadDevices } from '../../server/parts/mail/dead-devices.ts';
+import { readSettings } from '../../server/read-settings.ts';
 import { grant } from '../../server/topics/members.ts';
 import { createTopic } from '../../server/topics/topics.ts';
 import { SECOND } from '../../src/protocol/time.ts';
@@ -40,7 +40,6 @@ export class Server {
   readonly #place: DatabasePlace;
   readonly #services: Services;
   #dispatcher!: Dispatcher;
-  #timers: Timer[] = [];
 
   constructor(place: DatabasePlace, services: Services) {
     this.#place = place;
@@ -56,7 +55,10 @@ export class Server {
       context,
       createPushChannel(context, (origin) => this.#services.transportTo(origin)),
     );
-    this.#timers = openMail(context, () => APP_URL, this.#services).timers;
+    addChannel(
+      context,
+      createMailChannel(context, this.#services, () => APP_URL),
+    );
     this.#dispatcher = new Dispatcher(context, gate);
     this.context = context;
   }
@@ -109,7 +111,7 @@ export class Server {
   async settle(): Promise<void> {
     const { db, now } = this.context;
     for (let round = 0; round < MOST_ROUNDS; round++) {
-      await fireDue(this.context, this.#timers);
+      await fireDue(this.context, [deadDevices]);
       if ((await readyServices(db)).length === 0 && !(await isAnyDue(db, now()))) return;
       this.#dispatcher.tick();
       await this.#dispatcher.drain(10 * SECOND);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { configSchema } from '../../../src/protocol/account.ts';
+import { configSchema, WITHOUT_PARTS } from '../../../src/protocol/account.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
 import { isPrivate } from '../../http/peers.ts';
@@ -8,8 +8,9 @@ import { isHealthy } from '../../operations/health.ts';
 import { currentVapidKey } from '../../outbox/push/vapid-keys.ts';
 import type { Services } from '../services.ts';
 
-export function serviceRoutes(app: App, context: Context, { trust, metrics }: Services): void {
+export function serviceRoutes(app: App, context: Context, { trust, parts }: Services): void {
   const { db, settings } = context;
+  const ofParts = parts.reduce((all, { config }) => Object.assign(all, config), { ...WITHOUT_PARTS });
 
   app.get(
     '/api/health',
@@ -39,19 +40,8 @@ export function serviceRoutes(app: App, context: Context, { trust, metrics }: Se
         md5: Boolean(settings.htdigest),
         basic: Boolean(settings.htpasswd) && isPrivate(socket, trust),
       },
-      signOn: Boolean(settings.oidcIssuer),
-      mail: Boolean(settings.smtp),
-      mailPort: settings.mailPort,
+      ...ofParts,
       formerWorker: settings.formerWorker,
     }),
-  );
-
-  app.get(
-    '/api/metrics',
-    {
-      config: { access: 'admin' },
-      schema: { summary: 'Metrics for Prometheus', response: { 200: z.string() } },
-    },
-    async (_, reply) => reply.type(metrics.contentType).send(await metrics.metrics()),
   );
 }

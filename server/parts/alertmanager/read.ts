@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { dig } from '../../../src/protocol/dig.ts';
-import { LIMITS, MIB } from '../../../src/protocol/limits.ts';
+import { LIMITS } from '../../../src/protocol/limits.ts';
 import type { Priority } from '../../../src/protocol/notification.ts';
 import { isFields } from '../../base/fields.ts';
 import { fingerprint } from '../../base/ids.ts';
@@ -9,8 +9,6 @@ import { decodeBytes } from '../../base/text.ts';
 import type { Bytes } from '../../http/input/bytes.ts';
 import { parseJson } from '../../http/input/json.ts';
 
-/** A group has no limit at its source. This is room for some 200,000 alarms, read one at a time. */
-export const MAX_GROUP_BYTES = 100 * MIB;
 /** Only very small ones can be more, and those are just counted. */
 const MOST_READ = 250_000;
 /** Of those that fire, and of those that are resolved. */

@@ -2,7 +2,7 @@ import type { Action } from '../../../src/protocol/notification.ts';
 import { shorten } from '../../base/clean-text.ts';
 import { fingerprint } from '../../base/ids.ts';
 import { webAddress } from '../../senders/draft/links.ts';
-import type { Submission } from '../../senders/submit.ts';
+import type { Submission } from '../../senders/submission.ts';
 import type { Alarm, AlarmGroup } from './read.ts';
 
 const LINE_CHARACTERS = 400;

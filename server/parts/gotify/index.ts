@@ -1,3 +1,5 @@
+// Gotify's route for senders, and its health checks.
+
 import { STATUS_CODES } from 'node:http';
 import type { FastifyRequest } from 'fastify';
 import { dig } from '../../../src/protocol/dig.ts';
@@ -10,12 +12,14 @@ import { bodyText, labelOf, mediaType } from '../../http/input/content-type.ts';
 import { gather, parseForm } from '../../http/input/form.ts';
 import { looksLikeJson, parseJsonObject } from '../../http/input/json.ts';
 import { readMultipart } from '../../http/input/multipart.ts';
-import { refuse } from '../../http/problems.ts';
+import { refuse, sendProblem } from '../../http/problems.ts';
 import type { App } from '../../http/route.ts';
 import { isHealthy } from '../../operations/health.ts';
 import { textOf } from '../../senders/draft/salvage.ts';
 import { PUBLISHING } from '../../senders/route.ts';
-import { type Intake, submit } from '../../senders/submit.ts';
+import type { Intake } from '../../senders/submission.ts';
+import { submit } from '../../senders/submit.ts';
+import type { Additions } from '../part.ts';
 
 /** The lowest of Gotify's priorities that makes a sound. */
 const DEFAULT_PRIORITY = 5;
@@ -55,7 +59,7 @@ function toPriority(level: number): Priority {
   return (1 + [1, 4, 8, 10].filter((step) => level >= step).length) as Priority;
 }
 
-export function gotifyRoutes(app: App, context: Context): void {
+function gotifyRoutes(app: App, context: Context): void {
   app.setErrorHandler((error, _request, reply) => {
     const { status, message } = refuse(error, reply);
     reply.send({ error: STATUS_CODES[status], errorCode: status, errorDescription: message });
@@ -99,6 +103,14 @@ export function gotifyRoutes(app: App, context: Context): void {
   );
 
   app.get(
+    '/message',
+    { config: { access: 'public' }, schema: { hide: true }, errorHandler: sendProblem },
+    () => {
+      throw new Problem(404, 'To publish here, use POST.');
+    },
+  );
+
+  app.get(
     '/health',
     { config: { access: 'public' }, schema: { summary: "Health in Gotify's shape" } },
     async (_, reply) =>
@@ -112,4 +124,8 @@ export function gotifyRoutes(app: App, context: Context): void {
     { config: { access: 'public' }, schema: { summary: "The version, in Gotify's shape" } },
     async () => ({ version: VERSION, commit: 'unknown', buildDate: 'unknown' }),
   );
+}
+
+export function open(): Additions {
+  return { routes: [gotifyRoutes] };
 }

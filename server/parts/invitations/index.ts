@@ -1,3 +1,5 @@
+// The routes of links for a new account or a new password.
+
 import { z } from 'zod';
 import { codeSchema, invitationSchema } from '../../../src/protocol/account.ts';
 import { LIMITS } from '../../../src/protocol/limits.ts';
@@ -5,6 +7,7 @@ import { idParams } from '../../api/routes/schemas.ts';
 import { issueCode } from '../../auth/codes.ts';
 import type { Context } from '../../db/context.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
+import type { Additions } from '../part.ts';
 import {
   acceptInvitation,
   invite,
@@ -17,7 +20,7 @@ const config = { access: 'admin' } as const;
 /** In the body, since proxies log addresses. */
 const link = z.object({ secret: z.string() });
 
-export function invitationRoutes(app: App, context: Context): void {
+function invitationRoutes(app: App, context: Context): void {
   const { user, topics } = invitationSchema.shape;
 
   app.post(
@@ -78,4 +81,8 @@ export function invitationRoutes(app: App, context: Context): void {
       return reply.code(201).send(await issueCode(context, { userId }));
     },
   );
+}
+
+export function open(): Additions {
+  return { routes: [invitationRoutes] };
 }

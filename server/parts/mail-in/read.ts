@@ -6,7 +6,7 @@ import { fingerprint } from '../../base/ids.ts';
 import { Problem } from '../../base/problem.ts';
 import { decodeBytes } from '../../base/text.ts';
 import { MINUTE } from '../../base/time.ts';
-import type { Intake, Submission } from '../../senders/submit.ts';
+import type { Intake, Submission } from '../../senders/submission.ts';
 import { withoutToken } from '../../senders/without-token.ts';
 import { headerOf, parseMail, textOf } from './text.ts';
 

@@ -1,8 +1,6 @@
-// Takes mail from what can send nothing else. It is loaded only with --mail-port.
 import type { Socket } from 'node:net';
 import { SMTPServer, type SMTPServerError, type SMTPServerSession } from 'smtp-server';
 import { SMTPConnection } from 'smtp-server/lib/smtp-connection';
-import type { Running } from '../../base/every.ts';
 import type { Problem } from '../../base/problem.ts';
 import { MINUTE, SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
@@ -10,6 +8,7 @@ import { bind, type Listener } from '../../http/listener.ts';
 import { createTally, networkOf } from '../../http/peers.ts';
 import { toProblem } from '../../http/problems.ts';
 import { withoutQuotes } from '../../http/request-log.ts';
+import type { OpenPort } from '../part.ts';
 import { createSteps, MAIL_BYTES } from './delivery.ts';
 
 const LIMITS = { size: MAIL_BYTES, maxRecipients: 20, socketTimeout: 30 * SECOND, closeTimeout: 4 * SECOND };
@@ -32,13 +31,11 @@ function codeOf({ status, field }: Problem, step: string): number {
   return status === 413 || status === 429 || status >= 500 ? 451 : 550;
 }
 
-export type MailIn = Running & { port: number };
-
 export async function takeMail(
   context: Context,
   askedPort: number,
   { onCertificate }: Listener,
-): Promise<MailIn> {
+): Promise<OpenPort> {
   const { settings, log } = context;
   const { logIn, checkRecipient, deliver } = createSteps(context);
   const tally = createTally({ total: settings.maxConnections, each: settings.maxConnectionsPerAddress });
@@ -103,5 +100,5 @@ export async function takeMail(
   };
 
   const { port } = await bind(server.server, settings.host, askedPort, '--mail-port');
-  return { port, stop: () => new Promise((resolve) => server.close(() => resolve())) };
+  return { takes: 'mail', port, stop: () => new Promise((resolve) => server.close(() => resolve())) };
 }

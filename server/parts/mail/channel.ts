@@ -18,10 +18,10 @@ export function createMailChannel(context: Context, smtp: Smtp, origin: () => st
     fallback: {
       targets: TARGETS,
       afterMs: context.settings.mailAfter,
-      async refuseWish({ userId }, wished) {
+      async refuseCopy({ userId }, asked) {
         const address = await addressOf(context.db, userId);
         if (!address) return 'its sender has confirmed no address.';
-        const isOwn = wished === 'yes' || parseMailAddress(wished)?.toLowerCase() === address.toLowerCase();
+        const isOwn = asked === 'yes' || parseMailAddress(asked)?.toLowerCase() === address.toLowerCase();
         return isOwn ? undefined : "mail goes only to its sender's own address.";
       },
     },

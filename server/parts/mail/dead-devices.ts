@@ -1,6 +1,6 @@
 // Tells a user, once, that no push can reach her any more.
 import { sql as raw } from 'kysely';
-import { hurryFallbacks, planFallbacks, sendAsWished } from '../../alerting/fallbacks.ts';
+import { hurryFallbacks, planFallbacks, sendCopy } from '../../alerting/fallbacks.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { atMost, prepare } from '../../db/prepare.ts';
@@ -75,7 +75,7 @@ async function warn(
     },
   });
   for (const fallback of fallbacksOf(context))
-    await sendAsWished(tx, fallback, { id: row.id, userId, at: now, now });
+    await sendCopy(tx, fallback, { id: row.id, userId, at: now, now });
   await distribute(context, tx, row);
 }
 

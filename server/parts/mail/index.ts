@@ -1,24 +1,36 @@
-// Mail, a further way to a person. It is loaded only where a mail server is set.
+// Mail, a further way to reach a person.
+import { maskUrl } from '../../base/mask-url.ts';
+import type { Settings } from '../../base/settings.ts';
 import type { Context } from '../../db/context.ts';
-import type { App } from '../../http/route.ts';
-import type { Timer } from '../../inbox/timer.ts';
-import { addChannel } from '../../outbox/channel.ts';
+import type { Finding } from '../../operations/doctor.ts';
+import type { Additions } from '../part.ts';
 import { createMailChannel } from './channel.ts';
 import { deadDevices } from './dead-devices.ts';
 import { mailRoutes } from './routes.ts';
 import { createSmtp } from './smtp.ts';
 
-export interface Mailing {
-  routes(app: App): void;
-  timers: Timer[];
+export function open(context: Context, origin: () => string): Additions {
+  const smtp = createSmtp(context.settings);
+  return {
+    channel: createMailChannel(context, smtp, origin),
+    timers: [deadDevices],
+    routes: [(app) => mailRoutes(app, context, smtp)],
+    config: { mail: true },
+  };
 }
 
-/** From here on, alerts plan their mails. `origin` gives the address at which this server listens. */
-export function openMail(
-  context: Context,
-  origin: () => string,
-  smtp = createSmtp(context.settings),
-): Mailing {
-  addChannel(context, createMailChannel(context, smtp, origin));
-  return { routes: (app) => mailRoutes(app, context, smtp), timers: [deadDevices] };
+/** As far as a login: nothing is sent. */
+export function check(settings: Settings): Promise<Finding> {
+  const url = maskUrl(settings.smtp ?? '');
+  return createSmtp(settings)
+    .verify()
+    .then(
+      () => ({ level: 'ok', text: `The mail server at ${url} lets us in.` }),
+      ({ message }: Error) => ({
+        level: 'FAILED',
+        text: `No mail can be sent through ${url}. ${message}`,
+        remedy:
+          'Check PUSHTRAY_SMTP: smtps:// is for port 465, and smtp:// for 587 or 25. For a private authority, set NODE_EXTRA_CA_CERTS.',
+      }),
+    );
 }

@@ -1,12 +1,17 @@
+// Metrics for Prometheus.
+
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { z } from 'zod';
 import { SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
+import type { App } from '../../http/route.ts';
 import { countDevices, measureQueue } from '../../operations/status.ts';
 import { deliveryEvents } from '../../outbox/events.ts';
+import type { Additions } from '../part.ts';
 
 const SECONDS = [0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600, 3600];
 
-export function createMetrics({ db, now }: Context): Registry {
+function createMetrics({ db, now }: Context): Registry {
   const events = deliveryEvents({ db });
   const registry = new Registry();
   const named = (name: string, help: string) => ({ name: `pushtray_${name}`, help, registers: [registry] });
@@ -61,4 +66,19 @@ export function createMetrics({ db, now }: Context): Registry {
   );
   gauge('resident_memory_bytes', "This server's memory", async () => process.memoryUsage.rss());
   return registry;
+}
+
+export function open(context: Context): Additions {
+  const metrics = createMetrics(context);
+  function metricsRoutes(app: App): void {
+    app.get(
+      '/api/metrics',
+      {
+        config: { access: 'admin' },
+        schema: { summary: 'Metrics for Prometheus', response: { 200: z.string() } },
+      },
+      async (_, reply) => reply.type(metrics.contentType).send(await metrics.metrics()),
+    );
+  }
+  return { routes: [metricsRoutes] };
 }

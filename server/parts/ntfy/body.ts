@@ -8,7 +8,7 @@ import { labelOf, mediaType } from '../../http/input/content-type.ts';
 import { readMultipart } from '../../http/input/multipart.ts';
 import type { IncomingFile } from '../../inbox/files/files.ts';
 import { detectType, looksBinary } from '../../inbox/files/types.ts';
-import type { Intake } from '../../senders/submit.ts';
+import type { Intake } from '../../senders/submission.ts';
 import { type Parameters, parameterNamed } from './parameters.ts';
 
 /** The parameters with what the body adds to them, and whether it held a file. */

@@ -1,14 +1,16 @@
-import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Notification } from '../../../src/protocol/notification.ts';
 import { randomText } from '../../base/ids.ts';
 import { Problem } from '../../base/problem.ts';
 import { SECOND } from '../../base/time.ts';
+import type { Context } from '../../db/context.ts';
 import { timeOfRevision } from '../../db/revisions.ts';
 import { refuse } from '../../http/problems.ts';
+import type { App } from '../../http/route.ts';
 import { fileName } from '../../inbox/files/files.ts';
 import type { Outcome } from '../../inbox/topic-log.ts';
 import { idOfRevision } from './event-ids.ts';
 import { readParameter } from './parameters.ts';
+import { findTemplate } from './templates.ts';
 
 /** ntfy's number for a 400, by the field at fault. */
 const CODES: Record<string, number> = {
@@ -35,12 +37,14 @@ export async function blaming<Result>(field: string, read: () => Promise<Result>
 }
 
 /** Home Assistant fails on any key beyond these. */
-export function sendError(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
-  const { status, message, field = '' } = refuse(error, reply);
-  // Alertmanager gives up after a 429, but tries again after a 503.
-  const http = status === 429 && readParameter(request, 'template') === 'alertmanager' ? 503 : status;
-  const code = http === 400 ? (CODES[field.split('.', 1).join()] ?? 40000) : http * 100 + 1;
-  reply.code(http).send({ code, http, error: message });
+export function shapeErrors(app: App, context: Context): void {
+  app.setErrorHandler((error, request, reply) => {
+    const { status, message, field = '' } = refuse(error, reply);
+    const { busyStatus = 429 } = findTemplate(context, readParameter(request, 'template')) ?? {};
+    const http = status === 429 ? busyStatus : status;
+    const code = http === 400 ? (CODES[field.split('.', 1).join()] ?? 40000) : http * 100 + 1;
+    reply.code(http).send({ code, http, error: message });
+  });
 }
 
 export function toSeconds(time: string | number): number {

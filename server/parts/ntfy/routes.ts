@@ -6,9 +6,11 @@ import type { App } from '../../http/route.ts';
 import { settleByKey } from '../../inbox/withdraw.ts';
 import { isHealthy } from '../../operations/health.ts';
 import { PUBLISHING } from '../../senders/route.ts';
-import { type Intake, type Submission, submit } from '../../senders/submit.ts';
+import type { Intake } from '../../senders/submission.ts';
+import { submit } from '../../senders/submit.ts';
+import { type NtfySubmission, withMailCopy } from './mail-copy.ts';
 import { authorization } from './parameters.ts';
-import { sendError, toMessage, toRetraction } from './replies.ts';
+import { shapeErrors, toMessage, toRetraction } from './replies.ts';
 import { translateJson, translateText } from './translate.ts';
 
 const config = { ...PUBLISHING, authorization } as const;
@@ -34,13 +36,16 @@ const SETTLING = [
 ] as const;
 
 export function ntfyRoutes(app: App, context: Context): void {
-  app.setErrorHandler(sendError);
+  shapeErrors(app, context);
 
   async function send(
     request: FastifyRequest,
-    translate: (intake: Intake) => Promise<Submission>,
+    translate: (intake: Intake) => Promise<NtfySubmission>,
   ): Promise<object> {
-    return toMessage(await submit(context, request, translate), appUrlOf(request, context.settings));
+    const sent = await submit(context, request, async (intake) =>
+      withMailCopy(context, request.caller, await translate(intake), intake),
+    );
+    return toMessage(sent, appUrlOf(request, context.settings));
   }
 
   app.route({
@@ -48,7 +53,7 @@ export function ntfyRoutes(app: App, context: Context): void {
     url: '/',
     config,
     schema: { summary: 'Publish JSON as to ntfy' },
-    handler: (request) => send(request, (intake) => translateJson(request, intake)),
+    handler: (request) => send(request, (intake) => translateJson(context, request, intake)),
   });
 
   for (const { method, url, params } of SENDING) {
@@ -57,7 +62,8 @@ export function ntfyRoutes(app: App, context: Context): void {
       url,
       config,
       schema: { summary: 'Publish as to ntfy', params },
-      handler: (request) => send(request, (intake) => translateText(request, request.params, intake)),
+      handler: (request) =>
+        send(request, (intake) => translateText(context, request, request.params, intake)),
     });
   }
 

@@ -2,7 +2,9 @@ import { dig } from '../../../src/protocol/dig.ts';
 import { LIMITS } from '../../../src/protocol/limits.ts';
 import { quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
+import type { Context } from '../../db/context.ts';
 import { textOf } from '../../senders/draft/salvage.ts';
+import { extensionsOf, type Template } from '../../senders/extensions.ts';
 
 const PLACEHOLDER = /\{\{([^{}]{0,500})\}\}/g;
 const LOOKUP = /^(?:\.\w+)+$/;
@@ -10,6 +12,16 @@ const MOST_LOOKUPS = 100;
 
 function refusal(message: string): Problem {
   return new Problem(400, message, { field: 'template' });
+}
+
+/** The named templates are those of other parts. */
+export function findTemplate(context: Context, name: unknown): Template | undefined {
+  return extensionsOf(context).templates.get(textOf(name).toLowerCase());
+}
+
+export function refuseTemplateName(context: Context): never {
+  const names = new Intl.ListFormat('en-GB').format([...extensionsOf(context).templates.keys(), 'yes']);
+  throw new Problem(400, `The templates are ${names}.`, { field: 'template-name' });
 }
 
 /** Fills in plain lookups such as `{{.alert.name}}`, which is as much of Go's templates as we offer. */

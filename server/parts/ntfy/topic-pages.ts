@@ -12,7 +12,6 @@ export function topicPageRoutes(app: App): void {
     schema: { hide: true, params: z.object({ topic: z.string() }) },
   } as const;
   app.get('/:topic', options, ({ params: { topic }, headers }, reply) => {
-    if (topic === 'message') throw new Problem(404, 'To publish here, use POST.');
     if (!isTopicName(topic)) noSuchRoute();
     if (!headers.accept?.includes('text/html')) {
       throw new Problem(404, `To publish here, use POST, or GET /${topic}/publish?message=…`);

@@ -3,6 +3,7 @@ import type { FastifyRequest } from 'fastify';
 import { cleanLine, cleanText } from '../../base/clean-text.ts';
 import { isBlank, isFields, pick, quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
+import type { Context } from '../../db/context.ts';
 import { type Bytes, bodyBytes } from '../../http/input/bytes.ts';
 import { bodyText, labelOf, mediaType } from '../../http/input/content-type.ts';
 import { looksLikeJson, parseJson, parseJsonObject } from '../../http/input/json.ts';
@@ -11,13 +12,13 @@ import { listActions } from '../../senders/draft/actions.ts';
 import { textOf } from '../../senders/draft/salvage.ts';
 import { assertNoBareNumber } from '../../senders/draft/times.ts';
 import { listTags } from '../../senders/draft/values.ts';
-import type { Intake, Submission } from '../../senders/submit.ts';
-import { MAX_GROUP_BYTES, readAlarmGroup } from '../alertmanager/read.ts';
-import { summarise } from '../alertmanager/summarise.ts';
+import type { Template } from '../../senders/extensions.ts';
+import type { Intake } from '../../senders/submission.ts';
 import { readBody } from './body.ts';
+import type { NtfySubmission } from './mail-copy.ts';
 import { isYes, type Parameters, readParameters } from './parameters.ts';
 import { blaming } from './replies.ts';
-import { fillTemplate } from './templates.ts';
+import { fillTemplate, findTemplate, refuseTemplateName } from './templates.ts';
 
 /** The parameters, whether they came as text or in JSON. */
 type Said = Partial<Record<keyof Parameters | 'topic', unknown>> & { hasFile?: boolean };
@@ -45,7 +46,7 @@ function cleanAction(action: unknown): unknown {
   return { type, ...pick(action, ['label', 'clear', ...(own ?? [])]) };
 }
 
-function mailWishOf({ email }: Said): string | undefined {
+function mailToOf({ email }: Said): string | undefined {
   return isYes(email) ? 'yes' : isSet(email) ? textOf(email) : undefined;
 }
 
@@ -53,7 +54,7 @@ function saysNothing(text: unknown): boolean {
   return isBlank(text) || (typeof text === 'string' && text.length < 1000 && isBlank(cleanText(text)));
 }
 
-function toSubmission(said: Said, request: FastifyRequest, { leaveOut }: Intake): Submission {
+function toSubmission(said: Said, request: FastifyRequest, { leaveOut }: Intake): NtfySubmission {
   const { topic, title, message, priority, tags, click, icon, attach, filename, actions, at, hasFile } = said;
   if (isSet(said.call)) leaveOut('call', 'The wish for a call: Pushtray makes none.');
   if (attach && hasFile) leaveOut('file', `The linked file ${quote(textOf(attach))}: another was uploaded.`);
@@ -62,7 +63,7 @@ function toSubmission(said: Said, request: FastifyRequest, { leaveOut }: Intake)
   return {
     forgiving: true,
     format: 'ntfy',
-    mailTo: mailWishOf(said),
+    mailTo: mailToOf(said),
     fields: {
       ...{ topic, title, message, priority, click, icon, key },
       delay: said.delay ?? at,
@@ -89,20 +90,20 @@ function readSaid(request: FastifyRequest, intake: Intake): Parameters {
   return { ...parameters, message: parameters.message?.replaceAll('\\n', '\n') };
 }
 
-function isAlarmTemplate({ template }: Said): boolean {
-  const isNamed = /^(alertmanager|grafana)$/i.test(textOf(template));
-  if (isNamed || !isSet(template) || isYes(template)) return isNamed;
-  throw new Problem(400, 'The templates are alertmanager, grafana and yes.', { field: 'template-name' });
+function namedTemplate(context: Context, { template: name }: Said): Template | undefined {
+  return isSet(name) && !isYes(name)
+    ? (findTemplate(context, name) ?? refuseTemplateName(context))
+    : undefined;
 }
 
-async function translateAlarms(source: Bytes, said: Said): Promise<Submission> {
-  const { fields, alarms } = summarise(await blaming('template-data', () => readAlarmGroup(source)));
+async function applyTemplate(template: Template, body: Bytes, said: Said): Promise<NtfySubmission> {
+  const { fields, ...rest } = await blaming('template-data', () => template.read(body));
   const { topic, priority = fields.priority, icon, click = fields.url } = said;
   const tags = [fields.tags, listTags(said.tags ?? [])].flat();
   return {
-    alarms,
+    ...rest,
     forgiving: true,
-    mailTo: mailWishOf(said),
+    mailTo: mailToOf(said),
     fields: { ...fields, topic, priority, icon, url: click, tags },
   };
 }
@@ -115,7 +116,11 @@ function filled(said: Said, data: unknown): Said {
 }
 
 /** `POST /`, whose JSON beats the headers and the query. */
-export async function translateJson(request: FastifyRequest, intake: Intake): Promise<Submission> {
+export async function translateJson(
+  context: Context,
+  request: FastifyRequest,
+  intake: Intake,
+): Promise<NtfySubmission> {
   const parameters = readSaid(request, intake);
   const text = await bodyText(request, labelOf(request, intake.doubtCharset));
   if (!looksLikeJson(text)) {
@@ -132,8 +137,8 @@ export async function translateJson(request: FastifyRequest, intake: Intake): Pr
   // For ntfy, the JSON's message is then the template's data. Where it is no JSON, the whole is more use.
   const inner = said.message !== parameters.message && isSet(said.template) ? textOf(said.message) : '';
   const hasData = looksLikeJson(inner);
-  if (isAlarmTemplate(said))
-    return translateAlarms(Readable.from([Buffer.from(hasData ? inner : text)]), said);
+  const template = namedTemplate(context, said);
+  if (template) return applyTemplate(template, Readable.from([Buffer.from(hasData ? inner : text)]), said);
   if (!isYes(said.template)) return toSubmission(said, request, intake);
   const data = hasData ? await blaming('template-data', async () => parseJson(inner)) : json;
   return toSubmission(
@@ -145,14 +150,16 @@ export async function translateJson(request: FastifyRequest, intake: Intake): Pr
 
 /** `POST /{topic}` and its kin. */
 export async function translateText(
+  context: Context,
   request: FastifyRequest,
   { topic, sid }: { topic: string; sid?: string },
   intake: Intake,
-): Promise<Submission> {
+): Promise<NtfySubmission> {
   const parameters = readSaid(request, intake);
   const inPath = { topic, ...(sid && { sequence_id: sid }) };
-  if (isAlarmTemplate(parameters))
-    return translateAlarms(bodyBytes(request, MAX_GROUP_BYTES), { ...parameters, topic });
+  const template = namedTemplate(context, parameters);
+  if (template)
+    return applyTemplate(template, bodyBytes(request, template.maxBytes), { ...parameters, topic });
   if (!isYes(parameters.template)) {
     return toSubmission({ ...(await readBody(request, parameters, intake)), ...inPath }, request, intake);
   }

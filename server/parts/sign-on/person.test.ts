@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { readSettings } from '../../base/settings.ts';
+import { readSettings } from '../../read-settings.ts';
 import { judge, labelOf, readPerson } from './person.ts';
 
 const rules = readSettings(

@@ -1,4 +1,3 @@
-// Single sign-on by OpenID Connect. It is loaded only where an issuer is set.
 import { z } from 'zod';
 import { codeSchema, signOnLinkSchema } from '../../../src/protocol/account.ts';
 import { issueCode } from '../../auth/codes.ts';

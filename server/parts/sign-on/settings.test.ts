@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { freePort } from '../../../testing/machine.ts';
 import { prepareServer } from '../../../testing/server.ts';
-import { readSettings } from '../../base/settings.ts';
+import { readSettings } from '../../read-settings.ts';
 
 const WHOLE = { oidcIssuer: 'https://auth.example.com', oidcClientId: 'id', oidcClientSecret: 'hush-hush' };
 

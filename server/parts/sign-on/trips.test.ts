@@ -6,7 +6,7 @@ import { CLIENT } from '../../../testing/programs/oidc.ts';
 import { installWithProvider, outcomeOf, PUBLIC_URL, Visitor } from '../../../testing/sign-on.ts';
 import { GUESSES } from '../../auth/guesses.ts';
 import { HOUR, MINUTE } from '../../base/time.ts';
-import { checkProvider } from './check.ts';
+import { check } from './index.ts';
 
 const COOKIE = 'pushtray-sign-on';
 const DOCUMENT = '/.well-known/openid-configuration';
@@ -112,7 +112,7 @@ it('a provider that is down or silent stops nothing else, and is used once it is
   const site = await install(first.place, settings);
   const begin = async () => outcomeOf(await new Visitor(site).call('POST', '/api/sign-on/begin', {}));
   expect(await begin()).toBe('unreachable');
-  expect(await checkProvider(site.context.settings)).toMatchObject({
+  expect(await check(site.context.settings)).toMatchObject({
     level: 'FAILED',
     text: expect.stringContaining('502'),
   });
@@ -129,7 +129,7 @@ it('a provider that is down or silent stops nothing else, and is used once it is
 
   provider.intercept = undefined;
   expect(await new Visitor(site).signOn('s1')).toBe('as eve');
-  const { level, text } = await checkProvider(site.context.settings);
+  const { level, text } = await check(site.context.settings);
   expect([level, text]).toEqual(['ok', expect.stringContaining(`${PUBLIC_URL}api/sign-on/callback`)]);
 });
 

@@ -1,7 +1,7 @@
 import type { Action } from '../../../src/protocol/notification.ts';
 import { type Fields, isFields } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
-import type { Intake } from '../../senders/submit.ts';
+import type { Intake } from '../../senders/submission.ts';
 import { describeJson, read as readAny } from './json.ts';
 import { linkTo, literal } from './markup.ts';
 import type { Payload, Read } from './payload.ts';

@@ -6,7 +6,7 @@ import { isTooLong } from '../../base/long-text.ts';
 import { Problem } from '../../base/problem.ts';
 import { webAddress } from '../../senders/draft/links.ts';
 import { priority } from '../../senders/draft/values.ts';
-import type { Intake } from '../../senders/submit.ts';
+import type { Intake } from '../../senders/submission.ts';
 import type { Read } from './payload.ts';
 import { joined } from './values.ts';
 

@@ -5,7 +5,7 @@ import { bodyText, labelOf, mediaType } from '../../http/input/content-type.ts';
 import { gather, type Pair, parseForm } from '../../http/input/form.ts';
 import { looksLikeJson, parseJson } from '../../http/input/json.ts';
 import { readMultipart } from '../../http/input/multipart.ts';
-import type { Intake, Submission } from '../../senders/submit.ts';
+import type { Intake, Submission } from '../../senders/submission.ts';
 import { withoutToken } from '../../senders/without-token.ts';
 
 /** Where a form holds the JSON: for Slack and GitHub, and for Discord. */

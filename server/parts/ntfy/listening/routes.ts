@@ -7,7 +7,7 @@ import type { App } from '../../../http/route.ts';
 import type { Streams } from '../../../http/streams.ts';
 import { findSource } from '../../../topics/destination.ts';
 import { authorization } from '../parameters.ts';
-import { sendError } from '../replies.ts';
+import { shapeErrors } from '../replies.ts';
 import { accountRoutes } from './account.ts';
 import { Feed } from './feed.ts';
 import { assertWebSocket, LINE_FORMATS, type Outlet, openLines, openWebSocket } from './outlets.ts';
@@ -25,7 +25,7 @@ function topicsOf({ params: { topic } }: Request): string[] {
 }
 
 export function listeningRoutes(app: App, context: Context, { streams }: { streams: Streams }): void {
-  app.setErrorHandler(sendError);
+  shapeErrors(app, context);
   accountRoutes(app, context);
 
   async function listen(

@@ -1,17 +1,18 @@
 // Monitors that send no key. Their own wording tells which Up belongs to which Down.
+
 import type { Content } from '../../../src/protocol/notification.ts';
 import { type Caller, credentialOf } from '../../base/caller.ts';
 import { fingerprint } from '../../base/ids.ts';
 import type { Tie } from '../../inbox/draft.ts';
+import type { Additions } from '../part.ts';
 
-export type Format = 'ntfy' | 'gotify';
-type Part = 'title' | 'body' | 'tag' | 'link';
+type Field = 'title' | 'body' | 'tag' | 'link';
 
 interface Wording {
   monitor: string;
-  format: Format;
+  format: 'ntfy' | 'gotify';
   /** All must match. The group `up` marks a recovery, and every other group is part of what is watched. */
-  parts: Partial<Record<Part, RegExp>>;
+  fields: Partial<Record<Field, RegExp>>;
   isVague?: true;
 }
 
@@ -23,33 +24,33 @@ const WORDINGS: Wording[] = [
   {
     monitor: 'kuma',
     format: 'ntfy',
-    parts: { title: /^(?<name>.+) (?:Down|(?<up>Up)) \[Uptime-Kuma\]$/ },
+    fields: { title: /^(?<name>.+) (?:Down|(?<up>Up)) \[Uptime-Kuma\]$/ },
   },
   {
     monitor: 'kuma',
     format: 'gotify',
-    parts: { title: /^Uptime-Kuma$/, body: /^\[(?<name>.+?)\] \[(?:🔴 Down|(?<up>✅ Up))\]/ },
+    fields: { title: /^Uptime-Kuma$/, body: /^\[(?<name>.+?)\] \[(?:🔴 Down|(?<up>✅ Up))\]/ },
   },
   {
     monitor: 'gatus',
     format: 'ntfy',
-    parts: { title: /^Gatus: (?<name>.+)$/, tag: /^(?:rotating_light|x|(?<up>white_check_mark))$/ },
+    fields: { title: /^Gatus: (?<name>.+)$/, tag: /^(?:rotating_light|x|(?<up>white_check_mark))$/ },
   },
   {
     monitor: 'gatus',
     format: 'gotify',
-    parts: { title: /^Gatus: (?<name>.+)$/, body: /^(?:[^`]*`.*?`)?.*?\b(?:triggered|(?<up>resolved))\b/ },
+    fields: { title: /^Gatus: (?<name>.+)$/, body: /^(?:[^`]*`.*?`)?.*?\b(?:triggered|(?<up>resolved))\b/ },
   },
   {
     // With a title of the user's own.
     monitor: 'gatus',
     format: 'gotify',
-    parts: { body: /^An alert for `(?<name>.+?)` has been (?:triggered|(?<up>resolved))\b/ },
+    fields: { body: /^An alert for `(?<name>.+?)` has been (?:triggered|(?<up>resolved))\b/ },
   },
   {
     monitor: 'healthchecks',
     format: 'ntfy',
-    parts: {
+    fields: {
       title: / is (?:DOWN|(?<up>UP))$/,
       tag: /^(?:red|green)_circle$/,
       link: /^(?<check>.+\/cloaked\/.+)$/,
@@ -58,7 +59,7 @@ const WORDINGS: Wording[] = [
   {
     monitor: 'healthchecks',
     format: 'ntfy',
-    parts: {
+    fields: {
       title: /^(?<name>.+) is (?:DOWN|(?<up>UP))$/,
       tag: /^(?:red|green)_circle$/,
       link: /^(?<check>.*)$/,
@@ -68,18 +69,18 @@ const WORDINGS: Wording[] = [
   {
     monitor: 'healthchecks',
     format: 'gotify',
-    parts: { title: / is (?:DOWN|(?<up>UP))$/, body: /^\S+ The check \[.*?\]\((?<check>\S+?)\) is / },
+    fields: { title: / is (?:DOWN|(?<up>UP))$/, body: /^\S+ The check \[.*?\]\((?<check>\S+?)\) is / },
   },
   {
     monitor: 'healthchecks',
     format: 'gotify',
-    parts: { title: /^(?<name>.+) is (?:DOWN|(?<up>UP))$/ },
+    fields: { title: /^(?<name>.+) is (?:DOWN|(?<up>UP))$/ },
     isVague: true,
   },
   {
     monitor: 'netdata',
     format: 'ntfy',
-    parts: {
+    fields: {
       tag: /^(?:warning|red_circle|(?<up>white_check_mark))$/,
       link: /^(?=.*[?&]host=(?<host>[^&]*))(?=.*[?&]chart=(?<chart>[^&]*))(?=.*[?&]alarm=(?<alarm>[^&]*))/,
     },
@@ -87,7 +88,7 @@ const WORDINGS: Wording[] = [
   {
     monitor: 'netdata',
     format: 'gotify',
-    parts: {
+    fields: {
       title: /^(?:WARNING|CRITICAL|(?<up>CLEAR)), (?<alarm>\S+) = .*, on (?<host>.+)$/,
       body: /: (?<chart>\S+)/,
     },
@@ -95,16 +96,14 @@ const WORDINGS: Wording[] = [
 ];
 
 /** Each credential's keys are its own, since two installations may call a check the same. */
-export function findTie(
-  format: Format,
-  { title, body, tags, actions }: Content,
-  caller: Caller,
-): Tie | undefined {
+function findKey(format: string, { title, body, tags, actions }: Content, caller: Caller): Tie | undefined {
   const link = actions.find((action) => action.type === 'view')?.url ?? '';
-  const said: Record<Part, string> = { title, body, tag: tags[0] ?? '', link };
-  for (const { monitor, parts, isVague = false } of WORDINGS.filter((wording) => wording.format === format)) {
-    const matches = Object.entries(parts).map(([part, pattern]) =>
-      pattern.exec(said[part as Part].slice(0, CHARACTERS_READ)),
+  const said: Record<Field, string> = { title, body, tag: tags[0] ?? '', link };
+  for (const { monitor, fields, isVague = false } of WORDINGS.filter(
+    (wording) => wording.format === format,
+  )) {
+    const matches = Object.entries(fields).map(([field, pattern]) =>
+      pattern.exec(said[field as Field].slice(0, CHARACTERS_READ)),
     );
     if (matches.includes(null)) continue;
     const { up, ...watched } = Object.assign({}, ...matches.map((match) => match?.groups));
@@ -112,4 +111,8 @@ export function findTie(
     return { key, resolved: up !== undefined, isVague };
   }
   return undefined;
+}
+
+export function open(): Additions {
+  return { findKey };
 }

@@ -1,3 +1,5 @@
+// The webhooks of Slack, Discord, GitHub and Uptime Kuma, and any JSON.
+
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { type Fields, pick } from '../../base/fields.ts';
@@ -5,6 +7,7 @@ import type { Context } from '../../db/context.ts';
 import type { App } from '../../http/route.ts';
 import { PUBLISHING } from '../../senders/route.ts';
 import { submit } from '../../senders/submit.ts';
+import type { Additions } from '../part.ts';
 import { type Read, readPayload } from './payload.ts';
 import { DISCORD, OUR_OWN, type Replies, SLACK } from './replies.ts';
 import { textAt } from './values.ts';
@@ -32,7 +35,7 @@ function authorization({ params }: FastifyRequest): string {
   return `Bearer ${textAt(params, 'token') || 'none'}`;
 }
 
-export function webhookRoutes(app: App, context: Context): void {
+function webhookRoutes(app: App, context: Context): void {
   for (const [name, { summary, replies, load }] of Object.entries(WEBHOOKS)) {
     app.route({
       method: name === 'json' ? ['POST', 'PUT'] : 'POST',
@@ -60,4 +63,8 @@ export function webhookRoutes(app: App, context: Context): void {
       },
     });
   }
+}
+
+export function open(): Additions {
+  return { routes: [webhookRoutes] };
 }

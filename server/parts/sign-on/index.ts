@@ -1,10 +1,18 @@
+// Single sign-on by OpenID Connect.
+
 import type { Settings } from '../../base/settings.ts';
 import type { Finding } from '../../operations/doctor.ts';
+import type { Additions } from '../part.ts';
 import { CALLBACK_PATH } from './attempt.ts';
 import { causeOf, discover } from './provider.ts';
+import { signOnRoutes } from './routes.ts';
+
+export function open(): Additions {
+  return { routes: [signOnRoutes], config: { signOn: true } };
+}
 
 /** As far as its discovery document: only a real sign-on tries the client's id and secret. */
-export function checkProvider(settings: Settings): Promise<Finding> {
+export function check(settings: Settings): Promise<Finding> {
   const { oidcIssuer, url = '/' } = settings;
   return discover(settings).then(
     () => ({

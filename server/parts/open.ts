@@ -1,0 +1,24 @@
+import type { Settings } from '../base/settings.ts';
+import type { Context } from '../db/context.ts';
+import { addChannel } from '../outbox/channel.ts';
+import { extensionsOf } from '../senders/extensions.ts';
+import { PARTS } from './index.ts';
+import type { Additions, Part } from './part.ts';
+
+/** Loads the parts that have the setting they need. */
+export function loadParts(settings: Settings): Promise<Awaited<ReturnType<Part['load']>>[]> {
+  const inUse = PARTS.filter(({ needs }) => !needs || settings[needs] !== undefined);
+  return Promise.all(inUse.map((part) => part.load()));
+}
+
+/** Registers what the folders below look up by their context. The caller starts routes, timers and ports. */
+export async function openParts(context: Context, origin: () => string): Promise<Additions[]> {
+  const parts = (await loadParts(context.settings)).map(({ open }) => open(context, origin));
+  const extensions = extensionsOf(context);
+  for (const { channel, templates = {}, findKey } of parts) {
+    if (channel) addChannel(context, channel);
+    for (const [name, template] of Object.entries(templates)) extensions.templates.set(name, template);
+    if (findKey) extensions.keyFinders.push(findKey);
+  }
+  return parts;
+}

@@ -1,0 +1,32 @@
+// What passes between a format and `submit`.
+import type { Fields } from '../base/fields.ts';
+import type { Problem } from '../base/problem.ts';
+import type { IncomingFile } from '../inbox/files/files.ts';
+import type { PublishOptions } from '../inbox/publish.ts';
+import type { LeaveOut } from './draft/salvage.ts';
+
+/** What every format is translated into. */
+export interface Submission extends PublishOptions {
+  fields: Fields;
+  /** For other products' formats: what is optional and unusable is left out with a note, and not refused. */
+  forgiving?: boolean;
+  /** The format's name, if monitors use it without sending a key. A `KeyFinder` may then supply one. */
+  format?: string;
+  /** Of a report on a group: a short hash of each alarm that fires. */
+  alarms?: string[] | undefined;
+  /** Its body, if it has no text and no file. */
+  fallbackBody?: string | undefined;
+}
+
+/** What a format can do while it reads a request. */
+export interface Intake {
+  /** Stores the request's file as it arrives. */
+  keepFile(file: IncomingFile): Promise<void>;
+  /** The same, but a file that does not fit is only noted. Gives the reason, if so. */
+  offerFile(file: IncomingFile): Promise<Problem | undefined>;
+  /** Notes that a file does not fit, if that is what the error says, and otherwise throws it. */
+  loseFile(name: string | undefined, error: unknown): Problem;
+  leaveOut: LeaveOut;
+  /** Notes that text was in an unknown charset. */
+  doubtCharset(charset: string): void;
+}
