@@ -13,9 +13,12 @@ const emit = (project) => [...tool('typescript', 'tsc'), '--noCheck', '--project
 /** @type {Part} */
 const SERVER = {
   name: 'server',
-  inputs: ['server', 'client', 'src/protocol'],
+  inputs: ['server', 'client', 'src/protocol', 'tooling/vite.server.js'],
   outputs: ['dist/server', 'dist/client'],
-  commands: () => [emit('server')],
+  commands: () => [
+    [...tool('vite'), 'build', '--config', 'tooling/vite.server.js'],
+    emit('tooling/tsconfig.node.json'),
+  ],
 };
 
 /** @type {Part} */

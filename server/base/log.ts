@@ -1,4 +1,5 @@
 import { type DestinationStream, type Level, type Logger, pino } from 'pino';
+import { toSourceStack } from './source-stack.ts';
 
 const STDERR = 2;
 /** If nothing reads the log, lines past this many bytes are dropped rather than kept in memory. */
@@ -19,6 +20,12 @@ function destination(): DestinationStream {
   return pino.destination({ dest: STDERR, sync: false, maxLength: BUFFER_BYTES }).on('error', () => {});
 }
 
+function describeError(error: unknown): unknown {
+  if (!(error instanceof Error)) return error;
+  const described = pino.stdSerializers.err(error);
+  return Object.assign(described, { stack: toSourceStack(described.stack) });
+}
+
 /** Logs to standard error: readable on a terminal, JSON elsewhere. */
 export function createLog(level: Level | 'silent', stream = destination()): Logger {
   return pino(
@@ -26,6 +33,7 @@ export function createLog(level: Level | 'silent', stream = destination()): Logg
       level,
       base: undefined,
       timestamp: pino.stdTimeFunctions.isoTime,
+      serializers: { err: describeError },
       formatters: { level: (label) => ({ level: label }) },
     },
     stream,

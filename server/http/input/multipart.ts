@@ -1,7 +1,6 @@
 import { on } from 'node:events';
 import { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { Busboy } from '@fastify/busboy';
 import type { FastifyRequest } from 'fastify';
 import { LIMITS } from '../../../src/protocol/limits.ts';
 import { Problem } from '../../base/problem.ts';
@@ -20,6 +19,7 @@ export interface Part {
 }
 
 async function* partsOf(request: FastifyRequest): AsyncGenerator<Part> {
+  const { Busboy } = await import('@fastify/busboy');
   const headers = { 'content-type': request.headers['content-type'] ?? '' };
   const parser = new Busboy({
     headers,

@@ -181,14 +181,12 @@ it('the command line sets an address, doctor checks the mail server, and neither
   expect(outputs.join()).not.toMatch(/p(%2F|\/)ss/);
 });
 
-it('without a mail server, none of it is loaded or offered', async () => {
-  const server = await prepareServer({ env: { NODE_DEBUG: 'esm' } });
+it('without a mail server, none of it is offered', async () => {
+  const server = await prepareServer();
   onTestFinished(() => server.close());
   await server.start();
   expect([
     (await server.api().get('/api/config')).json.mail,
     (await server.api().get('/api/me/mail')).status,
   ]).toEqual([false, 404]);
-  expect(server.log).toContain('dist/server/inbox/');
-  expect(server.log).not.toMatch(/dist\/server\/mail\/|nodemailer/);
 });
