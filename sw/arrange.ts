@@ -28,11 +28,11 @@ export interface NewAlert extends Alert {
 }
 
 /** The tray as it stands. */
-export interface Scene {
+export interface TrayState {
   alerts: Alert[];
   now: number;
   /** A summary can only grow where an equal tag replaces it. Safari groups an app's alerts itself. */
-  folds: boolean;
+  canMerge: boolean;
 }
 
 /** All that an alert says of its own. */
@@ -42,7 +42,7 @@ export interface Words {
 }
 
 /** Where a summary leads, and how it looks. */
-export interface App {
+export interface AlertAssets {
   listUrl: string;
   pictures: Pictures;
   words: Words;
@@ -74,27 +74,30 @@ export function alertFor(item: Item, words: Words, url: string, isNews: boolean,
 
 /** The tray's summary, with `folded` added to it. `staying` have alerts of their own. */
 function summary(
-  scene: Scene,
-  app: App,
-  folded: Alert[],
+  tray: TrayState,
+  assets: AlertAssets,
+  merged: Alert[],
   staying: Alert[],
   burst?: TrayData['burst'],
 ): NewAlert {
-  const parts = [...folded.toSorted(oldestFirst).reverse(), ...scene.alerts.filter(isSummary)];
+  const parts = [...merged.toSorted(oldestFirst).reverse(), ...tray.alerts.filter(isSummary)];
   const apart = staying.flatMap(({ data }) => data.ids);
   const ids = [...new Set(parts.flatMap(({ data }) => data.ids))].filter((id) => !apart.includes(id));
   const titles = [...new Set(parts.flatMap(({ data }) => data.titles ?? []))].slice(0, SUMMARY_LINES);
   return {
-    title: app.words.summary(ids.length),
+    title: assets.words.summary(ids.length),
     tag: SUMMARY_TAG,
-    data: { pushtray: true, ids, titles, url: app.listUrl, at: scene.now, burst },
-    pictures: app.pictures,
+    data: { pushtray: true, ids, titles, url: assets.listUrl, at: tray.now, burst },
+    pictures: assets.pictures,
     options: { body: titles.join('\n'), silent: true },
   };
 }
 
 /** The alerts that stand for one item each, those that `alert` does not replace, and those that must make room. */
-function survey({ alerts }: Scene, alert: Alert): Record<'singles' | 'others' | 'overflow', Alert[]> {
+function classifyAlerts(
+  { alerts }: TrayState,
+  alert: Alert,
+): Record<'singles' | 'others' | 'overflow', Alert[]> {
   const singles = alerts.filter((old) => !isSummary(old) && old.data.ids.length > 0);
   const others = singles.filter(({ tag }) => tag !== alert.tag);
   const room = MOST_ALERTS - 2;
@@ -105,33 +108,38 @@ function survey({ alerts }: Scene, alert: Alert): Record<'singles' | 'others' | 
 }
 
 /** A burst ends after a while even if the pushes go on, so that a steady stream still rings. */
-function ongoingBurst({ alerts, now }: Scene): TrayData['burst'] {
+function ongoingBurst({ alerts, now }: TrayState): TrayData['burst'] {
   const last = alerts.find(isSummary)?.data.burst;
   return last && now - last.since < BURST.ms ? last : undefined;
 }
 
 /** Shows an alert as itself, even within a burst. */
-function arrangeApart(scene: Scene, app: App, alert: NewAlert): NewAlert[] {
-  const { others, overflow } = survey(scene, alert);
-  if (!scene.folds || overflow.length === 0) return [alert];
+function arrangeApart(tray: TrayState, assets: AlertAssets, alert: NewAlert): NewAlert[] {
+  const { others, overflow } = classifyAlerts(tray, alert);
+  if (!tray.canMerge || overflow.length === 0) return [alert];
   const staying = [alert, ...others.filter((old) => !overflow.includes(old))];
-  return [alert, summary(scene, app, overflow, staying, ongoingBurst(scene))];
+  return [alert, summary(tray, assets, overflow, staying, ongoingBurst(tray))];
 }
 
 /** What to show for a new alert, the one that must not fail first. `insists` rings even within a burst. */
-export function arrange(scene: Scene, app: App, alert: NewAlert, insists: boolean): NewAlert[] {
-  const { now } = scene;
-  const { singles, others, overflow } = survey(scene, alert);
+export function arrange(
+  tray: TrayState,
+  assets: AlertAssets,
+  alert: NewAlert,
+  alwaysRings: boolean,
+): NewAlert[] {
+  const { now } = tray;
+  const { singles, others, overflow } = classifyAlerts(tray, alert);
   const recent = others.filter(({ data }) => !data.urgent && now - data.at < BURST.ms);
-  const burst = ongoingBurst(scene);
-  const isInBurst = scene.folds && (burst || recent.length >= BURST.size);
-  if (alert.data.urgent || !isInBurst) return arrangeApart(scene, app, alert);
+  const burst = ongoingBurst(tray);
+  const isInBurst = tray.canMerge && (burst || recent.length >= BURST.size);
+  if (alert.data.urgent || !isInBurst) return arrangeApart(tray, assets, alert);
 
   const staying = others.filter((old) => !recent.includes(old) && !overflow.includes(old));
-  const folded = [alert, ...singles.filter((old) => !staying.includes(old))];
+  const merged = [alert, ...singles.filter((old) => !staying.includes(old))];
   const { silent } = alert.options;
-  const renotify = !silent && (insists || !burst?.hasRung);
-  const grown = summary(scene, app, folded, staying, {
+  const renotify = !silent && (alwaysRings || !burst?.hasRung);
+  const grown = summary(tray, assets, merged, staying, {
     since: burst?.since ?? now,
     hasRung: renotify || !!burst?.hasRung,
   });
@@ -139,20 +147,20 @@ export function arrange(scene: Scene, app: App, alert: NewAlert, insists: boolea
 }
 
 /** Where storage failed for a push, sync takes it for missed, though its alert is up. */
-function isShown({ alerts }: Scene, id: string): boolean {
+function isShown({ alerts }: TrayState, id: string): boolean {
   return alerts.some(({ data }) => data.ids.includes(id));
 }
 
 /** For an urgent item whose push was lost. */
-export function arrangeLate(scene: Scene, app: App, alert: NewAlert): NewAlert[] {
-  return alert.data.ids.some((id) => isShown(scene, id)) ? [] : arrangeApart(scene, app, alert);
+export function arrangeLate(tray: TrayState, assets: AlertAssets, alert: NewAlert): NewAlert[] {
+  return alert.data.ids.some((id) => isShown(tray, id)) ? [] : arrangeApart(tray, assets, alert);
 }
 
 /** One silent line for what came without a push. Where that would be a second summary, the first will do. */
-export function arrangeMissed(scene: Scene, app: App, missed: Item[]): NewAlert[] {
-  const earlier = scene.alerts.find(isSummary);
-  const unshown = missed.filter(({ id }) => !isShown(scene, id));
-  if (unshown.length === 0 || (earlier && !scene.folds)) return [];
-  const folded = unshown.map((item) => alertFor(item, app.words, '', false, Date.parse(item.createdAt)));
-  return [summary(scene, app, folded.reverse(), [], earlier?.data.burst)];
+export function arrangeMissed(tray: TrayState, assets: AlertAssets, missed: Item[]): NewAlert[] {
+  const earlier = tray.alerts.find(isSummary);
+  const unshown = missed.filter(({ id }) => !isShown(tray, id));
+  if (unshown.length === 0 || (earlier && !tray.canMerge)) return [];
+  const merged = unshown.map((item) => alertFor(item, assets.words, '', false, Date.parse(item.createdAt)));
+  return [summary(tray, assets, merged.reverse(), [], earlier?.data.burst)];
 }

@@ -4,11 +4,11 @@ import type { Item } from '../src/history/item.ts';
 import { readCounts, readItem } from '../src/history/read.ts';
 import { sync } from '../src/history/sync.ts';
 import { setBadge, tidyTray } from '../src/history/tray.ts';
+import type { Wait } from './deadline.ts';
 import { isWebKit } from './engine.ts';
 import { trackMissed } from './missed.ts';
-import { type Home, tellPages } from './pages.ts';
-import type { Wait } from './patience.ts';
-import type { Look } from './show.ts';
+import { tellPages, type WorkerApp } from './pages.ts';
+import type { AlertConfig } from './show.ts';
 
 declare const self: ServiceWorkerGlobalScope & {
   registration: { sync?: { register(tag: string): Promise<void> } };
@@ -27,9 +27,9 @@ export interface CatchUp {
 }
 
 /** Syncs from the worker. It listens to events, so call it at the top level. */
-export function startCatchUp(home: Home, look: Look): CatchUp {
-  const { db } = home;
-  const missed = trackMissed(home, look);
+export function startCatchUp(app: WorkerApp, config: AlertConfig): CatchUp {
+  const { db } = app;
+  const missed = trackMissed(app, config);
   let lastPushAt = 0;
   let catchingUp = Promise.resolve();
 
@@ -42,7 +42,7 @@ export function startCatchUp(home: Home, look: Look): CatchUp {
         exchange: (body) => request('POST', 'api/sync', body),
         onStored({ arrived, changed }) {
           found.push(...arrived);
-          if (changed) void tellPages(home, arrived);
+          if (changed) void tellPages(app, arrived);
         },
       });
     } finally {

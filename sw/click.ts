@@ -1,22 +1,25 @@
 import { setStates } from '../src/history/states.ts';
 import { trayDataOf } from '../src/history/tray.ts';
 import { HANDLE_ACTION } from './arrange.ts';
-import { type Home, openPage, tellPages } from './pages.ts';
+import { openPage, tellPages, type WorkerApp } from './pages.ts';
 
 /** Answers a click on one of our system notifications. Says whether it marked something handled. */
-export async function answerClick(home: Home, { notification, action }: NotificationEvent): Promise<boolean> {
+export async function answerClick(
+  app: WorkerApp,
+  { notification, action }: NotificationEvent,
+): Promise<boolean> {
   const data = trayDataOf(notification);
   if (!data) return false;
   notification.close();
   if (action === HANDLE_ACTION) {
     const handled = await setStates(
-      home.db,
+      app.db,
       data.ids.map((id) => ({ id, state: 'handled' })),
     ).catch(() => []);
-    await tellPages(home);
+    await tellPages(app);
     if (handled.length > 0) return true;
   }
   // Also where storage has failed: the page can still handle it, through the server.
-  await openPage(home, data.url);
+  await openPage(app, data.url);
   return false;
 }

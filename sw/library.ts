@@ -3,11 +3,11 @@ import { LIBRARY_DATABASE, openDatabase } from '../src/history/database.ts';
 import { blankItem, type Item } from '../src/history/item.ts';
 import type { Words } from './arrange.ts';
 import { answerClick } from './click.ts';
+import { onPush, startDeadline } from './deadline.ts';
 import { dataOf, proposalOf } from './declarative.ts';
-import { onPush, startPatience } from './patience.ts';
 import { awaitHost } from './pictures.ts';
 import { keep, receive } from './receive.ts';
-import { type Look, NOTE_TAG, showNote } from './show.ts';
+import { type AlertConfig, NOTE_TAG, showNote } from './show.ts';
 
 declare const self: ServiceWorkerGlobalScope;
 
@@ -52,12 +52,12 @@ export interface KeepPushesOptions {
  */
 export function keepPushes({ read, url = '/', icon, badge }: KeepPushesOptions): void {
   const listUrl = new URL(url, location.href).href;
-  const home = { db: openDatabase(LIBRARY_DATABASE), url: `${location.origin}/` };
-  const look: Look = {
+  const app = { db: openDatabase(LIBRARY_DATABASE), url: `${location.origin}/` };
+  const config: AlertConfig = {
     listUrl,
     urlOf: (item) => item.url ?? listUrl,
     pictures: { icon, badge },
-    reach: awaitHost,
+    resolvePicture: awaitHost,
     readWords: async () => ENGLISH,
   };
   let lastTime = 0;
@@ -82,7 +82,7 @@ export function keepPushes({ read, url = '/', icon, badge }: KeepPushesOptions):
 
   /** What was read too late for its push takes the place of the plain alert. */
   async function receiveLate(item: Item): Promise<void> {
-    await receive(home, look, startPatience(), { item });
+    await receive(app, config, startDeadline(), { item });
     for (const note of await self.registration.getNotifications({ tag: NOTE_TAG })) note.close();
   }
 
@@ -90,12 +90,12 @@ export function keepPushes({ read, url = '/', icon, badge }: KeepPushesOptions):
     const isDeclarative = Boolean(proposalOf(event));
     const reading = toItem(event);
     const item = await wait('read', () => reading);
-    if (item) return receive(home, look, wait, { item, isDeclarative });
+    if (item) return receive(app, config, wait, { item, isDeclarative });
     const late = reading.catch(() => undefined);
     // The proposal appears by itself, once the event has ended.
-    if (isDeclarative) return void late.then((item) => item && keep(home, { item }));
-    await showNote(look, wait, 'New notification');
+    if (isDeclarative) return void late.then((item) => item && keep(app, { item }));
+    await showNote(config, wait, 'New notification');
     void late.then((item) => item && receiveLate(item));
   });
-  self.addEventListener('notificationclick', (event) => event.waitUntil(answerClick(home, event)));
+  self.addEventListener('notificationclick', (event) => event.waitUntil(answerClick(app, event)));
 }

@@ -3,8 +3,8 @@ import { type Item, positionOf, timeAt } from '../src/history/item.ts';
 import { readUnannounced, settleUnannounced } from '../src/history/unannounced.ts';
 import { cameAfter } from '../src/history/wrong-clock.ts';
 import { MINUTE } from '../src/protocol/time.ts';
-import { type Home, isWatched, pagesOf } from './pages.ts';
-import { type Look, showLate, showMissed } from './show.ts';
+import { isWatched, pagesOf, type WorkerApp } from './pages.ts';
+import { type AlertConfig, showLate, showMissed } from './show.ts';
 
 /** After a long time away, more alerts than these would only bury each other. */
 const MOST_LATE_ALERTS = 3;
@@ -19,7 +19,7 @@ export interface Missed {
 
 const newestFirst = (a: Item, b: Item): number => (positionOf(a) < positionOf(b) ? 1 : -1);
 
-export function trackMissed(home: Home, look: Look): Missed {
+export function trackMissed(app: WorkerApp, config: AlertConfig): Missed {
   /** Whatever is older than this was missed. Anything newer may still be on its way. */
   let newestPush = '';
 
@@ -34,20 +34,20 @@ export function trackMissed(home: Home, look: Look): Missed {
     },
 
     async announce(arrived) {
-      const { positions, items } = await readUnannounced(home.db, isOverdue);
+      const { positions, items } = await readUnannounced(app.db, isOverdue);
       const passedOver = arrived.filter((item) => isPassedOver(positionOf(item)));
       if (positions.length + passedOver.length === 0) return;
-      if (isWatched(await pagesOf(home))) return settleUnannounced(home.db, positions);
+      if (isWatched(await pagesOf(app))) return settleUnannounced(app.db, positions);
 
       const urgent = items.toSorted((a, b) => b.priority - a.priority || newestFirst(a, b));
       // The most urgent comes last, and so lies on top.
       const ringing = urgent.slice(0, MOST_LATE_ALERTS).reverse();
-      for (const item of ringing) await showLate(look, item);
-      await settleUnannounced(home.db, positions, ringing);
+      for (const item of ringing) await showLate(config, item);
+      await settleUnannounced(app.db, positions, ringing);
 
       const others = new Map([...passedOver, ...urgent].map((item) => [item.id, item]));
       for (const { id } of ringing) others.delete(id);
-      if (others.size > 0) await showMissed(look, [...others.values()].sort(newestFirst));
+      if (others.size > 0) await showMissed(config, [...others.values()].sort(newestFirst));
     },
   };
 }

@@ -12,7 +12,7 @@ export interface Pushed {
   /** What the server wrote for a worker that knows nothing else. */
   note?: Note;
   /** How many quiet hours have held back, if it is their summary. */
-  heldBack?: number;
+  quietCount?: number;
 }
 
 interface Note {
@@ -44,8 +44,8 @@ export function readPush(event: PushEvent): Pushed {
     Date.parse(pushed.createdAt) &&
     isText(pushed.topic);
   if (!isItem) {
-    const heldBack = dig(data, 'kind') === 'summary' ? Number(dig(data, 'count')) : undefined;
-    return { heldBack, note: isText(title) ? { title, body: text } : undefined };
+    const quietCount = dig(data, 'kind') === 'summary' ? Number(dig(data, 'count')) : undefined;
+    return { quietCount, note: isText(title) ? { title, body: text } : undefined };
   }
   const reason = dig(data, 'escalated') ? 'escalation' : 'reminder';
   const again = dig(data, 'kind') === 'again' ? reason : undefined;
@@ -53,6 +53,6 @@ export function readPush(event: PushEvent): Pushed {
 }
 
 /** What to show for a push that holds no item. */
-export function noteFor({ note, heldBack }: Pushed, words: AppWords): Note {
-  return heldBack ? { title: words.heldBack(heldBack) } : (note ?? words.unreadable);
+export function noteFor({ note, quietCount }: Pushed, words: AppWords): Note {
+  return quietCount ? { title: words.quietSummary(quietCount) } : (note ?? words.unreadable);
 }

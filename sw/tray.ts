@@ -1,9 +1,9 @@
 // The one place that shows and closes alerts for a push.
 import { type Alert, asAlert, isSuperseded } from '../src/history/tray.ts';
 import { SUMMARY_TAG } from '../src/protocol/push.ts';
-import { MOST_ALERTS, type NewAlert, type Scene } from './arrange.ts';
+import { MOST_ALERTS, type NewAlert, type TrayState } from './arrange.ts';
+import { startDeadline, type Wait } from './deadline.ts';
 import { isWebKit } from './engine.ts';
-import { startPatience, type Wait } from './patience.ts';
 import { needsNetwork, type Pictures } from './pictures.ts';
 
 declare const self: ServiceWorkerGlobalScope;
@@ -20,7 +20,7 @@ let remembered: Alert[] = [];
 const appearing = new Set<Alert>();
 let sweep: ReturnType<typeof setTimeout> | undefined;
 
-function standing(alerts: Alert[]): Alert[] {
+function currentAlerts(alerts: Alert[]): Alert[] {
   const current = alerts.filter((alert) => !isSuperseded(alert, alerts));
   return [...new Map(current.map((alert) => [alert.tag, alert])).values()];
 }
@@ -40,17 +40,17 @@ async function show(wait: Wait, alert: NewAlert): Promise<void> {
 }
 
 /** Shows what `choose` makes of the tray, and closes all that is then superseded. */
-export function updateTray(wait: Wait, choose: (scene: Scene) => NewAlert[]): Promise<void> {
+export function updateTray(wait: Wait, choose: (tray: TrayState) => NewAlert[]): Promise<void> {
   const turn = lastTurn.then(async () => {
     const unlisted = [...appearing];
     const listed = await wait('tray', () => self.registration.getNotifications());
     const known = listed ? [...listed.map(asAlert), ...unlisted] : remembered;
     // Each turn has a millisecond of its own, so that it is always clear which of two alerts is the later.
     lastTime = Math.max(lastTime + 1, Date.now());
-    const folds = !isWebKit();
-    const fresh = choose({ alerts: standing(known), now: lastTime, folds });
+    const canMerge = !isWebKit();
+    const fresh = choose({ alerts: currentAlerts(known), now: lastTime, canMerge });
     const all = [...known, ...fresh];
-    remembered = standing(all);
+    remembered = currentAlerts(all);
 
     // Closing comes first, since a full tray takes nothing new.
     for (const notification of listed ?? []) {
@@ -58,12 +58,12 @@ export function updateTray(wait: Wait, choose: (scene: Scene) => NewAlert[]): Pr
       // Where an equal tag replaces the old one, closing it could hit the new.
       const isReplaced = fresh.some(({ tag }) => tag === old.tag);
       const isLeftToSweep = lastTime - old.data.at < APPEARING_MS && all.length <= MOST_ALERTS;
-      if (isSuperseded(old, all) && !(folds && (isReplaced || isLeftToSweep))) notification.close();
+      if (isSuperseded(old, all) && !(canMerge && (isReplaced || isLeftToSweep))) notification.close();
     }
     for (const alert of fresh) await show(wait, alert);
-    if (folds && fresh.some(({ tag }) => tag === SUMMARY_TAG)) {
+    if (canMerge && fresh.some(({ tag }) => tag === SUMMARY_TAG)) {
       clearTimeout(sweep);
-      sweep = setTimeout(() => updateTray(startPatience(), () => []), APPEARING_MS);
+      sweep = setTimeout(() => updateTray(startDeadline(), () => []), APPEARING_MS);
     }
   });
   lastTurn = turn.catch(() => {});

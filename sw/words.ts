@@ -2,12 +2,12 @@ import { lookUp } from '../src/language/catalogue.ts';
 import { readKept } from '../src/language/kept.ts';
 import { fill, type Translate } from '../src/protocol/language.ts';
 import type { Words } from './arrange.ts';
-import type { Wait } from './patience.ts';
+import type { Wait } from './deadline.ts';
 
 export interface AppWords extends Words {
   /** For a push that cannot be read. */
   unreadable: { title: string; body: string };
-  heldBack(count: number): string;
+  quietSummary(count: number): string;
 }
 
 /** In the language that the page last spoke. English, if that cannot be read in time. */
@@ -18,7 +18,7 @@ export async function readWords(wait: Wait): Promise<AppWords> {
     markHandled: t('Mark handled'),
     summary: (count) => t('{count, plural, one {# new notification} other {# new notifications}}', { count }),
     unreadable: { title: t('New notification'), body: t('Open Pushtray to see it.') },
-    heldBack: (count) =>
+    quietSummary: (count) =>
       t('{count, plural, one {# notification} other {# notifications}} during quiet hours', { count }),
   };
 }

@@ -34,9 +34,9 @@ export function asAlert(notification: Notification): Alert {
 
 /** Whether a later alert has its tag, or has folded it in. So a close that was ignored can be tried again. */
 export function isSuperseded({ tag, data: { ids, at } }: Alert, tray: Alert[]): boolean {
-  const isFoldedInto = (later: Alert): boolean =>
+  const isMergedInto = (later: Alert): boolean =>
     later.tag === SUMMARY_TAG && ids.length > 0 && ids.every((id) => later.data.ids.includes(id));
-  return tray.some((later) => later.data.at > at && (later.tag === tag || isFoldedInto(later)));
+  return tray.some((later) => later.data.at > at && (later.tag === tag || isMergedInto(later)));
 }
 
 /** Nothing waits for it: during a declarative push, Safari never answers. */

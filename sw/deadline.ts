@@ -4,7 +4,7 @@ import { within } from '../src/history/wait.ts';
 declare const self: ServiceWorkerGlobalScope;
 
 /** What all the waits of one push share. */
-const PATIENCE_MS = 1000;
+const DEADLINE_MS = 1000;
 /** What a step still gets once that is spent. At most four follow the first, so an alert is up within 2 s. */
 const LATE_MS = 200;
 /** Pushes come one at a time, so what has already kept one waiting in vain must not cost each the same. */
@@ -17,8 +17,8 @@ export type Wait = <Result>(source: string, work: () => Promise<Result>) => Prom
 /** The sources that ran out of time, and have not answered since. */
 const overdue = new Set<string>();
 
-export function startPatience(): Wait {
-  const end = Date.now() + PATIENCE_MS;
+export function startDeadline(): Wait {
+  const end = Date.now() + DEADLINE_MS;
   return (source, work) => {
     let hasAnswered = false;
     const working = (async () => work())().finally(() => {
@@ -37,6 +37,6 @@ export function startPatience(): Wait {
 /** The event always ends, and ends well: Safari counts one that fails as a push that showed nothing. */
 export function onPush(handle: (event: PushEvent, wait: Wait) => Promise<void>): void {
   self.addEventListener('push', (event) => {
-    event.waitUntil(within(EVENT_MS, handle(event, startPatience())).catch(console.error));
+    event.waitUntil(within(EVENT_MS, handle(event, startDeadline())).catch(console.error));
   });
 }
