@@ -1,5 +1,5 @@
 import { authorize, type Credentials } from './credentials.ts';
-import { mayPass, refusal, unreachable } from './error.ts';
+import { isRetryable, refusal, unreachable } from './error.ts';
 
 export type ClientOptions = Credentials & {
   /** The server's address, with its path if it has one. */
@@ -81,7 +81,7 @@ export function connect(options: ClientOptions): <Answer>(call: Call) => Promise
         askedMs = Number(response.headers.get('retry-after')) * 1000 || 0;
         throw refusal(server, response, json);
       } catch (error) {
-        if (tries >= retries || !mayPass(error) || askedMs > LONGEST_PAUSE_MS) throw error;
+        if (tries >= retries || !isRetryable(error) || askedMs > LONGEST_PAUSE_MS) throw error;
       }
       const backoffMs = Math.min(FIRST_PAUSE_MS * 2 ** tries, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2);
       await pause(Math.max(askedMs, backoffMs), call.signal);

@@ -38,7 +38,7 @@ export function refusal(server: URL, { status, headers }: Response, json: unknow
 }
 
 /** Whether the same request may fare better in a while. */
-export function mayPass(error: unknown): boolean {
+export function isRetryable(error: unknown): boolean {
   if (!(error instanceof PushtrayError)) return false;
   if (error.status === 0) return !/CERT|SSL|TLS|SIGNATURE/.test(String(reasonOf(error.cause).code));
   return [408, 429, 502, 503, 504].includes(error.status);

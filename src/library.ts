@@ -1,6 +1,6 @@
 // `pushtray/page`
 
-import { openNewsLine } from './device/news.ts';
+import { openHistoryBus } from './device/history-bus.ts';
 import { pushObstacle } from './device/platform.ts';
 import type { PushState } from './device/status.ts';
 import { askForPermission, endSubscription, keepSubscription } from './device/subscription.ts';
@@ -51,19 +51,19 @@ function toHistoryItem({ id, createdAt, title, body, url, icon, data, state }: I
  */
 export function openHistory(): PushHistory {
   const db = openDatabase(LIBRARY_DATABASE);
-  const news = openNewsLine(db);
+  const bus = openHistoryBus(db);
   return {
     async read({ onlyOpen, limit, before } = {}) {
       const { items, next } = await readPage(db, { view: onlyOpen ? 'open' : 'all', limit, before });
       return { items: items.map(toHistoryItem), next };
     },
-    watch: (listener) => news.watch(({ arrived }) => listener(arrived.map(toHistoryItem))),
+    watch: (listener) => bus.watch(({ arrived }) => listener(arrived.map(toHistoryItem))),
     async setHandled(ids, handled = true) {
       await setStates(
         db,
         ids.map((id) => ({ id, state: handled ? 'handled' : 'open' })),
       );
-      news.tell();
+      bus.emit();
       for (const registration of (await navigator.serviceWorker?.getRegistrations()) ?? []) {
         await tidyTray(registration, (id) => readItem(db, id));
       }
@@ -102,9 +102,9 @@ export interface PushControl {
 export function managePush({ registration, save, ...options }: PushOptions): PushControl {
   const db = openDatabase(LIBRARY_DATABASE);
   const vapidKey = options.vapidKey.trim().replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
-  const keeper = { ...options, vapidKey, save: (subscription: PushSubscriptionJSON) => save(subscription) };
+  const server = { ...options, vapidKey, save: (subscription: PushSubscriptionJSON) => save(subscription) };
   const keep = async (wanted: boolean): Promise<PushState> =>
-    pushObstacle() ?? ((await keepSubscription(db, registration, { ...keeper, wanted })) ? 'on' : 'off');
+    pushObstacle() ?? ((await keepSubscription(db, registration, { ...server, wanted })) ? 'on' : 'off');
   return {
     check: () => keep(false),
     async turnOn() {
@@ -112,7 +112,7 @@ export function managePush({ registration, save, ...options }: PushOptions): Pus
       return keep(true);
     },
     async turnOff() {
-      if (registration.pushManager) await endSubscription(db, registration, keeper);
+      if (registration.pushManager) await endSubscription(db, registration, server);
       return pushObstacle() ?? 'off';
     },
   };

@@ -4,7 +4,7 @@ import './ui/kit/controls.css';
 import { render } from 'preact';
 import { startDevice } from './device/device.ts';
 import { loadLanguage } from './language/load.ts';
-import { speak } from './language/page.ts';
+import { setLanguage } from './language/page.ts';
 import { attributesOf } from './protocol/locales.ts';
 import { createApp } from './ui/app.ts';
 import { preferences } from './ui/kit/preferences.ts';
@@ -13,8 +13,8 @@ import { tellLocale } from './ui/tell-locale.ts';
 
 const app = createApp(startDevice());
 loadLanguage(preferences.get('language')).then((language) => {
-  speak(language);
+  setLanguage(language);
   Object.assign(document.documentElement, attributesOf(language.locale));
-  if (!language.isStopgap) tellLocale(app);
+  if (!language.isFallback) tellLocale(app);
   render(<Root app={app} />, document.getElementById('app') ?? document.body);
 });

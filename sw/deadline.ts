@@ -1,5 +1,5 @@
 // Any call may never answer: storage, the network, the browser itself. This is the one place that limits them.
-import { within } from '../src/history/wait.ts';
+import { withTimeout } from '../src/history/wait.ts';
 
 declare const self: ServiceWorkerGlobalScope;
 
@@ -26,7 +26,7 @@ export function startDeadline(): Wait {
       overdue.delete(source);
     });
     const ms = overdue.has(source) ? OVERDUE_MS : Math.max(end - Date.now(), LATE_MS);
-    return within(ms, working).catch((error: unknown) => {
+    return withTimeout(ms, working).catch((error: unknown) => {
       if (hasAnswered) console.error(error);
       else overdue.add(source);
       return undefined;
@@ -37,6 +37,6 @@ export function startDeadline(): Wait {
 /** The event always ends, and ends well: Safari counts one that fails as a push that showed nothing. */
 export function onPush(handle: (event: PushEvent, wait: Wait) => Promise<void>): void {
   self.addEventListener('push', (event) => {
-    event.waitUntil(within(EVENT_MS, handle(event, startDeadline())).catch(console.error));
+    event.waitUntil(withTimeout(EVENT_MS, handle(event, startDeadline())).catch(console.error));
   });
 }

@@ -1,5 +1,5 @@
 import { request } from '../src/history/api.ts';
-import { inSubscriptionTurn } from '../src/history/wait.ts';
+import { withSubscriptionLock } from '../src/history/wait.ts';
 import type { Config, Me } from '../src/protocol/account.ts';
 
 declare const self: ServiceWorkerGlobalScope;
@@ -7,7 +7,7 @@ declare const self: ServiceWorkerGlobalScope;
 /** Replaces a subscription that the browser has lost, with no page open. What fails here, the page mends. */
 export function resubscribe(): Promise<void> {
   const { pushManager } = self.registration;
-  return inSubscriptionTurn(self.registration, async () => {
+  return withSubscriptionLock(self.registration, async () => {
     const [{ device }, { vapidPublicKey }] = await Promise.all([
       request<Me>('GET', 'api/me'),
       request<Config>('GET', 'api/config'),

@@ -4,7 +4,7 @@ import { parseSync, Visitor } from 'vite';
 import { describe, expect, it } from 'vitest';
 import { listLanguages, readTranslations } from '../../server/base/language.ts';
 import { keyOf } from '../../src/language/catalogue.ts';
-import { retell, speak, t } from '../../src/language/page.ts';
+import { setLanguage, t, translateSentence } from '../../src/language/page.ts';
 import { fill } from '../../src/protocol/language.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
 import { examine, faultsOfUse } from './check.ts';
@@ -69,37 +69,37 @@ describe.each(listLanguages())('languages/%s.json', (language) => {
   });
 
   it('has each error recognised as itself, and as no other', () => {
-    speak({ locale: language, catalogue: toCatalogue(translations, uses) });
+    setLanguage({ locale: language, catalogue: toCatalogue(translations, uses) });
     for (const { text, names } of uses.filter(({ marker }) => marker === 'translatable')) {
       const values = Object.fromEntries(
         names.map((name) => [name, name === 'count' ? 1024 : `$& (${name})`]),
       );
-      const told = retell(translatable(text, values)).replace(/[\u2068\u2069]/g, '');
+      const told = translateSentence(translatable(text, values)).replace(/[\u2068\u2069]/g, '');
       expect(told).toBe(fill(compile(translations[text]), language, values));
     }
   });
 });
 
 it('a cause inside an error is translated too, and what is unknown stays as it is', () => {
-  speak({ locale: 'de', catalogue: toCatalogue(readTranslations('de'), uses) });
+  setLanguage({ locale: 'de', catalogue: toCatalogue(readTranslations('de'), uses) });
   const cause = 'The push service refused it (400: Bad\nrequest).';
-  expect(retell(`The last alert did not reach this device. ${cause}`)).toBe(
-    `${retell('The last alert did not reach this device. ')}${retell(cause)}`,
+  expect(translateSentence(`The last alert did not reach this device. ${cause}`)).toBe(
+    `${translateSentence('The last alert did not reach this device. ')}${translateSentence(cause)}`,
   );
-  expect(retell(cause)).toMatch(/Dienst.*\(400: Bad\nrequest\)/);
-  expect(retell('From a later server')).toBe('From a later server');
+  expect(translateSentence(cause)).toMatch(/Dienst.*\(400: Bad\nrequest\)/);
+  expect(translateSentence('From a later server')).toBe('From a later server');
 });
 
 it.each([
   'The push service cannot take it now (503: Busy). Its time ran out.',
   'push.example.com is not in PUSHTRAY_PUSH_HOSTS any more.',
 ])('no English is left where a failed push gives "%s" as its cause', (cause) => {
-  speak({ locale: 'ja', catalogue: toCatalogue(readTranslations('ja'), uses) });
-  expect(retell(`The last alert did not reach this device. ${cause}`)).not.toMatch(/[a-z] [a-z]/);
+  setLanguage({ locale: 'ja', catalogue: toCatalogue(readTranslations('ja'), uses) });
+  expect(translateSentence(`The last alert did not reach this device. ${cause}`)).not.toMatch(/[a-z] [a-z]/);
 });
 
 it('in Arabic a Latin name is set apart, but not a date, whose parts would then change places', () => {
-  speak({ locale: 'ar' });
+  setLanguage({ locale: 'ar' });
   expect(t(compile('{name} {day}'), { name: '@ada', day: 'اليوم، 18:43' })).toBe(
     '\u2068@ada\u2069 اليوم، 18:43',
   );

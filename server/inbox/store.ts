@@ -1,4 +1,4 @@
-import { likenessOf } from '../../src/protocol/copies.ts';
+import { dedupKeyOf } from '../../src/protocol/copies.ts';
 import { searchText } from '../../src/protocol/search.ts';
 import { MAX_REPEATS } from '../alerting/repeats.ts';
 import type { Caller } from '../base/caller.ts';
@@ -59,7 +59,7 @@ export async function storeNotification(
     resolved: content.resolved ? 1 : 0,
     content: JSON.stringify(content),
     search: searchText({ ...content, topic }),
-    likeness: fingerprint(likenessOf({ ...content, topic, sender: name, tokenName: token?.name })),
+    likeness: fingerprint(dedupKeyOf({ ...content, topic, sender: name, tokenName: token?.name })),
     alarms: alarms?.join(' ') ?? null,
     created_at: createdAt,
     scheduled_at: scheduled ? now : null,

@@ -1,5 +1,5 @@
 import { MINUTE } from '../protocol/time.ts';
-import type { DeviceStatus, StatusBoard } from './status.ts';
+import type { DeviceStatus, StatusStore } from './status.ts';
 
 /** A page that has slept for longer cannot vouch for its list until it has asked again. */
 const RECENT_MS = MINUTE;
@@ -19,7 +19,7 @@ export interface Contact {
   woke(): void;
 }
 
-export function trackContact({ status, update }: StatusBoard): Contact {
+export function trackContact({ status, update }: StatusStore): Contact {
   let wasLost = false;
 
   function answered(): void {

@@ -11,8 +11,8 @@ import { forgetUnannounced } from '../history/unannounced.ts';
 import type { Me } from '../protocol/account.ts';
 import { PROXY_SIGN_IN, RequestError, SIGN_IN_ENDED } from '../protocol/http.ts';
 import { isOutOfReach, trackContact } from './contact.ts';
+import { openHistoryBus } from './history-bus.ts';
 import { followLive } from './live.ts';
-import { openNewsLine } from './news.ts';
 import { ensureOwnSignIn, noteOwnSignIn, signInWith } from './own-sign-in.ts';
 import { isApple } from './platform.ts';
 import { createRegistration } from './registration.ts';
@@ -42,10 +42,10 @@ export interface Device {
 
 export function startDevice(): Device {
   const db = openAppDatabase();
-  const news = openNewsLine(db);
-  const board = createStatus();
-  const { status, update, watchStatus } = board;
-  const contact = trackContact(board);
+  const bus = openHistoryBus(db);
+  const statusStore = createStatus();
+  const { status, update, watchStatus } = statusStore;
+  const contact = trackContact(statusStore);
   const worker = startWorker(() => update({ updateReady: true }));
   const registration = createRegistration(db, worker, update);
   const otherTabs = new BroadcastChannel(`${db.name} account`);
@@ -73,7 +73,7 @@ export function startDevice(): Device {
     });
 
   /** Leaves nothing of the last account: no pushes, no history, no notifications on screen. */
-  async function handOver(user?: string): Promise<void> {
+  async function switchAccount(user?: string): Promise<void> {
     for (const shown of (await (await worker.registration)?.getNotifications?.()) ?? []) shown.close();
     await db.run('readwrite', async (tx) => {
       if (user && (await readMeta(tx, 'account'))?.user === user) return;
@@ -87,7 +87,7 @@ export function startDevice(): Device {
     try {
       const { user: owner } = await readOwner();
       if (owner && owner !== name) await registration.unsubscribe();
-      if (owner !== name) await handOver(name);
+      if (owner !== name) await switchAccount(name);
       await (isFresh ? noteOwnSignIn(db) : ensureOwnSignIn(db));
     } catch (error) {
       if (error instanceof RequestError) throw error;
@@ -101,7 +101,7 @@ export function startDevice(): Device {
     update(await registration.check().catch(async () => ({ push: await registration.guess() })));
   });
 
-  const renew = coalesce(() => renewCatalogue(db, news.tell).catch(noteFailure));
+  const renew = coalesce(() => renewCatalogue(db, bus.emit).catch(noteFailure));
 
   const syncHistory = (): Promise<void> =>
     sync(db, {
@@ -111,7 +111,7 @@ export function startDevice(): Device {
         const hasRecovered = status().storage === 'unavailable' || (changed && status().storage === 'full');
         contact.answered();
         update({ filling, ...(hasRecovered && { storage: 'ok' }) });
-        if (changed) news.tell({ arrived });
+        if (changed) bus.emit({ arrived });
         if (hasRecovered) void renew();
       },
     });
@@ -130,7 +130,7 @@ export function startDevice(): Device {
       // Where storage fails, the list is read from the server, and so is current if that answers.
       if (error instanceof StorageError) await request('GET', 'api/me').then(contact.checked, noteFailure);
       update({ filling: false });
-      if (status().storage !== 'ok') news.tell();
+      if (status().storage !== 'ok') bus.emit();
       if (isOutOfReach(status())) syncLater();
     }
   });
@@ -147,7 +147,7 @@ export function startDevice(): Device {
     if (status().account !== 'signed-in') update({ push: await registration.guess() });
   }
 
-  const history = resilientHistory(db, news, {
+  const history = resilientHistory(db, bus, {
     isStorageOk: () => status().storage === 'ok',
     onStorageError: noteFailure,
     onStatesSet: syncNow,
@@ -163,9 +163,9 @@ export function startDevice(): Device {
   const noteSeen = coalesce(async () => {
     if (!document.hidden) await forgetUnannounced(db);
   });
-  news.watch(() => Promise.allSettled([tidy(), noteSeen()]));
+  bus.watch(() => Promise.allSettled([tidy(), noteSeen()]));
   // The news may be of an older release's tab or worker, which writes outdated folds.
-  news.watch(() => status().storage === 'ok' && renew());
+  bus.watch(() => status().storage === 'ok' && renew());
 
   const syncSoon = afterBurst(syncNow);
   db.onCut = () => {
@@ -212,7 +212,7 @@ export function startDevice(): Device {
   void start().then(() => Promise.allSettled([tidy(), noteSeen(), purgeDeleted(db)]));
   void renew();
   // Elsewhere a tap always arrives, so a page that comes into view was opened by hand.
-  followTaps(db, (item) => isApple() && news.tell({ arrived: [item] }));
+  followTaps(db, (item) => isApple() && bus.emit({ arrived: [item] }));
 
   return {
     history,
@@ -235,7 +235,7 @@ export function startDevice(): Device {
         (error: RequestError) => error.status === 401 || Promise.reject(error),
       );
       await registration.unsubscribe();
-      await handOver().catch(noteFailure);
+      await switchAccount().catch(noteFailure);
       update({
         account: 'signed-out',
         user: undefined,

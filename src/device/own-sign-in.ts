@@ -1,6 +1,6 @@
 import { request } from '../history/api.ts';
 import { type Database, readMeta, writeMeta } from '../history/database.ts';
-import { inTurn } from '../history/wait.ts';
+import { withLock } from '../history/wait.ts';
 import type { Code } from '../protocol/account.ts';
 import { deviceName } from './name.ts';
 import { isAppleApp } from './platform.ts';
@@ -20,7 +20,7 @@ export function noteOwnSignIn(db: Database): Promise<void> {
  */
 export async function ensureOwnSignIn(db: Database): Promise<void> {
   if (!isAppleApp()) return;
-  await inTurn(`${db.name} sign-in`, async () => {
+  await withLock(`${db.name} sign-in`, async () => {
     if (await db.run('readonly', (tx) => readMeta(tx, 'hasOwnSignIn'))) return;
     await signInWith((await request<Code>('POST', 'api/codes')).code);
     await noteOwnSignIn(db);

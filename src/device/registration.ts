@@ -1,6 +1,6 @@
 import { request } from '../history/api.ts';
 import type { Database } from '../history/database.ts';
-import { inTurn } from '../history/wait.ts';
+import { withLock } from '../history/wait.ts';
 import type { Config, Me } from '../protocol/account.ts';
 import { RequestError } from '../protocol/http.ts';
 import { translatable } from '../protocol/translatable.ts';
@@ -10,12 +10,12 @@ import type { DeviceStatus, PushState } from './status.ts';
 import { endSubscription, keepSubscription } from './subscription.ts';
 import type { AppWorker } from './worker.ts';
 
-type Standing = Pick<DeviceStatus, 'push' | 'pushError'>;
+type PushStatus = Pick<DeviceStatus, 'push' | 'pushError'>;
 
 /** This browser as one of the signed-in user's devices. */
 export interface Registration {
   /** Compares the browser's subscription with the server's, and mends it. Rejects only if the server fails. */
-  check(options?: { wanted: boolean }): Promise<Standing>;
+  check(options?: { wanted: boolean }): Promise<PushStatus>;
   /** As far as can be told with no server. */
   guess(): Promise<PushState>;
   /** Ends the browser's side. */
@@ -40,7 +40,7 @@ function describeRefusal(cause: string | undefined): string | undefined {
 export function createRegistration(
   db: Database,
   worker: AppWorker,
-  onLost: (standing: Pick<Standing, 'pushError'>) => void,
+  onLost: (status: Pick<PushStatus, 'pushError'>) => void,
 ): Registration {
   async function pushRegistration(): Promise<ServiceWorkerRegistration | PushState> {
     return pushObstacle() ?? (await worker.registration) ?? 'unsupported';
@@ -52,7 +52,7 @@ export function createRegistration(
     return (await registration.pushManager.getSubscription().catch(() => null)) ? 'on' : 'off';
   }
 
-  async function mend(wanted: boolean): Promise<Standing> {
+  async function repair(wanted: boolean): Promise<PushStatus> {
     const registration = await pushRegistration();
     if (typeof registration === 'string') return { push: registration };
     const [{ device }, { vapidPublicKey: vapidKey, formerWorker }] = await Promise.all([
@@ -66,8 +66,8 @@ export function createRegistration(
       pushError = undefined;
       return request('POST', 'api/devices', { subscription, name: deviceName(), vapidKey, moved });
     }
-    const keeper = { vapidKey, formerWorker, wanted: wanted || device !== null, save, remove };
-    return (await keepSubscription(db, registration, keeper))
+    const server = { vapidKey, formerWorker, wanted: wanted || device !== null, save, remove };
+    return (await keepSubscription(db, registration, server))
       ? { push: 'on', pushError }
       : { push: 'off', pushError: device ? translatable('This device gets no alerts any more.') : undefined };
   }
@@ -78,7 +78,7 @@ export function createRegistration(
     async check({ wanted } = { wanted: false }) {
       try {
         // In turn, or a check would go by a record that another is just changing, and save it twice.
-        return { pushError: undefined, ...(await inTurn(`${db.name} registration`, () => mend(wanted))) };
+        return { pushError: undefined, ...(await withLock(`${db.name} registration`, () => repair(wanted))) };
       } catch (error) {
         if (error instanceof RequestError && error.status !== 400 && error.status !== 409) throw error;
         return {

@@ -2,25 +2,25 @@ import { type Database, StorageError } from '../history/database.ts';
 import type { History, Store } from '../history/history.ts';
 import { localStore } from '../history/local.ts';
 import { remoteStore } from '../history/remote.ts';
-import type { NewsLine } from './news.ts';
+import type { HistoryBus } from './history-bus.ts';
 
-interface Circumstances {
+interface StorageHooks {
   isStorageOk(): boolean;
   onStorageError(error: StorageError): void;
   onStatesSet(): void;
 }
 
 /** The device's own history while its storage works, and the server's while it does not. */
-export function resilientHistory(db: Database, news: NewsLine, circumstances: Circumstances): History {
+export function resilientHistory(db: Database, bus: HistoryBus, hooks: StorageHooks): History {
   const local = localStore(db);
 
   async function use<Result>(call: (store: Store) => Promise<Result>): Promise<Result> {
-    if (!circumstances.isStorageOk()) return call(remoteStore);
+    if (!hooks.isStorageOk()) return call(remoteStore);
     try {
       return await call(local);
     } catch (error) {
       if (!(error instanceof StorageError)) throw error;
-      circumstances.onStorageError(error);
+      hooks.onStorageError(error);
       return call(remoteStore);
     }
   }
@@ -36,10 +36,10 @@ export function resilientHistory(db: Database, news: NewsLine, circumstances: Ci
     counts: () => use((store) => store.counts()),
     async setStates(changes) {
       const reversal = await use((store) => store.setStates(changes));
-      news.tell();
-      circumstances.onStatesSet();
+      bus.emit();
+      hooks.onStatesSet();
       return reversal;
     },
-    watch: news.watch,
+    watch: bus.watch,
   };
 }

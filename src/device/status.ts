@@ -28,13 +28,13 @@ export function hasLapsed({ account }: DeviceStatus): boolean {
   return account === 'expired' || account === 'ended';
 }
 
-export interface StatusBoard {
+export interface StatusStore {
   status(): DeviceStatus;
   update(change: Partial<DeviceStatus>): void;
   watchStatus(listener: (status: DeviceStatus) => void): void;
 }
 
-export function createStatus(): StatusBoard {
+export function createStatus(): StatusStore {
   const listeners: ((status: DeviceStatus) => void)[] = [];
   let status: DeviceStatus = {
     account: 'checking',

@@ -1,9 +1,9 @@
 import { type Database, type Meta, readMeta, writeMeta } from '../history/database.ts';
-import { inSubscriptionTurn } from '../history/wait.ts';
+import { withSubscriptionLock } from '../history/wait.ts';
 import { findFormerWorkers, untilActive, type WorkerPattern } from './former-workers.ts';
 
 /** The server's side of a subscription. Any of its functions may be called again for the same one. */
-export interface Keeper {
+export interface SubscriptionServer {
   /** In base64url. */
   vapidKey: string;
   formerWorker?: WorkerPattern | undefined;
@@ -48,11 +48,11 @@ function hasKey({ options }: PushSubscription, vapidKey: string): boolean {
 
 async function retireWorkers(
   formers: ServiceWorkerRegistration[],
-  keeper: Pick<Keeper, 'remove'>,
+  server: Pick<SubscriptionServer, 'remove'>,
 ): Promise<void> {
   for (const former of formers) {
     const subscription = await former.pushManager.getSubscription();
-    if (subscription) await keeper.remove(subscription.toJSON());
+    if (subscription) await server.remove(subscription.toJSON());
     await former.unregister();
   }
 }
@@ -64,22 +64,22 @@ async function retireWorkers(
 export function keepSubscription(
   db: Database,
   registration: ServiceWorkerRegistration,
-  keeper: Keeper,
+  server: SubscriptionServer,
 ): Promise<boolean> {
-  return inSubscriptionTurn(registration, async () => {
+  return withSubscriptionLock(registration, async () => {
     if (Notification.permission !== 'granted') return false;
     await untilActive(registration);
     const { pushManager } = registration;
-    const formers = await findFormerWorkers(keeper.formerWorker, registration);
+    const formers = await findFormerWorkers(server.formerWorker, registration);
     const inherited = await Promise.all(formers.map((former) => former.pushManager.getSubscription()));
     const journal = await readJournal(db);
     const current = await pushManager.getSubscription();
-    const hasOtherKey = current !== null && !hasKey(current, keeper.vapidKey);
+    const hasOtherKey = current !== null && !hasKey(current, server.vapidKey);
     const moved = hasOtherKey || inherited.some(Boolean);
     if (
-      !(current || moved || journal.saved || journal.retired.length > 0 || journal.wanted || keeper.wanted)
+      !(current || moved || journal.saved || journal.retired.length > 0 || journal.wanted || server.wanted)
     ) {
-      await retireWorkers(formers, keeper);
+      await retireWorkers(formers, server);
       return false;
     }
 
@@ -90,21 +90,21 @@ export function keepSubscription(
       await subscription.unsubscribe();
     }
     const subscribe = (): Promise<PushSubscription> =>
-      pushManager.subscribe({ userVisibleOnly: true, applicationServerKey: keeper.vapidKey });
+      pushManager.subscribe({ userVisibleOnly: true, applicationServerKey: server.vapidKey });
 
     if (hasOtherKey) await end(current);
     let subscription = await subscribe();
-    if ((await keeper.save(subscription.toJSON(), moved)) === 'gone') {
+    if ((await server.save(subscription.toJSON(), moved)) === 'gone') {
       await end(subscription);
       subscription = await subscribe();
-      if ((await keeper.save(subscription.toJSON(), moved)) === 'gone') return false;
+      if ((await server.save(subscription.toJSON(), moved)) === 'gone') return false;
     }
 
     const earlier = new Map([...journal.retired, journal.saved].map((old) => [old?.endpoint, old]));
     for (const old of earlier.values())
-      if (old && old.endpoint !== subscription.endpoint) await keeper.remove(old);
+      if (old && old.endpoint !== subscription.endpoint) await server.remove(old);
     await writeJournal(db, { saved: subscription.toJSON(), retired: [] });
-    await retireWorkers(formers, keeper);
+    await retireWorkers(formers, server);
     return true;
   });
 }
@@ -113,12 +113,12 @@ export function keepSubscription(
 export function endSubscription(
   db: Database,
   registration: ServiceWorkerRegistration,
-  keeper: Pick<Keeper, 'remove' | 'formerWorker'>,
+  server: Pick<SubscriptionServer, 'remove' | 'formerWorker'>,
 ): Promise<void> {
-  return inSubscriptionTurn(registration, async () => {
+  return withSubscriptionLock(registration, async () => {
     const subscription = await registration.pushManager.getSubscription();
-    if (subscription) await keeper.remove(subscription.toJSON());
-    await retireWorkers(await findFormerWorkers(keeper.formerWorker, registration), keeper);
+    if (subscription) await server.remove(subscription.toJSON());
+    await retireWorkers(await findFormerWorkers(server.formerWorker, registration), server);
     await writeJournal(db, { retired: [] });
     await subscription?.unsubscribe();
   });

@@ -3,7 +3,7 @@ import type { State } from '../protocol/notification.ts';
 import type { Change } from '../protocol/sync.ts';
 import { translatable } from '../protocol/translatable.ts';
 import type { Item } from './item.ts';
-import { within } from './wait.ts';
+import { withTimeout } from './wait.ts';
 
 /** Where `pushtray/worker` and `pushtray/page` meet. */
 export const LIBRARY_DATABASE = 'pushtray-history';
@@ -183,7 +183,7 @@ export function openDatabase(name: string, openCatalogue?: Database['openCatalog
     handle ??= connect();
     const used = handle;
     try {
-      const db = await within(OPEN_MS, used);
+      const db = await withTimeout(OPEN_MS, used);
       const tx = db.transaction([...db.objectStoreNames], mode, { durability: 'strict' });
       const working = work(tx).catch((error: unknown) => {
         if (!tx.error) tx.abort();

@@ -35,7 +35,7 @@ export interface Page<Entry = Item> {
 }
 
 /** Says that the history has changed. */
-export interface News {
+export interface HistoryEvent {
   /** What deserves a toast, newest first. Often empty; long after a catch-up. */
   arrived: Item[];
 }
@@ -62,7 +62,7 @@ export interface Store {
 /** The history, as a page uses it. */
 export interface History extends Store {
   /** Hears of changes made here, in other tabs and by the worker. Gives a function that stops it. */
-  watch(listener: (news: News) => void): () => void;
+  watch(listener: (event: HistoryEvent) => void): () => void;
 }
 
 /** All that `read` gives, newest first, without holding it all at once. */

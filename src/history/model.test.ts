@@ -69,7 +69,7 @@ async function gather(site, topic, { size = 1, policy }) {
   return { members, devices };
 }
 
-const matterOf = ({ id, key }) => key ?? id;
+const incidentOf = ({ id, key }) => key ?? id;
 
 async function play(steps, { members, devices }, topic, { afterPush, body }) {
   const sender = members[0].api;
@@ -78,7 +78,7 @@ async function play(steps, { members, devices }, topic, { afterPush, body }) {
   for (const { kind, key, state, again, ...chosen } of steps) {
     const { phone, member } = devices[(chosen.phone ?? 0) % devices.length];
     const item = sent[chosen.item % sent.length];
-    if (state) member.asked.add(`${matterOf(item)} ${state}`);
+    if (state) member.asked.add(`${incidentOf(item)} ${state}`);
     await {
       publish: async () =>
         sent.push(await sender.publish({ title: `Number ${sent.length}`, topic, key, body })),
@@ -121,7 +121,7 @@ async function expectMembersToAgree(members, item, isShared) {
   const handlers = (rows[0].handledBy ?? []).map(({ user }) => user);
   for (const [number, { name, asked }] of members.entries()) {
     const { state, handledBy } = rows[number];
-    const hasAsked = (state) => asked.has(`${matterOf(item)} ${state}`);
+    const hasAsked = (state) => asked.has(`${incidentOf(item)} ${state}`);
     expect(handledBy, 'who is named').toEqual(rows[0].handledBy);
     if (handlers.includes(name)) expect(hasAsked('handled'), 'named only for her own deed').toBe(true);
     if (state === 'snoozed' || state === 'deleted') expect(hasAsked(state), 'personal').toBe(true);

@@ -45,7 +45,7 @@ function rowsOf(items, { view, topic, title, minPriority = 1, search = '' }) {
         [undefined, item.topic].includes(topic),
     )
     .sort((a, b) => b.createdAt.localeCompare(a.createdAt));
-  const likeness = (item) =>
+  const dedupKey = (item) =>
     item.state === 'handled'
       ? item.id
       : [item.state, item.topic, item.title, item.body, item.priority, item.tags, item.file?.name].join();
@@ -55,9 +55,9 @@ function rowsOf(items, { view, topic, title, minPriority = 1, search = '' }) {
       [undefined, item.title].includes(title) &&
       satisfies(searchText(item), searchTerms(search)),
   );
-  const rows = [...new Set(found.map(likeness))].map((key) => {
-    const copies = listed.filter((item) => likeness(item) === key);
-    const ids = found.filter((item) => likeness(item) === key).map(({ id }) => id);
+  const rows = [...new Set(found.map(dedupKey))].map((key) => {
+    const copies = listed.filter((item) => dedupKey(item) === key);
+    const ids = found.filter((item) => dedupKey(item) === key).map(({ id }) => id);
     return {
       id: copies.at(-1).id,
       shown: ids[0],

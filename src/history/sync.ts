@@ -6,7 +6,7 @@ import { type Database, readMeta, type Transaction, writeMeta } from './database
 import { type Editor, edit } from './edit.ts';
 import type { Item } from './item.ts';
 import { noteUnannounced } from './unannounced.ts';
-import { inTurn } from './wait.ts';
+import { withLock } from './wait.ts';
 
 export interface SyncOptions {
   exchange(request: SyncRequest): Promise<SyncResponse>;
@@ -129,7 +129,7 @@ async function nextBatch(tx: Transaction): Promise<Batch> {
 
 /** Sends this device's changes and receipts, and fetches all that it lacks. */
 export function sync(db: Database, { exchange, onStored, now = Date.now }: SyncOptions): Promise<void> {
-  return inTurn(`${db.name} sync`, async () => {
+  return withLock(`${db.name} sync`, async () => {
     for (let more = true; ; ) {
       const [account, { changes, received, isFull }] = await db.run('readonly', (tx) =>
         Promise.all([readMeta(tx, 'account'), nextBatch(tx)]),

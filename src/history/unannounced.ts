@@ -1,6 +1,6 @@
 // Urgent items that came by sync, and for which no alert has rung. They are stored, because the sync that finds
 // one may be that of a hidden page, or may come before the push is overdue.
-import { likenessOf } from '../protocol/copies.ts';
+import { dedupKeyOf } from '../protocol/copies.ts';
 import { type Database, readMeta, type Transaction, writeMeta } from './database.ts';
 import { type Editor, edit } from './edit.ts';
 import { type Item, idAt, positionOf } from './item.ts';
@@ -25,7 +25,7 @@ async function hasNewerCopy(tx: Transaction, item: Item, foldKey = ''): Promise<
   if (!fold || !cameAfter(fold.newest, positionOf(item))) return false;
   const newest = await tx.objectStore('items').get(idAt(fold.newest));
   // An outdated fold may hold items that are no copies.
-  return newest !== undefined && likenessOf(newest.item) === likenessOf(item);
+  return newest !== undefined && dedupKeyOf(newest.item) === dedupKeyOf(item);
 }
 
 export interface Unannounced {

@@ -1,5 +1,5 @@
 /** Rejects if `work` has not settled in time. The work itself goes on. */
-export function within<Result>(ms: number, work: Promise<Result>): Promise<Result> {
+export function withTimeout<Result>(ms: number, work: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(() => reject(new DOMException('No answer in time.', 'TimeoutError')), ms);
     work.then(resolve, reject).finally(() => clearTimeout(timer));
@@ -7,15 +7,15 @@ export function within<Result>(ms: number, work: Promise<Result>): Promise<Resul
 }
 
 /** One at a time among all tabs and the worker. A page on plain http has no locks, and no worker either. */
-export async function inTurn<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
+export async function withLock<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
   const locks: LockManager | undefined = globalThis.navigator?.locks;
   return locks ? locks.request(name, work) : work();
 }
 
 /** Page and worker both mend the push subscription of a scope, and must not do so at once. */
-export function inSubscriptionTurn<Result>(
+export function withSubscriptionLock<Result>(
   { scope }: { scope: string },
   work: () => Promise<Result>,
 ): Promise<Result> {
-  return inTurn(`pushtray subscription ${scope}`, work);
+  return withLock(`pushtray subscription ${scope}`, work);
 }

@@ -9,15 +9,15 @@ const TAGS = Object.fromEntries(
   ['bdi', 'code', 'kbd'].map((tag) => [tag, (inside: unknown[]) => h(tag, null, inside as string[])]),
 );
 
-let spoken: Language = { locale: 'en' };
+let current: Language = { locale: 'en' };
 let isRightToLeft = false;
 
-export function speak(language: Language): void {
-  spoken = language;
+export function setLanguage(language: Language): void {
+  current = language;
   isRightToLeft = attributesOf(language.locale).dir === 'rtl';
 }
 
-export const locale = (): string => spoken.locale;
+export const locale = (): string => current.locale;
 
 /** Hebrew, Arabic and their neighbours. */
 const RIGHT_TO_LEFT = /[\u0590-\u08ff]/;
@@ -35,27 +35,27 @@ function isolated(values: Values = {}): Values {
 
 /** Like `t`, for a text with one of the `TAGS` in it. A value is always text, whatever it holds. */
 export function rich(text: string, values?: Values): ComponentChildren {
-  return fill(lookUp(spoken.catalogue, text), spoken.locale, { ...TAGS, ...isolated(values) }) as string;
+  return fill(lookUp(current.catalogue, text), current.locale, { ...TAGS, ...isolated(values) }) as string;
 }
 
 export const t = rich as Translate;
 
 /** A `translatable` sentence in her language. Any other is given back as it is. */
-export function retell(sentence: string): string {
-  for (const [pattern, translation] of spoken.catalogue?.sentences ?? []) {
+export function translateSentence(sentence: string): string {
+  for (const [pattern, translation] of current.catalogue?.sentences ?? []) {
     const match = new RegExp(pattern, 's').exec(sentence);
     if (!match) continue;
     const { cause = '', count = '', ...names } = match.groups ?? {};
-    const values = { ...names, cause: retell(cause), count: Number(count.replaceAll(',', '')) };
-    return fill(translation, spoken.locale, isolated(values)) as string;
+    const values = { ...names, cause: translateSentence(cause), count: Number(count.replaceAll(',', '')) };
+    return fill(translation, current.locale, isolated(values)) as string;
   }
   return sentence;
 }
 
 export function formatNumber(number: number, options?: Intl.NumberFormatOptions): string {
-  return formatters.getNumberFormat(spoken.locale, options).format(number);
+  return formatters.getNumberFormat(current.locale, options).format(number);
 }
 
 export function formatList(names: string[]): string {
-  return listIn(spoken.locale, names);
+  return listIn(current.locale, names);
 }

@@ -7,7 +7,7 @@ export type Values = Record<string, string | number>;
 export type Translate = (text: string, values?: Values) => string;
 
 // Making a formatter costs far more than using one, and a list formats times and numbers in every row.
-function reusing<Options, Formatter>(
+function memoized<Options, Formatter>(
   Made: new (locale?: Intl.LocalesArgument, options?: Options) => Formatter,
 ): (locale?: Intl.LocalesArgument, options?: Options) => Formatter {
   const made = new Map<string, Formatter>();
@@ -20,9 +20,9 @@ function reusing<Options, Formatter>(
 }
 
 export const formatters: FormatOptions['formatters'] = {
-  getDateTimeFormat: reusing(Intl.DateTimeFormat),
-  getNumberFormat: reusing(Intl.NumberFormat),
-  getPluralRules: reusing(Intl.PluralRules),
+  getDateTimeFormat: memoized(Intl.DateTimeFormat),
+  getNumberFormat: memoized(Intl.NumberFormat),
+  getPluralRules: memoized(Intl.PluralRules),
 };
 
 /** Gives a string, unless a tag's function gives something else. */

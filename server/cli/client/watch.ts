@@ -1,7 +1,7 @@
 // These poll, because a token may not open the live stream, and a poll needs no care after an outage.
 import { setTimeout } from 'node:timers/promises';
 import type { ListQuery } from '../../../client/client.ts';
-import { mayPass } from '../../../client/error.ts';
+import { isRetryable } from '../../../client/error.ts';
 import { type Client, type Notification, PushtrayError } from '../../../client/index.ts';
 import { LIMITS } from '../../../src/protocol/limits.ts';
 import { MINUTE, SECOND } from '../../base/time.ts';
@@ -17,7 +17,7 @@ async function poll<Answer>(ask: () => Promise<Answer>): Promise<Answer> {
     try {
       return await ask();
     } catch (error) {
-      if (!mayPass(error)) throw error;
+      if (!isRetryable(error)) throw error;
       if (failures === 0) console.error(`${(error as Error).message} Still trying.`);
     }
   }

@@ -1,5 +1,5 @@
 // Copies of one notification are one row. What it shows is kept with every write, so no copy is read to draw it.
-import { likenessOf } from '../../protocol/copies.ts';
+import { dedupKeyOf } from '../../protocol/copies.ts';
 import { MINUTE } from '../../protocol/time.ts';
 import type { Fold, ItemRecord, Transaction } from '../database.ts';
 import { type Item, idAt, positionOf, viewsOf } from '../item.ts';
@@ -13,7 +13,7 @@ export function foldOf(item: Item): string | undefined {
   // The server corrects each sync's times for this device's clock, and so never twice by quite the same.
   const minute = state === 'snoozed' && Math.round(Date.parse(snoozedUntil ?? '') / MINUTE);
   // Two previews may differ in what was cut off, and two damaged items in what was lost.
-  const words = partial || damaged ? id : digest(likenessOf(item));
+  const words = partial || damaged ? id : digest(dedupKeyOf(item));
   // The digest is no cryptographic hash, so it alone must not keep two senders apart.
   return `${minute} ${JSON.stringify([topic, sender, tokenName, words])}`;
 }

@@ -1,5 +1,5 @@
 // What became of a notification, in words and in the order in which it happened.
-import { formatList, retell, t } from '../../language/page.ts';
+import { formatList, t, translateSentence } from '../../language/page.ts';
 import type { Deliveries, Notification } from '../../protocol/notification.ts';
 import { senderOf } from '../inbox/wording.ts';
 import { formatLater, formatMoment, formatPreciseTime } from '../kit/time.ts';
@@ -24,7 +24,7 @@ function ofPush(push: Deliveries['deliveries'][number], isWithheld: boolean): Ha
   const { status, queuedAt, acceptedAt, receivedAt, attempts } = push;
   const at = receivedAt ?? acceptedAt ?? queuedAt;
   const when = afterTries(formatPreciseTime(at), attempts);
-  const error = push.lastError && retell(push.lastError);
+  const error = push.lastError && translateSentence(push.lastError);
   // Before any attempt, nothing can have gone wrong.
   const floodNote = attempts === 0 ? error : undefined;
   const detail = {
@@ -64,7 +64,7 @@ function ofTheRest({ deliveries, withheld }: Deliveries): string[] {
 
 function ofMail(mail: Deliveries['mails'][number], sentAt: string): Happening[] {
   const { user, status, attempts, lastError } = mail;
-  const trouble = lastError && retell(lastError);
+  const trouble = lastError && translateSentence(lastError);
   const at = mail.finishedAt ?? mail.dueAt ?? new Date().toISOString();
   const when = formatLater(at, sentAt);
   if (status === 'skipped') return [];

@@ -1,9 +1,9 @@
 import type { DeviceStatus } from '../../device/status.ts';
-import { retell, t } from '../../language/page.ts';
+import { t, translateSentence } from '../../language/page.ts';
 
 /** Why a device that should get alerts does not, if that is known. */
 export function alertTrouble({ account, push, pushError }: DeviceStatus): string | undefined {
   return account === 'ended' && push === 'on'
     ? t('This device gets no alerts: it was signed out, or your password was changed. Sign in again.')
-    : pushError && retell(pushError);
+    : pushError && translateSentence(pushError);
 }

@@ -1,6 +1,6 @@
 import type { Device } from '../../device/device.ts';
 import { request } from '../../history/api.ts';
-import { retell, t } from '../../language/page.ts';
+import { t, translateSentence } from '../../language/page.ts';
 import type { Me } from '../../protocol/account.ts';
 import type { Deliveries, Notification, Priority } from '../../protocol/notification.ts';
 import { TEST_KEY } from '../../protocol/push.ts';
@@ -92,7 +92,7 @@ export async function* runTest(device: Device, priority: Priority): AsyncGenerat
   if (sent.status !== 'accepted' && sent.status !== 'received') {
     throw new Error(
       t('{cause} On the server, “pushtray doctor” can say more.', {
-        cause: sent.lastError ? retell(sent.lastError) : t('It has not gone out.'),
+        cause: sent.lastError ? translateSentence(sent.lastError) : t('It has not gone out.'),
       }),
     );
   }

@@ -1,8 +1,8 @@
 import { useState } from 'preact/hooks';
-import { retell } from '../../language/page.ts';
+import { translateSentence } from '../../language/page.ts';
 
 export function messageOf(error: unknown): string {
-  return retell(error instanceof Error ? error.message : String(error));
+  return translateSentence(error instanceof Error ? error.message : String(error));
 }
 
 export interface Task {

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { retell, t } from '../../language/page.ts';
+import { t, translateSentence } from '../../language/page.ts';
 import type { Device, SignIn } from '../../protocol/account.ts';
 import { Button } from '../kit/button.tsx';
 import { Dialog } from '../kit/dialog.tsx';
@@ -19,7 +19,7 @@ function describe({ lastReceiptAt, oldKey }: Device, isThis: boolean): string {
 }
 
 function troubleOf({ subscribed, lastError, lastErrorAt }: Device): string | undefined {
-  const error = lastError && lastErrorAt && `${retell(lastError)} (${formatMoment(lastErrorAt)})`;
+  const error = lastError && lastErrorAt && `${translateSentence(lastError)} (${formatMoment(lastErrorAt)})`;
   return subscribed
     ? error
     : `${t('Needs attention: open Pushtray on it to renew its alerts.')} ${error ?? ''}`;

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { retell, t } from '../../language/page.ts';
+import { t, translateSentence } from '../../language/page.ts';
 import type { Token } from '../../protocol/account.ts';
 import { DAY } from '../../protocol/time.ts';
 import { Snippet } from '../kit/copy.tsx';
@@ -46,7 +46,10 @@ function describe({ topic, read, lastUsedAt, expiresAt }: Token): string {
 function troubleOf({ lastRefusal = '', lastRefusalAt }: Token): string | undefined {
   return (
     lastRefusalAt &&
-    t('Last refused {moment}: {cause}', { moment: formatMoment(lastRefusalAt), cause: retell(lastRefusal) })
+    t('Last refused {moment}: {cause}', {
+      moment: formatMoment(lastRefusalAt),
+      cause: translateSentence(lastRefusal),
+    })
   );
 }
 

@@ -2,7 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { shouldInstallFirst } from '../../device/platform.ts';
 import { hasLapsed } from '../../device/status.ts';
-import { retell, t } from '../../language/page.ts';
+import { t, translateSentence } from '../../language/page.ts';
 import { useApp } from '../app.ts';
 import { alertTrouble } from '../guide/alert-trouble.ts';
 import { pushObstacles } from '../guide/push-obstacles.ts';
@@ -89,7 +89,9 @@ function PushBanner(): VNode | null {
   if (push === 'checking' || reason === 'on' || reason === dismissed) return null;
 
   const trouble =
-    push === 'on' || push === 'off' ? pushError && retell(pushError) : pushObstacles()[push].problem;
+    push === 'on' || push === 'off'
+      ? pushError && translateSentence(pushError)
+      : pushObstacles()[push].problem;
   return (
     <Banner
       icon="bell"

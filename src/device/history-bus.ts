@@ -1,36 +1,36 @@
 import type { Database } from '../history/database.ts';
-import type { History, News } from '../history/history.ts';
+import type { History, HistoryEvent } from '../history/history.ts';
 import type { PageMessage } from '../history/messages.ts';
 
 /** Word of changes to the history, among this page, other tabs and the worker. */
-export interface NewsLine extends Pick<History, 'watch'> {
+export interface HistoryBus extends Pick<History, 'watch'> {
   /** To this page and the other tabs. */
-  tell(news?: News): void;
+  emit(event?: HistoryEvent): void;
 }
 
-export function openNewsLine({ name }: Database): NewsLine {
-  const listeners = new Set<(news: News) => void>();
+export function openHistoryBus({ name }: Database): HistoryBus {
+  const listeners = new Set<(event: HistoryEvent) => void>();
   const tabs = new BroadcastChannel(name);
-  const hear = ({ arrived }: News = { arrived: [] }): void =>
+  const notifyListeners = ({ arrived }: HistoryEvent = { arrived: [] }): void =>
     listeners.forEach((listener) => void listener({ arrived }));
 
-  tabs.addEventListener('message', ({ data }) => hear(data));
+  tabs.addEventListener('message', ({ data }) => notifyListeners(data));
   navigator.serviceWorker?.addEventListener('message', ({ data }: MessageEvent<PageMessage | undefined>) => {
     if (data?.pushtray !== name) return;
     if ('open' in data) location.assign(data.open);
-    else hear(data);
+    else notifyListeners(data);
   });
   // A page that iOS has put to sleep misses its messages.
-  document.addEventListener('visibilitychange', () => document.hidden || hear());
+  document.addEventListener('visibilitychange', () => document.hidden || notifyListeners());
 
   return {
     watch(listener) {
       listeners.add(listener);
       return () => listeners.delete(listener);
     },
-    tell(news = { arrived: [] }) {
-      hear(news);
-      tabs.postMessage(news);
+    emit(event = { arrived: [] }) {
+      notifyListeners(event);
+      tabs.postMessage(event);
     },
   };
 }
