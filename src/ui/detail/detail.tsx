@@ -4,7 +4,7 @@ import { type Row, rowOfOne } from '../../history/row.ts';
 import { t } from '../../language/page.ts';
 import { useApp } from '../app.ts';
 import { Empty } from '../inbox/list/list-end.tsx';
-import { VerdictBar, type Verdicts } from '../inbox/verdict-bar.tsx';
+import { type TriageActions, TriageBar } from '../inbox/triage-bar.tsx';
 import { IconButton } from '../kit/button.tsx';
 import { useCopy } from '../kit/copy.tsx';
 import { Icon } from '../kit/icon.tsx';
@@ -19,12 +19,12 @@ import './detail.css';
 interface DetailProps {
   id: string;
   filter: Filter;
-  verdictsFor(rows: Row[]): Verdicts;
+  actionsFor(rows: Row[]): TriageActions;
   /** Hears of the row that it shows. */
   onRead(row: Row | undefined): void;
 }
 
-export function Detail({ id, filter, verdictsFor, onRead }: DetailProps): VNode {
+export function Detail({ id, filter, actionsFor, onRead }: DetailProps): VNode {
   const { router } = useApp();
   const copy = useCopy();
   const { row, replacement, absence } = useItem(id);
@@ -55,7 +55,7 @@ export function Detail({ id, filter, verdictsFor, onRead }: DetailProps): VNode 
             row={row}
             filter={filter}
             latestPath={latestPath}
-            onDone={verdictsFor([rowOfOne(row.item)]).handle}
+            onDone={actionsFor([rowOfOne(row.item)]).handle}
           />
         )}
         {!item && !latestPath && absence && (
@@ -64,11 +64,7 @@ export function Detail({ id, filter, verdictsFor, onRead }: DetailProps): VNode 
       </div>
       {!isWide.value && <ToastStack />}
       {row && (
-        <VerdictBar
-          open={row.item.state === 'open'}
-          copies={row.copies?.count}
-          verdicts={verdictsFor([row])}
-        />
+        <TriageBar open={row.item.state === 'open'} copies={row.copies?.count} actions={actionsFor([row])} />
       )}
     </section>
   );

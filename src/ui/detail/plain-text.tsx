@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { t } from '../../language/page.ts';
 import { findAddresses } from '../inbox/addresses.ts';
-import { Marked, showFirstMark, weave } from '../inbox/marked.tsx';
+import { Marked, mapSpans, showFirstMark } from '../inbox/marked.tsx';
 import { Tick } from '../kit/form.tsx';
 import { isLaidOut } from './layout.ts';
 
@@ -17,7 +17,7 @@ export function PlainText({ text, terms }: { text: string; terms: string[] }): V
         {marked(address)}
       </a>
     );
-    return weave(text, findAddresses(text), link, marked);
+    return mapSpans(text, findAddresses(text), link, marked);
   }, [text, terms]);
   useLayoutEffect(() => showFirstMark(frame.current), [terms]);
 

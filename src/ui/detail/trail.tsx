@@ -7,16 +7,16 @@ import { Icon } from '../kit/icon.tsx';
 import { Entry } from '../kit/screen.tsx';
 import { useLoaded } from '../kit/use-loaded.ts';
 import { readTrail } from './read-trail.ts';
-import { tellStory } from './story.ts';
+import { buildTimeline } from './timeline.ts';
 
-function Story({ item }: { item: Item }): VNode {
+function Timeline({ item }: { item: Item }): VNode {
   const { value, error } = useLoaded(() => readTrail(item.id), [item.id, item.revision]);
   return (
     <>
       <Failure message={error} />
       <ul class="entries">
         {value &&
-          tellStory(item, value).map(({ at, ...happening }, index) => <Entry key={index} {...happening} />)}
+          buildTimeline(item, value).map(({ at, ...event }, index) => <Entry key={index} {...event} />)}
       </ul>
     </>
   );
@@ -30,7 +30,7 @@ export function Trail({ item }: { item: Item }): VNode {
       <summary>
         {t('Delivery')} <Icon name="forward" />
       </summary>
-      {open && <Story key={item.id} item={item} />}
+      {open && <Timeline key={item.id} item={item} />}
     </details>
   );
 }

@@ -53,14 +53,14 @@ function ownDelivery({ deliveries, withheld: [withheld] }: Deliveries, deviceId:
 }
 
 /** Gives this device's delivery once it is as wanted, or as it stands when patience runs out. */
-async function follow(
+async function pollDelivery(
   id: string,
   deviceId: string,
-  patienceMs: number,
+  timeoutMs: number,
   isOver: (delivery: Delivery) => boolean,
 ): Promise<Delivery> {
   for (
-    const deadline = Date.now() + patienceMs;
+    const deadline = Date.now() + timeoutMs;
     ;
     await new Promise((resolve) => setTimeout(resolve, POLL_MS))
   ) {
@@ -83,7 +83,7 @@ export async function* runTest(device: Device, priority: Priority): AsyncGenerat
   const { id } = await request<Notification>('POST', 'api/notifications', test);
   yield;
 
-  const sent = await follow(
+  const sent = await pollDelivery(
     id,
     deviceId,
     SENDING_MS,
@@ -98,7 +98,12 @@ export async function* runTest(device: Device, priority: Priority): AsyncGenerat
   }
   yield;
 
-  const { status } = await follow(id, deviceId, ARRIVING_MS, (delivery) => delivery.status === 'received');
+  const { status } = await pollDelivery(
+    id,
+    deviceId,
+    ARRIVING_MS,
+    (delivery) => delivery.status === 'received',
+  );
   if (status !== 'received') {
     throw new Error(
       t(

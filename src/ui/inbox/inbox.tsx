@@ -19,10 +19,10 @@ import { useFeed } from './list/use-feed.ts';
 import { Results } from './results.tsx';
 import { ShortcutsDialog } from './shortcuts.tsx';
 import { SnoozeDialog } from './snooze-dialog.tsx';
-import { useAttention } from './use-attention.ts';
+import { TriageBar } from './triage-bar.tsx';
 import { useCommands } from './use-commands.ts';
 import { useKeyboard } from './use-keyboard.ts';
-import { VerdictBar } from './verdict-bar.tsx';
+import { useSeenTracker } from './use-seen-tracker.ts';
 import { topicName, viewNames } from './wording.ts';
 import './inbox.css';
 
@@ -39,16 +39,16 @@ export function Inbox({ feed, filter, id: openedId, selecting = false }: InboxPr
   const { status } = useApp();
   useFeed(feed, filter);
   const { items: rows, filter: shownFilter } = feed.rows.value;
-  const attention = useAttention(shownFilter);
+  const seenTracker = useSeenTracker(shownFilter);
   // The opened item may be any copy in a row, or in none of those drawn.
   const [read, setRead] = useState<Row>();
   const opened = [read, ...rows].find((row) => row && row.item.id === openedId);
-  const scene = { filter, rows, openedId, opened, selecting };
-  const commands = useCommands(scene);
-  const { selection, finishSnooze, rowActions, verdictsFor } = commands;
+  const inbox = { filter, rows, openedId, opened, selecting };
+  const commands = useCommands(inbox);
+  const { selection, finishSnooze, rowActions, actionsFor } = commands;
   const { chosen } = selection;
   const [helping, setHelping] = useState(false);
-  useKeyboard(scene, commands, () => setHelping(true));
+  useKeyboard(inbox, commands, () => setHelping(true));
 
   // The focus stays with its row when the detail closes, and when links give way to checkboxes.
   const lastVisited = useRef<string | undefined>(undefined);
@@ -82,7 +82,7 @@ export function Inbox({ feed, filter, id: openedId, selecting = false }: InboxPr
                 <IconButton
                   icon="handleAll"
                   label={t('Mark all handled')}
-                  onClick={() => commands.handleSeen(attention.seen)}
+                  onClick={() => commands.handleSeen(seenTracker.seen)}
                 />
               )}
             </header>
@@ -93,7 +93,7 @@ export function Inbox({ feed, filter, id: openedId, selecting = false }: InboxPr
         <List
           feed={feed}
           filter={filter}
-          attention={attention}
+          seenTracker={seenTracker}
           openedId={opened?.id}
           selection={chosen}
           actions={rowActions}
@@ -102,13 +102,13 @@ export function Inbox({ feed, filter, id: openedId, selecting = false }: InboxPr
         </List>
         {(isWide.value || !openedId) && <ToastStack />}
         {chosen ? (
-          <VerdictBar open mixed={filter.view !== 'open'} verdicts={verdictsFor([...chosen.values()])} />
+          <TriageBar open mixed={filter.view !== 'open'} actions={actionsFor([...chosen.values()])} />
         ) : (
           <Banners />
         )}
       </section>
       {openedId ? (
-        <Detail key={openedId} id={openedId} filter={filter} verdictsFor={verdictsFor} onRead={setRead} />
+        <Detail key={openedId} id={openedId} filter={filter} actionsFor={actionsFor} onRead={setRead} />
       ) : (
         <div class="nothing-opened wide-only">
           <Mark />

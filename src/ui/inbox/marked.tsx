@@ -3,7 +3,7 @@ import type { Span } from './addresses.ts';
 import { findMatches } from './matches.ts';
 
 /** A text in parts: its spans through `inside`, and what is between them through `outside`. */
-export function weave(
+export function mapSpans(
   text: string,
   spans: Span[],
   inside: (part: string) => VNode,
@@ -22,7 +22,7 @@ export function weave(
 export function Marked({ text, terms }: { text: string; terms: string[] }): VNode {
   return (
     <>
-      {weave(text, findMatches(text, terms), (match) => (
+      {mapSpans(text, findMatches(text, terms), (match) => (
         <mark>{match}</mark>
       ))}
     </>

@@ -10,17 +10,17 @@ const UNDO_DEPTH = 50;
 /** Saving this many takes long enough for her to doubt her tap. */
 const MANY = 500;
 
-export type Verdict = Pick<StateChange, 'state' | 'until'>;
+export type TargetState = Pick<StateChange, 'state' | 'until'>;
 
 /** Every change of state goes through here, so that each is confirmed and can be undone. */
 export interface Triage {
   /** `remark` is added to the confirmation. */
-  apply(rows: Row[], verdict: Verdict, remark?: string): Promise<void>;
+  apply(rows: Row[], target: TargetState, remark?: string): Promise<void>;
   undo(): Promise<void>;
   forget(): void;
 }
 
-function describe(count: number, { state, until }: Verdict): string {
+function describe(count: number, { state, until }: TargetState): string {
   if (until) {
     const moment = formatMoment(until);
     return t('{count, plural, =1 {Snoozed until {moment}} other {# snoozed until {moment}}}', {
@@ -49,8 +49,8 @@ export function createTriage(
 ): Triage {
   let undoable: StateChange[][] = [];
 
-  async function changesFor(rows: Row[], verdict: Verdict): Promise<StateChange[]> {
-    return (await Promise.all(rows.map(history.idsOf))).flat().map((id) => ({ id, ...verdict }));
+  async function changesFor(rows: Row[], target: TargetState): Promise<StateChange[]> {
+    return (await Promise.all(rows.map(history.idsOf))).flat().map((id) => ({ id, ...target }));
   }
 
   async function save(changes: StateChange[] | Promise<StateChange[]>): Promise<StateChange[] | undefined> {
@@ -74,11 +74,11 @@ export function createTriage(
   }
 
   return {
-    async apply(rows: Row[], verdict: Verdict, remark?: string): Promise<void> {
-      const reversal = await save(changesFor(rows, verdict));
+    async apply(rows: Row[], target: TargetState, remark?: string): Promise<void> {
+      const reversal = await save(changesFor(rows, target));
       if (!reversal?.length) return;
       undoable = [...undoable, reversal].slice(-UNDO_DEPTH);
-      const outcome = describe(reversal.length, verdict);
+      const outcome = describe(reversal.length, target);
       toasts.say(remark ? t('{outcome}. {remark}', { outcome, remark }) : outcome, undo);
     },
     undo,

@@ -7,9 +7,9 @@ import { messageOf } from '../kit/use-task.ts';
 import { isWide } from '../kit/wide.ts';
 import { inboxPath } from '../route.ts';
 import type { RowActions } from './list/row.tsx';
-import type { Verdict } from './triage.ts';
-import { type Scene, type Selection, useSelection } from './use-selection.ts';
-import type { Verdicts } from './verdict-bar.tsx';
+import type { TargetState } from './triage.ts';
+import type { TriageActions } from './triage-bar.tsx';
+import { type InboxState, type Selection, useSelection } from './use-selection.ts';
 
 /** What can be done in the inbox, whether by tap, swipe or key. */
 export interface Commands {
@@ -17,7 +17,7 @@ export interface Commands {
   selectAll(): void;
   /** Present while she is choosing how long to snooze. Without a time, it calls the snooze off. */
   finishSnooze?: (until?: number) => void;
-  verdictsFor(rows: Row[]): Verdicts;
+  actionsFor(rows: Row[]): TriageActions;
   handleSeen(seen: Map<string, Row>): void;
   /** The same object on every render, so that rows need not be drawn again. */
   rowActions: RowActions;
@@ -35,10 +35,10 @@ function useStable(actions: RowActions): RowActions {
   );
 }
 
-export function useCommands(scene: Scene): Commands {
-  const { filter, rows, opened } = scene;
+export function useCommands(inbox: InboxState): Commands {
+  const { filter, rows, opened } = inbox;
   const { history, router, toasts, triage } = useApp();
-  const selection = useSelection(scene);
+  const selection = useSelection(inbox);
   const [snoozing, setSnoozing] = useState<Row[]>();
   const reporting = (work: Promise<void>): void => void work.catch((error) => toasts.say(messageOf(error)));
 
@@ -50,12 +50,12 @@ export function useCommands(scene: Scene): Commands {
     else router.up(inboxPath(filter));
   }
 
-  function decide(decided: Row[], verdict: Verdict, remark?: string): void {
+  function decide(decided: Row[], target: TargetState, remark?: string): void {
     if (decided.length === 0) return;
     const ids = new Set(decided.map(({ id }) => id));
-    if (opened && ids.has(opened.id) && verdict.state !== 'open') moveOnFrom(ids);
+    if (opened && ids.has(opened.id) && target.state !== 'open') moveOnFrom(ids);
     else selection.end();
-    triage.apply(decided, verdict, remark);
+    triage.apply(decided, target, remark);
   }
 
   async function handleSeen(seen: Map<string, Row>): Promise<void> {
@@ -88,7 +88,7 @@ export function useCommands(scene: Scene): Commands {
         setSnoozing(undefined);
         if (until) decide(snoozing, { state: 'snoozed', until });
       }),
-    verdictsFor: (decided) => ({
+    actionsFor: (decided) => ({
       handle: () => decide(decided, { state: 'handled' }),
       reopen: () => decide(decided, { state: 'open' }),
       snooze: () => setSnoozing(decided.length > 0 ? decided : undefined),

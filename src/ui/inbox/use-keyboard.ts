@@ -5,12 +5,12 @@ import { SEARCH_ID } from './filter-bar.tsx';
 import { focusedId, focusRow } from './list/cursor.ts';
 import { useShortcuts } from './shortcuts.tsx';
 import type { Commands } from './use-commands.ts';
-import type { Scene } from './use-selection.ts';
+import type { InboxState } from './use-selection.ts';
 
 /** What each key does in the inbox. */
-export function useKeyboard(scene: Scene, commands: Commands, showHelp: () => void): void {
-  const { filter, rows, openedId, opened, selecting } = scene;
-  const { selection, rowActions, verdictsFor } = commands;
+export function useKeyboard(inbox: InboxState, commands: Commands, showHelp: () => void): void {
+  const { filter, rows, openedId, opened, selecting } = inbox;
+  const { selection, rowActions, actionsFor } = commands;
   const { router, triage } = useApp();
   const current = (): Row | undefined => (openedId ? opened : rows.find(({ id }) => id === focusedId()));
   const targets = (): Row[] => [...(selection.chosen?.values() ?? [current() ?? []].flat())];
@@ -31,9 +31,9 @@ export function useKeyboard(scene: Scene, commands: Commands, showHelp: () => vo
     j: () => step(1),
     k: () => step(-1),
     o: withCurrent(({ item }) => !openedId && !selecting && router.go(inboxPath(filter, item.id))),
-    e: selecting ? () => verdictsFor(targets()).handle() : withCurrent(rowActions.toggle),
-    s: () => verdictsFor(targets()).snooze(),
-    '#': () => verdictsFor(targets()).remove(),
+    e: selecting ? () => actionsFor(targets()).handle() : withCurrent(rowActions.toggle),
+    s: () => actionsFor(targets()).snooze(),
+    '#': () => actionsFor(targets()).remove(),
     x: withCurrent(rowActions.select),
     z: triage.undo,
     '/': () => document.getElementById(SEARCH_ID)?.focus(),

@@ -6,7 +6,7 @@ import { type Filter, inboxPath, selectingPath } from '../route.ts';
 import { focusedId } from './list/cursor.ts';
 
 /** What the inbox shows. */
-export interface Scene {
+export interface InboxState {
   filter: Filter;
   rows: Row[];
   /** Of the item in the address. */
@@ -24,7 +24,7 @@ export interface Selection {
   addAll(): Promise<void>;
 }
 
-export function useSelection({ filter, rows, openedId, opened, selecting }: Scene): Selection {
+export function useSelection({ filter, rows, openedId, opened, selecting }: InboxState): Selection {
   const { history, router } = useApp();
   const list = inboxPath(filter);
   const [, redraw] = useState({});

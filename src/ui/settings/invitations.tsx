@@ -43,7 +43,7 @@ export function LinkDialog({ link, onClose }: { link: Link; onClose: () => void 
 
 interface InvitationsProps {
   links: Resource<{ invitations: Invitation[] }>;
-  makeLink: (wish: Pick<Invitation, 'topics'>) => Promise<void>;
+  makeLink: (fields: Pick<Invitation, 'topics'>) => Promise<void>;
 }
 
 export function Invitations({ links, makeLink }: InvitationsProps): VNode {

@@ -21,7 +21,7 @@ function accountOf(value: FormValues): { password?: string; admin: boolean } {
   return { password: value('password') || undefined, admin: value('rank') === 'admin' };
 }
 
-function Accounts({ makeLink }: { makeLink: (wish: { user: string }) => Promise<void> }): VNode {
+function Accounts({ makeLink }: { makeLink: (fields: { user: string }) => Promise<void> }): VNode {
   const { user: me } = useApp().status.value;
   const { value, error, change } = useResource<{ users: User[] }>('api/users');
   return (
@@ -120,8 +120,8 @@ function Accounts({ makeLink }: { makeLink: (wish: { user: string }) => Promise<
 export function Users(): VNode {
   const links = useResource<{ invitations: Invitation[] }>('api/invitations');
   const [link, setLink] = useState<Link>();
-  const makeLink = async (wish: Partial<Invitation>): Promise<void> =>
-    setLink(await links.change('POST', 'api/invitations', wish));
+  const makeLink = async (fields: Partial<Invitation>): Promise<void> =>
+    setLink(await links.change('POST', 'api/invitations', fields));
   return (
     <>
       <Invitations links={links} makeLink={makeLink} />

@@ -9,7 +9,7 @@ import { Failure, Field, Form, type FormValues, PasswordField, VERBATIM } from '
 import { useLoaded } from '../kit/use-loaded.ts';
 import { FIRST_ALERTS_PATH, HOME_PATH } from '../route.ts';
 import { isInbox } from '../topics/roles.ts';
-import { Doorway } from './doorway.tsx';
+import { SignInLayout } from './sign-in-layout.tsx';
 
 function greeting({ by, user, topics }: Invitation): string {
   if (user) return t('Choose a new password. Your other devices are then signed out.');
@@ -41,7 +41,7 @@ export function Join({ secret }: { secret: string }): VNode {
   }
 
   return (
-    <Doorway>
+    <SignInLayout>
       <Failure message={error} />
       {invitation && (
         <Form action={invitation.user ? t('Set the password') : t('Join')} onSubmit={accept}>
@@ -64,6 +64,6 @@ export function Join({ secret }: { secret: string }): VNode {
       <Button tone="quiet" onClick={() => router.replace(HOME_PATH)}>
         {present ? t('Back to the list') : t('Sign in instead')}
       </Button>
-    </Doorway>
+    </SignInLayout>
   );
 }

@@ -9,7 +9,7 @@ import { PROOF_PATH, type RequestError } from '../../protocol/http.ts';
 const TIMEOUT_MS = 20_000;
 
 /** A way to answer the server's challenges. */
-interface Channel {
+interface ProofTransport {
   challenges: Challenge[];
   uri: string;
   /** Gives nothing for a proof that is wrong. */
@@ -20,7 +20,7 @@ interface Channel {
  * With credentials omitted, a browser hands the challenge to the page instead of raising its own dialog.
  * Gives nothing if none comes.
  */
-async function openByHeaders(): Promise<Channel | undefined> {
+async function openByHeaders(): Promise<ProofTransport | undefined> {
   const url = new URL('api/codes', document.baseURI);
   const ask = (authorization?: string): Promise<Response> =>
     fetch(url, {
@@ -46,7 +46,7 @@ async function openByHeaders(): Promise<Channel | undefined> {
 }
 
 /** For a proxy with a sign-in of its own, which lets nothing through without its cookie. */
-async function openByBodies(): Promise<Channel> {
+async function openByBodies(): Promise<ProofTransport> {
   const path = `.${PROOF_PATH}`;
   return {
     challenges: readChallenges((await request<{ challenges: string }>('GET', path)).challenges),

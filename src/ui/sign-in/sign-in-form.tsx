@@ -6,7 +6,7 @@ import { Button } from '../kit/button.tsx';
 import { Field, Form, type FormValues, PasswordField, VERBATIM } from '../kit/form.tsx';
 import { provePassword } from './prove-password.ts';
 import { SignOnButton } from './sign-on-button.tsx';
-import './doorway.css';
+import './sign-in-layout.css';
 
 /** Signs in by password, or by a pairing code that was typed or came in the address. */
 export function SignInForm({ code }: { code?: string }): VNode {

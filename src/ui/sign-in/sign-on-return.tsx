@@ -7,7 +7,7 @@ import { Button } from '../kit/button.tsx';
 import { Failure } from '../kit/form.tsx';
 import { useTask } from '../kit/use-task.ts';
 import { HOME_PATH } from '../route.ts';
-import { Doorway } from './doorway.tsx';
+import { SignInLayout } from './sign-in-layout.tsx';
 import { signOnRequest } from './sign-on.ts';
 
 /** Where the provider sends the browser back to. Anyone can write this address, so none of `query` is shown. */
@@ -27,7 +27,7 @@ export function SignOnReturn({ query }: { query: URLSearchParams }): VNode {
   useEffect(() => void task.run(finish), []);
 
   return (
-    <Doorway>
+    <SignInLayout>
       {task.error ? (
         <Failure message={task.error} />
       ) : (
@@ -36,6 +36,6 @@ export function SignOnReturn({ query }: { query: URLSearchParams }): VNode {
       <Button tone="quiet" onClick={leave}>
         {t('Go back')}
       </Button>
-    </Doorway>
+    </SignInLayout>
   );
 }

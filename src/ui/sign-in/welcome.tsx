@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { t } from '../../language/page.ts';
 import { useApp } from '../app.ts';
-import { Doorway } from './doorway.tsx';
 import { SignInForm } from './sign-in-form.tsx';
+import { SignInLayout } from './sign-in-layout.tsx';
 import { SignOnReturn } from './sign-on-return.tsx';
 
 export function Welcome(): VNode {
@@ -11,7 +11,7 @@ export function Welcome(): VNode {
   if (route.screen === 'sign-on') return <SignOnReturn query={route.query} />;
   const code = route.screen === 'pair' ? route.code : undefined;
   return (
-    <Doorway>
+    <SignInLayout>
       {status.value.push === 'needs-install' && (
         <p class="note">
           <strong>{t('Install Pushtray first.')}</strong>{' '}
@@ -22,6 +22,6 @@ export function Welcome(): VNode {
         </p>
       )}
       <SignInForm key={code} code={code} />
-    </Doorway>
+    </SignInLayout>
   );
 }

@@ -123,7 +123,7 @@ function TopicCard({ topic, isAdmin, change }: { topic: Topic; isAdmin: boolean;
 }
 
 /** Those that she has left and, for an admin, all the others. */
-function Elsewhere({ left, others, change }: Omit<TopicList, 'topics'> & { change: Change }): VNode {
+function OtherTopics({ left, others, change }: Omit<TopicList, 'topics'> & { change: Change }): VNode {
   const { user } = useApp().status.value;
   const task = useTask();
   const joinButton = (name: string, role: Role, text: string): VNode => (
@@ -188,7 +188,7 @@ export function Topics(): VNode {
       {followed.map((topic) => (
         <TopicCard key={topic.name} topic={topic} isAdmin={isAdmin} change={change} />
       ))}
-      {left.length + others.length > 0 && <Elsewhere left={left} others={others} change={change} />}
+      {left.length + others.length > 0 && <OtherTopics left={left} others={others} change={change} />}
     </>
   );
 }

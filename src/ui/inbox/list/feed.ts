@@ -42,10 +42,10 @@ export interface Feed {
   /** Where the list was scrolled to, and what has been on the screen. */
   place: { scrollTop: number; newestShown: SeenMarks };
   /** Says which rows must keep their place for now, though a new copy would take them to the top. */
-  isHeld(row: Row): boolean;
+  isPinned(row: Row): boolean;
 }
 
-function looksOf({ item, ...row }: Row): string {
+function renderKeyOf({ item, ...row }: Row): string {
   return JSON.stringify([row, item.id, item.revision, item.state, item.snoozedUntil]);
 }
 
@@ -62,10 +62,10 @@ export function createFeed(history: Pick<History, 'rows'>): Feed {
     const shown = new Map(rows.value.items.map((row) => [row.id, row]));
     const kept = items.map((read) => {
       const earlier = shown.get(read.id);
-      const isHeld = earlier && read.copies && rows.value.filter === filter && feed.isHeld(earlier);
-      const row = isHeld ? { ...read, position: earlier.position } : read;
+      const isPinned = earlier && read.copies && rows.value.filter === filter && feed.isPinned(earlier);
+      const row = isPinned ? { ...read, position: earlier.position } : read;
       // A row that is the same object is not drawn again.
-      return earlier && looksOf(earlier) === looksOf(row) ? earlier : row;
+      return earlier && renderKeyOf(earlier) === renderKeyOf(row) ? earlier : row;
     });
     kept.sort((a, b) => (a.position < b.position ? 1 : -1));
     if (rows.value.filter !== filter) feed.place = { scrollTop: 0, newestShown: NOTHING_SEEN };
@@ -129,7 +129,7 @@ export function createFeed(history: Pick<History, 'rows'>): Feed {
     rows,
     reload,
     place: { scrollTop: 0, newestShown: NOTHING_SEEN },
-    isHeld: () => false,
+    isPinned: () => false,
     follow(next: Filter): void {
       const isSame = rows.value.filter === filter && inboxPath(filter) === inboxPath(next);
       // Rows that were left for another screen must not flash up under this filter's heading.
@@ -156,7 +156,7 @@ export function createFeed(history: Pick<History, 'rows'>): Feed {
     },
     stop(): void {
       reading.abort();
-      feed.isHeld = () => false;
+      feed.isPinned = () => false;
     },
   };
   return feed;

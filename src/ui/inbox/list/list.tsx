@@ -10,7 +10,7 @@ import { useDocumentEvent } from '../../kit/use-event.ts';
 import { useLatest } from '../../kit/use-latest.ts';
 import { type Filter, inboxPath } from '../../route.ts';
 import { isUnseen, withSeen } from '../seen-marks.ts';
-import type { Attention } from '../use-attention.ts';
+import type { SeenTracker } from '../use-seen-tracker.ts';
 import type { Feed } from './feed.ts';
 import { ListRow, type RowActions } from './row.tsx';
 import { createSteadyScroll, rowsIn } from './steady-scroll.ts';
@@ -18,14 +18,14 @@ import { createSteadyScroll, rowsIn } from './steady-scroll.ts';
 /** More rows are read when the end of those shown is this near. */
 const READ_AHEAD_PX = 1200;
 /** A row that appears by itself counts as seen only once she has had time to notice it. */
-const GLANCE_MS = 700;
+const SEEN_AFTER_MS = 700;
 /** How much of a row must show for it to count as on the screen. */
 const LEGIBLE_PX = 32;
 
 interface ListProps {
   feed: Feed;
   filter: Filter;
-  attention: Attention;
+  seenTracker: SeenTracker;
   /** Of a row. */
   openedId?: string;
   selection?: ReadonlyMap<string, Row>;
@@ -48,7 +48,7 @@ function rowsOnScreen(scroller: HTMLElement, items: Row[]): Row[] {
 }
 
 /** Gives the function that, if the focused row has gone, focuses the one that took its place. */
-function holdFocus(scroller: HTMLElement): () => void {
+function captureFocus(scroller: HTMLElement): () => void {
   const focused = document.activeElement;
   const index = rowsIn(scroller).findIndex((row) => row.contains(focused));
   return () => {
@@ -59,7 +59,15 @@ function holdFocus(scroller: HTMLElement): () => void {
   };
 }
 
-export function List({ feed, filter, attention, openedId, selection, actions, children }: ListProps): VNode {
+export function List({
+  feed,
+  filter,
+  seenTracker,
+  openedId,
+  selection,
+  actions,
+  children,
+}: ListProps): VNode {
   const rows = feed.rows.value;
   const { items } = rows;
   const scroller = useRef<HTMLDivElement>(null);
@@ -68,10 +76,10 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
   const [topDay, setTopDay] = useState<string>();
   const list = useMemo(() => ({ drawn: false, onScreen: [] as Row[] }), [rows.filter]);
   const terms = useMemo(() => searchTerms(rows.filter?.search ?? '').wanted, [rows.filter]);
-  feed.isHeld = (row) => steady.isAiming() && list.onScreen.includes(row);
+  feed.isPinned = (row) => steady.isAiming() && list.onScreen.includes(row);
 
   /** Reads on where the rows run out, counts the new ones above the screen, and gives those on it. */
-  function survey(): Row[] {
+  function measureViewport(): Row[] {
     const element = scroller.current;
     if (!element) return [];
     if (element.scrollHeight - element.scrollTop - element.clientHeight < READ_AHEAD_PX) feed.showOlder();
@@ -91,9 +99,9 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
     return shown;
   }
 
-  function glance(): void {
-    const shown = survey();
-    setTimeout(() => attention.see(shown), GLANCE_MS);
+  function markSeenSoon(): void {
+    const shown = measureViewport();
+    setTimeout(() => seenTracker.see(shown), SEEN_AFTER_MS);
   }
 
   function showNewest(): void {
@@ -105,7 +113,9 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
   // Measured while rendering, which is the last moment before the rows change.
   const restorers = useMemo(
     () =>
-      scroller.current && list.drawn ? [steady.hold(scroller.current), holdFocus(scroller.current)] : [],
+      scroller.current && list.drawn
+        ? [steady.capture(scroller.current), captureFocus(scroller.current)]
+        : [],
     [rows],
   );
   useLayoutEffect(() => {
@@ -113,23 +123,23 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
     if (!list.drawn) scroller.current?.scrollTo({ top: feed.place.scrollTop });
   }, [rows]);
   useLayoutEffect(() => {
-    if (list.drawn) glance();
-    else attention.see(survey());
+    if (list.drawn) markSeenSoon();
+    else seenTracker.see(measureViewport());
     list.drawn = true;
   }, [rows, openedId]);
-  const latestGlance = useLatest(glance);
+  const latestMarkSeenSoon = useLatest(markSeenSoon);
   // Rows come into view when a toast or a banner goes, too.
   useLayoutEffect(() => {
-    const resizing = new ResizeObserver(() => latestGlance.current());
+    const resizing = new ResizeObserver(() => latestMarkSeenSoon.current());
     if (scroller.current) resizing.observe(scroller.current);
     return () => resizing.disconnect();
   }, []);
-  useDocumentEvent('visibilitychange', () => attention.see(survey()));
+  useDocumentEvent('visibilitychange', () => seenTracker.see(measureViewport()));
 
   function onScroll({ currentTarget }: { currentTarget: HTMLElement }): void {
     feed.place.scrollTop = currentTarget.scrollTop;
     if (currentTarget.scrollTop === 0) currentTarget.style.removeProperty('--reach');
-    attention.see(survey());
+    seenTracker.see(measureViewport());
   }
 
   return (
@@ -164,7 +174,7 @@ export function List({ feed, filter, attention, openedId, selection, actions, ch
                   path={inboxPath(filter, row.item.id)}
                   day={startsDay ? dayOf(row) : undefined}
                   terms={terms}
-                  isNew={attention.isNew(row)}
+                  isNew={seenTracker.isNew(row)}
                   current={row.id === openedId}
                   selected={selection?.has(row.key)}
                   actions={actions}

@@ -10,7 +10,7 @@ export interface SteadyScroll {
   /** Lets new rows push the others down again. */
   release(): void;
   /** Call before the rows change. Gives the function to call once they have. */
-  hold(scroller: HTMLElement): () => void;
+  capture(scroller: HTMLElement): () => void;
 }
 
 export function rowsIn(scroller: HTMLElement): HTMLElement[] {
@@ -62,7 +62,7 @@ export function createSteadyScroll(): SteadyScroll {
     release(): void {
       pointer = undefined;
     },
-    hold(scroller: HTMLElement): () => void {
+    capture(scroller: HTMLElement): () => void {
       const rows = rowsIn(scroller);
       const shownAt = new Map(rows.map((row) => [row, topOf(row)]));
       const positions = new Map(rows.map((row) => [row, row.dataset.position]));

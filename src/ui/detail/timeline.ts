@@ -8,7 +8,7 @@ import { reachedBy, whyUnreached, whyWithheld } from './reasons.ts';
 /** Of each kind. */
 const SHOWN = 50;
 
-export interface Happening {
+export interface TimelineEvent {
   at: string;
   name: string;
   detail?: string;
@@ -20,7 +20,7 @@ function afterTries(time: string, count: number): string {
 }
 
 /** `isWithheld` says that the story gives a reason for the push's user. */
-function ofPush(push: Deliveries['deliveries'][number], isWithheld: boolean): Happening {
+function ofPush(push: Deliveries['deliveries'][number], isWithheld: boolean): TimelineEvent {
   const { status, queuedAt, acceptedAt, receivedAt, attempts } = push;
   const at = receivedAt ?? acceptedAt ?? queuedAt;
   const when = afterTries(formatPreciseTime(at), attempts);
@@ -41,7 +41,7 @@ function ofPush(push: Deliveries['deliveries'][number], isWithheld: boolean): Ha
   return { at, name, detail, trouble };
 }
 
-function ofEscalation(escalation: Deliveries['escalations'][number], sentAt: string): Happening {
+function ofEscalation(escalation: Deliveries['escalations'][number], sentAt: string): TimelineEvent {
   const { at } = escalation;
   const [reached, trouble] = [reachedBy(escalation), whyUnreached([escalation])];
   const nobody = trouble ? t('The escalation reached nobody') : t('Escalated to nobody');
@@ -62,7 +62,7 @@ function ofTheRest({ deliveries, withheld }: Deliveries): string[] {
   ].filter((line) => line !== false);
 }
 
-function ofMail(mail: Deliveries['mails'][number], sentAt: string): Happening[] {
+function ofMail(mail: Deliveries['mails'][number], sentAt: string): TimelineEvent[] {
   const { user, status, attempts, lastError } = mail;
   const trouble = lastError && translateSentence(lastError);
   const at = mail.finishedAt ?? mail.dueAt ?? new Date().toISOString();
@@ -81,15 +81,15 @@ function ofMail(mail: Deliveries['mails'][number], sentAt: string): Happening[] 
   ];
 }
 
-export function tellStory(notification: Notification, trail: Deliveries): Happening[] {
+export function buildTimeline(notification: Notification, trail: Deliveries): TimelineEvent[] {
   const { createdAt } = notification;
   const { deliveries, withheld, mails, escalations, nextEscalationAt, handled } = trail;
-  const happened = (at: string, name: string): Happening => ({
+  const happened = (at: string, name: string): TimelineEvent => ({
     at,
     name,
     detail: formatLater(at, createdAt),
   });
-  const story: Happening[] = [
+  const timeline: TimelineEvent[] = [
     {
       at: createdAt,
       name: t('Sent by {sender}', { sender: senderOf(notification) }),
@@ -110,8 +110,8 @@ export function tellStory(notification: Notification, trail: Deliveries): Happen
     ...mails.slice(0, SHOWN).flatMap((mail) => ofMail(mail, createdAt)),
     ...handled.slice(0, SHOWN).map(({ user, at }) => happened(at, t('Handled by {user}', { user }))),
   ];
-  if (deliveries.length + withheld.length === 0) story.push({ at: createdAt, name: t('No pushes') });
-  if (nextEscalationAt) story.push(happened(nextEscalationAt, t('Escalates unless someone handles it')));
-  story.sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
-  return [...story, ...ofTheRest(trail).map((name) => ({ at: createdAt, name }))];
+  if (deliveries.length + withheld.length === 0) timeline.push({ at: createdAt, name: t('No pushes') });
+  if (nextEscalationAt) timeline.push(happened(nextEscalationAt, t('Escalates unless someone handles it')));
+  timeline.sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
+  return [...timeline, ...ofTheRest(trail).map((name) => ({ at: createdAt, name }))];
 }

@@ -6,7 +6,7 @@ import type { Filter } from '../route.ts';
 import { isUnseen, NOTHING_SEEN, type SeenMarks, withSeen } from './seen-marks.ts';
 
 /** What she has and has not looked at. */
-export interface Attention {
+export interface SeenTracker {
   /** The open rows of this list that have been on her screen, as they were then. */
   seen: Map<string, Row>;
   see(rows: Row[]): void;
@@ -30,7 +30,7 @@ function noteSeen(rows: Row[]): void {
   preferences.set('newest-seen-ahead', ahead);
 }
 
-export function useAttention(filter: Filter | undefined): Attention {
+export function useSeenTracker(filter: Filter | undefined): SeenTracker {
   const seen = useMemo(() => new Map<string, Row>(), [filter]);
   const [lastLook, setLastLook] = useState(newestSeen);
   useDocumentEvent('visibilitychange', () => setLastLook(newestSeen()));

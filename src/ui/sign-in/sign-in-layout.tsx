@@ -4,7 +4,7 @@ import { useApp } from '../app.ts';
 import { Button } from '../kit/button.tsx';
 import { Mark } from '../kit/icon.tsx';
 import { contactTrouble, visitProxy } from '../shell/contact.ts';
-import './doorway.css';
+import './sign-in-layout.css';
 
 /** The address may hold an invitation or a pairing code, so it is kept out of the query, which a proxy logs. */
 function ProxyNotice(): VNode {
@@ -19,16 +19,16 @@ function ProxyNotice(): VNode {
 }
 
 /** What stands around each way in. */
-export function Doorway({ children }: { children: ComponentChildren }): VNode {
+export function SignInLayout({ children }: { children: ComponentChildren }): VNode {
   const isBarred = useApp().status.value.contact === 'proxy-sign-in';
   return (
-    <main class="doorway">
+    <main class="sign-in-layout">
       <header>
         <Mark />
         <h1>Pushtray</h1>
         <p class="soft">{t('Every notification, kept until you have handled it.')}</p>
       </header>
-      <div class="doorway-card">{isBarred ? <ProxyNotice /> : children}</div>
+      <div class="sign-in-card">{isBarred ? <ProxyNotice /> : children}</div>
     </main>
   );
 }
