@@ -10,7 +10,7 @@ interface Session {
   challenge: Challenge;
   /** How often its nonce has been answered. */
   count: number;
-  /** Load balancers and cameras tie a nonce to a cookie. By name. */
+  /** Cookies by name. Load balancers and cameras bind a nonce to a cookie. */
   cookies: Map<string, string>;
 }
 
@@ -98,7 +98,7 @@ export function createDigestFetch(account: { username: string; password: string 
       signal: init?.signal ?? (input instanceof Request ? input.signal : null),
       redirect: request.redirect,
     };
-    // Whoever gets an answer can guess at the password offline, so no redirect earns another origin one.
+    // A Digest answer allows offline password guessing, so a redirect to another origin never gets one.
     return followRedirects(first, (next) =>
       next.url.origin === first.url.origin ? authenticate(next) : send(next, undefined),
     );

@@ -37,7 +37,7 @@ export function refusal(server: URL, { status, headers }: Response, json: unknow
   return new PushtrayError({ status, detail: `${server} ${what}` });
 }
 
-/** Whether the same request may fare better in a while. */
+/** Whether the same request may succeed later. */
 export function isRetryable(error: unknown): boolean {
   if (!(error instanceof PushtrayError)) return false;
   if (error.status === 0) return !/CERT|SSL|TLS|SIGNATURE/.test(String(reasonOf(error.cause).code));

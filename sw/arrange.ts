@@ -31,11 +31,14 @@ export interface NewAlert extends Alert {
 export interface TrayState {
   alerts: Alert[];
   now: number;
-  /** A summary can only grow where an equal tag replaces it. Safari groups an app's alerts itself. */
+  /**
+   * Whether alerts can be merged into a summary, which needs an equal tag to replace it. Safari
+   * groups an app's alerts itself.
+   */
   canMerge: boolean;
 }
 
-/** All that an alert says of its own. */
+/** The texts of an alert that do not come from the sender. */
 export interface Words {
   markHandled: string;
   summary(count: number): string;
@@ -72,7 +75,7 @@ export function alertFor(item: Item, words: Words, url: string, isNews: boolean,
   };
 }
 
-/** The tray's summary, with `folded` added to it. `staying` have alerts of their own. */
+/** The tray's summary, with `merged` added to it. The items of `staying` keep alerts of their own. */
 function summary(
   tray: TrayState,
   assets: AlertAssets,
@@ -121,7 +124,10 @@ function arrangeApart(tray: TrayState, assets: AlertAssets, alert: NewAlert): Ne
   return [alert, summary(tray, assets, overflow, staying, ongoingBurst(tray))];
 }
 
-/** What to show for a new alert, the one that must not fail first. `insists` rings even within a burst. */
+/**
+ * The alerts to show for a new one, with the one that must not fail first.
+ * `alwaysRings` rings even within a burst.
+ */
 export function arrange(
   tray: TrayState,
   assets: AlertAssets,
@@ -146,7 +152,7 @@ export function arrange(
   return [{ ...grown, options: { ...grown.options, silent, renotify } }];
 }
 
-/** Where storage failed for a push, sync takes it for missed, though its alert is up. */
+/** If storing a push failed, sync reports its item as missed although its alert is up. */
 function isShown({ alerts }: TrayState, id: string): boolean {
   return alerts.some(({ data }) => data.ids.includes(id));
 }
@@ -156,7 +162,10 @@ export function arrangeLate(tray: TrayState, assets: AlertAssets, alert: NewAler
   return alert.data.ids.some((id) => isShown(tray, id)) ? [] : arrangeApart(tray, assets, alert);
 }
 
-/** One silent line for what came without a push. Where that would be a second summary, the first will do. */
+/**
+ * One silent summary for items that came without a push. Where summaries cannot
+ * merge, an existing one has to do.
+ */
 export function arrangeMissed(tray: TrayState, assets: AlertAssets, missed: Item[]): NewAlert[] {
   const earlier = tray.alerts.find(isSummary);
   const unshown = missed.filter(({ id }) => !isShown(tray, id));

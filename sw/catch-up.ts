@@ -21,7 +21,10 @@ const JUST_SHOWN_MS = 10_000;
 const APART_MS = 5000;
 
 export interface CatchUp {
-  /** Sees to the badge and a sync. `mayLinger` says that the alert is up, and does not wait for the event's end. */
+  /**
+   * Updates the badge and starts a sync. `mayLinger` says that the alert is already up, rather
+   * than waiting for the event's end.
+   */
   afterPush(wait: Wait, item: Item | undefined, mayLinger: boolean): Promise<void>;
   now(): Promise<void>;
 }

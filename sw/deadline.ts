@@ -3,11 +3,14 @@ import { withTimeout } from '../src/history/wait.ts';
 
 declare const self: ServiceWorkerGlobalScope;
 
-/** What all the waits of one push share. */
+/** The time that all the waits of one push share. */
 const DEADLINE_MS = 1000;
-/** What a step still gets once that is spent. At most four follow the first, so an alert is up within 2 s. */
+/** What a step still gets after the deadline. At most four follow the first, so an alert is up within 2 s. */
 const LATE_MS = 200;
-/** Pushes come one at a time, so what has already kept one waiting in vain must not cost each the same. */
+/**
+ * The timeout for a source that has already timed out. Pushes come one at a time, so it must not cost
+ * each of them the whole deadline.
+ */
 const OVERDUE_MS = 50;
 const EVENT_MS = 3500;
 
@@ -34,7 +37,7 @@ export function startDeadline(): Wait {
   };
 }
 
-/** The event always ends, and ends well: Safari counts one that fails as a push that showed nothing. */
+/** The event always ends, and never fails: Safari counts a failed one as a push that showed nothing. */
 export function onPush(handle: (event: PushEvent, wait: Wait) => Promise<void>): void {
   self.addEventListener('push', (event) => {
     event.waitUntil(withTimeout(EVENT_MS, handle(event, startDeadline())).catch(console.error));

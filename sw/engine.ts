@@ -1,4 +1,4 @@
-// What no feature test can tell.
+// Detects the browser's engine, for differences that no feature test reveals.
 
 export function isChromium(): boolean {
   return 'userAgentData' in navigator;

@@ -25,7 +25,7 @@ export interface Push {
   /** What a click opens. Default: the `url` of the options. */
   url?: string;
   icon?: string;
-  /** Below 3 is silent; 5 stays on screen and is the last to be folded into a summary. Default: 3. */
+  /** Below 3 is silent; 5 stays on screen and is the last to be merged into a summary. Default: 3. */
   priority?: 1 | 2 | 3 | 4 | 5;
   /** Anything else to keep with it, which IndexedDB must be able to store. */
   data?: unknown;
@@ -80,7 +80,7 @@ export function keepPushes({ read, url = '/', icon, badge }: KeepPushesOptions):
     };
   }
 
-  /** What was read too late for its push takes the place of the plain alert. */
+  /** A push that was read after its deadline replaces the plain alert that was shown meanwhile. */
   async function receiveLate(item: Item): Promise<void> {
     await receive(app, config, startDeadline(), { item });
     for (const note of await self.registration.getNotifications({ tag: NOTE_TAG })) note.close();

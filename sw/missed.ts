@@ -8,7 +8,7 @@ import { type AlertConfig, showLate, showMissed } from './show.ts';
 
 /** After a long time away, more alerts than these would only bury each other. */
 const MOST_LATE_ALERTS = 3;
-/** Longer than the server holds back a copy in a flood. */
+/** Longer than the server delays a copy in a flood. */
 const ON_ITS_WAY_MS = 1.5 * MINUTE;
 
 export interface Missed {

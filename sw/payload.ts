@@ -5,13 +5,13 @@ import type { PushedNotification } from '../src/protocol/push.ts';
 import { dataOf } from './declarative.ts';
 import type { AppWords } from './words.ts';
 
-/** An item to keep, if the push holds one. It must show something either way. */
+/** What a push holds: an item to store, or else a note. Every push must show an alert either way. */
 export interface Pushed {
   item?: Item;
   again?: Again;
-  /** What the server wrote for a worker that knows nothing else. */
+  /** The server's own title and body, for a worker that understands nothing else in the push. */
   note?: Note;
-  /** How many quiet hours have held back, if it is their summary. */
+  /** In the summary after quiet hours: how many alerts they withheld. */
   quietCount?: number;
 }
 

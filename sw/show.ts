@@ -34,7 +34,7 @@ function fitToBrowser({ navigates }: AlertConfig, alert: NewAlert): NewAlert {
   const options = { ...alert.options };
   // An iPhone ignores the address with which a worker opens a closed app.
   if (navigates && isWebKit()) options.navigate = alert.data.url;
-  // Such alerts go through a helper app there, which has a permission of its own that may be off.
+  // On a Mac, Chromium shows persistent alerts through a helper app, whose own permission may be off.
   if (isChromiumOnMac()) options.requireInteraction = false;
   return { ...alert, options };
 }
@@ -83,7 +83,7 @@ export function prepareItem(
     const { assets, alertAt } = await preparing;
     await show(config, wait, (tray) => {
       const alert = alertAt(tray.now, isNews);
-      // Safari demands this there.
+      // Safari requires `navigate` on the alert of a declarative push.
       if (isDeclarative) alert.options.navigate = alert.data.url;
       return arrange(tray, assets, alert, item.priority > 3 || item.key === TEST_KEY);
     });

@@ -10,7 +10,7 @@ export interface AppWords extends Words {
   quietSummary(count: number): string;
 }
 
-/** In the language that the page last spoke. English, if that cannot be read in time. */
+/** In the language that the page last used. English, if that cannot be read in time. */
 export async function readWords(wait: Wait): Promise<AppWords> {
   const { locale = 'en', catalogue } = (await wait('language', readKept)) ?? {};
   const t: Translate = (text, values) => fill(lookUp(catalogue, text), locale, values) as string;

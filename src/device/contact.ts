@@ -1,19 +1,19 @@
 import { MINUTE } from '../protocol/time.ts';
 import type { DeviceStatus, StatusStore } from './status.ts';
 
-/** A page that has slept for longer cannot vouch for its list until it has asked again. */
+/** After a longer sleep, the list counts as unchecked until the page has synced again. */
 const RECENT_MS = MINUTE;
 
 export function isOutOfReach({ contact }: DeviceStatus): boolean {
   return contact !== 'checking' && contact !== 'answered';
 }
 
-/** Keeps what the status says about the way to the server. */
+/** Keeps the status's `contact`, `checkedAt` and `reconnections` up to date. */
 export interface Contact {
   answered(): void;
   /** The list is complete as of now. */
   checked(): void;
-  /** The server is back from an outage that no sync may have met. */
+  /** The server is back from an outage, which may have passed without any sync failing. */
   restored(): void;
   failed(isByProxy?: boolean): void;
   woke(): void;

@@ -50,7 +50,10 @@ export function startDevice(): Device {
   const registration = createRegistration(db, worker, update);
   const otherTabs = new BroadcastChannel(`${db.name} account`);
   let retry: ReturnType<typeof setTimeout> | undefined;
-  /** A proxy may let syncs through for the worker's sake, so one that works does not show that the way is free. */
+  /**
+   * A proxy may let syncs through for the worker's sake, so a successful sync does not prove that
+   * it lets other requests through.
+   */
   let suspectsProxy = false;
 
   function noteFailure(error: unknown): void {
@@ -107,7 +110,7 @@ export function startDevice(): Device {
     sync(db, {
       exchange: (body) => request('POST', 'api/sync', body),
       onStored({ arrived, changed, filling }) {
-        // A full disk may still take an answer that holds nothing.
+        // Even a full disk may store an empty answer, so only a stored change proves that there is room again.
         const hasRecovered = status().storage === 'unavailable' || (changed && status().storage === 'full');
         contact.answered();
         update({ filling, ...(hasRecovered && { storage: 'ok' }) });
@@ -164,14 +167,14 @@ export function startDevice(): Device {
     if (!document.hidden) await forgetUnannounced(db);
   });
   bus.watch(() => Promise.allSettled([tidy(), noteSeen()]));
-  // The news may be of an older release's tab or worker, which writes outdated folds.
+  // The event may come from an older release's tab or worker, which writes outdated folds.
   bus.watch(() => status().storage === 'ok' && renew());
 
   const syncSoon = afterBurst(syncNow);
   db.onCut = () => {
-    // The list is then read from the server, and each sync would only fail and bring about the next.
+    // With broken storage the list is read from the server, and each sync would only fail and trigger the next.
     if (status().storage !== 'ok') return;
-    // An empty list may now be all that a wipe has left, and is no "All clear".
+    // The storage may have been wiped, so an empty list must not read "All clear" before the next sync.
     update({ contact: 'checking' });
     void syncSoon();
   };
@@ -195,7 +198,7 @@ export function startDevice(): Device {
   addEventListener('online', syncNow);
   addEventListener('offline', () => {
     contact.failed();
-    // Or else a sync that is just ending would have the last word.
+    // Sync again, or a sync that is just ending would mark the server as reachable.
     void syncNow();
   });
   document.addEventListener('visibilitychange', () => {
@@ -211,7 +214,7 @@ export function startDevice(): Device {
   );
   void start().then(() => Promise.allSettled([tidy(), noteSeen(), purgeDeleted(db)]));
   void renew();
-  // Elsewhere a tap always arrives, so a page that comes into view was opened by hand.
+  // Only Apple's systems lose taps. On any other, a page that comes into view was opened by hand.
   followTaps(db, (item) => isApple() && bus.emit({ arrived: [item] }));
 
   return {
@@ -251,7 +254,7 @@ export function startDevice(): Device {
     async turnPushOn() {
       await askForPermission(db);
       update(await registration.check({ wanted: true }));
-      // Firefox asks about this too, so it waits for a tap.
+      // Firefox prompts for persistent storage too, so it is requested only after a tap.
       if (status().push === 'on') void navigator.storage?.persist?.();
     },
 

@@ -2,9 +2,9 @@ import type { Database } from '../history/database.ts';
 import type { History, HistoryEvent } from '../history/history.ts';
 import type { PageMessage } from '../history/messages.ts';
 
-/** Word of changes to the history, among this page, other tabs and the worker. */
+/** Carries changes to the history among this page, other tabs and the worker. */
 export interface HistoryBus extends Pick<History, 'watch'> {
-  /** To this page and the other tabs. */
+  /** Notifies this page and the other tabs. */
   emit(event?: HistoryEvent): void;
 }
 

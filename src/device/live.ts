@@ -17,7 +17,7 @@ async function listen(signal: AbortSignal, onEvent: (name: string) => void): Pro
 interface Listeners {
   /** The inbox may have changed, or the connection has. */
   onChange(): void;
-  /** A push service has refused a push to one of the user's devices, or takes them again. */
+  /** A push service has refused a push to one of the user's devices, or accepts pushes again. */
   onDeviceChange(): void;
   /** The server is there, and has nothing new. */
   onQuiet(): void;

@@ -14,11 +14,11 @@ type PushStatus = Pick<DeviceStatus, 'push' | 'pushError'>;
 
 /** This browser as one of the signed-in user's devices. */
 export interface Registration {
-  /** Compares the browser's subscription with the server's, and mends it. Rejects only if the server fails. */
+  /** Compares the browser's subscription with the server's, and repairs it. Rejects only if the server fails. */
   check(options?: { wanted: boolean }): Promise<PushStatus>;
-  /** As far as can be told with no server. */
+  /** The push state, as far as the browser knows it without the server. */
   guess(): Promise<PushState>;
-  /** Ends the browser's side. */
+  /** Ends the subscription in the browser, without telling the server. */
   unsubscribe(): Promise<void>;
 }
 
@@ -77,7 +77,7 @@ export function createRegistration(
 
     async check({ wanted } = { wanted: false }) {
       try {
-        // In turn, or a check would go by a record that another is just changing, and save it twice.
+        // Locked, or a check could read the device's record while another check changes it, and save it twice.
         return { pushError: undefined, ...(await withLock(`${db.name} registration`, () => repair(wanted))) };
       } catch (error) {
         if (error instanceof RequestError && error.status !== 400 && error.status !== 409) throw error;

@@ -2,7 +2,10 @@
 export type PushState = 'unsupported' | 'insecure' | 'needs-install' | 'denied' | 'off' | 'on';
 
 export interface DeviceStatus {
-  /** `expired`: the history is still here and pushes still come, but sync needs a new sign-in. `ended`: so do they. */
+  /**
+   * `expired`: the history is still here and pushes still come, but sync needs a new sign-in. `ended`: the
+   * same, but pushes have stopped too.
+   */
   account: 'checking' | 'signed-in' | 'expired' | 'ended' | 'signed-out';
   /** Whose history this is. Known offline too. */
   user?: string;

@@ -33,7 +33,7 @@ export function startWorker(onUpdateReady: () => void): AppWorker {
   if (isDevelopment) setInterval(lookForUpdate, 1000);
 
   function onWaiting(): void {
-    // The very first worker waits for a moment too.
+    // The very first worker also passes through "waiting", and is no update.
     if (!serviceWorker.controller) return;
     if (isDevelopment) void reload();
     else onUpdateReady();

@@ -1,9 +1,9 @@
 import { PAGE_HEADER, PROXY_SIGN_IN, type ProblemDocument, RequestError } from '../protocol/http.ts';
 import { translatable } from '../protocol/translatable.ts';
 
-/** A request may take as long as it likes, while something of it arrives this often. */
+/** A request has no overall timeout. It is aborted only when no data arrives for this long. */
 const SILENCE_MS = 20_000;
-/** Nothing tells how far a body has got, so it is given the time that 16 kbit/s would take. */
+/** `fetch` reports no upload progress, so a request's body gets the time that 16 kbit/s would take. */
 const SENDING_MS_A_CHARACTER = 0.5;
 
 export interface RequestOptions {
@@ -78,7 +78,8 @@ export function isHtml({ headers }: Response): boolean {
 export async function errorOf(response: Response): Promise<RequestError> {
   const { status } = response;
   const problem: Partial<ProblemDocument> | null = await response.json().catch(() => null);
-  // A redirect that was not followed has the status 0. The API sends none, nor a page, and its refusals have a type.
+  // A redirect that was not followed has the status 0. The API never redirects or sends HTML, and its
+  // refusals have a type, so these answers are a proxy's.
   if (!problem?.type && [0, 200, 401, 403].includes(status)) {
     proxy.dispatchEvent(new Event('refused'));
     const detail = translatable('The proxy in front of Pushtray asks you to sign in.');

@@ -5,7 +5,7 @@ import { translatable } from '../protocol/translatable.ts';
 import type { Item } from './item.ts';
 import { withTimeout } from './wait.ts';
 
-/** Where `pushtray/worker` and `pushtray/page` meet. */
+/** The database that `pushtray/worker` and `pushtray/page` share. */
 export const LIBRARY_DATABASE = 'pushtray-history';
 /** On iOS a request to open can go unanswered for good. */
 const OPEN_MS = 4000;
@@ -20,12 +20,12 @@ export interface ItemRecord {
   fold?: string;
 }
 
-/** Open or snoozed copies. One that is like no other has a fold of its own. */
+/** Counts the open or snoozed copies of a notification. An item without copies has a fold of its own. */
 export interface Fold {
   key: string;
   /** How many it has of each priority, from the lowest. Copies share a priority, but older tabs need this form. */
   priorities: number[];
-  /** Positions. */
+  /** The positions of the oldest and the newest copy. */
   oldest: string;
   newest: string;
   /** How many of them have come back from a snooze, and when the last did. */
@@ -58,9 +58,12 @@ export interface Meta {
   outdatedBelow: number;
   /** When a sync last got to the end, by this device's clock. */
   checkedAt: number;
-  /** The cookie was given to this browser, and is no copy of another's. */
+  /** The sign-in cookie was issued to this browser, not copied from another. */
   hasOwnSignIn: true;
-  /** What the page has told the server about its push subscriptions, and whether its user has asked for a first. */
+  /**
+   * The push subscriptions that the page has reported to the server, and whether the
+   * user has asked for a first one.
+   */
   subscriptions: { saved?: PushSubscriptionJSON; retired: PushSubscriptionJSON[]; wanted?: true };
   /** The positions of urgent items for which no alert has rung. */
   unannounced: string[];
@@ -106,7 +109,10 @@ export interface Database {
   /** Whether a Pushtray server wants to hear of changes and receipts. */
   synced: boolean;
   openCatalogue?(tx: Transaction<'readwrite'>): Promise<Catalogue>;
-  /** Set this to hear that the connection was cut or refused, which is all that a wipe shows of itself. */
+  /**
+   * Called when the connection is cut or refused, which is the only sign that the
+   * browser has wiped the storage.
+   */
   onCut?(): void;
   /** Runs `work` whole or not at all. It may wait for nothing but its own requests, and may be run twice. */
   run<M extends Mode, Result>(mode: M, work: (tx: Transaction<M>) => Promise<Result>): Promise<Result>;
@@ -129,7 +135,7 @@ export class StorageError extends Error {
   }
 }
 
-/** It touches no record, so that it is over at once however many there are. `catalogue/renew.ts` does the rest. */
+/** The upgrade touches no record, so it is instant however many there are. `catalogue/renew.ts` does the rest. */
 function upgrade(
   db: IDBPDatabase<Schema>,
   from: number,
@@ -168,13 +174,13 @@ export function openDatabase(name: string, openCatalogue?: Database['openCatalog
       drop(opening);
       database.onCut?.();
     };
-    // It blocks when something waits to delete it, or a newer version of the app to upgrade it.
+    // `blocking` fires when something waits to delete the database, or a newer version of the app to upgrade it.
     const opening = openDB<Schema>(name, openCatalogue ? 2 : 1, {
       upgrade,
       blocking: close,
       terminated: close,
     });
-    // A wipe during a transaction fails that and the next opening, before the browser would say "terminated".
+    // A wipe during a transaction fails both the transaction and the next opening, before `terminated` would fire.
     opening.catch(close);
     return opening;
   }
@@ -231,7 +237,10 @@ export async function writeMeta<Name extends keyof Meta>(
   await tx.objectStore('meta').put(value, name);
 }
 
-/** Reads a value and deletes it. It looks first, since there is seldom one, and a write waits for the disk. */
+/**
+ * Reads a value and deletes it. A read-only check comes first: the value is usually absent,
+ * and a write waits for the disk.
+ */
 export async function takeMeta<Name extends keyof Meta>(
   db: Database,
   name: Name,

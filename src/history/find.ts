@@ -10,13 +10,13 @@ import { itemsIn } from './read.ts';
 /** A search looks through this many of the newest items first, which is often all that it takes. */
 const NEWEST = 100;
 
-/** Whether it asks for less than a whole list. */
+/** Whether the query asks for less than a whole list. */
 export function isNarrowed({ search = '', minPriority = 1, title }: Query): boolean {
   const { wanted, unwanted } = searchTerms(search);
   return wanted.length + unwanted.length > 0 || minPriority > 1 || Boolean(title);
 }
 
-/** The search texts know no state. */
+/** Gives a test of whether a position is in the view, since the search texts do not record an item's state. */
 async function readMembership(db: Database, view: View): Promise<(position: string) => boolean> {
   const range = rangeOf(view === 'all' ? 'deleted' : view);
   const ids = new Set(

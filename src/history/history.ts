@@ -19,7 +19,7 @@ export interface Query extends ListQuery {
   minPriority?: Priority;
   /** As `searchTerms` reads it. */
   search?: string;
-  /** Exactly this one. */
+  /** Only items with exactly this title. */
   title?: string;
   /** Stops a search that is no longer wanted: the read then rejects. */
   signal?: AbortSignal;
@@ -36,21 +36,21 @@ export interface Page<Entry = Item> {
 
 /** Says that the history has changed. */
 export interface HistoryEvent {
-  /** What deserves a toast, newest first. Often empty; long after a catch-up. */
+  /** The items that deserve a toast, newest first. Often none, but many after a catch-up. */
   arrived: Item[];
 }
 
 export interface Store {
-  /** Each item by itself. */
+  /** Reads items, without folding copies. */
   read(query?: ListQuery): Promise<Page>;
-  /** With copies folded. */
+  /** Reads rows, with copies folded. */
   rows(query: Query): Promise<Page<Row>>;
   /** How many items a query finds; nothing if they are too many to count. */
   count(query: Query): Promise<number | undefined>;
-  /** Of one item, with its copies. */
+  /** The row that holds an item and its copies. */
   rowOf(id: string): Promise<Row | undefined>;
   copies(copies: Copies, paging: Paging): Promise<Page>;
-  /** What a row holds, but for the copies that are newer than it was. */
+  /** The ids of a row's items, without the copies that arrived after the row was read. */
   idsOf(row: Row): Promise<string[]>;
   /** Finds a deleted item too, so that it can be brought back. */
   get(id: string): Promise<Item | undefined>;

@@ -22,7 +22,7 @@ export function countedLists({ item, fold }: ItemRecord): string[] {
   return lists;
 }
 
-/** Those that a later one with the same topic and key replaces. */
+/** The list of items that a later one with the same topic and key replaces. */
 export function keyList({ topic, key }: Item): string {
   return listName('key', JSON.stringify([topic, key]));
 }

@@ -123,7 +123,8 @@ async function expectMembersToAgree(members, item, isShared) {
     const { state, handledBy } = rows[number];
     const hasAsked = (state) => asked.has(`${incidentOf(item)} ${state}`);
     expect(handledBy, 'who is named').toEqual(rows[0].handledBy);
-    if (handlers.includes(name)) expect(hasAsked('handled'), 'named only for her own deed').toBe(true);
+    if (handlers.includes(name))
+      expect(hasAsked('handled'), 'named only if that member handled it').toBe(true);
     if (state === 'snoozed' || state === 'deleted') expect(hasAsked(state), 'personal').toBe(true);
     else
       expect(state === 'handled', 'handled').toBe(isShared ? handlers.length > 0 : handlers.includes(name));
@@ -158,7 +159,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     await checkModel(await install(dialect), runs, { size: 3, policy: { shared: true }, isShared: true });
   });
 
-  it('in any other, each keeps her own state, and all see who has handled it', async () => {
+  it('in any other topic, each member keeps a separate state, and all see who has handled it', async () => {
     await checkModel(await install(dialect), runs, { size: 3 });
   });
 });

@@ -72,7 +72,7 @@ async function findRows(db: Database, query: Query, count: number): Promise<Row[
 
   async function add(row: Row): Promise<void> {
     if (row.copies) for (const id of await readIds(db, row)) accountedFor.add(id);
-    // Otherwise an earlier page has shown the row.
+    // A row whose newest copy is not below `before` was shown on an earlier page.
     if ((row.copies?.newest ?? row.position) < before) rows.push(row);
   }
 

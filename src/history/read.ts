@@ -6,7 +6,7 @@ import { listName, rangeOf, startingWith } from './lists.ts';
 
 export const PAGE_LENGTH = 50;
 
-/** Not while what version 1 stored is being renewed. */
+/** False while the records of version 1 are still being renewed. */
 async function isCatalogued(tx: Transaction): Promise<boolean> {
   return (await readMeta(tx, 'outdatedBelow')) === undefined;
 }
@@ -70,7 +70,7 @@ export async function readCounts(db: Database): Promise<Counts> {
     snoozed: length('snoozed'),
     handled: length('handled'),
     all: length('all'),
-    // While they are still being counted, a number would be too low.
+    // Until the renewal has counted every urgent item, the number would be too low.
     urgent: isCounted ? length('urgent') : 0,
     openByTopic: new Map(openTopics.map(([list, count]) => [list.slice('open '.length), count])),
   };

@@ -36,7 +36,7 @@ async function enter(
   if (earlier) {
     const item = withTextOf(pushed, earlier.item);
     const isPending = (await tx.objectStore('changes').count(item.id)) > 0;
-    // An escalation has opened it on the server, whatever it was. A reminder may just be late.
+    // An escalation has reopened the item on the server, whatever its state. A reminder may just be late.
     const wakes = !isPending && (again === 'escalation' || (again && item.state === 'snoozed'));
     const returnedAt = item.state === 'snoozed' ? new Date().toISOString() : item.returnedAt;
     await put(
@@ -47,7 +47,7 @@ async function enter(
   }
   const places = tx.objectStore('items').index('places');
   const keyed = pushed.key === undefined ? [] : await places.getAll(rangeOf(keyList(pushed)));
-  // Only its own sender makes one go away. What becomes of another's, sync will tell.
+  // A push replaces only items from the same sender. Sync tells what becomes of another sender's.
   const sameKey = keyed.filter(({ item }) => item.sender === pushed.sender);
   if (sameKey.some(({ item }) => cameAfter(positionOf(item), positionOf(pushed))))
     return { isNew: false, deservesAlert: false };

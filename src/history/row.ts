@@ -4,16 +4,16 @@ import { type Item, positionOf } from './item.ts';
 export interface Copies {
   fold: string;
   count: number;
-  /** Positions. */
+  /** The positions of the oldest and the newest copy. */
   oldest: string;
   newest: string;
 }
 
 /** One line of a list: an item, and its copies if it has any. */
 export interface Row {
-  /** That of its oldest item, so that it stays the same while more copies come. */
+  /** The id of the oldest item, which stays the same while more copies come. */
   id: string;
-  /** That of its fold, which stays the same when copies go too; or else its id. */
+  /** The key of the fold, which also stays the same when copies go. Without a fold, the row's id. */
   key: string;
   item: Item;
   /** Where it stands in its list. */

@@ -7,7 +7,10 @@ import { rangeOf } from './lists.ts';
 /** As long as the server keeps a deleted notification. */
 const DELETED_MS = 30 * DAY;
 
-/** Deleting must not swallow a "handled" that is still waiting, which others see. Undoing that "handled" does. */
+/**
+ * A deletion carries along a "handled" that is still queued, since other members see that. An
+ * undo of the "handled" drops it.
+ */
 function handledAtOf({ state, undoes }: StateChange, waiting: QueuedChange | undefined): number | undefined {
   if (state !== 'deleted' || undoes === 'handled') return undefined;
   return waiting?.state === 'handled' ? waiting.at : waiting?.handledAt;

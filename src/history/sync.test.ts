@@ -37,7 +37,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     await ada.call('PUT', '/api/topics/@ada/members/bob', { role: 'writer' });
     const late = await bob.publish({ title: 'Late guest', topic: '@ada', key: 'j' });
     for (const [as, title, key] of [
-      [ada, 'Hers', 'k'],
+      [ada, 'Owner', 'k'],
       [bob, 'Guest', 'k'],
       [bob, 'Guest again', 'k'],
       [ada, 'Newer', 'j'],
@@ -48,7 +48,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await phone.list()).toEqual((await ada.list()).map(brief));
   });
 
-  it('what she handled and then deleted offline is handled for her team', async () => {
+  it('what a member handled and then deleted offline is handled for the team', async () => {
     const { ada, phone, user } = await setUp();
     const bob = await user('bob');
     await makeTopic(ada, 'home');
@@ -198,7 +198,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
   });
 
   it.each([
-    ['her', (ada, id) => ada.setState(id, 'handled')],
+    ['its recipient', (ada, id) => ada.setState(id, 'handled')],
     ['its sender', (ada) => ada.call('PUT', '/ops/a/clear')],
   ])(
     'what was snoozed in a backup, and handled by %s since, does not open again after a restore',

@@ -10,7 +10,7 @@ import { withLock } from './wait.ts';
 
 export interface SyncOptions {
   exchange(request: SyncRequest): Promise<SyncResponse>;
-  /** Hears of each answer once it is stored, with the open items in it that are news here. */
+  /** Called once each answer is stored, with its open items that are new on this device. */
   onStored?(progress: { arrived: Item[]; changed: boolean; filling: boolean }): void;
   now?(): number;
 }
@@ -35,9 +35,9 @@ function forgottenChange(
   { request, response }: Round,
 ): Change | undefined {
   if (!local || local.changedAt <= entry.changedAt) return undefined;
-  // A time that is still to come is from while the server's clock was ahead, and would overrule every later change.
+  // A future time dates from when the server's clock was ahead, and would overrule every later change.
   if (local.changedAt > response.now + MINUTE) return undefined;
-  // The server has just been told. Its time may differ a little, by how long the request was on its way.
+  // This request carried the change. The server's time for it may differ a little, by the request's latency.
   if (request.changes.some(({ id }) => id === entry.id)) return undefined;
   const byOwnClock = (time: number): number => time - response.now + request.now;
   const until = local.snoozedUntil ? byOwnClock(Date.parse(local.snoozedUntil)) : undefined;
@@ -53,7 +53,7 @@ async function settleQueue({ tx }: Editor, { request, response }: Round): Promis
     ...request.changes.map(async (sent) => {
       const latest = await queue.get(sent.id);
       if (!latest || sameChange(latest, sent)) await queue.delete(sent.id);
-      // An undo follows from the change that it undoes, whatever the clocks say.
+      // Rebased on the sent change, so that an undo comes after the change that it undoes, whatever the clocks say.
       else
         await queue.put(
           { ...latest, from: sent.state, basedOn: revisions.get(sent.id) ?? latest.basedOn },
@@ -102,7 +102,7 @@ async function store(editor: Editor, round: Round): Promise<Item[] | undefined> 
 }
 
 interface Batch extends Pick<SyncRequest, 'changes' | 'received'> {
-  /** More may be waiting behind it. */
+  /** More changes or receipts may be queued behind this batch. */
   isFull: boolean;
 }
 

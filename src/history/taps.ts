@@ -2,10 +2,13 @@
 import { MINUTE } from '../protocol/time.ts';
 import { type Database, takeMeta, writeMeta } from './database.ts';
 
-/** An older tap has opened nothing, and must not take over a later visit. */
+/** A tap older than this has failed to open the app, and must not redirect a later visit. */
 const FRESH_MS = MINUTE;
 
-/** Says that a tap is stored. It reaches a page that the worker cannot list, and that has looked too early. */
+/**
+ * Announces a stored tap. It reaches a page that the worker cannot list, and that
+ * looked before the tap was stored.
+ */
 export function openTapChannel({ name }: Database): BroadcastChannel {
   return new BroadcastChannel(`${name} taps`);
 }

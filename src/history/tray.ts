@@ -12,7 +12,7 @@ export interface TrayData {
   urgent?: boolean;
   /** Its own line, or the newest lines of a summary. */
   titles?: string[];
-  /** Of a summary that is taking in a burst. */
+  /** Present on a summary while it collects a burst. */
   burst?: { since: number; hasRung: boolean } | undefined;
 }
 
@@ -26,20 +26,23 @@ export function trayDataOf({ data }: Notification): TrayData | undefined {
   return data?.pushtray ? data : undefined;
 }
 
-/** One without our data counts as old, and as standing for nothing. */
+/** A system notification without our data counts as old, and as standing for no item. */
 export function asAlert(notification: Notification): Alert {
   const data = trayDataOf(notification) ?? { pushtray: true, ids: [], url: '', at: 0 };
   return { tag: notification.tag, data };
 }
 
-/** Whether a later alert has its tag, or has folded it in. So a close that was ignored can be tried again. */
+/**
+ * Whether a later alert has the same tag, or is a summary that includes this one. This lets a close that the
+ * browser ignored be tried again.
+ */
 export function isSuperseded({ tag, data: { ids, at } }: Alert, tray: Alert[]): boolean {
   const isMergedInto = (later: Alert): boolean =>
     later.tag === SUMMARY_TAG && ids.length > 0 && ids.every((id) => later.data.ids.includes(id));
   return tray.some((later) => later.data.at > at && (later.tag === tag || isMergedInto(later)));
 }
 
-/** Nothing waits for it: during a declarative push, Safari never answers. */
+/** Not awaited: during a declarative push, Safari never settles the promise. */
 export function setBadge(open: number): void {
   navigator.setAppBadge?.(open).catch(() => {});
 }

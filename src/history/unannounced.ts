@@ -12,14 +12,14 @@ const MOST_KEPT = 1000;
 
 const readPositions = async (tx: Transaction): Promise<string[]> => (await readMeta(tx, 'unannounced')) ?? [];
 
-/** `arrived` are open, new on this device, and neither muted nor held. */
+/** `arrived` are open, new on this device, and silenced by neither muting nor quiet hours. */
 export async function noteUnannounced({ tx }: Editor, arrived: Item[]): Promise<void> {
   const urgent = arrived.filter(({ priority }) => priority >= LEAST_PRIORITY).map(positionOf);
   if (urgent.length === 0) return;
   await writeMeta(tx, 'unannounced', [...(await readPositions(tx)), ...urgent].sort().slice(-MOST_KEPT));
 }
 
-/** In a flood the server skips pushes on purpose, and lets the newest copy speak for the others. */
+/** In a flood the server skips pushes on purpose, and the newest copy's alert covers the others. */
 async function hasNewerCopy(tx: Transaction, item: Item, foldKey = ''): Promise<boolean> {
   const fold = await tx.objectStore('folds').get(foldKey);
   if (!fold || !cameAfter(fold.newest, positionOf(item))) return false;
@@ -65,7 +65,7 @@ export async function settleUnannounced(db: Database, positions: string[], rung:
   });
 }
 
-/** For a page that is in view: what its user has had before her eyes need not ring later. */
+/** For a page that is in view: what the user has had on screen need not ring later. */
 export async function forgetUnannounced(db: Database): Promise<void> {
   await settleUnannounced(db, await db.run('readonly', readPositions));
 }

@@ -2,7 +2,7 @@
 import { MINUTE } from '../protocol/time.ts';
 import { timeAt } from './item.ts';
 
-/** More than two clocks that are right differ by. */
+/** More than the difference between two correct clocks. */
 const FAR_MS = 5 * MINUTE;
 
 export function isFarAhead(position: string, farMs = FAR_MS): boolean {

@@ -2,7 +2,7 @@ import type { CompiledMessage } from 'icu-minify/format';
 
 /** A file of languages/, as the build leaves it for page and worker. */
 export interface Catalogue {
-  /** By `keyOf` the English. */
+  /** Translations, keyed by `keyOf` of the English text. */
   texts: Record<string, CompiledMessage>;
   /** The shape of each `translatable` sentence as a pattern, and its translation. */
   sentences: [pattern: string, translation: CompiledMessage][];

@@ -6,7 +6,7 @@ export interface Choice {
   locale: string;
 }
 
-/** `wanted` is the browser's list, and `chosen` what she has set, if anything. */
+/** `wanted` is the browser's list, and `chosen` the language that the user has set, if any. */
 export function chooseLanguage(
   offered: string[],
   wanted: readonly string[],
@@ -19,6 +19,6 @@ export function chooseLanguage(
     if (language) return { language, locale };
   }
   const language = among === offered ? 'en' : String(chosen);
-  // Without a region English is American, whose "3:00 PM" she may never have used.
+  // Without a region English is American, whose "3:00 PM" the user may never have used.
   return { language, locale: hasTwelveHours ? language : `${language}-u-hc-h23` };
 }

@@ -1,8 +1,8 @@
-// The page keeps the language that it last spoke: for when it is offline, and for the worker.
+// The page caches the language that it last used: for when it is offline, and for the worker.
 import type { Catalogue } from './catalogue.ts';
 
 export interface Language {
-  /** With her region, where that is known. */
+  /** With the user's region, where that is known. */
   locale: string;
   /** English has none. */
   catalogue?: Catalogue;

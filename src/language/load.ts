@@ -7,12 +7,15 @@ import { chooseLanguage } from './choose.ts';
 import { keep, type Language, readKept } from './kept.ts';
 
 const STORAGE_MS = SECOND;
-/** The list is more urgent than its language. */
+/** After this long the list is shown in a fallback language, rather than kept waiting. */
 const NETWORK_MS = 4 * SECOND;
 
 export const LANGUAGES = ['en', ...Object.keys(sources)];
 
-/** `chosen` is what she has set, if anything. Rejects if the language is neither kept nor to be fetched. */
+/**
+ * `chosen` is the language that the user has set, if any. Rejects if the language is not
+ * cached and cannot be fetched.
+ */
 export async function fetchLanguage(chosen?: string): Promise<Language> {
   const { hour12 } = new Intl.DateTimeFormat(undefined, { hour: 'numeric' }).resolvedOptions();
   const { language, locale } = chooseLanguage(LANGUAGES, navigator.languages, Boolean(hour12), chosen);

@@ -22,7 +22,7 @@ export const locale = (): string => current.locale;
 /** Hebrew, Arabic and their neighbours. */
 const RIGHT_TO_LEFT = /[\u0590-\u08ff]/;
 
-/** Or else a name such as "@ada" or "10-20" would be torn apart by the Arabic around it. */
+/** Adds bidi isolates, or a name such as "@ada" or "10-20" would be torn apart by the Arabic around it. */
 function isolated(values: Values = {}): Values {
   if (!isRightToLeft) return values;
   return Object.fromEntries(
@@ -40,7 +40,7 @@ export function rich(text: string, values?: Values): ComponentChildren {
 
 export const t = rich as Translate;
 
-/** A `translatable` sentence in her language. Any other is given back as it is. */
+/** A `translatable` sentence in the user's language. Any other is given back as it is. */
 export function translateSentence(sentence: string): string {
   for (const [pattern, translation] of current.catalogue?.sentences ?? []) {
     const match = new RegExp(pattern, 's').exec(sentence);

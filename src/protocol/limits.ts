@@ -10,7 +10,7 @@ export const LIMITS = {
   actions: 3,
   urlCharacters: 8192,
   keyCharacters: 256,
-  /** Of a publish. */
+  /** The size of a publish request. */
   requestBytes: 4 * MIB,
   jsonDepth: 32,
   /** Names and values together. */
@@ -20,7 +20,7 @@ export const LIMITS = {
   pushBytes: 2800,
   listLength: 1000,
   devicesPerUser: 100,
-  /** That she owns, beside her own inbox. */
+  /** Topics that one user owns, not counting the user's own inbox. */
   topicsPerUser: 1000,
   waitingPerUser: 10_000,
   escalationSteps: 5,

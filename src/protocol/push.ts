@@ -3,7 +3,7 @@ import type { Notification } from './notification.ts';
 /** A notification as it travels by push. Its body is that of the payload around it. */
 export interface PushedNotification
   extends Omit<Notification, 'body' | 'state' | 'snoozedUntil' | 'returnedAt'> {
-  /** Only a recovery has one. Anything else is open. */
+  /** Only a recovery has a state. Any other notification is open. */
   state?: 'handled';
   /** Something was cut or left out to fit; sync brings the whole. */
   partial?: true;
@@ -14,12 +14,12 @@ type PushData =
   | { kind: 'new'; notification: PushedNotification }
   /** A snooze has ended, the sender asked for the alert to repeat, or it has escalated. */
   | { kind: 'again'; notification: PushedNotification; escalated?: true }
-  /** Quiet hours are over, and this many were held back. */
+  /** Quiet hours are over, and withheld this many alerts. */
   | { kind: 'summary'; count: number };
 
 /**
- * It must never have `web_push`. With that, an iPhone shows the alert only once the worker is done, and none
- * at all if the worker waits too long, as that of version 0.1.0 does.
+ * A payload must never have `web_push`. With that, an iPhone shows the alert only once the worker is
+ * done, and none at all if the worker waits too long, as that of version 0.1.0 does.
  */
 export interface PushPayload {
   notification: {
@@ -37,7 +37,10 @@ export const SUMMARY_TAG = 'summary';
 /** The key of "Send a test", whose alert shows even while the app is in view. */
 export const TEST_KEY = 'pushtray-test';
 
-/** Those that replace each other share a tag, and so do the same in the tray. A guest's keys are her own. */
+/**
+ * Notifications that replace each other share a tag, so their alerts do too. In another user's inbox, each
+ * sender's keys are separate.
+ */
 export function trayTag({
   id,
   topic,

@@ -40,12 +40,15 @@ export function searchable(text: string): string {
 
 type Searched = Pick<Notification, 'topic' | 'title' | 'body' | 'tags' | 'file'>;
 
-/** What a search looks through. Not the topic `@name`, or her own name would find all of her own inbox. */
+/**
+ * What a search looks through. The topic `@name` is left out, or the user's own name would
+ * match everything in that topic.
+ */
 export function searchText({ topic, title, body, tags, file }: Searched): string {
   return searchable([title, body, ...tags, file?.name, topic.startsWith('@') ? '' : topic].join(' '));
 }
 
-/** Each matches anywhere in a word, since Chinese and Japanese put no spaces between words. */
+/** Each term matches anywhere in a word, since Chinese and Japanese put no spaces between words. */
 export interface Terms {
   wanted: string[];
   unwanted: string[];

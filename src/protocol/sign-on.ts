@@ -12,5 +12,5 @@ export type SignOnFailure =
   | 'already-linked'
   | 'only-way-in';
 
-/** With a failure after it, this is the type of a problem document. */
+/** Followed by a `SignOnFailure`, this is the type of a problem document. */
 export const SIGN_ON_PROBLEM = 'urn:pushtray:sign-on:';

@@ -37,11 +37,11 @@ export function createApp(device: Device): App {
   const triage = createTriage(history, toasts);
 
   const recount = coalesce(async () => {
-    // A history that cannot be read is the list's to report.
+    // The list reports a history that cannot be read, so the error is dropped here.
     counts.value = await history.counts().catch(() => undefined);
   });
   device.watchStatus((next) => {
-    // Once alerts have worked, it is news again when they stop.
+    // Once alerts work, a dismissed banner is reset, so that it shows again if they stop.
     if (next.account === 'signed-in' && next.push === 'on' && !next.pushError)
       preferences.set('dismissed-push-state', '');
     status.value = next;

@@ -4,7 +4,10 @@ import { locale } from '../language/page.ts';
 import type { App } from './app.ts';
 import { preferences } from './kit/preferences.ts';
 
-/** For her mails. Only a sign-in or a change is told, so that two devices in two languages do not take turns. */
+/**
+ * Tells the server the locale for the user's mails. It does so only after a sign-in or a change, so that two
+ * devices in two languages do not keep overwriting each other.
+ */
 export function tellLocale({ status, reconnections }: App): void {
   const account = computed(() => status.value.account);
   // Read once, since another tab may go on to tell another language.
@@ -16,7 +19,7 @@ export function tellLocale({ status, reconnections }: App): void {
   }
 
   effect(() => {
-    // What could not be told is told once the server is back.
+    // Reading this signal retries a failed request once the server is back.
     void reconnections.value;
     if (account.value === 'checking') return;
     if (account.value !== 'signed-in') note('');

@@ -1,4 +1,7 @@
-/** 64 bits that stand for a text. The browser's own hashes answer later, by when a transaction would have ended. */
+/**
+ * A 64-bit hash of a text. Web Crypto is asynchronous, and an IndexedDB transaction
+ * would end while waiting for it.
+ */
 export function digest(text: string): string {
   let [low, high] = [text.length, 0];
   for (let at = 0; at < text.length; at++) {

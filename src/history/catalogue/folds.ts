@@ -1,4 +1,5 @@
-// Copies of one notification are one row. What it shows is kept with every write, so no copy is read to draw it.
+// Copies of one notification are one row. Every write updates the row's fold, so drawing
+// it needs no scan of the copies.
 import { dedupKeyOf } from '../../protocol/copies.ts';
 import { MINUTE } from '../../protocol/time.ts';
 import type { Fold, ItemRecord, Transaction } from '../database.ts';
@@ -6,11 +7,14 @@ import { type Item, idAt, positionOf, viewsOf } from '../item.ts';
 import { copyList, listName, placeIn, positionIn, rangeOf } from '../lists.ts';
 import { digest } from './digest.ts';
 
-/** What is handled is a record of what happened, and stays as it came. */
+/**
+ * The key of an item's fold. Handled items have none: they are a record of what
+ * happened, and each keeps its own row.
+ */
 export function foldOf(item: Item): string | undefined {
   const { id, state, snoozedUntil, topic, sender, tokenName, partial, damaged } = item;
   if (state !== 'open' && state !== 'snoozed') return undefined;
-  // The server corrects each sync's times for this device's clock, and so never twice by quite the same.
+  // Rounded, because the server corrects each sync's times for this device's clock by a slightly different amount.
   const minute = state === 'snoozed' && Math.round(Date.parse(snoozedUntil ?? '') / MINUTE);
   // Two previews may differ in what was cut off, and two damaged items in what was lost.
   const words = partial || damaged ? id : digest(dedupKeyOf(item));
@@ -28,7 +32,7 @@ export function sizeOf({ priorities }: Fold): number {
   return priorities.reduce((sum, count) => sum + count);
 }
 
-/** A fold stands at its newest copy. Among the open ones, it goes to the top when it comes back from a snooze. */
+/** A fold sorts at its newest copy. In the open list, it goes to the top when it comes back from a snooze. */
 function placesOfFold({ newest, returned, returnedAt }: Fold, copy: Item): string[] {
   const back = returned > 0 ? positionOf({ id: idAt(newest), createdAt: returnedAt }) : '';
   return viewsOf(copy).flatMap((view) => {

@@ -9,7 +9,7 @@ import { idsIn, rewriteBlock } from './texts.ts';
 /** About as many as a block of texts holds. */
 const REFOLDED_AT_ONCE = 200;
 
-/** Says whether there was one left to renew. */
+/** Renews one outdated block of texts. Says whether any was left. */
 function renewBlock(db: Database): Promise<boolean> {
   return edit(db, async ({ tx, get, put }) => {
     const below = await readMeta(tx, 'outdatedBelow');
@@ -51,6 +51,6 @@ export async function renewCatalogue(db: Database, onDone: () => void): Promise<
   if (await db.run('readonly', isFolded)) return;
   while (await renewBlock(db));
   while (await refoldSome(db));
-  // `onDone` may start another renewal, so it must not follow one that has achieved nothing.
+  // `onDone` may start another renewal, so calling it after a renewal that achieved nothing would loop.
   if (await db.run('readonly', isFolded)) onDone();
 }

@@ -65,7 +65,7 @@ export function rewriteBlock(tx: Transaction<'readwrite'>, number: number, items
 }
 
 export interface TextEditor {
-  /** Gives the number of the block that it went into. */
+  /** Gives the number of the block that the item went into. */
   add(item: Item): Promise<number>;
   remove(record: ItemRecord): Promise<void>;
   save(): Promise<unknown>;

@@ -16,7 +16,7 @@ import { type Fields, openDraft } from './draft.ts';
 
 const FIELDS = ['title', 'body', 'url', 'priority'];
 
-/** Whether sending to this name would make a topic, as far as she can know. */
+/** Whether sending to this name would make a topic, judging by the topics that the user can see. */
 async function isNewTopic(typed: string): Promise<boolean> {
   if (!TOPIC_PATTERN.test(typed)) return false;
   const { topics, left, others } = await request<Topics>('GET', 'api/topics');
@@ -27,7 +27,7 @@ async function isNewTopic(typed: string): Promise<boolean> {
   );
 }
 
-/** The server names these fields as a script would. */
+/** The server's errors use the API's field names, so these two are reworded for the form. */
 function explain(error: RequestError): never {
   if (error.field === 'url')
     throw new Error(t('The link must be a whole address of a page or an app, such as https://example.com.'));
@@ -40,7 +40,10 @@ function explain(error: RequestError): never {
   throw error;
 }
 
-/** Also where another app's share arrives. Nothing is sent until she presses the button. */
+/**
+ * The form for writing, which also receives another app's share. Nothing is sent
+ * until the user presses the button.
+ */
 export function Compose(shared: { title?: string; body?: string; url?: string }): VNode {
   const { router, status, toasts } = useApp();
   const draft = openDraft(status.peek().user, shared);

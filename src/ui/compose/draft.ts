@@ -8,7 +8,7 @@ export interface Draft {
   discard(): void;
 }
 
-/** What she was writing, or has made of what another app shared. Neither touches the other, and no other account sees them. */
+/** The user's unsent text. A share from another app has a separate draft, and no other account sees either. */
 export function openDraft(user: string | undefined, shared: Fields): Draft {
   const name = Object.values(shared).some(Boolean) ? 'share-draft' : 'draft';
   const origin = JSON.stringify([user, shared]);

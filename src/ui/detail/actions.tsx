@@ -11,7 +11,7 @@ import { useTask } from '../kit/use-task.ts';
 
 const TIMEOUT_MS = 20_000;
 
-/** Made from this device, and never with its cookies. Gives what to tell the user. */
+/** Sends an action's request from this device, never with its cookies. Gives what to tell the user. */
 async function sendRequest({ url, method, headers = {}, body }: Action & { type: 'http' }): Promise<string> {
   // Most hooks allow no other site to read their answer, but a plain request still reaches them.
   const isPlain = /^(GET|HEAD|POST)$/.test(method) && Object.keys(headers).length === 0;

@@ -19,7 +19,7 @@ function timeOf({ createdAt }: Item): string {
 
 interface CopyListProps {
   copies: Copies;
-  /** The one that is shown above. */
+  /** The id of the copy that is shown above the list. */
   id: string;
   filter: Filter;
 }

@@ -20,7 +20,7 @@ interface DetailProps {
   id: string;
   filter: Filter;
   actionsFor(rows: Row[]): TriageActions;
-  /** Hears of the row that it shows. */
+  /** Called with the row that the detail shows. */
   onRead(row: Row | undefined): void;
 }
 

@@ -1,9 +1,9 @@
 /** Enough of a text to judge it by. */
 const SAMPLE_LINES = 200;
 
-/** Each says that a line is laid out for a terminal, with how many such lines it takes. */
+/** Patterns of lines laid out for a terminal, each with the number of lines that must match. */
 const SIGNS: [sign: RegExp, lines: number][] = [
-  // Columns. Two spaces after a sentence are a typist's.
+  // Columns. Two spaces after a sentence are a typing habit, and do not count.
   [/[^\s.!?] {2,}\S|\S\t+\S/, 2],
   [/\S {4,}\S/, 1],
   // Indented, and no item of a list.

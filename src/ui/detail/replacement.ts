@@ -4,7 +4,7 @@ import type { Item } from '../../history/item.ts';
 import type { Notification } from '../../protocol/notification.ts';
 import { trayTag } from '../../protocol/push.ts';
 
-/** Among the newest of its topic, which needs no connection. */
+/** Looks among the topic's newest stored items, which needs no connection. */
 export async function findStoredReplacement(history: History, earlier: Item): Promise<string | undefined> {
   const { items } = await history.read({ topic: earlier.topic });
   const tag = trayTag({ ...earlier, key: earlier.key ?? earlier.id });

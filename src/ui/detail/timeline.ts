@@ -5,7 +5,7 @@ import { senderOf } from '../inbox/wording.ts';
 import { formatLater, formatMoment, formatPreciseTime } from '../kit/time.ts';
 import { reachedBy, whyUnreached, whyWithheld } from './reasons.ts';
 
-/** Of each kind. */
+/** The most events shown of each kind. */
 const SHOWN = 50;
 
 export interface TimelineEvent {
@@ -19,7 +19,7 @@ function afterTries(time: string, count: number): string {
   return count > 1 ? t('{time}, after {count, plural, one {# try} other {# tries}}', { time, count }) : time;
 }
 
-/** `isWithheld` says that the story gives a reason for the push's user. */
+/** `isWithheld` says that the timeline already tells why the push's user was not alerted. */
 function ofPush(push: Deliveries['deliveries'][number], isWithheld: boolean): TimelineEvent {
   const { status, queuedAt, acceptedAt, receivedAt, attempts } = push;
   const at = receivedAt ?? acceptedAt ?? queuedAt;

@@ -8,7 +8,7 @@ import { askForReplacement, findStoredReplacement } from './replacement.ts';
 
 interface Opened {
   row?: Row;
-  /** The id of the one that has taken its place. */
+  /** The id of the notification that has replaced this one. */
   replacement?: string;
   /** Why there is nothing to show, once that is known. */
   absence?: string;

@@ -9,7 +9,7 @@ import { whyWithheld } from '../detail/reasons.ts';
 import { pushObstacles } from './push-obstacles.ts';
 
 const POLL_MS = 400;
-/** A second test to an iPhone is held until the alert of the first can be closed. */
+/** The server delays a second test to an iPhone until the alert of the first can be closed. */
 const SENDING_MS = 40_000;
 const ARRIVING_MS = 20_000;
 
@@ -43,7 +43,7 @@ function ownDelivery({ deliveries, withheld: [withheld] }: Deliveries, deviceId:
   const delivery = deliveries.find((one) => one.deviceId === deviceId && !one.escalated);
   const isUnsent = delivery?.status === 'queued' || delivery?.status === 'skipped';
   if (delivery && !(withheld && isUnsent)) return delivery;
-  // A test goes to its user's own inbox, so the reason is nobody else's.
+  // A test goes to the user's own inbox, so any reason for withholding is about that user.
   const reason = withheld && whyWithheld(withheld);
   throw new Error(
     reason
@@ -52,7 +52,7 @@ function ownDelivery({ deliveries, withheld: [withheld] }: Deliveries, deviceId:
   );
 }
 
-/** Gives this device's delivery once it is as wanted, or as it stands when patience runs out. */
+/** Gives this device's delivery once `isOver` accepts it, or as it stands at the timeout. */
 async function pollDelivery(
   id: string,
   deviceId: string,

@@ -7,7 +7,10 @@ const OUTSIDE = /[\s<>"“”«»，。、；！？「」]/;
 const CLOSING: Record<string, string> = { '(': ')', '[': ']', '{': '}', '（': '）' };
 const PUNCTUATION = ".,;:!?'’…";
 
-/** An address keeps the brackets that it opens itself. Any other, and punctuation at its end, is the sentence's. */
+/**
+ * An address keeps the brackets that it opens itself. Other brackets, and final
+ * punctuation, belong to the sentence.
+ */
 function endOf(text: string, start: number): number {
   const awaited: string[] = [];
   let end = start;

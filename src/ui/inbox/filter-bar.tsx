@@ -15,7 +15,7 @@ export const SEARCH_ID = 'search';
 
 interface FilterProps {
   filter: Filter;
-  /** Those of the rows shown, which are known offline too. */
+  /** The topics of the rows shown, which are known offline too. */
   topics: string[];
 }
 

@@ -57,7 +57,7 @@ export function ReturnedLabel({ row: { returnedAt } }: { row: Row }): VNode | nu
   ) : null;
 }
 
-/** A normal priority goes without saying. */
+/** Normal priority has no label. */
 export function PriorityLabel({ priority }: Pick<Item, 'priority'>): VNode | null {
   return priority === 3 ? null : (
     <span class="chip" data-priority={priority}>
@@ -67,7 +67,10 @@ export function PriorityLabel({ priority }: Pick<Item, 'priority'>): VNode | nul
   );
 }
 
-/** That the matter is over, or else who has handled it. Her own name goes as soon as she reopens it. */
+/**
+ * Shows that the incident is resolved, or else who has handled it. The user's own name goes
+ * as soon as the user reopens it.
+ */
 export function Outcome({ item }: { item: Item }): VNode | null {
   const { user: me } = useApp().status.peek();
   const handlers = (item.handledBy ?? []).filter(({ user }) => user !== me || item.state === 'handled');
@@ -88,7 +91,7 @@ export function Outcome({ item }: { item: Item }): VNode | null {
   );
 }
 
-/** Less those that stand before the title as emoji. */
+/** The item's tags, except those shown as emoji before the title. */
 export function Tags({ item, most = item.tags.length }: { item: Item; most?: number }): VNode {
   const tags = item.tags.filter((tag) => !Object.hasOwn(item.emoji ?? {}, tag));
   return (

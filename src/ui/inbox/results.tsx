@@ -17,7 +17,7 @@ function useCount(feed: Feed): number | undefined {
     if (!filter || !complete || !isNarrowed(filter)) return;
     const counting = new AbortController();
     const recount = coalesce(async () => {
-      // A history that cannot be read is the list's to report.
+      // The list reports a history that cannot be read, so the error is dropped here.
       const count = await history.count({ ...filter, signal: counting.signal }).catch(() => undefined);
       if (!counting.signal.aborted) setCounted({ filter, count });
     });

@@ -12,7 +12,7 @@ export interface TriageActions {
 interface TriageBarProps {
   /** Whether handling comes first, or reopening. */
   open: boolean;
-  /** Offers the other of the two as well. */
+  /** Offers both handling and reopening. */
   mixed?: boolean;
   /** How many copies it is about, if several. */
   copies?: number;

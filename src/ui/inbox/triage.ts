@@ -7,7 +7,7 @@ import { messageOf } from '../kit/use-task.ts';
 import type { Toasts } from '../shell/toasts.ts';
 
 const UNDO_DEPTH = 50;
-/** Saving this many takes long enough for her to doubt her tap. */
+/** Saving this many changes is slow enough to need a toast, or the tap would seem to have failed. */
 const MANY = 500;
 
 export type TargetState = Pick<StateChange, 'state' | 'until'>;

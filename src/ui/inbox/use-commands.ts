@@ -15,7 +15,7 @@ import { type InboxState, type Selection, useSelection } from './use-selection.t
 export interface Commands {
   selection: Selection;
   selectAll(): void;
-  /** Present while she is choosing how long to snooze. Without a time, it calls the snooze off. */
+  /** Present while the user is choosing how long to snooze. Called without a time, it cancels the snooze. */
   finishSnooze?: (until?: number) => void;
   actionsFor(rows: Row[]): TriageActions;
   handleSeen(seen: Map<string, Row>): void;
@@ -61,7 +61,7 @@ export function useCommands(inbox: InboxState): Commands {
   async function handleSeen(seen: Map<string, Row>): Promise<void> {
     const looked = [...seen.values()];
     const rest = rows.some(({ id, item }) => item.state === 'open' && !seen.has(id));
-    // A row of copies finds for itself which of them are still open.
+    // A row of copies needs no check: its fold lists only the copies that are still open.
     const isOpen = await Promise.all(
       looked.map(async ({ item, copies }) => copies || (await history.get(item.id))?.state === 'open'),
     );

@@ -5,12 +5,12 @@ import { useDocumentEvent } from '../kit/use-event.ts';
 import type { Filter } from '../route.ts';
 import { isUnseen, NOTHING_SEEN, type SeenMarks, withSeen } from './seen-marks.ts';
 
-/** What she has and has not looked at. */
+/** Which rows the user has seen. */
 export interface SeenTracker {
-  /** The open rows of this list that have been on her screen, as they were then. */
+  /** The open rows of this list that have been on the screen, as they were then. */
   seen: Map<string, Row>;
   see(rows: Row[]): void;
-  /** Whether it came since she last looked at the app. */
+  /** Whether the row arrived since the user last looked at the app. */
   isNew(row: Row): boolean;
 }
 

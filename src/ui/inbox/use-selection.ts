@@ -9,14 +9,14 @@ import { focusedId } from './list/cursor.ts';
 export interface InboxState {
   filter: Filter;
   rows: Row[];
-  /** Of the item in the address. */
+  /** The id of the item in the address. */
   openedId: string | undefined;
   opened: Row | undefined;
   selecting: boolean;
 }
 
 export interface Selection {
-  /** By their keys, as they were when she ticked them. Absent unless she is selecting. */
+  /** The ticked rows by key, as they were when ticked. Absent unless the user is selecting. */
   chosen?: ReadonlyMap<string, Row>;
   start(): void;
   end(): void;
@@ -62,7 +62,10 @@ export function useSelection({ filter, rows, openedId, opened, selecting }: Inbo
       }
       selection.lastId = row.id;
     },
-    /** The rows that are drawn are ticked at once. Reading the rest takes a while, and must undo nothing that she does. */
+    /**
+     * The rows that are drawn are ticked at once. Reading the rest takes a while, and must not undo
+     * what the user does meanwhile.
+     */
     async addAll() {
       const [{ chosen }, drawn] = [start(), new Set(rows.map(({ key }) => key))];
       for (const row of rows) chosen.set(row.key, row);

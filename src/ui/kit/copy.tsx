@@ -4,7 +4,7 @@ import { useApp } from '../app.ts';
 import { IconButton } from './button.tsx';
 import './copy.css';
 
-/** The old way, and the only one on plain http. */
+/** Copies with `execCommand`, the only way on plain http. */
 function copyBySelecting(text: string): boolean {
   const focused = document.activeElement;
   const field = Object.assign(document.createElement('textarea'), {

@@ -54,7 +54,7 @@ const PATHS = {
 
 export type IconName = keyof typeof PATHS;
 
-/** Those that turn round with the direction of the text. */
+/** The icons that are mirrored in right-to-left languages. */
 const POINTING: IconName[] = ['back', 'forward', 'leave', 'select', 'send', 'undo'];
 
 export function Icon({ name }: { name: IconName }): VNode {

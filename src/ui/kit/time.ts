@@ -2,7 +2,7 @@ import { formatNumber, locale, t } from '../../language/page.ts';
 import { formatters } from '../../protocol/language.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../protocol/time.ts';
 
-/** Times as her language and time zone write them. */
+/** Times as the user's language and time zone write them. */
 type Moment = Date | string | number;
 
 function format(moment: Moment, options: Intl.DateTimeFormatOptions): string {

@@ -2,7 +2,7 @@ import { readAll, type Store } from '../../history/history.ts';
 import type { Item } from '../../history/item.ts';
 import { MINUTE } from '../../protocol/time.ts';
 
-/** By her own clock, in the one form that spreadsheets read as a time in every locale. */
+/** In the user's time zone, in the one form that spreadsheets read as a time in every locale. */
 function localTime(moment: string | number): string {
   const date = new Date(moment);
   return new Date(date.getTime() - date.getTimezoneOffset() * MINUTE)

@@ -6,7 +6,7 @@ import { preferences } from '../kit/preferences.ts';
 import { Card } from '../kit/screen.tsx';
 import { useTask } from '../kit/use-task.ts';
 
-/** In that language itself, so that she finds hers whatever the app speaks. */
+/** A language's name in that language, so that users find their own whichever one the app shows. */
 function nameOf(language: string): string {
   const name = new Intl.DisplayNames(language, { type: 'language' }).of(language) ?? language;
   return name.replace(/^./, (first) => first.toLocaleUpperCase(language));

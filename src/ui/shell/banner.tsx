@@ -66,7 +66,7 @@ function ExpiredBanner(): VNode {
   );
 }
 
-/** What she has waved away, and how to change that. */
+/** What the user has dismissed, and the function that changes that. */
 function useDismissed(
   name: 'dismissed-install' | 'dismissed-push-state',
 ): [string | undefined, (what: string) => void] {
@@ -80,7 +80,7 @@ function useDismissed(
   ];
 }
 
-/** Says why alerts do not come, until she has waved that reason away. */
+/** Says why alerts do not come, until the user has dismissed that reason. */
 function PushBanner(): VNode | null {
   const { status, router } = useApp();
   const { push, pushError } = status.value;

@@ -39,10 +39,10 @@ function screenFor(route: Route, feed: Feed): VNode | undefined {
 export function Shell(): VNode {
   const { history, router } = useApp();
   const route = router.route.value;
-  // It outlives the list, which so keeps its place while she is elsewhere.
+  // The feed outlives the list, so the list keeps its place while the user is on another screen.
   const feed = useMemo(() => createFeed(history), [history]);
 
-  // A pairing link has nothing to do here.
+  // A browser that is signed in has no use for a pairing link.
   useEffect(() => {
     if (route.screen === 'pair') router.replace(HOME_PATH);
   }, [route.screen]);

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { t } from '../../language/page.ts';
 
 function skip(event: Event): void {
-  // The address's fragment is the router's.
+  // The router owns the address's fragment, so the link must not change it.
   event.preventDefault();
   for (const selector of ['.row :is(a, input)', 'h1[tabindex]', 'a, button, input']) {
     const target = document.querySelector<HTMLElement>(`main :is(${selector})`);

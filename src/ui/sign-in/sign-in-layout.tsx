@@ -18,7 +18,7 @@ function ProxyNotice(): VNode {
   );
 }
 
-/** What stands around each way in. */
+/** The frame around each screen for signing in or joining. */
 export function SignInLayout({ children }: { children: ComponentChildren }): VNode {
   const isBarred = useApp().status.value.contact === 'proxy-sign-in';
   return (

@@ -12,7 +12,7 @@ import { topicPath } from './paths.ts';
 
 type Muted = TopicPreferences['muted'];
 
-/** By the number of hours, where that has an end. */
+/** The choices for muting. A temporary one has its number of hours as its value. */
 function mutings(): [string, string][] {
   return [
     ['1', t('Mute for an hour')],

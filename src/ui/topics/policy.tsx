@@ -184,7 +184,7 @@ export function PolicyEditor(props: EditorProps): VNode {
   const policy = useResource<Policy>(`${topicPath(props.topic)}/policy`);
   const members = useResource<Members>(`${topicPath(props.topic)}/members`);
   if (!policy.value || !members.value) return <Failure message={policy.error ?? members.error} />;
-  // Those who may write to her own inbox do not get what is in it.
+  // Members who may write to the user's own inbox do not receive what is in it.
   const people = members.value.members
     .map(({ user }) => user)
     .filter((user) => !isInbox(props.topic) || user === me)

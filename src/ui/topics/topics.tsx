@@ -122,7 +122,7 @@ function TopicCard({ topic, isAdmin, change }: { topic: Topic; isAdmin: boolean;
   );
 }
 
-/** Those that she has left and, for an admin, all the others. */
+/** The topics that the user has left and, for an admin, all the others. */
 function OtherTopics({ left, others, change }: Omit<TopicList, 'topics'> & { change: Change }): VNode {
   const { user } = useApp().status.value;
   const task = useTask();
@@ -162,7 +162,7 @@ export function Topics(): VNode {
   const isAdmin = useResource<Me>('api/me').value?.user.admin ?? false;
   const { value, error, change } = useResource<TopicList>('api/topics');
   const { topics = [], left = [], others = [] } = value ?? {};
-  // Someone else's own inbox can be written to, but brings her nothing to mute.
+  // Another user's inbox can be written to, but sends this user nothing to mute.
   const followed = topics.filter(({ name }) => !isInbox(name) || name === `@${user}`);
   return (
     <>

@@ -16,7 +16,7 @@ const WINDOW_ROWS = 150;
 const MAX_ROWS = 300;
 
 interface Rows {
-  /** What these rows answer. The same object until another filter's rows replace them. */
+  /** The filter that these rows were read for. The same object until another filter's rows replace them. */
   filter?: Filter;
   items: Row[];
   /** False while more of them are being read. */
@@ -52,7 +52,7 @@ function renderKeyOf({ item, ...row }: Row): string {
 export function createFeed(history: Pick<History, 'rows'>): Feed {
   const rows = signal(NO_ROWS);
   let filter: Filter = { view: 'open' };
-  /** Where the window starts, after where it started before. */
+  /** A stack of the positions at which the window has started. The last is the present one. */
   let starts: string[] = [];
   let size = PAGE_ROWS;
   let sliding = false;

@@ -63,7 +63,7 @@ export function ListEnd({ feed }: { feed: Feed }): VNode | null {
     const text = t('A snoozed notification waits here, then comes back with a new alert.');
     return <Empty picture={<Icon name="clock" />} title={t('Nothing snoozed')} text={text} />;
   }
-  // That nothing is open can be said only on the server's word.
+  // The list claims that nothing is open only once the server has confirmed that.
   const isLapsed = hasLapsed(status.value);
   if (status.value.contact === 'checking' && !isLapsed)
     return <p class="list-note">{t('Checking with the server…')}</p>;

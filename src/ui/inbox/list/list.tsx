@@ -17,7 +17,7 @@ import { createSteadyScroll, rowsIn } from './steady-scroll.ts';
 
 /** More rows are read when the end of those shown is this near. */
 const READ_AHEAD_PX = 1200;
-/** A row that appears by itself counts as seen only once she has had time to notice it. */
+/** A row that appears by itself counts as seen only once the user has had time to notice it. */
 const SEEN_AFTER_MS = 700;
 /** How much of a row must show for it to count as on the screen. */
 const LEGIBLE_PX = 32;
@@ -26,7 +26,7 @@ interface ListProps {
   feed: Feed;
   filter: Filter;
   seenTracker: SeenTracker;
-  /** Of a row. */
+  /** The id of the opened row, which may differ from that of the opened item. */
   openedId?: string;
   selection?: ReadonlyMap<string, Row>;
   actions: RowActions;
@@ -78,7 +78,7 @@ export function List({
   const terms = useMemo(() => searchTerms(rows.filter?.search ?? '').wanted, [rows.filter]);
   feed.isPinned = (row) => steady.isAiming() && list.onScreen.includes(row);
 
-  /** Reads on where the rows run out, counts the new ones above the screen, and gives those on it. */
+  /** Loads more rows near either end, counts the new rows above the screen, and gives the rows on screen. */
   function measureViewport(): Row[] {
     const element = scroller.current;
     if (!element) return [];

@@ -11,7 +11,7 @@ export interface RowActions {
   /** Handles an open row, and reopens any other. */
   toggle(row: Row): void;
   snooze(row: Row): void;
-  /** Ticks or unticks it and, with `isRange`, all from the last one up to it. */
+  /** Ticks or unticks the row and, with `isRange`, every row between it and the one last toggled. */
   select(row: Row, isRange?: boolean): void;
 }
 
@@ -20,11 +20,11 @@ interface RowProps {
   path: string;
   /** The heading, if the row before is of another day. */
   day?: string;
-  /** Those searched for. */
+  /** The search terms, to highlight. */
   terms: string[];
   isNew: boolean;
   current: boolean;
-  /** Absent unless she is selecting. */
+  /** Absent unless the user is selecting. */
   selected?: boolean;
   actions: RowActions;
 }

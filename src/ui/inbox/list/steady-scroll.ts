@@ -1,8 +1,8 @@
-/** After a touch or a move of the mouse on a row, she is taken to be aiming at it for this long. */
+/** After a touch or a move of the mouse on a row, the user is taken to be aiming at it for this long. */
 const AIMING_MS = 5000;
 const GLIDE = { duration: 220, easing: 'cubic-bezier(0.2, 0.8, 0.2, 1)' };
 
-/** Keeps the rows that she is looking at in place while others come and go. */
+/** Keeps the rows that the user is looking at in place while others come and go. */
 export interface SteadyScroll {
   /** Notes where the pointer is. */
   aim(event: PointerEvent): void;
@@ -47,7 +47,7 @@ export function createSteadyScroll(): SteadyScroll {
 
   const isAiming = (): boolean => performance.now() < (pointer?.until ?? 0);
 
-  /** The height on the screen that must stay still; none at the top of a list that she is not touching. */
+  /** The height on the screen that must stay still; none at the top of a list that the user is not touching. */
   function steadyHeight(scroller: HTMLElement): number | undefined {
     if (isAiming()) return pointer?.y;
     return scroller.scrollTop > 0 ? topOf(scroller) : undefined;
@@ -77,7 +77,7 @@ export function createSteadyScroll(): SteadyScroll {
         height === undefined ? -1 : rows.findIndex((row) => row.getBoundingClientRect().bottom > height);
 
       return () => {
-        // If her row has gone, the one above stays still, so that the next slides under her finger.
+        // If the row aimed at has gone, the one above stays still, so that the next slides under the pointer.
         const stays = (row: HTMLElement): boolean =>
           row.isConnected && row.dataset.position === positions.get(row);
         const anchor =

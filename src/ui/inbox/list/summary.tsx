@@ -12,7 +12,7 @@ import { headlineOf, previewOf } from '../wording.ts';
 
 const TAGS_SHOWN = 2;
 
-/** A time that is not on the day of the heading above says so. */
+/** A row's time, with its day if that differs from the heading above. */
 function Times({ row: { item, copies, position } }: { row: Row }): VNode {
   const day = timeAt(position);
   const text = copies

@@ -3,7 +3,7 @@ const SLOP_PX = 12;
 /** Letting go beyond this takes the action. */
 const COMMIT_PX = 88;
 
-/** Forward is the way that her language runs. */
+/** Forward is the reading direction of the page's language. */
 export interface SwipeActions {
   forward?: () => void;
   back?: () => void;
