@@ -37,8 +37,8 @@ export function refusal(server: URL, { status, headers }: Response, json: unknow
   return new PushtrayError({ status, detail: `${server} ${what}` });
 }
 
-/** Whether the same request may fare better in a while. */
-export function mayPass(error: unknown): boolean {
+/** Whether the same request may succeed later. */
+export function isRetryable(error: unknown): boolean {
   if (!(error instanceof PushtrayError)) return false;
   if (error.status === 0) return !/CERT|SSL|TLS|SIGNATURE/.test(String(reasonOf(error.cause).code));
   return [408, 429, 502, 503, 504].includes(error.status);

@@ -4,11 +4,11 @@ import type { Item } from '../src/history/item.ts';
 import { readCounts, readItem } from '../src/history/read.ts';
 import { sync } from '../src/history/sync.ts';
 import { setBadge, tidyTray } from '../src/history/tray.ts';
+import type { Wait } from './deadline.ts';
 import { isWebKit } from './engine.ts';
 import { trackMissed } from './missed.ts';
-import { type Home, tellPages } from './pages.ts';
-import type { Wait } from './patience.ts';
-import type { Look } from './show.ts';
+import { tellPages, type WorkerApp } from './pages.ts';
+import type { AlertConfig } from './show.ts';
 
 declare const self: ServiceWorkerGlobalScope & {
   registration: { sync?: { register(tag: string): Promise<void> } };
@@ -21,15 +21,18 @@ const JUST_SHOWN_MS = 10_000;
 const APART_MS = 5000;
 
 export interface CatchUp {
-  /** Sees to the badge and a sync. `mayLinger` says that the alert is up, and does not wait for the event's end. */
+  /**
+   * Updates the badge and starts a sync. `mayLinger` says that the alert is already up, rather
+   * than waiting for the event's end.
+   */
   afterPush(wait: Wait, item: Item | undefined, mayLinger: boolean): Promise<void>;
   now(): Promise<void>;
 }
 
 /** Syncs from the worker. It listens to events, so call it at the top level. */
-export function startCatchUp(home: Home, look: Look): CatchUp {
-  const { db } = home;
-  const missed = trackMissed(home, look);
+export function startCatchUp(app: WorkerApp, config: AlertConfig): CatchUp {
+  const { db } = app;
+  const missed = trackMissed(app, config);
   let lastPushAt = 0;
   let catchingUp = Promise.resolve();
 
@@ -42,7 +45,7 @@ export function startCatchUp(home: Home, look: Look): CatchUp {
         exchange: (body) => request('POST', 'api/sync', body),
         onStored({ arrived, changed }) {
           found.push(...arrived);
-          if (changed) void tellPages(home, arrived);
+          if (changed) void tellPages(app, arrived);
         },
       });
     } finally {

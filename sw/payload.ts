@@ -5,14 +5,14 @@ import type { PushedNotification } from '../src/protocol/push.ts';
 import { dataOf } from './declarative.ts';
 import type { AppWords } from './words.ts';
 
-/** An item to keep, if the push holds one. It must show something either way. */
+/** What a push holds: an item to store, or else a note. Every push must show an alert either way. */
 export interface Pushed {
   item?: Item;
   again?: Again;
-  /** What the server wrote for a worker that knows nothing else. */
+  /** The server's own title and body, for a worker that understands nothing else in the push. */
   note?: Note;
-  /** How many quiet hours have held back, if it is their summary. */
-  heldBack?: number;
+  /** In the summary after quiet hours: how many alerts they withheld. */
+  quietCount?: number;
 }
 
 interface Note {
@@ -44,8 +44,8 @@ export function readPush(event: PushEvent): Pushed {
     Date.parse(pushed.createdAt) &&
     isText(pushed.topic);
   if (!isItem) {
-    const heldBack = dig(data, 'kind') === 'summary' ? Number(dig(data, 'count')) : undefined;
-    return { heldBack, note: isText(title) ? { title, body: text } : undefined };
+    const quietCount = dig(data, 'kind') === 'summary' ? Number(dig(data, 'count')) : undefined;
+    return { quietCount, note: isText(title) ? { title, body: text } : undefined };
   }
   const reason = dig(data, 'escalated') ? 'escalation' : 'reminder';
   const again = dig(data, 'kind') === 'again' ? reason : undefined;
@@ -53,6 +53,6 @@ export function readPush(event: PushEvent): Pushed {
 }
 
 /** What to show for a push that holds no item. */
-export function noteFor({ note, heldBack }: Pushed, words: AppWords): Note {
-  return heldBack ? { title: words.heldBack(heldBack) } : (note ?? words.unreadable);
+export function noteFor({ note, quietCount }: Pushed, words: AppWords): Note {
+  return quietCount ? { title: words.quietSummary(quietCount) } : (note ?? words.unreadable);
 }

@@ -11,8 +11,8 @@ import { forgetUnannounced } from '../history/unannounced.ts';
 import type { Me } from '../protocol/account.ts';
 import { PROXY_SIGN_IN, RequestError, SIGN_IN_ENDED } from '../protocol/http.ts';
 import { isOutOfReach, trackContact } from './contact.ts';
+import { openHistoryBus } from './history-bus.ts';
 import { followLive } from './live.ts';
-import { openNewsLine } from './news.ts';
 import { ensureOwnSignIn, noteOwnSignIn, signInWith } from './own-sign-in.ts';
 import { isApple } from './platform.ts';
 import { createRegistration } from './registration.ts';
@@ -42,15 +42,18 @@ export interface Device {
 
 export function startDevice(): Device {
   const db = openAppDatabase();
-  const news = openNewsLine(db);
-  const board = createStatus();
-  const { status, update, watchStatus } = board;
-  const contact = trackContact(board);
+  const bus = openHistoryBus(db);
+  const statusStore = createStatus();
+  const { status, update, watchStatus } = statusStore;
+  const contact = trackContact(statusStore);
   const worker = startWorker(() => update({ updateReady: true }));
   const registration = createRegistration(db, worker, update);
   const otherTabs = new BroadcastChannel(`${db.name} account`);
   let retry: ReturnType<typeof setTimeout> | undefined;
-  /** A proxy may let syncs through for the worker's sake, so one that works does not show that the way is free. */
+  /**
+   * A proxy may let syncs through for the worker's sake, so a successful sync does not prove that
+   * it lets other requests through.
+   */
   let suspectsProxy = false;
 
   function noteFailure(error: unknown): void {
@@ -73,7 +76,7 @@ export function startDevice(): Device {
     });
 
   /** Leaves nothing of the last account: no pushes, no history, no notifications on screen. */
-  async function handOver(user?: string): Promise<void> {
+  async function switchAccount(user?: string): Promise<void> {
     for (const shown of (await (await worker.registration)?.getNotifications?.()) ?? []) shown.close();
     await db.run('readwrite', async (tx) => {
       if (user && (await readMeta(tx, 'account'))?.user === user) return;
@@ -87,7 +90,7 @@ export function startDevice(): Device {
     try {
       const { user: owner } = await readOwner();
       if (owner && owner !== name) await registration.unsubscribe();
-      if (owner !== name) await handOver(name);
+      if (owner !== name) await switchAccount(name);
       await (isFresh ? noteOwnSignIn(db) : ensureOwnSignIn(db));
     } catch (error) {
       if (error instanceof RequestError) throw error;
@@ -101,17 +104,17 @@ export function startDevice(): Device {
     update(await registration.check().catch(async () => ({ push: await registration.guess() })));
   });
 
-  const renew = coalesce(() => renewCatalogue(db, news.tell).catch(noteFailure));
+  const renew = coalesce(() => renewCatalogue(db, bus.emit).catch(noteFailure));
 
   const syncHistory = (): Promise<void> =>
     sync(db, {
       exchange: (body) => request('POST', 'api/sync', body),
       onStored({ arrived, changed, filling }) {
-        // A full disk may still take an answer that holds nothing.
+        // Even a full disk may store an empty answer, so only a stored change proves that there is room again.
         const hasRecovered = status().storage === 'unavailable' || (changed && status().storage === 'full');
         contact.answered();
         update({ filling, ...(hasRecovered && { storage: 'ok' }) });
-        if (changed) news.tell({ arrived });
+        if (changed) bus.emit({ arrived });
         if (hasRecovered) void renew();
       },
     });
@@ -130,7 +133,7 @@ export function startDevice(): Device {
       // Where storage fails, the list is read from the server, and so is current if that answers.
       if (error instanceof StorageError) await request('GET', 'api/me').then(contact.checked, noteFailure);
       update({ filling: false });
-      if (status().storage !== 'ok') news.tell();
+      if (status().storage !== 'ok') bus.emit();
       if (isOutOfReach(status())) syncLater();
     }
   });
@@ -147,7 +150,7 @@ export function startDevice(): Device {
     if (status().account !== 'signed-in') update({ push: await registration.guess() });
   }
 
-  const history = resilientHistory(db, news, {
+  const history = resilientHistory(db, bus, {
     isStorageOk: () => status().storage === 'ok',
     onStorageError: noteFailure,
     onStatesSet: syncNow,
@@ -163,15 +166,15 @@ export function startDevice(): Device {
   const noteSeen = coalesce(async () => {
     if (!document.hidden) await forgetUnannounced(db);
   });
-  news.watch(() => Promise.allSettled([tidy(), noteSeen()]));
-  // The news may be of an older release's tab or worker, which writes outdated folds.
-  news.watch(() => status().storage === 'ok' && renew());
+  bus.watch(() => Promise.allSettled([tidy(), noteSeen()]));
+  // The event may come from an older release's tab or worker, which writes outdated folds.
+  bus.watch(() => status().storage === 'ok' && renew());
 
   const syncSoon = afterBurst(syncNow);
   db.onCut = () => {
-    // The list is then read from the server, and each sync would only fail and bring about the next.
+    // With broken storage the list is read from the server, and each sync would only fail and trigger the next.
     if (status().storage !== 'ok') return;
-    // An empty list may now be all that a wipe has left, and is no "All clear".
+    // The storage may have been wiped, so an empty list must not read "All clear" before the next sync.
     update({ contact: 'checking' });
     void syncSoon();
   };
@@ -195,7 +198,7 @@ export function startDevice(): Device {
   addEventListener('online', syncNow);
   addEventListener('offline', () => {
     contact.failed();
-    // Or else a sync that is just ending would have the last word.
+    // Sync again, or a sync that is just ending would mark the server as reachable.
     void syncNow();
   });
   document.addEventListener('visibilitychange', () => {
@@ -211,8 +214,8 @@ export function startDevice(): Device {
   );
   void start().then(() => Promise.allSettled([tidy(), noteSeen(), purgeDeleted(db)]));
   void renew();
-  // Elsewhere a tap always arrives, so a page that comes into view was opened by hand.
-  followTaps(db, (item) => isApple() && news.tell({ arrived: [item] }));
+  // Only Apple's systems lose taps. On any other, a page that comes into view was opened by hand.
+  followTaps(db, (item) => isApple() && bus.emit({ arrived: [item] }));
 
   return {
     history,
@@ -235,7 +238,7 @@ export function startDevice(): Device {
         (error: RequestError) => error.status === 401 || Promise.reject(error),
       );
       await registration.unsubscribe();
-      await handOver().catch(noteFailure);
+      await switchAccount().catch(noteFailure);
       update({
         account: 'signed-out',
         user: undefined,
@@ -251,7 +254,7 @@ export function startDevice(): Device {
     async turnPushOn() {
       await askForPermission(db);
       update(await registration.check({ wanted: true }));
-      // Firefox asks about this too, so it waits for a tap.
+      // Firefox prompts for persistent storage too, so it is requested only after a tap.
       if (status().push === 'on') void navigator.storage?.persist?.();
     },
 

@@ -2,7 +2,10 @@
 export type PushState = 'unsupported' | 'insecure' | 'needs-install' | 'denied' | 'off' | 'on';
 
 export interface DeviceStatus {
-  /** `expired`: the history is still here and pushes still come, but sync needs a new sign-in. `ended`: so do they. */
+  /**
+   * `expired`: the history is still here and pushes still come, but sync needs a new sign-in. `ended`: the
+   * same, but pushes have stopped too.
+   */
   account: 'checking' | 'signed-in' | 'expired' | 'ended' | 'signed-out';
   /** Whose history this is. Known offline too. */
   user?: string;
@@ -28,13 +31,13 @@ export function hasLapsed({ account }: DeviceStatus): boolean {
   return account === 'expired' || account === 'ended';
 }
 
-export interface StatusBoard {
+export interface StatusStore {
   status(): DeviceStatus;
   update(change: Partial<DeviceStatus>): void;
   watchStatus(listener: (status: DeviceStatus) => void): void;
 }
 
-export function createStatus(): StatusBoard {
+export function createStatus(): StatusStore {
   const listeners: ((status: DeviceStatus) => void)[] = [];
   let status: DeviceStatus = {
     account: 'checking',

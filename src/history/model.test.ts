@@ -69,7 +69,7 @@ async function gather(site, topic, { size = 1, policy }) {
   return { members, devices };
 }
 
-const matterOf = ({ id, key }) => key ?? id;
+const incidentOf = ({ id, key }) => key ?? id;
 
 async function play(steps, { members, devices }, topic, { afterPush, body }) {
   const sender = members[0].api;
@@ -78,7 +78,7 @@ async function play(steps, { members, devices }, topic, { afterPush, body }) {
   for (const { kind, key, state, again, ...chosen } of steps) {
     const { phone, member } = devices[(chosen.phone ?? 0) % devices.length];
     const item = sent[chosen.item % sent.length];
-    if (state) member.asked.add(`${matterOf(item)} ${state}`);
+    if (state) member.asked.add(`${incidentOf(item)} ${state}`);
     await {
       publish: async () =>
         sent.push(await sender.publish({ title: `Number ${sent.length}`, topic, key, body })),
@@ -121,9 +121,10 @@ async function expectMembersToAgree(members, item, isShared) {
   const handlers = (rows[0].handledBy ?? []).map(({ user }) => user);
   for (const [number, { name, asked }] of members.entries()) {
     const { state, handledBy } = rows[number];
-    const hasAsked = (state) => asked.has(`${matterOf(item)} ${state}`);
+    const hasAsked = (state) => asked.has(`${incidentOf(item)} ${state}`);
     expect(handledBy, 'who is named').toEqual(rows[0].handledBy);
-    if (handlers.includes(name)) expect(hasAsked('handled'), 'named only for her own deed').toBe(true);
+    if (handlers.includes(name))
+      expect(hasAsked('handled'), 'named only if that member handled it').toBe(true);
     if (state === 'snoozed' || state === 'deleted') expect(hasAsked(state), 'personal').toBe(true);
     else
       expect(state === 'handled', 'handled').toBe(isShared ? handlers.length > 0 : handlers.includes(name));
@@ -158,7 +159,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     await checkModel(await install(dialect), runs, { size: 3, policy: { shared: true }, isShared: true });
   });
 
-  it('in any other, each keeps her own state, and all see who has handled it', async () => {
+  it('in any other topic, each member keeps a separate state, and all see who has handled it', async () => {
     await checkModel(await install(dialect), runs, { size: 3 });
   });
 });

@@ -1,6 +1,6 @@
 import type { Device } from '../../device/device.ts';
 import { request } from '../../history/api.ts';
-import { retell, t } from '../../language/page.ts';
+import { t, translateSentence } from '../../language/page.ts';
 import type { Me } from '../../protocol/account.ts';
 import type { Deliveries, Notification, Priority } from '../../protocol/notification.ts';
 import { TEST_KEY } from '../../protocol/push.ts';
@@ -9,7 +9,7 @@ import { whyWithheld } from '../detail/reasons.ts';
 import { pushObstacles } from './push-obstacles.ts';
 
 const POLL_MS = 400;
-/** A second test to an iPhone is held until the alert of the first can be closed. */
+/** The server delays a second test to an iPhone until the alert of the first can be closed. */
 const SENDING_MS = 40_000;
 const ARRIVING_MS = 20_000;
 
@@ -43,7 +43,7 @@ function ownDelivery({ deliveries, withheld: [withheld] }: Deliveries, deviceId:
   const delivery = deliveries.find((one) => one.deviceId === deviceId && !one.escalated);
   const isUnsent = delivery?.status === 'queued' || delivery?.status === 'skipped';
   if (delivery && !(withheld && isUnsent)) return delivery;
-  // A test goes to its user's own inbox, so the reason is nobody else's.
+  // A test goes to the user's own inbox, so any reason for withholding is about that user.
   const reason = withheld && whyWithheld(withheld);
   throw new Error(
     reason
@@ -52,15 +52,15 @@ function ownDelivery({ deliveries, withheld: [withheld] }: Deliveries, deviceId:
   );
 }
 
-/** Gives this device's delivery once it is as wanted, or as it stands when patience runs out. */
-async function follow(
+/** Gives this device's delivery once `isOver` accepts it, or as it stands at the timeout. */
+async function pollDelivery(
   id: string,
   deviceId: string,
-  patienceMs: number,
+  timeoutMs: number,
   isOver: (delivery: Delivery) => boolean,
 ): Promise<Delivery> {
   for (
-    const deadline = Date.now() + patienceMs;
+    const deadline = Date.now() + timeoutMs;
     ;
     await new Promise((resolve) => setTimeout(resolve, POLL_MS))
   ) {
@@ -83,7 +83,7 @@ export async function* runTest(device: Device, priority: Priority): AsyncGenerat
   const { id } = await request<Notification>('POST', 'api/notifications', test);
   yield;
 
-  const sent = await follow(
+  const sent = await pollDelivery(
     id,
     deviceId,
     SENDING_MS,
@@ -92,13 +92,18 @@ export async function* runTest(device: Device, priority: Priority): AsyncGenerat
   if (sent.status !== 'accepted' && sent.status !== 'received') {
     throw new Error(
       t('{cause} On the server, “pushtray doctor” can say more.', {
-        cause: sent.lastError ? retell(sent.lastError) : t('It has not gone out.'),
+        cause: sent.lastError ? translateSentence(sent.lastError) : t('It has not gone out.'),
       }),
     );
   }
   yield;
 
-  const { status } = await follow(id, deviceId, ARRIVING_MS, (delivery) => delivery.status === 'received');
+  const { status } = await pollDelivery(
+    id,
+    deviceId,
+    ARRIVING_MS,
+    (delivery) => delivery.status === 'received',
+  );
   if (status !== 'received') {
     throw new Error(
       t(

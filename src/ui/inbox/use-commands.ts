@@ -7,17 +7,17 @@ import { messageOf } from '../kit/use-task.ts';
 import { isWide } from '../kit/wide.ts';
 import { inboxPath } from '../route.ts';
 import type { RowActions } from './list/row.tsx';
-import type { Verdict } from './triage.ts';
-import { type Scene, type Selection, useSelection } from './use-selection.ts';
-import type { Verdicts } from './verdict-bar.tsx';
+import type { TargetState } from './triage.ts';
+import type { TriageActions } from './triage-bar.tsx';
+import { type InboxState, type Selection, useSelection } from './use-selection.ts';
 
 /** What can be done in the inbox, whether by tap, swipe or key. */
 export interface Commands {
   selection: Selection;
   selectAll(): void;
-  /** Present while she is choosing how long to snooze. Without a time, it calls the snooze off. */
+  /** Present while the user is choosing how long to snooze. Called without a time, it cancels the snooze. */
   finishSnooze?: (until?: number) => void;
-  verdictsFor(rows: Row[]): Verdicts;
+  actionsFor(rows: Row[]): TriageActions;
   handleSeen(seen: Map<string, Row>): void;
   /** The same object on every render, so that rows need not be drawn again. */
   rowActions: RowActions;
@@ -35,10 +35,10 @@ function useStable(actions: RowActions): RowActions {
   );
 }
 
-export function useCommands(scene: Scene): Commands {
-  const { filter, rows, opened } = scene;
+export function useCommands(inbox: InboxState): Commands {
+  const { filter, rows, opened } = inbox;
   const { history, router, toasts, triage } = useApp();
-  const selection = useSelection(scene);
+  const selection = useSelection(inbox);
   const [snoozing, setSnoozing] = useState<Row[]>();
   const reporting = (work: Promise<void>): void => void work.catch((error) => toasts.say(messageOf(error)));
 
@@ -50,18 +50,18 @@ export function useCommands(scene: Scene): Commands {
     else router.up(inboxPath(filter));
   }
 
-  function decide(decided: Row[], verdict: Verdict, remark?: string): void {
+  function decide(decided: Row[], target: TargetState, remark?: string): void {
     if (decided.length === 0) return;
     const ids = new Set(decided.map(({ id }) => id));
-    if (opened && ids.has(opened.id) && verdict.state !== 'open') moveOnFrom(ids);
+    if (opened && ids.has(opened.id) && target.state !== 'open') moveOnFrom(ids);
     else selection.end();
-    triage.apply(decided, verdict, remark);
+    triage.apply(decided, target, remark);
   }
 
   async function handleSeen(seen: Map<string, Row>): Promise<void> {
     const looked = [...seen.values()];
     const rest = rows.some(({ id, item }) => item.state === 'open' && !seen.has(id));
-    // A row of copies finds for itself which of them are still open.
+    // A row of copies needs no check: its fold lists only the copies that are still open.
     const isOpen = await Promise.all(
       looked.map(async ({ item, copies }) => copies || (await history.get(item.id))?.state === 'open'),
     );
@@ -88,7 +88,7 @@ export function useCommands(scene: Scene): Commands {
         setSnoozing(undefined);
         if (until) decide(snoozing, { state: 'snoozed', until });
       }),
-    verdictsFor: (decided) => ({
+    actionsFor: (decided) => ({
       handle: () => decide(decided, { state: 'handled' }),
       reopen: () => decide(decided, { state: 'open' }),
       snooze: () => setSnoozing(decided.length > 0 ? decided : undefined),

@@ -2,7 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { shouldInstallFirst } from '../../device/platform.ts';
 import { hasLapsed } from '../../device/status.ts';
-import { retell, t } from '../../language/page.ts';
+import { t, translateSentence } from '../../language/page.ts';
 import { useApp } from '../app.ts';
 import { alertTrouble } from '../guide/alert-trouble.ts';
 import { pushObstacles } from '../guide/push-obstacles.ts';
@@ -66,7 +66,7 @@ function ExpiredBanner(): VNode {
   );
 }
 
-/** What she has waved away, and how to change that. */
+/** What the user has dismissed, and the function that changes that. */
 function useDismissed(
   name: 'dismissed-install' | 'dismissed-push-state',
 ): [string | undefined, (what: string) => void] {
@@ -80,7 +80,7 @@ function useDismissed(
   ];
 }
 
-/** Says why alerts do not come, until she has waved that reason away. */
+/** Says why alerts do not come, until the user has dismissed that reason. */
 function PushBanner(): VNode | null {
   const { status, router } = useApp();
   const { push, pushError } = status.value;
@@ -89,7 +89,9 @@ function PushBanner(): VNode | null {
   if (push === 'checking' || reason === 'on' || reason === dismissed) return null;
 
   const trouble =
-    push === 'on' || push === 'off' ? pushError && retell(pushError) : pushObstacles()[push].problem;
+    push === 'on' || push === 'off'
+      ? pushError && translateSentence(pushError)
+      : pushObstacles()[push].problem;
   return (
     <Banner
       icon="bell"

@@ -122,8 +122,8 @@ function TopicCard({ topic, isAdmin, change }: { topic: Topic; isAdmin: boolean;
   );
 }
 
-/** Those that she has left and, for an admin, all the others. */
-function Elsewhere({ left, others, change }: Omit<TopicList, 'topics'> & { change: Change }): VNode {
+/** The topics that the user has left and, for an admin, all the others. */
+function OtherTopics({ left, others, change }: Omit<TopicList, 'topics'> & { change: Change }): VNode {
   const { user } = useApp().status.value;
   const task = useTask();
   const joinButton = (name: string, role: Role, text: string): VNode => (
@@ -162,7 +162,7 @@ export function Topics(): VNode {
   const isAdmin = useResource<Me>('api/me').value?.user.admin ?? false;
   const { value, error, change } = useResource<TopicList>('api/topics');
   const { topics = [], left = [], others = [] } = value ?? {};
-  // Someone else's own inbox can be written to, but brings her nothing to mute.
+  // Another user's inbox can be written to, but sends this user nothing to mute.
   const followed = topics.filter(({ name }) => !isInbox(name) || name === `@${user}`);
   return (
     <>
@@ -188,7 +188,7 @@ export function Topics(): VNode {
       {followed.map((topic) => (
         <TopicCard key={topic.name} topic={topic} isAdmin={isAdmin} change={change} />
       ))}
-      {left.length + others.length > 0 && <Elsewhere left={left} others={others} change={change} />}
+      {left.length + others.length > 0 && <OtherTopics left={left} others={others} change={change} />}
     </>
   );
 }

@@ -1,13 +1,16 @@
 // Any call may never answer: storage, the network, the browser itself. This is the one place that limits them.
-import { within } from '../src/history/wait.ts';
+import { withTimeout } from '../src/history/wait.ts';
 
 declare const self: ServiceWorkerGlobalScope;
 
-/** What all the waits of one push share. */
-const PATIENCE_MS = 1000;
-/** What a step still gets once that is spent. At most four follow the first, so an alert is up within 2 s. */
+/** The time that all the waits of one push share. */
+const DEADLINE_MS = 1000;
+/** What a step still gets after the deadline. At most four follow the first, so an alert is up within 2 s. */
 const LATE_MS = 200;
-/** Pushes come one at a time, so what has already kept one waiting in vain must not cost each the same. */
+/**
+ * The timeout for a source that has already timed out. Pushes come one at a time, so it must not cost
+ * each of them the whole deadline.
+ */
 const OVERDUE_MS = 50;
 const EVENT_MS = 3500;
 
@@ -17,8 +20,8 @@ export type Wait = <Result>(source: string, work: () => Promise<Result>) => Prom
 /** The sources that ran out of time, and have not answered since. */
 const overdue = new Set<string>();
 
-export function startPatience(): Wait {
-  const end = Date.now() + PATIENCE_MS;
+export function startDeadline(): Wait {
+  const end = Date.now() + DEADLINE_MS;
   return (source, work) => {
     let hasAnswered = false;
     const working = (async () => work())().finally(() => {
@@ -26,7 +29,7 @@ export function startPatience(): Wait {
       overdue.delete(source);
     });
     const ms = overdue.has(source) ? OVERDUE_MS : Math.max(end - Date.now(), LATE_MS);
-    return within(ms, working).catch((error: unknown) => {
+    return withTimeout(ms, working).catch((error: unknown) => {
       if (hasAnswered) console.error(error);
       else overdue.add(source);
       return undefined;
@@ -34,9 +37,9 @@ export function startPatience(): Wait {
   };
 }
 
-/** The event always ends, and ends well: Safari counts one that fails as a push that showed nothing. */
+/** The event always ends, and never fails: Safari counts a failed one as a push that showed nothing. */
 export function onPush(handle: (event: PushEvent, wait: Wait) => Promise<void>): void {
   self.addEventListener('push', (event) => {
-    event.waitUntil(within(EVENT_MS, handle(event, startPatience())).catch(console.error));
+    event.waitUntil(withTimeout(EVENT_MS, handle(event, startDeadline())).catch(console.error));
   });
 }

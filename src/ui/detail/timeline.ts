@@ -1,14 +1,14 @@
 // What became of a notification, in words and in the order in which it happened.
-import { formatList, retell, t } from '../../language/page.ts';
+import { formatList, t, translateSentence } from '../../language/page.ts';
 import type { Deliveries, Notification } from '../../protocol/notification.ts';
 import { senderOf } from '../inbox/wording.ts';
 import { formatLater, formatMoment, formatPreciseTime } from '../kit/time.ts';
 import { reachedBy, whyUnreached, whyWithheld } from './reasons.ts';
 
-/** Of each kind. */
+/** The most events shown of each kind. */
 const SHOWN = 50;
 
-export interface Happening {
+export interface TimelineEvent {
   at: string;
   name: string;
   detail?: string;
@@ -19,12 +19,12 @@ function afterTries(time: string, count: number): string {
   return count > 1 ? t('{time}, after {count, plural, one {# try} other {# tries}}', { time, count }) : time;
 }
 
-/** `isWithheld` says that the story gives a reason for the push's user. */
-function ofPush(push: Deliveries['deliveries'][number], isWithheld: boolean): Happening {
+/** `isWithheld` says that the timeline already tells why the push's user was not alerted. */
+function ofPush(push: Deliveries['deliveries'][number], isWithheld: boolean): TimelineEvent {
   const { status, queuedAt, acceptedAt, receivedAt, attempts } = push;
   const at = receivedAt ?? acceptedAt ?? queuedAt;
   const when = afterTries(formatPreciseTime(at), attempts);
-  const error = push.lastError && retell(push.lastError);
+  const error = push.lastError && translateSentence(push.lastError);
   // Before any attempt, nothing can have gone wrong.
   const floodNote = attempts === 0 ? error : undefined;
   const detail = {
@@ -41,7 +41,7 @@ function ofPush(push: Deliveries['deliveries'][number], isWithheld: boolean): Ha
   return { at, name, detail, trouble };
 }
 
-function ofEscalation(escalation: Deliveries['escalations'][number], sentAt: string): Happening {
+function ofEscalation(escalation: Deliveries['escalations'][number], sentAt: string): TimelineEvent {
   const { at } = escalation;
   const [reached, trouble] = [reachedBy(escalation), whyUnreached([escalation])];
   const nobody = trouble ? t('The escalation reached nobody') : t('Escalated to nobody');
@@ -62,9 +62,9 @@ function ofTheRest({ deliveries, withheld }: Deliveries): string[] {
   ].filter((line) => line !== false);
 }
 
-function ofMail(mail: Deliveries['mails'][number], sentAt: string): Happening[] {
+function ofMail(mail: Deliveries['mails'][number], sentAt: string): TimelineEvent[] {
   const { user, status, attempts, lastError } = mail;
-  const trouble = lastError && retell(lastError);
+  const trouble = lastError && translateSentence(lastError);
   const at = mail.finishedAt ?? mail.dueAt ?? new Date().toISOString();
   const when = formatLater(at, sentAt);
   if (status === 'skipped') return [];
@@ -81,15 +81,15 @@ function ofMail(mail: Deliveries['mails'][number], sentAt: string): Happening[] 
   ];
 }
 
-export function tellStory(notification: Notification, trail: Deliveries): Happening[] {
+export function buildTimeline(notification: Notification, trail: Deliveries): TimelineEvent[] {
   const { createdAt } = notification;
   const { deliveries, withheld, mails, escalations, nextEscalationAt, handled } = trail;
-  const happened = (at: string, name: string): Happening => ({
+  const happened = (at: string, name: string): TimelineEvent => ({
     at,
     name,
     detail: formatLater(at, createdAt),
   });
-  const story: Happening[] = [
+  const timeline: TimelineEvent[] = [
     {
       at: createdAt,
       name: t('Sent by {sender}', { sender: senderOf(notification) }),
@@ -110,8 +110,8 @@ export function tellStory(notification: Notification, trail: Deliveries): Happen
     ...mails.slice(0, SHOWN).flatMap((mail) => ofMail(mail, createdAt)),
     ...handled.slice(0, SHOWN).map(({ user, at }) => happened(at, t('Handled by {user}', { user }))),
   ];
-  if (deliveries.length + withheld.length === 0) story.push({ at: createdAt, name: t('No pushes') });
-  if (nextEscalationAt) story.push(happened(nextEscalationAt, t('Escalates unless someone handles it')));
-  story.sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
-  return [...story, ...ofTheRest(trail).map((name) => ({ at: createdAt, name }))];
+  if (deliveries.length + withheld.length === 0) timeline.push({ at: createdAt, name: t('No pushes') });
+  if (nextEscalationAt) timeline.push(happened(nextEscalationAt, t('Escalates unless someone handles it')));
+  timeline.sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
+  return [...timeline, ...ofTheRest(trail).map((name) => ({ at: createdAt, name }))];
 }
