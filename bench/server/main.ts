@@ -6,6 +6,7 @@ import { fanOut } from './fan-out.ts';
 import { latency } from './latency.ts';
 import { commandLine, memory } from './memory.ts';
 import { onPostgres } from './postgres.ts';
+import { refusals } from './refusals.ts';
 import { atScale, publishing } from './requests.ts';
 import { syncing } from './syncing.ts';
 
@@ -19,4 +20,5 @@ await runParts({
   awkward,
   cli: commandLine,
   postgres: onPostgres,
+  refusals,
 });
