@@ -38,27 +38,22 @@ export const noteWithheld = prepare(
       .set({ withheld: values.withheld, alerted: raw`alerted | ${values.alerted}` })
       .where('notification_id', '=', values.id)
       .where(isUser('user_id', values.userId)),
-  { per: ['id', 'userId'] },
 );
 
-export const planSummary = prepare(
-  (sql, { userId, at }: { userId: number; at: number | null }) =>
-    sql.updateTable('users').set({ summary_at: at }).where('id', '=', userId),
-  { per: ['userId'] },
+export const planSummary = prepare((sql, { userId, at }: { userId: number; at: number | null }) =>
+  sql.updateTable('users').set({ summary_at: at }).where('id', '=', userId),
 );
 
 /** A delivery that is still queued keeps its schedule, but has to pass the gate as the stronger alert would. */
-const promoteQueued = prepare(
-  (sql, { id, firstUser, kind }: Audience & Pick<AlertRequest, 'kind'>) =>
-    sql
-      .updateTable('deliveries')
-      .set({ kind })
-      .where((eb) => eb.and({ notification_id: id, user_id: firstUser, series: 'alerts' }))
-      .where('status', 'in', ['ready', 'waiting', 'sending'])
-      .where('kind', 'in', ['new', 'repeat', 'returned', 'resolved'])
-      // The push of an escalation stands beside the first.
-      .where(raw<boolean>`(${IS_FALLBACK} or ${kind} = 'returned')`),
-  { per: ['id', 'firstUser', 'kind'] },
+const promoteQueued = prepare((sql, { id, firstUser, kind }: Audience & Pick<AlertRequest, 'kind'>) =>
+  sql
+    .updateTable('deliveries')
+    .set({ kind })
+    .where((eb) => eb.and({ notification_id: id, user_id: firstUser, series: 'alerts' }))
+    .where('status', 'in', ['ready', 'waiting', 'sending'])
+    .where('kind', 'in', ['new', 'repeat', 'returned', 'resolved'])
+    // The push of an escalation stands beside the first.
+    .where(raw<boolean>`(${IS_FALLBACK} or ${kind} = 'returned')`),
 );
 
 /** Of an entry: its user has had an alert for it, or for an earlier report of the same matter. */
@@ -86,14 +81,13 @@ export async function alert(
     if (withheld !== recipient.withheld) {
       isAsSeen = false;
       const alerted = kind !== 'new' && recipient.withheld === null ? 1 : 0;
-      await tx.meanwhile(noteWithheld(tx, { id, userId, withheld, alerted }));
+      await noteWithheld(tx, { id, userId, withheld, alerted });
     }
-    if (answer.action === 'wait') await tx.meanwhile(planSummary(tx, { userId, at: answer.until }));
+    if (answer.action === 'wait') await planSummary(tx, { userId, at: answer.until });
     if (answer.action !== 'send' && answer.until) heldForAWhile.push(userId);
   }
   await planFallbacks(context, tx, request);
   await enqueuePushes(context, tx, request, isAsSeen ? outlook : undefined);
-  if (kind === 'returned' || kind === 'escalated')
-    await tx.meanwhile(promoteQueued(tx, { ...audienceOf(request), kind }));
+  if (kind === 'returned' || kind === 'escalated') await promoteQueued(tx, { ...audienceOf(request), kind });
   return heldForAWhile;
 }

@@ -44,7 +44,6 @@ const moveMessages = prepare(
         )`,
       )
       .returning('id'),
-  { per: ['from'] },
 );
 
 /** Call it while the earlier report still has its entries. */

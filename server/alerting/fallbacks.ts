@@ -39,13 +39,12 @@ const MAY_OVERWRITE = raw<boolean>`deliveries.status = 'skipped' or (excluded.ki
 ))`;
 
 const prepareInsert = (targets: RawBuilder<unknown>) =>
-  prepare(
-    (sql, plan: Plan) =>
-      sql
-        .insertInto('deliveries')
-        .columns(COLUMNS)
-        .expression(
-          raw`select ${plan.id}, user_id, ${plan.channel}, target, service, 'waiting', ${plan.kind}, 0, ${plan.now},
+  prepare((sql, plan: Plan) =>
+    sql
+      .insertInto('deliveries')
+      .columns(COLUMNS)
+      .expression(
+        raw`select ${plan.id}, user_id, ${plan.channel}, target, service, 'waiting', ${plan.kind}, 0, ${plan.now},
               wait_ms, ${plan.now} + wait_ms
             from (
               select targets.*, cast(case when ${hasWorkingDevice('entries.user_id')} then ${plan.afterMs} else 0 end as bigint) as wait_ms
@@ -54,26 +53,25 @@ const prepareInsert = (targets: RawBuilder<unknown>) =>
                 and state = 'open' and coalesce(withheld, 'quiet-hours') in ('quiet-hours', 'summed-up')
                 and (${plan.isForAll} = 1 or not ${hasWorkingDevice('entries.user_id')})
             ) as due where true`,
-        )
-        .onConflict((conflict) =>
-          conflict
-            .columns(['notification_id', 'target', 'channel', 'series'])
-            .doUpdateSet({
-              status: 'waiting',
-              kind: raw`excluded.kind`,
-              // One that is waiting already is not put off.
-              due_at: raw`case when deliveries.status = 'ready' then excluded.queued_at
+      )
+      .onConflict((conflict) =>
+        conflict
+          .columns(['notification_id', 'target', 'channel', 'series'])
+          .doUpdateSet({
+            status: 'waiting',
+            kind: raw`excluded.kind`,
+            // One that is waiting already is not put off.
+            due_at: raw`case when deliveries.status = 'ready' then excluded.queued_at
                 when deliveries.due_at < excluded.due_at then deliveries.due_at else excluded.due_at end`,
-              wait_ms: raw`excluded.wait_ms`,
-              queued_at: raw`excluded.queued_at`,
-              attempts: 0,
-              first_tried_at: null,
-              finished_at: null,
-              withheld: null,
-            })
-            .where(MAY_OVERWRITE),
-        ),
-    { per: ['id', 'firstUser', 'lastUser'] },
+            wait_ms: raw`excluded.wait_ms`,
+            queued_at: raw`excluded.queued_at`,
+            attempts: 0,
+            first_tried_at: null,
+            finished_at: null,
+            withheld: null,
+          })
+          .where(MAY_OVERWRITE),
+      ),
   );
 
 const inserts = new WeakMap<Fallback['targets'], ReturnType<typeof prepareInsert>>();
@@ -93,9 +91,7 @@ export async function planFallbacks(
   for (const { name: channel, targets, afterMs } of fallbacksOf(context)) {
     const insert = inserts.get(targets) ?? prepareInsert(targets);
     inserts.set(targets, insert);
-    await tx.meanwhile(
-      insert(tx, { ...audienceOf(request), channel, kind, isForAll, afterMs, now: context.now() }),
-    );
+    await insert(tx, { ...audienceOf(request), channel, kind, isForAll, afterMs, now: context.now() });
   }
 }
 

@@ -42,7 +42,6 @@ const selectFacts = prepare((sql, { id }: { id: string }) =>
 const saveTimes = prepare(
   (sql, { id, repeat_at, due_at }: { id: string; repeat_at: number | null; due_at: number | null }) =>
     sql.updateTable('notifications').set({ repeat_at, due_at }).where('id', '=', id),
-  { per: ['id'] },
 );
 
 export async function plan(tx: Transaction, id: string, now: number): Promise<Plan | undefined> {
@@ -60,7 +59,7 @@ export async function plan(tx: Transaction, id: string, now: number): Promise<Pl
   );
   const dueAt = times.length > 0 ? Math.min(...times) : null;
   if (repeatAt !== facts.repeat_at || dueAt !== facts.due_at)
-    await tx.meanwhile(saveTimes(tx, { id, repeat_at: repeatAt, due_at: dueAt }));
+    await saveTimes(tx, { id, repeat_at: repeatAt, due_at: dueAt });
   return { repeatAt, clock, policy };
 }
 

@@ -1,5 +1,6 @@
 // What a matter's next report owes to those who were alerted by the ones before.
 import { sql as raw } from 'kysely';
+import { awaitAll } from '../base/await-all.ts';
 import type { Context } from '../db/context.ts';
 import type { Sql, Transaction } from '../db/database.ts';
 import { isUser } from '../db/entries.ts';
@@ -30,28 +31,23 @@ const wasAlertedBefore = (dialect: Transaction['dialect'], { earlierIds }: Repor
   )`;
 
 /** `alert` passes over an entry that began snoozed. */
-const noteSnoozed = prepare(
-  (sql, reports: Reports) =>
-    entriesAmong(sql, reports).set({ withheld: 'snoozed' }).where('state', '=', 'snoozed'),
-  { per: ['id'] },
+const noteSnoozed = prepare((sql, reports: Reports) =>
+  entriesAmong(sql, reports).set({ withheld: 'snoozed' }).where('state', '=', 'snoozed'),
 );
 
 /** A recovery is only for those who were alerted to its alarm. */
-const admitAlerted = prepare(
-  (sql, reports: Reports, dialect) =>
-    entriesAmong(sql, reports).set({ withheld: null }).where(wasAlertedBefore(dialect, reports)),
-  { per: ['id'] },
+const admitAlerted = prepare((sql, reports: Reports, dialect) =>
+  entriesAmong(sql, reports).set({ withheld: null }).where(wasAlertedBefore(dialect, reports)),
 );
 
-const rememberAlerted = prepare(
-  (sql, reports: Reports, dialect) =>
-    entriesAmong(sql, reports)
-      .set({ alerted: 1 })
-      .where('withheld', 'is not', null)
-      .where(wasAlertedBefore(dialect, reports)),
-  { per: ['id'] },
+const rememberAlerted = prepare((sql, reports: Reports, dialect) =>
+  entriesAmong(sql, reports)
+    .set({ alerted: 1 })
+    .where('withheld', 'is not', null)
+    .where(wasAlertedBefore(dialect, reports)),
 );
 
+/** These pushes would be skipped with the report that they were for. Once the matter is handled, they may be. */
 const selectUnsentEscalations = prepare((sql, { id, earlierIds, firstUser, lastUser }: Reports, dialect) =>
   sql
     .selectFrom('entries')
@@ -72,18 +68,6 @@ const selectUnsentEscalations = prepare((sql, { id, earlierIds, firstUser, lastU
     ),
 );
 
-/** Their pushes would be skipped with the report that they were for. Once the matter is handled, they may be. */
-async function escalateAgain(
-  context: Context,
-  tx: Transaction,
-  notification: NotificationRow,
-  reports: Reports,
-): Promise<void> {
-  for (const { user_id } of (await selectUnsentEscalations(tx, reports)).rows) {
-    await alert(context, tx, { notification, kind: 'escalated', among: only(user_id) });
-  }
-}
-
 /** Alerts these users for a notification that they have just got. */
 export async function announce(
   context: Context,
@@ -93,13 +77,18 @@ export async function announce(
 ): Promise<void> {
   const { id, resolved } = notification;
   const reports = { id, earlierIds, ...among };
-  if (!resolved) await alert(context, tx, { notification, kind: 'new', among });
-  if (earlierIds.length === 0) return;
   if (resolved) {
-    await tx.meanwhile(admitAlerted(tx, reports));
+    if (earlierIds.length === 0) return;
+    await admitAlerted(tx, reports);
     return enqueuePushes(context, tx, { notification, kind: 'resolved', among });
   }
-  await tx.meanwhile(noteSnoozed(tx, reports));
-  await tx.meanwhile(rememberAlerted(tx, reports));
-  await tx.meanwhile(escalateAgain(context, tx, notification, reports));
+  const [unsent] = await awaitAll([
+    earlierIds.length > 0 && selectUnsentEscalations(tx, reports),
+    alert(context, tx, { notification, kind: 'new', among }),
+  ]);
+  if (!unsent) return;
+  await noteSnoozed(tx, reports);
+  await rememberAlerted(tx, reports);
+  for (const { user_id } of unsent.rows)
+    await alert(context, tx, { notification, kind: 'escalated', among: only(user_id) });
 }

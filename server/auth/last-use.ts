@@ -7,10 +7,8 @@ import { prepare } from '../db/prepare.ts';
 const PRECISION_MS = MINUTE;
 
 const saveIn = (table: 'tokens' | 'sign_ins') =>
-  prepare(
-    (sql, { id, now }: { id: string; now: number }) =>
-      sql.updateTable(table).set({ last_used_at: now }).where('id', '=', id),
-    { per: ['id'] },
+  prepare((sql, { id, now }: { id: string; now: number }) =>
+    sql.updateTable(table).set({ last_used_at: now }).where('id', '=', id),
   );
 const SAVE = { tokens: saveIn('tokens'), sign_ins: saveIn('sign_ins') };
 

@@ -3,15 +3,12 @@ import { readMeta } from '../db/meta.ts';
 import { prepare } from '../db/prepare.ts';
 import type { NonceOptions } from './digest/nonces.ts';
 
-const insertProof = prepare(
-  (sql, { proof, expiresAt }: { proof: string; expiresAt: number }) =>
-    sql
-      .insertInto('used_nonces')
-      .values({ proof, expires_at: expiresAt })
-      .onConflict((conflict) => conflict.doNothing())
-      .returning('proof'),
-  // The verifier has already refused a proof that this server has seen.
-  { per: ['proof'] },
+const insertProof = prepare((sql, { proof, expiresAt }: { proof: string; expiresAt: number }) =>
+  sql
+    .insertInto('used_nonces')
+    .values({ proof, expires_at: expiresAt })
+    .onConflict((conflict) => conflict.doNothing())
+    .returning('proof'),
 );
 
 /**

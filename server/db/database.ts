@@ -18,12 +18,9 @@ export type Signal =
   /** Anything may have changed: another process wrote, or signals were missed. */
   | { kind: 'unknown' };
 
-/** What lets the calls of a prepared change go to PostgreSQL as one statement. Those of a select always may. */
+/** For a row that many writes of one group change. For any other change, postgres/merging.ts needs no help. */
 export interface Merging<Name = string> {
-  /**
-   * The values that tell which rows a call changes. Of calls that agree in them only the last is run, and all get
-   * its result. An insert that returns rows must return these too, under these names.
-   */
+  /** The values that name the row. Of calls that agree in them, only the last is run. */
   per: Name[];
   /** That last call is given the sum of this value. */
   adding?: Name;
@@ -44,20 +41,15 @@ export interface Reader {
   run<Row>(text: string, parameters?: unknown[], recipe?: Recipe): Promise<QueryResult<Row>>;
 }
 
-/** What only a write with `together` needs. Where it runs by itself, it has everything and waits for everything. */
+/** What only a write with `together` needs. Where it runs by itself, it has everything already. */
 export interface Company {
   /**
    * Names something that this write reads and then changes. If another of its group has named that, it throws,
-   * and the write runs again later. That is cheapest before it has changed anything.
+   * and the write runs again later. Call it before changing anything, or the whole group is rolled back.
    */
   reserve(...name: (string | number | null)[]): void;
   /** The same for everything, before a rare step. */
   reserveAll(): void;
-  /**
-   * May resolve before `work` is done, so that what follows goes in the same round trip. Its failure fails the write.
-   * Only a prepared statement that has already been called is sure to run before what follows.
-   */
-  meanwhile(work: Promise<unknown>): Promise<unknown>;
   /** The same object for all writes that see each other's changes and are undone only together. */
   readonly group: object;
 }

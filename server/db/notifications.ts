@@ -100,8 +100,7 @@ export const countText = prepare(
     sql
       .updateTable('users')
       .set({ text_bytes: raw`text_bytes + ${bytes}` })
-      .where('id', '=', userId)
-      .returning('text_bytes'),
+      .where('id', '=', userId),
   { per: ['userId'], adding: 'bytes' },
 );
 
@@ -115,7 +114,7 @@ export async function uncountText(tx: Transaction, shares: Share[]): Promise<voi
   const sums = new Map<number | null, number>();
   for (const { sender_id, bytes } of shares) sums.set(sender_id, (sums.get(sender_id) ?? 0) + bytes);
   for (const [userId, bytes] of sums) {
-    if (userId !== null) await tx.meanwhile(countText(tx, { userId, bytes: -bytes }));
+    if (userId !== null) await countText(tx, { userId, bytes: -bytes });
   }
 }
 

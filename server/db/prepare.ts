@@ -1,4 +1,4 @@
-import { type Compilable, type Expression, type QueryResult, sql as raw, type SqlBool } from 'kysely';
+import { type Compilable, type Expression, sql as raw, type SqlBool } from 'kysely';
 import type { Merging, Reader, Recipe, Sql } from './database.ts';
 
 class Placeholder {
@@ -18,11 +18,13 @@ const placeholders = new Proxy({}, { get: (_, name: string) => new Placeholder(n
 /**
  * A query that is built once and run often: Kysely takes several times longer to build a statement than
  * SQLite takes to run it. `build` sees stand-ins for the values, so it can pass them on but not inspect them.
+ * A change without `returning` may resolve before it has run. Later statements still see it, and its failure fails
+ * the write.
  */
 export function prepare<Values extends Record<Name, unknown>, Row, Name extends string = never>(
   build: (sql: Sql, values: Values, dialect: Reader['dialect']) => Compilable<Row>,
   merging?: Merging<Name>,
-): (reader: Reader, values: Values) => Promise<QueryResult<Row>> {
+): (reader: Reader, values: Values) => Promise<{ rows: Row[] }> {
   const statements: Partial<Record<Reader['dialect'], Statement>> = {};
 
   function compile({ dialect, sql }: Reader): Statement {

@@ -30,7 +30,7 @@ export interface Writer extends Pick<Database, 'write' | 'isWritable' | 'close'>
   noteCommit(hasWorked: boolean): void;
 }
 
-const ALONE: Omit<Company, 'group'> = { reserve() {}, reserveAll() {}, meanwhile: (work) => work };
+const ALONE: Omit<Company, 'group'> = { reserve() {}, reserveAll() {} };
 
 export function runThrough(sql: Sql): Reader['run'] {
   return (text, parameters) => sql.executeQuery(CompiledQuery.raw(text, parameters));

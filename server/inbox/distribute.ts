@@ -55,7 +55,6 @@ const insertEntries = prepare(
             ) as recipients order by user_id limit ${raw.lit(PART)}`,
       )
       .returning(['user_id', 'notification_id as id']),
-  { per: ['id'] },
 );
 
 const selectUnfinished = prepare((sql, { id }: { id: string }) =>
@@ -83,6 +82,10 @@ interface Entered extends Pick<Part, 'after'> {
 
 const stateOf = ({ resolved }: NotificationRow): Part['state'] => (resolved ? 'handled' : 'open');
 
+export function assertReplaceable(holders: Holder[]): void {
+  for (const { id, unfinished } of holders) if (unfinished) throw new Unfinished(id);
+}
+
 /** Makes the entries of the next part. */
 async function enter(
   tx: Transaction,
@@ -96,7 +99,7 @@ async function enter(
     policyOf(tx, notification.topic),
   ]);
   const earlier = holders.filter(({ id, phase }) => id !== notification.id && phase === 'delivered');
-  for (const { id, unfinished } of earlier) if (unfinished) throw new Unfinished(id);
+  assertReplaceable(earlier);
   const userIds = rows.map((row) => row.user_id);
   tx.signal({ kind: 'inbox', userIds });
   return { userIds, earlier, after, policy };
@@ -136,9 +139,7 @@ export async function distribute(
   const part = await enter(tx, notification, { state, after: 0 });
   const isDone = await tell(context, tx, notification, part);
   if (!isDone)
-    await tx.meanwhile(
-      saveProgress(tx, { id, arrival: null, due_at: now, distributed_to: Math.max(...part.userIds) }),
-    );
+    await saveProgress(tx, { id, arrival: null, due_at: now, distributed_to: Math.max(...part.userIds) });
   const before = { earlier: part.earlier[0], policy: part.policy };
   const hasClock = (state === 'open' || resolved) && (await startClock(tx, notification, before, now));
   if (hasClock || most_repeats > 0) await plan(tx, id, now);
@@ -147,7 +148,6 @@ export async function distribute(
 
 /** Gives an unfinished notification to its next part, and says whether nobody is left. */
 export async function distributeFurther(context: Context, tx: Transaction, id: string): Promise<boolean> {
-  tx.reserve('distribution', id);
   const [notification] = (await selectUnfinished(tx, { id })).rows;
   if (!notification) return true;
   const after = notification.distributed_to ?? 0;
@@ -157,7 +157,7 @@ export async function distributeFurther(context: Context, tx: Transaction, id: s
   const progress = isDone
     ? { arrival: await tx.nextRevision(), due_at: null, distributed_to: null }
     : { arrival: null, due_at: now + LEASE_MS, distributed_to: Math.max(...part.userIds) };
-  await tx.meanwhile(saveProgress(tx, { id, ...progress }));
+  await saveProgress(tx, { id, ...progress });
   if (!isDone) return false;
   await plan(tx, id, now);
   tx.signal({ kind: 'arrival' });

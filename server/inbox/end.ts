@@ -21,26 +21,23 @@ const selectUnlisted = prepare((sql, { ids }: Ids, dialect) =>
 );
 
 /** The row stays for a while, without its text, so that devices hear that it is gone. */
-const markEnded = prepare(
-  (sql, { ids }: Ids, dialect) =>
-    sql
-      .updateTable('notifications')
-      .set({ phase: 'ended', due_at: null, content: '{}', search: '' })
-      .where(oneOf(dialect, 'id', ids)),
-  { per: ['ids'] },
+const markEnded = prepare((sql, { ids }: Ids, dialect) =>
+  sql
+    .updateTable('notifications')
+    .set({ phase: 'ended', due_at: null, content: '{}', search: '' })
+    .where(oneOf(dialect, 'id', ids)),
 );
 
-const deleteFiles = prepare(
-  (sql, { ids }: Ids, dialect) => sql.deleteFrom('files').where(oneOf(dialect, 'notification_id', ids)),
-  { per: ['ids'] },
+const deleteFiles = prepare((sql, { ids }: Ids, dialect) =>
+  sql.deleteFrom('files').where(oneOf(dialect, 'notification_id', ids)),
 );
 
 async function end(tx: Transaction, sizes: (Share & { id: string })[]): Promise<string[]> {
   const ids = sizes.map(({ id }) => id);
   if (ids.length === 0) return ids;
   await uncountText(tx, sizes);
-  await tx.meanwhile(markEnded(tx, { ids }));
-  await tx.meanwhile(deleteFiles(tx, { ids }));
+  await markEnded(tx, { ids });
+  await deleteFiles(tx, { ids });
   return ids;
 }
 

@@ -66,8 +66,7 @@ const updateState = (sql: Sql, entries: Expression<SqlBool>, to: Columns) =>
       repeats: raw`case when state = 'handled' then 0 else repeats end`,
       revision: to.revision,
     })
-    .where(entries)
-    .returning('user_id');
+    .where(entries);
 
 function columnsOf({ state, snoozedUntil, returnedAt, by }: StateChange, revision: number): Columns {
   return {
@@ -91,28 +90,30 @@ export async function writeState(
   entries: Expression<SqlBool>,
   change: StateChange,
 ): Promise<void> {
-  signalChanged(tx, await updateState(tx.sql, entries, columnsOf(change, await tx.nextRevision())).execute());
+  const update = updateState(tx.sql, entries, columnsOf(change, await tx.nextRevision()));
+  signalChanged(tx, await update.returning('user_id').execute());
 }
 
-/** `writeState` for a choice of entries that is made often. */
+/** `writeState` for a choice of entries that is made often. The caller signals the change. */
 export function prepareStateChange<Which extends object>(
   entries: (which: Which, dialect: Transaction['dialect']) => Expression<SqlBool>,
 ): (tx: Transaction, which: Which, change: StateChange) => Promise<void> {
-  const update = prepare(
-    (sql, values: Which & Columns, dialect) => updateState(sql, entries(values, dialect), values),
-    {
-      per: ['revision'],
-    },
+  const update = prepare((sql, values: Which & Columns, dialect) =>
+    updateState(sql, entries(values, dialect), values),
   );
   return async (tx, which, change) => {
-    const updating = update(tx, { ...which, ...columnsOf(change, await tx.nextRevision()) });
-    await tx.meanwhile(updating.then(({ rows }) => signalChanged(tx, rows)));
+    await update(tx, { ...which, ...columnsOf(change, await tx.nextRevision()) });
   };
 }
 
-export const writeOwnState = prepareStateChange(({ id, userId }: { id: string; userId: number }) =>
-  entryOf(id, userId),
-);
+type OwnEntry = { id: string; userId: number };
+
+const updateOwnState = prepareStateChange(({ id, userId }: OwnEntry) => entryOf(id, userId));
+
+export async function writeOwnState(tx: Transaction, entry: OwnEntry, change: StateChange): Promise<void> {
+  await updateOwnState(tx, entry, change);
+  tx.signal({ kind: 'inbox', userIds: [entry.userId] });
+}
 
 /** Has it open in a user's inbox, whether or not she had it. */
 export async function bringBack(tx: Transaction, id: string, userId: number, now: number): Promise<void> {

@@ -26,22 +26,19 @@ const selectFirstTry = prepare((sql, { hash }: { hash: string }) =>
     .where('hash', '=', hash),
 );
 
-const insertKey = prepare(
-  (sql, { hash, request, notification_id, expires_at }: Tables['idempotency_keys']) =>
-    sql.insertInto('idempotency_keys').values({ hash, request, notification_id, expires_at }),
-  { per: ['hash'] },
+const insertKey = prepare((sql, { hash, request, notification_id, expires_at }: Tables['idempotency_keys']) =>
+  sql.insertInto('idempotency_keys').values({ hash, request, notification_id, expires_at }),
 );
 
 /** Calls `store` the first time that a credential uses a key, and gives that same result to each retry. */
 export async function once(
   tx: Transaction,
   { caller, key, draft, now }: Attempt,
-  store: (tx: Transaction) => Promise<NotificationRow>,
+  store: () => Promise<NotificationRow>,
 ): Promise<NotificationRow> {
   const hash = fingerprint(`${credentialOf(caller)} ${key}`);
   const request = fingerprint(JSON.stringify(draft.asked ?? draft));
 
-  tx.reserve('idempotency', hash);
   const [earlier] = (await selectFirstTry(tx, { hash })).rows;
   if (earlier?.request === request) {
     // One that has ended has no text of its own, but the retry has brought the same.
@@ -52,9 +49,7 @@ export async function once(
     throw new Problem(422, message, { field: 'Idempotency-Key' });
   }
 
-  const row = await store(tx);
-  await tx.meanwhile(
-    insertKey(tx, { hash, request, notification_id: row.id, expires_at: now + REMEMBERED_MS }),
-  );
+  const row = await store();
+  await insertKey(tx, { hash, request, notification_id: row.id, expires_at: now + REMEMBERED_MS });
   return row;
 }

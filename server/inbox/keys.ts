@@ -1,6 +1,7 @@
 // What a notification with a key does to the one before it.
 import { sql as raw } from 'kysely';
 import { type Gravity, isWorse, type Report } from '../alerting/matter.ts';
+import { awaitAll } from '../base/await-all.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { stateOfEntry } from '../db/entries.ts';
 import { type NotificationRow, UNFINISHED } from '../db/notifications.ts';
@@ -43,6 +44,10 @@ export async function findByKey(reader: Reader, { topic, key, sender_id }: Keyed
   return rows.filter((row) => !isOwnInbox(topic) || row.sender_id === sender_id);
 }
 
+export async function giveKey({ sql }: Transaction, id: string, key: string): Promise<void> {
+  await sql.updateTable('notifications').set({ key }).where('id', '=', id).execute();
+}
+
 const selectSnoozes = prepare((sql, { id, firstUser, lastUser }: Users & { id: string }) =>
   sql
     .selectFrom('entries')
@@ -73,10 +78,8 @@ const writeSuperseded = prepareStateChange(
       and ${stateOfEntry(dialect, laterId, raw.ref('entries.user_id'))} is not null`,
 );
 
-const markReplaced = prepare(
-  (sql, { id }: { id: string }) =>
-    sql.updateTable('notifications').set({ phase: 'replaced', due_at: null }).where('id', '=', id),
-  { per: ['id'] },
+const markReplaced = prepare((sql, { id }: { id: string }) =>
+  sql.updateTable('notifications').set({ phase: 'replaced', due_at: null }).where('id', '=', id),
 );
 
 /**
@@ -92,14 +95,17 @@ export async function replace(
 ): Promise<void> {
   const { earlier, later } = reports;
   const { id } = earlier;
-  const snoozes = selectSnoozes(tx, { id, ...users });
-  await tx.meanwhile(snoozes);
   const isOwn = earlier.sender_id === later.sender_id ? 1 : 0;
   const change = { state: isOwn ? 'removed' : 'handled', by: 'sender' } as const;
-  await writeSuperseded(tx, { id, laterId: later.id, isOwn, ...users }, change);
-  if (users.lastUser === EVERYONE.lastUser && (await endUnlisted(tx, [id])).length === 0)
-    await tx.meanwhile(markReplaced(tx, { id }));
-  for (const { user_id, snoozed_until, changed_at } of (await snoozes).rows) {
+  async function supersede(): Promise<void> {
+    // No signal is needed: these users have had one for the later notification.
+    await writeSuperseded(tx, { id, laterId: later.id, isOwn, ...users }, change);
+    if (users.lastUser === EVERYONE.lastUser && (await endUnlisted(tx, [id])).length === 0)
+      await markReplaced(tx, { id });
+  }
+  // Statements run in the order of their calls, so the snoozes are read before they are overwritten.
+  const [snoozes] = await awaitAll([selectSnoozes(tx, { id, ...users }), supersede()]);
+  for (const { user_id, snoozed_until, changed_at } of snoozes.rows) {
     await passSnoozeOn(tx, reports, { userId: user_id, until: snoozed_until, at: changed_at, now });
   }
 }

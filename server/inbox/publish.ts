@@ -1,42 +1,50 @@
 import type { Content, Notification } from '../../src/protocol/notification.ts';
 import type { Caller } from '../base/caller.ts';
 import type { Context } from '../db/context.ts';
-import type { Transaction } from '../db/database.ts';
+import type { Reader, Transaction } from '../db/database.ts';
 import { type NotificationRow, toNotification } from '../db/notifications.ts';
-import { type Destination, enterTopic, keyAt } from '../topics/destination.ts';
+import { type Destination, findDestination, keyAt, nameFor } from '../topics/destination.ts';
 import { policyOf } from '../topics/policy.ts';
-import { distribute } from './distribute.ts';
+import { assertRoomForTopic, createTopic } from '../topics/topics.ts';
+import { admit, totalOf } from './admission.ts';
+import { assertReplaceable, distribute } from './distribute.ts';
 import type { Draft } from './draft.ts';
 import { once } from './idempotency.ts';
-import { findByKey } from './keys.ts';
-import { assertWithinQuota, makingRoom } from './room.ts';
-import { storeNotification } from './store.ts';
+import { findByKey, giveKey, type Holder } from './keys.ts';
+import { makingRoom } from './room.ts';
+import { insertRow, newRow } from './store.ts';
 import { distributeForAWhile, writeWhenDistributed } from './unfinished.ts';
-import { prepareCancellationNote } from './waiting/recovery.ts';
-import { assertRoomToWait, replaceWaiting } from './waiting/waiting.ts';
+import { noteCancelled } from './waiting/recovery.ts';
+import { replaceWaiting } from './waiting/waiting.ts';
+import { hasSent } from './withdraw.ts';
 
 export interface PublishOptions {
   idempotencyKey?: string | undefined;
-  /** Runs in the same transaction, for what must be stored with the notification or not at all. */
+  /** In ntfy, an id stands in for a key. If the caller sent the notification with this id, it is replaced. */
+  replacesId?: string | undefined;
+  /** Runs in the same transaction, for what must be stored with the notification or not at all. It may not refuse. */
   alongside?(tx: Transaction, notification: NotificationRow): Promise<void>;
+}
+
+/** Where a draft goes, what is stored of it, and the notifications that have its key there. */
+interface Placement {
+  destination: Destination;
+  content: Content;
+  holders: Holder[];
 }
 
 /** Gives a monitor's report the key that it lacks, unless its topic has that turned off. */
 async function tied(
-  tx: Transaction,
-  { userId }: Caller,
-  destination: Destination,
+  reader: Reader,
+  topic: string,
   { content, tie }: Draft,
+  holders: Holder[],
 ): Promise<Content> {
-  const { topic } = destination;
-  if (!tie || (await policyOf(tx, topic)).tieRecoveries === false) return content;
+  if (!tie || (await policyOf(reader, topic)).tieRecoveries === false) return content;
   const { key, resolved, isVague } = tie;
-  if (resolved && isVague) {
-    const keyed = { topic, key: keyAt(destination, key), sender_id: userId };
-    tx.reserve('key', topic, keyed.key);
-    if ((await findByKey(tx, keyed)).length === 0) return content;
-  }
-  return { ...content, key, resolved: resolved || undefined };
+  return resolved && isVague && holders.length === 0
+    ? content
+    : { ...content, key, resolved: resolved || undefined };
 }
 
 /** One that could not go to its topic says so. */
@@ -50,6 +58,65 @@ function contentAt(destination: Destination, content: Content): Content {
   };
 }
 
+async function place(tx: Transaction, caller: Caller, draft: Draft): Promise<Placement> {
+  const key = draft.content.key ?? draft.tie?.key;
+  const keyedAt = (at: Destination) => ({
+    topic: at.topic,
+    key: key === undefined ? null : keyAt(at, key),
+    sender_id: caller.userId,
+  });
+  // The topic that was asked for is nearly always the destination, so one round trip serves all three.
+  const asked = keyedAt({ topic: nameFor(caller, draft.topic) });
+  const [destination, guessed] = await Promise.all([
+    findDestination(tx, caller, draft.topic),
+    findByKey(tx, asked),
+    totalOf(tx, 'text', caller.userId),
+  ]);
+  const keyed = keyedAt(destination);
+  const found = keyed.topic === asked.topic && keyed.key === asked.key ? guessed : await findByKey(tx, keyed);
+  const content = contentAt(destination, await tied(tx, keyed.topic, draft, found));
+  if (content.key !== undefined || draft.tie?.resolved) tx.reserve('key', keyed.topic, keyed.key);
+  return { destination, content, holders: content.key === undefined ? [] : found };
+}
+
+/** Whatever may refuse the draft, or take it out of its group, comes before its first change in that group. */
+async function store(
+  context: Context,
+  tx: Transaction,
+  caller: Caller,
+  draft: Draft,
+  { replacesId, alongside }: PublishOptions,
+): Promise<NotificationRow> {
+  const { userId } = caller;
+  let { destination, content, holders } = await place(tx, caller, draft);
+  const { topic, isFree } = destination;
+  const row = newRow(context, caller, {
+    ...draft,
+    topic,
+    content: await noteCancelled(tx, caller, content, holders),
+  });
+  if (replacesId && row.key !== null && (await hasSent(tx, caller, topic, replacesId))) {
+    tx.reserveAll();
+    await giveKey(tx, replacesId, row.key);
+    holders = await findByKey(tx, row);
+  }
+  // One that is still waiting gives way now. One in the inbox stays until its replacement arrives.
+  const replaced = holders.filter(({ phase }) => phase === 'scheduled' || row.phase === 'delivered');
+  assertReplaceable(replaced);
+  if (isFree) await assertRoomForTopic(tx, userId);
+  await admit(context, tx, userId, { row, replaced });
+  // Making a topic, and returning another user's waiting notification, change more than this key.
+  if (isFree || replaced.some(({ phase, sender_id }) => phase === 'scheduled' && sender_id !== userId))
+    tx.reserveAll();
+
+  if (isFree) await createTopic(tx, topic, context.now(), caller);
+  await insertRow(tx, row);
+  await alongside?.(tx, row);
+  await replaceWaiting(context, tx, row, replaced);
+  if (row.phase === 'delivered' && !(await distribute(context, tx, row))) row.arrival = null;
+  return row;
+}
+
 /**
  * Stores the notification, its inbox entries and its pushes in one durable transaction. For a large audience that
  * holds the first part of them, and others follow.
@@ -60,35 +127,16 @@ export async function publish(
   draft: Draft,
   options: PublishOptions = {},
 ): Promise<Notification> {
-  async function store(tx: Transaction): Promise<NotificationRow> {
-    const noteCancelled = await prepareCancellationNote(tx, caller, draft);
-    const destination = await enterTopic(tx, caller, draft.topic, context.now());
-    const { topic } = destination;
-    const content = contentAt(destination, await tied(tx, caller, destination, draft));
-    if (content.key !== undefined) tx.reserve('key', topic, content.key);
-    const { row, textBytes } = await storeNotification(context, tx, caller, {
-      topic,
-      content: await noteCancelled(topic, content),
-      dueAt: draft.dueAt,
-      alarms: draft.alarms,
-    });
-    await options.alongside?.(tx, row);
-    // One that is still waiting gives way now. One in the inbox stays until its replacement arrives.
-    const replacing = replaceWaiting(context, tx, row);
-    await tx.meanwhile(replacing);
-    if (row.phase === 'scheduled') await replacing.then(() => assertRoomToWait(tx, caller));
-    else if (!(await distribute(context, tx, row))) row.arrival = null;
-    await assertWithinQuota(context, tx, caller, await textBytes);
-    return row;
+  function storeOnce(tx: Transaction): Promise<NotificationRow> {
+    const { idempotencyKey: key } = options;
+    const storing = () => store(context, tx, caller, draft, options);
+    if (key === undefined) return storing();
+    tx.reserve('idempotency', caller.userId, key);
+    return once(tx, { caller, key, draft, now: context.now() }, storing);
   }
 
-  const { idempotencyKey: key } = options;
   const row = await makingRoom(context, caller, () =>
-    writeWhenDistributed(
-      context,
-      (tx) => (key === undefined ? store(tx) : once(tx, { caller, key, draft, now: context.now() }, store)),
-      { together: 'publishes' },
-    ),
+    writeWhenDistributed(context, storeOnce, { together: 'publishes' }),
   );
   if (row.phase === 'delivered' && row.arrival === null) await distributeForAWhile(context, row.id);
   return toNotification(row, row.resolved ? 'handled' : 'open');

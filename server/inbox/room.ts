@@ -6,7 +6,6 @@ import { translatable } from '../../src/protocol/translatable.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import { type Context, perContext } from '../db/context.ts';
-import type { Reader } from '../db/database.ts';
 import { IS_UNFINISHED, TEXT_BYTES } from '../db/notifications.ts';
 import { endNotifications } from './end.ts';
 
@@ -17,7 +16,7 @@ const WINDOW = 200;
 /** A long search that found nothing is not made again for ten times as long, which keeps refusals quick. */
 const VAIN_SEARCH = { longMs: 100, rest: 10 };
 
-class Full extends Problem {
+export class Full extends Problem {
   readonly excess: number;
 
   constructor(quotaMib: number, excess: number) {
@@ -30,23 +29,6 @@ class Full extends Problem {
     );
     this.excess = excess;
   }
-}
-
-/** `counted` is from before the publish replaced anything, and so never too low. */
-export async function assertWithinQuota(
-  { settings: { textQuotaMib } }: Context,
-  { sql }: Reader,
-  { userId }: Caller,
-  counted: number,
-): Promise<void> {
-  const quota = textQuotaMib * MIB;
-  if (quota === 0 || counted <= quota) return;
-  const { text_bytes } = await sql
-    .selectFrom('users')
-    .select('text_bytes')
-    .where('id', '=', userId)
-    .executeTakeFirstOrThrow();
-  if (text_bytes > quota) throw new Full(textQuotaMib, text_bytes - quota);
 }
 
 const isHandledByAll = (userId: number) => raw<boolean>`(

@@ -10,44 +10,41 @@ import { prepare } from '../db/prepare.ts';
 import type { Draft } from './draft.ts';
 
 type Sender = Pick<Caller, 'userId' | 'name' | 'token'>;
+type AddressedDraft = Draft & { topic: string };
 
-const insertNotification = prepare(
-  (sql, row: NotificationRow) =>
-    sql.insertInto('notifications').values({
-      id: row.id,
-      topic: row.topic,
-      sender_id: row.sender_id,
-      sender: row.sender,
-      token_id: row.token_id,
-      token_name: row.token_name,
-      key: row.key,
-      priority: row.priority,
-      resolved: row.resolved,
-      content: row.content,
-      search: row.search,
-      likeness: row.likeness,
-      alarms: row.alarms,
-      created_at: row.created_at,
-      scheduled_at: row.scheduled_at,
-      phase: row.phase,
-      due_at: row.due_at,
-      most_repeats: row.most_repeats,
-      arrival: row.arrival,
-    }),
-  { per: ['id'] },
+const insertNotification = prepare((sql, row: NotificationRow) =>
+  sql.insertInto('notifications').values({
+    id: row.id,
+    topic: row.topic,
+    sender_id: row.sender_id,
+    sender: row.sender,
+    token_id: row.token_id,
+    token_name: row.token_name,
+    key: row.key,
+    priority: row.priority,
+    resolved: row.resolved,
+    content: row.content,
+    search: row.search,
+    likeness: row.likeness,
+    alarms: row.alarms,
+    created_at: row.created_at,
+    scheduled_at: row.scheduled_at,
+    phase: row.phase,
+    due_at: row.due_at,
+    most_repeats: row.most_repeats,
+    arrival: row.arrival,
+  }),
 );
 
-/** Stores the notification alone, and says how much text its sender then has. */
-export async function storeNotification(
+export function newRow(
   context: Context,
-  tx: Transaction,
   { userId, name, token }: Sender,
-  { topic, content, dueAt, alarms }: Draft & { topic: string },
-): Promise<{ row: NotificationRow; textBytes: Promise<number> }> {
+  { topic, content, dueAt, alarms }: AddressedDraft,
+): NotificationRow {
   const now = context.now();
   const createdAt = Math.max(now, Math.round(dueAt ?? now));
   const scheduled = createdAt > now;
-  const row: NotificationRow = {
+  return {
     id: context.notificationId(createdAt),
     topic,
     sender_id: userId,
@@ -68,11 +65,30 @@ export async function storeNotification(
     distributed_to: null,
     repeat_at: null,
     most_repeats: content.repeat ? MAX_REPEATS : 0,
-    arrival: scheduled ? null : await tx.nextRevision(),
+    arrival: null,
   };
-  await tx.meanwhile(insertNotification(tx, row));
-  const bytes = Buffer.byteLength(row.content) + Buffer.byteLength(row.search);
-  const textBytes = countText(tx, { userId, bytes }).then(({ rows }) => rows[0]?.text_bytes ?? 0);
-  await tx.meanwhile(textBytes);
-  return { row, textBytes };
+}
+
+/** What the row counts for in its sender's quota, as `TEXT_BYTES` works it out in the database. */
+export function textBytesOf({ content, search }: NotificationRow): number {
+  return Buffer.byteLength(content) + Buffer.byteLength(search);
+}
+
+/** Stores the row, in no inbox yet, and gives it its `arrival` unless it is scheduled. */
+export async function insertRow(tx: Transaction, row: NotificationRow): Promise<void> {
+  if (row.phase === 'delivered') row.arrival = await tx.nextRevision();
+  await insertNotification(tx, row);
+  if (row.sender_id !== null) await countText(tx, { userId: row.sender_id, bytes: textBytesOf(row) });
+}
+
+/** For the server's own notices, which no limit refuses. */
+export async function storeNotification(
+  context: Context,
+  tx: Transaction,
+  sender: Sender,
+  draft: AddressedDraft,
+): Promise<{ row: NotificationRow }> {
+  const row = newRow(context, sender, draft);
+  await insertRow(tx, row);
+  return { row };
 }

@@ -16,7 +16,7 @@ const PART_OPTIONS: WriteOptions = { together: 'distributions', durable: false }
 
 const runsOf = perContext(() => ({ byId: new Map<string, Promise<void>>(), isStopping: false }));
 
-/** All who wait for one notification share one run. */
+/** All who wait for one notification share one run, so no group holds two of its parts. */
 function distributeRest(context: Context, id: string): Promise<void> {
   const runs = runsOf(context);
   async function run(): Promise<void> {

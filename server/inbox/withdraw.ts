@@ -3,7 +3,6 @@ import { plan } from '../alerting/plan.ts';
 import type { Caller } from '../base/caller.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
-import type { NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import { assertMay, may } from '../topics/access.ts';
 import { findDestination, keyAt } from '../topics/destination.ts';
@@ -42,22 +41,9 @@ const selectOrigin = prepare((sql, { id, topic }: { id: string; topic: string })
     .where('phase', '<>', 'ended'),
 );
 
-async function hasSent(reader: Reader, caller: Caller, topic: string, id: string): Promise<boolean> {
+export async function hasSent(reader: Reader, caller: Caller, topic: string, id: string): Promise<boolean> {
   const [row] = (await selectOrigin(reader, { id, topic })).rows;
   return row !== undefined && may(caller, 'end', row);
-}
-
-/** In ntfy, an id stands in for a key. This gives the key to the one whose id it is, to have that replaced. */
-export async function keyById(
-  tx: Transaction,
-  caller: Caller,
-  id: string | undefined,
-  { topic, key }: NotificationRow,
-): Promise<void> {
-  if (id && key !== null && (await hasSent(tx, caller, topic, id))) {
-    tx.reserveAll();
-    await tx.sql.updateTable('notifications').set({ key }).where('id', '=', id).execute();
-  }
 }
 
 /** Withdraws what the caller sent under a key or an id, or marks it handled for everyone. Gives a revision after that. */

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { awaitAll } from '../base/await-all.ts';
 import type { Running } from '../base/every.ts';
 import { groupBy } from '../base/group-by.ts';
 import { Rerun } from '../base/rerun.ts';
@@ -127,11 +128,12 @@ export class Dispatcher {
           await channel.learn?.(tx, own, now());
         if (held.length > 0) await renewLeases(tx, held, now());
         if (releasing) await releaseDue(tx, now());
-        const handOvers: (() => void)[] = [];
-        for (const { lane, want } of wants) {
-          const claiming = claim(tx, lane.channel, want, this.#gate, now());
-          await tx.meanwhile(claiming.then((claimed) => handOvers.push(() => lane.take(want, claimed))));
-        }
+        const handOvers = await awaitAll(
+          wants.map(async ({ lane, want }) => {
+            const claimed = await claim(tx, lane.channel, want, this.#gate, now());
+            return () => lane.take(want, claimed);
+          }),
+        );
         return { written: outcomes.length, handOvers };
       },
       // At worst, a power cut has something sent again.

@@ -47,11 +47,11 @@ const makeReady = prepare((sql, { ids }: { ids: number[] }, dialect) =>
 
 export async function lease(tx: Transaction, deliveries: Delivery[], now: number): Promise<void> {
   if (deliveries.length === 0) return;
-  await tx.meanwhile(take(tx, { ids: deliveries.map(({ id }) => id), now, until: now + LEASE_MS }));
+  await take(tx, { ids: deliveries.map(({ id }) => id), now, until: now + LEASE_MS });
 }
 
 export async function renewLeases(tx: Transaction, ids: number[], now: number): Promise<void> {
-  await tx.meanwhile(extend(tx, { ids, until: now + LEASE_MS }));
+  await extend(tx, { ids, until: now + LEASE_MS });
 }
 
 export async function isAnyDue(reader: Reader, now: number): Promise<boolean> {
@@ -61,7 +61,7 @@ export async function isAnyDue(reader: Reader, now: number): Promise<boolean> {
 /** Puts back in line the deliveries whose pause is over, and those that a dead server had claimed. */
 export async function releaseDue(tx: Transaction, now: number): Promise<void> {
   const { rows } = await selectDue(tx, { now, limit: RELEASED_AT_ONCE });
-  await tx.meanwhile(makeReady(tx, { ids: rows.map((row) => row.id) }));
+  await makeReady(tx, { ids: rows.map((row) => row.id) });
   tx.signal({ kind: 'outbox' });
 }
 

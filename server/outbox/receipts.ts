@@ -10,30 +10,26 @@ interface Receipt {
   now: number;
 }
 
-const markReceived = prepare(
-  (sql, { deviceId, now, ids }: Receipt & { ids: string[] }, dialect) =>
-    sql
-      .updateTable('deliveries')
-      // A push that arrived although its answer was lost needs no retry.
-      .set({
-        received_at: now,
-        status: raw`case when status = 'waiting' then 'accepted' else status end`,
-        due_at: raw`case when status = 'waiting' then null else due_at end`,
-        finished_at: raw`case when status = 'waiting' then ${now} else finished_at end`,
-      })
-      .where(oneOf(dialect, 'notification_id', ids))
-      .where((eb) => eb.and({ target: deviceId, channel: 'push' }))
-      .where('received_at', 'is', null)
-      // A receipt that may be for an earlier push must not cancel the one that is waiting.
-      .where(raw<boolean>`status <> 'skipped' and (status <> 'waiting' or (kind = 'new' and attempts > 0))`)
-      .returning('queued_at'),
-  { per: ['deviceId', 'ids'] },
+const markReceived = prepare((sql, { deviceId, now, ids }: Receipt & { ids: string[] }, dialect) =>
+  sql
+    .updateTable('deliveries')
+    // A push that arrived although its answer was lost needs no retry.
+    .set({
+      received_at: now,
+      status: raw`case when status = 'waiting' then 'accepted' else status end`,
+      due_at: raw`case when status = 'waiting' then null else due_at end`,
+      finished_at: raw`case when status = 'waiting' then ${now} else finished_at end`,
+    })
+    .where(oneOf(dialect, 'notification_id', ids))
+    .where((eb) => eb.and({ target: deviceId, channel: 'push' }))
+    .where('received_at', 'is', null)
+    // A receipt that may be for an earlier push must not cancel the one that is waiting.
+    .where(raw<boolean>`status <> 'skipped' and (status <> 'waiting' or (kind = 'new' and attempts > 0))`)
+    .returning('queued_at'),
 );
 
-const markAlive = prepare(
-  (sql, { deviceId, now }: Receipt) =>
-    sql.updateTable('devices').set({ unconfirmed: 0, last_receipt_at: now }).where('id', '=', deviceId),
-  { per: ['deviceId'] },
+const markAlive = prepare((sql, { deviceId, now }: Receipt) =>
+  sql.updateTable('devices').set({ unconfirmed: 0, last_receipt_at: now }).where('id', '=', deviceId),
 );
 
 /** Notes that a device got these pushes. It is bookkeeping: a failure to write it must not stop a sync. */
@@ -41,7 +37,7 @@ export async function recordReceipts(context: Context, deviceId: string, ids: st
   const now = context.now();
   try {
     const { rows } = await context.db.write(async (tx) => {
-      await tx.meanwhile(markAlive(tx, { deviceId, now }));
+      await markAlive(tx, { deviceId, now });
       return markReceived(tx, { deviceId, now, ids });
     }, NOTE);
     for (const { queued_at } of rows)

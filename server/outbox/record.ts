@@ -37,7 +37,7 @@ export async function record(tx: Transaction, outcomes: Outcome[], now: number):
     ({ kind, pauseMs, error }) => `${kind} ${pauseMs} ${error}`,
   ).values()) {
     const ids = alike.map(({ delivery }) => delivery.id);
-    await tx.meanwhile(updateDeliveries(tx, { ids, ...changeFor(alike[0], now) }));
+    await updateDeliveries(tx, { ids, ...changeFor(alike[0], now) });
   }
 }
 

@@ -31,9 +31,7 @@ export async function putOff(
   { until, now, withheld = null }: { until: number; now: number; withheld?: Row['withheld'] | undefined },
 ): Promise<void> {
   if (deliveries.length === 0) return;
-  await tx.meanwhile(
-    setWaiting(tx, { ids: idsOf(deliveries), due_at: until, wait_ms: until - now, withheld }),
-  );
+  await setWaiting(tx, { ids: idsOf(deliveries), due_at: until, wait_ms: until - now, withheld });
 }
 
 const setFinished = prepare(
@@ -61,9 +59,7 @@ interface Ending {
 export async function finish(tx: Transaction, deliveries: Delivery[], ending: Ending): Promise<void> {
   if (deliveries.length === 0) return;
   const { status, now, error = null, withheld = null } = ending;
-  await tx.meanwhile(
-    setFinished(tx, { ids: idsOf(deliveries), status, finished_at: now, last_error: error, withheld }),
-  );
+  await setFinished(tx, { ids: idsOf(deliveries), status, finished_at: now, last_error: error, withheld });
 }
 
 const selectNotifications = prepare((sql, { ids }: { ids: string[] }, dialect) =>

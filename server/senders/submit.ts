@@ -26,7 +26,7 @@ const MAX_KEY_LENGTH = 256;
 const NOTES = { most: 20, characters: 400 };
 
 /** What every format is translated into. */
-export interface Submission extends PublishOptions {
+export interface Submission extends Omit<PublishOptions, 'alongside'> {
   fields: Fields;
   /** For other products' formats: what is optional and unusable is left out with a note, and not refused. */
   forgiving?: boolean;
@@ -126,7 +126,7 @@ export async function submit(
   try {
     const askedKey = idempotencyKeyOf(request);
     const submission = await translate(reading);
-    const { fields: given, forgiving, fallbackBody, format, mailTo, alongside } = submission;
+    const { fields: given, forgiving, fallbackBody, format, mailTo, replacesId } = submission;
     const named = draftVocabulary.read(given);
     const fields = forgiving ? salvage(named, reading.leaveOut) : named;
     const whole = typeof fields.body === 'string' && isTooLong(fields.body) ? fields.body : undefined;
@@ -146,6 +146,7 @@ export async function submit(
     if (leftOut.length > 0) draft.content.leftOut = leftOut;
     return await publish(context, caller, draft, {
       idempotencyKey: askedKey ?? submission.idempotencyKey,
+      replacesId,
       async alongside(tx, row) {
         if (upload) await attachFile(tx, upload.id, { notificationId: row.id, expiresAt });
         if (mail && mailTo && !noMail)
@@ -155,7 +156,6 @@ export async function submit(
             at: row.created_at,
             now: context.now(),
           });
-        await alongside?.(tx, row);
       },
     });
   } finally {

@@ -100,7 +100,7 @@ async function isHeir(
 }
 
 /** A token means its own topic, in whatever case that is written. */
-function nameFor({ token }: Caller, asked: string): string {
+export function nameFor({ token, name: user }: Caller, asked = token?.topic ?? ownInbox(user)): string {
   const name = token?.topic && isNamesake(asked, token.topic) ? token.topic : asked;
   assertTopicName(name);
   return name;
@@ -110,7 +110,7 @@ function nameFor({ token }: Caller, asked: string): string {
 export async function findDestination(
   reader: Reader,
   caller: Caller,
-  asked = caller.token?.topic ?? ownInbox(caller.name),
+  asked: string | undefined,
 ): Promise<Destination> {
   const { token, admin } = caller;
   const name = nameFor(caller, asked);
@@ -136,20 +136,6 @@ export async function findDestination(
       field: 'topic',
     });
   return { topic: meant.name };
-}
-
-/** Like `findDestination`, but a free name becomes the caller's. */
-export async function enterTopic(
-  tx: Transaction,
-  caller: Caller,
-  asked: string | undefined,
-  now: number,
-): Promise<Destination> {
-  const destination = await findDestination(tx, caller, asked);
-  if (!destination.isFree) return destination;
-  tx.reserveAll();
-  await createTopic(tx, destination.topic, now, caller);
-  return destination;
 }
 
 /** Makes the name hers if it is free. Either way, gives the topic that she means by it. */

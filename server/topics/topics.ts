@@ -36,7 +36,7 @@ export function noSuchTopic(topic: string): Problem {
   return new Problem(404, translatable('There is no topic "{topic}".', { topic }), { field: 'topic' });
 }
 
-async function assertRoomForTopic({ sql }: Reader, userId: number): Promise<void> {
+export async function assertRoomForTopic({ sql }: Reader, userId: number): Promise<void> {
   const { owned } = await sql
     .selectFrom('members')
     .select(sql.fn.countAll<number>().as('owned'))

@@ -71,7 +71,7 @@ export const FAULTS: Fault[] = [
   {
     what: 'A recovery cancels a waiting notification without a word',
     file: 'server/inbox/publish.ts',
-    right: 'await noteCancelled(topic, content)',
+    right: 'await noteCancelled(tx, caller, content, holders)',
     wrong: 'content',
   },
   {

@@ -1,6 +1,7 @@
 // The calls of one statement that go to the database together.
 import type pg from 'pg';
 import type { Recipe } from '../database.ts';
+import { type MergeRule, mergeRuleOf } from './merging.ts';
 import { nameStatement, type Query } from './pool.ts';
 import { forManyCalls, packCalls } from './sets.ts';
 
@@ -19,29 +20,28 @@ const SELECT_TYPES =
 /** By the text of the statement for one call. */
 const textsForMany = new Map<string, string>();
 
-export function isSelect(text: string): boolean {
-  return text.startsWith('select');
-}
-
-export function mayMerge(text: string, recipe: Recipe | undefined): recipe is Recipe {
-  return recipe !== undefined && (isSelect(text) || recipe.per !== undefined);
-}
-
-/** Gives each call's key, and by their keys the calls that have to be run. */
-function distinct(
-  { names, per, adding }: Recipe,
+/**
+ * Deals the calls into rounds, each of which is one statement with no key twice. Gives the rounds, and for each call
+ * where its result will be.
+ */
+function intoRounds(
+  { names, adding }: Recipe,
+  rule: MergeRule,
   calls: unknown[][],
-): { keys: string[]; kept: ByKey<unknown[]> } {
-  const kept = new Map<string, unknown[]>();
-  const keys = calls.map((call) => {
-    const key = JSON.stringify(per?.map((name) => call[names.indexOf(name)]) ?? call);
-    const before = kept.get(key);
+): { rounds: ByKey<unknown[]>[]; places: { round: number; key: string }[] } {
+  const rounds: ByKey<unknown[]>[] = [];
+  const columns = rule.key.map((name) => names.indexOf(name));
+  const places = calls.map((call) => {
+    const key = JSON.stringify(columns.map((column) => call[column]));
+    const round = rule.repeats === 'last' ? 0 : rounds.findLastIndex((kept) => kept.has(key)) + 1;
+    rounds[round] ??= new Map();
+    const before = rounds[round].get(key);
     const add = (value: unknown, index: number): unknown =>
       names[index] === adding ? Number(value) + Number(before?.[index]) : value;
-    kept.set(key, adding && before ? call.map(add) : call);
-    return key;
+    rounds[round].set(key, adding && before ? call.map(add) : call);
+    return { round, key };
   });
-  return { keys, kept };
+  return { rounds, places };
 }
 
 async function runAsOne(
@@ -56,7 +56,7 @@ async function runAsOne(
     keys.map((key): [string, pg.QueryResult] => [key, { ...all, rowCount: null, rows: [] }]),
   );
   for (const { call, ...row } of all.rows) {
-    const key = keys[call - 1] ?? JSON.stringify(recipe.per?.map((name) => row[name]));
+    const key = keys[call - 1] ?? JSON.stringify(mergeRuleOf(recipe)?.key.map((name) => row[name]));
     results.get(key)?.rows.push(row);
   }
   return results;
@@ -102,11 +102,12 @@ function runDistinct(
   return many ? runAsOne(query, many, recipe, calls) : runAndLearn(query, text, recipe, calls);
 }
 
-/** Gives a result for each call. Equal calls share theirs, and one that was merged has no count of changed rows. */
+/** Gives a result for each call. One that was merged has no count of changed rows. */
 export async function runBatch(query: Query, { text, recipe, calls }: Batch): Promise<pg.QueryResult[]> {
   if (recipe) nameStatement(text);
-  if (!recipe || calls.length === 1) return [await query(text, calls[0])];
-  const { keys, kept } = distinct(recipe, calls as unknown[][]);
-  const results = await runDistinct(query, text, recipe, kept);
-  return keys.map((key) => results.get(key) as pg.QueryResult);
+  const rule = mergeRuleOf(recipe);
+  if (!recipe || !rule || calls.length === 1) return [await query(text, calls[0])];
+  const { rounds, places } = intoRounds(recipe, rule, calls as unknown[][]);
+  const results = await Promise.all(rounds.map((round) => runDistinct(query, text, recipe, round)));
+  return places.map(({ round, key }) => results[round]?.get(key) as pg.QueryResult);
 }

@@ -1,7 +1,8 @@
 // A flight is one round trip. It carries all that the writes on one connection ask before each has to wait.
 import type pg from 'pg';
 import type { Recipe } from '../database.ts';
-import { type Batch, mayMerge, runBatch } from './batch.ts';
+import { type Batch, runBatch } from './batch.ts';
+import { mergeRuleOf } from './merging.ts';
 import type { Query } from './pool.ts';
 
 export type Ask = (text: string, parameters?: unknown[], recipe?: Recipe) => Promise<pg.QueryResult>;
@@ -35,7 +36,7 @@ export function openFlights(query: Query): () => Ask {
     return async (text, parameters, recipe) => {
       const batches = boarding?.batches ?? [];
       boarding ??= { batches, results: fly(batches) };
-      let place = mayMerge(text, recipe) ? batches.findLastIndex((batch) => batch.text === text) : -1;
+      let place = mergeRuleOf(recipe) ? batches.findLastIndex((batch) => batch.text === text) : -1;
       if (place <= (last?.flight === boarding ? last.place : -1))
         place = batches.push({ text, recipe, calls: [] }) - 1;
       last = { flight: boarding, place };

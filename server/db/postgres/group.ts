@@ -1,8 +1,8 @@
 // Several writes that run side by side in one transaction.
+import type pg from 'pg';
 import type { Reader, Signal, Transaction } from '../database.ts';
 import { readCounters, revisionAfter, saveRevision } from '../revisions.ts';
 import { mergeSignals } from '../signals.ts';
-import { isSelect } from './batch.ts';
 import { type Ask, openFlights } from './flights.ts';
 import type { Bounds } from './locks.ts';
 import { type Query, sqlOver } from './pool.ts';
@@ -21,6 +21,8 @@ export interface Rules extends Bounds {
   /** Has other servers told, with the commit. */
   notify(reader: Reader, signals: Signal[]): Promise<unknown>;
 }
+
+const NO_ROWS: pg.QueryResult = { rows: [], rowCount: null, command: '', oid: 0, fields: [] };
 
 const ignore = (): void => {};
 
@@ -76,17 +78,16 @@ export class Group {
     const begun = this.#begun.catch(ignore);
     if (lockFirst) await begun;
     const fates = await Promise.all(take().map((work) => this.#attempt(work)));
-    let next: 'again' | 'alone' = 'again';
     try {
       if (!this.#isSpoilt) return await this.#commit().then(() => fates);
     } catch (error) {
+      // After a failed statement, PostgreSQL takes a commit for a rollback.
       if (!this.#isSpoilt) throw error;
-      // After a failed statement, PostgreSQL takes a commit for a rollback. Any of the writes may be to blame.
-      next = 'alone';
     }
     this.signals.length = 0;
     await this.#own.run(this.#rules.rollback).catch(() => Promise.reject(this.#firstFailure));
-    return fates.map((fate) => (fate.next === 'answer' ? { next } : fate));
+    // In the next group a write could be rolled back again, for as long as another user's keep failing.
+    return fates.map((fate) => (fate.next === 'answer' ? { next: 'alone' } : fate));
   }
 
   /** Gives the last revision. Unless the writes wait for this, their first queries go with it. */
@@ -116,41 +117,37 @@ export class Group {
 
   async #attempt(work: Work): Promise<Fate> {
     const ask = this.#board();
-    const [signals, errors, underWay]: [Signal[], unknown[], Promise<unknown>[]] = [[], [], []];
+    const signals: Signal[] = [];
     let hasChanged = false;
-    let lastAsked: ReturnType<Ask> | undefined;
-    const note = (error: unknown): void => void errors.push(error);
     const reader = readerOver((text, parameters, recipe) => {
-      hasChanged ||= !isSelect(text);
-      lastAsked = ask(text, parameters, recipe);
-      return lastAsked;
+      const answer = ask(text, parameters, recipe);
+      if (text.startsWith('select')) return answer;
+      hasChanged = true;
+      if (!recipe || text.includes(' returning ')) return answer;
+      // Nothing follows from its answer, so even the commit may go in the same flight. A failure spoils the group.
+      answer.catch(ignore);
+      return Promise.resolve(NO_ROWS);
     });
     const tx: Transaction = Object.assign(reader, {
       group: this,
       signal: (signal: Signal) => void signals.push(signal),
       nextRevision: () => this.#nextRevision(),
-      async meanwhile(side: Promise<unknown>): Promise<void> {
-        // Nothing follows from a bare statement, so even the commit may go with it.
-        if (side === lastAsked) side.catch(ignore);
-        else underWay.push(side.catch(note));
-      },
       reserve: (...parts: unknown[]) => this.#reserve(JSON.stringify(parts), work),
       reserveAll(): void {
         throw new GivesWay('alone');
       },
     });
 
-    const result = await (async () => work(tx))().catch(note);
-    while (underWay.length > 0) await Promise.all(underWay.splice(0));
-    const [error] = errors;
-    if (errors.length === 0) {
+    try {
+      const result = await work(tx);
       this.signals.push(...signals);
       return { next: 'answer', result };
+    } catch (error) {
+      this.#isSpoilt ||= hasChanged;
+      if (error instanceof GivesWay && !hasChanged) return { next: error.next };
+      // Where another write may be to blame, it is believed only once it has failed by itself.
+      return this.#isSpoilt ? { next: 'alone' } : { next: 'refuse', error };
     }
-    this.#isSpoilt ||= hasChanged;
-    if (error instanceof GivesWay && !hasChanged) return { next: error.next };
-    // Where another write may be to blame, it is believed only once it has failed by itself.
-    return this.#isSpoilt ? { next: 'alone' } : { next: 'refuse', error };
   }
 
   #reserve(name: string, work: Work): void {

@@ -1,7 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import pg from 'pg';
 import type { Reader } from '../database.ts';
-import { type Batch, mayMerge, runBatch } from './batch.ts';
+import { type Batch, runBatch } from './batch.ts';
+import { mergeRuleOf } from './merging.ts';
 import type { Pool } from './pool.ts';
 
 /** One answer holds the rows of all, so their number is bounded. */
@@ -24,7 +25,7 @@ export function shareRoundTrips({ withConnection }: Pool): Reader['run'] {
   return async (text, parameters, recipe) => {
     const alone = async (): Promise<pg.QueryResult> =>
       (await send({ text, recipe, calls: [parameters] }))[0] as pg.QueryResult;
-    if (!mayMerge(text, recipe)) return alone();
+    if (!mergeRuleOf(recipe)) return alone();
     let next = gathering.get(text);
     if (!next || next.batch.calls.length === MOST_CALLS) {
       const batch: Batch = { text, recipe, calls: [] };

@@ -1,7 +1,7 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { emptyPlace } from '../../../testing/place.ts';
 import { openDatabase } from '../open.ts';
-import { mayMerge } from './batch.ts';
+import { mergeRuleOf } from './merging.ts';
 import { forManyCalls } from './sets.ts';
 
 /** Loads the server anew, and gives every statement that it prepares. */
@@ -29,7 +29,7 @@ it('PostgreSQL takes the form for many of every statement that may be merged', a
   const statements = await collectStatements();
   const mergeable = [];
   const run = (text, _, recipe) =>
-    mayMerge(text, recipe) && recipe.names.some(Boolean) && mergeable.push({ text, recipe });
+    mergeRuleOf(recipe) && recipe.names.some(Boolean) && mergeable.push({ text, recipe });
   for (const statement of statements) statement({ ...db, run }, {});
   expect(mergeable.length).toBeGreaterThan(50);
 

@@ -8,7 +8,7 @@ import { readCounters } from '../revisions.ts';
 
 const TOGETHER = { together: 'publishes' };
 
-const addTopic = prepare((sql, { name }) => sql.insertInto('topics').values({ name }), { per: ['name'] });
+const addTopic = prepare((sql, { name }) => sql.insertInto('topics').values({ name }));
 const setPolicy = prepare((sql, { name, policy }) =>
   sql.updateTable('topics').set({ policy }).where('name', '=', name),
 );
@@ -37,7 +37,7 @@ it('writes share a transaction, each with a revision of its own, and none is ans
   const { db, topics } = await open();
   const write = async (name) => {
     const done = await db.write(async (tx) => {
-      await tx.meanwhile(addTopic(tx, { name }));
+      await addTopic(tx, { name });
       return { transaction: await transactionOf(tx), revision: await tx.nextRevision() };
     }, TOGETHER);
     expect(await topics()).toEqual(['a', 'b', 'c']);
@@ -61,11 +61,7 @@ it.each([
     (tx) => addTopic(tx, { name: '\0' }),
     expect.any(DatabaseFailure),
   ],
-  [
-    'does not wait for its failure',
-    (tx) => tx.meanwhile(addTopic(tx, { name: 'taken' })),
-    expect.any(DatabaseFailure),
-  ],
+  ['does not wait for its failure', (tx) => addTopic(tx, { name: 'taken' }), expect.any(DatabaseFailure)],
 ])('a write that %s fails alone, and signals nothing', async (_, fail, reason) => {
   const { db, topics } = await open();
   await db.write((tx) => addTopic(tx, { name: 'taken' }));
@@ -86,6 +82,46 @@ it.each([
   expect(await topics()).toEqual(['a', 'b', 'taken']);
   expect(told.sort()).toEqual([1, 3]);
   expect(db.isWritable()).toBe(true);
+});
+
+it('a write that was rolled back for another runs by itself, however many more fail', async () => {
+  const { db, topics } = await open();
+  const failures = [];
+  let runs = 0;
+  function failInNextGroup() {
+    const failing = db.write(async (tx) => {
+      await addTopic(tx, { name: 'x' });
+      throw new Error('No');
+    }, TOGETHER);
+    failures.push(failing.catch(() => {}));
+  }
+  failInNextGroup();
+  await db.write(async (tx) => {
+    if (++runs < 5) failInNextGroup();
+    await addTopic(tx, { name: 'a' });
+  }, TOGETHER);
+  await Promise.all(failures);
+  expect([runs, await topics()]).toEqual([2, ['a']]);
+});
+
+it('calls that change the same row all count, in their order', async () => {
+  const { db } = await open();
+  for (const name of ['a', 'b']) await db.write((tx) => addTopic(tx, { name }));
+  const append = prepare((sql, { name, letter }) =>
+    sql
+      .updateTable('topics')
+      .set({ policy: raw`coalesce(policy, '') || ${letter}` })
+      .where('name', '=', name),
+  );
+  // The first time only teaches the types.
+  for (const _ of [1, 2]) {
+    const calls = ['a1', 'b1', 'a2', 'a2', 'b3'];
+    await Promise.all(
+      calls.map(([name, letter]) => db.write((tx) => append(tx, { name, letter }), TOGETHER)),
+    );
+  }
+  const rows = await db.sql.selectFrom('topics').select('policy').orderBy('name').execute();
+  expect(rows).toEqual([{ policy: '122122' }, { policy: '1313' }]);
 });
 
 it('writes that reserve the same name take turns, in their order', async () => {

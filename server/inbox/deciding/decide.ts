@@ -13,6 +13,7 @@ import { resumePushes } from '../../outbox/push/enqueue.ts';
 import { Unfinished } from '../distribute.ts';
 import { decidedAt, entryOf, writeOwnState } from '../entries.ts';
 import { findSuccession, passSnoozeOn } from '../keys.ts';
+import { writeWhenDistributed } from '../unfinished.ts';
 import { concernsOthers, credit, findTeam, handleFor, reopenFor, type Team } from './team.ts';
 
 type Entry = Pick<Tables['entries'], 'state' | 'changed_at' | 'revision'> & { id: string };
@@ -102,6 +103,14 @@ async function tellTeam(
   }
 }
 
+/** `db.write` for work that calls `decide`. */
+export function writeDecisions<Result>(
+  context: Context,
+  work: (tx: Transaction) => Promise<Result>,
+): Promise<Result> {
+  return writeWhenDistributed(context, work, { together: 'decisions' });
+}
+
 export async function decide(
   context: Context,
   tx: Transaction,
@@ -146,6 +155,7 @@ export async function decideNow(
   id: string,
   decision: Pick<Decision, 'userId' | 'state' | 'snoozedUntil' | 'isUndo'>,
 ): Promise<void> {
+  tx.reserve('entry', id, decision.userId);
   const [entry] = (await selectEntry(tx, { id, userId: decision.userId })).rows;
   if (!entry) throw new Error(`User ${decision.userId} has no entry for ${id}.`);
   const isNews = entry.state !== decision.state || entry.snoozed_until !== decision.snoozedUntil;

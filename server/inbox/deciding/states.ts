@@ -6,8 +6,7 @@ import { Problem } from '../../base/problem.ts';
 import { DAY } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import { findVisible, readNotification } from '../read.ts';
-import { writeWhenDistributed } from '../unfinished.ts';
-import { decideNow } from './decide.ts';
+import { decideNow, writeDecisions } from './decide.ts';
 
 export const MAX_SNOOZE_MS = LIMITS.snoozeDays * DAY;
 
@@ -25,19 +24,14 @@ export function setState(
       field: 'until',
     });
   }
-  return writeWhenDistributed(
-    context,
-    async (tx) => {
-      tx.reserve('entry', id, caller.userId);
-      const row = await findVisible(tx, caller, id);
-      if (!row.own)
-        throw new Problem(
-          404,
-          translatable('This notification is not in your inbox, so it has no state for you.'),
-        );
-      await decideNow(context, tx, id, { userId: caller.userId, state, snoozedUntil, isUndo: undo });
-      return readNotification(tx, caller, id);
-    },
-    { together: 'decisions' },
-  );
+  return writeDecisions(context, async (tx) => {
+    const row = await findVisible(tx, caller, id);
+    if (!row.own)
+      throw new Problem(
+        404,
+        translatable('This notification is not in your inbox, so it has no state for you.'),
+      );
+    await decideNow(context, tx, id, { userId: caller.userId, state, snoozedUntil, isUndo: undo });
+    return readNotification(tx, caller, id);
+  });
 }

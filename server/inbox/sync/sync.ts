@@ -6,8 +6,8 @@ import type { Reader } from '../../db/database.ts';
 import { toNotification } from '../../db/notifications.ts';
 import { prepare } from '../../db/prepare.ts';
 import { recordReceipts } from '../../outbox/receipts.ts';
+import { writeDecisions } from '../deciding/decide.ts';
 import { decidedAt } from '../entries.ts';
-import { writeWhenDistributed } from '../unfinished.ts';
 import { type EntryRow, readEntries } from './change-log.ts';
 import { type Cursor, formatCursor, parseCursor } from './cursor.ts';
 import { mergeChanges } from './merge.ts';
@@ -24,9 +24,7 @@ export async function sync(context: Context, caller: Caller, request: SyncReques
     received.length > 0 && signIn?.deviceId && recordReceipts(context, signIn.deviceId, received);
   if (changes.length > 0) {
     const clocks = { server: now, device: request.now };
-    await writeWhenDistributed(context, (tx) => mergeChanges(context, tx, userId, changes, clocks), {
-      together: 'decisions',
-    });
+    await writeDecisions(context, (tx) => mergeChanges(context, tx, userId, changes, clocks));
   }
 
   // Revisions commit in order, so nothing at or below the head can appear later.

@@ -22,7 +22,6 @@ export async function returnToSender(
   id: string,
   { because, state }: { because: (t: Translate) => string; state: 'open' | 'handled' },
 ): Promise<void> {
-  tx.reserveAll();
   const { sql } = tx;
   const {
     sender_id: userId,

@@ -1,15 +1,13 @@
 // Notifications that are scheduled, and so in no inbox yet.
-import { LIMITS } from '../../../src/protocol/limits.ts';
 import type { Notification } from '../../../src/protocol/notification.ts';
 import type { Caller } from '../../base/caller.ts';
-import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { IS_SCHEDULED, type NotificationRow, SHOWN_COLUMNS, toNotification } from '../../db/notifications.ts';
 import { may } from '../../topics/access.ts';
 import { placeOf } from '../../topics/topics.ts';
 import { endNotifications } from '../end.ts';
-import { findByKey } from '../keys.ts';
+import type { Holder } from '../keys.ts';
 import { returnToSender } from './return-to-sender.ts';
 
 /** The caller's own, and those in the topics that she owns, the soonest first. */
@@ -35,28 +33,15 @@ export async function listWaiting(
   return rows.map((row) => toNotification(row, 'open'));
 }
 
-/** Call it with the new one stored, and the one that it replaces ended. */
-export async function assertRoomToWait({ sql }: Reader, { userId }: Caller): Promise<void> {
-  const { waiting } = await sql
-    .selectFrom('notifications')
-    .select(sql.fn.countAll<number>().as('waiting'))
-    .where(IS_SCHEDULED)
-    .where('sender_id', '=', userId)
-    .executeTakeFirstOrThrow();
-  if (waiting > LIMITS.waitingPerUser) {
-    const message = `A user has at most ${LIMITS.waitingPerUser} notifications waiting: cancel one first.`;
-    throw new Problem(409, message, { field: 'delay' });
-  }
-}
-
-/** Ends the one that waits under the same key. If it was another user's, she finds that among her handled. */
+/** Ends the one that waits under the same key. If another user sent it, that user gets a notice, already handled. */
 export async function replaceWaiting(
   context: Context,
   tx: Transaction,
   later: NotificationRow,
+  holders: Holder[],
 ): Promise<void> {
-  for (const { id, phase, sender_id } of await findByKey(tx, later)) {
-    if (phase !== 'scheduled' || id === later.id) continue;
+  for (const { id, phase, sender_id } of holders) {
+    if (phase !== 'scheduled') continue;
     if (sender_id === later.sender_id) await endNotifications(tx, [id], 'sender');
     else
       await returnToSender(context, tx, id, {

@@ -39,5 +39,5 @@ export async function countBacklogs(tx: Transaction, pushes: Push[]): Promise<vo
     if (push.attempts === 0 && !push.topic) sent.set(push.target, before + 1);
   }
   for (const [count, devices] of groupBy(sent, ([, count]) => count))
-    await tx.meanwhile(countSent(tx, { ids: devices.map(([id]) => id), count }));
+    await countSent(tx, { ids: devices.map(([id]) => id), count });
 }

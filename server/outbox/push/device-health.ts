@@ -48,16 +48,14 @@ export async function noteDeviceHealth(
   for (const alike of groupBy(telling, ({ kind, error }) => `${kind} ${error}`).values()) {
     const [{ kind, error = null }] = alike;
     const pushes = alike.map(({ delivery }) => delivery);
-    await tx.meanwhile(
-      updateDevices(tx, {
-        endpoints: pushes.map(({ device }) => device.endpoint),
-        error,
-        at: error ? now : null,
-        stays: kind === 'gone' ? 0 : 1,
-        failing: kind === 'retry' ? null : error ? 1 : 0,
-      }),
-    );
-    if (kind === 'gone') await tx.meanwhile(requeueResubscribed(tx, { ids: pushes.map(({ id }) => id) }));
+    await updateDevices(tx, {
+      endpoints: pushes.map(({ device }) => device.endpoint),
+      error,
+      at: error ? now : null,
+      stays: kind === 'gone' ? 0 : 1,
+      failing: kind === 'retry' ? null : error ? 1 : 0,
+    });
+    if (kind === 'gone') await requeueResubscribed(tx, { ids: pushes.map(({ id }) => id) });
     // A retry may yet get through, so no page is told of it.
     if (kind !== 'retry') tx.signal({ kind: 'device', userIds: pushes.map(({ user_id }) => user_id) });
   }

@@ -5,8 +5,7 @@ import { prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
 import { type AlertRequest, type Audience, audienceOf, devicesOf } from '../audience.ts';
 import { fairnessOf } from '../fairness.ts';
-import { countCopy, type Flood, readFlood } from './floods.ts';
-import { takeSlotOver } from './slots.ts';
+import { countCopy, type Flood, readFlood, takeSlotOver } from './floods.ts';
 
 const countPushes = prepare((sql, audience: Audience) =>
   devicesOf(sql, audience).select(sql.fn.countAll<number>().as('pushes')),
@@ -31,54 +30,52 @@ interface Pushes extends Audience {
 const MAY_OVERWRITE = raw<boolean>`deliveries.status not in ('ready', 'waiting')
   or (deliveries.attempts = 0 and excluded.slot is null and deliveries.kind <> 'returned')`;
 
-const insertPushes = prepare(
-  (sql, values: Pushes) =>
-    sql
-      .insertInto('deliveries')
-      .columns([
-        'notification_id',
-        'user_id',
-        'channel',
-        'target',
-        'series',
-        'service',
-        'status',
-        'kind',
-        'summarises',
-        'turn',
-        'queued_at',
-        'slot',
-        'due_at',
-        'wait_ms',
-      ])
-      // Without a `where`, SQLite takes the `on` of `on conflict` for a join's.
-      .expression(
-        raw`select ${values.id}, user_id, 'push', id, ${values.series}, service, ${values.status}, ${values.kind},
+const insertPushes = prepare((sql, values: Pushes) =>
+  sql
+    .insertInto('deliveries')
+    .columns([
+      'notification_id',
+      'user_id',
+      'channel',
+      'target',
+      'series',
+      'service',
+      'status',
+      'kind',
+      'summarises',
+      'turn',
+      'queued_at',
+      'slot',
+      'due_at',
+      'wait_ms',
+    ])
+    // Without a `where`, SQLite takes the `on` of `on conflict` for a join's.
+    .expression(
+      raw`select ${values.id}, user_id, 'push', id, ${values.series}, service, ${values.status}, ${values.kind},
             ${values.summarises}, ${values.turn}, ${values.now}, ${values.slot}, ${values.dueAt}, ${values.waitMs}
           from ${devicesOf(sql, values).select(['id', 'user_id', 'service']).as('targets')} where true`,
-      )
-      .onConflict((conflict) =>
-        conflict
-          .columns(['notification_id', 'target', 'channel', 'series'])
-          .doUpdateSet((eb) => ({
-            service: eb.ref('excluded.service'),
-            status: eb.ref('excluded.status'),
-            kind: eb.ref('excluded.kind'),
-            summarises: eb.ref('excluded.summarises'),
-            turn: eb.ref('excluded.turn'),
-            queued_at: eb.ref('excluded.queued_at'),
-            slot: eb.ref('excluded.slot'),
-            due_at: eb.ref('excluded.due_at'),
-            wait_ms: eb.ref('excluded.wait_ms'),
-            attempts: 0,
-            first_tried_at: null,
-            withheld: null,
-            finished_at: null,
-            received_at: null,
-          }))
-          .where(MAY_OVERWRITE),
-      ),
-  { per: ['id', 'firstUser', 'lastUser', 'series'] },
+    )
+    .onConflict((conflict) =>
+      conflict
+        .columns(['notification_id', 'target', 'channel', 'series'])
+        .doUpdateSet((eb) => ({
+          service: eb.ref('excluded.service'),
+          status: eb.ref('excluded.status'),
+          kind: eb.ref('excluded.kind'),
+          summarises: eb.ref('excluded.summarises'),
+          turn: eb.ref('excluded.turn'),
+          queued_at: eb.ref('excluded.queued_at'),
+          slot: eb.ref('excluded.slot'),
+          due_at: eb.ref('excluded.due_at'),
+          wait_ms: eb.ref('excluded.wait_ms'),
+          attempts: 0,
+          first_tried_at: null,
+          withheld: null,
+          finished_at: null,
+          received_at: null,
+        }))
+        .where(MAY_OVERWRITE),
+    ),
 );
 
 export interface Outlook {
@@ -114,36 +111,32 @@ export async function enqueuePushes(
     now,
   );
   const slowed = flood && (await countCopy(tx, flood, request, now));
-  await tx.meanwhile(
-    insertPushes(tx, {
-      ...audience,
-      kind,
-      series: kind === 'escalated' || kind === 'summary' ? kind : 'alerts',
-      summarises: request.summarises ?? null,
-      turn,
-      now,
-      status: slowed ? 'waiting' : 'ready',
-      slot: slowed?.slot ?? null,
-      dueAt: slowed?.dueAt ?? null,
-      waitMs: slowed ? slowed.dueAt - now : 0,
-    }),
-  );
-  if (slowed) await tx.meanwhile(takeSlotOver(tx, { ...audience, slot: slowed.slot, now }));
+  await insertPushes(tx, {
+    ...audience,
+    kind,
+    series: kind === 'escalated' || kind === 'summary' ? kind : 'alerts',
+    summarises: request.summarises ?? null,
+    turn,
+    now,
+    status: slowed ? 'waiting' : 'ready',
+    slot: slowed?.slot ?? null,
+    dueAt: slowed?.dueAt ?? null,
+    waitMs: slowed ? slowed.dueAt - now : 0,
+  });
+  if (slowed) await takeSlotOver(tx, { ...audience, slot: slowed.slot, now });
   else tx.signal({ kind: 'outbox' });
 }
 
-const requeueSettled = prepare(
-  (sql, { id, exceptUser }: { id: string; exceptUser: number }) =>
-    sql
-      .updateTable('deliveries')
-      .set({ status: 'ready', finished_at: null, withheld: null })
-      .where((eb) => eb.and({ notification_id: id, channel: 'push', status: 'skipped', withheld: 'settled' }))
-      .where('user_id', '<>', exceptUser),
-  { per: ['id'] },
+const requeueSettled = prepare((sql, { id, exceptUser }: { id: string; exceptUser: number }) =>
+  sql
+    .updateTable('deliveries')
+    .set({ status: 'ready', finished_at: null, withheld: null })
+    .where((eb) => eb.and({ notification_id: id, channel: 'push', status: 'skipped', withheld: 'settled' }))
+    .where('user_id', '<>', exceptUser),
 );
 
 /** For a notification that one user has reopened for all: the pushes that "handled" had stopped go after all. */
 export async function resumePushes(tx: Transaction, id: string, exceptUser: number): Promise<void> {
-  await tx.meanwhile(requeueSettled(tx, { id, exceptUser }));
+  await requeueSettled(tx, { id, exceptUser });
   tx.signal({ kind: 'outbox' });
 }

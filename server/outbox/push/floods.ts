@@ -5,7 +5,7 @@ import { MINUTE } from '../../base/time.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
-import type { AlertRequest } from '../audience.ts';
+import { type AlertRequest, type Audience, devicesOf } from '../audience.ts';
 import type { Slot } from './slots.ts';
 
 /** After this many copies within this time, pushes are slowed until as long passes with none. */
@@ -117,9 +117,27 @@ export async function countCopy(
 
   const { copies, isSlowed } = flood;
   const expires_at = (copies.at(-1)?.at ?? now) + FLOOD.withinMs;
-  await tx.meanwhile(
-    upsertFlood(tx, { hash, copies: JSON.stringify(copies), slowed: isSlowed ? 1 : 0, expires_at }),
-  );
+  await upsertFlood(tx, { hash, copies: JSON.stringify(copies), slowed: isSlowed ? 1 : 0, expires_at });
   const at = copies.find((copy) => copy.id === id)?.at ?? now;
   return isSlowed && at > now ? { slot: `${hash} ${at}`, dueAt: at } : undefined;
 }
+
+/** Skips the other copies that wait in a slot, on those devices for which this one now waits there. */
+export const takeSlotOver = prepare(
+  (sql, values: Audience & { slot: string; now: number }) =>
+    sql
+      .updateTable('deliveries')
+      .set({ status: 'skipped', due_at: null, finished_at: values.now })
+      .where((eb) => eb.and({ slot: values.slot, status: 'waiting' }))
+      .where('notification_id', '<>', values.id)
+      .where('target', 'in', devicesOf(sql, values).select('id'))
+      .where(
+        raw<boolean>`(
+          select case when status = 'waiting' then slot end from deliveries as newer
+          where newer.notification_id = ${values.id} and newer.target = deliveries.target
+            and newer.channel = 'push' and newer.series = deliveries.series
+        ) = ${values.slot}`,
+      ),
+  // Two in one statement would skip each other.
+  { per: ['slot'] },
+);

@@ -39,7 +39,7 @@ const PASS_OVER = {
       error: translatable('The push service has ended this subscription.'),
     }),
   async moved(tx, pushes) {
-    await tx.meanwhile(followDevices(tx, { ids: pushes.map(({ id }) => id) }));
+    await followDevices(tx, { ids: pushes.map(({ id }) => id) });
     tx.signal({ kind: 'outbox' });
   },
 } satisfies Record<string, (tx: Transaction, pushes: Delivery[], now: number) => Promise<void>>;

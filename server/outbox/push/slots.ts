@@ -6,7 +6,6 @@ import type { Transaction } from '../../db/database.ts';
 import { stateOfEntry } from '../../db/entries.ts';
 import { oneOf, prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
-import { type Audience, devicesOf } from '../audience.ts';
 import type { Delivery } from '../delivery.ts';
 import { finish } from '../status.ts';
 
@@ -29,46 +28,24 @@ export function whySlowed(
   return row.slot !== null && row.attempts === 0 ? REASONS[row.status] : undefined;
 }
 
-/** Skips the other copies that wait in a slot, on those devices for which this one now waits there. */
-export const takeSlotOver = prepare(
-  (sql, values: Audience & { slot: string; now: number }) =>
-    sql
-      .updateTable('deliveries')
-      .set({ status: 'skipped', due_at: null, finished_at: values.now })
-      .where((eb) => eb.and({ slot: values.slot, status: 'waiting' }))
-      .where('notification_id', '<>', values.id)
-      .where('target', 'in', devicesOf(sql, values).select('id'))
-      .where(
-        raw<boolean>`(
-          select case when status = 'waiting' then slot end from deliveries as newer
-          where newer.notification_id = ${values.id} and newer.target = deliveries.target
-            and newer.channel = 'push' and newer.series = deliveries.series
-        ) = ${values.slot}`,
-      ),
-  // Two in one statement would skip each other.
-  { per: ['slot'] },
-);
-
-const reviveLatestOpen = prepare(
-  (sql, { slot, target }: Pick<Delivery, 'slot' | 'target'>, dialect) =>
-    sql
-      .updateTable('deliveries')
-      .set({ status: 'ready', finished_at: null })
-      .where(
-        raw<boolean>`id = (
+const reviveLatestOpen = prepare((sql, { slot, target }: Pick<Delivery, 'slot' | 'target'>, dialect) =>
+  sql
+    .updateTable('deliveries')
+    .set({ status: 'ready', finished_at: null })
+    .where(
+      raw<boolean>`id = (
         select other.id from deliveries as other
         where other.slot = ${slot} and other.status = 'skipped' and other.target = ${target}
           and ${stateOfEntry(dialect, raw.ref('other.notification_id'), raw.ref('other.user_id'))} = 'open'
         order by other.id desc limit 1
       )`,
-      ),
-  { per: ['slot', 'target'] },
+    ),
 );
 
 /** For deliveries that are no longer wanted: the latest open copy that was skipped for each goes instead. */
 export async function giveSlotsBack(tx: Transaction, deliveries: Delivery[]): Promise<void> {
   for (const { slot, target } of deliveries.filter(({ slot }) => slot !== null)) {
-    await tx.meanwhile(reviveLatestOpen(tx, { slot, target }));
+    await reviveLatestOpen(tx, { slot, target });
     tx.signal({ kind: 'outbox' });
   }
 }

@@ -6,7 +6,6 @@ import { Problem } from '../../base/problem.ts';
 import { type Bytes, bodyBytes } from '../../http/input/bytes.ts';
 import { bodyText, labelOf, mediaType } from '../../http/input/content-type.ts';
 import { looksLikeJson, parseJson, parseJsonObject } from '../../http/input/json.ts';
-import { keyById } from '../../inbox/withdraw.ts';
 import { MAX_GROUP_BYTES, readAlarmGroup } from '../alertmanager/read.ts';
 import { summarise } from '../alertmanager/summarise.ts';
 import { listActions } from '../draft/actions.ts';
@@ -75,7 +74,7 @@ function toSubmission(said: Said, request: FastifyRequest, { leaveOut }: Intake)
           : undefined,
     },
     fallbackBody: saysNothing(title) && saysNothing(message) ? 'triggered' : undefined,
-    alongside: (tx, row) => keyById(tx, request.caller, key && cleanLine(key), row),
+    replacesId: key && cleanLine(key),
   };
 }
 

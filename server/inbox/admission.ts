@@ -1,0 +1,92 @@
+// Checks a publish against its sender's limits before anything is written, since a refusal after a change would
+// roll back the other publishes of its group.
+import { sql as raw } from 'kysely';
+import { LIMITS, MIB } from '../../src/protocol/limits.ts';
+import { Problem } from '../base/problem.ts';
+import type { Context } from '../db/context.ts';
+import type { Reader, Transaction } from '../db/database.ts';
+import { IS_SCHEDULED, type NotificationRow, TEXT_BYTES } from '../db/notifications.ts';
+import { oneOf, prepare } from '../db/prepare.ts';
+import type { Holder } from './keys.ts';
+import { Full } from './room.ts';
+import { textBytesOf } from './store.ts';
+
+type User = { userId: number };
+
+const selectTextBytes = prepare((sql, { userId }: User) =>
+  sql.selectFrom('users').select('text_bytes as stored').where('id', '=', userId),
+);
+
+const countWaiting = prepare((sql, { userId }: User) =>
+  sql
+    .selectFrom('notifications')
+    .select(sql.fn.countAll<number>().as('stored'))
+    .where(IS_SCHEDULED)
+    .where('sender_id', '=', userId),
+);
+
+/** Someone who no longer follows the topic keeps a replaced notification, and so its text stays. */
+const selectFreed = prepare((sql, { ids, userId }: User & { ids: string[] }, dialect) =>
+  sql
+    .selectFrom('notifications')
+    .select(TEXT_BYTES.as('bytes'))
+    .where(oneOf(dialect, 'id', ids))
+    .where(
+      raw<boolean>`not exists (
+        select 1 from entries where notification_id = id and state <> 'removed' and user_id <> ${userId} and not exists (
+          select 1 from members
+          where members.topic = notifications.topic and members.user_id = entries.user_id and follows = 1
+        )
+      )`,
+    ),
+);
+
+const AMOUNTS = { text: selectTextBytes, waiting: countWaiting };
+
+interface Total {
+  value: number;
+}
+
+/** Publishes in one group check before any of them has written, so they share one reading and each adds to it. */
+const totalsInGroup = new WeakMap<object, Map<string, Promise<Total>>>();
+
+export function totalOf(tx: Transaction, amount: keyof typeof AMOUNTS, userId: number): Promise<Total> {
+  const totals = totalsInGroup.get(tx.group) ?? new Map<string, Promise<Total>>();
+  const name = `${amount} ${userId}`;
+  const total =
+    totals.get(name) ?? AMOUNTS[amount](tx, { userId }).then(({ rows }) => ({ value: rows[0]?.stored ?? 0 }));
+  totalsInGroup.set(tx.group, totals.set(name, total));
+  return total;
+}
+
+async function bytesFreedBy(reader: Reader, userId: number, replaced: Holder[]): Promise<number> {
+  if (replaced.length === 0) return 0;
+  const { rows } = await selectFreed(reader, { ids: replaced.map(({ id }) => id), userId });
+  return rows.reduce((sum, { bytes }) => sum + bytes, 0);
+}
+
+/** Throws unless the sender has room for this row, which replaces these notifications, and else counts it. */
+export async function admit(
+  { settings: { textQuotaMib } }: Context,
+  tx: Transaction,
+  userId: number,
+  { row, replaced }: { row: NotificationRow; replaced: Holder[] },
+): Promise<void> {
+  const own = replaced.filter(({ sender_id }) => sender_id === userId);
+  const waiting = row.phase === 'scheduled' && own.length === 0 && (await totalOf(tx, 'waiting', userId));
+  const [text, size, limit] = [
+    await totalOf(tx, 'text', userId),
+    textBytesOf(row),
+    textQuotaMib * MIB || Infinity,
+  ];
+  // What a replacement frees takes a round trip to find out, so it is asked only where it decides.
+  const growth = size - (text.value + size > limit ? await bytesFreedBy(tx, userId, own) : 0);
+
+  if (waiting && waiting.value >= LIMITS.waitingPerUser) {
+    const message = `A user has at most ${LIMITS.waitingPerUser} notifications waiting: cancel one first.`;
+    throw new Problem(409, message, { field: 'delay' });
+  }
+  if (text.value + growth > limit) throw new Full(textQuotaMib, text.value + growth - limit);
+  text.value += growth;
+  if (waiting) waiting.value++;
+}
