@@ -5,7 +5,7 @@ export default defineConfig({
     include: ['**/*.test.{ts,tsx}'],
     exclude: ['**/node_modules/**', 'dist/**', '.cache/**'],
     globalSetup: 'testing/vitest-setup.ts',
-    setupFiles: 'testing/vitest-each.ts',
+    setupFiles: ['testing/vitest-each.ts', 'testing/vitest-replay.ts'],
     maxWorkers: 2,
     // Tests wait on conditions, so these limits only end a hang; a slow machine must not trip them.
     testTimeout: 60_000,
