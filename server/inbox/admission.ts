@@ -8,14 +8,13 @@ import type { Reader, Transaction } from '../db/database.ts';
 import { IS_SCHEDULED, type NotificationRow, TEXT_BYTES } from '../db/notifications.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 import type { Holder } from './keys.ts';
-import { Full } from './room.ts';
+import { Full, selectTextBytes } from './room.ts';
 import { textBytesOf } from './store.ts';
 
-type User = { userId: number };
+/** Room beyond the quota, as a share of it, so that a backlog of unhandled chatter stops no alarm. */
+const RESERVE = { share: 0.1, leastPriority: 4, mostBytesEach: 4096 };
 
-const selectTextBytes = prepare((sql, { userId }: User) =>
-  sql.selectFrom('users').select('text_bytes as stored').where('id', '=', userId),
-);
+type User = { userId: number };
 
 const countWaiting = prepare((sql, { userId }: User) =>
   sql
@@ -65,6 +64,13 @@ async function bytesFreedBy(reader: Reader, userId: number, replaced: Holder[]):
   return rows.reduce((sum, { bytes }) => sum + bytes, 0);
 }
 
+/** A recovery may use the reserve too, or the alarm that it ends would go on escalating. */
+function limitFor(quotaMib: number, row: NotificationRow, replaced: Holder[]): number {
+  const isUrgent = row.priority >= RESERVE.leastPriority || (row.resolved === 1 && replaced.length > 0);
+  const mayUseReserve = isUrgent && textBytesOf(row) <= RESERVE.mostBytesEach;
+  return quotaMib === 0 ? Infinity : quotaMib * MIB * (mayUseReserve ? 1 + RESERVE.share : 1);
+}
+
 /** Throws unless the sender has room for this row, which replaces these notifications, and else counts it. */
 export async function admit(
   { settings: { textQuotaMib } }: Context,
@@ -74,11 +80,8 @@ export async function admit(
 ): Promise<void> {
   const own = replaced.filter(({ sender_id }) => sender_id === userId);
   const waiting = row.phase === 'scheduled' && own.length === 0 && (await totalOf(tx, 'waiting', userId));
-  const [text, size, limit] = [
-    await totalOf(tx, 'text', userId),
-    textBytesOf(row),
-    textQuotaMib * MIB || Infinity,
-  ];
+  const text = await totalOf(tx, 'text', userId);
+  const [size, limit] = [textBytesOf(row), limitFor(textQuotaMib, row, replaced)];
   // What a replacement frees takes a round trip to find out, so it is asked only where it decides.
   const growth = size - (text.value + size > limit ? await bytesFreedBy(tx, userId, own) : 0);
 
@@ -86,7 +89,7 @@ export async function admit(
     const message = `A user has at most ${LIMITS.waitingPerUser} notifications waiting: cancel one first.`;
     throw new Problem(409, message, { field: 'delay' });
   }
-  if (text.value + growth > limit) throw new Full(textQuotaMib, text.value + growth - limit);
+  if (growth > 0 && text.value + growth > limit) throw new Full(textQuotaMib, text.value + growth - limit);
   text.value += growth;
   if (waiting) waiting.value++;
 }

@@ -11,8 +11,9 @@ import { assertReplaceable, distribute } from './distribute.ts';
 import type { Draft } from './draft.ts';
 import { once } from './idempotency.ts';
 import { findByKey, giveKey, type Holder } from './keys.ts';
-import { makingRoom } from './room.ts';
-import { insertRow, newRow } from './store.ts';
+import { watchQuota } from './quota-warning.ts';
+import { Full, makingRoom } from './room.ts';
+import { insertRow, newRow, textBytesOf } from './store.ts';
 import { distributeForAWhile, writeWhenDistributed } from './unfinished.ts';
 import { noteCancelled } from './waiting/recovery.ts';
 import { replaceWaiting } from './waiting/waiting.ts';
@@ -137,7 +138,14 @@ export async function publish(
 
   const row = await makingRoom(context, caller, () =>
     writeWhenDistributed(context, storeOnce, { together: 'publishes' }),
-  );
-  if (row.phase === 'delivered' && row.arrival === null) await distributeForAWhile(context, row.id);
+  ).catch(async (error: unknown) => {
+    // The quota may have been lowered, and so be full with no warning yet.
+    if (error instanceof Full) await watchQuota(context, caller, 0);
+    throw error;
+  });
+  await Promise.all([
+    row.phase === 'delivered' && row.arrival === null && distributeForAWhile(context, row.id),
+    watchQuota(context, caller, textBytesOf(row)),
+  ]);
   return toNotification(row, row.resolved ? 'handled' : 'open');
 }

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { installHousehold } from '../../testing/household.ts';
+import { MIB } from '../../src/protocol/limits.ts';
+import { installHousehold, removeMember } from '../../testing/household.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { DAY } from '../base/time.ts';
 import { TEXT_BYTES } from '../db/notifications.ts';
@@ -55,5 +56,28 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(answers.find(({ status }) => status === 413).json.detail).toContain('fills your 1 MiB');
     await ada.publish(log('8 again', { key: '8' }));
     await bob.publish(log('His own room'));
+  });
+
+  it('a replacement frees no room while a former member keeps what it replaces', async () => {
+    const { ada, bob } = await installHousehold(dialect, { textQuotaMib: '1' });
+    for (const key of '12345678') await ada.publish(log(key, { key }));
+    await removeMember(bob, 'home', 'bob');
+    expect((await ada.call('POST', '/api/notifications', log('8', { key: '8' }))).status).toBe(413);
+  });
+
+  it('beyond the quota there is a reserve for what is short and urgent, and for its recovery', async () => {
+    const { ada, context } = await installHousehold(dialect, { textQuotaMib: '1' });
+    const fill = (text_bytes) => context.db.sql.updateTable('users').set({ text_bytes }).execute();
+    const send = async (fields) =>
+      (await ada.call('POST', '/api/notifications', { title: 'Down', topic: 'home', ...fields })).status;
+    await fill(MIB);
+    expect([await send({ priority: 3 }), await send({ priority: 5, body: 'x'.repeat(2100) })]).toEqual([
+      413, 413,
+    ]);
+    expect([await send({ priority: 4 }), await send({ priority: 5, key: 'db' })]).toEqual([201, 201]);
+    expect(await send({ key: 'other', resolved: true })).toBe(413);
+    expect(await send({ key: 'db', resolved: true, body: 'All is well again' })).toBe(201);
+    await fill(Math.round(1.11 * MIB));
+    expect(await send({ priority: 5 })).toBe(413);
   });
 });

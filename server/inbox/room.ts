@@ -1,12 +1,14 @@
 // The limit on the text that is kept of what one user has sent.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { sql as raw } from 'kysely';
+import { type Expression, sql as raw } from 'kysely';
 import { MIB } from '../../src/protocol/limits.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import { type Context, perContext } from '../db/context.ts';
+import type { Reader } from '../db/database.ts';
 import { IS_UNFINISHED, TEXT_BYTES } from '../db/notifications.ts';
+import { prepare } from '../db/prepare.ts';
 import { endNotifications } from './end.ts';
 
 /** Freed beyond what is needed, so that not every publish at the limit has to search. */
@@ -15,6 +17,9 @@ const SPARE = { share: 0.01, mostBytes: MIB };
 const WINDOW = 200;
 /** A long search that found nothing is not made again for ten times as long, which keeps refusals quick. */
 const VAIN_SEARCH = { longMs: 100, rest: 10 };
+
+/** Of the notification in a user's own inbox that says that the quota is nearly full. */
+export const WARNING_KEY = 'pushtray-text-quota';
 
 export class Full extends Problem {
   readonly excess: number;
@@ -31,31 +36,50 @@ export class Full extends Problem {
   }
 }
 
-const isHandledByAll = (userId: number) => raw<boolean>`(
+export const selectTextBytes = prepare((sql, { userId }: { userId: number }) =>
+  sql.selectFrom('users').select('text_bytes as stored').where('id', '=', userId),
+);
+
+/** The warning never makes way: without it, its user would be warned again. */
+export const isHandledByAll = (userId: number) => raw<boolean>`(
   sender_id = ${userId} and phase in ('delivered', 'replaced') and not ${IS_UNFINISHED}
+  and coalesce(key, '') <> ${WARNING_KEY}
   and not exists (select 1 from entries where notification_id = id and state in ('open', 'snoozed'))
 )`;
 
-/** Ends the oldest that she sent and nobody needs any more, and says whether there were any. */
-async function endOldestHandled({ db }: Context, userId: number, bytes: number): Promise<boolean> {
-  let freed = 0;
-  for (let after: string | undefined = ''; after !== undefined && freed < bytes; await nextTurn()) {
-    const window: { id: string; size: number }[] = await db.sql
+interface Sized {
+  id: string;
+  topic: string;
+  bytes: number;
+}
+
+/** Gives the notifications that meet the condition, oldest first, and lets requests have their turn in between. */
+export async function* walkNotifications(
+  { sql }: Reader,
+  which: Expression<boolean>,
+): AsyncGenerator<Sized[]> {
+  for (let after: string | undefined = ''; after !== undefined; await nextTurn()) {
+    const window: Sized[] = await sql
       .selectFrom('notifications')
-      .select([
-        'id',
-        raw<number>`case when ${isHandledByAll(userId)} then ${TEXT_BYTES} else 0 end`.as('size'),
-      ])
+      .select(['id', 'topic', raw<number>`case when ${which} then ${TEXT_BYTES} else 0 end`.as('bytes')])
       .where('id', '>', after)
       .orderBy('id')
       .limit(WINDOW)
       .execute();
     after = window.at(WINDOW - 1)?.id;
+    yield window.filter(({ bytes }) => bytes > 0);
+  }
+}
+
+/** Ends the user's oldest notifications that nobody needs any more, and says whether there were any. */
+async function endOldestHandled({ db }: Context, userId: number, needed: number): Promise<boolean> {
+  let freed = 0;
+  for await (const handled of walkNotifications(db, isHandledByAll(userId))) {
     const ids: string[] = [];
-    for (const { id, size } of window) {
-      if (size === 0 || freed >= bytes) continue;
+    for (const { id, bytes } of handled) {
+      if (freed >= needed) break;
       ids.push(id);
-      freed += size;
+      freed += bytes;
     }
     if (ids.length === 0) continue;
     await db.write(async (tx) => {
@@ -68,6 +92,7 @@ async function endOldestHandled({ db }: Context, userId: number, bytes: number):
         'clock',
       );
     });
+    if (freed >= needed) break;
   }
   return freed > 0;
 }

@@ -3,6 +3,7 @@ import { translatable } from '../../src/protocol/translatable.ts';
 import { every, type Running } from '../base/every.ts';
 import { Problem } from '../base/problem.ts';
 import { SECOND } from '../base/time.ts';
+import { waitAtMost } from '../base/wait-at-most.ts';
 import { type Context, perContext } from '../db/context.ts';
 import type { Transaction, WriteOptions } from '../db/database.ts';
 import { IS_UNFINISHED } from '../db/notifications.ts';
@@ -31,13 +32,10 @@ function distributeRest(context: Context, id: string): Promise<void> {
 
 /** For one that has just been accepted. It resolves when all have it, or else after a short while, and never fails. */
 export function distributeForAWhile(context: Context, id: string): Promise<void> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(resolve, ANSWER_MS);
-    distributeRest(context, id)
-      .catch((error: unknown) => context.log.warn({ err: error }, 'The rest of a large audience has to wait'))
-      .finally(() => clearTimeout(timer))
-      .then(resolve);
-  });
+  const distributing = distributeRest(context, id).catch((error: unknown) =>
+    context.log.warn({ err: error }, 'The rest of a large audience has to wait'),
+  );
+  return waitAtMost(ANSWER_MS, distributing);
 }
 
 /** `db.write` for work that may meet an unfinished notification, and is then done again after that one. */

@@ -1,0 +1,53 @@
+// What holds a sender's room for text: the notifications that cannot make way, and who has yet to handle them.
+import { sql as raw } from 'kysely';
+import type { Context } from '../db/context.ts';
+import { isHandledByAll, walkNotifications } from './room.ts';
+
+/** A topic's oldest notifications show who never handles any, and its whole backlog may be too large to ask about. */
+const OLDEST = 10;
+const NAMED = 5;
+
+export interface HeldTopic {
+  topic: string;
+  bytes: number;
+  oldestIds: string[];
+}
+
+export interface Laggard {
+  name: string;
+  reason: 'left' | 'muted' | null;
+}
+
+/** The largest first. */
+export async function findHeldTopics({ db }: Context, userId: number): Promise<HeldTopic[]> {
+  const topics = new Map<string, HeldTopic>();
+  const isHeld = raw<boolean>`sender_id = ${userId} and phase <> 'ended' and not ${isHandledByAll(userId)}`;
+  for await (const rows of walkNotifications(db, isHeld)) {
+    for (const { id, topic, bytes } of rows) {
+      const held = topics.get(topic) ?? { topic, bytes: 0, oldestIds: [] };
+      held.bytes += bytes;
+      if (held.oldestIds.length < OLDEST) held.oldestIds.push(id);
+      topics.set(topic, held);
+    }
+  }
+  return [...topics.values()].sort((a, b) => b.bytes - a.bytes);
+}
+
+/** A few recipients who still have the topic's oldest notifications open or snoozed, those with the most first. */
+export function findLaggards({ db, now }: Context, { topic, oldestIds }: HeldTopic): Promise<Laggard[]> {
+  const reason = raw<Laggard['reason']>`
+    case when role is null then 'left' when muted_until > ${now()} then 'muted' end`;
+  return db.sql
+    .selectFrom('entries')
+    .innerJoin('users', 'users.id', 'entries.user_id')
+    .leftJoin('members', (join) => join.onRef('members.user_id', '=', 'users.id').on('topic', '=', topic))
+    .select(['name', reason.as('reason')])
+    .where('notification_id', 'in', oldestIds)
+    .where('state', 'in', ['open', 'snoozed'])
+    .groupBy(['name', 'role', 'muted_until'])
+    .orderBy(db.sql.fn.countAll(), 'desc')
+    .orderBy('reason', (order) => order.nullsLast())
+    .orderBy('name')
+    .limit(NAMED)
+    .execute();
+}
