@@ -61,7 +61,7 @@ async function writeWarning(context: Context, userId: number, topics: HeldTopic[
     ),
     lines.map((line) => `• ${line}`).join('\n'),
     t(
-      'To free the room, ask those people to choose "Mark all handled", or withdraw notifications with {request}. An admin can also raise {flag}. Removing a member or deleting the topic frees nothing.',
+      'To free the room, ask those people to select all these notifications and mark them handled, or withdraw them with {request}. An admin can also raise {flag}. Removing a member or deleting the topic frees nothing.',
       { request: 'DELETE /api/notifications/:id', flag: '--text-quota-mib' },
     ),
   ];
