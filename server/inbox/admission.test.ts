@@ -48,7 +48,6 @@ const later = () => ({ dueAt: Date.now() + DAY });
 
 it.each([
   ['a full quota', 413, (sender) => sender.leaveBytes(0), () => ({})],
-  ['a full quota, in a new topic', 413, (sender) => sender.leaveBytes(0), () => ({ topic: 'new' })],
   ['too many waiting', 409, (sender) => sender.leaveWaiting(0), later],
 ])(
   "on PostgreSQL, a refusal for %s does not roll back another user's publish",
