@@ -1,6 +1,6 @@
 // The limit on the text that is kept of what one user has sent.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { sql as raw } from 'kysely';
+import { type Expression, sql as raw } from 'kysely';
 import { MIB } from '../../src/protocol/limits.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
 import type { Caller } from '../base/caller.ts';
@@ -8,6 +8,7 @@ import { Problem } from '../base/problem.ts';
 import { type Context, perContext } from '../db/context.ts';
 import type { Reader } from '../db/database.ts';
 import { IS_UNFINISHED, TEXT_BYTES } from '../db/notifications.ts';
+import { prepare } from '../db/prepare.ts';
 import { endNotifications } from './end.ts';
 
 /** Freed beyond what is needed, so that not every publish at the limit has to search. */
@@ -17,7 +18,10 @@ const WINDOW = 200;
 /** A long search that found nothing is not made again for ten times as long, which keeps refusals quick. */
 const VAIN_SEARCH = { longMs: 100, rest: 10 };
 
-class Full extends Problem {
+/** Of the notification in a user's own inbox that says that the quota is nearly full. */
+export const WARNING_KEY = 'pushtray-text-quota';
+
+export class Full extends Problem {
   readonly excess: number;
 
   constructor(quotaMib: number, excess: number) {
@@ -32,48 +36,50 @@ class Full extends Problem {
   }
 }
 
-/** `counted` is from before the publish replaced anything, and so never too low. */
-export async function assertWithinQuota(
-  { settings: { textQuotaMib } }: Context,
-  { sql }: Reader,
-  { userId }: Caller,
-  counted: number,
-): Promise<void> {
-  const quota = textQuotaMib * MIB;
-  if (quota === 0 || counted <= quota) return;
-  const { text_bytes } = await sql
-    .selectFrom('users')
-    .select('text_bytes')
-    .where('id', '=', userId)
-    .executeTakeFirstOrThrow();
-  if (text_bytes > quota) throw new Full(textQuotaMib, text_bytes - quota);
-}
+export const selectTextBytes = prepare((sql, { userId }: { userId: number }) =>
+  sql.selectFrom('users').select('text_bytes as stored').where('id', '=', userId),
+);
 
-const isHandledByAll = (userId: number) => raw<boolean>`(
+/** The warning never makes way: without it, its user would be warned again. */
+export const isHandledByAll = (userId: number) => raw<boolean>`(
   sender_id = ${userId} and phase in ('delivered', 'replaced') and not ${IS_UNFINISHED}
+  and coalesce(key, '') <> ${WARNING_KEY}
   and not exists (select 1 from entries where notification_id = id and state in ('open', 'snoozed'))
 )`;
 
-/** Ends the oldest that she sent and nobody needs any more, and says whether there were any. */
-async function endOldestHandled({ db }: Context, userId: number, bytes: number): Promise<boolean> {
-  let freed = 0;
-  for (let after: string | undefined = ''; after !== undefined && freed < bytes; await nextTurn()) {
-    const window: { id: string; size: number }[] = await db.sql
+interface Sized {
+  id: string;
+  topic: string;
+  bytes: number;
+}
+
+/** Gives the notifications that meet the condition, oldest first, and lets requests have their turn in between. */
+export async function* walkNotifications(
+  { sql }: Reader,
+  which: Expression<boolean>,
+): AsyncGenerator<Sized[]> {
+  for (let after: string | undefined = ''; after !== undefined; await nextTurn()) {
+    const window: Sized[] = await sql
       .selectFrom('notifications')
-      .select([
-        'id',
-        raw<number>`case when ${isHandledByAll(userId)} then ${TEXT_BYTES} else 0 end`.as('size'),
-      ])
+      .select(['id', 'topic', raw<number>`case when ${which} then ${TEXT_BYTES} else 0 end`.as('bytes')])
       .where('id', '>', after)
       .orderBy('id')
       .limit(WINDOW)
       .execute();
     after = window.at(WINDOW - 1)?.id;
+    yield window.filter(({ bytes }) => bytes > 0);
+  }
+}
+
+/** Ends the user's oldest notifications that nobody needs any more, and says whether there were any. */
+async function endOldestHandled({ db }: Context, userId: number, needed: number): Promise<boolean> {
+  let freed = 0;
+  for await (const handled of walkNotifications(db, isHandledByAll(userId))) {
     const ids: string[] = [];
-    for (const { id, size } of window) {
-      if (size === 0 || freed >= bytes) continue;
+    for (const { id, bytes } of handled) {
+      if (freed >= needed) break;
       ids.push(id);
-      freed += size;
+      freed += bytes;
     }
     if (ids.length === 0) continue;
     await db.write(async (tx) => {
@@ -86,6 +92,7 @@ async function endOldestHandled({ db }: Context, userId: number, bytes: number):
         'clock',
       );
     });
+    if (freed >= needed) break;
   }
   return freed > 0;
 }

@@ -36,6 +36,8 @@ export interface Fallback {
   refuseCopy(caller: Caller, address: string): Promise<string | undefined>;
 }
 
+export type NamedFallback = Fallback & { name: string };
+
 export interface Channel<Item extends Delivery = Delivery> {
   name: string;
   fallback?: Fallback;
@@ -60,7 +62,7 @@ export function addChannel<Item extends Delivery>(context: Context, channel: Cha
   channelsOf(context).set(channel.name, channel as unknown as Channel);
 }
 
-export function fallbacksOf(context: Context): (Fallback & { name: string })[] {
+export function fallbacksOf(context: Context): NamedFallback[] {
   return [...channelsOf(context).values()].flatMap(({ name, fallback }) =>
     fallback ? { ...fallback, name } : [],
   );

@@ -3,15 +3,18 @@ import type { Fields } from '../base/fields.ts';
 import type { Problem } from '../base/problem.ts';
 import type { IncomingFile } from '../inbox/files/files.ts';
 import type { PublishOptions } from '../inbox/publish.ts';
+import type { NamedFallback } from '../outbox/channel.ts';
 import type { LeaveOut } from './draft/salvage.ts';
 
 /** What every format is translated into. */
-export interface Submission extends PublishOptions {
+export interface Submission extends Omit<PublishOptions, 'alongside'> {
   fields: Fields;
   /** For other products' formats: what is optional and unusable is left out with a note, and not refused. */
   forgiving?: boolean;
   /** The format's name, if monitors use it without sending a key. A `KeyFinder` may then supply one. */
   format?: string;
+  /** The channel on which its sender gets a copy, whatever its priority. */
+  copyOn?: NamedFallback;
   /** Of a report on a group: a short hash of each alarm that fires. */
   alarms?: string[] | undefined;
   /** Its body, if it has no text and no file. */

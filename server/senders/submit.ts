@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Content, Notification } from '../../src/protocol/notification.ts';
+import { sendCopy } from '../alerting/fallbacks.ts';
 import type { Caller } from '../base/caller.ts';
 import { cleanLine, shorten } from '../base/clean-text.ts';
 import { quote } from '../base/fields.ts';
@@ -97,7 +98,7 @@ export async function submit(
   try {
     const askedKey = idempotencyKeyOf(request);
     const submission = await translate(reading);
-    const { fields: given, forgiving, fallbackBody, format, alongside } = submission;
+    const { fields: given, forgiving, fallbackBody, format, replacesId, copyOn } = submission;
     const named = draftVocabulary.read(given);
     const fields = forgiving ? salvage(named, reading.leaveOut) : named;
     const whole = typeof fields.body === 'string' && isTooLong(fields.body) ? fields.body : undefined;
@@ -116,9 +117,10 @@ export async function submit(
     if (leftOut.length > 0) draft.content.leftOut = leftOut;
     return await publish(context, caller, draft, {
       idempotencyKey: askedKey ?? submission.idempotencyKey,
+      replacesId,
       async alongside(tx, row) {
         if (upload) await attachFile(tx, upload.id, { notificationId: row.id, expiresAt });
-        await alongside?.(tx, row);
+        if (copyOn) await sendCopy(tx, copyOn, { id: row.id, userId: caller.userId, at: row.created_at, now: context.now() });
       },
     });
   } finally {

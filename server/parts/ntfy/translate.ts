@@ -7,7 +7,6 @@ import type { Context } from '../../db/context.ts';
 import { type Bytes, bodyBytes } from '../../http/input/bytes.ts';
 import { bodyText, labelOf, mediaType } from '../../http/input/content-type.ts';
 import { looksLikeJson, parseJson, parseJsonObject } from '../../http/input/json.ts';
-import { keyById } from '../../inbox/withdraw.ts';
 import { listActions } from '../../senders/draft/actions.ts';
 import { textOf } from '../../senders/draft/salvage.ts';
 import { assertNoBareNumber } from '../../senders/draft/times.ts';
@@ -76,7 +75,7 @@ function toSubmission(said: Said, request: FastifyRequest, { leaveOut }: Intake)
           : undefined,
     },
     fallbackBody: saysNothing(title) && saysNothing(message) ? 'triggered' : undefined,
-    alongside: (tx, row) => keyById(tx, request.caller, key && cleanLine(key), row),
+    replacesId: key && cleanLine(key),
   };
 }
 
