@@ -31,6 +31,7 @@ const TABLE = {
   'GET /api/notifications/{id}/deliveries': [[401, 200, 404, 200, 404]],
   'PUT /api/notifications/{id}/state': [HERS_ALONE(200), { state: 'handled' }],
   'GET /api/notifications/{id}/replacement': [HERS_ALONE(200)],
+  'GET /api/counts': [ACCOUNTS(200)],
   'GET /api/scheduled': [ACCOUNTS(200)],
   'GET /api/files/{id}': [[401, 200, 404, 200, 404]],
   'POST /api/sync': [ACCOUNTS(200), { now: 0 }],

@@ -1,9 +1,11 @@
+import { pipeline, Readable } from 'node:stream';
 import { promisify } from 'node:util';
-import { gzip } from 'node:zlib';
+import { createGzip, gzip } from 'node:zlib';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 
 /** Less than this fits in a packet or two as it is. */
 const WORTHWHILE_CHARACTERS = 2000;
+const GZIP = { level: 3 };
 
 export function accepts({ headers }: FastifyRequest, encoding: string): boolean {
   return String(headers['accept-encoding'])
@@ -19,9 +21,11 @@ export async function compress(
   reply: FastifyReply,
   payload: unknown,
 ): Promise<unknown> {
-  if (typeof payload !== 'string' || payload.length < WORTHWHILE_CHARACTERS || !accepts(request, 'gzip')) {
-    return payload;
-  }
+  const isLong =
+    payload instanceof Readable || (typeof payload === 'string' && payload.length >= WORTHWHILE_CHARACTERS);
+  if (!isLong || !accepts(request, 'gzip')) return payload;
   reply.headers({ 'content-encoding': 'gzip', vary: 'accept-encoding' });
-  return promisify(gzip)(payload, { level: 3 });
+  if (typeof payload === 'string') return promisify(gzip)(payload, GZIP);
+  // Fastify hears of a failure from the stream that it is given.
+  return pipeline(payload, createGzip(GZIP), () => {});
 }

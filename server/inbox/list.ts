@@ -1,13 +1,16 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql as raw } from 'kysely';
-import type { Notification, State } from '../../src/protocol/notification.ts';
+import type { Count, Notification, State } from '../../src/protocol/notification.ts';
 import { searchTerms, type Terms } from '../../src/protocol/search.ts';
 import { AFTER_ALL_IDS } from '../base/ids.ts';
 import type { Reader } from '../db/database.ts';
-import { HANDLERS, LISTED_STATES, OWN_TIMES, SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
+import { LISTED_STATES, toNotification } from '../db/notifications.ts';
+import { readEntries } from './sync/change-log.ts';
 
 /** A filter looks through this many rows at a time: SQLite holds up the whole process while it does. */
 const WINDOW = 2000;
+/** About how much content a list holds in memory at a time. */
+const BATCH_BYTES = 128 * 1024;
 
 export interface ListQuery {
   limit: number;
@@ -30,20 +33,98 @@ interface Scan {
   after: string;
 }
 
-/** A user's own notifications, newest first. */
+/** A notification that a list holds, without its content. */
+interface Match extends Omit<Count, 'count'> {
+  id: string;
+  contentBytes: number;
+}
+
+/** A user's own notifications, newest first, in batches. Nothing is read ahead of the consumer. */
+export async function* readList(
+  reader: Reader,
+  userId: number,
+  query: ListQuery,
+): AsyncGenerator<Notification[]> {
+  let { limit, before } = query;
+  while (limit > 0) {
+    const matches = await findMatches(reader, userId, { ...query, limit, before });
+    const isLast = matches.length < limit;
+    for (const ids of inBatches(matches)) {
+      const batch = await readBatch(reader, userId, ids, statesOf(query));
+      limit -= batch.length;
+      yield batch;
+    }
+    if (isLast) return;
+    // Older ones make up for any that left the list meanwhile, since clients take a short page for the last.
+    before = matches.at(-1)?.id;
+  }
+}
+
+/** `readList` all at once, for a small limit. */
 export async function listNotifications(
   reader: Reader,
   userId: number,
-  { limit, before = AFTER_ALL_IDS, after = '', state, topic, q = '' }: ListQuery,
+  query: ListQuery,
 ): Promise<Notification[]> {
-  const states = state ? [state] : LISTED_STATES;
-  const terms = searchTerms(q);
   const found: Notification[] = [];
+  for await (const batch of readList(reader, userId, query)) found.push(...batch);
+  return found;
+}
+
+/** How many notifications `readList` would give, for each state, topic and priority among them. */
+export async function countList(reader: Reader, userId: number, query: ListQuery): Promise<Count[]> {
+  const counts = new Map<string, Count>();
+  for (const { state, topic, priority } of await findMatches(reader, userId, query)) {
+    const group = `${state} ${priority} ${topic}`;
+    counts.set(group, { state, topic, priority, count: (counts.get(group)?.count ?? 0) + 1 });
+  }
+  return [...counts.values()];
+}
+
+function statesOf({ state }: ListQuery): readonly State[] {
+  return state ? [state] : LISTED_STATES;
+}
+
+function* inBatches(matches: Match[]): Generator<string[]> {
+  const ids: string[] = [];
+  let bytes = 0;
+  for (const { id, contentBytes } of matches) {
+    ids.push(id);
+    bytes += contentBytes;
+    if (bytes < BATCH_BYTES) continue;
+    yield ids.splice(0);
+    bytes = 0;
+  }
+  if (ids.length > 0) yield ids;
+}
+
+async function readBatch(
+  reader: Reader,
+  userId: number,
+  ids: string[],
+  states: readonly State[],
+): Promise<Notification[]> {
+  const rows = await readEntries(reader, userId, ids);
+  return rows
+    .sort((a, b) => (a.id < b.id ? 1 : -1))
+    .flatMap((row) =>
+      row.state !== 'removed' && states.includes(row.state) ? toNotification(row, row.state, row) : [],
+    );
+}
+
+async function findMatches(reader: Reader, userId: number, query: ListQuery): Promise<Match[]> {
+  const { limit, before = AFTER_ALL_IDS, after = '', topic, q = '' } = query;
+  const terms = searchTerms(q);
+  const found: Match[] = [];
   // With nothing to filter by, a window of `limit` rows is sure to be enough.
   const size = topic || terms.wanted.length + terms.unwanted.length > 0 ? WINDOW : limit;
-  for (let scan: Scan = { userId, states, topic, terms, limit, before, after }; ; await nextTurn()) {
+  for (
+    let scan: Scan = { userId, states: statesOf(query), topic, terms, limit, before, after };
+    ;
+    await nextTurn()
+  ) {
     const end = await windowEnd(reader, scan, size);
-    found.push(...(await matches(reader, { ...scan, after: end?.beyond ?? after })));
+    found.push(...(await matchesWithin(reader, { ...scan, after: end?.beyond ?? after })));
     if (!end || found.length === limit) return found;
     scan = { ...scan, limit: limit - found.length, before: end.last };
   }
@@ -80,18 +161,20 @@ async function windowEnd(
   return end;
 }
 
-async function matches({ sql, dialect }: Reader, scan: Scan): Promise<Notification[]> {
+function matchesWithin({ sql, dialect }: Reader, scan: Scan): Promise<Match[]> {
   const { userId, states, topic, terms, limit, before, after } = scan;
-  const id = topic ? 'notifications.id' : 'notification_id';
+  const [id, joinedId] = topic ? (['id', 'notification_id'] as const) : (['notification_id', 'id'] as const);
   const position = (term: string) =>
     raw<number>`${raw.raw(dialect === 'sqlite' ? 'instr' : 'strpos')}(search, ${term})`;
   // SQLite walks the left table of a cross join, which is how it is held to the index that we mean.
   const joined = topic
     ? sql.selectFrom('notifications').crossJoin('entries').where('topic', '=', topic)
     : sql.selectFrom('entries').crossJoin('notifications');
-  const rows = await joined
-    .select([...SHOWN_COLUMNS, HANDLERS, 'state', ...OWN_TIMES])
-    .whereRef('notifications.id', '=', 'notification_id')
+  // Given two plain columns, SQLite keeps only the window's upper bound, and walks on to the start of the topic.
+  const walkedId = dialect === 'sqlite' ? raw<string>`+${raw.ref(id)}` : raw.ref<string>(id);
+  return joined
+    .select(['id', 'state', 'topic', 'priority', raw<number>`octet_length(content)`.as('contentBytes')])
+    .where(joinedId, '=', walkedId)
     .where('user_id', '=', userId)
     .where('state', 'in', states)
     .where(id, '<', before)
@@ -102,5 +185,4 @@ async function matches({ sql, dialect }: Reader, scan: Scan): Promise<Notificati
     .limit(limit)
     .$narrowType<{ state: State }>()
     .execute();
-  return rows.map((row) => toNotification(row, row.state, row));
 }

@@ -1,6 +1,6 @@
 import { RequestError } from '../protocol/http.ts';
 import { LIMITS } from '../protocol/limits.ts';
-import type { Notification } from '../protocol/notification.ts';
+import type { Count, Notification } from '../protocol/notification.ts';
 import type { Change, SyncResponse } from '../protocol/sync.ts';
 import { request } from './api.ts';
 import type { Page, Query, Store } from './history.ts';
@@ -12,23 +12,26 @@ function toItem(notification: Notification): Item {
   return { ...blankItem(), ...notification };
 }
 
-async function list({
-  view = 'all',
-  topic = '',
-  search = '',
-  before = '',
-  limit = PAGE_LENGTH,
-  signal,
-}: Query): Promise<Item[]> {
+function ask<Answer>(
+  path: string,
+  { view = 'all', topic = '', search = '', before = '', limit = PAGE_LENGTH, signal }: Query,
+): Promise<Answer> {
   const state = view === 'all' ? '' : view;
   const query = new URLSearchParams({ state, topic, q: search, before: idAt(before), limit: String(limit) });
-  const answer = await request<{ notifications: Notification[] }>(
-    'GET',
-    `api/notifications?${query}`,
-    undefined,
-    { signal },
-  );
-  return answer.notifications.map(toItem);
+  return request<Answer>('GET', `${path}?${query}`, undefined, { signal });
+}
+
+async function list(query: Query): Promise<Item[]> {
+  return (await ask<{ notifications: Notification[] }>('api/notifications', query)).notifications.map(toItem);
+}
+
+/** The server counts as far as the length of one list. */
+async function countGroups(query: Query): Promise<Count[]> {
+  return (await ask<{ counts: Count[] }>('api/counts', { ...query, limit: LIMITS.listLength })).counts;
+}
+
+function sum(groups: Count[]): number {
+  return groups.reduce((total, { count }) => total + count, 0);
 }
 
 async function get(id: string): Promise<Item | undefined> {
@@ -60,21 +63,25 @@ export const remoteStore: Store = {
   idsOf: async ({ item }) => [item.id],
 
   async count(query) {
-    const { items, next } = await read({ ...query, limit: LIMITS.listLength });
-    return next ? undefined : items.length;
+    const { title, minPriority = 1 } = query;
+    if (title) {
+      // The server has no filter for a title, so this is counted only if one page holds all.
+      const { items, next } = await read({ ...query, limit: PAGE_LENGTH });
+      return next ? undefined : items.length;
+    }
+    const groups = await countGroups(query);
+    if (sum(groups) === LIMITS.listLength) return undefined;
+    return sum(groups.filter(({ priority }) => priority >= minPriority));
   },
 
-  /** Each count stops at the length of one list. */
   async counts() {
     const views: View[] = ['open', 'snoozed', 'all'];
-    const [open = [], snoozed = [], all = []] = await Promise.all(
-      views.map((view) => list({ view, limit: LIMITS.listLength })),
-    );
+    const [open = [], snoozed = [], all = []] = await Promise.all(views.map((view) => countGroups({ view })));
     const openByTopic = new Map<string, number>();
-    for (const { topic } of open) openByTopic.set(topic, (openByTopic.get(topic) ?? 0) + 1);
-    const handled = all.filter(({ state }) => state === 'handled').length;
-    const urgent = open.filter(({ priority }) => priority === 5).length;
-    return { open: open.length, urgent, snoozed: snoozed.length, handled, all: all.length, openByTopic };
+    for (const { topic, count } of open) openByTopic.set(topic, (openByTopic.get(topic) ?? 0) + count);
+    const handled = sum(all.filter(({ state }) => state === 'handled'));
+    const urgent = sum(open.filter(({ priority }) => priority === 5));
+    return { open: sum(open), urgent, snoozed: sum(snoozed), handled, all: sum(all), openByTopic };
   },
 
   async setStates(changes) {

@@ -76,6 +76,11 @@ export const notificationSchema = z.object({
 });
 export type Notification = z.infer<typeof notificationSchema>;
 
+export const countSchema = notificationSchema
+  .pick({ state: true, topic: true, priority: true })
+  .extend({ count: z.number() });
+export type Count = z.infer<typeof countSchema>;
+
 /** Why a recipient was not alerted. `not-alerted` is for a recovery whose alarm had not alerted that user. */
 const reasonSchema = z.enum([
   'muted',

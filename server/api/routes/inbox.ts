@@ -3,19 +3,25 @@ import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { encodeExtended } from '../../../src/protocol/digest/header.ts';
 import { LIMITS } from '../../../src/protocol/limits.ts';
-import { deliveriesSchema, notificationSchema, stateSchema } from '../../../src/protocol/notification.ts';
+import {
+  countSchema,
+  deliveriesSchema,
+  notificationSchema,
+  stateSchema,
+} from '../../../src/protocol/notification.ts';
 import { syncRequestSchema, syncResponseSchema } from '../../../src/protocol/sync.ts';
 import { type Fields, pick } from '../../base/fields.ts';
 import type { Context } from '../../db/context.ts';
 import { compress } from '../../http/compress.ts';
+import { sendList } from '../../http/json-list.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
 import { setState } from '../../inbox/deciding/states.ts';
 import { openFile } from '../../inbox/files/files.ts';
-import { listNotifications } from '../../inbox/list.ts';
+import { countList, readList } from '../../inbox/list.ts';
 import { readNotification, readReplacement } from '../../inbox/read.ts';
 import { sync } from '../../inbox/sync/sync.ts';
 import { readTrail } from '../../inbox/trail.ts';
-import { listWaiting } from '../../inbox/waiting/waiting.ts';
+import { readWaiting } from '../../inbox/waiting/batches.ts';
 import { withdraw } from '../../inbox/withdraw.ts';
 import { openLiveStream } from '../live.ts';
 import type { Services } from '../services.ts';
@@ -61,7 +67,21 @@ export function inboxRoutes(app: App, context: Context, { streams }: Services): 
         response: many,
       },
     },
-    async ({ caller, query }) => ({ notifications: await listNotifications(db, caller.userId, query) }),
+    ({ caller, query }, reply) => sendList(reply, 'notifications', readList(db, caller.userId, query)),
+  );
+
+  app.get(
+    '/api/counts',
+    {
+      config: { access: 'user' },
+      onSend: compress,
+      schema: {
+        summary: 'How many notifications the same list would hold, by state, topic and priority',
+        querystring: listQuery.extend({ limit: limit.default(LIMITS.listLength) }),
+        response: { 200: z.object({ counts: z.array(countSchema) }) },
+      },
+    },
+    async ({ caller, query }) => ({ counts: await countList(db, caller.userId, query) }),
   );
 
   app.get(
@@ -75,7 +95,7 @@ export function inboxRoutes(app: App, context: Context, { streams }: Services): 
         response: many,
       },
     },
-    async ({ caller, query }) => ({ notifications: await listWaiting(db, caller, query) }),
+    ({ caller, query }, reply) => sendList(reply, 'notifications', readWaiting(db, caller, query)),
   );
 
   app.get(

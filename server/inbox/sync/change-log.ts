@@ -68,7 +68,9 @@ const selectHeadings = prepare((sql, { userId, ids }: Named, dialect) =>
 const selectEntries = prepare((sql, { userId, ids }: Named, dialect) =>
   entries(sql)
     .where(isUser('user_id', userId))
-    .select([...SHOWN_COLUMNS, HANDLERS, ...OWN_TIMES, 'withheld'])
+    .select([...SHOWN_COLUMNS.filter((name) => name !== 'content'), HANDLERS, ...OWN_TIMES, 'withheld'])
+    // A page does not count the content of removed entries, which may be kept for other users.
+    .select(raw<string>`case when state = 'removed' then '{}' else content end`.as('content'))
     .where(oneOf(dialect, 'notification_id', ids)),
 );
 
