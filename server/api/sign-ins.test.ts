@@ -4,8 +4,9 @@ import { Api } from '../../testing/api.ts';
 import { trailOf } from '../../testing/household.ts';
 import { install, listen, PASSWORD, pushedTitles } from '../../testing/installation.ts';
 import { DIALECTS } from '../../testing/place.ts';
-import { changeAccount, removeAccount } from '../auth/accounts.ts';
+import { changeAccount } from '../auth/accounts.ts';
 import { GUESSES } from '../auth/guesses.ts';
+import { removeAccount } from '../auth/removal.ts';
 import { DAY, MINUTE } from '../base/time.ts';
 import { prune } from '../operations/retention.ts';
 

@@ -1,4 +1,3 @@
-import { sql as raw } from 'kysely';
 import type { User } from '../../src/protocol/account.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
 import type { Caller } from '../base/caller.ts';
@@ -6,11 +5,8 @@ import { randomText } from '../base/ids.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
-import { deleteNotifications } from '../db/notifications.ts';
+import { isBeingDeleted } from '../db/deletions.ts';
 import { findUser, requireUser, type UserRow } from '../db/users.ts';
-import { bequeathTopics } from '../topics/members.ts';
-import { ownInbox } from '../topics/names.ts';
-import { dropFromSteps, wakeHeldClocks } from '../topics/policy.ts';
 import { recallUnauthorised } from '../topics/recall.ts';
 import { hashPassword } from './digest/hashes.ts';
 import { faultInNewName } from './names.ts';
@@ -66,6 +62,8 @@ export async function setPassword(
   spared?: Caller['signIn'],
 ): Promise<void> {
   assertNotInFile(user);
+  // A new password lifts a suspension, and would let the user into what is left of the account.
+  if (await isBeingDeleted(tx, 'user', user.name)) throw new Problem(409, `"${user.name}" is being removed.`);
   const change = {
     ...storedPassword(user.name, realm, password),
     file_fingerprint: null,
@@ -100,41 +98,8 @@ export function changeAccount(
   });
 }
 
-/** With every mention of her id that no foreign key covers, since after a restore a new user may get it. */
-async function deleteUser(tx: Transaction, id: number): Promise<void> {
-  await dropFromSteps(tx, id);
-  await tx.sql.updateTable('topics').set({ maker_id: 0 }).where('maker_id', '=', id).execute();
-  await tx.sql.deleteFrom('deliveries').where('user_id', '=', id).execute();
-  await tx.sql.deleteFrom('users').where('id', '=', id).execute();
-}
-
-/** Others keep what she sent them. What she had scheduled is dropped, and her name is free again. */
-export function removeAccount(
-  context: Context,
-  name: string,
-  by?: Caller,
-  onDeparture?: OnDeparture,
-): Promise<void> {
-  const { db, now } = context;
-  return db.write(async (tx) => {
-    const user = await requireUser(tx, name);
-    assertNotOneself(user, by);
-    assertNotInFile(user);
-    await bequeathTopics(tx, user.id, now());
-    await onDeparture?.(context, tx, user);
-    const isInHerInboxAlone = raw<boolean>`topic = ${ownInbox(name)} and phase <> 'recalled'
-      and not exists (select 1 from entries where notification_id = id and user_id <> ${user.id})`;
-    const isWaiting = raw<boolean>`due_at is not null and sender_id = ${user.id}
-      and phase in ('scheduled', 'recalled')`;
-    for (const which of [isInHerInboxAlone, isWaiting]) await deleteNotifications(tx, which);
-    await deleteUser(tx, user.id);
-    await wakeHeldClocks(tx, now());
-    tx.signal({ kind: 'access' });
-  });
-}
-
 /** This is what keeps at least one admin. */
-function assertNotOneself(user: UserRow, by: Caller | undefined): void {
+export function assertNotOneself(user: UserRow, by: Caller | undefined): void {
   if (user.id === by?.userId)
     throw new Problem(409, translatable('You cannot remove or demote yourself: ask another admin.'));
 }

@@ -38,7 +38,7 @@ export function register(program: Command): void {
       const rows = (await listUsers(db)).map(({ name, admin, source, suspended }) => [
         name,
         admin ? 'admin' : 'user',
-        suspended ? 'gone from its file' : source,
+        suspended ? (source === 'file' ? 'gone from its file' : 'being removed') : source,
       ]);
       printTable(['NAME', 'RANK', 'PASSWORD IN'], rows);
     }),

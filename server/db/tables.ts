@@ -9,7 +9,8 @@ type Time = number;
 type Json = string;
 
 export interface Tables {
-  meta: { name: 'epoch' | 'realm' | 'secret'; value: string };
+  /** A name with `deleting-` marks a deletion that has begun; see deletions.ts. */
+  meta: { name: 'epoch' | 'realm' | 'secret' | `deleting-${'topic' | 'user'}:${string}`; value: string };
 
   /** `revision` is the last one given out; `pruned` the highest whose trace has been deleted. */
   counters: { name: 'revision' | 'pruned'; value: number };

@@ -2,7 +2,7 @@
 import type { Translate } from '../../src/protocol/language.ts';
 import { LIMITS } from '../../src/protocol/limits.ts';
 import type { Content } from '../../src/protocol/notification.ts';
-import { removeAccount } from '../auth/accounts.ts';
+import { removeAccount } from '../auth/removal.ts';
 import type { Caller } from '../base/caller.ts';
 import { shorten } from '../base/clean-text.ts';
 import type { Context } from '../db/context.ts';

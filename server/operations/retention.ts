@@ -1,17 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Expression, sql as raw, type SqlBool } from 'kysely';
+import { finishAccountRemoval } from '../auth/removal.ts';
 import { SIGN_IN_LIFETIME_MS } from '../auth/sign-ins.ts';
 import { every, type Running } from '../base/every.ts';
 import { idBoundary } from '../base/ids.ts';
 import { DAY, HOUR, SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Sql, Transaction } from '../db/database.ts';
+import { listDeletions } from '../db/deletions.ts';
 import { deleteNotifications } from '../db/notifications.ts';
 import { revisionAt } from '../db/revisions.ts';
 import type { Tables } from '../db/tables.ts';
+import { tellWhatStops } from '../inbox/departed-sender.ts';
 import { endUnlisted } from '../inbox/end.ts';
 import { writeState } from '../inbox/entries.ts';
 import { TRAIL_MS } from '../outbox/record.ts';
+import { finishTopicDeletion } from '../topics/deletion.ts';
 import { watchClock } from './steady-clock.ts';
 
 /** How long a device may stay away and still catch up from its cursor. */
@@ -46,9 +50,18 @@ const CHORES: Chore[] = [
  */
 export function startRetention(context: Context): Running {
   const isSteady = watchClock(context.now);
-  return every(HOUR + SECOND, 'Pruning', context.log, (stopping) =>
-    prune(context, () => !stopping.aborted && isSteady()),
-  );
+  return every(HOUR + SECOND, 'Pruning', context.log, async (stopping) => {
+    await resumeDeletions(context, stopping);
+    await prune(context, () => !stopping.aborted && isSteady());
+  });
+}
+
+/** Finishes the deletions that a stop or a failure has cut off. They do not depend on the clock. */
+async function resumeDeletions(context: Context, stopping: AbortSignal): Promise<void> {
+  for (const topic of await listDeletions(context.db, 'topic'))
+    await finishTopicDeletion(context, topic, stopping);
+  for (const name of await listDeletions(context.db, 'user'))
+    await finishAccountRemoval(context, name, tellWhatStops, stopping);
 }
 
 export async function prune(context: Context, mayGoOn = (): boolean => true): Promise<void> {

@@ -5,12 +5,14 @@ import { translatable } from '../../src/protocol/translatable.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
+import { markDeletion } from '../db/deletions.ts';
 import { assertMay } from './access.ts';
+import { finishTopicDeletion } from './deletion.ts';
 import { findDeparture, listLeavers } from './departures.ts';
 import { claimTopic, ensureTopic } from './destination.ts';
 import { grant, listMembers, revoke } from './members.ts';
 import { isOwnInbox } from './names.ts';
-import { deleteTopic, noSuchTopic, placeOf } from './topics.ts';
+import { noSuchTopic, placeOf } from './topics.ts';
 
 export function makeTopic({ db, now }: Context, caller: Caller, name: string): Promise<Topic> {
   if (isOwnInbox(name)) {
@@ -33,15 +35,20 @@ export function makeTopic({ db, now }: Context, caller: Caller, name: string): P
 }
 
 /** With no caller, it is the command line's deed. */
-export function removeTopic({ db, now }: Context, caller: Caller | undefined, topic: string): Promise<void> {
-  return db.write(async (tx) => {
+export async function removeTopic(
+  context: Context,
+  caller: Caller | undefined,
+  topic: string,
+): Promise<void> {
+  await context.db.write(async (tx) => {
     const place = await placeOf(tx, caller ?? { userId: 0 }, topic);
     if (place.role === undefined) throw noSuchTopic(topic);
     if (caller) assertMay(caller, 'manage', place);
     if (isOwnInbox(topic))
       throw new Problem(409, `"${topic}" is a user's own inbox, and goes only with her account.`);
-    await deleteTopic(tx, topic, now());
+    await markDeletion(tx, 'topic', topic);
   });
+  await finishTopicDeletion(context, topic);
 }
 
 export async function readMembers({ db }: Context, caller: Caller, topic: string): Promise<Members> {

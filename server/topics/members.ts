@@ -3,11 +3,11 @@ import { translatable } from '../../src/protocol/translatable.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { findUserId } from '../db/users.ts';
+import { deleteTopic } from './deletion.ts';
 import { findDeparture, forgetDeparture, keepRole, recordDeparture } from './departures.ts';
 import { isOwnInbox, ownInbox } from './names.ts';
 import { wakeClocks, wakeHeldClocks } from './policy.ts';
 import { recallUnauthorised } from './recall.ts';
-import { deleteTopic } from './topics.ts';
 
 /** The members of one topic, or of all. */
 export function listMembers({ sql }: Reader, topic?: string): Promise<(Member & { topic: string })[]> {

@@ -33,5 +33,6 @@ export function recallUnauthorised(
 }
 
 export function recallAllIn(tx: Transaction, topic: string): Promise<void> {
-  return recall(tx, where('topic', '=', topic));
+  // As an expression, the topic cannot lead SQLite to its index, and so through all that was ever sent there.
+  return recall(tx, raw`topic || '' = ${topic}`);
 }

@@ -1,4 +1,3 @@
-import { sql as raw } from 'kysely';
 import { LIMITS } from '../../src/protocol/limits.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
 import type { Caller } from '../base/caller.ts';
@@ -6,9 +5,8 @@ import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Place } from './access.ts';
-import { forgetDeparture, recordDeparture } from './departures.ts';
-import { isOwnInbox, lowered } from './names.ts';
-import { recallAllIn } from './recall.ts';
+import { forgetDeparture } from './departures.ts';
+import { isOwnInbox } from './names.ts';
 
 export type Owner = Pick<Caller, 'userId' | 'admin'>;
 
@@ -60,36 +58,4 @@ export async function createTopic(tx: Transaction, topic: string, now: number, o
   await assertRoomForTopic(tx, user_id);
   await forgetDeparture(tx, topic, user_id);
   await tx.sql.insertInto('members').values({ topic, user_id, role: 'owner', follows: 1 }).execute();
-}
-
-/** What was received stays. The name is free again, so whoever may still send to it is remembered. */
-export async function deleteTopic(tx: Transaction, topic: string, now: number): Promise<void> {
-  const { sql } = tx;
-  const members = await sql.selectFrom('members').selectAll().where('topic', '=', topic).execute();
-  await sql
-    .insertInto('deleted_topics')
-    .columns(['name', 'user_id', 'owned', 'deleted_at'])
-    .expression(
-      raw`select ${topic}, id, case when role = 'owner' then 1 else 0 end, ${now}
-          from users left join members on user_id = id and topic = ${topic}
-          where role is not null or admin = 1
-            or id in (select user_id from tokens where lower(topic) = ${lowered(topic)})
-            or id in (select sender_id from notifications where topic = ${topic})`,
-    )
-    .onConflict((conflict) => conflict.doNothing())
-    .execute();
-  for (const member of members) await recordDeparture(tx, member, { hasLeft: false });
-  await sql.updateTable('departures').set({ role: null }).where('topic', '=', topic).execute();
-  await recallAllIn(tx, topic);
-  await sql
-    .deleteFrom('escalations')
-    .where('notification_id', 'in', sql.selectFrom('notifications').select('id').where('topic', '=', topic))
-    .execute();
-  await sql
-    .updateTable('notifications')
-    .set({ key: raw`${RETIRED} || key` })
-    .where('topic', '=', topic)
-    .where('key', 'not like', `${RETIRED}%`)
-    .execute();
-  await sql.deleteFrom('topics').where('name', '=', topic).execute();
 }
