@@ -3,6 +3,7 @@ import type { SMTPServerAuthentication, SMTPServerDataStream, SMTPServerSession 
 import { MIB } from '../../../src/protocol/limits.ts';
 import { createGuessLimit, tokenAllowance } from '../../auth/guesses.ts';
 import { noteRefusal } from '../../auth/token-refusals.ts';
+import type { Caller } from '../../base/caller.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
 import { networkOf } from '../../http/peers.ts';
@@ -10,6 +11,7 @@ import { toProblem } from '../../http/problems.ts';
 import { findDestination } from '../../topics/destination.ts';
 import { countPublish } from '../rate-limit.ts';
 import { submit } from '../submit.ts';
+import { LARGE_BYTES, LargeMails } from './large.ts';
 import { type Mail, readMail, toSubmission } from './read.ts';
 import { findCaller, findRecipient, type Recipient } from './recipient.ts';
 
@@ -29,12 +31,17 @@ export interface Steps {
 }
 
 /** One that is too large is read to its end, since only then does its sender listen. */
-async function collectMail(data: SMTPServerDataStream): Promise<Buffer | Problem> {
+async function collectMail(
+  data: SMTPServerDataStream,
+  waitForTurn: () => Promise<void>,
+): Promise<Buffer | Problem> {
   const chunks: Buffer[] = [];
-  let lines = 0;
+  let [lines, bytes] = [0, 0];
   const isTooLarge = (): boolean => data.sizeExceeded || lines > MAIL_LINES;
   try {
     for await (const chunk of data as AsyncIterable<Buffer>) {
+      if (bytes <= LARGE_BYTES && bytes + chunk.length > LARGE_BYTES) await waitForTurn();
+      bytes += chunk.length;
       for (let at = chunk.indexOf(10); at >= 0 && !isTooLarge(); at = chunk.indexOf(10, at + 1)) lines++;
       if (isTooLarge()) chunks.length = 0;
       else chunks.push(chunk);
@@ -54,6 +61,7 @@ function distinct(recipients: Recipient[]): Recipient[] {
 
 export function createSteps(context: Context): Steps {
   const guesses = createGuessLimit(context);
+  const largeMails = new LargeMails(context.log);
 
   /** A right token is never held up: too many devices would not try again, and it is far too long to be guessed. */
   async function refuseGuess({ remoteAddress }: Session, message: string): Promise<never> {
@@ -87,6 +95,33 @@ export function createSteps(context: Context): Steps {
     context.log.info({ ip, user: caller.name, token: caller.token?.id }, 'A mail was taken');
   }
 
+  function read(raw: Buffer | Problem, sender: string, callers: Caller[]): Promise<Mail> {
+    if (raw instanceof Problem) return Promise.reject(raw);
+    return raw.length > LARGE_BYTES ? largeMails.read(raw, sender, callers) : readMail(raw, sender, callers);
+  }
+
+  async function receive(
+    data: SMTPServerDataStream,
+    session: Session,
+    waitForTurn: () => Promise<void>,
+  ): Promise<void> {
+    const { rcptTo, mailFrom } = session.envelope;
+    const raw = await collectMail(data, waitForTurn);
+    // Anew, since a token may have been revoked meanwhile.
+    const recipients = distinct(
+      await Promise.all(rcptTo.map(({ address }) => requireRecipient(address, session))),
+    );
+    const callers = recipients.map(({ caller }) => caller);
+    const mail = await read(raw, mailFrom ? mailFrom.address : '', callers).catch(noting(recipients));
+    const failures: unknown[] = [];
+    for (const recipient of recipients) {
+      await publish(mail, recipient, session.remoteAddress)
+        .catch(noting([recipient]))
+        .catch((error: unknown) => failures.push(error));
+    }
+    if (failures.length > 0) throw failures[0];
+  }
+
   return {
     async logIn({ username, password }, session) {
       const caller = (await findCaller(context, password ?? '')) ?? (await findCaller(context, username));
@@ -101,26 +136,9 @@ export function createSteps(context: Context): Steps {
         .catch(noting([recipient]));
     },
 
-    async deliver(data, session) {
-      const { rcptTo, mailFrom } = session.envelope;
-      const raw = await collectMail(data);
-      // Anew, since a token may have been revoked meanwhile.
-      const recipients = distinct(
-        await Promise.all(rcptTo.map(({ address }) => requireRecipient(address, session))),
-      );
-      const callers = recipients.map(({ caller }) => caller);
-      const reading =
-        raw instanceof Problem
-          ? Promise.reject(raw)
-          : readMail(raw, mailFrom ? mailFrom.address : '', callers);
-      const mail = await reading.catch(noting(recipients));
-      const failures: unknown[] = [];
-      for (const recipient of recipients) {
-        await publish(mail, recipient, session.remoteAddress)
-          .catch(noting([recipient]))
-          .catch((error: unknown) => failures.push(error));
-      }
-      if (failures.length > 0) throw failures[0];
+    deliver(data, session) {
+      const delivery: Promise<void> = receive(data, session, () => largeMails.waitForTurn(delivery));
+      return delivery;
     },
   };
 }

@@ -10,12 +10,14 @@ import type { Intake, Submission } from '../submit.ts';
 import { withoutToken } from '../without-token.ts';
 import { headerOf, parseMail, textOf } from './text.ts';
 
+const PIECE_BYTES = 256 * 1024;
+
 export interface Mail {
   title: string;
   body: string;
   /** A sentence on what could not be read. */
   loss?: string | undefined;
-  files?: { name: string | undefined; content: Buffer }[];
+  files?: { name: string | undefined; content: Uint8Array }[];
   isImportant?: boolean;
   /** The same in a mail that is sent again. Without an id, a second may well tell of a second event. */
   identity?: string | undefined;
@@ -72,6 +74,12 @@ export async function readMail(raw: Buffer, sender: string, callers: Caller[]): 
   };
 }
 
+/** A file is stored in the pieces in which it comes, and a single large one would hold up every other write. */
+function* inPieces({ buffer, byteOffset, length }: Uint8Array): Generator<Buffer> {
+  for (let at = 0; at < length; at += PIECE_BYTES)
+    yield Buffer.from(buffer, byteOffset + at, Math.min(PIECE_BYTES, length - at));
+}
+
 export async function toSubmission(
   mail: Mail,
   topic: string | undefined,
@@ -79,7 +87,8 @@ export async function toSubmission(
 ): Promise<Submission> {
   const { title, body, loss, files = [], isImportant, identity } = mail;
   if (loss) intake.leaveOut('body', loss);
-  for (const { name, content } of files) await intake.offerFile({ name, bytes: Readable.from([content]) });
+  for (const { name, content } of files)
+    await intake.offerFile({ name, bytes: Readable.from(inPieces(content)) });
   return {
     forgiving: true,
     fields: { title, body, topic, priority: isImportant ? 4 : 3 },
