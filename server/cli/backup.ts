@@ -3,12 +3,14 @@ import { adminCommand, settingsOf } from './admin.ts';
 
 async function backup(file: string, { force }: { force?: boolean }, command: Command): Promise<void> {
   const { readExisting } = await import('../db/open.ts');
-  const { saveBackup, writeBackup } = await import('../operations/backup/backup.ts');
+  const { explainFailure, saveBackup, writeBackup } = await import('../operations/backup/backup.ts');
   const { withProgress } = await import('../operations/progress.ts');
   const { rows } = await readExisting(await settingsOf(command), (db) =>
     withProgress(process.stderr, (progress) =>
       file === '-'
-        ? writeBackup(db, process.stdout, progress)
+        ? writeBackup(db, process.stdout, progress).catch((error: unknown) =>
+            Promise.reject(explainFailure(error, 'to standard output')),
+          )
         : saveBackup(db, file, { replace: force, progress }),
     ),
   );

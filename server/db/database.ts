@@ -109,8 +109,9 @@ export interface Database extends Reader {
 
 /** The database could not do what was asked: it is full, locked, damaged or out of reach. */
 export class DatabaseFailure extends Error {
-  constructor(cause: unknown) {
+  /** `reason` takes the place of the driver's own words. */
+  constructor(cause: unknown, reason?: string) {
     const { message, code } = cause as NodeJS.ErrnoException;
-    super(`The database failed: ${message || code}`, { cause });
+    super(`The database failed: ${reason ?? (message || code)}`, { cause });
   }
 }

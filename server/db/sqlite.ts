@@ -1,5 +1,6 @@
 import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { sql as raw } from 'kysely';
+import { diskFault } from '../base/disk.ts';
 import type { Database, Reader, Sql } from './database.ts';
 import { sqliteFile } from './place.ts';
 import { createSignals } from './signals.ts';
@@ -91,7 +92,9 @@ function createPrivateFile(folder: string): string {
   } catch (error) {
     const { code, syscall } = error as NodeJS.ErrnoException;
     if (code === 'EEXIST' && syscall === 'open') return file;
-    throw new Error(`Cannot write to the data folder ${folder} (${code}); choose another with --data.`);
+    throw new Error(
+      `Cannot write to the data folder ${folder} (${diskFault(error) ?? code}); choose another with --data.`,
+    );
   }
   return file;
 }

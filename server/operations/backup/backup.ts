@@ -5,6 +5,7 @@ import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { sql as raw } from 'kysely';
+import { diskFault } from '../../base/disk.ts';
 import { randomText } from '../../base/ids.ts';
 import { iso } from '../../base/time.ts';
 import type { Database, Reader } from '../../db/database.ts';
@@ -62,11 +63,15 @@ export async function saveBackup(
     return header;
   } catch (error) {
     await rm(draft, { force: true }).catch(() => {});
-    const { syscall, code } = error as NodeJS.ErrnoException;
-    throw syscall
-      ? new Error(`Cannot write the backup in ${dirname(file)} (${code}).`, { cause: error })
-      : error;
+    throw explainFailure(error, `in ${dirname(file)}`);
   }
+}
+
+/** Gives a failed system call its place, and its cause in words. Any other error stays as it is. */
+export function explainFailure(error: unknown, place: string): unknown {
+  const { syscall, code } = error as NodeJS.ErrnoException;
+  if (!syscall) return error;
+  return new Error(`Cannot write the backup ${place} (${diskFault(error) ?? code}).`, { cause: error });
 }
 
 async function* readTable(
