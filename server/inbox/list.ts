@@ -114,15 +114,12 @@ async function readBatch(
 
 async function findMatches(reader: Reader, userId: number, query: ListQuery): Promise<Match[]> {
   const { limit, before = AFTER_ALL_IDS, after = '', topic, q = '' } = query;
+  const states = statesOf(query);
   const terms = searchTerms(q);
   const found: Match[] = [];
   // With nothing to filter by, a window of `limit` rows is sure to be enough.
   const size = topic || terms.wanted.length + terms.unwanted.length > 0 ? WINDOW : limit;
-  for (
-    let scan: Scan = { userId, states: statesOf(query), topic, terms, limit, before, after };
-    ;
-    await nextTurn()
-  ) {
+  for (let scan: Scan = { userId, states, topic, terms, limit, before, after }; ; await nextTurn()) {
     const end = await windowEnd(reader, scan, size);
     found.push(...(await matchesWithin(reader, { ...scan, after: end?.beyond ?? after })));
     if (!end || found.length === limit) return found;
