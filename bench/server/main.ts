@@ -2,6 +2,7 @@
 
 import { runParts } from '../report.ts';
 import { awkward } from './awkward.ts';
+import { bulk } from './bulk.ts';
 import { fanOut } from './fan-out.ts';
 import { latency } from './latency.ts';
 import { commandLine, memory } from './memory.ts';
@@ -17,6 +18,7 @@ await runParts({
   scale: atScale,
   memory,
   awkward,
+  bulk,
   cli: commandLine,
   postgres: onPostgres,
 });
