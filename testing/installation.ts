@@ -14,7 +14,7 @@ import { PAGE_HEADER } from '../src/protocol/http.ts';
 import { Api } from './api.ts';
 import { root } from './machine.ts';
 import { confinePushes, openPushService } from './outbox.ts';
-import { emptyPlace } from './place.ts';
+import { migratedPlace } from './place.ts';
 import type { PushService } from './push/service.ts';
 import type { Subscriber } from './push/subscriber.ts';
 
@@ -50,7 +50,7 @@ export async function install(
 ): Promise<Installation> {
   const service = await openPushService();
   await confinePushes([service]);
-  const place = typeof where === 'string' ? await emptyPlace(where) : where;
+  const place = typeof where === 'string' ? await migratedPlace(where) : where;
   const log: string[] = [];
   let ahead = startTime === undefined ? 0 : startTime - Date.now();
   const context = await openContext(

@@ -15,7 +15,7 @@ import { createPushChannel } from '../server/outbox/push/channel.ts';
 import { currentVapidKey } from '../server/outbox/push/vapid-keys.ts';
 import type { Content } from '../src/protocol/notification.ts';
 import { addAudience, type Follower } from './audience.ts';
-import { emptyPlace } from './place.ts';
+import { migratedPlace } from './place.ts';
 import { type ConnectProxy, startProxy } from './push/proxy.ts';
 import { type PushService, type PushServiceOptions, startPushService } from './push/service.ts';
 import type { Subscriber } from './push/subscriber.ts';
@@ -53,7 +53,7 @@ export async function openOutbox(
   services: PushService[],
 ): Promise<Outbox> {
   await confinePushes(services);
-  const place = typeof where === 'string' ? await emptyPlace(where) : where;
+  const place = typeof where === 'string' ? await migratedPlace(where) : where;
   const pushHosts = services.flatMap((service) => (service.impersonates ? [] : service.host)).join();
   const lines: string[] = [];
   const clock = { ahead: 0 };

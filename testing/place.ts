@@ -1,6 +1,7 @@
+import { copyFileSync } from 'node:fs';
 import { inject } from 'vitest';
 import type { Reader } from '../server/db/database.ts';
-import type { DatabasePlace } from '../server/db/place.ts';
+import { type DatabasePlace, sqliteFile } from '../server/db/place.ts';
 import { temporaryFolder } from './machine.ts';
 import { need } from './need.ts';
 import { createDatabase } from './programs/postgres.ts';
@@ -12,4 +13,14 @@ export async function emptyPlace(dialect: Reader['dialect']): Promise<DatabasePl
   if (dialect === 'postgres') need('postgres');
   const data = temporaryFolder('data');
   return dialect === 'sqlite' ? { data } : { data, database: await createDatabase(inject('postgresUrl')) };
+}
+
+/** A database with today's schema and no data. Copying one takes a fraction of the time that migrating does. */
+export async function migratedPlace(dialect: Reader['dialect']): Promise<DatabasePlace> {
+  if (dialect === 'postgres') need('postgres');
+  const [data, templates] = [temporaryFolder('data'), inject('templates')];
+  if (dialect === 'postgres')
+    return { data, database: await createDatabase(inject('postgresUrl'), templates.database) };
+  copyFileSync(sqliteFile(templates.data), sqliteFile(data));
+  return { data };
 }

@@ -18,14 +18,16 @@ export interface Postgres {
 
 /**
  * A throwaway PostgreSQL on loopback. Unless `durable` it never syncs to disk, which only benchmarks notice.
- * With `tls` it takes nothing else.
+ * With `tls` it takes nothing else. Each of `moreSettings` is `name=value`.
  */
 export async function startPostgres({
   durable = false,
   tls,
+  moreSettings = [],
 }: {
   durable?: boolean;
   tls?: CertificateFiles;
+  moreSettings?: string[];
 } = {}): Promise<Postgres> {
   const folder = temporaryFolder('postgres');
   const account = await unprivilegedAccount();
@@ -58,6 +60,7 @@ export async function startPostgres({
     'max_connections=200',
     `fsync=${durable}`,
     `ssl=${Boolean(tls)}`,
+    ...moreSettings,
   ];
   let daemon: Daemon;
   const postgres: Postgres = {
@@ -83,13 +86,14 @@ export async function startPostgres({
   return postgres;
 }
 
-/** Makes an empty database on the server at `serverUrl`, and returns its URL. */
-export async function createDatabase(serverUrl: string): Promise<string> {
+/** Makes a database on the server at `serverUrl`, and returns its URL. It is empty, or a copy of `templateUrl`. */
+export async function createDatabase(serverUrl: string, templateUrl?: string): Promise<string> {
   const name = `test_${randomUUID().replaceAll('-', '')}`;
+  const template = templateUrl ? new URL(templateUrl).pathname.slice(1) : 'default';
   const client = new pg.Client(serverUrl);
   await client.connect();
   try {
-    await client.query(`create database ${name}`);
+    await client.query(`create database ${name} template ${template}`);
   } finally {
     await client.end();
   }
