@@ -1,7 +1,7 @@
 // Finds the platform's features in our code, under their names in MDN's compatibility data.
 import { transform } from 'lightningcss';
 import { type Node, SyntaxKind } from 'typescript/ast';
-import { API } from 'typescript/sync';
+import { API, type Symbol as TypeSymbol } from 'typescript/sync';
 
 /** Each use gives the names that it may go by, of which the first that MDN knows counts. */
 export type Use = string[];
@@ -14,25 +14,33 @@ function scriptNames(owner: string, member: string): Use {
   return paths.flatMap((path) => [`${path}.${member}`, `${path}.${member}_static`]);
 }
 
+function isStandard(symbol: TypeSymbol | undefined): boolean {
+  return symbol?.declarations.some(({ path }) => IN_STANDARD_LIBRARY.test(path)) ?? false;
+}
+
+function identifiersIn(node: Node, found: Node[] = []): Node[] {
+  node.forEachChild((child) => void identifiersIn(child, found));
+  if (node.kind === SyntaxKind.Identifier) found.push(node);
+  return found;
+}
+
 /** By the types, since only they tell the `size` of URLSearchParams from that of a Map. */
 export function scriptFeatures(tsconfig: string): Use[] {
   const api = new API({});
   const uses: Use[] = [];
   for (const { program, checker } of api.createSnapshot({ openProjects: [tsconfig] }).getProjects()) {
-    function visit(node: Node): void {
-      node.forEachChild(visit);
-      if (node.kind !== SyntaxKind.Identifier) return;
+    function typeOf(node: Node | undefined) {
+      const type = node && checker.getTypeAtLocation(node);
+      return type && checker.getNonNullableType(type);
+    }
+    function note(node: Node, ownSymbol: TypeSymbol | undefined): void {
       const { parent } = node;
       const isTakenApart = parent.kind === SyntaxKind.BindingElement;
       const holder = isTakenApart ? parent.parent : (parent as { expression?: Node }).expression;
-      const type = holder && holder !== node ? checker.getTypeAtLocation(holder) : undefined;
-      const owner = type && checker.getNonNullableType(type);
-      const symbol =
-        isTakenApart && owner
-          ? checker.getPropertyOfType(owner, node.getText())
-          : checker.getSymbolAtLocation(node);
-      if (!symbol?.declarations.some(({ path }) => IN_STANDARD_LIBRARY.test(path))) return;
-      if (parent.kind === SyntaxKind.TypeReference) return;
+      if (!isTakenApart && !isStandard(ownSymbol)) return;
+      const owner = holder !== node ? typeOf(holder) : undefined;
+      const symbol = isTakenApart && owner ? checker.getPropertyOfType(owner, node.getText()) : ownSymbol;
+      if (!symbol || !isStandard(symbol) || parent.kind === SyntaxKind.TypeReference) return;
       const { name } = symbol;
       // MDN lists a mixin's members under the interfaces that include it, and statics under their class.
       const owners = [symbol.getParent()?.name, owner?.getSymbol()?.name, holder?.getText()];
@@ -44,7 +52,11 @@ export function scriptFeatures(tsconfig: string): Use[] {
     }
     for (const name of program.getSourceFileNames()) {
       const file = /node_modules|\.d\.ts$/.test(name) ? undefined : program.getSourceFile(name);
-      if (file) visit(file);
+      if (!file) continue;
+      // Each question is a round trip to tsc's process, so a file's symbols are fetched at once.
+      const identifiers = identifiersIn(file);
+      const symbols = checker.getSymbolAtLocation(identifiers);
+      for (const [index, node] of identifiers.entries()) note(node, symbols[index]);
     }
   }
   api.close();
