@@ -1,5 +1,5 @@
 import { defineConfig } from '@playwright/test';
-import { CHROMIUM_FLAGS } from './testing/browser/chromium.ts';
+import { CHROMIUM_FLAGS, LEAN_FLAGS } from './testing/browser/chromium.ts';
 import { browserEnvironment } from './testing/browser/device.ts';
 import { find } from './tooling/programs.js';
 
@@ -12,7 +12,8 @@ export default defineConfig({
   globalSetup: './testing/playwright-setup.ts',
   forbidOnly: true,
   fullyParallel: true,
-  workers: 2,
+  // One more than CI has cores, since journeys spend part of their time waiting.
+  workers: 3,
   reporter: 'list',
   // Tests wait on conditions, so these limits only end a hang; a slow machine must not trip them.
   timeout: 180_000,
@@ -26,7 +27,7 @@ export default defineConfig({
       use: {
         launchOptions: {
           executablePath: find('chromium'),
-          args: CHROMIUM_FLAGS,
+          args: [...CHROMIUM_FLAGS, ...LEAN_FLAGS],
           env: { ...browserEnvironment(), TZ },
         },
       },

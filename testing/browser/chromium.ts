@@ -13,6 +13,43 @@ export const CHROMIUM_FLAGS = [
   '--no-proxy-server',
 ];
 
+/** Each of these starts a renderer that no test uses, most of them for every window. */
+const UNUSED_RENDERERS = [
+  'SpareRendererForSitePerProcess',
+  'WebUIOmniboxPopup',
+  'WebUIOmniboxAimPopup',
+  'WebUIOmniboxFullPopup',
+  'PreloadTopChromeWebUI',
+  'InitialWebUI',
+  'WebUIReloadButton',
+];
+
+/** Chromium heeds only the last `--disable-features`, so ours repeats what Playwright 1.64 disables in it. */
+const DISABLED_BY_PLAYWRIGHT = [
+  'AimEnabled',
+  'AutoDeElevate',
+  'AvoidCorsURLLoaderRestartOnRedirect',
+  'AvoidUnnecessaryBeforeUnloadCheckSync',
+  'BlockOriginHeaderModificationOnRedirect',
+  'DestroyProfileOnBrowserClose',
+  'DialMediaRouteProvider',
+  'GlobalMediaControls',
+  'HttpsUpgrades',
+  'LensOverlay',
+  'MediaRouter',
+  'NetworkTimeServiceQuerying',
+  'OptimizationHints',
+  'PaintHolding',
+  'ThirdPartyStoragePartitioning',
+  'Translate',
+];
+
+/** For the browser behind Playwright's `page`. They save over a second of CPU time in each test. */
+export const LEAN_FLAGS = [
+  '--disable-gpu',
+  `--disable-features=${[...DISABLED_BY_PLAYWRIGHT, ...UNUSED_RENDERERS].join()}`,
+];
+
 const QUIET_FLAGS = [
   '--headless',
   '--no-first-run',
@@ -23,8 +60,7 @@ const QUIET_FLAGS = [
   '--disable-extensions',
   '--disable-field-trial-config',
   '--disable-gpu',
-  // Each of these would start a renderer that no test uses.
-  '--disable-features=SpareRendererForSitePerProcess,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,PreloadTopChromeWebUI,InitialWebUI,WebUIReloadButton',
+  `--disable-features=${UNUSED_RENDERERS.join()}`,
   '--disable-sync',
   '--password-store=basic',
   '--window-size=1280,900',
