@@ -6,7 +6,16 @@ export default defineConfig({
     exclude: ['**/node_modules/**', 'dist/**', '.cache/**'],
     globalSetup: 'testing/vitest-setup.ts',
     setupFiles: 'testing/vitest-each.ts',
-    maxWorkers: 2,
+    // Importing the server takes longer than most files' tests, so a worker keeps its modules from file to file.
+    isolate: false,
+    // One more than CI has cores, since tests spend part of their time waiting.
+    maxWorkers: 3,
+    tags: [
+      {
+        name: 'slow',
+        description: 'Runs only with `npm test -- --complete`, or when vitest is called directly',
+      },
+    ],
     // Tests wait on conditions, so these limits only end a hang; a slow machine must not trip them.
     testTimeout: 60_000,
     hookTimeout: 120_000,

@@ -9,7 +9,7 @@ async function openAt(page, server, hash, account?) {
   await page.goto(`${server.url}/${hash}`);
 }
 
-test('an invitation takes someone from a link to her first alert, and works once', async ({
+test('an invitation takes someone from a link to her first alert, and works once', { tag: '@main' }, async ({
   page,
   device,
   server,

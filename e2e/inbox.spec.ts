@@ -20,10 +20,9 @@ test("a topic's address opens that topic, and a notification says what was left 
   await expect(page.getByText(/The icon "javascript:alert\(1\)": it must be/)).toBeVisible();
 });
 
-test('handles by tap, undoes, and keeps each view and item at an address that Back returns from', async ({
-  page,
-  server,
-}) => {
+test('handles by tap, undoes, and keeps each view and item at an address that Back returns from', {
+  tag: '@main',
+}, async ({ page, server }) => {
   const api = await openWith(page, server, ['Uno', 'Two']);
   await button(rows(page, 'Two'), 'Mark handled').click();
   await expect(rows(page)).toHaveText([/Uno/]);
@@ -64,7 +63,10 @@ test('does it all by keyboard', async ({ page, server }) => {
   await expect(rows(page)).toHaveText([/Two/]);
 });
 
-test('searches and filters offline, blind to case and accents, and in Japanese', async ({ page, server }) => {
+test('searches and filters offline, blind to case and accents, and in Japanese', { tag: '@main' }, async ({
+  page,
+  server,
+}) => {
   await openWith(page, server, [
     { title: 'Café', topic: 'home' },
     { title: 'ディスクが一杯', priority: 5 },

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';

@@ -4,27 +4,24 @@ import { untilStored } from '../testing/browser/records.ts';
 
 const both = { tag: '@firefox' };
 
-test(
-  'a push to the closed app is in the list when it opens with the server stopped',
-  both,
-  async ({ device, server }) => {
-    await openSubscribed(device, server);
-    await device.closePages();
+test('a push to the closed app is in the list when it opens with the server stopped', {
+  tag: ['@main', '@firefox'],
+}, async ({ device, server }) => {
+  await openSubscribed(device, server);
+  await device.closePages();
 
-    await server.publish(server.admin, { title: 'Backup failed', body: 'The disk is full' });
-    expect((await device.tray.find('Backup failed')).body).toBe('The disk is full');
-    await server.stop();
+  await server.publish(server.admin, { title: 'Backup failed', body: 'The disk is full' });
+  expect((await device.tray.find('Backup failed')).body).toBe('The disk is full');
+  await server.stop();
 
-    const page = await device.open(server.url);
-    await expect(rows(page)).toHaveText([/Backup failed.*The disk is full/]);
-    await expect(page.getByText('The server does not answer')).toBeVisible();
-  },
-);
+  const page = await device.open(server.url);
+  await expect(rows(page)).toHaveText([/Backup failed.*The disk is full/]);
+  await expect(page.getByText('The server does not answer')).toBeVisible();
+});
 
-test('a visible page gets a toast and the row, a hidden one the system notification', async ({
-  device,
-  server,
-}) => {
+test('a visible page gets a toast and the row, a hidden one the system notification', {
+  tag: '@main',
+}, async ({ device, server }) => {
   const page = await openSubscribed(device, server);
   await page.route('**/api/sync', (route) => route.abort());
 
@@ -206,7 +203,7 @@ test('a click opens the notification, or its link', both, async ({ device, serve
   await expect.poll(addresses).toEqual([`${server.url}/#/n/${id}`]);
 });
 
-test('a click steers the tab that is open', async ({ device, server }) => {
+test('a click steers the tab that is open', { tag: '@main' }, async ({ device, server }) => {
   const page = await openSubscribed(device, server);
   await device.hide(page);
   await server.publish(server.admin, { title: 'Come back' });

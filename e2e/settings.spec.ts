@@ -7,7 +7,10 @@ async function openSection(page, server, section) {
   await page.goto(`${server.url}/#/settings/${section}`);
 }
 
-test("a token's curl line works when pasted, until the token is revoked", async ({ page, server }) => {
+test("a token's curl line works when pasted, until the token is revoked", { tag: '@main' }, async ({
+  page,
+  server,
+}) => {
   await openSection(page, server, 'tokens');
   await button(page, 'New token').click();
   await page.getByLabel('Name').fill('Backups');
@@ -71,11 +74,9 @@ test('an admin adds a user, shares a topic with her, mutes it, and sets quiet ho
   expect((await server.api({ name: 'admin', password: 'another' }).get('/api/me')).status).toBe(200);
 });
 
-test('a pairing code signs another device in, and the first can sign it out at once', async ({
-  page,
-  browser,
-  server,
-}) => {
+test('a pairing code signs another device in, and the first can sign it out at once', {
+  tag: '@main',
+}, async ({ page, browser, server }) => {
   await openSection(page, server, 'devices');
   await button(page, 'Pair a device').click();
   await expect(page.getByRole('img', { name: /QR code/ })).toBeVisible();

@@ -6,29 +6,27 @@ import { htdigestLine, htpasswdLine } from '../testing/programs/apache.ts';
 
 const both = { tag: '@firefox' };
 
-test(
-  'a dropped push is fetched after the next one, with one quiet summary',
-  both,
-  async ({ device, server }) => {
-    await openSubscribed(device, server);
-    await device.closePages();
-    device.push.dropNext(2);
-    for (const title of ['Lost', 'Lost too']) await server.publish(server.admin, { title });
-    await expect.poll(() => device.push.dropped).toBe(2);
+test('a dropped push is fetched after the next one, with one quiet summary', {
+  tag: ['@main', '@firefox'],
+}, async ({ device, server }) => {
+  await openSubscribed(device, server);
+  await device.closePages();
+  device.push.dropNext(2);
+  for (const title of ['Lost', 'Lost too']) await server.publish(server.admin, { title });
+  await expect.poll(() => device.push.dropped).toBe(2);
 
-    const { id } = await server.publish(server.admin, { title: 'Arrives' });
-    expect(await device.tray.find('2 new notifications')).toMatchObject({
-      body: 'Lost too\nLost',
-      silent: true,
-    });
-    expect(device.tray.shown).toHaveLength(2);
-    await expect
-      .poll(async () => (await server.api().get(`/api/notifications/${id}/deliveries`)).json.deliveries)
-      .toMatchObject([{ status: 'received' }]);
-    await server.stop();
-    await expect(rows(await device.open(server.url))).toHaveText([/Arrives/, /Lost too/, /Lost/]);
-  },
-);
+  const { id } = await server.publish(server.admin, { title: 'Arrives' });
+  expect(await device.tray.find('2 new notifications')).toMatchObject({
+    body: 'Lost too\nLost',
+    silent: true,
+  });
+  expect(device.tray.shown).toHaveLength(2);
+  await expect
+    .poll(async () => (await server.api().get(`/api/notifications/${id}/deliveries`)).json.deliveries)
+    .toMatchObject([{ status: 'received' }]);
+  await server.stop();
+  await expect(rows(await device.open(server.url))).toHaveText([/Arrives/, /Lost too/, /Lost/]);
+});
 
 test('a dropped urgent push rings after the next one', both, async ({ device, server }) => {
   await openSubscribed(device, server);
@@ -60,10 +58,9 @@ test('a dropped urgent push rings though a hidden page has synced first, but not
   expect(device.tray.shown.map(({ title }) => title)).toEqual(['Slight', 'Unseen', 'Last']);
 });
 
-test('what is handled offline on one device, across a restart, goes from the other and its tray', async ({
-  openDevice,
-  server,
-}) => {
+test('what is handled offline on one device, across a restart, goes from the other and its tray', {
+  tag: '@main',
+}, async ({ openDevice, server }) => {
   const [phone, laptop] = [await openDevice(), await openDevice()];
   await openSubscribed(phone, server);
   await openSubscribed(laptop, server);

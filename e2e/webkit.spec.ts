@@ -25,10 +25,9 @@ async function signIn(webkit, server) {
   await expect.poll(() => webkit.evaluate(() => navigator.serviceWorker.controller?.state)).toBe('activated');
 }
 
-test('in WebKit she signs in, sees rows come, handles one, searches, and reloads offline', async ({
-  webkit,
-  server,
-}) => {
+test('in WebKit she signs in, sees rows come, handles one, searches, and reloads offline', {
+  tag: '@main',
+}, async ({ webkit, server }) => {
   await signIn(webkit, server);
   // WebKit prints no console under automation.
   await webkit.evaluate(() => {

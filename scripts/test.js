@@ -1,11 +1,16 @@
-// Runs every test that this machine allows, names what it left out, and ends with "N passed, N failed".
-// With --complete, leaving one out is a failure.
+// Runs the tests that take about five minutes, and names those that this machine does not allow.
+// With --complete it runs every test, leaving one out is a failure, and the last line is "N passed, N failed".
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { howToGet, missingPrograms } from '../tooling/programs.js';
 import { cache, main, Stop, succeeds, tool } from '../tooling/project.js';
 
 const report = join(cache, 'report.json');
+const isComplete = process.argv.includes('--complete');
+
+const WHAT_COMPLETE_ADDS =
+  '`npm test -- --complete` adds the tests of SQLite again on PostgreSQL, the slow tests, such as installing the ' +
+  'package, and the other browser journeys.';
 
 /** @typedef {{ passed: number, failed: number, leftOut: string[] }} Count Each test left out gives its reason. */
 /** @typedef {{ status: string, annotations: { description?: string }[] }} Journey */
@@ -39,9 +44,9 @@ const RUNNERS = [
       `--outputFile=${report}`,
     ],
     read(json) {
-      /** @type {{ assertionResults: { status: string, meta: { leftOut?: string } }[] }[]} */
+      /** @type {{ assertionResults: { status: string, meta: { leftOut?: string, completeOnly?: true } }[] }[]} */
       const files = JSON.parse(json).testResults;
-      const tests = files.flatMap((file) => file.assertionResults);
+      const tests = files.flatMap((file) => file.assertionResults).filter(({ meta }) => !meta.completeOnly);
       return count(
         tests.map(({ status, meta }) => ({
           hasPassed: status === 'passed',
@@ -51,7 +56,12 @@ const RUNNERS = [
     },
   },
   {
-    command: () => [...tool('@playwright/test', 'playwright'), 'test', '--reporter=list,json'],
+    command: () => [
+      ...tool('@playwright/test', 'playwright'),
+      'test',
+      '--reporter=list,json',
+      ...(isComplete ? [] : ['--grep=@main']),
+    ],
     read: (json) =>
       count(
         journeysOf(JSON.parse(json)).map(({ status, annotations }) => ({
@@ -78,7 +88,11 @@ main(async () => {
   let { passed, failed, leftOut } = count([]);
   for (const { command, read } of RUNNERS) {
     rmSync(report, { force: true });
-    const env = { ...process.env, PLAYWRIGHT_JSON_OUTPUT_FILE: report };
+    const env = {
+      ...process.env,
+      PLAYWRIGHT_JSON_OUTPUT_FILE: report,
+      PUSHTRAY_TEST_QUICK: isComplete ? '0' : '1',
+    };
     const succeeded = await succeeds(command(), { env, stdio: ['ignore', 'inherit', 'inherit'] });
     const counted = existsSync(report) ? read(readFileSync(report, 'utf8')) : count([]);
     passed += counted.passed;
@@ -87,7 +101,8 @@ main(async () => {
     leftOut.push(...counted.leftOut);
   }
   if (leftOut.length > 0) nameLeftOut(leftOut);
-  if (process.argv.includes('--complete')) failed += leftOut.splice(0).length;
+  if (isComplete) failed += leftOut.splice(0).length;
   console.log(`${passed} passed, ${failed} failed${leftOut.length > 0 ? `, ${leftOut.length} skipped` : ''}`);
+  if (!isComplete) console.log(WHAT_COMPLETE_ADDS);
   process.exitCode = failed > 0 ? 1 : 0;
 });
