@@ -120,7 +120,13 @@ export async function submit(
       replacesId,
       async alongside(tx, row) {
         if (upload) await attachFile(tx, upload.id, { notificationId: row.id, expiresAt });
-        if (copyOn) await sendCopy(tx, copyOn, { id: row.id, userId: caller.userId, at: row.created_at, now: context.now() });
+        if (copyOn)
+          await sendCopy(tx, copyOn, {
+            id: row.id,
+            userId: caller.userId,
+            at: row.created_at,
+            now: context.now(),
+          });
       },
     });
   } finally {

@@ -7,7 +7,7 @@ import { timeOfRevision } from '../../db/revisions.ts';
 import { refuse } from '../../http/problems.ts';
 import type { App } from '../../http/route.ts';
 import { fileName } from '../../inbox/files/files.ts';
-import type { Outcome } from '../../inbox/topic-log.ts';
+import type { Retraction } from '../../inbox/withdraw.ts';
 import { idOfRevision } from './event-ids.ts';
 import { readParameter } from './parameters.ts';
 import { findTemplate } from './templates.ts';
@@ -67,7 +67,7 @@ export function toMark(event: Event['event'], topic: string, revision: number, t
   return { id: idOfRevision(revision), time: toSeconds(time), event, topic };
 }
 
-export function toRetraction(outcome: Outcome, topic: string, key: string, revision: number): Event {
+export function toRetraction(outcome: Retraction, topic: string, key: string, revision: number): Event {
   const event = outcome === 'handled' ? 'message_clear' : 'message_delete';
   return { ...toMark(event, topic, revision, timeOfRevision(revision)), sequence_id: key };
 }

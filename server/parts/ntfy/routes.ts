@@ -3,7 +3,6 @@ import { z } from 'zod';
 import type { Context } from '../../db/context.ts';
 import { appUrlOf } from '../../http/app-url.ts';
 import type { App } from '../../http/route.ts';
-import { settleByKey } from '../../inbox/withdraw.ts';
 import { isHealthy } from '../../operations/health.ts';
 import { PUBLISHING } from '../../senders/route.ts';
 import type { Intake } from '../../senders/submission.ts';
@@ -11,6 +10,7 @@ import { submit } from '../../senders/submit.ts';
 import { type NtfySubmission, withMailCopy } from './mail-copy.ts';
 import { authorization } from './parameters.ts';
 import { shapeErrors, toMessage, toRetraction } from './replies.ts';
+import { retractByKey } from './retract.ts';
 import { translateJson, translateText } from './translate.ts';
 
 const config = { ...PUBLISHING, authorization } as const;
@@ -28,7 +28,7 @@ const SENDING = [
   })),
 ];
 
-const SETTLING = [
+const RETRACTING = [
   { method: ['PUT', 'GET'], url: '/:topic/:sid/clear', outcome: 'handled' },
   { method: ['PUT', 'GET'], url: '/:topic/:sid/read', outcome: 'handled' },
   { method: ['DELETE'], url: '/:topic/:sid', outcome: 'withdrawn' },
@@ -67,14 +67,14 @@ export function ntfyRoutes(app: App, context: Context): void {
     });
   }
 
-  for (const { method, url, outcome } of SETTLING) {
+  for (const { method, url, outcome } of RETRACTING) {
     app.route({
       method: [...method],
       url,
       config,
       schema: { summary: `Have what you sent under a sequence id ${outcome}`, params: sequenceParams },
       async handler({ caller, params: { topic, sid } }) {
-        const revision = await settleByKey(context, caller, { topic, key: sid }, outcome);
+        const revision = await retractByKey(context, caller, { topic, key: sid }, outcome);
         return toRetraction(outcome, topic, sid, revision);
       },
     });

@@ -6,10 +6,10 @@ import { Problem } from '../../../base/problem.ts';
 import type { Context } from '../../../db/context.ts';
 import { readCounters } from '../../../db/revisions.ts';
 import { listNotifications } from '../../../inbox/list.ts';
-import { readTopicLog } from '../../../inbox/topic-log.ts';
 import { listWaiting } from '../../../inbox/waiting/waiting.ts';
 import { findSource } from '../../../topics/destination.ts';
 import { type Event, toMark, toMessage, toRetraction } from '../replies.ts';
+import { readTopicLog } from './topic-log.ts';
 import type { Wish } from './wish.ts';
 
 const WAITING_AT_ONCE = 16;

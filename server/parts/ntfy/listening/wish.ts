@@ -8,10 +8,10 @@ import { Problem } from '../../../base/problem.ts';
 import { SECOND } from '../../../base/time.ts';
 import type { Context } from '../../../db/context.ts';
 import { readCounters, revisionAt } from '../../../db/revisions.ts';
-import { findArrival } from '../../../inbox/topic-log.ts';
 import { priority as prioritySchema } from '../../../senders/draft/values.ts';
 import { revisionOfId } from '../event-ids.ts';
 import { isYes, readParameter } from '../parameters.ts';
+import { findArrival } from './topic-log.ts';
 
 export interface Wish {
   /** As they were typed. */

@@ -1,23 +1,21 @@
 // What has happened in some topics, in the order of its commits, as far as it concerns one user.
 import { sql as raw } from 'kysely';
-import type { Notification } from '../../src/protocol/notification.ts';
-import type { Reader, Transaction } from '../db/database.ts';
-import { isUser } from '../db/entries.ts';
-import { toNotification } from '../db/notifications.ts';
-import { atMost, prepare } from '../db/prepare.ts';
-import type { Tables } from '../db/tables.ts';
-import { readEntries, type Span } from './sync/change-log.ts';
+import type { Notification } from '../../../../src/protocol/notification.ts';
+import type { Reader } from '../../../db/database.ts';
+import { isUser } from '../../../db/entries.ts';
+import { toNotification } from '../../../db/notifications.ts';
+import { atMost, prepare } from '../../../db/prepare.ts';
+import { readEntries, type Span } from '../../../inbox/sync/change-log.ts';
+import type { Retraction } from '../../../inbox/withdraw.ts';
 
 /** How far one step looks into each topic. */
 const WINDOW = 200;
 /** How many texts one step holds in memory. */
 const TEXTS = 16;
 
-export type Outcome = Tables['retractions']['outcome'];
-
-export type Happening = { revision: number; topic: string } & (
+export type TopicEvent = { revision: number; topic: string } & (
   | { notification: Notification }
-  | { outcome: Outcome; id: string; key: string | null }
+  | { outcome: Retraction; id: string; key: string | null }
 );
 
 interface Heading {
@@ -26,27 +24,9 @@ interface Heading {
   topic: string;
   key: string | null;
   /** Null for its arrival. */
-  outcome: Outcome | null;
+  outcome: Retraction | null;
   /** Null if she never had it. */
   recipient: number | null;
-}
-
-export async function logRetraction(tx: Transaction, id: string, outcome: Outcome): Promise<void> {
-  const revision = await tx.nextRevision();
-  await tx.sql
-    .insertInto('retractions')
-    .columns(['notification_id', 'revision', 'topic', 'outcome'])
-    .expression(
-      raw`select id, ${revision}, topic, ${outcome} from notifications where id = ${id} and arrival is not null`,
-    )
-    .execute();
-  // Also those for whom no state changes, since they had handled it.
-  const entries = await tx.sql
-    .selectFrom('entries')
-    .select('user_id')
-    .where('notification_id', '=', id)
-    .execute();
-  tx.signal({ kind: 'inbox', userIds: entries.map((entry) => entry.user_id) });
 }
 
 const recipient = (userId: number) =>
@@ -99,13 +79,13 @@ async function readHeadings(
 }
 
 /** A notification that is no longer in her list is passed over. */
-async function fillIn(reader: Reader, userId: number, headings: Heading[]): Promise<Happening[]> {
+async function fillIn(reader: Reader, userId: number, headings: Heading[]): Promise<TopicEvent[]> {
   const entries = await readEntries(
     reader,
     userId,
     headings.flatMap(({ id, outcome }) => (outcome ? [] : id)),
   );
-  return headings.flatMap(({ revision, topic, id, key, outcome }): Happening[] => {
+  return headings.flatMap(({ revision, topic, id, key, outcome }): TopicEvent[] => {
     if (outcome) return [{ revision, topic, id, key, outcome }];
     const entry = entries.find((row) => row.id === id);
     if (!entry || entry.state === 'removed' || entry.state === 'deleted') return [];
@@ -118,7 +98,7 @@ export async function* readTopicLog(
   reader: Reader,
   topics: string[],
   span: Span,
-): AsyncGenerator<Happening[]> {
+): AsyncGenerator<TopicEvent[]> {
   for (let { after } = span; after < span.upTo; ) {
     const { headings, reached } = await readHeadings(reader, topics, { ...span, after });
     do yield await fillIn(reader, span.userId, headings.splice(0, TEXTS));
