@@ -44,16 +44,16 @@ export async function timed(work: () => Promise<unknown>): Promise<number> {
   return clock() - start;
 }
 
-/** Runs `work` for each index, so many at a time. Each lane takes one after another. */
-export async function inLanes(
+/** Runs `work` for each index, so many at a time. Each worker takes one after another. */
+export async function inParallel(
   count: number,
-  lanes: number,
-  work: (index: number, lane: number) => Promise<unknown>,
+  concurrency: number,
+  work: (index: number, worker: number) => Promise<unknown>,
 ): Promise<void> {
   let next = 0;
   await Promise.all(
-    Array.from({ length: lanes }, async (_, lane) => {
-      while (next < count) await work(next++, lane);
+    Array.from({ length: concurrency }, async (_, worker) => {
+      while (next < count) await work(next++, worker);
     }),
   );
 }

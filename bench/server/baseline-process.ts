@@ -8,7 +8,7 @@ import Fastify from 'fastify';
 import { generateVAPIDKeys, sendNotification } from 'web-push';
 import { encryptEach } from '../../server/outbox/push/encrypt.ts';
 import type { SubscriptionJson } from '../../testing/push/subscriber.ts';
-import { clock, inLanes } from '../report.ts';
+import { clock, inParallel } from '../report.ts';
 import { offer } from './child.ts';
 
 const options = {
@@ -40,9 +40,14 @@ const api = {
   },
 
   /** Gives the CPU that it took. */
-  send: (subscriptions: SubscriptionJson[], rounds: number, text: string, lanes: number): Promise<number> =>
+  send: (
+    subscriptions: SubscriptionJson[],
+    rounds: number,
+    text: string,
+    concurrency: number,
+  ): Promise<number> =>
     cpuMicroseconds(() =>
-      inLanes(subscriptions.length * rounds, lanes, (index) =>
+      inParallel(subscriptions.length * rounds, concurrency, (index) =>
         sendNotification(subscriptions[index % subscriptions.length] as SubscriptionJson, text, options),
       ),
     ),

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { clock, figure, inLanes, median, printTable, ratio } from '../report.ts';
+import { clock, figure, inParallel, median, printTable, ratio } from '../report.ts';
 import { type Audience, BODY, cpuMicroseconds, onStage, publish, type Stage } from './stage.ts';
 
 const RUNS = 3;
@@ -31,19 +31,19 @@ async function measure(
 function ours(stage: Stage, audience: Audience, rounds: number): Promise<Cost> {
   const { servers } = stage;
   const cpu = (): number => servers.reduce((sum, server) => sum + cpuMicroseconds(server), 0);
-  const at = stage.lanes(PUBLISHERS);
+  const at = stage.connections(PUBLISHERS);
   return measure(stage, audience, rounds, async (arrival) => {
     const before = cpu();
-    await inLanes(rounds, PUBLISHERS, (_, lane) => publish(at(lane), audience));
+    await inParallel(rounds, PUBLISHERS, (_, worker) => publish(at(worker), audience));
     await arrival;
     await sleep(AFTERMATH_MS);
     return cpu() - before;
   });
 }
 
-function webPush(stage: Stage, audience: Audience, rounds: number, lanes: number): Promise<Cost> {
+function webPush(stage: Stage, audience: Audience, rounds: number, concurrency: number): Promise<Cost> {
   return measure(stage, audience, rounds, () =>
-    stage.baseline.send(audience.subscriptions, rounds, BODY, lanes),
+    stage.baseline.send(audience.subscriptions, rounds, BODY, concurrency),
   );
 }
 
@@ -58,10 +58,10 @@ export function fanOut(): Promise<void> {
   return onStage(async (stage) => {
     const [wide, narrow] = [await stage.audience('wide', 10_000), await stage.audience('narrow', 50)];
     await ours(stage, wide, 1);
-    const trials: (Cost & { lanes: number })[] = [];
-    for (const lanes of [256, ...CONCURRENCIES])
-      trials.push({ lanes, ...(await webPush(stage, narrow, 40, lanes)) });
-    const { lanes } = trials.reduce((best, trial) => (trial.perSecond > best.perSecond ? trial : best));
+    const trials: (Cost & { concurrency: number })[] = [];
+    for (const concurrency of [256, ...CONCURRENCIES])
+      trials.push({ concurrency, ...(await webPush(stage, narrow, 40, concurrency)) });
+    const { concurrency } = trials.reduce((best, trial) => (trial.perSecond > best.perSecond ? trial : best));
 
     const rows: string[][] = [];
     const cpus: number[] = [];
@@ -72,7 +72,7 @@ export function fanOut(): Promise<void> {
       const [own, theirs]: [Cost[], Cost[]] = [[], []];
       for (let run = 0; run < RUNS; run++) {
         own.push(await ours(stage, audience, rounds));
-        theirs.push(await webPush(stage, audience, rounds, lanes));
+        theirs.push(await webPush(stage, audience, rounds, concurrency));
       }
       const [a, b] = [typical(own), typical(theirs)];
       cpus.push(a.cpu);
@@ -87,7 +87,7 @@ export function fanOut(): Promise<void> {
       ]);
     }
     printTable(
-      `Fan-out, against web-push with ${lanes} at a time`,
+      `Fan-out, against web-push with ${concurrency} at a time`,
       ['Work', 'Pushtray', 'web-push', 'Faster', 'CPU a push', "web-push's", 'Less CPU'],
       rows,
     );

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { run } from '../../testing/machine.ts';
-import { figure, inLanes, median, printTable, timed } from '../report.ts';
+import { figure, inParallel, median, printTable, timed } from '../report.ts';
 import { megabytes, onStage, publish } from './stage.ts';
 import { signInAll } from './syncing.ts';
 
@@ -28,7 +28,9 @@ export async function memory(): Promise<void> {
     const [server] = stage.servers;
     const pages = await signInAll(server, await stage.audience('open', STREAMS));
     const before = megabytes(server);
-    await inLanes(STREAMS, 16, (index) => stage.connect().succeed('GET', '/api/events', pages[index] ?? ''));
+    await inParallel(STREAMS, 16, (index) =>
+      stage.connect().succeed('GET', '/api/events', pages[index] ?? ''),
+    );
     const more = megabytes(server) - before;
     rows.push([
       '5,000 live streams add',

@@ -1,8 +1,8 @@
 // The same work on SQLite, and on one and two servers with a distant PostgreSQL.
-import { clock, figure, inLanes, median, printTable, ratio } from '../report.ts';
+import { clock, figure, inParallel, median, printTable, ratio } from '../report.ts';
 import { type FarDatabase, withFarDatabase } from './far-database.ts';
 import { digestHeaders, PATH } from './requests.ts';
-import { BODY, LANES, onStage, type Stage } from './stage.ts';
+import { BODY, CONCURRENCY, onStage, type Stage } from './stage.ts';
 import { addDevices } from './syncing.ts';
 
 const RUNS = 3;
@@ -23,16 +23,16 @@ async function worksOn(stage: Stage): Promise<Record<string, Work>> {
     async () => {
       await stage.settle();
       // Anew, since the server closes those that are idle while the others have their runs.
-      const at = stage.lanes(LANES);
+      const at = stage.connections(CONCURRENCY);
       const digests = await Promise.all(
-        Array.from({ length: LANES }, (_, lane) => digestHeaders(at(lane), servers[0].admin)),
+        Array.from({ length: CONCURRENCY }, (_, worker) => digestHeaders(at(worker), servers[0].admin)),
       );
       return async () => {
         const [start, arrival] = [clock(), service.arrival('single', PUBLISHES)];
-        await inLanes(PUBLISHES, LANES, (index, lane) => {
+        await inParallel(PUBLISHES, CONCURRENCY, (index, worker) => {
           const note = { topic: 'single', title: String(++count), body: BODY, key: keyOf?.(index) };
-          const header = by === 'token' ? single.authorization : (digests[lane]?.() ?? '');
-          return at(lane).succeed('POST', PATH, header, JSON.stringify(note));
+          const header = by === 'token' ? single.authorization : (digests[worker]?.() ?? '');
+          return at(worker).succeed('POST', PATH, header, JSON.stringify(note));
         });
         const end = await arrival;
         await single.check(PUBLISHES);
@@ -95,7 +95,7 @@ async function compare(far: FarDatabase, stages: Stage[]): Promise<void> {
     ]);
   }
   printTable(
-    `On ${LANES} connections, with PostgreSQL ${figure(far.roundTripMs, ' ms')} away`,
+    `On ${CONCURRENCY} connections, with PostgreSQL ${figure(far.roundTripMs, ' ms')} away`,
     ['Work', 'SQLite', 'One server', 'Against SQLite', 'Two servers', 'Against one', 'Lock held: one, two'],
     rows,
   );

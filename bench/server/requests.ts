@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
 import type { TestServer } from '../../testing/server.ts';
-import { figure, inLanes, median, printTable, ratio, timed } from '../report.ts';
+import { figure, inParallel, median, printTable, ratio, timed } from '../report.ts';
 import { RARE_WORD, seedInbox } from '../seed.ts';
 import type { Connection } from './connection.ts';
-import { BODY, LANES, onStage, type Stage } from './stage.ts';
+import { BODY, CONCURRENCY, onStage, type Stage } from './stage.ts';
 
 export const PATH = '/api/notifications';
 const NOTE = JSON.stringify({ body: BODY });
@@ -27,20 +27,23 @@ export function publishing(): Promise<void> {
   return onStage(async (stage) => {
     const [server] = stage.servers;
     const bearer = `authorization: Bearer ${await server.addToken('admin')}`;
-    const [ours, bare] = [stage.lanes(LANES), stage.lanes(LANES, stage.baselinePort)];
+    const [ours, bare] = [stage.connections(CONCURRENCY), stage.connections(CONCURRENCY, stage.baselinePort)];
     const digests = await Promise.all(
-      Array.from({ length: LANES }, (_, lane) => digestHeaders(ours(lane), server.admin)),
+      Array.from({ length: CONCURRENCY }, (_, worker) => digestHeaders(ours(worker), server.admin)),
     );
     const senders = {
-      'Bare Fastify, a commit a request': (lane: number) => bare(lane).succeed('POST', PATH, bearer, NOTE),
-      'Pushtray, by token': (lane: number) => ours(lane).succeed('POST', PATH, bearer, NOTE),
-      'Pushtray, by Digest': (lane: number) =>
-        ours(lane).succeed('POST', PATH, digests[lane]?.() ?? '', NOTE),
+      'Bare Fastify, a commit a request': (worker: number) =>
+        bare(worker).succeed('POST', PATH, bearer, NOTE),
+      'Pushtray, by token': (worker: number) => ours(worker).succeed('POST', PATH, bearer, NOTE),
+      'Pushtray, by Digest': (worker: number) =>
+        ours(worker).succeed('POST', PATH, digests[worker]?.() ?? '', NOTE),
     };
     const rates: number[][] = [[], [], []];
     for (let run = 0; run < 5; run++) {
       for (const [index, send] of Object.values(senders).entries()) {
-        rates[index]?.push(5e6 / (await timed(() => inLanes(5000, LANES, (_, lane) => send(lane)))));
+        rates[index]?.push(
+          5e6 / (await timed(() => inParallel(5000, CONCURRENCY, (_, worker) => send(worker)))),
+        );
       }
     }
     const typical = rates.map(median);
@@ -49,7 +52,7 @@ export function publishing(): Promise<void> {
       figure(typical[index] ?? 0, '/s'),
       ratio(typical[index] ?? 0, typical[0] ?? 0),
     ]);
-    printTable(`Durable publishes on ${LANES} connections`, ['Server', 'Rate', 'Against bare'], rows);
+    printTable(`Durable publishes on ${CONCURRENCY} connections`, ['Server', 'Rate', 'Against bare'], rows);
   });
 }
 

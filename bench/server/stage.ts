@@ -13,7 +13,7 @@ import { type Answer, Connection } from './connection.ts';
 import type { ServiceApi } from './service-process.ts';
 
 export const BODY = 'x'.repeat(200);
-export const LANES = 64;
+export const CONCURRENCY = 64;
 /** Linux counts a process's CPU in hundredths of a second. */
 const TICK_MICROSECONDS = 10_000;
 
@@ -35,8 +35,8 @@ export interface Stage {
   baselinePort: number;
   audience(name: string, size: number): Promise<Audience>;
   connect(port?: number): Connection;
-  /** New connections, by lane. Unless a port is given, they take the servers in turn. */
-  lanes(count: number, port?: number): (lane: number) => Connection;
+  /** New connections, by worker. Unless a port is given, they take the servers in turn. */
+  connections(count: number, port?: number): (worker: number) => Connection;
   /** Waits until the outbox is empty. */
   settle(): Promise<unknown>;
 }
@@ -94,11 +94,11 @@ export async function onStage<Result>(
   const connections: Connection[] = [];
   const connect = (port = server.port): Connection =>
     connections[connections.push(new Connection(port)) - 1] as Connection;
-  const lanes: Stage['lanes'] = (count, port) => {
-    const all = Array.from({ length: count }, (_, lane) =>
-      connect(port ?? servers[lane % servers.length]?.port),
+  const concurrency: Stage['concurrency'] = (count, port) => {
+    const all = Array.from({ length: count }, (_, worker) =>
+      connect(port ?? servers[worker % servers.length]?.port),
     );
-    return (lane) => all[lane] as Connection;
+    return (worker) => all[worker] as Connection;
   };
 
   async function audience(name: string, size: number): Promise<Audience> {
@@ -128,7 +128,7 @@ export async function onStage<Result>(
 
   try {
     return await work({
-      ...{ servers, service, baseline, audience, connect, lanes },
+      ...{ servers, service, baseline, audience, connect, concurrency },
       baselinePort: await baseline.listen(server.dataFolder),
       settle: () =>
         until(async () => (await server.api().get('/api/metrics')).text.includes('queue_depth 0\n')),

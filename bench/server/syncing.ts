@@ -1,9 +1,9 @@
 import { fingerprint } from '../../server/base/ids.ts';
 import { PAGE_HEADER } from '../../src/protocol/http.ts';
 import type { TestServer } from '../../testing/server.ts';
-import { clock, figure, inLanes, median, printTable, ratio, timed } from '../report.ts';
+import { clock, figure, inParallel, median, printTable, ratio, timed } from '../report.ts';
 import { withDatabase } from '../seed.ts';
-import { type Audience, LANES, onStage, publish, type Stage } from './stage.ts';
+import { type Audience, CONCURRENCY, onStage, publish, type Stage } from './stage.ts';
 
 /** Signs each follower in on her device, and gives the headers of her page's requests. */
 export function signInAll(server: TestServer, { followers }: Audience): Promise<string[]> {
@@ -47,16 +47,16 @@ export async function addDevices(stage: Stage, count: number): Promise<Devices> 
       return { id: JSON.parse(body).id, perSecond: (1000 * count) / (end - start) };
     },
     async syncAll(request, entriesExpected) {
-      const at = stage.lanes(LANES);
-      async function sync(index: number, lane: number): Promise<void> {
+      const at = stage.connections(CONCURRENCY);
+      async function sync(index: number, worker: number): Promise<void> {
         const body = JSON.stringify({ now: Date.now(), cursor: cursors[index], ...request });
-        const answer = await at(lane).succeed('POST', '/api/sync', pages[index] ?? '', body);
+        const answer = await at(worker).succeed('POST', '/api/sync', pages[index] ?? '', body);
         const { cursor, entries } = JSON.parse(answer.body);
         if (entries.length !== (entriesExpected ?? entries.length))
           throw new Error(`A sync brought ${entries.length} entries`);
         cursors[index] = cursor;
       }
-      return (1000 * count) / (await timed(() => inLanes(count, LANES, sync)));
+      return (1000 * count) / (await timed(() => inParallel(count, CONCURRENCY, sync)));
     },
   };
 }

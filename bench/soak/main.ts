@@ -10,7 +10,7 @@ import { startMailServer } from '../../testing/programs/smtp.ts';
 import { type Answer, startPushService } from '../../testing/push/service.ts';
 import { startServer, type TestServer } from '../../testing/server.ts';
 import { until } from '../../testing/until.ts';
-import { clock, figure, inLanes, printTable, runParts } from '../report.ts';
+import { clock, figure, inParallel, printTable, runParts } from '../report.ts';
 import { addDeputy, findUrgentFaults, URGENT } from './urgent.ts';
 
 const PUBLISHES = 10_000;
@@ -91,7 +91,7 @@ async function soak(title: string, serverCount: number, database?: Database): Pr
     accepted.push(id);
     if (isUrgent) urgent.push(id);
   }
-  await Promise.all([inLanes(PUBLISHES, 16, publish), killInTurn()]);
+  await Promise.all([inParallel(PUBLISHES, 16, publish), killInTurn()]);
 
   const pushedIds = (): string[] =>
     phone.payloads.flatMap(({ notification: { data } }) =>

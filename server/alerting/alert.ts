@@ -8,7 +8,7 @@ import { prepare } from '../db/prepare.ts';
 import type { Flag, Tables } from '../db/tables.ts';
 import { type AlertRequest, type Audience, audienceOf } from '../outbox/audience.ts';
 import { IS_FALLBACK } from '../outbox/channel.ts';
-import { enqueuePushes, lookAhead } from '../outbox/push/enqueue.ts';
+import { enqueuePushes, previewPushes } from '../outbox/push/enqueue.ts';
 import { planFallbacks } from './fallbacks.ts';
 import { gate } from './gate.ts';
 
@@ -68,11 +68,11 @@ export async function alert(
   const { notification, kind } = request;
   const { id, topic, priority, phase, created_at } = notification;
   const now = context.now();
-  const [{ rows }, outlook] = await Promise.all([
+  const [{ rows }, preview] = await Promise.all([
     selectParticular(tx, { topic, ...audienceOf(request) }),
-    lookAhead(tx, request),
+    previewPushes(tx, request),
   ]);
-  const heldForAWhile: number[] = [];
+  const deferred: number[] = [];
   let isAsSeen = true;
   for (const { id: userId, ...recipient } of rows) {
     const answer = gate(recipient, { kind, priority, phase, created_at }, now);
@@ -84,10 +84,10 @@ export async function alert(
       await noteWithheld(tx, { id, userId, withheld, alerted });
     }
     if (answer.action === 'wait') await planSummary(tx, { userId, at: answer.until });
-    if (answer.action !== 'send' && answer.until) heldForAWhile.push(userId);
+    if (answer.action !== 'send' && answer.until) deferred.push(userId);
   }
   await planFallbacks(context, tx, request);
-  await enqueuePushes(context, tx, request, isAsSeen ? outlook : undefined);
+  await enqueuePushes(context, tx, request, isAsSeen ? preview : undefined);
   if (kind === 'returned' || kind === 'escalated') await promoteQueued(tx, { ...audienceOf(request), kind });
-  return heldForAWhile;
+  return deferred;
 }

@@ -7,7 +7,7 @@ import { oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import type { Users } from '../outbox/audience.ts';
 import { IS_FALLBACK } from '../outbox/channel.ts';
-import { isWorse, type Report } from './matter.ts';
+import { isWorse, type Report } from './incident.ts';
 
 /** A message that has failed for good keeps further reports from trying again, but only this long. */
 const FAILURE_MS = HOUR;

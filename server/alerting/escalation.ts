@@ -4,7 +4,7 @@ import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import type { Step, StoredPolicy } from '../topics/policy.ts';
-import { isSameMatter, isWorse, type Report } from './matter.ts';
+import { isSameIncident, isWorse, type Report } from './incident.ts';
 
 /** After such a silence, a clock that has ended starts anew. Or else one "handled" would stop a nightly job's for ever. */
 const SILENCE_MS = 12 * HOUR;
@@ -87,19 +87,19 @@ interface Standing {
   snoozedUntil: number;
 }
 
-/** The clock as it stands now: the time for which it was held does not count, and a hold may begin or end. */
+/** The clock as it stands now: the time for which it was paused does not count, and a pause may begin or end. */
 export function wind(clock: Clock, { report, policy, snoozedUntil }: Standing, now: number): Clock {
   const { held_since, held_until, stopped } = clock;
-  const heldMs = held_since === null ? 0 : Math.max(0, Math.min(now, held_until ?? now) - held_since);
+  const pausedMs = held_since === null ? 0 : Math.max(0, Math.min(now, held_until ?? now) - held_since);
   const finished = clock.finished || (!stopped && stepsLeft(clock, policy).length === 0) ? 1 : 0;
   const isSnoozed = snoozedUntil > now;
-  // A stopped clock is not held, so that an undo finds it where it would have been.
-  const isHeld = !stopped && !finished && (isSnoozed || !escalates(report, policy));
+  // A stopped clock is not paused, so that an undo finds it where it would have been.
+  const isPaused = !stopped && !finished && (isSnoozed || !escalates(report, policy));
   return {
     ...clock,
-    started_at: Math.min(clock.started_at + heldMs, now),
-    held_since: isHeld ? now : null,
-    held_until: isHeld && escalates(report, policy) ? snoozedUntil : null,
+    started_at: Math.min(clock.started_at + pausedMs, now),
+    held_since: isPaused ? now : null,
+    held_until: isPaused && escalates(report, policy) ? snoozedUntil : null,
     finished,
   };
 }
@@ -111,7 +111,7 @@ export async function rewindClocks({ sql }: Transaction, now: number): Promise<v
 }
 
 function goesOn(clock: Clock, earlier: Report, later: Report, policy: StoredPolicy): boolean {
-  if (!isSameMatter(earlier, later)) return false;
+  if (!isSameIncident(earlier, later)) return false;
   if (later.resolved || (!clock.stopped && stepsLeft(clock, policy).length > 0)) return true;
   if (earlier.resolved || later.created_at - earlier.created_at >= SILENCE_MS) return false;
   return !clock.stopped || !isWorse(earlier, later);

@@ -13,7 +13,7 @@ const SETTLED: Answer = { action: 'withhold', reason: 'settled' };
 export function gate(recipient: Recipient, alert: Alert, now: number): Answer {
   const { kind, priority } = alert;
   if (recipient.suspended) return { action: 'withhold', reason: 'suspended' };
-  if (kind === 'wished') return forWish(alert, now);
+  if (kind === 'wished') return forCopy(alert, now);
   if (kind === 'resolved') return recipient.state === 'handled' ? SEND : SETTLED;
   // A summary speaks for others besides the notification that carries it.
   if (kind === 'summary') return forQuietHours(recipient, now);
@@ -26,7 +26,7 @@ export function gate(recipient: Recipient, alert: Alert, now: number): Answer {
 }
 
 /** Its sender has asked for it, so it only has to be out. */
-function forWish({ phase, created_at }: Alert, now: number): Answer {
+function forCopy({ phase, created_at }: Alert, now: number): Answer {
   if (phase === 'scheduled') return { action: 'wait', until: Math.max(created_at, now + SECOND) };
   return phase === 'ended' || phase === 'recalled' ? SETTLED : SEND;
 }

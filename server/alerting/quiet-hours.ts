@@ -2,7 +2,7 @@ import type { QuietHours } from '../../src/protocol/account.ts';
 import type { Caller } from '../base/caller.ts';
 import { MINUTE } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
-import { wakeHeldDeliveries } from '../outbox/leases.ts';
+import { wakeDeferredDeliveries } from '../outbox/leases.ts';
 
 const MINUTES_A_DAY = 24 * 60;
 /** Every change of clocks falls on a quarter of an hour. */
@@ -57,6 +57,6 @@ export async function setQuietHours(
   const change = { quiet_hours: hours && JSON.stringify(hours), summary_at: context.now() };
   await context.db.write(async (tx) => {
     await tx.sql.updateTable('users').set(change).where('id', '=', userId).execute();
-    await wakeHeldDeliveries(tx, userId, context.now());
+    await wakeDeferredDeliveries(tx, userId, context.now());
   });
 }

@@ -15,12 +15,12 @@ export async function repeat(
   notification: NotificationRow,
 ): Promise<void> {
   const { id, most_repeats } = notification;
-  const held = await alert(context, tx, { notification, kind: 'repeat', mostRepeats: most_repeats });
+  const deferred = await alert(context, tx, { notification, kind: 'repeat', mostRepeats: most_repeats });
   await tx.sql
     .updateTable('entries')
     .set({ repeats: raw`repeats + 1` })
     .where((eb) => eb.and({ notification_id: id, state: 'open' }))
-    .where((eb) => eb.not(oneOf(tx.dialect, 'user_id', held)))
+    .where((eb) => eb.not(oneOf(tx.dialect, 'user_id', deferred)))
     .execute();
   await tx.sql.updateTable('notifications').set({ repeat_at: null }).where('id', '=', id).execute();
 }

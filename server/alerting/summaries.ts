@@ -15,7 +15,7 @@ interface Sleeper {
   suspended: number;
 }
 
-const IS_HELD = raw<boolean>`withheld = 'quiet-hours'`;
+const IS_DEFERRED = raw<boolean>`withheld = 'quiet-hours'`;
 
 export const dueSummaries = prepare((sql, { now, limit }: { now: number; limit: number }) =>
   sql
@@ -26,7 +26,7 @@ export const dueSummaries = prepare((sql, { now, limit }: { now: number; limit: 
 );
 
 /** Oldest first. */
-function findHeld({ sql }: Reader, userId: number) {
+function findDeferred({ sql }: Reader, userId: number) {
   return sql
     .selectFrom('entries')
     .innerJoin('notifications', 'notifications.id', 'notification_id')
@@ -36,7 +36,7 @@ function findHeld({ sql }: Reader, userId: number) {
     .select(['id', 'priority', 'phase', 'created_at', 'returned_at'])
     .select(['state', 'withheld', 'muted_until', 'min_priority'])
     .where('entries.user_id', '=', userId)
-    .where(IS_HELD)
+    .where(IS_DEFERRED)
     .orderBy('id')
     .execute();
 }
@@ -52,10 +52,10 @@ export async function summarise(
   if (stillQuietUntil) return;
 
   const wanted: { id: string; kind: 'new' | 'returned' }[] = [];
-  for (const held of await findHeld(tx, userId)) {
-    const { id, returned_at } = held;
+  for (const entry of await findDeferred(tx, userId)) {
+    const { id, returned_at } = entry;
     const kind = returned_at === null ? 'new' : 'returned';
-    const answer = gate({ ...held, ...user }, { ...held, kind }, now);
+    const answer = gate({ ...entry, ...user }, { ...entry, kind }, now);
     if (answer.action === 'send') wanted.push({ id, kind });
     else if (answer.reason && answer.reason !== 'settled')
       await noteWithheld(tx, { id, userId, withheld: answer.reason, alerted: 0 });
@@ -64,7 +64,7 @@ export async function summarise(
     .updateTable('entries')
     .set({ withheld: 'summed-up', alerted: 1 })
     .where('user_id', '=', userId)
-    .where(IS_HELD)
+    .where(IS_DEFERRED)
     .execute();
 
   // The summary rides on the newest of them. One alone goes as itself.

@@ -2,7 +2,7 @@ import { fingerprint } from '../base/ids.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { faultInName, type UserRow } from '../db/users.ts';
-import { wakeHeldClocks } from '../topics/policy.ts';
+import { wakePausedClocks } from '../topics/policy.ts';
 import type { OnDeparture } from './accounts.ts';
 import { type HtdigestFile, watchHtdigest } from './credential-files/htdigest.ts';
 import type { HtpasswdFile } from './credential-files/htpasswd.ts';
@@ -93,7 +93,7 @@ async function mirror(
       await tx.sql.updateTable('users').set(change).where('id', '=', id).execute();
       if (!latest) {
         departed.push(user);
-        await wakeHeldClocks(tx, now());
+        await wakePausedClocks(tx, now());
       }
       tx.signal({ kind: 'access' });
     }

@@ -7,7 +7,7 @@ import {
   createDigestVerifier,
   type DigestRequest,
   defaultAlgorithms,
-  type Verdict,
+  type Verification,
 } from './digest/verifier.ts';
 import type { FileUsers } from './file-users.ts';
 import { type GuessLimit, passwordAllowance } from './guesses.ts';
@@ -23,7 +23,7 @@ interface Account {
 /** Checks passwords, of accounts and of credential files alike, within the limits on guessing. */
 export interface Passwords {
   challenges(options?: { stale?: boolean }): string[];
-  checkDigest(request: DigestRequest, address: string): Promise<Verdict<Account>>;
+  checkDigest(request: DigestRequest, address: string): Promise<Verification<Account>>;
   checkPlain(credentials: BasicCredentials, address: string): Promise<Caller | undefined>;
 }
 
@@ -60,14 +60,14 @@ export async function createPasswords(
     challenges: verifier.challenges,
 
     async checkDigest(request, address) {
-      const verdict = await verifier.verify(request);
-      if (!verdict.ok && verdict.reason === 'malformed') return verdict;
-      const given = verdict.ok ? verdict.user.caller.name : (verdict.username ?? '');
+      const verification = await verifier.verify(request);
+      if (!verification.ok && verification.reason === 'malformed') return verification;
+      const given = verification.ok ? verification.user.caller.name : (verification.username ?? '');
       const name = (nameOf && (await nameOf(given))) || given;
       await guesses.judge(passwordAllowance(address, name), {
-        wrong: !verdict.ok && verdict.reason === 'wrong',
+        wrong: !verification.ok && verification.reason === 'wrong',
       });
-      return verdict;
+      return verification;
     },
 
     async checkPlain({ username, password }, address) {

@@ -11,7 +11,7 @@ import { findUser, requireUser, type UserRow } from '../db/users.ts';
 import { finishTopicDeletion } from '../topics/deletion.ts';
 import { bequeathTopics } from '../topics/members.ts';
 import { ownInbox } from '../topics/names.ts';
-import { dropFromSteps, wakeHeldClocks } from '../topics/policy.ts';
+import { dropFromSteps, wakePausedClocks } from '../topics/policy.ts';
 import { assertNotInFile, assertNotOneself, type OnDeparture } from './accounts.ts';
 import { signOutEverywhere } from './users.ts';
 
@@ -57,7 +57,7 @@ export async function finishAccountRemoval(
     const isOwnWaiting = raw<boolean>`due_at is not null and sender_id = ${user.id} and ${IS_WAITING}`;
     for (const which of [isInOwnInboxAlone(user), isOwnWaiting]) await deleteNotifications(tx, which);
     await deleteUser(tx, user);
-    await wakeHeldClocks(tx, now());
+    await wakePausedClocks(tx, now());
     tx.signal({ kind: 'access' });
   });
 }

@@ -261,7 +261,7 @@ export interface Tables {
     target: string;
     /** A later alert takes the row of an earlier one in its series. */
     series: Generated<'alerts' | 'escalated' | 'summary'>;
-    /** What carries it, and has a lane of its own: a push service's origin, or `mail`. */
+    /** What carries it, and has a queue of its own: a push service's origin, or `mail`. */
     service: string;
     status: 'ready' | 'sending' | 'waiting' | 'accepted' | 'failed' | 'skipped';
     /** `returned` is for the end of a snooze, and `wished` for a message that its recipient has asked for. */

@@ -70,10 +70,13 @@ export function createAuthenticator(
     };
     const sent = socket instanceof MendedConnection ? socket.sentAddress : originalUrl;
     const uri = [sent, base + sent];
-    const verdict = await passwords.checkDigest({ method, uri, authorization, body }, networkOf(request.ip));
-    if (!verdict.ok) return { refused: verdict.detail, stale: verdict.reason === 'stale' };
-    if (verdict.authenticationInfo) reply.header('authentication-info', verdict.authenticationInfo);
-    return verdict.user.caller;
+    const verification = await passwords.checkDigest(
+      { method, uri, authorization, body },
+      networkOf(request.ip),
+    );
+    if (!verification.ok) return { refused: verification.detail, stale: verification.reason === 'stale' };
+    if (verification.authenticationInfo) reply.header('authentication-info', verification.authenticationInfo);
+    return verification.user.caller;
   }
 
   async function byCertificate({ socket }: FastifyRequest): Promise<Caller | Refusal> {

@@ -33,16 +33,16 @@ export interface Streams {
   close(): void;
 }
 
-type Held = Stream & { caller: Caller };
+type OpenStream = Stream & { caller: Caller };
 
 export function createStreams(context: Context): Streams {
   const { db, settings } = context;
-  const byUser = new Map<number, Set<Held>>();
+  const byUser = new Map<number, Set<OpenStream>>();
   const tally = createTally({ total: settings.maxStreams, each: settings.maxStreamsPerAddress });
-  const all = (): Held[] => [...byUser.values()].flatMap((streams) => [...streams]);
-  const ofUsers = (ids: number[]): Held[] => ids.flatMap((id) => [...(byUser.get(id) ?? [])]);
+  const all = (): OpenStream[] => [...byUser.values()].flatMap((streams) => [...streams]);
+  const ofUsers = (ids: number[]): OpenStream[] => ids.flatMap((id) => [...(byUser.get(id) ?? [])]);
 
-  async function endIfRevoked(streams: Held[]): Promise<void> {
+  async function endIfRevoked(streams: OpenStream[]): Promise<void> {
     for (const { caller, end } of streams) {
       const stands = await stillStands(context, caller).catch(() => undefined);
       // Where the database cannot say, the reader comes back and is checked then.
@@ -66,16 +66,16 @@ export function createStreams(context: Context): Streams {
       if (socket.destroyed) return false;
       const leave = tally.enter(networkOf(ip));
       if (!leave) throw new Problem(429, 'Too many live streams are open.', { retryAfterSeconds: 30 });
-      const held = { ...stream, caller };
+      const open = { ...stream, caller };
       const streams = byUser.get(caller.userId) ?? new Set();
-      byUser.set(caller.userId, streams.add(held));
+      byUser.set(caller.userId, streams.add(open));
       socket.once('close', () => {
         leave();
-        streams.delete(held);
+        streams.delete(open);
         if (streams.size === 0) byUser.delete(caller.userId);
       });
       // It may have been revoked since it was authenticated.
-      void endIfRevoked([held]);
+      void endIfRevoked([open]);
       return true;
     },
     close() {

@@ -2,7 +2,7 @@
 import { sql as raw } from 'kysely';
 import { carryOver } from '../alerting/carry-over.ts';
 import { startClock } from '../alerting/escalation.ts';
-import { isSameMatter } from '../alerting/matter.ts';
+import { isSameIncident } from '../alerting/incident.ts';
 import { plan } from '../alerting/plan.ts';
 import { announce } from '../alerting/reports.ts';
 import type { Context } from '../db/context.ts';
@@ -115,7 +115,7 @@ async function tell(
   const isLast = userIds.length < PART;
   const users = { firstUser: after + 1, lastUser: isLast ? EVERYONE.lastUser : Math.max(...userIds) };
   for (const earlier of reports) {
-    if (fallbacksOf(context).length > 0 && isSameMatter(earlier, later))
+    if (fallbacksOf(context).length > 0 && isSameIncident(earlier, later))
       await carryOver(tx, { earlier, later }, users, context.now());
     await replace(tx, { earlier, later }, users, context.now());
   }

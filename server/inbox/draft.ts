@@ -1,7 +1,7 @@
 import type { Content } from '../../src/protocol/notification.ts';
 
 /** What ties a monitor's Down to its Up, where it has sent no key. */
-export interface Tie {
+export interface InferredKey {
   key: string;
   resolved: boolean;
   /** Others may word theirs alike, so its Up counts as one only after a Down. */
@@ -16,7 +16,7 @@ export interface Draft {
   dueAt?: number | undefined;
   /** Of a report on a group: a short hash of each alarm that fires. */
   alarms?: string[] | undefined;
-  tie?: Tie | undefined;
+  inferredKey?: InferredKey | undefined;
   /** What is the same in a retry of this request, and differs in any other. */
   asked?: unknown;
 }

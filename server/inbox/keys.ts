@@ -1,6 +1,6 @@
 // What a notification with a key does to the one before it.
 import { sql as raw } from 'kysely';
-import { type Gravity, isWorse, type Report } from '../alerting/matter.ts';
+import { type Gravity, isWorse, type Report } from '../alerting/incident.ts';
 import { awaitAll } from '../base/await-all.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { stateOfEntry } from '../db/entries.ts';

@@ -35,14 +35,14 @@ interface Placement {
 }
 
 /** Gives a monitor's report the key that it lacks, unless its topic has that turned off. */
-async function tied(
+async function withInferredKey(
   reader: Reader,
   topic: string,
-  { content, tie }: Draft,
+  { content, inferredKey }: Draft,
   holders: Holder[],
 ): Promise<Content> {
-  if (!tie || (await policyOf(reader, topic)).tieRecoveries === false) return content;
-  const { key, resolved, isVague } = tie;
+  if (!inferredKey || (await policyOf(reader, topic)).tieRecoveries === false) return content;
+  const { key, resolved, isVague } = inferredKey;
   return resolved && isVague && holders.length === 0
     ? content
     : { ...content, key, resolved: resolved || undefined };
@@ -60,7 +60,7 @@ function contentAt(destination: Destination, content: Content): Content {
 }
 
 async function place(tx: Transaction, caller: Caller, draft: Draft): Promise<Placement> {
-  const key = draft.content.key ?? draft.tie?.key;
+  const key = draft.content.key ?? draft.inferredKey?.key;
   const keyedAt = (at: Destination) => ({
     topic: at.topic,
     key: key === undefined ? null : keyAt(at, key),
@@ -75,8 +75,8 @@ async function place(tx: Transaction, caller: Caller, draft: Draft): Promise<Pla
   ]);
   const keyed = keyedAt(destination);
   const found = keyed.topic === asked.topic && keyed.key === asked.key ? guessed : await findByKey(tx, keyed);
-  const content = contentAt(destination, await tied(tx, keyed.topic, draft, found));
-  if (content.key !== undefined || draft.tie?.resolved) tx.reserve('key', keyed.topic, keyed.key);
+  const content = contentAt(destination, await withInferredKey(tx, keyed.topic, draft, found));
+  if (content.key !== undefined || draft.inferredKey?.resolved) tx.reserve('key', keyed.topic, keyed.key);
   return { destination, content, holders: content.key === undefined ? [] : found };
 }
 

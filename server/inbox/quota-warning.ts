@@ -11,8 +11,8 @@ import { findLanguage } from '../db/users.ts';
 import { ownInbox } from '../topics/names.ts';
 import { distribute } from './distribute.ts';
 import { endNotifications } from './end.ts';
-import { findHeldTopics, findLaggards, type HeldTopic, type Laggard } from './held-text.ts';
 import { findByKey } from './keys.ts';
+import { findLaggards, type Laggard, measureTopics, type TopicUsage } from './quota-usage.ts';
 import { selectTextBytes, WARNING_KEY } from './room.ts';
 import { storeNotification } from './store.ts';
 
@@ -37,14 +37,14 @@ function describe(t: Translate, { name, reason }: Laggard): string {
   return reason === 'muted' ? t('{name} (has muted it)', { name }) : name;
 }
 
-async function writeWarning(context: Context, userId: number, topics: HeldTopic[]): Promise<Content> {
+async function writeWarning(context: Context, userId: number, topics: TopicUsage[]): Promise<Content> {
   const { textQuotaMib } = context.settings;
   const { t, locale } = await findLanguage(context.db, userId);
   const [percent, list] = [new Intl.NumberFormat(locale, { style: 'percent' }), new Intl.ListFormat(locale)];
   const lines: string[] = [];
-  for (const held of topics.slice(0, NAMED_TOPICS)) {
-    const names = (await findLaggards(context, held)).map((laggard) => describe(t, laggard));
-    const values = { topic: held.topic, share: percent.format(held.bytes / (textQuotaMib * MIB)) };
+  for (const usage of topics.slice(0, NAMED_TOPICS)) {
+    const names = (await findLaggards(context, usage)).map((laggard) => describe(t, laggard));
+    const values = { topic: usage.topic, share: percent.format(usage.bytes / (textQuotaMib * MIB)) };
     lines.push(
       names.length > 0
         ? t('"{topic}" takes {share}. Yet to handle the oldest: {names}.', {
@@ -82,7 +82,7 @@ async function review(context: Context, { userId, name }: Sender): Promise<void>
   const sender = { userId, name };
   const [{ rows }, warning] = await Promise.all([selectTextBytes(db, { userId }), findWarning(db, sender)]);
   const mark = settings.textQuotaMib * MIB * (warning ? WITHDRAW_BELOW : WARN_AT);
-  const topics = (rows[0]?.stored ?? 0) < mark ? [] : await findHeldTopics(context, userId);
+  const topics = (rows[0]?.stored ?? 0) < mark ? [] : await measureTopics(context, userId);
   const isNearlyFull = topics.reduce((sum, { bytes }) => sum + bytes, 0) >= mark;
 
   if (warning && !isNearlyFull) await db.write((tx) => endNotifications(tx, [warning], 'sender'));

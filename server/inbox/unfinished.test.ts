@@ -7,13 +7,14 @@ import { DIALECTS } from '../../testing/place.ts';
 import { HOUR } from '../base/time.ts';
 import { addChannel } from '../outbox/channel.ts';
 import { createMailChannel } from '../parts/mail/channel.ts';
+import { retractByKey } from '../parts/ntfy/retract.ts';
 import { setState } from './deciding/states.ts';
 import { distribute, PART } from './distribute.ts';
 import { publish } from './publish.ts';
 import { fireDue } from './schedule.ts';
 import { storeNotification } from './store.ts';
 import { resumeUnfinished } from './unfinished.ts';
-import { settleByKey, withdraw } from './withdraw.ts';
+import { withdraw } from './withdraw.ts';
 
 const SIZE = 2 * PART + 10;
 const PLAIN = { title: 'Hello', body: '', markdown: false, priority: 3, tags: [], actions: [] };
@@ -158,7 +159,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     [
       'cleared',
       'handled',
-      ({ context, first, topic }) => settleByKey(context, first, { topic, key: 'disk' }, 'handled'),
+      ({ context, first, topic }) => retractByKey(context, first, { topic, key: 'disk' }, 'handled'),
     ],
     [
       'handled in a shared topic',

@@ -4,7 +4,7 @@ import type { Caller } from '../base/caller.ts';
 import { type Context, perContext } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import type { Delivery, Gate } from './delivery.ts';
-import type { Outcome, Verdict } from './outcome.ts';
+import type { Outcome, SendResult } from './outcome.ts';
 
 /** What a channel is given when its deliveries are claimed. */
 export interface Turn<Item = Delivery> {
@@ -17,12 +17,12 @@ export interface Turn<Item = Delivery> {
 }
 
 /** Carries messages to one service. A message is one request, and may stand for several deliveries. */
-export interface Courier<Item> {
+export interface ServiceClient<Item> {
   /** How many messages can be on their way at once, if that is known. */
   readonly capacity: number | undefined;
   readonly isConnected: boolean;
-  /** Resolves once all are on their way. Each is answered exactly once, with a verdict for each of its items. */
-  send(messages: Item[][], onAnswer: (message: Item[], verdicts: Verdict[]) => void): Promise<void>;
+  /** Resolves once all are on their way. Each is answered exactly once, with a result for each of its items. */
+  send(messages: Item[][], onAnswer: (message: Item[], results: SendResult[]) => void): Promise<void>;
   close(): void;
 }
 
@@ -43,7 +43,7 @@ export interface Channel<Item extends Delivery = Delivery> {
   fallback?: Fallback;
   /** Makes messages of the deliveries that are to go now, and puts off or finishes each of the others. */
   pace(tx: Transaction, turn: Turn): Promise<Item[][]>;
-  connect(service: string): Courier<Item>;
+  connect(service: string): ServiceClient<Item>;
   /** Writes what outcomes tell about their targets. */
   learn?(tx: Transaction, outcomes: Outcome<Item>[], now: number): Promise<void>;
   /** For the log, as in "Push to device X". */

@@ -67,13 +67,13 @@ export async function admit<Item extends Delivery>(
   now: number,
 ): Promise<Turn<Item>> {
   const turn: Turn<Item> = { now, gate, admitted: [], settled: [] };
-  const held = deliveries.flatMap((delivery) => {
+  const notAdmitted = deliveries.flatMap((delivery) => {
     const answer = gate(delivery, delivery, now);
     if (answer.action !== 'send') return { delivery, answer };
     turn.admitted.push(delivery);
     return [];
   });
-  for (const alike of groupBy(held, ({ answer }) => JSON.stringify(answer)).values()) {
+  for (const alike of groupBy(notAdmitted, ({ answer }) => JSON.stringify(answer)).values()) {
     const [{ answer }] = alike;
     const rows = alike.map(({ delivery }) => delivery);
     if (answer.action === 'wait')

@@ -10,10 +10,10 @@ import { claim, readyServices } from './claim.ts';
 import { createComplaints } from './complaints.ts';
 import type { Delivery, Gate } from './delivery.ts';
 import { deliveryEvents } from './events.ts';
-import { Lane } from './lane.ts';
 import { isAnyDue, RENEW_MS, releaseDue, renewLeases } from './leases.ts';
-import { type Outcome, outcomeOf, type Verdict } from './outcome.ts';
+import { type Outcome, outcomeOf, type SendResult } from './outcome.ts';
 import { record } from './record.ts';
+import { ServiceQueue } from './service-queue.ts';
 
 /** How often to look for pauses and leases that have run out. New deliveries are signalled, and never wait for it. */
 const TICK_MS = 250;
@@ -21,7 +21,7 @@ const TICK_MS = 250;
 const GATHER_MS = 20;
 /** How long a stop waits for answers. */
 const DRAIN_MS = 3 * SECOND;
-/** The lanes share this many messages in memory, though each can always have a few. */
+/** The queues share this many messages in memory, though each can always have a few. */
 const ALLOWANCE = { total: 2048, least: 16 };
 
 /** Sends what is in the outbox until stopped. Any number of servers may do so on one database. */
@@ -41,12 +41,12 @@ export function startDispatcher(context: Context, gate: Gate): Running {
   };
 }
 
-/** The one loop between the database and the lanes: each round writes outcomes and claims more. */
+/** The one loop between the database and the queues: each round writes outcomes and claims more. */
 export class Dispatcher {
   readonly #context: Context;
   readonly #gate: Gate;
   readonly #complain: ReturnType<typeof createComplaints>;
-  readonly #lanes = new Map<string, Lane>();
+  readonly #queues = new Map<string, ServiceQueue>();
   readonly #unwritten: (Outcome & { channel: Channel })[] = [];
   /** Apart from the rounds, so that it is done by the time that the one under way is. */
   readonly #looks = new Rerun(() => this.#guard(() => this.#look()));
@@ -69,7 +69,7 @@ export class Dispatcher {
 
   /** The same, and puts back in line those whose wait is over. */
   tick(): void {
-    for (const [service, lane] of this.#lanes) if (lane.isIdle) this.#lanes.delete(service);
+    for (const [service, queue] of this.#queues) if (queue.isIdle) this.#queues.delete(service);
     this.#isTimeToRelease = true;
     this.look();
   }
@@ -79,8 +79,8 @@ export class Dispatcher {
     const deadline = performance.now() + limitMs;
     await this.#looks.running;
     await this.#rounds.running;
-    while (this.#held().length + this.#unwritten.length > 0 && performance.now() < deadline) {
-      if (this.#held().length > 0) await sleep(1);
+    while (this.#inFlight().length + this.#unwritten.length > 0 && performance.now() < deadline) {
+      if (this.#inFlight().length > 0) await sleep(1);
       this.#rounds.ask();
       await this.#rounds.running;
     }
@@ -89,14 +89,14 @@ export class Dispatcher {
   async stop(): Promise<void> {
     this.#stopping = true;
     await this.drain(DRAIN_MS);
-    for (const lane of this.#lanes.values()) lane.close();
+    for (const queue of this.#queues.values()) queue.close();
     await this.drain(SECOND);
     await Promise.all([...channelsOf(this.#context).values()].map((channel) => channel.close?.()));
     clearTimeout(this.#gatherTimer);
   }
 
-  #held(): Delivery[] {
-    return [...this.#lanes.values()].flatMap((lane) => [...lane.held].flat());
+  #inFlight(): Delivery[] {
+    return [...this.#queues.values()].flatMap((queue) => [...queue.inFlight].flat());
   }
 
   async #guard(work: () => Promise<void>): Promise<void> {
@@ -111,27 +111,27 @@ export class Dispatcher {
     const release = this.#isTimeToRelease;
     this.#isTimeToRelease = false;
     const releasing = release && (await isAnyDue(db, now()));
-    const wants = [...this.#lanes.values()].flatMap((lane) => {
-      const want = this.#stopping ? undefined : lane.want();
-      return want ? [{ lane, want }] : [];
+    const wants = [...this.#queues.values()].flatMap((queue) => {
+      const want = this.#stopping ? undefined : queue.want();
+      return want ? [{ queue, want }] : [];
     });
-    const renewing = Math.abs(now() - this.#renewedAt) >= RENEW_MS && this.#held().length > 0;
+    const renewing = Math.abs(now() - this.#renewedAt) >= RENEW_MS && this.#inFlight().length > 0;
     if (wants.length + this.#unwritten.length === 0 && !releasing && !renewing) return;
 
     const { written, handOvers } = await db.write(
       async (tx) => {
         // In this order, so that after an outage a server never takes its own deliveries for a dead one's.
         const outcomes = [...this.#unwritten];
-        const held = renewing || releasing ? this.#held().map(({ id }) => id) : [];
+        const inFlight = renewing || releasing ? this.#inFlight().map(({ id }) => id) : [];
         await record(tx, outcomes, now());
         for (const [channel, own] of groupBy(outcomes, ({ channel }) => channel))
           await channel.learn?.(tx, own, now());
-        if (held.length > 0) await renewLeases(tx, held, now());
+        if (inFlight.length > 0) await renewLeases(tx, inFlight, now());
         if (releasing) await releaseDue(tx, now());
         const handOvers = await awaitAll(
-          wants.map(async ({ lane, want }) => {
-            const claimed = await claim(tx, lane.channel, want, this.#gate, now());
-            return () => lane.take(want, claimed);
+          wants.map(async ({ queue, want }) => {
+            const claimed = await claim(tx, queue.channel, want, this.#gate, now());
+            return () => queue.take(want, claimed);
           }),
         );
         return { written: outcomes.length, handOvers };
@@ -142,7 +142,7 @@ export class Dispatcher {
     this.#unwritten.splice(0, written);
     if (renewing) this.#renewedAt = now();
     for (const handOver of handOvers) handOver();
-    if (wants.some(({ lane }) => lane.want())) this.#rounds.ask();
+    if (wants.some(({ queue }) => queue.want())) this.#rounds.ask();
   }
 
   async #look(): Promise<void> {
@@ -151,23 +151,23 @@ export class Dispatcher {
     for (const { service, channel: name } of ready) {
       // What is for a channel that this server lacks waits for a server that has it.
       const channel = channelsOf(this.#context).get(name);
-      if (channel) (this.#lanes.get(service) ?? this.#openLane(service, channel)).notice(allowance);
+      if (channel) (this.#queues.get(service) ?? this.#openQueue(service, channel)).notice(allowance);
     }
     this.#rounds.ask();
   }
 
-  #openLane(service: string, channel: Channel): Lane {
-    const lane = new Lane(service, channel, {
-      onAnswer: (message, verdicts) => this.#settle(channel, message, verdicts),
+  #openQueue(service: string, channel: Channel): ServiceQueue {
+    const queue = new ServiceQueue(service, channel, {
+      onAnswer: (message, results) => this.#settle(channel, message, results),
       onHungry: () => this.#rounds.ask(),
     });
-    this.#lanes.set(service, lane);
-    return lane;
+    this.#queues.set(service, queue);
+    return queue;
   }
 
-  #settle(channel: Channel, message: Delivery[], verdicts: Verdict[]): void {
+  #settle(channel: Channel, message: Delivery[], results: SendResult[]): void {
     const now = this.#context.now();
-    const outcomes = message.map((delivery, index) => outcomeOf(delivery, verdicts[index] as Verdict, now));
+    const outcomes = message.map((delivery, index) => outcomeOf(delivery, results[index] as SendResult, now));
     for (const outcome of outcomes) {
       this.#unwritten.push(Object.assign(outcome, { channel }));
       deliveryEvents(this.#context).emit('tried', channel.name, outcome);

@@ -76,7 +76,11 @@ export async function rewindOutbox({ sql }: Transaction, now: number): Promise<v
 }
 
 /** For new quiet hours: what the old ones held back goes to the gate again. */
-export async function wakeHeldDeliveries({ sql }: Transaction, userId: number, now: number): Promise<void> {
+export async function wakeDeferredDeliveries(
+  { sql }: Transaction,
+  userId: number,
+  now: number,
+): Promise<void> {
   await sql
     .updateTable('deliveries')
     .set({ due_at: now })

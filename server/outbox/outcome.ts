@@ -11,7 +11,7 @@ const LONGEST_PAUSE_MS = 10 * MINUTE;
 const JITTER_STEPS = 8;
 
 /** What became of one attempt. `error` is a sentence for the recipient or the operator. */
-export type Verdict =
+export type SendResult =
   | { kind: 'accepted' }
   | { kind: 'retry'; error: string; notBeforeMs: number }
   | { kind: 'too-large'; error: string }
@@ -33,17 +33,17 @@ export interface Outcome<Item = Delivery> {
   shrink?: boolean;
 }
 
-/** Turns the verdict on one attempt into the delivery's next step. */
-export function outcomeOf(delivery: Delivery, verdict: Verdict, now: number): Outcome {
-  if (verdict.kind === 'accepted') return { delivery, kind: 'accepted' };
-  const { error } = verdict;
-  if (verdict.kind === 'too-large') {
+/** Turns the result on one attempt into the delivery's next step. */
+export function outcomeOf(delivery: Delivery, result: SendResult, now: number): Outcome {
+  if (result.kind === 'accepted') return { delivery, kind: 'accepted' };
+  const { error } = result;
+  if (result.kind === 'too-large') {
     return delivery.shrunk
       ? { delivery, kind: 'failed', error }
       : { delivery, kind: 'retry', error, shrink: true };
   }
-  if (verdict.kind !== 'retry') return { delivery, kind: verdict.kind, error };
-  const notBeforeMs = Math.round(verdict.notBeforeMs);
+  if (result.kind !== 'retry') return { delivery, kind: result.kind, error };
+  const notBeforeMs = Math.round(result.notBeforeMs);
   const pauseMs = notBeforeMs + Math.round(backoff(delivery.attempts));
   if (now + pauseMs < delivery.first_tried_at + TTL_MS)
     return { delivery, kind: 'retry', error, pauseMs, notBeforeMs };

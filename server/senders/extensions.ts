@@ -3,7 +3,7 @@ import type { Content } from '../../src/protocol/notification.ts';
 import type { Caller } from '../base/caller.ts';
 import { perContext } from '../db/context.ts';
 import type { Bytes } from '../http/input/bytes.ts';
-import type { Tie } from '../inbox/draft.ts';
+import type { InferredKey } from '../inbox/draft.ts';
 import type { Submission } from './submission.ts';
 
 /** A way to read a body, which a sender picks by its name. */
@@ -15,7 +15,7 @@ export interface Template {
 }
 
 /** Finds a key in the wording of a report that came without one. */
-export type KeyFinder = (format: string, content: Content, caller: Caller) => Tie | undefined;
+export type KeyFinder = (format: string, content: Content, caller: Caller) => InferredKey | undefined;
 
 export const extensionsOf = perContext(() => ({
   templates: new Map<string, Template>(),

@@ -109,7 +109,7 @@ export async function submit(
     if (whole) await reading.keepWhole(whole, draft.content);
     if (format && !draft.content.key && !draft.dueAt)
       for (const findKey of extensionsOf(context).keyFinders)
-        draft.tie ??= findKey(format, draft.content, caller);
+        draft.inferredKey ??= findKey(format, draft.content, caller);
     draft.alarms = submission.alarms;
     const { upload, leftOut } = reading;
     const expiresAt = fileExpiry(context, draft.dueAt);

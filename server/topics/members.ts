@@ -6,7 +6,7 @@ import { findUserId } from '../db/users.ts';
 import { deleteTopic } from './deletion.ts';
 import { findDeparture, forgetDeparture, keepRole, recordDeparture } from './departures.ts';
 import { isOwnInbox, ownInbox } from './names.ts';
-import { wakeClocks, wakeHeldClocks } from './policy.ts';
+import { wakeClocks, wakePausedClocks } from './policy.ts';
 import { recallUnauthorised } from './recall.ts';
 
 /** The members of one topic, or of all. */
@@ -70,7 +70,7 @@ export async function revoke(
   if (!member)
     throw new Problem(404, translatable('"{user}" is not a member of "{topic}".', { user, topic }));
   await recordDeparture(tx, member, { hasLeft: by === 'herself' });
-  await wakeHeldClocks(tx, now);
+  await wakePausedClocks(tx, now);
   await recallUnauthorised(tx, { sender_id: userId });
 }
 

@@ -148,7 +148,7 @@ export function wakeClocks(tx: Transaction, topic: string): Promise<void> {
 }
 
 /** When someone has gone: a snooze of theirs may hold a clock. */
-export async function wakeHeldClocks(tx: Transaction, now: number): Promise<void> {
+export async function wakePausedClocks(tx: Transaction, now: number): Promise<void> {
   await replan(tx, raw`due_at > ${now}`, raw`held_until > ${now}`);
   await tx.sql.updateTable('escalations').set({ held_until: now }).where('held_until', '>', now).execute();
 }

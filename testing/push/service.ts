@@ -140,12 +140,12 @@ export class PushService {
     const scripted = this.#nextAnswers.shift() ?? (await this.#script?.(request));
     if (scripted?.delayMs) await setTimeout(scripted.delayMs);
 
-    const verdict = this.#judge(request, channel);
+    const checked = this.#judge(request, channel);
     const answer = scripted?.status
       ? { ...scripted, status: scripted.status }
-      : { ...verdict, ...scripted, status: verdict.status };
+      : { ...checked, ...scripted, status: checked.status };
     const accepted = answer.status < 300 && !answer.hang && !answer.reset;
-    if (verdict.status < 300 && (answer.deliver ?? accepted)) {
+    if (checked.status < 300 && (answer.deliver ?? accepted)) {
       const expiresAt = this.#now() + Number(headers.ttl) * 1000;
       channel?.post({ id: randomUUID(), body, topic: headers.topic?.toString(), expiresAt });
     }

@@ -9,7 +9,7 @@ interface Fault {
 export const FAULTS: Fault[] = [
   {
     what: 'A new alarm in a handled group never escalates',
-    file: 'server/alerting/matter.ts',
+    file: 'server/alerting/incident.ts',
     right: '!known.has(alarm)',
     wrong: 'false',
   },
@@ -76,7 +76,7 @@ export const FAULTS: Fault[] = [
   },
   {
     what: 'One refused text fails a whole digest',
-    file: 'server/parts/mail/courier.ts',
+    file: 'server/parts/mail/client.ts',
     right: "refused === 'text' && named.length > 1",
     wrong: 'false',
   },
@@ -88,7 +88,7 @@ export const FAULTS: Fault[] = [
   },
   {
     what: 'A wrong clock fails pushes for good',
-    file: 'server/outbox/push/verdict.ts',
+    file: 'server/outbox/push/send-result.ts',
     right: 'Math.abs(serviceTime - now) > HOUR',
     wrong: 'false',
   },

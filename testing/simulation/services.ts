@@ -1,6 +1,6 @@
 // The push services and the mail server of the simulation. They answer as they are told to, and note every request.
 import { createECDH, type ECDH, randomBytes } from 'node:crypto';
-import type { Transport } from '../../server/outbox/push/courier.ts';
+import type { Transport } from '../../server/outbox/push/client.ts';
 import type { Answer, Post } from '../../server/outbox/push/transport/connection.ts';
 import { MailFailure, type Smtp } from '../../server/parts/mail/smtp.ts';
 import type { PushPayload } from '../../src/protocol/push.ts';

@@ -18,8 +18,8 @@ async function adoptForReport(model: Model, { context: { db } }: Server, report:
     report.createdAt = within(model, 'a delay', (await readRow(db, id)).created_at, delayMs);
   if (phase !== 'current' || !clock) return;
   const { started_at, held_since, held_until } = (await findClock(db, id)) ?? {};
-  const heldMs = held_since ? Math.max(0, Math.min(model.now, held_until ?? model.now) - held_since) : 0;
-  clock.startedAt = within(model, 'a step', started_at && started_at + heldMs, 0);
+  const pausedMs = held_since ? Math.max(0, Math.min(model.now, held_until ?? model.now) - held_since) : 0;
+  clock.startedAt = within(model, 'a step', started_at && started_at + pausedMs, 0);
   clock.firstReportAt = Math.min(clock.firstReportAt, model.now);
   clock.resetAt = Math.min(clock.resetAt, model.now);
 }

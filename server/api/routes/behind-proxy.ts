@@ -27,8 +27,8 @@ export function behindProxyRoutes(app: App, context: Context, { passwords, trust
     const basic = parseBasic(proof);
     if (basic) return isPrivate(socket, trust) ? passwords.checkPlain(basic, networkOf(ip)) : undefined;
     const request = { method: 'POST', uri: PROOF_PATH, authorization: proof };
-    const verdict = await passwords.checkDigest(request, networkOf(ip));
-    return verdict.ok ? verdict.user.caller : undefined;
+    const verification = await passwords.checkDigest(request, networkOf(ip));
+    return verification.ok ? verification.user.caller : undefined;
   }
 
   // Digest in bodies. A request with the proxy's cookie cannot take a challenge in a header without raising the

@@ -98,9 +98,9 @@ export function createGate<Found extends DigestUser>(options: GuardOptions<Found
     }
 
     const method = request.method ?? '';
-    const verdict = await verifier.verify({ method, uri: targetsOf(request), authorization });
-    if (!verdict.ok) return refuse(request, verdict.detail, verdict.reason === 'stale');
-    const { user, authenticationInfo } = verdict;
+    const verification = await verifier.verify({ method, uri: targetsOf(request), authorization });
+    if (!verification.ok) return refuse(request, verification.detail, verification.reason === 'stale');
+    const { user, authenticationInfo } = verification;
     return { user: user.user, headers: authenticationInfo ? { [names.info]: authenticationInfo } : {} };
   }
 

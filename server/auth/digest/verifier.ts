@@ -37,7 +37,7 @@ export interface DigestRequest {
   body?: () => Promise<Uint8Array>;
 }
 
-export type Verdict<User> =
+export type Verification<User> =
   /** There is no `authenticationInfo` under `auth-int`, where it would have to cover the reply's body. */
   | { ok: true; user: User; authenticationInfo: string | undefined }
   /** `stale` means the right password with a nonce that is no longer good. `detail` is safe to send back. */
@@ -46,7 +46,7 @@ export type Verdict<User> =
 export interface DigestVerifier<User> {
   /** The values of `WWW-Authenticate`, each for a header line of its own. */
   challenges(options?: { stale?: boolean }): string[];
-  verify(request: DigestRequest): Promise<Verdict<User>>;
+  verify(request: DigestRequest): Promise<Verification<User>>;
 }
 
 /** Where some accounts have only an MD5 hash, clients that answer the last challenge need MD5 there too. */
@@ -94,7 +94,7 @@ export function createDigestVerifier<User extends DigestUser>(
     return undefined;
   }
 
-  async function verify(request: DigestRequest): Promise<Verdict<User>> {
+  async function verify(request: DigestRequest): Promise<Verification<User>> {
     const credentials = readCredentials(request.authorization);
     if (typeof credentials === 'string') return { ok: false, reason: 'malformed', detail: credentials };
     const { username, algorithm, qop, uri, nonce, nc, cnonce } = credentials;

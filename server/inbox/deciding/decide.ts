@@ -2,7 +2,7 @@
 import type { State } from '../../../src/protocol/notification.ts';
 import { applyDeed, findClock } from '../../alerting/escalation.ts';
 import { planFallbacks } from '../../alerting/fallbacks.ts';
-import { isWorse } from '../../alerting/matter.ts';
+import { isWorse } from '../../alerting/incident.ts';
 import { plan } from '../../alerting/plan.ts';
 import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';

@@ -1,6 +1,6 @@
 // The others who got a notification, and what one member's decision means to them.
 import { sql as raw } from 'kysely';
-import type { Report } from '../../alerting/matter.ts';
+import type { Report } from '../../alerting/incident.ts';
 import { believed } from '../../base/time.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { type Handler, UNFINISHED } from '../../db/notifications.ts';

@@ -2,7 +2,7 @@
 import { contactOf } from '../../base/contact.ts';
 import type { Context } from '../../db/context.ts';
 import type { Channel } from '../channel.ts';
-import { PushCourier, type Transport } from './courier.ts';
+import { PushClient, type Transport } from './client.ts';
 import { noteDeviceHealth } from './device-health.ts';
 import { Encryptor } from './encryptor.ts';
 import { pacePushes } from './pace.ts';
@@ -25,7 +25,7 @@ export function createPushChannel(
   return {
     name: 'push',
     pace: async (tx, turn) => (await pacePushes(tx, turn, spacing)).map((push) => [push]),
-    connect: (service) => new PushCourier(service, openTransport(service), tools),
+    connect: (service) => new PushClient(service, openTransport(service), tools),
     learn: noteDeviceHealth,
     describe: ({ target, service }) => `Push to device ${target} at ${new URL(service).host}`,
     close: () => tools.encryptor.close(),

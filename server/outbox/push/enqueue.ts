@@ -78,13 +78,13 @@ const insertPushes = prepare((sql, values: Pushes) =>
     ),
 );
 
-export interface Outlook {
+export interface PushPreview {
   pushes: number;
   flood: Flood | undefined;
 }
 
 /** All that `enqueuePushes` has to read. */
-export async function lookAhead(reader: Reader, request: AlertRequest): Promise<Outlook> {
+export async function previewPushes(reader: Reader, request: AlertRequest): Promise<PushPreview> {
   const [{ rows }, flood] = await Promise.all([
     countPushes(reader, audienceOf(request)),
     readFlood(reader, request),
@@ -97,11 +97,11 @@ export async function enqueuePushes(
   context: Context,
   tx: Transaction,
   request: AlertRequest,
-  outlook?: Outlook,
+  preview?: PushPreview,
 ): Promise<void> {
   const { kind } = request;
   const audience = audienceOf(request);
-  const { pushes, flood } = outlook ?? (await lookAhead(tx, request));
+  const { pushes, flood } = preview ?? (await previewPushes(tx, request));
   if (pushes === 0) return;
   const now = context.now();
   const turn = fairnessOf(context).turn(

@@ -3,7 +3,7 @@ import { sql as raw } from 'kysely';
 import type { Context } from '../../db/context.ts';
 import type { Channel } from '../../outbox/channel.ts';
 import { addressOf } from './addresses.ts';
-import { createMailCourier } from './courier.ts';
+import { createMailClient } from './client.ts';
 import { parseMailAddress } from './mail-address.ts';
 import { createMailPace, type Mailed } from './pace.ts';
 import type { Smtp } from './smtp.ts';
@@ -31,7 +31,7 @@ export function createMailChannel(context: Context, smtp: Smtp, origin: () => st
         mails.push(await nextMail(tx, userId, turn));
       return mails.filter((mail) => mail.length > 0);
     },
-    connect: () => createMailCourier(context, smtp, origin),
+    connect: () => createMailClient(context, smtp, origin),
     describe: ({ user_id }) => `Mail to user ${user_id}`,
   };
 }

@@ -102,8 +102,8 @@ export function createMailPace({
       const before = gate(one, one, now - mailAfter);
       return to?.hasDevice && before.action === 'wait' ? before.until + mailAfter : undefined;
     });
-    for (const [until, held] of byTime)
-      if (until) await putOff(tx, held, { until, now, withheld: 'quiet-hours' });
+    for (const [until, deferred] of byTime)
+      if (until) await putOff(tx, deferred, { until, now, withheld: 'quiet-hours' });
     return byTime.get(undefined) ?? [];
   }
 

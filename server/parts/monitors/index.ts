@@ -3,7 +3,7 @@
 import type { Content } from '../../../src/protocol/notification.ts';
 import { type Caller, credentialOf } from '../../base/caller.ts';
 import { fingerprint } from '../../base/ids.ts';
-import type { Tie } from '../../inbox/draft.ts';
+import type { InferredKey } from '../../inbox/draft.ts';
 import type { Additions } from '../part.ts';
 
 type Field = 'title' | 'body' | 'tag' | 'link';
@@ -96,7 +96,11 @@ const WORDINGS: Wording[] = [
 ];
 
 /** Each credential's keys are its own, since two installations may call a check the same. */
-function findKey(format: string, { title, body, tags, actions }: Content, caller: Caller): Tie | undefined {
+function findKey(
+  format: string,
+  { title, body, tags, actions }: Content,
+  caller: Caller,
+): InferredKey | undefined {
   const link = actions.find((action) => action.type === 'view')?.url ?? '';
   const said: Record<Field, string> = { title, body, tag: tags[0] ?? '', link };
   for (const { monitor, fields, isVague = false } of WORDINGS.filter(

@@ -45,11 +45,11 @@ async function insertNewcomer(tx: Transaction, { name }: Person): Promise<number
 
 /** Gives the id of her account, which it makes for a newcomer who is allowed. */
 export function admit(context: Context, person: Person): Promise<number> {
-  const verdict = judge(person, context.settings);
+  const access = judge(person, context.settings);
   return context.db.write(async (tx) => {
     const known = await findIdentity(tx, person);
     if (known && (known.userId === null || known.suspended)) throw failure('shut-out');
-    if (verdict === 'barred' || (verdict === 'unruled' && !known)) turnAway(context, person);
+    if (access === 'barred' || (access === 'unruled' && !known)) turnAway(context, person);
     const userId = known?.userId ?? (await insertNewcomer(tx, person));
     await saveIdentity(tx, person, userId);
     return userId;

@@ -77,10 +77,10 @@ function comment(event: Event): Line {
 
 function review(event: Event): Line {
   const { at, who } = event;
-  const verdict = at('review.state', 'review.type');
-  const verb = /approved/i.test(verdict)
+  const state = at('review.state', 'review.type');
+  const verb = /approved/i.test(state)
     ? 'approved'
-    : /changes|rejected/i.test(verdict)
+    : /changes|rejected/i.test(state)
       ? 'asked for changes to'
       : 'reviewed';
   return {

@@ -47,7 +47,7 @@ export function publish(model: Model, id: string, said: Said): void {
 
 export function deliver(model: Model, report: Report): void {
   const earlier = holderOf(model, report.key, 'current');
-  const isSameMatter =
+  const isSameIncident =
     earlier !== undefined &&
     (!earlier.resolved || (!report.resolved && report.createdAt - earlier.createdAt < FLAPPING_MS));
   if (earlier) earlier.phase = 'over';
@@ -57,7 +57,7 @@ export function deliver(model: Model, report: Report): void {
     const entry = enter(report, user);
     const before = earlier?.entries.get(user);
     if (report.resolved) settleBySender(model, entry, 'handled');
-    if (before) replace(model, before, entry, isSameMatter);
+    if (before) replace(model, before, entry, isSameIncident);
     if (!report.resolved) alert(model, entry, 'new');
     else if (entry.wasAlerted) owePush(model, entry, 'resolved');
     else withhold(entry, 'not-alerted');
@@ -70,17 +70,17 @@ export function deliver(model: Model, report: Report): void {
     )
       alert(model, entry, 'escalated');
   }
-  passClockOn(model, isSameMatter ? earlier : undefined, report);
+  passClockOn(model, isSameIncident ? earlier : undefined, report);
 }
 
-function replace(model: Model, before: Entry, entry: Entry, isSameMatter: boolean): void {
+function replace(model: Model, before: Entry, entry: Entry, isSameIncident: boolean): void {
   const [earlier, later] = [before.report, entry.report];
   const isPending = before.state === 'open' || before.state === 'snoozed';
   const isWorseNews = isWorse(earlier, later);
   entry.wasAlerted = before.wasAlerted && !earlier.resolved;
   if (before.state === 'snoozed' && !isWorseNews && !later.resolved)
     Object.assign(entry, { state: 'snoozed', snooze: before.snooze, decidedAt: before.decidedAt });
-  if (isSameMatter && (earlier.resolved ? before.state === 'handled' : isPending)) {
+  if (isSameIncident && (earlier.resolved ? before.state === 'handled' : isPending)) {
     entry.debts.mail = before.debts.mail;
     if (!earlier.resolved && !later.resolved && !isWorseNews) entry.mailed = before.mailed;
     before.debts.mail = before.mailed = undefined;

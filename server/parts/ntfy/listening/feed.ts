@@ -9,8 +9,8 @@ import { listNotifications } from '../../../inbox/list.ts';
 import { listWaiting } from '../../../inbox/waiting/waiting.ts';
 import { findSource } from '../../../topics/destination.ts';
 import { type Event, toMark, toMessage, toRetraction } from '../replies.ts';
+import type { ListenRequest } from './listen-request.ts';
 import { readTopicLog } from './topic-log.ts';
-import type { Wish } from './wish.ts';
 
 const WAITING_AT_ONCE = 16;
 
@@ -18,7 +18,7 @@ const WAITING_AT_ONCE = 16;
 export class Feed {
   readonly #context: Context;
   readonly #caller: Caller;
-  readonly #wish: Wish;
+  readonly #asked: ListenRequest;
   readonly #appUrl: string;
   #after: number;
   /** From each topic to the name that was typed, by which listeners sort what they get. */
@@ -26,18 +26,18 @@ export class Feed {
   /** The newest of a topic may have arrived only after the stream's start, and must not come again. */
   readonly #toldAsLatest = new Set<string>();
 
-  constructor(context: Context, caller: Caller, wish: Wish, appUrl: string) {
+  constructor(context: Context, caller: Caller, asked: ListenRequest, appUrl: string) {
     this.#context = context;
     this.#caller = caller;
-    this.#wish = wish;
+    this.#asked = asked;
     this.#appUrl = appUrl;
-    this.#after = wish.after;
+    this.#after = asked.after;
   }
 
   /** Throws unless she may listen to all of her topics. */
   async admit(): Promise<void> {
     const sources = new Map<string, string>();
-    for (const typed of this.#wish.topics)
+    for (const typed of this.#asked.topics)
       sources.set(await findSource(this.#context.db, this.#caller, typed), typed);
     this.#sources = sources;
   }
@@ -49,12 +49,12 @@ export class Feed {
   }
 
   mark(event: 'open' | 'keepalive'): Event {
-    return toMark(event, this.#wish.topics.join(), this.#after, this.#context.now());
+    return toMark(event, this.#asked.topics.join(), this.#after, this.#context.now());
   }
 
   *#tell(notification: Notification): Generator<Event> {
     const topic = this.#sources.get(notification.topic);
-    if (topic && this.#wish.passes(notification)) yield { ...toMessage(notification, this.#appUrl), topic };
+    if (topic && this.#asked.passes(notification)) yield { ...toMessage(notification, this.#appUrl), topic };
   }
 
   async *latest(): AsyncGenerator<Event> {
@@ -86,14 +86,14 @@ export class Feed {
     const { revision: upTo } = await readCounters(db);
     await this.admit();
     const span = { userId: this.#caller.userId, after: this.#after, upTo };
-    for await (const happenings of readTopicLog(db, [...this.#sources.keys()], span)) {
-      if (happenings.length > 0) await this.assertStanding();
-      for (const happening of happenings) {
-        if ('outcome' in happening) {
-          const { outcome, topic, key, id, revision } = happening;
+    for await (const topicEvents of readTopicLog(db, [...this.#sources.keys()], span)) {
+      if (topicEvents.length > 0) await this.assertStanding();
+      for (const topicEvent of topicEvents) {
+        if ('outcome' in topicEvent) {
+          const { outcome, topic, key, id, revision } = topicEvent;
           yield toRetraction(outcome, this.#sources.get(topic) ?? topic, key ?? id, revision);
-        } else if (!this.#toldAsLatest.delete(happening.notification.id)) {
-          yield* this.#tell(happening.notification);
+        } else if (!this.#toldAsLatest.delete(topicEvent.notification.id)) {
+          yield* this.#tell(topicEvent.notification);
         }
       }
       // SQLite would otherwise hold up the whole process for a long backlog.

@@ -3,8 +3,8 @@ import { SECOND } from '../../../base/time.ts';
 import type { Stream } from '../../../http/streams.ts';
 import type { Event } from '../replies.ts';
 import type { Feed } from './feed.ts';
+import type { ListenRequest } from './listen-request.ts';
 import type { Outlet } from './outlets.ts';
-import type { Wish } from './wish.ts';
 
 /** A reader that takes nothing for this long is cut off. It can resume from its last id. */
 const STALL_MS = 30 * SECOND;
@@ -14,7 +14,7 @@ export interface Relay extends Stream {
   run(outlet: Outlet): Promise<void>;
 }
 
-export function createRelay(feed: Feed, wish: Wish, socket: Socket): Relay {
+export function createRelay(feed: Feed, asked: ListenRequest, socket: Socket): Relay {
   const due = { news: false, ping: false, end: false };
   let wake = (): void => {};
   const raise = (what: keyof typeof due) => (): void => {
@@ -24,13 +24,13 @@ export function createRelay(feed: Feed, wish: Wish, socket: Socket): Relay {
   socket.once('close', raise('end'));
 
   async function* events(): AsyncGenerator<Event> {
-    if (!wish.isPoll) yield feed.mark('open');
-    if (wish.withLatest) yield* feed.latest();
+    if (!asked.isPoll) yield feed.mark('open');
+    if (asked.withLatest) yield* feed.latest();
     yield* feed.news();
-    if (wish.withScheduled) yield* feed.scheduled();
+    if (asked.withScheduled) yield* feed.scheduled();
     // What is waiting has no place in the log yet, so its id must not be the last that a listener has.
-    if (wish.withScheduled && !wish.isPoll) yield feed.mark('keepalive');
-    while (!wish.isPoll && !due.end) {
+    if (asked.withScheduled && !asked.isPoll) yield feed.mark('keepalive');
+    while (!asked.isPoll && !due.end) {
       const { news, ping } = due;
       Object.assign(due, { news: false, ping: false });
       // Also at each ping, which is how a listener who has been taken out of a topic gets to hear of it.
@@ -59,7 +59,7 @@ export function createRelay(feed: Feed, wish: Wish, socket: Socket): Relay {
         isCutShort = false;
       } finally {
         // Or else the poll would look whole.
-        if (wish.isPoll && isCutShort) socket.destroy();
+        if (asked.isPoll && isCutShort) socket.destroy();
         else outlet.end();
       }
     },

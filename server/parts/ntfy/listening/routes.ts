@@ -10,9 +10,9 @@ import { authorization } from '../parameters.ts';
 import { shapeErrors } from '../replies.ts';
 import { accountRoutes } from './account.ts';
 import { Feed } from './feed.ts';
+import { readListenRequest, splitList } from './listen-request.ts';
 import { assertWebSocket, LINE_FORMATS, type Outlet, openLines, openWebSocket } from './outlets.ts';
 import { createRelay } from './relay.ts';
-import { readWish, splitList } from './wish.ts';
 
 const config = { access: 'sender', authorization } as const;
 const params = z.object({ topic: z.string().describe('One topic, or several with commas between them') });
@@ -33,10 +33,10 @@ export function listeningRoutes(app: App, context: Context, { streams }: { strea
     reply: FastifyReply,
     open: () => Promise<Outlet | undefined>,
   ): Promise<void> {
-    const wish = await readWish(context, request, topicsOf(request));
-    const feed = new Feed(context, request.caller, wish, appUrlOf(request, context.settings));
+    const asked = await readListenRequest(context, request, topicsOf(request));
+    const feed = new Feed(context, request.caller, asked, appUrlOf(request, context.settings));
     await feed.admit();
-    const relay = createRelay(feed, wish, request.socket);
+    const relay = createRelay(feed, asked, request.socket);
     const outlet = streams.add(request, relay) && (await open());
     if (!outlet) return;
     await relay.run(outlet).catch((error: unknown) => {

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { judgeAnswer } from './verdict.ts';
+import { resultOfAnswer } from './send-result.ts';
 
 it.each([
   [{ 'x-wns-status': 'received' }, 'accepted'],
@@ -7,5 +7,5 @@ it.each([
   [{ 'x-wns-notificationstatus': 'dropped' }, 'failed'],
   [{ 'x-wns-notificationstatus': 'channelThrottled' }, 'retry'],
 ])("Microsoft's 200 with %j counts as %s", (headers, kind) => {
-  expect(judgeAnswer({ status: 200, headers, body: '' }, 0).kind).toBe(kind);
+  expect(resultOfAnswer({ status: 200, headers, body: '' }, 0).kind).toBe(kind);
 });

@@ -3,15 +3,15 @@ import type { Priority } from '../../../src/protocol/notification.ts';
 import { translatable } from '../../../src/protocol/translatable.ts';
 import { SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
-import type { Courier } from '../channel.ts';
-import { TTL_MS, type Verdict } from '../outcome.ts';
+import type { ServiceClient } from '../channel.ts';
+import { type SendResult, TTL_MS } from '../outcome.ts';
 import type { Encryptor } from './encryptor.ts';
 import { notificationPayload, summaryPayload } from './payload.ts';
 import type { Push } from './push.ts';
+import { resultOfAnswer, resultOfError } from './send-result.ts';
 import { isPushHost } from './services.ts';
 import type { Pool } from './transport/pool.ts';
 import type { Authorize } from './vapid-tokens.ts';
-import { judgeAnswer, judgeSilence } from './verdict.ts';
 
 /** Android holds back anything but `high` while it dozes. */
 const URGENCY: Record<Priority, string> = { 1: 'low', 2: 'normal', 3: 'high', 4: 'high', 5: 'high' };
@@ -27,14 +27,14 @@ const POSTS_A_TURN = 16;
 
 export type Transport = Pick<Pool, 'capacity' | 'isEmpty' | 'reach' | 'send' | 'close'>;
 
-/** What all couriers share. */
+/** What all clients share. */
 export interface Tools extends Pick<Context, 'settings' | 'now'> {
   encryptor: Encryptor;
   authorize: Authorize;
 }
 
 /** Carries pushes to one service: writes them, encrypts them, sends them and reads the answers. */
-export class PushCourier implements Courier<Push> {
+export class PushClient implements ServiceClient<Push> {
   readonly #transport: Transport;
   readonly #host: string;
   readonly #tools: Tools;
@@ -53,20 +53,20 @@ export class PushCourier implements Courier<Push> {
     return !this.#transport.isEmpty;
   }
 
-  /** Whatever is still on its way gets the verdict to retry. */
+  /** Whatever is still on its way gets the result to retry. */
   close(): void {
     this.#transport.close();
   }
 
   /** Each message is one push. */
-  async send(messages: Push[][], onAnswer: (message: Push[], verdicts: Verdict[]) => void): Promise<void> {
+  async send(messages: Push[][], onAnswer: (message: Push[], results: SendResult[]) => void): Promise<void> {
     const pushes = messages.flat();
-    const answer = (index: number, verdict: Verdict): void => onAnswer(messages[index] as Push[], [verdict]);
-    const judgeAll = (verdict: Verdict): void => pushes.forEach((_, index) => void answer(index, verdict));
+    const answer = (index: number, result: SendResult): void => onAnswer(messages[index] as Push[], [result]);
+    const answerAll = (result: SendResult): void => pushes.forEach((_, index) => void answer(index, result));
     // The list may have changed since the device was registered.
     if (!isPushHost(this.#host, this.#tools.settings)) {
       const error = translatable('{host} is not in PUSHTRAY_PUSH_HOSTS any more.', { host: this.#host });
-      return judgeAll({ kind: 'refused', error });
+      return answerAll({ kind: 'refused', error });
     }
     try {
       await this.#transport.reach();
@@ -76,10 +76,10 @@ export class PushCourier implements Courier<Push> {
       );
       for (const [index, push] of pushes.entries()) {
         if (index > 0 && index % POSTS_A_TURN === 0) await nextTurn();
-        void this.#post(push, bodies[index]).then((verdict) => answer(index, verdict));
+        void this.#post(push, bodies[index]).then((result) => answer(index, result));
       }
     } catch (error) {
-      judgeAll(judgeSilence(error));
+      answerAll(resultOfError(error));
     }
   }
 
@@ -103,7 +103,7 @@ export class PushCourier implements Courier<Push> {
     };
   }
 
-  async #post(push: Push, body: Uint8Array | undefined): Promise<Verdict> {
+  async #post(push: Push, body: Uint8Array | undefined): Promise<SendResult> {
     if (!body) return { kind: 'failed', error: translatable("The subscription's keys are damaged.") };
     const { endpoint, vapid_key, private_key } = push.device;
     if (!private_key) {
@@ -123,9 +123,9 @@ export class PushCourier implements Courier<Push> {
       };
       if (push.topic) headers.topic = push.topic;
       const path = endpoint.slice(push.service.length);
-      return judgeAnswer(await this.#transport.send({ path, headers, body }), this.#tools.now());
+      return resultOfAnswer(await this.#transport.send({ path, headers, body }), this.#tools.now());
     } catch (error) {
-      return judgeSilence(error);
+      return resultOfError(error);
     }
   }
 }

@@ -13,7 +13,7 @@ import { revisionOfId } from '../event-ids.ts';
 import { isYes, readParameter } from '../parameters.ts';
 import { findArrival } from './topic-log.ts';
 
-export interface Wish {
+export interface ListenRequest {
   /** As they were typed. */
   topics: string[];
   /** The stream ends after what there is already. */
@@ -37,7 +37,7 @@ function readPriority(given: string): number {
   throw new Problem(400, `priority ${error?.issues[0]?.message}.`, { field: 'priority' });
 }
 
-function readFilter(request: FastifyRequest): Wish['passes'] {
+function readFilter(request: FastifyRequest): ListenRequest['passes'] {
   const [id, title, message] = (['id', 'title', 'message'] as const).map((name) =>
     readParameter(request, name),
   );
@@ -76,7 +76,11 @@ async function placeOf(context: Context, since: string): Promise<number> {
   throw new Problem(400, message, { field: 'since' });
 }
 
-export async function readWish(context: Context, request: FastifyRequest, topics: string[]): Promise<Wish> {
+export async function readListenRequest(
+  context: Context,
+  request: FastifyRequest,
+  topics: string[],
+): Promise<ListenRequest> {
   const isPoll = isYes(readParameter(request, 'poll'));
   // A browser's EventSource sends this when it comes back, with its address unchanged.
   const resumed = request.headers['last-event-id'];

@@ -1,6 +1,6 @@
 import { translatable } from '../../../src/protocol/translatable.ts';
 import { HOUR, SECOND } from '../../base/time.ts';
-import type { Verdict } from '../outcome.ts';
+import type { SendResult } from '../outcome.ts';
 import type { Answer } from './transport/connection.ts';
 
 const REASON_CHARACTERS = 200;
@@ -16,7 +16,7 @@ function fateAtMicrosoft({ headers }: Answer): string | undefined {
   return (headers['x-wns-status'] ?? headers['x-wns-notificationstatus'])?.toString().toLowerCase();
 }
 
-export function judgeAnswer(answer: Answer, now: number): Verdict {
+export function resultOfAnswer(answer: Answer, now: number): SendResult {
   const { status, headers, body } = answer;
   const discarded = fateAtMicrosoft(answer);
   const succeeded = status >= 200 && status < 300;
@@ -69,7 +69,7 @@ export function judgeAnswer(answer: Answer, now: number): Verdict {
 }
 
 /** No answer came. That says nothing about the subscription, so it is always worth another try. */
-export function judgeSilence(cause: unknown): Verdict {
+export function resultOfError(cause: unknown): SendResult {
   const { message, code } = cause as NodeJS.ErrnoException;
   const error = translatable('The push service could not be reached ({said}).', {
     said: printable(message || String(code)),

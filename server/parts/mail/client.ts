@@ -3,8 +3,8 @@ import { toQuietHours } from '../../alerting/quiet-hours.ts';
 import { groupBy } from '../../base/group-by.ts';
 import { languageOf } from '../../base/language.ts';
 import type { Context } from '../../db/context.ts';
-import type { Courier } from '../../outbox/channel.ts';
-import type { Verdict } from '../../outbox/outcome.ts';
+import type { ServiceClient } from '../../outbox/channel.ts';
+import type { SendResult } from '../../outbox/outcome.ts';
 import type { Copies } from './digest.ts';
 import { type Listed, writeLetter } from './letters.ts';
 import { makeLink } from './links.ts';
@@ -17,7 +17,7 @@ const CONNECTIONS = 6;
 type Envelope = Mailed['envelope'];
 
 /** `origin` gives the address at which this server listens, for links where no better one is known. */
-export function createMailCourier(context: Context, smtp: Smtp, origin: () => string): Courier<Mailed> {
+export function createMailClient(context: Context, smtp: Smtp, origin: () => string): ServiceClient<Mailed> {
   const { db, settings, now } = context;
 
   /** Without a public address, the one at which the user's newest device reached the app is the best guess. */
@@ -42,8 +42,8 @@ export function createMailCourier(context: Context, smtp: Smtp, origin: () => st
     return writeLetter(listed, named.flat().length + unnamed, { ...languageOf(to.locale), appUrl, timeZone });
   }
 
-  /** Gives a verdict for each that is named. A digest whose text is refused is halved, until the cause stands alone. */
-  async function post(named: Copies<Mailed>[], envelope: Envelope): Promise<Verdict[]> {
+  /** Gives a result for each that is named. A digest whose text is refused is halved, until the cause stands alone. */
+  async function post(named: Copies<Mailed>[], envelope: Envelope): Promise<SendResult[]> {
     try {
       await smtp.send(envelope.to.address, await compose(named, envelope));
       return named.map(() => ({ kind: 'accepted' }));
@@ -61,17 +61,17 @@ export function createMailCourier(context: Context, smtp: Smtp, origin: () => st
     }
   }
 
-  async function verdictsFor(mail: Mailed[]): Promise<Verdict[]> {
+  async function resultsFor(mail: Mailed[]): Promise<SendResult[]> {
     const named = [...groupBy(mail, ({ notification }) => notification).values()];
-    const verdicts = await post(named, (mail[0] as Mailed).envelope);
-    return named.flatMap((copies, index) => copies.map(() => verdicts[index] as Verdict));
+    const results = await post(named, (mail[0] as Mailed).envelope);
+    return named.flatMap((copies, index) => copies.map(() => results[index] as SendResult));
   }
 
   return {
     capacity: CONNECTIONS,
     isConnected: false,
     async send(mails, onAnswer) {
-      for (const mail of mails) void verdictsFor(mail).then((verdicts) => onAnswer(mail, verdicts));
+      for (const mail of mails) void resultsFor(mail).then((results) => onAnswer(mail, results));
     },
     close() {},
   };

@@ -1,13 +1,13 @@
-import type { Channel, Courier } from './channel.ts';
+import type { Channel, ServiceClient } from './channel.ts';
 import type { Claim, Want } from './claim.ts';
 import type { Delivery } from './delivery.ts';
 import { ORDINARY_TURN } from './fairness.ts';
-import type { Verdict } from './outcome.ts';
+import type { SendResult } from './outcome.ts';
 
 /** Each is a few milliseconds of work, between which requests get their turn. */
 const BATCH = 64;
-const MOST_HELD = 512;
-/** This share of a lane is kept from floods, so that even at a slow service others can overtake them. */
+const MOST_IN_FLIGHT = 512;
+/** This share of a queue is kept from floods, so that even at a slow service others can overtake them. */
 const RESERVE = 1 / 8;
 /** From this turn on, a push is part of a flood or of low priority, and has no right to the reserve. */
 const FLOOD_TURN = ORDINARY_TURN + 1;
@@ -19,58 +19,58 @@ const ANY_TURN = 2 ** 31 - 1;
  */
 type Outbox = 'nothing' | 'backlog' | 'news';
 
-export interface LaneListener {
-  onAnswer(message: Delivery[], verdicts: Verdict[]): void;
-  /** The lane has room for more, and there may be more. */
+export interface QueueListener {
+  onAnswer(message: Delivery[], results: SendResult[]): void;
+  /** The queue has room for more, and there may be more. */
   onHungry(): void;
 }
 
-export interface LaneWant extends Want {
-  /** How many notices the lane had had when it asked. */
+export interface QueueWant extends Want {
+  /** How many notices the queue had had when it asked. */
   notices: number;
 }
 
 /**
  * Decides how much to claim for one service, so that none waits for another. A claim is of two kinds:
  * a batch is whatever is next in the outbox, and leaves the reserve free; overtakers are only those that
- * stand before something held, and may fill the reserve.
+ * stand before something in flight, and may fill the reserve.
  */
-export class Lane {
+export class ServiceQueue {
   /** Claimed, and not yet answered. */
-  readonly held = new Set<Delivery[]>();
+  readonly inFlight = new Set<Delivery[]>();
   readonly channel: Channel;
   readonly #service: string;
-  readonly #courier: Courier<Delivery>;
-  readonly #listener: LaneListener;
+  readonly #client: ServiceClient<Delivery>;
+  readonly #listener: QueueListener;
   /** How many of those are not yet on their way. */
   #preparing = 0;
-  #allowance = MOST_HELD;
+  #allowance = MOST_IN_FLIGHT;
   #outbox: Outbox = 'nothing';
   #notices = 0;
 
-  constructor(service: string, channel: Channel, listener: LaneListener) {
+  constructor(service: string, channel: Channel, listener: QueueListener) {
     this.#service = service;
     this.channel = channel;
-    this.#courier = channel.connect(service);
+    this.#client = channel.connect(service);
     this.#listener = listener;
   }
 
   get isIdle(): boolean {
-    return this.#outbox === 'nothing' && this.held.size === 0 && !this.#courier.isConnected;
+    return this.#outbox === 'nothing' && this.inFlight.size === 0 && !this.#client.isConnected;
   }
 
-  /** The outbox has deliveries for this service, of which the lane may hold `allowance` at once. */
+  /** The outbox has deliveries for this service, of which the queue may hold `allowance` at once. */
   notice(allowance: number): void {
-    this.#allowance = Math.min(allowance, MOST_HELD);
+    this.#allowance = Math.min(allowance, MOST_IN_FLIGHT);
     this.#outbox = 'news';
     this.#notices++;
   }
 
   /** What to claim now, if anything. Asking changes nothing. */
-  want(): LaneWant | undefined {
+  want(): QueueWant | undefined {
     if (this.#outbox === 'nothing') return undefined;
-    const size = Math.min(this.#allowance, this.#courier.capacity ?? BATCH);
-    const room = size - this.held.size;
+    const size = Math.min(this.#allowance, this.#client.capacity ?? BATCH);
+    const room = size - this.inFlight.size;
     // A batch is claimed while the one before it is encrypted, and no further ahead.
     const batchRoom = this.#preparing > BATCH ? 0 : room - Math.ceil(size * RESERVE);
 
@@ -78,11 +78,13 @@ export class Lane {
       const isWorthAClaim = batchRoom >= Math.min(BATCH, size / 4);
       return isWorthAClaim ? this.#upTo(batchRoom, ANY_TURN) : undefined;
     }
-    return this.#upTo(batchRoom, ANY_TURN) ?? this.#upTo(room, Math.min(lastTurnOf(this.held), FLOOD_TURN));
+    return (
+      this.#upTo(batchRoom, ANY_TURN) ?? this.#upTo(room, Math.min(lastTurnOf(this.inFlight), FLOOD_TURN))
+    );
   }
 
   /** Sends what was claimed for a `want`. */
-  take(want: LaneWant, { messages, more }: Claim): void {
+  take(want: QueueWant, { messages, more }: Claim): void {
     // A claim cannot speak for what was noticed while it was under way.
     if (want.notices === this.#notices) this.#outbox = leftAfter(want, more);
     // Apart, so that none waits until a flood's batch is encrypted.
@@ -91,22 +93,22 @@ export class Lane {
   }
 
   close(): void {
-    this.#courier.close();
+    this.#client.close();
   }
 
-  #upTo(room: number, beforeTurn: number): LaneWant | undefined {
+  #upTo(room: number, beforeTurn: number): QueueWant | undefined {
     if (room <= 0) return undefined;
     return { service: this.#service, limit: Math.min(room, BATCH), beforeTurn, notices: this.#notices };
   }
 
   #send(messages: Delivery[][]): void {
     if (messages.length === 0) return;
-    for (const message of messages) this.held.add(message);
+    for (const message of messages) this.inFlight.add(message);
     this.#preparing += messages.length;
-    void this.#courier
-      .send(messages, (message, verdicts) => {
-        this.held.delete(message);
-        this.#listener.onAnswer(message, verdicts);
+    void this.#client
+      .send(messages, (message, results) => {
+        this.inFlight.delete(message);
+        this.#listener.onAnswer(message, results);
         this.#askForMore();
       })
       .then(() => {

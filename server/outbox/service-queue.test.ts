@@ -1,6 +1,6 @@
 import { expect, it, vi } from 'vitest';
 import { ORDINARY_TURN } from './fairness.ts';
-import { Lane } from './lane.ts';
+import { ServiceQueue } from './service-queue.ts';
 
 const [URGENT, ORDINARY, FLOOD] = [0, ORDINARY_TURN, ORDINARY_TURN + 5];
 /** Of which 8 are the reserve. */
@@ -18,82 +18,82 @@ const CHANNEL = {
 
 function setUp(allowance = ALLOWANCE) {
   const onHungry = vi.fn();
-  const lane = new Lane('https://push.example.com', CHANNEL, { onAnswer() {}, onHungry });
+  const queue = new ServiceQueue('https://push.example.com', CHANNEL, { onAnswer() {}, onHungry });
   const outbox = [];
 
-  function queue(count, turn) {
+  function enqueue(count, turn) {
     outbox.push(...Array.from({ length: count }, () => ({ turn })));
     outbox.sort((a, b) => a.turn - b.turn);
-    lane.notice(allowance);
+    queue.notice(allowance);
   }
   function claim({ limit, beforeTurn }) {
     const pushes = outbox.splice(0, Math.min(limit, outbox.filter(({ turn }) => turn < beforeTurn).length));
     return { messages: pushes.map((push) => [push]), more: pushes.length === limit };
   }
-  /** Claims until the lane wants no more, and gives the turns that it got. */
+  /** Claims until the queue wants no more, and gives the turns that it got. */
   async function feed() {
     const turns = [];
-    for (let want = lane.want(); want; want = lane.want()) {
+    for (let want = queue.want(); want; want = queue.want()) {
       const claimed = claim(want);
       turns.push(...claimed.messages.map(([{ turn }]) => turn));
-      lane.take(want, claimed);
+      queue.take(want, claimed);
       await Promise.resolve();
     }
     return turns;
   }
   function answer(count) {
-    for (const [push] of [...lane.held].slice(0, count)) push.answer();
+    for (const [push] of [...queue.inFlight].slice(0, count)) push.answer();
   }
-  return { lane, onHungry, queue, claim, feed, answer };
+  return { queue, onHungry, enqueue, claim, feed, answer };
 }
 
 it('is busy from a notice until the outbox is empty and all is answered', async () => {
-  const { lane, queue, feed, answer } = setUp();
-  expect([lane.isIdle, lane.want()]).toEqual([true, undefined]);
-  queue(3, ORDINARY);
+  const { queue, enqueue, feed, answer } = setUp();
+  expect([queue.isIdle, queue.want()]).toEqual([true, undefined]);
+  enqueue(3, ORDINARY);
   expect(await feed()).toHaveLength(3);
-  expect(lane.isIdle).toBe(false);
+  expect(queue.isIdle).toBe(false);
   answer(3);
-  expect(lane.isIdle).toBe(true);
+  expect(queue.isIdle).toBe(true);
 });
 
 it('keeps a reserve from a flood, for urgent and ordinary pushes, and never exceeds its allowance', async () => {
-  const { lane, queue, feed } = setUp();
-  queue(1000, FLOOD);
+  const { queue, enqueue, feed } = setUp();
+  enqueue(1000, FLOOD);
   expect(await feed()).toHaveLength(56);
-  queue(1, FLOOD - 1);
+  enqueue(1, FLOOD - 1);
   expect(await feed()).toEqual([]);
-  queue(1, ORDINARY);
-  queue(1, URGENT);
+  enqueue(1, ORDINARY);
+  enqueue(1, URGENT);
   expect(await feed()).toEqual([URGENT, ORDINARY]);
-  queue(100, URGENT);
+  enqueue(100, URGENT);
   await feed();
-  expect(lane.held.size).toBe(ALLOWANCE);
+  expect(queue.inFlight.size).toBe(ALLOWANCE);
 });
 
 it('keeps the reserve from pushes that are no more urgent than those it holds', async () => {
   const { queue, feed } = setUp();
-  queue(100, ORDINARY);
+  enqueue(100, ORDINARY);
   await feed();
-  queue(1, ORDINARY);
+  enqueue(1, ORDINARY);
   expect(await feed()).toEqual([]);
-  queue(1, URGENT);
+  enqueue(1, URGENT);
   expect(await feed()).toEqual([URGENT]);
 });
 
 it('gives each place that comes free to a waiting overtaker', async () => {
   const { queue, feed, answer } = setUp();
-  queue(1000, FLOOD);
+  enqueue(1000, FLOOD);
   await feed();
-  queue(9, URGENT);
+  enqueue(9, URGENT);
   expect(await feed()).toHaveLength(8);
   answer(1);
   expect(await feed()).toEqual([URGENT]);
 });
 
-it('asks for more of a backlog only when a quarter of the lane is free', async () => {
+it('asks for more of a backlog only when a quarter of the queue is free', async () => {
   const { onHungry, queue, feed, answer } = setUp();
-  queue(1000, FLOOD);
+  enqueue(1000, FLOOD);
   await feed();
   answer(15);
   expect(onHungry).not.toHaveBeenCalled();
@@ -103,32 +103,32 @@ it('asks for more of a backlog only when a quarter of the lane is free', async (
 });
 
 it('goes on with a flood although a notice comes before each claim', () => {
-  const { lane, queue, claim } = setUp(512);
+  const { queue, enqueue, claim } = setUp(512);
   for (const _ of [1, 2]) {
-    queue(200, FLOOD);
-    lane.take(lane.want(), claim(lane.want()));
+    enqueue(200, FLOOD);
+    queue.take(queue.want(), claim(queue.want()));
   }
-  expect(lane.held.size).toBe(128);
+  expect(queue.inFlight.size).toBe(128);
 });
 
 it('prepares two batches at most, which an overtaker does not wait for', () => {
-  const { lane, queue, claim } = setUp(512);
-  queue(1000, FLOOD);
-  for (const _ of [1, 2]) lane.take(lane.want(), claim(lane.want()));
-  expect(lane.want()).toBeUndefined();
-  queue(1, URGENT);
-  expect(claim(lane.want()).messages).toEqual([[{ turn: URGENT }]]);
+  const { queue, enqueue, claim } = setUp(512);
+  enqueue(1000, FLOOD);
+  for (const _ of [1, 2]) queue.take(queue.want(), claim(queue.want()));
+  expect(queue.want()).toBeUndefined();
+  enqueue(1, URGENT);
+  expect(claim(queue.want()).messages).toEqual([[{ turn: URGENT }]]);
 });
 
 it.each([
   ['empties the outbox', 1],
-  ['fills the lane', 1000],
+  ['fills the queue', 1000],
 ])('remembers a notice that comes during a claim that %s', async (_, count) => {
-  const { lane, queue, claim, feed } = setUp();
-  queue(count, FLOOD);
-  const want = lane.want();
+  const { queue, enqueue, claim, feed } = setUp();
+  enqueue(count, FLOOD);
+  const want = queue.want();
   const claimed = claim(want);
-  queue(1, URGENT);
-  lane.take(want, claimed);
+  enqueue(1, URGENT);
+  queue.take(want, claimed);
   expect(await feed()).toEqual([URGENT]);
 });

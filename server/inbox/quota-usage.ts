@@ -7,7 +7,7 @@ import { isHandledByAll, walkNotifications } from './room.ts';
 const OLDEST = 10;
 const NAMED = 5;
 
-export interface HeldTopic {
+export interface TopicUsage {
   topic: string;
   bytes: number;
   oldestIds: string[];
@@ -19,22 +19,22 @@ export interface Laggard {
 }
 
 /** The largest first. */
-export async function findHeldTopics({ db }: Context, userId: number): Promise<HeldTopic[]> {
-  const topics = new Map<string, HeldTopic>();
-  const isHeld = raw<boolean>`sender_id = ${userId} and phase <> 'ended' and not ${isHandledByAll(userId)}`;
-  for await (const rows of walkNotifications(db, isHeld)) {
+export async function measureTopics({ db }: Context, userId: number): Promise<TopicUsage[]> {
+  const topics = new Map<string, TopicUsage>();
+  const takesRoom = raw<boolean>`sender_id = ${userId} and phase <> 'ended' and not ${isHandledByAll(userId)}`;
+  for await (const rows of walkNotifications(db, takesRoom)) {
     for (const { id, topic, bytes } of rows) {
-      const held = topics.get(topic) ?? { topic, bytes: 0, oldestIds: [] };
-      held.bytes += bytes;
-      if (held.oldestIds.length < OLDEST) held.oldestIds.push(id);
-      topics.set(topic, held);
+      const usage = topics.get(topic) ?? { topic, bytes: 0, oldestIds: [] };
+      usage.bytes += bytes;
+      if (usage.oldestIds.length < OLDEST) usage.oldestIds.push(id);
+      topics.set(topic, usage);
     }
   }
   return [...topics.values()].sort((a, b) => b.bytes - a.bytes);
 }
 
 /** A few recipients who still have the topic's oldest notifications open or snoozed, those with the most first. */
-export function findLaggards({ db, now }: Context, { topic, oldestIds }: HeldTopic): Promise<Laggard[]> {
+export function findLaggards({ db, now }: Context, { topic, oldestIds }: TopicUsage): Promise<Laggard[]> {
   const reason = raw<Laggard['reason']>`
     case when role is null then 'left' when muted_until > ${now()} then 'muted' end`;
   return db.sql

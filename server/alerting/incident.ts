@@ -11,7 +11,7 @@ export type Report = Pick<
 >;
 
 /** A recovery ends a matter, unless the next thing that is heard of it is the alarm, and soon. */
-export function isSameMatter(earlier: Report, later: Report): boolean {
+export function isSameIncident(earlier: Report, later: Report): boolean {
   return !earlier.resolved || (!later.resolved && later.created_at - earlier.created_at < FLAPPING_MS);
 }
 
