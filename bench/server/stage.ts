@@ -94,7 +94,7 @@ export async function onStage<Result>(
   const connections: Connection[] = [];
   const connect = (port = server.port): Connection =>
     connections[connections.push(new Connection(port)) - 1] as Connection;
-  const concurrency: Stage['concurrency'] = (count, port) => {
+  const connections: Stage['connections'] = (count, port) => {
     const all = Array.from({ length: count }, (_, worker) =>
       connect(port ?? servers[worker % servers.length]?.port),
     );
@@ -128,7 +128,7 @@ export async function onStage<Result>(
 
   try {
     return await work({
-      ...{ servers, service, baseline, audience, connect, concurrency },
+      ...{ servers, service, baseline, audience, connect, connections },
       baselinePort: await baseline.listen(server.dataFolder),
       settle: () =>
         until(async () => (await server.api().get('/api/metrics')).text.includes('queue_depth 0\n')),

@@ -72,7 +72,7 @@ it('keeps a reserve from a flood, for urgent and ordinary pushes, and never exce
 });
 
 it('keeps the reserve from pushes that are no more urgent than those it holds', async () => {
-  const { queue, feed } = setUp();
+  const { enqueue, feed } = setUp();
   enqueue(100, ORDINARY);
   await feed();
   enqueue(1, ORDINARY);
@@ -82,7 +82,7 @@ it('keeps the reserve from pushes that are no more urgent than those it holds', 
 });
 
 it('gives each place that comes free to a waiting overtaker', async () => {
-  const { queue, feed, answer } = setUp();
+  const { enqueue, feed, answer } = setUp();
   enqueue(1000, FLOOD);
   await feed();
   enqueue(9, URGENT);
@@ -92,7 +92,7 @@ it('gives each place that comes free to a waiting overtaker', async () => {
 });
 
 it('asks for more of a backlog only when a quarter of the queue is free', async () => {
-  const { onHungry, queue, feed, answer } = setUp();
+  const { onHungry, enqueue, feed, answer } = setUp();
   enqueue(1000, FLOOD);
   await feed();
   answer(15);
