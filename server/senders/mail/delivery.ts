@@ -34,7 +34,7 @@ export interface Steps {
 async function collectMail(
   data: SMTPServerDataStream,
   waitForTurn: () => Promise<void>,
-): Promise<Buffer | Problem> {
+): Promise<Buffer[] | Problem> {
   const chunks: Buffer[] = [];
   let [lines, bytes] = [0, 0];
   const isTooLarge = (): boolean => data.sizeExceeded || lines > MAIL_LINES;
@@ -49,7 +49,7 @@ async function collectMail(
   } catch {
     return new Problem(400, 'The sender hung up before the end of the mail.');
   }
-  if (!isTooLarge()) return Buffer.concat(chunks);
+  if (!isTooLarge()) return chunks;
   const message = `A mail is at most ${MAIL_BYTES / MIB} MiB and ${MAIL_LINES.toLocaleString('en')} lines.`;
   return new Problem(413, message, { field: 'mail' });
 }
@@ -95,9 +95,11 @@ export function createSteps(context: Context): Steps {
     context.log.info({ ip, user: caller.name, token: caller.token?.id }, 'A mail was taken');
   }
 
-  function read(raw: Buffer | Problem, sender: string, callers: Caller[]): Promise<Mail> {
-    if (raw instanceof Problem) return Promise.reject(raw);
-    return raw.length > LARGE_BYTES ? largeMails.read(raw, sender, callers) : readMail(raw, sender, callers);
+  function read(chunks: Buffer[] | Problem, sender: string, callers: Caller[]): Promise<Mail> {
+    if (chunks instanceof Problem) return Promise.reject(chunks);
+    const isLarge = chunks.reduce((bytes, { length }) => bytes + length, 0) > LARGE_BYTES;
+    if (isLarge) return largeMails.read(chunks, sender, callers);
+    return readMail(Buffer.concat(chunks), sender, callers);
   }
 
   async function receive(
@@ -106,13 +108,13 @@ export function createSteps(context: Context): Steps {
     waitForTurn: () => Promise<void>,
   ): Promise<void> {
     const { rcptTo, mailFrom } = session.envelope;
-    const raw = await collectMail(data, waitForTurn);
+    const chunks = await collectMail(data, waitForTurn);
     // Anew, since a token may have been revoked meanwhile.
     const recipients = distinct(
       await Promise.all(rcptTo.map(({ address }) => requireRecipient(address, session))),
     );
     const callers = recipients.map(({ caller }) => caller);
-    const mail = await read(raw, mailFrom ? mailFrom.address : '', callers).catch(noting(recipients));
+    const mail = await read(chunks, mailFrom ? mailFrom.address : '', callers).catch(noting(recipients));
     const failures: unknown[] = [];
     for (const recipient of recipients) {
       await publish(mail, recipient, session.remoteAddress)

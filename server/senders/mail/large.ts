@@ -5,6 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import type { Logger } from 'pino';
 import { MIB } from '../../../src/protocol/limits.ts';
+import type { Caller } from '../../base/caller.ts';
 import { Problem } from '../../base/problem.ts';
 import { SECOND } from '../../base/time.ts';
 import { type Mail, readMail } from './read.ts';
@@ -31,8 +32,11 @@ export class LargeMails {
     await Promise.race([earlier, sleep(LONGEST_WAIT_MS, undefined, { ref: false })]);
   }
 
-  read(...given: Parameters<typeof readMail>): Promise<Mail> {
-    const reading = this.#lastRead.then(() => this.#readOnThread(given));
+  /** Empties `chunks`. They are joined only in their turn, so that a mail that waits is in memory once. */
+  read(chunks: Buffer[], sender: string, callers: Caller[]): Promise<Mail> {
+    const reading = this.#lastRead.then(() =>
+      this.#readOnThread([Buffer.concat(chunks.splice(0)), sender, callers]),
+    );
     // Holds neither the mail nor its failure.
     this.#lastRead = reading.then(
       () => {},
