@@ -51,8 +51,8 @@ const CHORES: Chore[] = [
 export function startRetention(context: Context): Running {
   const isSteady = watchClock(context.now);
   return every(HOUR + SECOND, 'Pruning', context.log, async (stopping) => {
-    await resumeDeletions(context, stopping);
     await prune(context, () => !stopping.aborted && isSteady());
+    await resumeDeletions(context, stopping);
   });
 }
 
