@@ -57,6 +57,12 @@ export function commandLine(): Promise<void> {
         times.push(await timed(async () => (await command()).code === 0 || Promise.reject(new Error(name))));
       rows.push([name, figure(median(times), ' ms')]);
     }
+    const starts: number[] = [];
+    for (let count = 0; count < 11; count++) {
+      await server.stop();
+      starts.push(await timed(() => server.start()));
+    }
+    rows.push(['`pushtray serve`, until it listens', figure(median(starts), ' ms')]);
     printTable('The command line', ['Command', 'Time'], rows);
   });
 }

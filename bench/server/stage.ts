@@ -91,9 +91,9 @@ export async function onStage<Result>(
   )) as Stage['servers'];
   for (const server of servers) await server.start();
   const [server] = servers;
-  const connections: Connection[] = [];
+  const opened: Connection[] = [];
   const connect = (port = server.port): Connection =>
-    connections[connections.push(new Connection(port)) - 1] as Connection;
+    opened[opened.push(new Connection(port)) - 1] as Connection;
   const connections: Stage['connections'] = (count, port) => {
     const all = Array.from({ length: count }, (_, worker) =>
       connect(port ?? servers[worker % servers.length]?.port),
@@ -134,7 +134,7 @@ export async function onStage<Result>(
         until(async () => (await server.api().get('/api/metrics')).text.includes('queue_depth 0\n')),
     });
   } finally {
-    for (const connection of connections) connection.close();
+    for (const connection of opened) connection.close();
     for (const one of servers) await one.stop().then(() => one.close());
     service.stop();
     baseline.stop();
