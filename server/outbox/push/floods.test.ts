@@ -321,11 +321,12 @@ describe.each(DIALECTS)('on %s', (dialect) => {
 it('two servers on PostgreSQL count one flood', async () => {
   const site = await installHousehold('postgres');
   const phone = await site.device(site.ada);
-  const { url } = await install(site.place, { pushHosts: site.service.host });
+  const other = await install(site.place, { pushHosts: site.service.host });
   await Promise.all(
-    Array.from({ length: 20 }, (_, index) => site.ada.at(index % 2 ? url : site.url).publish(COPY)),
+    Array.from({ length: 20 }, (_, index) => site.ada.at(index % 2 ? other.url : site.url).publish(COPY)),
   );
   expect(await drain(site.context, phone)).toHaveLength(3);
-  await site.skipAhead(MINUTE);
+  // Both clocks, or the server that is ahead would find the other's lease expired, and push again.
+  await Promise.all([site.skipAhead(MINUTE), other.skipAhead(MINUTE)]);
   expect(await drain(site.context, phone)).toHaveLength(1);
 });
