@@ -1,4 +1,4 @@
-// Queues an alert on every channel, for those whom the gate lets have it, and notes its reason for the others.
+// Queues an alert on every channel for the users whom the gate allows, and records why the others get none.
 import { sql as raw } from 'kysely';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
@@ -12,8 +12,8 @@ import { enqueuePushes, previewPushes } from '../outbox/push/enqueue.ts';
 import { planFallbacks } from './fallbacks.ts';
 import { gate } from './gate.ts';
 
-/** Most recipients have no setting at all that the gate reads, and this leaves them out. */
-const selectParticular = prepare((sql, values: Audience & { topic: string }) =>
+/** Selects only recipients with a setting that the gate reads. Most have none, and need no check. */
+const selectWithSettings = prepare((sql, values: Audience & { topic: string }) =>
   sql
     .selectFrom('entries')
     .innerJoin('users', 'users.id', 'entries.user_id')
@@ -52,14 +52,17 @@ const promoteQueued = prepare((sql, { id, firstUser, kind }: Audience & Pick<Ale
     .where((eb) => eb.and({ notification_id: id, user_id: firstUser, series: 'alerts' }))
     .where('status', 'in', ['ready', 'waiting', 'sending'])
     .where('kind', 'in', ['new', 'repeat', 'returned', 'resolved'])
-    // The push of an escalation stands beside the first.
+    // An escalation gets a push row of its own, so it promotes only fallback deliveries.
     .where(raw<boolean>`(${IS_FALLBACK} or ${kind} = 'returned')`),
 );
 
-/** Of an entry: its user has had an alert for it, or for an earlier report of the same matter. */
+/** True for an entry whose user was alerted to it, or to an earlier report of the same incident. */
 export const WAS_ALERTED = raw<boolean>`(alerted = 1 or withheld is null)`;
 
-/** Gives the users whose alert is held back only for a while. A browser must show every push, so none goes to them. */
+/**
+ * Returns the users whose alert waits for quiet hours or a timed muting to end. No push is queued for them,
+ * since a browser must show every push.
+ */
 export async function alert(
   context: Context,
   tx: Transaction,
@@ -69,17 +72,17 @@ export async function alert(
   const { id, topic, priority, phase, created_at } = notification;
   const now = context.now();
   const [{ rows }, preview] = await Promise.all([
-    selectParticular(tx, { topic, ...audienceOf(request) }),
+    selectWithSettings(tx, { topic, ...audienceOf(request) }),
     previewPushes(tx, request),
   ]);
   const deferred: number[] = [];
-  let isAsSeen = true;
+  let isPreviewValid = true;
   for (const { id: userId, ...recipient } of rows) {
     const answer = gate(recipient, { kind, priority, phase, created_at }, now);
     const reason = answer.action === 'send' ? undefined : answer.reason;
     const withheld = reason === 'settled' ? null : (reason ?? null);
     if (withheld !== recipient.withheld) {
-      isAsSeen = false;
+      isPreviewValid = false;
       const alerted = kind !== 'new' && recipient.withheld === null ? 1 : 0;
       await noteWithheld(tx, { id, userId, withheld, alerted });
     }
@@ -87,7 +90,7 @@ export async function alert(
     if (answer.action !== 'send' && answer.until) deferred.push(userId);
   }
   await planFallbacks(context, tx, request);
-  await enqueuePushes(context, tx, request, isAsSeen ? preview : undefined);
+  await enqueuePushes(context, tx, request, isPreviewValid ? preview : undefined);
   if (kind === 'returned' || kind === 'escalated') await promoteQueued(tx, { ...audienceOf(request), kind });
   return deferred;
 }

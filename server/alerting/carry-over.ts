@@ -1,4 +1,5 @@
-// A matter's messages on further channels follow its reports, so that a monitor neither puts them off for ever, nor has one sent each time.
+// Moves an incident's fallback messages, such as mails, from each report to the next. Otherwise a monitor
+// that keeps reporting would postpone them for ever, or cause a new message each time.
 import { sql as raw } from 'kysely';
 import { HOUR } from '../base/time.ts';
 import type { Transaction } from '../db/database.ts';
@@ -39,8 +40,8 @@ const moveMessages = prepare(
             and earlier.user_id between ${firstUser} and ${lastUser}
             and ${stateOfEntry(dialect, to, raw.ref('earlier.user_id'))} is not null
         ) and not exists (
-          select 1 from deliveries as wished
-          where wished.notification_id = ${to} and wished.target = deliveries.target and wished.channel = deliveries.channel
+          select 1 from deliveries as existing
+          where existing.notification_id = ${to} and existing.target = deliveries.target and existing.channel = deliveries.channel
         )`,
       )
       .returning('id'),
@@ -53,7 +54,7 @@ export async function carryOver(
   users: Users,
   now: number,
 ): Promise<void> {
-  // What was sent does not pass a recovery: its user may have seen that, and must hear if the alarm is back.
+  // Sent messages do not move across a recovery: the user may have seen it, and must hear of a new alarm.
   const isFlap = earlier.resolved || later.resolved;
   const { rows } = await moveMessages(tx, {
     ...users,
@@ -74,7 +75,7 @@ export async function carryOver(
     ),
   );
   if (earlier.resolved) {
-    // These fell due while all was well.
+    // Messages that were skipped during the recovery are due again now.
     await moved
       .set({ status: 'waiting', due_at: now, wait_ms: 0, finished_at: null, withheld: null })
       .where((eb) => eb.and({ status: 'skipped', withheld: 'settled' }))

@@ -79,7 +79,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await after(60)).toEqual(escalations);
   });
 
-  it('once handled it stays stopped through further reports, until one is graver or comes after a long silence', async () => {
+  it('once handled it stays stopped through further reports, until one is worse or comes after a long silence', async () => {
     const { ada, report, after } = await installEscalating(dialect);
     await ada.setState((await report()).id, 'handled');
     await report();
@@ -102,7 +102,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect([await after(9), await after(1)]).toEqual([[], ['bob']]);
   });
 
-  it('a snooze by someone who was alerted holds it, through further reports, and by anyone else does not', async () => {
+  it('a snooze by someone who was alerted pauses it, through further reports, and by anyone else does not', async () => {
     const { ada, bob, eve, report, after, snooze } = await installEscalating(dialect);
     const { id } = await report();
     await snooze(eve, id, 600);
@@ -135,7 +135,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect([await after(9), await after(1)]).toEqual([[], ['bob']]);
   });
 
-  it('all is well for hours, said again and again, ends the matter too', async () => {
+  it('a recovery that is repeated for hours ends the incident too', async () => {
     const { report, after } = await installEscalating(dialect);
     await report();
     await after(29);
@@ -166,8 +166,8 @@ describe.each(DIALECTS)('on %s', (dialect) => {
 
   it.each([
     ['leaves', ({ bob }) => removeMember(bob, 'home', 'bob')],
-    ['loses her account', ({ root }) => root.call('DELETE', '/api/users/bob')],
-  ])('the snooze of someone who %s holds it no longer', async (_, remove) => {
+    ['is removed as a user', ({ root }) => root.call('DELETE', '/api/users/bob')],
+  ])('the snooze of someone who %s pauses the clock no longer', async (_, remove) => {
     const site = await installEscalating(dialect);
     const { bob, report, after, snooze } = site;
     const { id } = await report();

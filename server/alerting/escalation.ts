@@ -1,4 +1,4 @@
-// The clock that runs while nobody handles a matter. Here are its facts; plan.ts works out when it is due.
+// The escalation clock, which runs while nobody handles an incident. plan.ts works out when it is due.
 import { HOUR, SECOND } from '../base/time.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
@@ -6,12 +6,15 @@ import type { Tables } from '../db/tables.ts';
 import type { Step, StoredPolicy } from '../topics/policy.ts';
 import { isSameIncident, isWorse, type Report } from './incident.ts';
 
-/** After such a silence, a clock that has ended starts anew. Or else one "handled" would stop a nightly job's for ever. */
+/**
+ * A report after this long a silence restarts a clock that has ended. Otherwise one "handled" would stop a
+ * nightly job from ever escalating again.
+ */
 const SILENCE_MS = 12 * HOUR;
-const STORY_LENGTH = 20;
+const STEP_LOG_LENGTH = 20;
 
 export type Clock = Tables['escalations'];
-export type Story = { at: number; users: string[]; unreached?: string[] | undefined }[];
+export type StepLog = { at: number; users: string[]; unreached?: string[] | undefined }[];
 
 const selectClock = prepare((sql, { id }: { id: string }) =>
   sql.selectFrom('escalations').selectAll().where('notification_id', '=', id),
@@ -33,7 +36,7 @@ export async function dropClock({ sql }: Transaction, id: string): Promise<void>
   await sql.deleteFrom('escalations').where('notification_id', '=', id).execute();
 }
 
-/** One that starts again keeps what was known `before`. */
+/** A restarted clock keeps the time of the first report and the log of fired steps from `before`. */
 function newClock({ id, created_at }: Report, now: number, before?: Clock): Clock {
   return {
     notification_id: id,
@@ -57,12 +60,12 @@ export function stepsLeft(clock: Clock, { steps }: StoredPolicy): Step[] {
   return steps.filter(({ id }) => !fired.includes(id));
 }
 
-export function withFired(clock: Clock, step: Step, told: Story[number]): Clock {
-  const [fired, story]: [string[], Story] = [JSON.parse(clock.fired), JSON.parse(clock.story)];
+export function withFired(clock: Clock, step: Step, told: StepLog[number]): Clock {
+  const [fired, story]: [string[], StepLog] = [JSON.parse(clock.fired), JSON.parse(clock.story)];
   return {
     ...clock,
     fired: JSON.stringify([...fired, step.id]),
-    story: JSON.stringify([...story, told].slice(-STORY_LENGTH)),
+    story: JSON.stringify([...story, told].slice(-STEP_LOG_LENGTH)),
   };
 }
 
@@ -73,22 +76,22 @@ function escalates(
   return policy.steps.length > 0 && !resolved && priority >= policy.minPriority;
 }
 
-/** When its next step fires, if it is counting towards one. */
+/** When the clock's next step fires. Undefined if the clock is stopped, finished or paused. */
 export function nextStepAt(clock: Clock, policy: StoredPolicy): number | undefined {
   const [next] = stepsLeft(clock, policy);
   const isCounting = !clock.stopped && !clock.finished && clock.held_since === null;
   return next && isCounting ? clock.started_at + waitOf(next) : undefined;
 }
 
-interface Standing {
+interface ClockFacts {
   report: Pick<Report, 'priority' | 'resolved'>;
   policy: StoredPolicy;
   /** The end of the last snooze by a member who was alerted. */
   snoozedUntil: number;
 }
 
-/** The clock as it stands now: the time for which it was paused does not count, and a pause may begin or end. */
-export function wind(clock: Clock, { report, policy, snoozedUntil }: Standing, now: number): Clock {
+/** Brings the clock up to `now`: discounts the time it was paused, and begins or ends a pause. */
+export function advanceClock(clock: Clock, { report, policy, snoozedUntil }: ClockFacts, now: number): Clock {
   const { held_since, held_until, stopped } = clock;
   const pausedMs = held_since === null ? 0 : Math.max(0, Math.min(now, held_until ?? now) - held_since);
   const finished = clock.finished || (!stopped && stepsLeft(clock, policy).length === 0) ? 1 : 0;
@@ -104,20 +107,22 @@ export function wind(clock: Clock, { report, policy, snoozedUntil }: Standing, n
   };
 }
 
-/** After the server's clock was set back: nothing has begun in the future. */
+/** After the server's clock was set back: moves start times that lie in the future to `now`. */
 export async function rewindClocks({ sql }: Transaction, now: number): Promise<void> {
   for (const column of ['first_report_at', 'reset_at', 'started_at', 'held_since'] as const)
     await sql.updateTable('escalations').set(column, now).where(column, '>', now).execute();
 }
 
-function goesOn(clock: Clock, earlier: Report, later: Report, policy: StoredPolicy): boolean {
+function continuesClock(clock: Clock, earlier: Report, later: Report, policy: StoredPolicy): boolean {
   if (!isSameIncident(earlier, later)) return false;
   if (later.resolved || (!clock.stopped && stepsLeft(clock, policy).length > 0)) return true;
   if (earlier.resolved || later.created_at - earlier.created_at >= SILENCE_MS) return false;
   return !clock.stopped || !isWorse(earlier, later);
 }
 
-/** For a new report: starts its clock, or takes over that of the one before. Says whether it has one. */
+/**
+ * Starts a new report's clock, or takes over the earlier report's. Returns whether the report has a clock.
+ */
 export async function startClock(
   tx: Transaction,
   report: Report,
@@ -127,7 +132,7 @@ export async function startClock(
   const before = earlier && (await findClock(tx, earlier.id));
   if (before) await dropClock(tx, before.notification_id);
   const clock: Clock | false =
-    before && goesOn(before, earlier, report, policy)
+    before && continuesClock(before, earlier, report, policy)
       ? { ...before, notification_id: report.id, finished: 0 }
       : escalates(report, policy) && newClock(report, now);
   if (clock) await saveClock(tx, clock);
@@ -135,16 +140,16 @@ export async function startClock(
 }
 
 /** What a member has done: `undone` takes a "handled" back, as if it had never been. */
-export type Deed = 'handled' | 'undone' | 'reopened';
+export type ClockEvent = 'handled' | 'undone' | 'reopened';
 
-export async function applyDeed(
+export async function applyClockEvent(
   tx: Transaction,
   { report, policy }: { report: Report; policy: StoredPolicy },
-  deed: Deed,
+  event: ClockEvent,
   now: number,
 ): Promise<void> {
   const clock = await findClock(tx, report.id);
-  if (deed === 'reopened' && (clock || escalates(report, policy)))
+  if (event === 'reopened' && (clock || escalates(report, policy)))
     await saveClock(tx, newClock(report, now, clock));
-  else if (clock) await saveClock(tx, { ...clock, stopped: deed === 'handled' ? 1 : 0 });
+  else if (clock) await saveClock(tx, { ...clock, stopped: event === 'handled' ? 1 : 0 });
 }

@@ -22,7 +22,7 @@ export function isWorthFallback(
 interface Plan extends Audience {
   channel: string;
   kind: AlertRequest['kind'];
-  /** Whether it is also for those who have a working device. */
+  /** Whether users with a working device get the message too. */
   isForAll: 0 | 1;
   now: number;
   afterMs: number;
@@ -33,7 +33,10 @@ const COLUMNS = [
   ...(['status', 'kind', 'turn', 'queued_at', 'wait_ms', 'due_at'] as const),
 ];
 
-/** Any other kind than `new` is for an alert of one user alone, which is worth a message although there has been one. */
+/**
+ * When a new plan may overwrite a stored message. Every kind but `new` is an alert for one user, which
+ * deserves a message even if one was sent before.
+ */
 const MAY_OVERWRITE = raw<boolean>`deliveries.status = 'skipped' or (excluded.kind <> 'new' and (
   deliveries.status in ('accepted', 'failed') or (deliveries.attempts = 0 and deliveries.kind not in ('wished', 'escalated'))
 ))`;
@@ -76,7 +79,7 @@ const prepareInsert = (targets: RawBuilder<unknown>) =>
 
 const inserts = new WeakMap<Fallback['targets'], ReturnType<typeof prepareInsert>>();
 
-/** Gives each further channel a time for the audience of an alert, unless it has one or has had its turn. */
+/** Schedules a message on each fallback channel for an alert's audience, unless one is queued or was sent. */
 export async function planFallbacks(
   context: Context,
   tx: Transaction,
@@ -95,7 +98,7 @@ export async function planFallbacks(
   }
 }
 
-/** Whatever its priority, and its user's muting and quiet hours. */
+/** Queues a requested copy on a fallback channel, regardless of priority, muting and quiet hours. */
 export async function sendCopy(
   { sql }: Transaction,
   { name, targets }: NamedFallback,
@@ -111,7 +114,7 @@ export async function sendCopy(
     .execute();
 }
 
-/** For a user whom no push can reach any more: what was waiting for a push to work goes now. */
+/** For a user whom no push can reach any more: makes the waiting fallback messages due now. */
 export async function hurryFallbacks({ sql }: Transaction, userId: number, now: number): Promise<void> {
   await sql
     .updateTable('deliveries')

@@ -15,7 +15,7 @@ export function gate(recipient: Recipient, alert: Alert, now: number): Answer {
   if (recipient.suspended) return { action: 'withhold', reason: 'suspended' };
   if (kind === 'wished') return forCopy(alert, now);
   if (kind === 'resolved') return recipient.state === 'handled' ? SEND : SETTLED;
-  // A summary speaks for others besides the notification that carries it.
+  // A summary covers several notifications, so the state of the one that carries it is ignored.
   if (kind === 'summary') return forQuietHours(recipient, now);
   if (recipient.state === 'snoozed') return { action: 'withhold', reason: 'snoozed' };
   if (recipient.state !== 'open') return SETTLED;
@@ -25,7 +25,7 @@ export function gate(recipient: Recipient, alert: Alert, now: number): Answer {
   return muting ?? (priority === URGENT ? SEND : forQuietHours(recipient, now));
 }
 
-/** Its sender has asked for it, so it only has to be out. */
+/** A copy from `sendCopy` waits only until its notification is delivered. */
 function forCopy({ phase, created_at }: Alert, now: number): Answer {
   if (phase === 'scheduled') return { action: 'wait', until: Math.max(created_at, now + SECOND) };
   return phase === 'ended' || phase === 'recalled' ? SETTLED : SEND;

@@ -7,7 +7,7 @@ import { contentOf, IS_UNFINISHED } from '../db/notifications.ts';
 import { atMost, prepare } from '../db/prepare.ts';
 import { parsePolicy, type StoredPolicy } from '../topics/policy.ts';
 import { WAS_ALERTED } from './alert.ts';
-import { type Clock, findClock, nextStepAt, saveClock, wind } from './escalation.ts';
+import { advanceClock, type Clock, findClock, nextStepAt, saveClock } from './escalation.ts';
 
 export interface Plan {
   repeatAt: number | null;
@@ -49,7 +49,8 @@ export async function plan(tx: Transaction, id: string, now: number): Promise<Pl
   const [facts] = rows;
   if (!facts) return undefined;
   const policy = parsePolicy(facts.policy);
-  const clock = stored && wind(stored, { report: facts, policy, snoozedUntil: facts.snoozedUntil ?? 0 }, now);
+  const clock =
+    stored && advanceClock(stored, { report: facts, policy, snoozedUntil: facts.snoozedUntil ?? 0 }, now);
   if (clock && JSON.stringify(clock) !== JSON.stringify(stored)) await saveClock(tx, clock);
 
   const seconds = facts.repeating === null ? undefined : contentOf(facts.repeating).repeat;
@@ -74,7 +75,7 @@ export const duePlans = prepare((sql, { now, limit }: { now: number; limit: numb
     .limit(atMost(limit)),
 );
 
-/** After the clock was set back. The plan then finds each its own time again. */
+/** After the clock was set back: makes every plan due now, so that its times are worked out again. */
 export async function wakePlans({ sql }: Transaction, now: number): Promise<void> {
   await sql
     .updateTable('notifications')

@@ -53,7 +53,7 @@ export async function setQuietHours(
   { userId }: Caller,
   hours: QuietHours | null,
 ): Promise<void> {
-  // What the old hours held back may be due under the new ones.
+  // Alerts that the old hours deferred may be due under the new ones.
   const change = { quiet_hours: hours && JSON.stringify(hours), summary_at: context.now() };
   await context.db.write(async (tx) => {
     await tx.sql.updateTable('users').set(change).where('id', '=', userId).execute();

@@ -35,9 +35,9 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       'a muting that ends',
       (ada) => ada.call('PATCH', '/api/topics/home', { muted: iso(Date.now() + 8 * HOUR - 5 * MINUTE) }),
     ],
-  ])('repeats held by %s do not count, though another member has had all of his', async (_, hold) => {
+  ])('repeats missed during %s do not count, though another member has had them all', async (_, silence) => {
     const site = await setUp();
-    await hold(site.ada);
+    await silence(site.ada);
     await site.ada.publish({ title: 'Nag', topic: 'home', repeat: '10m' });
     expect(await countRepeats(site, 47)).toEqual({ ada: 0, bob: MAX_REPEATS });
     expect(await countRepeats(site, MAX_REPEATS + 2)).toEqual({ ada: MAX_REPEATS, bob: 0 });

@@ -8,7 +8,7 @@ import { alert } from './alert.ts';
 /** How many times `repeat` alerts each recipient again. */
 export const MAX_REPEATS = 30;
 
-/** Alerts again. A repeat that is held back for a while, by quiet hours, a snooze or a muting that ends, does not count. */
+/** Alerts again. A repeat does not count for a user in quiet hours, a snooze or a timed muting. */
 export async function repeat(
   context: Context,
   tx: Transaction,

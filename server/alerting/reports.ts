@@ -1,4 +1,4 @@
-// What a matter's next report owes to those who were alerted by the ones before.
+// Alerts for an incident's new report, taking into account who was alerted by the earlier reports.
 import { sql as raw } from 'kysely';
 import { awaitAll } from '../base/await-all.ts';
 import type { Context } from '../db/context.ts';
@@ -12,7 +12,7 @@ import { alert, WAS_ALERTED } from './alert.ts';
 
 interface Reports extends Users {
   id: string;
-  /** The unresolved ones that it replaced. */
+  /** The unresolved reports that the new one replaced. */
   earlierIds: string[];
 }
 
@@ -22,7 +22,10 @@ const entriesAmong = (sql: Sql, { id, firstUser, lastUser }: Reports) =>
     .where('notification_id', '=', id)
     .where((eb) => eb.between('user_id', firstUser, lastUser));
 
-/** Counted, here and below: PostgreSQL would make a join of `exists`, and might read a whole audience for each user. */
+/**
+ * Uses `count`, here and below: PostgreSQL turns `exists` into a join, and might read a whole audience for
+ * each user.
+ */
 const wasAlertedBefore = (dialect: Transaction['dialect'], { earlierIds }: Reports) =>
   raw<boolean>`0 < (
     select count(*) from entries as earlier
@@ -30,7 +33,7 @@ const wasAlertedBefore = (dialect: Transaction['dialect'], { earlierIds }: Repor
       and ${isUser('earlier.user_id', raw.ref('entries.user_id'))}
   )`;
 
-/** `alert` passes over an entry that began snoozed. */
+/** Records the reason on entries that inherited a snooze, which `alert` skips. */
 const noteSnoozed = prepare((sql, reports: Reports) =>
   entriesAmong(sql, reports).set({ withheld: 'snoozed' }).where('state', '=', 'snoozed'),
 );
@@ -47,7 +50,10 @@ const rememberAlerted = prepare((sql, reports: Reports, dialect) =>
     .where(wasAlertedBefore(dialect, reports)),
 );
 
-/** These pushes would be skipped with the report that they were for. Once the matter is handled, they may be. */
+/**
+ * Users with an escalation push still queued for a replaced report, where it would be skipped. Empty once the
+ * incident is handled.
+ */
 const selectUnsentEscalations = prepare((sql, { id, earlierIds, firstUser, lastUser }: Reports, dialect) =>
   sql
     .selectFrom('entries')

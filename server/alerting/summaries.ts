@@ -1,4 +1,4 @@
-// What quiet hours held back is summed up in one push when they end.
+// Alerts that quiet hours deferred are summed up in one push when the hours end.
 import { sql as raw } from 'kysely';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
@@ -9,7 +9,7 @@ import { noteWithheld, planSummary } from './alert.ts';
 import { gate } from './gate.ts';
 import { quietUntil } from './quiet-hours.ts';
 
-interface Sleeper {
+interface SummaryUser {
   id: number;
   quiet_hours: string | null;
   suspended: number;
@@ -44,7 +44,7 @@ function findDeferred({ sql }: Reader, userId: number) {
 export async function summarise(
   context: Context,
   tx: Transaction,
-  { id: userId, ...user }: Sleeper,
+  { id: userId, ...user }: SummaryUser,
 ): Promise<void> {
   const now = context.now();
   const stillQuietUntil = quietUntil(user.quiet_hours, now);
@@ -67,7 +67,7 @@ export async function summarise(
     .where(IS_DEFERRED)
     .execute();
 
-  // The summary rides on the newest of them. One alone goes as itself.
+  // The summary's push is attached to the newest notification. A single notification is pushed as usual.
   const newest = wanted.at(-1);
   if (!newest) return;
   const { id } = newest;
@@ -81,7 +81,7 @@ export async function summarise(
   if (wanted.length > 1) await noteWithheld(tx, { id, userId, withheld: 'summed-up', alerted: 1 });
 }
 
-/** After the clock was set back. Each then finds its own time again. */
+/** After the clock was set back: makes every summary due now, so that its time is worked out again. */
 export async function wakeSummaries({ sql }: Transaction, now: number): Promise<void> {
   await sql.updateTable('users').set({ summary_at: now }).where('summary_at', '>', now).execute();
 }

@@ -11,7 +11,7 @@ import type { Holder } from './keys.ts';
 import { Full, selectTextBytes } from './room.ts';
 import { textBytesOf } from './store.ts';
 
-/** Room beyond the quota, as a share of it, so that a backlog of unhandled chatter stops no alarm. */
+/** Share of the quota that urgent notifications may exceed it by, so that a backlog blocks no alarm. */
 const RESERVE = { share: 0.1, leastPriority: 4, mostBytesEach: 4096 };
 
 type User = { userId: number };
@@ -24,7 +24,7 @@ const countWaiting = prepare((sql, { userId }: User) =>
     .where('sender_id', '=', userId),
 );
 
-/** Someone who no longer follows the topic keeps a replaced notification, and so its text stays. */
+/** A replaced notification frees its text only if no former follower of the topic still keeps it. */
 const selectFreed = prepare((sql, { ids, userId }: User & { ids: string[] }, dialect) =>
   sql
     .selectFrom('notifications')
@@ -46,7 +46,7 @@ interface Total {
   value: number;
 }
 
-/** Publishes in one group check before any of them has written, so they share one reading and each adds to it. */
+/** The publishes of one group all check before any has written, so they share one running total. */
 const totalsInGroup = new WeakMap<object, Map<string, Promise<Total>>>();
 
 export function totalOf(tx: Transaction, amount: keyof typeof AMOUNTS, userId: number): Promise<Total> {
@@ -71,7 +71,7 @@ function limitFor(quotaMib: number, row: NotificationRow, replaced: Holder[]): n
   return quotaMib === 0 ? Infinity : quotaMib * MIB * (mayUseReserve ? 1 + RESERVE.share : 1);
 }
 
-/** Throws unless the sender has room for this row, which replaces these notifications, and else counts it. */
+/** Throws unless the sender has room for `row` in place of `replaced`. Adds the row to the totals. */
 export async function admit(
   { settings: { textQuotaMib } }: Context,
   tx: Transaction,
@@ -82,7 +82,7 @@ export async function admit(
   const waiting = row.phase === 'scheduled' && own.length === 0 && (await totalOf(tx, 'waiting', userId));
   const text = await totalOf(tx, 'text', userId);
   const [size, limit] = [textBytesOf(row), limitFor(textQuotaMib, row, replaced)];
-  // What a replacement frees takes a round trip to find out, so it is asked only where it decides.
+  // Reading what a replacement frees costs a round trip, so it is done only at the limit.
   const growth = size - (text.value + size > limit ? await bytesFreedBy(tx, userId, own) : 0);
 
   if (waiting && waiting.value >= LIMITS.waitingPerUser) {

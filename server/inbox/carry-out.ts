@@ -57,7 +57,7 @@ export async function carryOutPlan(
   if (repeatAt !== null && repeatAt <= now) await repeat(context, tx, notification);
   const named = clock ? await fireSteps(context, tx, notification, { clock, policy, dueBy: stepsDueBy }) : [];
   for (const userId of named) {
-    // Even for those who have put it away, or came after it.
+    // A step also alerts users who have snoozed or deleted the notification, or joined after it was sent.
     await bringBack(tx, id, userId, now);
     await alert(context, tx, { notification, kind: 'escalated', among: only(userId) });
   }

@@ -28,7 +28,7 @@ describe.each(DIALECTS)('when a user is removed, on %s', (dialect) => {
     const { ada, bob, eve, root, token, device, remove } = await setUp();
     await setRole(ada, 'home', 'eve', 'owner');
     await setRole(ada, 'home', 'root', 'writer');
-    await token('bob', { name: 'Tied', topic: 'home' });
+    await token('bob', { name: 'Limited', topic: 'home' });
     await (await token('bob', { name: 'Cron' })).publish(LATER);
     await (await token('bob', { name: 'Private' })).publish();
     await bob.publish({ title: 'Private', delay: '1h' });
@@ -37,7 +37,7 @@ describe.each(DIALECTS)('when a user is removed, on %s', (dialect) => {
 
     const body = [
       'bob no longer has access to this server.',
-      'Tokens that no longer work: 2\n• Cron\n• Tied',
+      'Tokens that no longer work: 2\n• Cron\n• Limited',
       'Waiting notifications that will not come: 1\n• No backup',
     ].join('\n\n');
     expect(await ada.list()).toMatchObject([{ title: NOTICE, topic: '@ada', state: 'open', body }]);
@@ -60,7 +60,7 @@ describe.each(DIALECTS)('when a user is removed, on %s', (dialect) => {
     expect([await noticesOf(ada), await noticesOf(root)]).toEqual([[], []]);
   });
 
-  it("the heir of the user's topic is told, and a long list is cut", async () => {
+  it("the new owner of the user's topic is told, and a long list is cut", async () => {
     const { ada, bob, remove } = await setUp();
     await ada.publishMany(12, LATER);
     await remove('ada');

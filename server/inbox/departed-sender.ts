@@ -22,13 +22,13 @@ interface Stopped {
   waitingIds: string[];
 }
 
-/** A token counts for the topic that it is tied to, or else for each that it is known to have sent to. */
+/** A token counts for the topic that it is limited to, or else for each topic that it has sent to. */
 async function findTokens({ sql }: Reader, user: UserRow, now: number) {
   const live = sql
     .selectFrom('tokens')
     .where('user_id', '=', user.id)
     .where((eb) => eb.or([eb('expires_at', 'is', null), eb('expires_at', '>', now)]));
-  const tied = live.select(['id', 'name', 'topic']).where('topic', 'is not', null);
+  const limited = live.select(['id', 'name', 'topic']).where('topic', 'is not', null);
   const used = live
     .innerJoin('notifications', 'token_id', 'tokens.id')
     .select(['tokens.id', 'name', 'notifications.topic']);
@@ -38,7 +38,7 @@ async function findTokens({ sql }: Reader, user: UserRow, now: number) {
     .where('user_id', '=', user.id)
     .where('role', 'in', ['owner', 'writer']);
   return sql
-    .selectFrom(tied.union(used).as('senders'))
+    .selectFrom(limited.union(used).as('senders'))
     .select(['name', 'topic'])
     .where('topic', 'in', user.admin ? sql.selectFrom('topics').select('name as topic') : writable)
     .orderBy('name')

@@ -15,10 +15,10 @@ import { LEASE_MS } from '../outbox/leases.ts';
 import { policyOf, type StoredPolicy } from '../topics/policy.ts';
 import { findByKey, type Holder, replace } from './keys.ts';
 
-/** Some milliseconds of work, for which every other write waits. */
+/** Recipients per transaction. A part takes some milliseconds, during which every other write waits. */
 export const PART = 100;
 
-/** A write has to wait until this notification has reached everyone. `writeWhenDistributed` sees to that. */
+/** Thrown by a write that needs a notification to be fully distributed. `writeWhenDistributed` retries. */
 export class Unfinished extends Error {
   readonly id: string;
 
@@ -30,7 +30,7 @@ export class Unfinished extends Error {
 
 interface Part extends Pick<NotificationRow, 'id' | 'topic' | 'sender_id'> {
   state: 'open' | 'handled';
-  /** The last user who has it. */
+  /** The highest user id that already has the notification. */
   after: number;
 }
 
@@ -75,7 +75,7 @@ const saveProgress = prepare(
 
 interface Entered extends Pick<Part, 'after'> {
   userIds: number[];
-  /** The notifications whose place it takes. */
+  /** The notifications that the new one replaces. */
   earlier: Holder[];
   policy: StoredPolicy;
 }
@@ -105,7 +105,7 @@ async function enter(
   return { userIds, earlier, after, policy };
 }
 
-/** Does all else for those who have just got their entries, and says whether they were the last. */
+/** Replaces earlier reports and queues alerts for one part's users. True if this was the last part. */
 async function tell(
   context: Context,
   tx: Transaction,
@@ -125,8 +125,8 @@ async function tell(
 }
 
 /**
- * Gives a notification to those who follow its topic, in place of any with its key. If none of them could ever
- * open it, its sender gets it. False if only a first part has it: unfinished.ts sees to the rest.
+ * Gives a notification to its topic's followers, in place of any with its key. If the topic has no active
+ * follower, the sender gets it. False if only the first part has it: unfinished.ts distributes the rest.
  */
 export async function distribute(
   context: Context,
@@ -164,7 +164,7 @@ export async function distributeFurther(context: Context, tx: Transaction, id: s
   return true;
 }
 
-/** Before a change for all of its recipients. */
+/** Throws `Unfinished` while recipients are left. Call it before changing every recipient's entry. */
 export async function assertDistributed(reader: Reader, id: string): Promise<void> {
   if ((await selectUnfinished(reader, { id })).rows.length > 0) throw new Unfinished(id);
 }

@@ -1,10 +1,10 @@
 import type { Content } from '../../src/protocol/notification.ts';
 
-/** What ties a monitor's Down to its Up, where it has sent no key. */
+/** A key derived from a monitor's text, which links its Down to its Up where it sends no key. */
 export interface InferredKey {
   key: string;
   resolved: boolean;
-  /** Others may word theirs alike, so its Up counts as one only after a Down. */
+  /** Other senders may use the same wording, so an Up counts as a recovery only after a Down. */
   isVague: boolean;
 }
 
@@ -14,9 +14,9 @@ export interface Draft {
   content: Content;
   /** When it enters the inboxes, if not now. */
   dueAt?: number | undefined;
-  /** Of a report on a group: a short hash of each alarm that fires. */
+  /** For a report on a group of alarms: a short hash of each alarm that fires. */
   alarms?: string[] | undefined;
   inferredKey?: InferredKey | undefined;
-  /** What is the same in a retry of this request, and differs in any other. */
+  /** Identifies the request for an Idempotency-Key: equal in a retry, and different in any other request. */
   asked?: unknown;
 }

@@ -6,7 +6,7 @@ import { type StateChange, writeState } from './entries.ts';
 
 type Ids = { ids: string[] };
 
-/** Of those that still have their text. */
+/** The text size of each of these notifications that has not ended. */
 const sizesOf = (sql: Sql, ids: string[], dialect: Reader['dialect']) =>
   sql
     .selectFrom('notifications')
@@ -49,7 +49,7 @@ export async function endNotifications(tx: Transaction, ids: string[], by: State
   await writeState(tx, entries, { state: 'removed', by });
 }
 
-/** Ends those of these that have left the last inbox, and gives their ids. */
+/** Ends the notifications among `ids` that are in no inbox any more, and returns their ids. */
 export async function endUnlisted(tx: Transaction, ids: string[]): Promise<string[]> {
   return end(tx, (await selectUnlisted(tx, { ids })).rows);
 }

@@ -18,11 +18,11 @@ export interface Moment {
 export interface StateChange {
   state: Entry['state'];
   snoozedUntil?: number | null;
-  /** For the end of a snooze. Any other change leaves the time of the last. */
+  /** Set when a snooze ends. Any other change keeps the stored `returned_at`. */
   returnedAt?: number;
   /**
-   * Who decided. Its user did at some time by the server's clock, perhaps long ago and offline. A sender does
-   * now. The clock, which ends a snooze or a retention, only carries out what was decided before.
+   * Who decided: the entry's user (a `Moment`, perhaps long ago and offline), the sender (now), or the clock,
+   * which ends snoozes and retention and leaves the time of the last decision unchanged.
    */
   by: Moment | 'sender' | 'clock';
 }
@@ -37,7 +37,7 @@ export function entriesOf(id: string, states?: Entry['state'][]): Expression<Sql
   return where.and([where('notification_id', '=', id), ...(states ? [where('state', 'in', states)] : [])]);
 }
 
-/** When the state was decided, or 0 if never. Of two decisions made blind to each other, the later stands. */
+/** When the state was decided, or 0 if never. A sender's "handled" is dated by the entry's revision. */
 export function decidedAt(
   { state, changed_at, revision }: Pick<Entry, 'state' | 'changed_at' | 'revision'>,
   now: number,
@@ -46,10 +46,13 @@ export function decidedAt(
 }
 
 interface Columns extends Pick<Entry, 'state' | 'snoozed_until' | 'returned_at' | 'revision'> {
-  /** `changed_at` is its user's time alone, which is how the trail knows who handled what. A sender's is 0. */
+  /**
+   * `changed_at` records only the user's own decisions, so the trail can tell who handled it. A sender's is
+   * 0.
+   */
   userAt: number;
   bySender: Flag;
-  /** A stored time beyond this one is from a wrong clock, and gives way. */
+  /** A stored `changed_at` later than this comes from a wrong clock, and is overwritten. */
   latest: number;
 }
 
@@ -84,7 +87,10 @@ function signalChanged(tx: Transaction, changed: { user_id: number }[]): void {
   if (changed.length > 0) tx.signal({ kind: 'inbox', userIds: changed.map((entry) => entry.user_id) });
 }
 
-/** All share one revision, and so one sync answer: several entries of one user may only be removed together. */
+/**
+ * The entries share one revision, and so one sync answer. Change several entries of one user in one call only
+ * to remove them.
+ */
 export async function writeState(
   tx: Transaction,
   entries: Expression<SqlBool>,
@@ -115,7 +121,7 @@ export async function writeOwnState(tx: Transaction, entry: OwnEntry, change: St
   tx.signal({ kind: 'inbox', userIds: [entry.userId] });
 }
 
-/** Has it open in a user's inbox, whether or not she had it. */
+/** Opens the notification in a user's inbox, and creates the entry if there is none. */
 export async function bringBack(tx: Transaction, id: string, userId: number, now: number): Promise<void> {
   const open = { state: 'open', snoozed_until: null, revision: await tx.nextRevision() } as const;
   const returned_at = raw<number | null>`
@@ -130,7 +136,10 @@ export async function bringBack(tx: Transaction, id: string, userId: number, now
   tx.signal({ kind: 'inbox', userIds: [userId] });
 }
 
-/** Has every device fetch a notification again. An entry whose revision tells when it was decided stays. */
+/**
+ * Makes devices fetch a notification again. Skips entries that the sender marked handled, since their
+ * revision dates that decision.
+ */
 export async function sendAgain(tx: Transaction, id: string): Promise<void> {
   const changed = await tx.sql
     .updateTable('entries')

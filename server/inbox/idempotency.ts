@@ -41,7 +41,7 @@ export async function once(
 
   const [earlier] = (await selectFirstTry(tx, { hash })).rows;
   if (earlier?.request === request) {
-    // One that has ended has no text of its own, but the retry has brought the same.
+    // An ended notification has lost its text, so the answer uses the retry's identical content.
     return earlier.phase === 'ended' ? { ...earlier, content: JSON.stringify(draft.content) } : earlier;
   }
   if (earlier) {

@@ -45,7 +45,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await found("_' or 1=1")).toEqual([]);
   });
 
-  it('gives one publish to all who follow, each with a state of her own', async () => {
+  it('gives one publish to all who follow, each with a separate state', async () => {
     const { ada, user, device, token } = await setUp();
     const bob = await user('bob');
     const bobsPhone = await device(bob);
@@ -146,7 +146,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await ada.titles()).toHaveLength(3);
   });
 
-  it('holds pushes through quiet hours, lets the urgent through, and sums up afterwards', async () => {
+  it('defers pushes through quiet hours, lets the urgent through, and sums up afterwards', async () => {
     const { ada, skipAhead, pushes } = await setUp();
     const clock = (offset) => iso(Date.now() + offset).slice(11, 16);
     await ada.call('PUT', '/api/me/quiet-hours', { start: clock(-HOUR), end: clock(HOUR), timeZone: 'UTC' });

@@ -9,7 +9,7 @@ const alarm = (title, more?) => ({ title, topic: 'home', key: 'disk', ...more })
 describe.each(DIALECTS)('on %s', (dialect) => {
   const setUp = () => installHousehold(dialect);
 
-  it("in a personal inbox a guest's keys are her own, in the tray too", async () => {
+  it("in a personal inbox a guest's keys are separate, in the tray too", async () => {
     const { ada, bob, device, skipAhead } = await setUp();
     const phone = await device(ada);
     await setRole(ada, '@ada', 'bob', 'writer');
@@ -28,11 +28,11 @@ describe.each(DIALECTS)('on %s', (dialect) => {
 
   it('in a shared topic, what another user replaces stays listed as handled', async () => {
     const { ada, bob } = await setUp();
-    await ada.publish(alarm('Hers'));
+    await ada.publish(alarm('From ada'));
     await ada.publish(alarm('Waiting', { delay: '1h' }));
-    await bob.publish(alarm('His'));
-    const { id } = await bob.publish(alarm('His again'));
-    expect(await inboxOf(bob)).toEqual(['His again: open', 'Hers: handled']);
+    await bob.publish(alarm('From bob'));
+    const { id } = await bob.publish(alarm('From bob again'));
+    expect(await inboxOf(bob)).toEqual(['From bob again: open', 'From ada: handled']);
 
     await bob.call('DELETE', `/api/notifications/${id}`);
     expect(await ada.list()).toMatchObject([
@@ -41,23 +41,26 @@ describe.each(DIALECTS)('on %s', (dialect) => {
         state: 'handled',
         body: expect.stringContaining('bob has replaced it'),
       },
-      { title: 'Hers', state: 'handled', replaced: true },
+      { title: 'From ada', state: 'handled', replaced: true },
     ]);
   });
 
   it.each([
     ['its key', (ada) => ada.publish(alarm('New'))],
     ["ntfy's id", (ada, id) => ada.call('POST', `/home/${id}?title=New`, 'x')],
-  ])('a removed member keeps what she got, with its file, when it is replaced by %s', async (_, send) => {
-    const { ada, bob } = await setUp();
-    const { id } = (await ada.call('PUT', '/home/disk?title=Old&filename=log.txt', 'The log')).json;
-    await removeMember(ada, 'home', 'bob');
-    await send(ada, id);
-    await send(ada, id);
-    expect([await inboxOf(ada), await inboxOf(bob)]).toEqual([['New: open'], ['Old: open']]);
-    expect((await bob.get(`/${(await bob.list())[0].file.url}`)).text).toBe('The log');
-    expect((await bob.get(`/api/notifications/${id}/replacement`)).status).toBe(404);
-  });
+  ])(
+    'a removed member keeps what was received, with its file, when it is replaced by %s',
+    async (_, send) => {
+      const { ada, bob } = await setUp();
+      const { id } = (await ada.call('PUT', '/home/disk?title=Old&filename=log.txt', 'The log')).json;
+      await removeMember(ada, 'home', 'bob');
+      await send(ada, id);
+      await send(ada, id);
+      expect([await inboxOf(ada), await inboxOf(bob)]).toEqual([['New: open'], ['Old: open']]);
+      expect((await bob.get(`/${(await bob.list())[0].file.url}`)).text).toBe('The log');
+      expect((await bob.get(`/api/notifications/${id}/replacement`)).status).toBe(404);
+    },
+  );
 
   it('one that was replaced leads to the latest', async () => {
     const { ada, bob } = await setUp();

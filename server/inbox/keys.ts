@@ -1,6 +1,6 @@
 // What a notification with a key does to the one before it.
 import { sql as raw } from 'kysely';
-import { type Gravity, isWorse, type Report } from '../alerting/incident.ts';
+import { isWorse, type Report, type Severity } from '../alerting/incident.ts';
 import { awaitAll } from '../base/await-all.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { stateOfEntry } from '../db/entries.ts';
@@ -36,8 +36,8 @@ const selectByKey = prepare((sql, { topic, key }: { topic: string; key: string }
 );
 
 /**
- * One in the inboxes, one that is unfinished and is taking its place, and one that is scheduled, or fewer.
- * In a user's own inbox, keys are per sender.
+ * The notifications that have this key: at most one in the inboxes, one being distributed in its place, and
+ * one scheduled. In a user's own inbox, keys are per sender.
  */
 export async function findByKey(reader: Reader, { topic, key, sender_id }: Keyed): Promise<Holder[]> {
   const { rows } = key === null ? { rows: [] } : await selectByKey(reader, { topic, key });
@@ -60,7 +60,7 @@ const selectSnoozes = prepare((sql, { id, firstUser, lastUser }: Users & { id: s
 /** Gives a snooze to the replacement, unless that is worse news, or its user has decided about it. */
 export async function passSnoozeOn(
   tx: Transaction,
-  { earlier, later }: Record<'earlier' | 'later', Gravity & { id: string }>,
+  { earlier, later }: Record<'earlier' | 'later', Severity & { id: string }>,
   { userId, until, at, now }: { userId: number; until: number | null; at: number; now: number },
 ): Promise<void> {
   if (isWorse(earlier, later)) return;
@@ -83,9 +83,9 @@ const markReplaced = prepare((sql, { id }: { id: string }) =>
 );
 
 /**
- * Call it once these users have the later one. Only a sender can make her own notification go away, and only
- * for those who get the later one: another's stays as handled, and a former member's stays as it is.
- * With the last of them, the earlier one gives up its key.
+ * Replaces the earlier notification for these users, who must already have the later one. It is removed if
+ * both have the same sender, and otherwise stays as handled. A former member's entry is unchanged. After the
+ * last part of the audience, the earlier notification gives up its key.
  */
 export async function replace(
   tx: Transaction,
@@ -110,12 +110,12 @@ export async function replace(
   }
 }
 
-/** Of a notification that the user has or had: itself, and the one that now stands in its place. */
+/** A notification that the user has or had, and the one that has replaced it. Undefined if none has. */
 export async function findSuccession(
   reader: Reader,
   userId: number,
   id: string,
-): Promise<Record<'earlier' | 'later', Gravity & Pick<Holder, 'id' | 'created_at'>> | undefined> {
+): Promise<Record<'earlier' | 'later', Severity & Pick<Holder, 'id' | 'created_at'>> | undefined> {
   const earlier = await reader.sql
     .selectFrom('entries')
     .innerJoin('notifications', 'notifications.id', 'notification_id')

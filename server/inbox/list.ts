@@ -22,7 +22,7 @@ export interface ListQuery {
   q?: string | undefined;
 }
 
-/** A run towards older ids: along the topic's index if there is a topic, else along each state's. */
+/** A scan towards older ids: along the topic's index if there is a topic, else along each state's. */
 interface Scan {
   userId: number;
   states: readonly State[];
@@ -163,7 +163,7 @@ function matchesWithin({ sql, dialect }: Reader, scan: Scan): Promise<Match[]> {
   const [id, joinedId] = topic ? (['id', 'notification_id'] as const) : (['notification_id', 'id'] as const);
   const position = (term: string) =>
     raw<number>`${raw.raw(dialect === 'sqlite' ? 'instr' : 'strpos')}(search, ${term})`;
-  // SQLite walks the left table of a cross join, which is how it is held to the index that we mean.
+  // SQLite walks the left table of a cross join, which forces the index that we want.
   const joined = topic
     ? sql.selectFrom('notifications').crossJoin('entries').where('topic', '=', topic)
     : sql.selectFrom('entries').crossJoin('notifications');

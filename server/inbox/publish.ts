@@ -23,7 +23,7 @@ export interface PublishOptions {
   idempotencyKey?: string | undefined;
   /** In ntfy, an id stands in for a key. If the caller sent the notification with this id, it is replaced. */
   replacesId?: string | undefined;
-  /** Runs in the same transaction, for what must be stored with the notification or not at all. It may not refuse. */
+  /** Stores related rows in the notification's transaction. It must not refuse the publish. */
   alongside?(tx: Transaction, notification: NotificationRow): Promise<void>;
 }
 
@@ -48,7 +48,7 @@ async function withInferredKey(
     : { ...content, key, resolved: resolved || undefined };
 }
 
-/** One that could not go to its topic says so. */
+/** Adds a note to a notification that went to its sender's inbox because its topic was deleted. */
 function contentAt(destination: Destination, content: Content): Content {
   if (!destination.insteadOf) return content;
   const reason = `The topic "${destination.insteadOf}": it was deleted, so this came to its sender's own inbox.`;
@@ -80,7 +80,7 @@ async function place(tx: Transaction, caller: Caller, draft: Draft): Promise<Pla
   return { destination, content, holders: content.key === undefined ? [] : found };
 }
 
-/** Whatever may refuse the draft, or take it out of its group, comes before its first change in that group. */
+/** Every check that may refuse the draft, or make it run alone, comes before the first change. */
 async function store(
   context: Context,
   tx: Transaction,
@@ -101,7 +101,7 @@ async function store(
     await giveKey(tx, replacesId, row.key);
     holders = await findByKey(tx, row);
   }
-  // One that is still waiting gives way now. One in the inbox stays until its replacement arrives.
+  // A scheduled notification is replaced now. A delivered one stays until its replacement is delivered.
   const replaced = holders.filter(({ phase }) => phase === 'scheduled' || row.phase === 'delivered');
   assertReplaceable(replaced);
   if (isFree) await assertRoomForTopic(tx, userId);
@@ -119,8 +119,8 @@ async function store(
 }
 
 /**
- * Stores the notification, its inbox entries and its pushes in one durable transaction. For a large audience that
- * holds the first part of them, and others follow.
+ * Stores the notification, its inbox entries and its pushes in one durable transaction. For a large audience,
+ * that transaction covers the first part, and further transactions the rest.
  */
 export async function publish(
   context: Context,

@@ -1,9 +1,9 @@
-// What holds a sender's room for text: the notifications that cannot make way, and who has yet to handle them.
+// What fills a sender's text quota: the notifications that cannot be dropped, and who has yet to handle them.
 import { sql as raw } from 'kysely';
 import type { Context } from '../db/context.ts';
 import { isHandledByAll, walkNotifications } from './room.ts';
 
-/** A topic's oldest notifications show who never handles any, and its whole backlog may be too large to ask about. */
+/** Only a topic's oldest notifications are checked for who has not handled them: its backlog may be huge. */
 const OLDEST = 10;
 const NAMED = 5;
 
@@ -13,12 +13,12 @@ export interface TopicUsage {
   oldestIds: string[];
 }
 
-export interface Laggard {
+export interface PendingRecipient {
   name: string;
   reason: 'left' | 'muted' | null;
 }
 
-/** The largest first. */
+/** How much of the user's quota each topic takes with unhandled text, the largest first. */
 export async function measureTopics({ db }: Context, userId: number): Promise<TopicUsage[]> {
   const topics = new Map<string, TopicUsage>();
   const takesRoom = raw<boolean>`sender_id = ${userId} and phase <> 'ended' and not ${isHandledByAll(userId)}`;
@@ -34,8 +34,11 @@ export async function measureTopics({ db }: Context, userId: number): Promise<To
 }
 
 /** A few recipients who still have the topic's oldest notifications open or snoozed, those with the most first. */
-export function findLaggards({ db, now }: Context, { topic, oldestIds }: TopicUsage): Promise<Laggard[]> {
-  const reason = raw<Laggard['reason']>`
+export function findPendingRecipients(
+  { db, now }: Context,
+  { topic, oldestIds }: TopicUsage,
+): Promise<PendingRecipient[]> {
+  const reason = raw<PendingRecipient['reason']>`
     case when role is null then 'left' when muted_until > ${now()} then 'muted' end`;
   return db.sql
     .selectFrom('entries')

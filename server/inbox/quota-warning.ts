@@ -12,7 +12,12 @@ import { ownInbox } from '../topics/names.ts';
 import { distribute } from './distribute.ts';
 import { endNotifications } from './end.ts';
 import { findByKey } from './keys.ts';
-import { findLaggards, type Laggard, measureTopics, type TopicUsage } from './quota-usage.ts';
+import {
+  findPendingRecipients,
+  measureTopics,
+  type PendingRecipient,
+  type TopicUsage,
+} from './quota-usage.ts';
 import { selectTextBytes, WARNING_KEY } from './room.ts';
 import { storeNotification } from './store.ts';
 
@@ -21,7 +26,9 @@ const WARN_AT = 0.9;
 const WITHDRAW_BELOW = 0.8;
 /** A review may have to walk all notifications, so one is made only each time that this share has been sent. */
 const REVIEW_EVERY = 0.01;
-/** A sender in a loop is held up this long, so that it does not outrun its warning. */
+/**
+ * A publish waits at most this long for a review, so that a sender in a loop is warned before it is refused.
+ */
 const WAIT_MS = SECOND;
 const NAMED_TOPICS = 3;
 
@@ -32,7 +39,7 @@ async function findWarning(reader: Reader, { userId, name }: Sender): Promise<st
   return (await findByKey(reader, { topic: ownInbox(name), key: WARNING_KEY, sender_id: userId }))[0]?.id;
 }
 
-function describe(t: Translate, { name, reason }: Laggard): string {
+function describe(t: Translate, { name, reason }: PendingRecipient): string {
   if (reason === 'left') return t('{name} (no longer a member)', { name });
   return reason === 'muted' ? t('{name} (has muted it)', { name }) : name;
 }
@@ -43,7 +50,7 @@ async function writeWarning(context: Context, userId: number, topics: TopicUsage
   const [percent, list] = [new Intl.NumberFormat(locale, { style: 'percent' }), new Intl.ListFormat(locale)];
   const lines: string[] = [];
   for (const usage of topics.slice(0, NAMED_TOPICS)) {
-    const names = (await findLaggards(context, usage)).map((laggard) => describe(t, laggard));
+    const names = (await findPendingRecipients(context, usage)).map((recipient) => describe(t, recipient));
     const values = { topic: usage.topic, share: percent.format(usage.bytes / (textQuotaMib * MIB)) };
     lines.push(
       names.length > 0
@@ -76,7 +83,9 @@ async function writeWarning(context: Context, userId: number, topics: TopicUsage
   };
 }
 
-/** What all have handled makes way by itself, so only the rest counts towards a warning. */
+/**
+ * Notifications that everyone has handled are dropped on demand, so only the rest count towards a warning.
+ */
 async function review(context: Context, { userId, name }: Sender): Promise<void> {
   const { db, settings } = context;
   const sender = { userId, name };

@@ -17,7 +17,7 @@ import { may, type Origin } from '../topics/access.ts';
 import { findSuccession } from './keys.ts';
 
 interface Visible extends ShownRow, Origin {
-  /** The caller's own entry, where she is a recipient. */
+  /** The caller's own entry, if the caller is a recipient. */
   own?: OwnTimes & { state: State };
 }
 
@@ -37,7 +37,7 @@ const selectWithEntry = prepare((sql, { id, userId }: { id: string; userId: numb
     .where('phase', '<>', 'ended'),
 );
 
-/** Refuses alike what does not exist and what is somebody else's. */
+/** Gives the same 404 for a notification that does not exist and one that the caller may not see. */
 export async function findVisible(reader: Reader, caller: Caller, id: string): Promise<Visible> {
   const [row] = (await selectWithEntry(reader, { id, userId: caller.userId })).rows;
   if (row?.state && row.state !== 'removed' && may(caller, 'readEntry', row)) {
@@ -47,7 +47,7 @@ export async function findVisible(reader: Reader, caller: Caller, id: string): P
   throw notFound();
 }
 
-/** A recipient sees her own state. A sender with no copy sees "handled" once anyone has handled it. */
+/** A recipient sees their own state. A sender with no entry sees "handled" once anyone has handled it. */
 export async function readNotification(reader: Reader, caller: Caller, id: string): Promise<Notification> {
   const row = await findVisible(reader, caller, id);
   if (row.own) return toNotification(row, row.own.state, row.own);
@@ -64,7 +64,7 @@ export async function readNotification(reader: Reader, caller: Caller, id: strin
   return toNotification(row, deletedByAll ? 'deleted' : 'open');
 }
 
-/** The one that now stands in the place of a notification that the caller had. */
+/** The notification that has replaced one that the caller had. */
 export async function readReplacement(reader: Reader, caller: Caller, id: string): Promise<Notification> {
   const succession = await findSuccession(reader, caller.userId, id);
   if (!succession) throw new Problem(404, 'No later notification has taken the place of this one.');

@@ -1,4 +1,4 @@
-// After a clock that was ahead has been set right, nothing stays due further ahead than its own wait.
+// When the server's clock is set back, moves stored due times back too, so that no wait grows longer.
 import { sql as raw } from 'kysely';
 import { rewindClocks } from '../alerting/escalation.ts';
 import { wakePlans } from '../alerting/plan.ts';
@@ -10,11 +10,14 @@ import { IS_SCHEDULED } from '../db/notifications.ts';
 import { rewindOutbox } from '../outbox/leases.ts';
 import { writeOwnState } from './entries.ts';
 
-/** A time service corrects a clock by less. */
+/** Smaller steps back are ignored: a time service makes them routinely. */
 const STEP_BACK_MS = 2 * SECOND;
 
-/** At the start it is not known, since the clock may have been set while the server was off. */
-const lastLookOf = perContext(() => ({ at: Number.POSITIVE_INFINITY }));
+/**
+ * The time of the last check. It starts at infinity, since the clock may have been set back while the server
+ * was off.
+ */
+const lastCheckOf = perContext(() => ({ at: Number.POSITIVE_INFINITY }));
 
 async function rewindDelays({ sql }: Transaction, now: number): Promise<void> {
   const rewound = raw<number>`created_at - scheduled_at + ${now}`;
@@ -46,9 +49,9 @@ async function rewindSnoozes(tx: Transaction, now: number): Promise<void> {
 }
 
 export async function rewindIfSetBack(context: Context): Promise<void> {
-  const lastLook = lastLookOf(context);
+  const lastCheck = lastCheckOf(context);
   const now = context.now();
-  if (now < lastLook.at - STEP_BACK_MS) {
+  if (now < lastCheck.at - STEP_BACK_MS) {
     await context.db.write(async (tx) => {
       for (const rewind of [
         rewindDelays,
@@ -61,5 +64,5 @@ export async function rewindIfSetBack(context: Context): Promise<void> {
         await rewind(tx, now);
     });
   }
-  lastLook.at = now;
+  lastCheck.at = now;
 }

@@ -13,12 +13,12 @@ import { endNotifications } from './end.ts';
 
 /** Freed beyond what is needed, so that not every publish at the limit has to search. */
 const SPARE = { share: 0.01, mostBytes: MIB };
-/** No index knows a sender's notifications, so the search walks them all, this many at a time. */
+/** Notifications have no index by sender, so the search walks them all, this many at a time. */
 const WINDOW = 200;
 /** A long search that found nothing is not made again for ten times as long, which keeps refusals quick. */
-const VAIN_SEARCH = { longMs: 100, rest: 10 };
+const EMPTY_SEARCH = { longMs: 100, rest: 10 };
 
-/** Of the notification in a user's own inbox that says that the quota is nearly full. */
+/** The key of the notification that warns a user that the quota is nearly full. */
 export const WARNING_KEY = 'pushtray-text-quota';
 
 export class Full extends Problem {
@@ -40,7 +40,7 @@ export const selectTextBytes = prepare((sql, { userId }: { userId: number }) =>
   sql.selectFrom('users').select('text_bytes as stored').where('id', '=', userId),
 );
 
-/** The warning never makes way: without it, its user would be warned again. */
+/** The user's notifications that may be dropped. The quota warning is excluded, or it would be sent again. */
 export const isHandledByAll = (userId: number) => raw<boolean>`(
   sender_id = ${userId} and phase in ('delivered', 'replaced') and not ${IS_UNFINISHED}
   and coalesce(key, '') <> ${WARNING_KEY}
@@ -111,7 +111,7 @@ function findRoom(context: Context, userId: number, excess: number): Promise<boo
     try {
       const found = await endOldestHandled(context, userId, excess + spare);
       const tookMs = performance.now() - started;
-      if (!found && tookMs > VAIN_SEARCH.longMs) restMs = tookMs * VAIN_SEARCH.rest;
+      if (!found && tookMs > EMPTY_SEARCH.longMs) restMs = tookMs * EMPTY_SEARCH.rest;
       return found;
     } finally {
       if (restMs > 0) setTimeout(forget, restMs).unref();
@@ -124,7 +124,7 @@ function findRoom(context: Context, userId: number, excess: number): Promise<boo
   return found;
 }
 
-/** Tries a publish again for as long as the quota refuses it and handled notifications can make way. */
+/** Retries a publish that the quota refuses, for as long as dropping handled notifications frees room. */
 export async function makingRoom<Result>(
   context: Context,
   { userId }: Caller,

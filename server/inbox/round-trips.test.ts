@@ -45,7 +45,7 @@ const send = (content = {}, options = {}) =>
 const each = (size, make) => Promise.all(Array.from({ length: size }, (_, index) => make(index)));
 const syncing = (request) => sync(context, user, { now: Date.now(), changes: [], received: [], ...request });
 
-/** `arrange` makes ready for so many, and gives the function that does one of them. */
+/** `arrange` prepares for a number of operations, and returns the function that does one of them. */
 async function costOf(arrange) {
   const costs = [];
   // In the first round, the statements are prepared and the connections made.
@@ -73,8 +73,8 @@ describe('on PostgreSQL, many cost no more statements than a few', () => {
       "monitors' alarms",
       6,
       () => () => {
-        const tie = { key: String(++count), resolved: false, isVague: true };
-        return publish(context, user, { topic, content: { ...PLAIN, title: tie.key }, tie });
+        const inferredKey = { key: String(++count), resolved: false, isVague: true };
+        return publish(context, user, { topic, content: { ...PLAIN, title: inferredKey.key }, inferredKey });
       },
     ],
     ['recoveries', 8, (size) => replacing(size, { resolved: true })],

@@ -13,7 +13,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     return { ada, found: (q, more = {}) => ada.titles(new URLSearchParams({ q, ...more }).toString()) };
   }
 
-  it("finds a topic's name, but not that of her own inbox", async () => {
+  it("finds a topic's name, but not that of the user's own inbox", async () => {
     const { ada, found } = await setUp();
     await ada.publish({ title: 'Done', topic: 'Backups' });
     await ada.publish({ title: 'Mine' });

@@ -46,7 +46,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     const { ada, bob, context, skipAhead } = await installHousehold(dialect);
     const steps = [60, 120].map((after) => ({ after, users: ['ada', 'bob'] }));
     await setPolicy(ada, 'home', { minPriority: 3, steps });
-    // The snooze of a member who was alerted would hold the clock.
+    // The snooze of a member who was alerted would pause the clock.
     await bob.call('PATCH', '/api/topics/home', { muted: true });
     const { id } = await ada.publish({ title: 'Down', topic: 'home' });
     await bob.setState(id, 'snoozed', iso(context.now() + HOUR));

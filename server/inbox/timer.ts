@@ -27,7 +27,7 @@ interface Kind<Row> {
 export type Timer = (context: Context) => Promise<boolean>;
 
 export function createTimer<Row>({ what, due, nameOf, fire }: Kind<Row>): Timer {
-  /** The rows that could not be fired, by name. They stay due, so every search has to reach past them. */
+  /** Back-off for rows that failed to fire, by name. They stay due, so each search reads that many more. */
   const pausesOf = perContext(() => new Map<string, { failures: number; until: number }>());
 
   async function findReady(context: Context, reader: Reader): Promise<Row[]> {
@@ -46,7 +46,7 @@ export function createTimer<Row>({ what, due, nameOf, fire }: Kind<Row>): Timer 
   function pause(context: Context, name: string, error: unknown): void {
     const pauses = pausesOf(context);
     const before = pauses.get(name)?.failures ?? 0;
-    // That is no failure: unfinished.ts is at work on the one that it replaces.
+    // Not a failure: the notification that this one replaces is still being distributed.
     const failures = error instanceof Unfinished ? 0 : before + 1;
     if (failures === 1)
       context.log.error({ err: error }, `${what} failed for ${name}, and will be tried again`);
@@ -54,16 +54,16 @@ export function createTimer<Row>({ what, due, nameOf, fire }: Kind<Row>): Timer 
   }
 
   async function fireBatch(context: Context): Promise<void> {
-    let inHand: Row | undefined;
+    let current: Row | undefined;
     try {
       await context.db.write(async (tx) => {
-        // Found again as the only writer, so that of several servers one fires it.
-        for (inHand of await findReady(context, tx)) await fire(context, tx, inHand);
-        inHand = undefined;
+        // The search is repeated under the write lock, so that only one of several servers fires a row.
+        for (current of await findReady(context, tx)) await fire(context, tx, current);
+        current = undefined;
       });
     } catch (error) {
-      if (!inHand || !context.db.isWritable()) throw error;
-      pause(context, nameOf(inHand), error);
+      if (!current || !context.db.isWritable()) throw error;
+      pause(context, nameOf(current), error);
     }
   }
 

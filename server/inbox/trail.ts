@@ -1,5 +1,5 @@
 import type { Deliveries } from '../../src/protocol/notification.ts';
-import { findClock, nextStepAt, type Story } from '../alerting/escalation.ts';
+import { findClock, nextStepAt, type StepLog } from '../alerting/escalation.ts';
 import type { Caller } from '../base/caller.ts';
 import { iso } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
@@ -50,7 +50,7 @@ async function readEscalations(
   { id, topic }: ShownRow,
 ): Promise<Pick<Deliveries, 'escalations' | 'nextEscalationAt'>> {
   const clock = await findClock(reader, id);
-  const story: Story = JSON.parse(clock?.story ?? '[]');
+  const story: StepLog = JSON.parse(clock?.story ?? '[]');
   return {
     escalations: story.map(({ at, ...told }) => ({ at: iso(at), ...told })),
     nextEscalationAt: iso((clock && nextStepAt(clock, await policyOf(reader, topic))) ?? null),
@@ -75,7 +75,7 @@ async function readHandlers({ sql }: Reader, id: string): Promise<Handler[]> {
     .execute();
 }
 
-/** How far a notification got. Its sender sees every device; another recipient sees only her own. */
+/** How far a notification got. Its sender sees every device, and a recipient only their own devices. */
 export async function readTrail(
   { db: reader, now }: Context,
   caller: Caller,

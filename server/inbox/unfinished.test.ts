@@ -81,7 +81,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     expect(await sql.selectFrom('entries').select('user_id').execute()).toHaveLength(SIZE);
   });
 
-  it('does not keep its sender waiting while the rest are held up', async () => {
+  it('does not keep its sender waiting while the other parts are blocked', async () => {
     const { context, first, topic, states } = await setUp();
     const answer = publish(context, first, { topic, content: PLAIN });
     await new Promise((resolve) => context.db.onSignal(({ kind }) => kind === 'inbox' && resolve()));

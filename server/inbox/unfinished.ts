@@ -1,4 +1,4 @@
-// Takes a notification through a large audience, in a short transaction for each part.
+// Distributes a notification to a large audience, with a short transaction for each part.
 import { translatable } from '../../src/protocol/translatable.ts';
 import { every, type Running } from '../base/every.ts';
 import { Problem } from '../base/problem.ts';
@@ -9,15 +9,17 @@ import type { Transaction, WriteOptions } from '../db/database.ts';
 import { IS_UNFINISHED } from '../db/notifications.ts';
 import { distributeFurther, Unfinished } from './distribute.ts';
 
-/** A sender that waited much longer for its answer would give up, and send it to all of them again. */
+/**
+ * How long a publish waits for distribution. Much longer, and the sender would time out and publish again.
+ */
 const ANSWER_MS = 2 * SECOND;
 
-/** A part that a power cut takes is done again. */
+/** Parts need not be durable: one that is lost in a power cut is distributed again. */
 const PART_OPTIONS: WriteOptions = { together: 'distributions', durable: false };
 
 const runsOf = perContext(() => ({ byId: new Map<string, Promise<void>>(), isStopping: false }));
 
-/** All who wait for one notification share one run, so no group holds two of its parts. */
+/** Callers that wait for one notification share one run, so no group has two of its parts. */
 function distributeRest(context: Context, id: string): Promise<void> {
   const runs = runsOf(context);
   async function run(): Promise<void> {
@@ -30,7 +32,7 @@ function distributeRest(context: Context, id: string): Promise<void> {
   return running;
 }
 
-/** For one that has just been accepted. It resolves when all have it, or else after a short while, and never fails. */
+/** Distributes the rest of a new notification. Resolves when done or after `ANSWER_MS`, and never rejects. */
 export function distributeForAWhile(context: Context, id: string): Promise<void> {
   const distributing = distributeRest(context, id).catch((error: unknown) =>
     context.log.warn({ err: error }, 'The rest of a large audience has to wait'),
@@ -38,7 +40,7 @@ export function distributeForAWhile(context: Context, id: string): Promise<void>
   return waitAtMost(ANSWER_MS, distributing);
 }
 
-/** `db.write` for work that may meet an unfinished notification, and is then done again after that one. */
+/** `db.write` for work that may throw `Unfinished`: finishes that distribution, then runs the work again. */
 export async function writeWhenDistributed<Result>(
   context: Context,
   work: (tx: Transaction) => Promise<Result>,
@@ -56,7 +58,7 @@ export async function writeWhenDistributed<Result>(
   }
 }
 
-/** Goes on with those that were delayed, and those whose server has died. */
+/** Continues distributing delayed notifications, and those whose server has died. */
 export async function resumeUnfinished(context: Context): Promise<void> {
   const due = await context.db.sql
     .selectFrom('notifications')
@@ -67,7 +69,7 @@ export async function resumeUnfinished(context: Context): Promise<void> {
   await Promise.all(due.map(({ id }) => distributeRest(context, id)));
 }
 
-/** Apart from the schedule, so that no escalation waits for a large audience. */
+/** Runs separately from the schedule, so that no escalation waits for a large audience. */
 export function startDistributing(context: Context): Running {
   const runs = runsOf(context);
   const loop = every(SECOND, 'Distributing', context.log, () => resumeUnfinished(context));

@@ -16,7 +16,7 @@ import { cancelAsOwner } from './waiting/waiting.ts';
 
 export type Retraction = Tables['retractions']['outcome'];
 
-/** For listeners, who follow a topic in the order of its revisions. */
+/** Logs the retraction for listeners, who follow a topic in the order of its revisions. */
 async function logRetraction(tx: Transaction, id: string, outcome: Retraction): Promise<void> {
   const revision = await tx.nextRevision();
   await tx.sql
@@ -26,7 +26,7 @@ async function logRetraction(tx: Transaction, id: string, outcome: Retraction): 
       raw`select id, ${revision}, topic, ${outcome} from notifications where id = ${id} and arrival is not null`,
     )
     .execute();
-  // Also those for whom no state changes, since they had handled it.
+  // Signals every recipient, including those who had handled it and whose state does not change.
   const entries = await tx.sql
     .selectFrom('entries')
     .select('user_id')

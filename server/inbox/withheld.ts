@@ -28,7 +28,7 @@ function findRecipients({ sql }: Reader, { id, topic }: ShownRow, { firstUser, l
 
 type Recipient = Awaited<ReturnType<typeof findRecipients>>[number];
 
-/** The entry tells why no push was queued, and a push why the gate held it when it was to be sent. */
+/** The entry says why no push was queued. A push says why the gate withheld or deferred it at sending. */
 function reasonOf(
   { withheld }: Recipient,
   pushes: Push[] | undefined,

@@ -53,8 +53,8 @@ export const FAULTS: Fault[] = [
   {
     what: "Undo takes back another member's action",
     file: 'server/inbox/deciding/decide.ts',
-    right: '(isAnothers || isSenders)',
-    wrong: 'isSenders',
+    right: '(isHandledByOther || isHandledBySender)',
+    wrong: 'isHandledBySender',
   },
   {
     what: 'The record gives a wrong reason',

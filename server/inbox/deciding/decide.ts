@@ -1,6 +1,6 @@
-// A user's decision about a notification, by whichever way it comes.
+// Applies a user's decision about a notification, whether it comes from the API or from a sync.
 import type { State } from '../../../src/protocol/notification.ts';
-import { applyDeed, findClock } from '../../alerting/escalation.ts';
+import { applyClockEvent, findClock } from '../../alerting/escalation.ts';
 import { planFallbacks } from '../../alerting/fallbacks.ts';
 import { isWorse } from '../../alerting/incident.ts';
 import { plan } from '../../alerting/plan.ts';
@@ -22,9 +22,9 @@ export interface Decision {
   userId: number;
   state: State;
   snoozedUntil: number | null;
-  /** By the server's clock, perhaps long ago. */
+  /** When the user decided, by the server's clock. For an offline device this may be long ago. */
   at: number;
-  /** She had not seen the entry's latest revision. */
+  /** The user had not seen the entry's latest revision. */
   isBlind: boolean;
   /** It takes back the same user's last decision. */
   isUndo?: boolean | undefined;
@@ -34,7 +34,10 @@ function isHandledByAnother({ isShared, handlers: [first], name }: Team): boolea
   return isShared && first !== undefined && first.user !== name;
 }
 
-/** Of two decisions made blind to each other, the later stands. But another's "handled" undoes no deleting. */
+/**
+ * Whether the decision comes too late to count. Of two made without sight of each other, the later wins,
+ * except that a deletion wins over another member's "handled".
+ */
 function isOvertaken(
   entry: Entry,
   { state, at, isBlind, isUndo }: Decision,
@@ -42,16 +45,19 @@ function isOvertaken(
   now: number,
 ): boolean {
   if (entry.state === 'removed') return true;
-  const isAnothers = entry.state === 'handled' && team !== undefined && isHandledByAnother(team);
-  const isSenders = entry.state === 'handled' && entry.changed_at === 0;
-  if (isUndo && state !== 'deleted' && (isAnothers || isSenders)) return true;
-  if (!isBlind || (state === 'deleted' && isAnothers)) return false;
+  const isHandledByOther = entry.state === 'handled' && team !== undefined && isHandledByAnother(team);
+  const isHandledBySender = entry.state === 'handled' && entry.changed_at === 0;
+  if (isUndo && state !== 'deleted' && (isHandledByOther || isHandledBySender)) return true;
+  if (!isBlind || (state === 'deleted' && isHandledByOther)) return false;
   return (
     at <= decidedAt(entry, now) || (state === 'handled' && team?.isShared === true && at < team.reopenedAt)
   );
 }
 
-/** In a shared topic, a snooze takes back only her own "handled", as when she undoes it. */
+/**
+ * Whether the new state takes back a "handled". In a shared topic, a snooze does so only for the member who
+ * handled it, as in an undo.
+ */
 function reopens(entry: Entry, state: State, { isShared, handlers, name }: Team): boolean {
   const [first] = handlers;
   if (state === 'handled' || state === 'deleted') return false;
@@ -59,7 +65,7 @@ function reopens(entry: Entry, state: State, { isShared, handlers, name }: Team)
   return state === 'open' ? entry.state === 'handled' || first !== undefined : first?.user === name;
 }
 
-/** The alarm may have been reported again before her word got here. */
+/** Applies a late "handled" or snooze to the notification that has since replaced this one. */
 async function passOn(
   tx: Transaction,
   id: string,
@@ -76,9 +82,10 @@ async function passOn(
   const team = await findTeam(tx, succession.later.id, userId, now);
   const clock = team && (await findClock(tx, team.report.id));
   if (!clock) return;
-  // Word on an alarm that has recovered since says nothing of the next one.
+  // Handling an alarm that has since recovered does not stop the clock of the next alarm.
   const isSameAlarm = succession.earlier.created_at >= clock.first_report_at;
-  if (state === 'handled' && isSameAlarm && at >= clock.reset_at) await applyDeed(tx, team, 'handled', now);
+  if (state === 'handled' && isSameAlarm && at >= clock.reset_at)
+    await applyClockEvent(tx, team, 'handled', now);
   await plan(tx, team.report.id, now);
 }
 
@@ -93,9 +100,9 @@ async function tellTeam(
   const moment = { userAt: at, now };
   if (state === 'handled') await handleFor(tx, team, moment);
   const isReopened = reopens(entry, state, team) && (await reopenFor(tx, team, moment));
-  const deed = state === 'handled' ? 'handled' : isReopened && (isUndo ? 'undone' : 'reopened');
-  if (deed && team.isTimed) await applyDeed(tx, team, deed, now);
-  // What was on its way may have been dropped while it was not open.
+  const event = state === 'handled' ? 'handled' : isReopened && (isUndo ? 'undone' : 'reopened');
+  if (event && team.isTimed) await applyClockEvent(tx, team, event, now);
+  // Queued pushes may have been skipped while the notification was handled.
   if (isReopened && team.isShared) await resumePushes(tx, entry.id, userId);
   if (isReopened || state === 'open') {
     const among = team.isShared ? EVERYONE : only(userId);
@@ -132,7 +139,7 @@ export async function decide(
   }
 
   const at = Math.max(decision.at, decidedAt(entry, now));
-  // Bringing back what was deleted is no word on what the others have handled meanwhile.
+  // Restoring a deleted entry does not reopen what other members have handled meanwhile.
   const isBroughtBack = entry.state === 'deleted' && (decision.state === 'open' || decision.isUndo);
   const rejoins = team?.isShared && team.handlers.length > 0 && isBroughtBack;
   const { state, snoozedUntil } = rejoins ? ({ state: 'handled', snoozedUntil: null } as const) : decision;
@@ -148,7 +155,7 @@ const selectEntry = prepare((sql, { id, userId }: { id: string; userId: number }
     .where(entryOf(id, userId)),
 );
 
-/** For a decision that is made here and now. */
+/** `decide` for an online request: the decision is dated now, and counts as having seen the latest state. */
 export async function decideNow(
   context: Context,
   tx: Transaction,

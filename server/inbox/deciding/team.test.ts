@@ -49,7 +49,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       expect((await trailOf(ada, id)).handled).toEqual([]);
     });
 
-    it('snoozing and deleting stay personal, but undoing her own "handled" does not', async () => {
+    it('snoozing and deleting stay personal, but undoing a member\'s own "handled" does not', async () => {
       const { ada, bob, eve, id, rows } = await setUp();
       const later = iso(Date.now() + HOUR);
       await eve.setState(id, 'deleted');
@@ -63,7 +63,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       expect(await rows()).toEqual(['snoozed', 'snoozed', 'open']);
     });
 
-    it('word from a device that was offline counts by when it was given', async () => {
+    it('a decision from an offline device counts by when it was made', async () => {
       const { ada, bob, eve, id, rows, tell, skipAhead } = await setUp();
       await skipAhead(HOUR);
       await tell(bob, 'handled', 10 * MINUTE);
@@ -87,7 +87,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       ]);
     });
 
-    it('a former member decides for herself alone, and nobody for her', async () => {
+    it('a former member shares no decision with the others, in either direction', async () => {
       const { ada, bob, eve, id, rows } = await setUp();
       await removeMember(ada, 'home', 'eve');
       await eve.setState(id, 'handled');
@@ -98,7 +98,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     });
   });
 
-  it('in any other topic, each has her own state, and her devices hear who else has handled it', async () => {
+  it('in any other topic, each member has a separate state, and devices hear who else has handled it', async () => {
     const { ada, bob, eve, id, rows, skipAhead } = await setUp(false);
     const sync = async (cursor?) => (await ada.call('POST', '/api/sync', { now: 0, cursor })).json;
     const { cursor } = await sync();

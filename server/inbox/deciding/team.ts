@@ -8,22 +8,22 @@ import { prepare } from '../../db/prepare.ts';
 import { parsePolicy, type StoredPolicy } from '../../topics/policy.ts';
 import { entriesOf, type Moment, sendAgain, writeState } from '../entries.ts';
 
-/** Each is news for every recipient's devices, which in a large audience must have an end. */
+/** Each new handler makes every recipient's devices sync, so only this many are recorded. */
 const HANDLERS_SHOWN = 5;
 
-/** A notification, as one member of its topic stands to it. */
+/** A notification and its other recipients, as seen by one member of its topic. */
 export interface Team {
   report: Report;
   policy: StoredPolicy;
-  /** Her own. */
+  /** The member's user name. */
   name: string;
   hasOthers: boolean;
   isShared: boolean;
   /** Some of a large audience have yet to get it. */
   isUnfinished: boolean;
-  /** It repeats, or its topic has steps, or had when it came. */
+  /** The notification repeats or has a clock, or its topic has steps. */
   isTimed: boolean;
-  /** The first first. In a shared topic, only she counts. */
+  /** Earliest handler first. A shared topic credits only that user. */
   handlers: Handler[];
   reopenedAt: number;
 }
@@ -51,7 +51,9 @@ const selectTeam = prepare((sql, { id, userId }: { id: string; userId: number })
     .where('phase', '=', 'delivered'),
 );
 
-/** Nothing for someone who is no member any more, or for one that was replaced: she then decides for herself alone. */
+/**
+ * Undefined for a former member or a replaced notification. The decision then changes no other user's entry.
+ */
 export async function findTeam(
   reader: Reader,
   id: string,
@@ -85,7 +87,7 @@ export async function findTeam(
   };
 }
 
-/** Whether a decision of hers at this time could change anything but her own entry. */
+/** Whether the member's decision at time `at` could change anything but the member's own entry. */
 export function concernsOthers({ isShared, isTimed, hasOthers, handlers, name }: Team, at: number): boolean {
   const isSettled =
     handlers.length === HANDLERS_SHOWN && handlers.every((one) => one.user !== name && one.at <= at);
@@ -111,12 +113,12 @@ async function saveHandlers(
   await sendAgain(tx, team.report.id);
 }
 
-/** Puts her name on everyone's row. Word from a device that was offline may show that she was the first. */
+/** Records the member as a handler. A late sync from an offline device may make that member the first. */
 export async function credit(tx: Transaction, team: Team, at: number): Promise<void> {
   const { name, handlers, isShared } = team;
-  const hers = handlers.find(({ user }) => user === name);
-  if (at < team.reopenedAt || (hers && hers.at <= at)) return;
-  const all = [...handlers.filter((one) => one !== hers), { user: name, at }].sort((a, b) => a.at - b.at);
+  const own = handlers.find(({ user }) => user === name);
+  if (at < team.reopenedAt || (own && own.at <= at)) return;
+  const all = [...handlers.filter((one) => one !== own), { user: name, at }].sort((a, b) => a.at - b.at);
   const shown = all.slice(0, isShared ? 1 : HANDLERS_SHOWN);
   if (shown.some(({ user }) => user === name)) await saveHandlers(tx, team, shown);
 }
@@ -138,7 +140,7 @@ export async function handleFor(tx: Transaction, team: Team, moment: Moment): Pr
   await credit(tx, team, moment.userAt);
 }
 
-/** Says whether nobody has it handled any more. */
+/** Takes back the member's "handled", or everyone's in a shared topic. True if no handler is left. */
 export async function reopenFor(tx: Transaction, team: Team, moment: Moment): Promise<boolean> {
   if (team.isShared) {
     await writeForMembers(tx, team, ['handled'], 'open', moment);

@@ -11,7 +11,7 @@ import { contentOf } from '../../db/notifications.ts';
 import { findVisible } from '../read.ts';
 import { detectType } from './types.ts';
 
-/** Each is one short write, so an upload neither fills memory nor holds up other writes. */
+/** Each chunk is one short write, so an upload neither fills memory nor blocks other writes. */
 const CHUNK_BYTES = MIB / 4;
 /** How long an upload is kept when the server stops before it has a notification. */
 const UNFINISHED_MS = HOUR;

@@ -12,8 +12,8 @@ export interface Clocks {
 }
 
 /**
- * Applies what a device did, perhaps long ago and offline. A change made in sight of the entry's latest
- * revision always stands. Of two made blind to each other, the later wins.
+ * Applies a device's changes, which may be old and made offline. A change based on the entry's latest
+ * revision always applies. Of two made without sight of each other, the later wins.
  */
 export async function mergeChanges(
   context: Context,

@@ -37,7 +37,7 @@ export async function choosePage(
   const unlogged = named.filter((id) => !headings.has(id));
   for (const heading of await readHeadings(reader, userId, unlogged)) headings.set(heading.id, heading);
 
-  // Whatever is left out is still ahead of the cursor, even if that has to go back for it.
+  // The cursor must stay before every entry that is left out, even if it has to move back.
   let revision = reached;
   const leaveOut = (heading: Heading): void => {
     revision = Math.min(revision, heading.revision - 1);

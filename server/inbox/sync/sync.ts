@@ -19,7 +19,7 @@ export async function sync(context: Context, caller: Caller, request: SyncReques
   const { userId, signIn } = caller;
   const { changes, received } = request;
   const now = context.now();
-  // Nothing in the answer depends on them, so they are written meanwhile.
+  // The answer does not depend on the receipts, so they are written concurrently.
   const receipts =
     received.length > 0 && signIn?.deviceId && recordReceipts(context, signIn.deviceId, received);
   if (changes.length > 0) {

@@ -1,4 +1,5 @@
-// A recovery cancels the notification that waits under its key. Nobody has seen that one, so the recovery names it.
+// A recovery cancels the scheduled notification with its key. Nobody has seen that notification, so the
+// recovery names it.
 import type { Content } from '../../../src/protocol/notification.ts';
 import { openingOf } from '../../../src/protocol/plain-text.ts';
 import type { Caller } from '../../base/caller.ts';

@@ -13,8 +13,8 @@ import { endNotifications } from '../end.ts';
 import { storeNotification } from '../store.ts';
 
 /**
- * Takes a notification off the schedule, and tells its sender why in her own inbox. She gets its text and its
- * upload back, but no links or buttons, since a stolen token may have sent it.
+ * Takes a notification off the schedule, and puts a notice with the reason in its sender's own inbox. The
+ * notice has the text and the upload, but no links or buttons, since a stolen token may have sent them.
  */
 export async function returnToSender(
   context: Context,

@@ -12,21 +12,21 @@ const waitingFor = async (as, query = '') =>
 describe.each(DIALECTS)('on %s', (dialect) => {
   const setUp = () => installHousehold(dialect);
 
-  it('a user sees her own and those in her topics, soonest first, and can cancel both', async () => {
+  it('a user sees their own and those in topics they own, soonest first, and can cancel both', async () => {
     const { ada, bob, eve, root, skipAhead } = await setUp();
-    const his = await bob.publish({ ...LATER, title: 'His', delay: '2h' });
-    const hers = await ada.publish({ ...LATER, title: 'Hers' });
+    const fromBob = await bob.publish({ ...LATER, title: 'From bob', delay: '2h' });
+    const fromAda = await ada.publish({ ...LATER, title: 'From ada' });
     await bob.publish({ title: 'Private', delay: '3h' });
     expect(await Promise.all([ada, bob, eve, root].map((as) => waitingFor(as)))).toEqual([
-      ['Hers', 'His'],
-      ['His', 'Private'],
+      ['From ada', 'From bob'],
+      ['From bob', 'Private'],
       [],
       [],
     ]);
-    expect(await waitingFor(ada, `after=${hers.id}&limit=1`)).toEqual(['His']);
+    expect(await waitingFor(ada, `after=${fromAda.id}&limit=1`)).toEqual(['From bob']);
 
     const cancel = async (as, { id }) => (await as.call('DELETE', `/api/notifications/${id}`)).status;
-    expect([await cancel(bob, hers), await cancel(ada, hers), await cancel(ada, his)]).toEqual([
+    expect([await cancel(bob, fromAda), await cancel(ada, fromAda), await cancel(ada, fromBob)]).toEqual([
       404, 204, 204,
     ]);
     await skipAhead(2 * HOUR);
@@ -51,7 +51,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
         await setRole(eve, 'home', 'bob', 'writer');
       },
     ],
-  ])('when its sender %s, it is not delivered, and she is told without delay', async (_, change) => {
+  ])('when its sender %s, it is not delivered, and the sender is told without delay', async (_, change) => {
     const site = await setUp();
     const { ada, bob, eve, token, skipAhead } = site;
     await (await token('bob', { name: 'Cron' })).publish(LATER);

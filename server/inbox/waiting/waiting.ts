@@ -10,7 +10,7 @@ import { endNotifications } from '../end.ts';
 import type { Holder } from '../keys.ts';
 import { returnToSender } from './return-to-sender.ts';
 
-/** The caller's own, and those in the topics that she owns, the soonest first. */
+/** The caller's scheduled notifications, and those in topics that the caller owns, the soonest first. */
 export async function listWaiting(
   { sql }: Reader,
   { userId }: Caller,
@@ -33,7 +33,10 @@ export async function listWaiting(
   return rows.map((row) => toNotification(row, 'open'));
 }
 
-/** Ends the one that waits under the same key. If another user sent it, that user gets a notice, already handled. */
+/**
+ * Ends the scheduled notification with the same key. If another user sent it, that user gets a notice, marked
+ * handled.
+ */
 export async function replaceWaiting(
   context: Context,
   tx: Transaction,
@@ -51,7 +54,7 @@ export async function replaceWaiting(
   }
 }
 
-/** Cancels what another user has scheduled in a topic that the caller owns, and says whether it was that. */
+/** Cancels another user's scheduled notification in a topic that the caller owns. False in any other case. */
 export async function cancelAsOwner(
   context: Context,
   tx: Transaction,
