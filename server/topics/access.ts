@@ -5,12 +5,12 @@ import { translatable } from '../../src/protocol/translatable.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Tables } from '../db/tables.ts';
-import { isNamesake, isOwnInbox, ownInbox } from './names.ts';
+import { equalsIgnoringCase, isOwnInbox, ownInbox } from './names.ts';
 
 /** Who may call a route. Only `sender` admits tokens. */
 export type Access = 'public' | 'sender' | 'user' | 'admin';
 
-/** A topic, and the caller's role in it, if she has one. */
+/** A topic, and the caller's role in it, if any. */
 export interface Place {
   topic: string;
   role: Role | null | undefined;
@@ -22,7 +22,7 @@ const isSender = ({ token, userId }: Caller, origin: Origin): boolean =>
   token ? origin.token_id === token.id : origin.sender_id === userId;
 const manages = ({ admin }: Caller, { role }: Place): boolean => admin || role === 'owner';
 const isOutside = (token: Caller['token'], topic: string): boolean =>
-  Boolean(token?.topic && !isNamesake(topic, token.topic));
+  Boolean(token?.topic && !equalsIgnoringCase(topic, token.topic));
 const RANKS: Role[] = ['reader', 'writer', 'owner'];
 
 export const writes = (role: Place['role']): boolean => role === 'owner' || role === 'writer';
@@ -42,21 +42,21 @@ const RULES = {
       translatable('You may not publish to "{topic}": ask its owner for a grant.', { topic })
     );
   },
-  /** Her own copy of what she received. Nobody reads another's, not even an admin. */
+  /** Read the caller's own entry. Nobody reads another user's, not even an admin. */
   readEntry: ({ token, userId }: Caller, entry: { user_id: number | null; topic: string }) =>
     (token?.reads === false || isOutside(token, entry.topic) || entry.user_id !== userId) &&
     'It is not in your inbox.',
-  /** Have a stream of her own copies in a topic. Where she would never get one, she is told so. */
+  /** Stream the caller's own entries in a topic. Refused where the caller could never get any. */
   listen({ token, admin, name }: Caller, { topic, role, isFree }: Place & { isFree: boolean }) {
     if (token?.reads === false) return 'This token can only send. To listen, make one that may also read.';
     if (isOutside(token, topic)) return `This token can listen only to "${token?.topic}".`;
     if (isOwnInbox(topic)) return topic !== ownInbox(name) && "Nobody can listen to another's inbox.";
     return !(role || isFree || admin) && `You are no member of "${topic}": ask its owner to add you.`;
   },
-  /** Read it, and see how far it got on everyone's devices. */
+  /** Read a notification, and see how far it got on everyone's devices. */
   follow: (caller: Caller, origin: Origin) =>
     !isSender(caller, origin) && 'Only its sender can follow a notification.',
-  /** Withdraw it, or mark it handled for everyone. */
+  /** Withdraw a notification, or mark it handled for everyone. */
   end: (caller: Caller, origin: Origin) =>
     !isSender(caller, origin) && 'Only its sender can withdraw a notification.',
   /** See and cancel what others have scheduled there. */
@@ -64,11 +64,11 @@ const RULES = {
     (token !== undefined || role !== 'owner') && `Only an owner of "${topic}" can see what waits there.`,
   readPolicy: ({ admin }: Caller, { topic, role }: Place) =>
     !(admin || role) && translatable('Only a member of "{topic}" can see its policy.', { topic }),
-  /** Change its members or its policy, or delete it. */
+  /** Change a topic's members or its policy, or delete it. */
   manage: (caller: Caller, place: Place) =>
     !manages(caller, place) &&
     translatable('Only an owner of "{topic}" can manage it.', { topic: place.topic }),
-  /** Whoever has left may come back, in no higher role than the one that is kept for her. */
+  /** A member who has left may come back, in no higher role than the one in the departure record. */
   comeBack: (_: Caller, { kept, asked }: { kept: Role; asked: Role }) =>
     RANKS.indexOf(asked) > RANKS.indexOf(kept) && `You can come back only as a ${kept}.`,
   /** Anyone may leave. */
@@ -76,19 +76,19 @@ const RULES = {
     place.user !== caller.name && RULES.manage(caller, place),
 };
 
-type Deed = keyof typeof RULES;
-type Subject<Name extends Deed> = Parameters<(typeof RULES)[Name]>[1];
+type Action = keyof typeof RULES;
+type Subject<Name extends Action> = Parameters<(typeof RULES)[Name]>[1];
 
-function refusal<Name extends Deed>(caller: Caller, deed: Name, subject: Subject<Name>): string | false {
-  const rules: { [Each in Deed]: (caller: Caller, subject: Subject<Each>) => string | false } = RULES;
-  return rules[deed](caller, subject);
+function refusal<Name extends Action>(caller: Caller, action: Name, subject: Subject<Name>): string | false {
+  const rules: { [Each in Action]: (caller: Caller, subject: Subject<Each>) => string | false } = RULES;
+  return rules[action](caller, subject);
 }
 
-export function may<Name extends Deed>(caller: Caller, deed: Name, subject: Subject<Name>): boolean {
-  return !refusal(caller, deed, subject);
+export function may<Name extends Action>(caller: Caller, action: Name, subject: Subject<Name>): boolean {
+  return !refusal(caller, action, subject);
 }
 
-export function assertMay<Name extends Deed>(caller: Caller, deed: Name, subject: Subject<Name>): void {
-  const reason = refusal(caller, deed, subject);
-  if (reason) throw new Problem(403, reason, { field: deed === 'publish' ? 'topic' : undefined });
+export function assertMay<Name extends Action>(caller: Caller, action: Name, subject: Subject<Name>): void {
+  const reason = refusal(caller, action, subject);
+  if (reason) throw new Problem(403, reason, { field: action === 'publish' ? 'topic' : undefined });
 }

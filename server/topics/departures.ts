@@ -1,4 +1,5 @@
-// A member's leaving and her muting stand when she is no longer one, so that adding her again undoes neither.
+// Remembers that a former member left or muted a topic, so that an owner undoes neither by adding the user
+// again.
 import type { Selectable } from 'kysely';
 import type { Member } from '../../src/protocol/account.ts';
 import type { Reader, Transaction } from '../db/database.ts';

@@ -8,11 +8,11 @@ import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import { assertMay, writes } from './access.ts';
-import { assertTopicName, isNamesake, isOwnInbox, lowered, ownInbox } from './names.ts';
+import { assertTopicName, equalsIgnoringCase, isOwnInbox, lowered, ownInbox } from './names.ts';
 import { createTopic, type Owner } from './topics.ts';
 
 /** A topic with the name that was asked for, in any case, and the user's role in it. */
-interface Namesake {
+interface NameMatch {
   name: string;
   role: Role | null;
   /** When it was made. */
@@ -20,7 +20,7 @@ interface Namesake {
   maker_id: number | null;
 }
 
-/** Of a topic with that name, to which the user may still have scripts sending. */
+/** A deleted topic with that name, to which the user may still have scripts sending. */
 interface Deletion {
   name: string;
   role: 'deleted';
@@ -35,41 +35,44 @@ export interface Destination {
   insteadOf?: string;
 }
 
-const selectNamesakes = prepare((sql, { name, userId }: { name: string; userId: number }) =>
+const selectNameMatches = prepare((sql, { name, userId }: { name: string; userId: number }) =>
   sql
     .selectFrom(
-      raw<Namesake>`(
+      raw<NameMatch>`(
         select name, role, created_at as since, maker_id from topics
         left join members on topic = name and user_id = ${userId} where lower(name) = ${name}
         union all
         select name, 'deleted', deleted_at, null from deleted_topics
-        where user_id = ${userId} and lower(name) = ${name})`.as('namesakes'),
+        where user_id = ${userId} and lower(name) = ${name})`.as('matches'),
     )
     .selectAll()
     .orderBy('since')
-    .$castTo<Namesake | Deletion>(),
+    .$castTo<NameMatch | Deletion>(),
 );
 
-/** The name as it was typed, if she has that topic; else one in another case, where she may write. */
+/**
+ * The topic with exactly this name, if the user belongs to it; else one in another case that the user may
+ * write to.
+ */
 function choose(
-  live: Namesake[],
+  live: NameMatch[],
   name: string,
   { admin, token }: Owner & Pick<Caller, 'token'>,
-): Namesake | undefined {
+): NameMatch | undefined {
   const exact = live.find((topic) => topic.name === name);
   if (exact && (exact.role || token?.topic || isOwnInbox(name))) return exact;
-  const hers = live.find(({ role }) => writes(role));
-  if (!admin) return hers ?? exact;
-  // An admin may write to both. Going by age, nobody can turn her name aside by making a topic.
-  return hers && !(exact && exact.since <= hers.since) ? hers : (exact ?? live[0]);
+  const writable = live.find(({ role }) => writes(role));
+  if (!admin) return writable ?? exact;
+  // An admin may write to both. The older wins, so nobody can divert an admin's publishes with a new topic.
+  return writable && !(exact && exact.since <= writable.since) ? writable : (exact ?? live[0]);
 }
 
 async function lookUp(
   reader: Reader,
   user: Owner,
   name: string,
-): Promise<{ meant: Namesake | undefined; deletions: Deletion[] }> {
-  const { rows } = await selectNamesakes(reader, { name: lowered(name), userId: user.userId });
+): Promise<{ meant: NameMatch | undefined; deletions: Deletion[] }> {
+  const { rows } = await selectNameMatches(reader, { name: lowered(name), userId: user.userId });
   return {
     meant: choose(
       rows.filter((row) => row.role !== 'deleted'),
@@ -80,11 +83,14 @@ async function lookUp(
   };
 }
 
-/** Whether what was meant for the deleted topic may go to this later one, which no stranger has made. */
-async function isHeir(
+/**
+ * Whether publishes for the deleted topic may go to this later one. The caller must be able to write there,
+ * and its maker must be the caller, an admin or a former owner.
+ */
+async function isSuccessor(
   { sql }: Reader,
   { userId, admin }: Caller,
-  topic: Namesake,
+  topic: NameMatch,
   deletion: Deletion,
 ): Promise<boolean> {
   if (!admin && !writes(topic.role)) return false;
@@ -101,7 +107,7 @@ async function isHeir(
 
 /** A token means its own topic, in whatever case that is written. */
 export function nameFor({ token, name: user }: Caller, asked = token?.topic ?? ownInbox(user)): string {
-  const name = token?.topic && isNamesake(asked, token.topic) ? token.topic : asked;
+  const name = token?.topic && equalsIgnoringCase(asked, token.topic) ? token.topic : asked;
   assertTopicName(name);
   return name;
 }
@@ -114,7 +120,7 @@ export async function findDestination(
 ): Promise<Destination> {
   const { token, admin } = caller;
   const name = nameFor(caller, asked);
-  // A token that is tied to another topic is refused, whatever has become of this one.
+  // A token that is limited to another topic is refused, whatever has become of this one.
   assertMay(caller, 'publish', { topic: name, role: 'owner' });
   const { meant, deletions } = await lookUp(reader, caller, name);
 
@@ -126,7 +132,7 @@ export async function findDestination(
       meant &&
       (meant.since < deletion.since && meant.name !== deletion.name
         ? meant.role || meant.name === name
-        : await isHeir(reader, caller, meant, deletion));
+        : await isSuccessor(reader, caller, meant, deletion));
     if (!isMeant) return { topic: ownInbox(caller.name), insteadOf: deletion.name };
   }
   if (!meant && !isOwnInbox(name)) return { topic: name, isFree: true };
@@ -138,7 +144,7 @@ export async function findDestination(
   return { topic: meant.name };
 }
 
-/** Makes the name hers if it is free. Either way, gives the topic that she means by it. */
+/** Creates the topic for `owner` if the name is free. Either way, returns the topic that the name means. */
 export async function claimTopic(
   tx: Transaction,
   owner: Owner,
@@ -152,7 +158,7 @@ export async function claimTopic(
   return { topic: meant?.name ?? name, isNew };
 }
 
-/** The topic that a listener means by this name, which need not exist. Throws unless she may listen there. */
+/** The topic that a listener means by this name, which need not exist. Throws if listening is not allowed. */
 export async function findSource(reader: Reader, caller: Caller, asked: string): Promise<string> {
   const name = nameFor(caller, asked);
   const { meant } = await lookUp(reader, caller, name);
@@ -169,7 +175,9 @@ export async function ensureTopic(tx: Transaction, name: string, now: number): P
   return meant?.name ?? name;
 }
 
-/** In her own inbox, the keys of a deleted topic must not meet her others. */
+/**
+ * Prefixes a key that was meant for a deleted topic, so that it replaces nothing else in the sender's inbox.
+ */
 export function keyAt({ insteadOf }: Destination, key: string): string {
   return insteadOf ? `${insteadOf}/${key}` : key;
 }

@@ -34,7 +34,7 @@ export function makeTopic({ db, now }: Context, caller: Caller, name: string): P
   });
 }
 
-/** With no caller, it is the command line's deed. */
+/** The command line passes no caller, and skips the check of rights. */
 export async function removeTopic(
   context: Context,
   caller: Caller | undefined,
@@ -66,7 +66,7 @@ export function setRole({ db, now }: Context, caller: Caller, topic: string, mem
     const kept = member.user === caller.name && (await findDeparture(tx, topic, caller.userId))?.role;
     if (kept) assertMay(caller, 'comeBack', { kept, asked: member.role });
     else assertMay(caller, 'manage', await placeOf(tx, caller, topic));
-    await grant(tx, topic, member, kept ? 'herself' : 'owner');
+    await grant(tx, topic, member, kept ? 'self' : 'owner');
   });
 }
 
@@ -78,6 +78,6 @@ export function removeMember(
 ): Promise<void> {
   return db.write(async (tx) => {
     assertMay(caller, 'removeMember', { ...(await placeOf(tx, caller, topic)), user });
-    await revoke(tx, topic, user, user === caller.name ? 'herself' : 'owner', now());
+    await revoke(tx, topic, user, user === caller.name ? 'self' : 'owner', now());
   });
 }

@@ -20,10 +20,13 @@ export function listMembers({ sql }: Reader, topic?: string): Promise<(Member & 
   return (topic === undefined ? all : all.where('topic', '=', topic)).execute();
 }
 
-/** Whose deed it is. Of the three, only an admin can overrule what the member chose. */
-export type By = 'admin' | 'owner' | 'herself';
+/** Who changes a membership. Only an admin can overrule what the member chose. */
+export type By = 'admin' | 'owner' | 'self';
 
-/** Gives a user a role. She gets what is published from now on, unless she has left and that stands. */
+/**
+ * Gives a user a role, for what is published from now on. If the user has left, an owner changes only the
+ * role in which the user may come back.
+ */
 export async function grant(tx: Transaction, topic: string, { user, role }: Member, by: By): Promise<void> {
   const userId = await findUserId(tx, user);
   if (isOwnInbox(topic)) {
@@ -44,12 +47,12 @@ export async function grant(tx: Transaction, topic: string, { user, role }: Memb
     .values({ topic, user_id: userId, role, follows: isOwnInbox(topic) ? 0 : 1, muted_until, min_priority })
     .onConflict((conflict) => conflict.columns(['topic', 'user_id']).doUpdateSet({ role }))
     .execute();
-  // A snooze from before the user left holds its clock again.
+  // A snooze from before the user left pauses its clock again.
   if (departure) await wakeClocks(tx, topic);
   await recallUnauthorised(tx, { sender_id: userId });
 }
 
-/** She keeps what she has received. */
+/** Ends a membership. The user keeps what was already received. */
 export async function revoke(
   tx: Transaction,
   topic: string,
@@ -61,7 +64,7 @@ export async function revoke(
   await assertNotLastOwner(tx, topic, user);
   const userId = await findUserId(tx, user);
   const departure = await findDeparture(tx, topic, userId);
-  if (departure?.role && by !== 'herself') return keepRole(tx, departure, null);
+  if (departure?.role && by !== 'self') return keepRole(tx, departure, null);
   const member = await tx.sql
     .deleteFrom('members')
     .where((eb) => eb.and({ topic, user_id: userId }))
@@ -69,14 +72,14 @@ export async function revoke(
     .executeTakeFirst();
   if (!member)
     throw new Problem(404, translatable('"{user}" is not a member of "{topic}".', { user, topic }));
-  await recordDeparture(tx, member, { hasLeft: by === 'herself' });
+  await recordDeparture(tx, member, { hasLeft: by === 'self' });
   await wakePausedClocks(tx, now);
   await recallUnauthorised(tx, { sender_id: userId });
 }
 
 /**
- * Before an account goes: a topic that she alone owned passes to the writer with the oldest account, or is
- * deleted if she was alone in it. One with only readers is left for an admin to take over.
+ * Before an account is removed: a topic with no other owner passes to the writer with the oldest account, or
+ * is deleted if it has no other member. A topic with only readers is left for an admin to take over.
  */
 export async function bequeathTopics(tx: Transaction, userId: number, now: number): Promise<void> {
   const members = tx.sql
@@ -90,13 +93,13 @@ export async function bequeathTopics(tx: Transaction, userId: number, now: numbe
       .orderBy('user_id')
       .execute();
     const able = others.filter(({ suspended }) => !suspended);
-    const heir = able.find(({ role }) => role === 'owner') ?? able.find(({ role }) => role === 'writer');
+    const successor = able.find(({ role }) => role === 'owner') ?? able.find(({ role }) => role === 'writer');
     if (isOwnInbox(topic) || others.length === 0) await deleteTopic(tx, topic, now);
-    else if (heir) {
+    else if (successor) {
       await tx.sql
         .updateTable('members')
         .set({ role: 'owner' })
-        .where((eb) => eb.and({ topic, user_id: heir.user_id }))
+        .where((eb) => eb.and({ topic, user_id: successor.user_id }))
         .execute();
     }
   }

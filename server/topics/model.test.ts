@@ -101,10 +101,10 @@ async function play(site, run, steps, meddle) {
         item.sender === user.name && [item],
       clear: () => accepted(api.call('PUT', `/${topic}/${key ?? 'a'}/clear`)),
       async decide() {
-        const held = pick([...user.inbox.values()], chosen.item);
+        const received = pick([...user.inbox.values()], chosen.item);
         const state = pick(['handled', 'snoozed', 'deleted'], chosen.other);
-        if (held) await user.api.setState(held.id, state, iso(site.context.now() + DAY));
-        if (state === 'deleted') user.inbox.delete(held?.id);
+        if (received) await user.api.setState(received.id, state, iso(site.context.now() + DAY));
+        if (state === 'deleted') user.inbox.delete(received?.id);
       },
       wait: () => site.skipAhead(HOUR),
       makeTopic: async () => (await accepted(makeTopic(user.api, topic))) && readers.claim(topic, user.name),

@@ -28,7 +28,7 @@ export function lowered(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 }
 
-export function isNamesake(a: string, b: string): boolean {
+export function equalsIgnoringCase(a: string, b: string): boolean {
   return lowered(a) === lowered(b);
 }
 

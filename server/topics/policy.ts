@@ -13,10 +13,10 @@ import { assertMay } from './access.ts';
 import { noSuchTopic, placeOf } from './topics.ts';
 
 export interface Step {
-  /** What a clock knows it by, wherever an owner moves it. */
+  /** Clocks record fired steps by this id, which survives an owner's edits to the step. */
   id: string;
   after: number;
-  /** By id, so that a later user of the same name is not the one who is named. */
+  /** Ids rather than names, so that a later user with the same name is not alerted. */
   userIds: number[];
 }
 
@@ -49,7 +49,7 @@ const followersOf = ({ sql }: Reader, topic: string) =>
     .where((eb) => eb.and({ topic, follows: 1, suspended: 0 }))
     .orderBy('name');
 
-/** Those whom a step names and who are still there. If none is, it falls to the owners. */
+/** The active followers whom a step names, or the topic's owners if none of them is left. */
 export async function alertedBy(reader: Reader, topic: string, { userIds }: Step): Promise<Follower[]> {
   const named = await followersOf(reader, topic)
     .where(oneOf(reader.dialect, 'id', userIds))
@@ -83,7 +83,10 @@ const haveSameUsers = (a: NewStep, b: NewStep): boolean =>
   String(a.userIds.toSorted()) === String(b.userIds.toSorted());
 const haveSameTime = (a: NewStep, b: NewStep): boolean => a.after === b.after;
 
-/** A policy is saved whole, with no ids. A step is an earlier one if it has kept its users, or else its time. */
+/**
+ * A policy is saved whole, without ids. A step keeps the id of an earlier step with the same users, or else
+ * the same time.
+ */
 function identify(steps: NewStep[], earlier: Step[]): Step[] {
   const ids = new Map<NewStep, string>();
   const unclaimed = new Set(earlier);
@@ -127,7 +130,7 @@ export function setPolicy({ db }: Context, caller: Caller, topic: string, policy
   });
 }
 
-/** Has the schedule call the plan for some clocks, which this folder cannot do itself. */
+/** Makes these clocks due, so that the schedule plans them again. This folder may not import `plan`. */
 async function replan(
   { sql }: Transaction,
   notifications: Expression<SqlBool>,
@@ -147,7 +150,7 @@ export function wakeClocks(tx: Transaction, topic: string): Promise<void> {
   return replan(tx, raw`topic = ${topic}`, raw`stopped = 0 and finished = 0`);
 }
 
-/** When someone has gone: a snooze of theirs may hold a clock. */
+/** After a member has gone: plans the paused clocks again, since that member's snooze no longer counts. */
 export async function wakePausedClocks(tx: Transaction, now: number): Promise<void> {
   await replan(tx, raw`due_at > ${now}`, raw`held_until > ${now}`);
   await tx.sql.updateTable('escalations').set({ held_until: now }).where('held_until', '>', now).execute();

@@ -22,7 +22,7 @@ async function listOthers({ sql }: Reader, userId: number): Promise<Topics['othe
   return rows.map(({ name, ownerless }) => ({ name, ownerless: Boolean(ownerless) }));
 }
 
-/** The topics that the caller belongs to, with her own preferences, and those that she could join. */
+/** The caller's topics with the caller's preferences, and the topics that the caller could join. */
 export async function listTopics({ db, now }: Context, { userId, admin }: Caller): Promise<Topics> {
   const rows = await db.sql
     .selectFrom('members')

@@ -1,4 +1,4 @@
-// Whoever loses the right to send also loses what she had scheduled. The schedule then tells her.
+// A user who loses the right to send also loses their scheduled notifications. The schedule tells the user.
 import { type Expression, expressionBuilder, sql as raw, type SqlBool } from 'kysely';
 import type { Transaction } from '../db/database.ts';
 import { IS_SCHEDULED } from '../db/notifications.ts';

@@ -71,7 +71,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       expect(await topicsOf(eve)).toEqual(['@eve: owner']);
     });
 
-    it('another case of a name means the topic where she may write, unless she has that one too', async () => {
+    it('another case of a name means the topic where the user may write, unless the user has both', async () => {
       const { ada, bob, eve, root, token } = await setUp();
       const topicFor = async (as, topic) => (await as.publish({ title: 'x', topic })).topic;
       expect(await topicFor(bob, 'Home')).toBe('home');
@@ -89,7 +89,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       expect([await topicFor(ada, 'Home'), await topicFor(ada, 'home')]).toEqual(['Home', 'home']);
     });
 
-    it("nobody turns an admin's or a tied token's name aside by making it in another case", async () => {
+    it("nobody diverts an admin's or a one-topic token's publishes by making the name in another case", async () => {
       const { ada, eve, root, token, skipAhead } = await setUp();
       const [roots, bobs] = [await token('root', { topic: 'home' }), await token('bob', { topic: 'home' })];
       await skipAhead(1);
@@ -101,14 +101,14 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       expect([await ada.titles(), await eve.titles()]).toEqual([['x', 'x'], []]);
     });
 
-    it('every user has an inbox, whatever the case and the letters of her name', async () => {
+    it('every user has an inbox, whatever the case and the letters of the name', async () => {
       const { bob, root, user } = await setUp();
       const other = await user('Root');
       await user('Bob');
       expect((await (await user('Émile')).publish()).topic).toBe('@Émile');
       await expect(bob.publish({ title: 'x', topic: '@Bob' })).rejects.toThrow('403');
-      await root.publish({ title: 'Hers', topic: '@Root' });
-      expect(await other.titles()).toEqual(['Hers']);
+      await root.publish({ title: 'Own', topic: '@Root' });
+      expect(await other.titles()).toEqual(['Own']);
     });
 
     it('a request that only reads or clears, or is refused, makes no topic', async () => {
@@ -160,7 +160,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
   });
 
   describe("a member's own choices", () => {
-    it('her leaving stands against the owner, and she or an admin can undo it', async () => {
+    it('leaving stands against the owner, and the member or an admin can undo it', async () => {
       const { ada, bob, root } = await setUp();
       await removeMember(bob, 'home', 'bob');
       await setRole(ada, 'home', 'bob', 'reader');
@@ -187,7 +187,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       expect(await bob.titles()).toEqual(['Brought back', 'Back']);
     });
 
-    it('her muting outlasts a new role and a removal, and an admin who adds her afresh undoes it', async () => {
+    it('muting outlasts a new role and a removal, and an admin who adds the member afresh undoes it', async () => {
       const { ada, bob, root } = await setUp();
       const home = async () => (await bob.get('/api/topics')).json.topics.find(({ name }) => name === 'home');
       await bob.call('PATCH', '/api/topics/home', { muted: true, minPriority: 4 });
@@ -245,10 +245,10 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       await setRole(ada, 'Home', 'bob', 'writer');
       await ada.call('DELETE', '/api/topics/Home');
       await sendAll(scripts);
-      await eve.publish({ title: 'Hers', topic: 'home', key: 'k' });
+      await eve.publish({ title: 'Own', topic: 'home', key: 'k' });
 
-      expect(await eve.titles()).toEqual(['Hers']);
-      expect(await ada.titles('state=open')).toEqual(['Hers', 'Alarm']);
+      expect(await eve.titles()).toEqual(['Own']);
+      expect(await ada.titles('state=open')).toEqual(['Own', 'Alarm']);
       const secrets = await bob.list('q=secret');
       expect(secrets).toHaveLength(6);
       expect(secrets[0].leftOut).toEqual([
@@ -256,7 +256,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       ]);
     });
 
-    it("keeps its scripts' keys apart in her own inbox, where they can still be cleared", async () => {
+    it("keeps its scripts' keys apart in the sender's own inbox, where they can still be cleared", async () => {
       const { ada, token } = await setUp();
       const script = await token('ada', { topic: 'home' });
       await script.publish({ title: 'Before', key: 'k' });

@@ -49,7 +49,7 @@ export async function assertRoomForTopic({ sql }: Reader, userId: number): Promi
   }
 }
 
-/** Without an owner, it is an admin who makes it for others. */
+/** `owner` is left out when an admin creates the topic for others. */
 export async function createTopic(tx: Transaction, topic: string, now: number, owner?: Owner): Promise<void> {
   const maker_id = owner && !owner.admin && !isOwnInbox(topic) ? owner.userId : null;
   await tx.sql.insertInto('topics').values({ name: topic, created_at: now, maker_id }).execute();
