@@ -30,7 +30,7 @@ export interface ServiceClient<Item> {
 export interface Fallback {
   /** A subquery of `user_id`, `target` and `service`: whom it reaches, and where. */
   targets: RawBuilder<unknown>;
-  /** How long a push is given. */
+  /** How long to wait for a response to the push before using this channel. */
   afterMs: number;
   /** Why a sender who asks for a copy at this address cannot have one, if so. */
   refuseCopy(caller: Caller, address: string): Promise<string | undefined>;
@@ -51,7 +51,7 @@ export interface Channel<Item extends Delivery = Delivery> {
   close?(): Promise<void>;
 }
 
-/** Spelt out, since only then is their index used. */
+/** A literal, not a parameter, since only then is the partial index on fallback deliveries used. */
 export const IS_FALLBACK = raw<boolean>`channel <> 'push'`;
 
 /** The server's channels, by name. */

@@ -84,7 +84,7 @@ export async function admit<Item extends Delivery>(
   return turn;
 }
 
-/** Takes the next messages for one service out of every other server's reach. */
+/** Claims the next messages for one service, under a lease that keeps other servers from sending them. */
 export async function claim(
   tx: Transaction,
   channel: Channel,

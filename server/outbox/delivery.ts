@@ -24,7 +24,7 @@ export interface Alert extends Pick<Tables['notifications'], 'priority' | 'phase
   kind: Row['kind'];
 }
 
-/** `settled` is the reason that needs no telling: the alert has lost its point. */
+/** `settled` means that the alert is no longer needed, as when it was handled. Users are not shown it. */
 export type Answer =
   | { action: 'send' }
   | { action: 'wait'; until: number; reason?: 'quiet-hours' }
@@ -49,19 +49,21 @@ const COLUMNS = [
   'slot',
 ] as const;
 
-/** `attempts` counts the earlier ones. */
+/** `attempts` counts the attempts before the current one. */
 export interface Delivery extends Pick<Row, (typeof COLUMNS)[number]>, Recipient, Alert {
   /** The gate's reason, if it has put this off. */
   put_off_for: Row['withheld'];
   first_tried_at: number;
 }
 
-/** Only a wrong clock, or a server that was long off, puts two tries this far apart. Neither is a service's fault. */
-const BEYOND_BELIEF_MS = 30 * DAY;
+/**
+ * A first try longer ago than this means a wrong clock or a long outage of ours, so the count starts again.
+ */
+const STALE_FIRST_TRY_MS = 30 * DAY;
 
 /** The time of a row's first try, for a row that is tried at `now`. */
 export function firstTry(now: number): Expression<number> {
-  return raw`case when first_tried_at <= ${now} and first_tried_at + ${raw.lit(BEYOND_BELIEF_MS)} > ${now}
+  return raw`case when first_tried_at <= ${now} and first_tried_at + ${raw.lit(STALE_FIRST_TRY_MS)} > ${now}
     then first_tried_at else ${now} end`;
 }
 

@@ -50,7 +50,7 @@ export function registerDevice(
     const moved = registration.moved || earlier?.moved || (earlier && earlier.vapid_key !== vapid_key);
     const row = {
       ...subscription,
-      // A page suggests a name each time, which must not undo the user's own.
+      // A page suggests a name at every registration, which must not replace a name that the user chose.
       name: (signIn && earlier?.name) ?? registration.name ?? earlier?.name ?? 'Device',
       vapid_key,
       app_url: registration.appUrl,

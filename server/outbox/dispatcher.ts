@@ -7,13 +7,13 @@ import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import { type Channel, channelsOf } from './channel.ts';
 import { claim, readyServices } from './claim.ts';
-import { createComplaints } from './complaints.ts';
 import type { Delivery, Gate } from './delivery.ts';
 import { deliveryEvents } from './events.ts';
 import { isAnyDue, RENEW_MS, releaseDue, renewLeases } from './leases.ts';
 import { type Outcome, outcomeOf, type SendResult } from './outcome.ts';
 import { record } from './record.ts';
 import { ServiceQueue } from './service-queue.ts';
+import { createThrottledLog } from './throttled-log.ts';
 
 /** How often to look for pauses and leases that have run out. New deliveries are signalled, and never wait for it. */
 const TICK_MS = 250;
@@ -45,10 +45,10 @@ export function startDispatcher(context: Context, gate: Gate): Running {
 export class Dispatcher {
   readonly #context: Context;
   readonly #gate: Gate;
-  readonly #complain: ReturnType<typeof createComplaints>;
+  readonly #logThrottled: ReturnType<typeof createThrottledLog>;
   readonly #queues = new Map<string, ServiceQueue>();
   readonly #unwritten: (Outcome & { channel: Channel })[] = [];
-  /** Apart from the rounds, so that it is done by the time that the one under way is. */
+  /** The search for ready services runs beside the rounds, so that the next round need not wait for it. */
   readonly #looks = new Rerun(() => this.#guard(() => this.#look()));
   readonly #rounds = new Rerun(() => this.#guard(() => this.#round()));
   #isTimeToRelease = false;
@@ -59,7 +59,7 @@ export class Dispatcher {
   constructor(context: Context, gate: Gate) {
     this.#context = context;
     this.#gate = gate;
-    this.#complain = createComplaints(context.log);
+    this.#logThrottled = createThrottledLog(context.log);
   }
 
   /** Looks for deliveries that are ready. */
@@ -67,7 +67,7 @@ export class Dispatcher {
     this.#looks.ask();
   }
 
-  /** The same, and puts back in line those whose wait is over. */
+  /** Like `look`, and also requeues the deliveries whose wait is over. */
   tick(): void {
     for (const [service, queue] of this.#queues) if (queue.isIdle) this.#queues.delete(service);
     this.#isTimeToRelease = true;
@@ -100,9 +100,9 @@ export class Dispatcher {
   }
 
   async #guard(work: () => Promise<void>): Promise<void> {
-    // Nothing is lost: outcomes are kept for the next tick, and a claim that went astray runs out.
+    // Nothing is lost: outcomes are kept for the next tick, and the lease of a lost claim expires.
     await work().catch(({ message }: Error) =>
-      this.#complain('error', 'database', `Pushes have to wait. ${message}`),
+      this.#logThrottled('error', 'database', `Pushes have to wait. ${message}`),
     );
   }
 
@@ -120,7 +120,7 @@ export class Dispatcher {
 
     const { written, handOvers } = await db.write(
       async (tx) => {
-        // In this order, so that after an outage a server never takes its own deliveries for a dead one's.
+        // Leases are renewed before any are released, so that after an outage a server keeps its own claims.
         const outcomes = [...this.#unwritten];
         const inFlight = renewing || releasing ? this.#inFlight().map(({ id }) => id) : [];
         await record(tx, outcomes, now());
@@ -159,7 +159,7 @@ export class Dispatcher {
   #openQueue(service: string, channel: Channel): ServiceQueue {
     const queue = new ServiceQueue(service, channel, {
       onAnswer: (message, results) => this.#settle(channel, message, results),
-      onHungry: () => this.#rounds.ask(),
+      onRoom: () => this.#rounds.ask(),
     });
     this.#queues.set(service, queue);
     return queue;
@@ -176,7 +176,7 @@ export class Dispatcher {
     if (failure) {
       const { kind, delivery, error } = failure;
       const level = kind === 'refused' ? 'error' : kind === 'gone' ? 'info' : 'warn';
-      this.#complain(level, `${delivery.service} ${kind}`, `${channel.describe(delivery)}: ${error}`);
+      this.#logThrottled(level, `${delivery.service} ${kind}`, `${channel.describe(delivery)}: ${error}`);
     }
     // A mail server may answer after the stop has given up on it. Its lease then runs out.
     if (this.#stopping) return;

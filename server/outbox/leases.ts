@@ -7,10 +7,10 @@ import { type Delivery, firstTry } from './delivery.ts';
 /** A server that has not renewed its claim on a delivery for this long is taken to be dead. */
 export const LEASE_MS = 10 * SECOND;
 export const RENEW_MS = 3 * SECOND;
-/** In one write, which holds up every other. */
+/** The most deliveries that one write releases, since it blocks every other write. */
 const RELEASED_AT_ONCE = 2000;
 
-/** A receipt that has come before this attempt was for an earlier push. */
+/** Clears `received_at`, since a receipt from before this attempt was for an earlier push. */
 const take = prepare((sql, { ids, now, until }: { ids: number[]; now: number; until: number }, dialect) =>
   sql
     .updateTable('deliveries')
@@ -75,7 +75,7 @@ export async function rewindOutbox({ sql }: Transaction, now: number): Promise<v
     .execute();
 }
 
-/** For new quiet hours: what the old ones held back goes to the gate again. */
+/** After quiet hours have changed: deliveries that the old hours deferred go to the gate again. */
 export async function wakeDeferredDeliveries(
   { sql }: Transaction,
   userId: number,

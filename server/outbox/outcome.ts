@@ -33,7 +33,7 @@ export interface Outcome<Item = Delivery> {
   shrink?: boolean;
 }
 
-/** Turns the result on one attempt into the delivery's next step. */
+/** Turns the result of one attempt into the delivery's next step. */
 export function outcomeOf(delivery: Delivery, result: SendResult, now: number): Outcome {
   if (result.kind === 'accepted') return { delivery, kind: 'accepted' };
   const { error } = result;

@@ -14,7 +14,7 @@ interface Change extends Pick<Tables['deliveries'], 'status' | 'due_at' | 'finis
   shrink: Flag;
 }
 
-/** A row that is no longer `sending` has been queued anew meanwhile, and that stands. */
+/** A row that is no longer `sending` has been queued again meanwhile, and is left unchanged. */
 const updateDeliveries = prepare((sql, change: Change & { ids: number[] }, dialect) =>
   sql
     .updateTable('deliveries')

@@ -17,8 +17,8 @@ const CHANNEL = {
 };
 
 function setUp(allowance = ALLOWANCE) {
-  const onHungry = vi.fn();
-  const queue = new ServiceQueue('https://push.example.com', CHANNEL, { onAnswer() {}, onHungry });
+  const onRoom = vi.fn();
+  const queue = new ServiceQueue('https://push.example.com', CHANNEL, { onAnswer() {}, onRoom });
   const outbox = [];
 
   function enqueue(count, turn) {
@@ -44,7 +44,7 @@ function setUp(allowance = ALLOWANCE) {
   function answer(count) {
     for (const [push] of [...queue.inFlight].slice(0, count)) push.answer();
   }
-  return { queue, onHungry, enqueue, claim, feed, answer };
+  return { queue, onRoom, enqueue, claim, feed, answer };
 }
 
 it('is busy from a notice until the outbox is empty and all is answered', async () => {
@@ -92,13 +92,13 @@ it('gives each place that comes free to a waiting overtaker', async () => {
 });
 
 it('asks for more of a backlog only when a quarter of the queue is free', async () => {
-  const { onHungry, enqueue, feed, answer } = setUp();
+  const { onRoom, enqueue, feed, answer } = setUp();
   enqueue(1000, FLOOD);
   await feed();
   answer(15);
-  expect(onHungry).not.toHaveBeenCalled();
+  expect(onRoom).not.toHaveBeenCalled();
   answer(1);
-  expect(onHungry).toHaveBeenCalled();
+  expect(onRoom).toHaveBeenCalled();
   expect(await feed()).toHaveLength(16);
 });
 

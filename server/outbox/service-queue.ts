@@ -4,7 +4,7 @@ import type { Delivery } from './delivery.ts';
 import { ORDINARY_TURN } from './fairness.ts';
 import type { SendResult } from './outcome.ts';
 
-/** Each is a few milliseconds of work, between which requests get their turn. */
+/** Messages per claim. A batch is a few milliseconds of work, and requests are served between batches. */
 const BATCH = 64;
 const MOST_IN_FLIGHT = 512;
 /** This share of a queue is kept from floods, so that even at a slow service others can overtake them. */
@@ -22,7 +22,7 @@ type Outbox = 'nothing' | 'backlog' | 'news';
 export interface QueueListener {
   onAnswer(message: Delivery[], results: SendResult[]): void;
   /** The queue has room for more, and there may be more. */
-  onHungry(): void;
+  onRoom(): void;
 }
 
 export interface QueueWant extends Want {
@@ -42,7 +42,7 @@ export class ServiceQueue {
   readonly #service: string;
   readonly #client: ServiceClient<Delivery>;
   readonly #listener: QueueListener;
-  /** How many of those are not yet on their way. */
+  /** How many claimed messages are still being prepared, such as encrypted. */
   #preparing = 0;
   #allowance = MOST_IN_FLIGHT;
   #outbox: Outbox = 'nothing';
@@ -85,9 +85,9 @@ export class ServiceQueue {
 
   /** Sends what was claimed for a `want`. */
   take(want: QueueWant, { messages, more }: Claim): void {
-    // A claim cannot speak for what was noticed while it was under way.
+    // A notice that came during the claim may be for deliveries that the claim did not see.
     if (want.notices === this.#notices) this.#outbox = leftAfter(want, more);
-    // Apart, so that none waits until a flood's batch is encrypted.
+    // Sent separately, so that other messages do not wait until a flood's batch is encrypted.
     this.#send(messages.filter((message) => turnOf(message) < FLOOD_TURN));
     this.#send(messages.filter((message) => turnOf(message) >= FLOOD_TURN));
   }
@@ -118,7 +118,7 @@ export class ServiceQueue {
   }
 
   #askForMore(): void {
-    if (this.want()) this.#listener.onHungry();
+    if (this.want()) this.#listener.onRoom();
   }
 }
 

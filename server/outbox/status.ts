@@ -1,4 +1,4 @@
-// The ways in which a delivery leaves the line without being tried.
+// Postponing or finishing a delivery without an attempt to send it.
 import { sql as raw } from 'kysely';
 import type { Notification } from '../../src/protocol/notification.ts';
 import { translatable } from '../../src/protocol/translatable.ts';

@@ -12,7 +12,7 @@ const BACKLOG = 50;
 /** Google delays pushes with a topic by up to three minutes each, so the rest of its queue is kept for alarms. */
 const URGENT_BACKLOG_AT_GOOGLE = 95;
 
-/** No push replaces a louder one. Google keeps four topics. */
+/** Topics go by priority, so that no push replaces a louder one. Google keeps at most four topics. */
 const TOPIC: Record<Priority, string> = { 1: 'silent', 2: 'silent', 3: 'backlog', 4: 'high', 5: 'urgent' };
 
 /** The `Topic` header of a push, if it needs one. Apple and Microsoft shorten a backlog without being asked. */

@@ -22,7 +22,7 @@ const PAYLOAD_KIND: Partial<Record<Push['kind'], 'again' | 'escalated'>> = {
   escalated: 'escalated',
 };
 
-/** Between so many, the database's answers and other requests get their turn. */
+/** After this many posts the client yields to the event loop, for database answers and other requests. */
 const POSTS_A_TURN = 16;
 
 export type Transport = Pick<Pool, 'capacity' | 'isEmpty' | 'reach' | 'send' | 'close'>;
@@ -53,7 +53,7 @@ export class PushClient implements ServiceClient<Push> {
     return !this.#transport.isEmpty;
   }
 
-  /** Whatever is still on its way gets the result to retry. */
+  /** Pushes that are still in flight get the result `retry`. */
   close(): void {
     this.#transport.close();
   }

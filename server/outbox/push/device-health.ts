@@ -16,7 +16,7 @@ interface DeviceNote {
   failing: Flag | null;
 }
 
-/** By endpoint, so that nothing is held against a device that has subscribed anew meanwhile. */
+/** Matches by endpoint, so that an error is not recorded on a device that has resubscribed meanwhile. */
 const updateDevices = prepare((sql, note: DeviceNote, dialect) =>
   sql
     .updateTable('devices')
@@ -29,7 +29,7 @@ const updateDevices = prepare((sql, note: DeviceNote, dialect) =>
     .where(oneOf(dialect, 'endpoint', note.endpoints)),
 );
 
-/** Gives such a device the push at its new endpoint. */
+/** Queues a push again if its device has resubscribed, so that it goes to the new endpoint. */
 const requeueResubscribed = prepare((sql, { ids }: { ids: number[] }, dialect) =>
   sql
     .updateTable('deliveries')

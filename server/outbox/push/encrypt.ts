@@ -43,7 +43,7 @@ function encrypt(plaintext: Plaintext, salt: Buffer): Buffer {
   return seal(plaintext, { publicKey, secret, salt });
 }
 
-/** The part of `encrypt` that has no chance in it. */
+/** The deterministic part of `encrypt`. */
 export function seal(
   { p256dh, auth, text }: Plaintext,
   { publicKey, secret, salt }: Record<'publicKey' | 'secret' | 'salt', Buffer>,

@@ -5,7 +5,9 @@ import type { Logger } from 'pino';
 import { SECOND } from '../../base/time.ts';
 import { type Bodies, encryptEach, type Plaintext } from './encrypt.ts';
 
-/** So few are done sooner here than on the thread, and hold up the sockets for only a millisecond or two. */
+/**
+ * Up to this many pushes are encrypted faster on the main thread, and block it for only a millisecond or two.
+ */
 const FEW = 12;
 /** The thread's memory is given back after this long. */
 const IDLE_MS = 10 * SECOND;
@@ -16,7 +18,7 @@ const resourceLimits = { maxYoungGenerationSizeMb: 3 };
 /** Encryption is about half the cost of a push, so in a fan-out it goes to a second core. */
 export class Encryptor {
   readonly #log: Logger;
-  /** Those who wait for the thread, which answers in order. They get nothing if it has failed. */
+  /** Callbacks that wait for the thread, which answers in order. They get undefined if it has failed. */
   readonly #waiting: ((bodies?: Bodies) => void)[] = [];
   #usesThread = availableParallelism() > 1;
   #thread: Worker | undefined;
@@ -31,7 +33,7 @@ export class Encryptor {
     return bodies || encryptHere(plaintexts);
   }
 
-  /** For when nobody is waiting. */
+  /** Stops the thread. Call it only when no encryption is pending. */
   async close(): Promise<void> {
     const thread = this.#thread;
     this.#thread = undefined;

@@ -24,8 +24,9 @@ interface Pushes extends Audience {
 }
 
 /**
- * A push that waits for a retry keeps its schedule, which its service may have set. A slowed one puts off no other,
- * and a return from a snooze, which passes muting, gives way to nothing.
+ * When a new push may overwrite a queued one. A push that waits for a retry keeps its schedule, which its
+ * service may have set. A slowed push overwrites no queued push. A return from a snooze is never overwritten,
+ * since it passes muting.
  */
 const MAY_OVERWRITE = raw<boolean>`deliveries.status not in ('ready', 'waiting')
   or (deliveries.attempts = 0 and excluded.slot is null and deliveries.kind <> 'returned')`;

@@ -114,7 +114,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await flood(1)).toEqual(await rung());
   });
 
-  it('what differs in its sender, or in anything that the sender said, is not held up', async () => {
+  it('what differs in its sender, or in anything that the sender said, is not slowed', async () => {
     const { bob, token, flood, rung } = await setUp();
     await flood(4);
     await rung();
@@ -190,7 +190,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await pushesIn(1)).toEqual(Array(3).fill(ids[0]));
   });
 
-  it('a repeat for one member does not cost another the copy that he waits for', async () => {
+  it('a repeat for one member does not cost another the copy that is waiting', async () => {
     const { bob, device, flood, rung, skipAhead } = await setUp();
     const bobsPhone = await device(bob);
     await flood(3);

@@ -1,4 +1,5 @@
-// When a copy of a notification may be pushed. It is in the database, so that it holds across restarts and servers.
+// Slows the pushes for repeated copies of a notification. The state is in the database, so it survives
+// restarts and is shared between servers.
 import { sql as raw } from 'kysely';
 import { TEST_KEY } from '../../../src/protocol/push.ts';
 import { MINUTE } from '../../base/time.ts';
@@ -55,7 +56,7 @@ const selectGoneUnpushed = prepare((sql, { id }: { id: string }) =>
     ),
 );
 
-/** Nothing for an alert that is never slowed. What is for one user alone is a flood of its own. */
+/** Undefined for an alert that is never slowed. Returns from a snooze and escalations count per user. */
 export async function readFlood(reader: Reader, request: AlertRequest): Promise<Flood | undefined> {
   const {
     notification: { likeness, key },
@@ -70,7 +71,7 @@ export async function readFlood(reader: Reader, request: AlertRequest): Promise<
 }
 
 function lately(flood: Flood, now: number): Flood {
-  // Far ahead counts as long ago, or a clock that was set back would hold pushes for as long.
+  // Times far ahead are dropped too, or setting the clock back would delay pushes by as much.
   return { ...flood, copies: flood.copies.filter(({ at }) => Math.abs(now - at) < FLOOD.withinMs) };
 }
 
@@ -84,12 +85,15 @@ function withCopy(flood: Flood, id: string, now: number): Flood {
   return { ...flood, copies, isSlowed: isSlowed || copies.length === FLOOD.copies };
 }
 
-/** A copy that was replaced before it was pushed leaves its turn to the next, or a quick stream under one key would never ring. */
+/**
+ * A copy that was replaced before its push hands its time to the next copy. Otherwise quick updates under one
+ * key would never ring.
+ */
 function withSuccessor(flood: Flood, gone: Copy, id: string, now: number): Flood {
   return { ...flood, copies: [...flood.copies.slice(0, -1), { id, at: Math.max(now, gone.at) }] };
 }
 
-/** Copies that are written side by side have all read the same row, so each goes on from the one before. */
+/** The writes of one group have all read the same row, so each continues from the previous write's count. */
 const countedInGroup = new WeakMap<object, Map<string, Flood>>();
 
 /** Counts an alert among its copies, and gives the slot that it has to wait for, if it does. */
@@ -138,6 +142,6 @@ export const takeSlotOver = prepare(
             and newer.channel = 'push' and newer.series = deliveries.series
         ) = ${values.slot}`,
       ),
-  // Two in one statement would skip each other.
+  // Merged into one statement, two calls for one slot would skip each other's copies.
   { per: ['slot'] },
 );

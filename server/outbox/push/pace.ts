@@ -56,10 +56,13 @@ function reasonToPassOver(
   return device.service === push.service ? undefined : 'moved';
 }
 
-/** Workers of every version go by the priority, so that is what makes an escalation ring and a recovery silent. */
+/**
+ * Service workers of every version go by the priority, so it is raised for an escalation and lowered for a
+ * recovery.
+ */
 function asPushed(notification: Notification, kind: Delivery['kind']): Notification {
   const { priority } = notification;
-  // It speaks for all that was held back, and the one that carries it may be the slightest.
+  // A summary covers all that was deferred, and the notification that carries it may have a low priority.
   if (kind === 'summary') return { ...notification, priority: 3 };
   if (kind === 'escalated') return { ...notification, priority: Math.max(priority, 4) as Priority };
   if (kind === 'resolved')

@@ -12,13 +12,13 @@ const WRONG_KEY = /VapidPkHashMismatch|do(es)? not correspond|mismatch/i;
 const BAD_TOKEN = /BadJwtToken|BadAuthorizationHeader|BadVapidPublicKey/;
 
 /** Microsoft answers 200 to pushes that it throws away. Its documents give the header two names, in either case. */
-function fateAtMicrosoft({ headers }: Answer): string | undefined {
+function microsoftStatus({ headers }: Answer): string | undefined {
   return (headers['x-wns-status'] ?? headers['x-wns-notificationstatus'])?.toString().toLowerCase();
 }
 
 export function resultOfAnswer(answer: Answer, now: number): SendResult {
   const { status, headers, body } = answer;
-  const discarded = fateAtMicrosoft(answer);
+  const discarded = microsoftStatus(answer);
   const succeeded = status >= 200 && status < 300;
   if (succeeded && discarded !== 'dropped' && discarded !== 'channelthrottled') return { kind: 'accepted' };
 
@@ -79,7 +79,7 @@ export function resultOfError(cause: unknown): SendResult {
 
 function describe(answer: Answer): string {
   const { status, headers, body } = answer;
-  const reason = headers['x-wns-error-description'] ?? fateAtMicrosoft(answer) ?? readReason(body);
+  const reason = headers['x-wns-error-description'] ?? microsoftStatus(answer) ?? readReason(body);
   const text = printable(String(reason));
   return text ? `${status}: ${text}` : String(status);
 }
@@ -94,7 +94,7 @@ function readReason(body: string): unknown {
   }
 }
 
-/** It goes to terminals and to PostgreSQL, which refuses a NUL. */
+/** Error text goes to terminals and to PostgreSQL, which refuses a NUL. */
 function printable(text: string): string {
   return text
     .replace(/[\p{C}\s]+/gu, ' ')

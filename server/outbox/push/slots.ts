@@ -65,7 +65,7 @@ const selectOutdated = prepare((sql, { ids }: { ids: string[] }, dialect) =>
     ),
 );
 
-/** A slowed copy must not ring after its sender's later word, which may be that all is well. Gives the others. */
+/** Skips slowed copies whose sender has since sent something newer, such as a recovery. Returns the rest. */
 export async function skipOutdatedCopies(
   tx: Transaction,
   deliveries: Delivery[],

@@ -3,10 +3,10 @@ import { SECOND } from '../../base/time.ts';
 import type { Push } from './push.ts';
 import { isApple } from './services.ts';
 
-/** Safari closes no alert in its first 30 s. The rest is for a push that was slower than the next. */
+/** Safari closes no alert in its first 30 s. The other 5 s allow for uneven delivery times. */
 export const SPACING_MS = 35 * SECOND;
 
-/** Gives the time until which a push has to wait, if it does. Otherwise takes it to be going now. */
+/** Returns the time until which a push has to wait. If it need not wait, records it as sent now. */
 export type Spacing = (push: Push, now: number) => number | undefined;
 
 /**
@@ -22,16 +22,16 @@ export function createSpacing(): Spacing {
     const { key, repeat, priority } = notification;
     if ((key === undefined && !repeat) || kind === 'summary' || !isApple(new URL(service).host))
       return undefined;
-    for (const [matter, { until }] of sent) {
-      // One that lies further ahead was sent under a wrong clock.
+    for (const [trayKey, { until }] of sent) {
+      // An entry that expires further ahead than that was recorded under a wrong clock.
       if (until > now && until <= now + SPACING_MS) break;
-      sent.delete(matter);
+      sent.delete(trayKey);
     }
-    const [matter, push] = [`${target} ${trayTag(notification)}`, `${id} ${queued_at}`];
-    const last = sent.get(matter);
+    const [trayKey, push] = [`${target} ${trayTag(notification)}`, `${id} ${queued_at}`];
+    const last = sent.get(trayKey);
     if (last && last.push !== push && priority <= last.priority) return last.until;
-    sent.delete(matter);
-    sent.set(matter, { push, priority, until: now + SPACING_MS });
+    sent.delete(trayKey);
+    sent.set(trayKey, { push, priority, until: now + SPACING_MS });
     return undefined;
   };
 }

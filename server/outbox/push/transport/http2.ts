@@ -27,7 +27,7 @@ export async function openHttp2(origin: string, socket: TLSSocket, signal: Abort
     close();
     throw error;
   }
-  watchPulse(session, () => close(new Error('the connection went dead')));
+  watchWithPings(session, () => close(new Error('the connection went dead')));
 
   return {
     get streams() {
@@ -44,7 +44,7 @@ export async function openHttp2(origin: string, socket: TLSSocket, signal: Abort
 }
 
 /** A router that forgets a connection tells neither end, and each request on it would wait out its time. */
-function watchPulse(session: ClientHttp2Session, onDead: () => void): void {
+function watchWithPings(session: ClientHttp2Session, onDead: () => void): void {
   let answered = true;
   const timer = setInterval(() => {
     if (!answered) return onDead();

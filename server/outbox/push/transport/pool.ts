@@ -7,7 +7,7 @@ import { connectTo } from './socket.ts';
 const HTTP2_CONNECTIONS = 6;
 const HTTP1_CONNECTIONS = 128;
 const CONNECT_TIMEOUT_MS = 10 * SECOND;
-/** After a failed attempt to connect, however many pushes are waiting. */
+/** The pause after a failed attempt to connect, however many pushes are waiting. */
 const CONNECT_PAUSE_MS = 250;
 /** Shorter than the time for which routers and services keep a silent connection. */
 const IDLE_MS = 30 * SECOND;

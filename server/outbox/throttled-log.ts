@@ -1,10 +1,10 @@
 import type { Logger } from 'pino';
 import { MINUTE } from '../base/time.ts';
 
-type Complain = (level: 'info' | 'warn' | 'error', subject: string, message: string) => void;
+type ThrottledLog = (level: 'info' | 'warn' | 'error', subject: string, message: string) => void;
 
 /** Logs one line a minute on each subject: an outage would otherwise write one for every push. */
-export function createComplaints(log: Logger): Complain {
+export function createThrottledLog(log: Logger): ThrottledLog {
   const repeats = new Map<string, number>();
   return (level, subject, message) => {
     const count = repeats.get(subject);
