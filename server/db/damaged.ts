@@ -19,7 +19,7 @@ export function isDamaged(file: string): boolean {
   }
 }
 
-/** With its side files, which a new database would take for its own. Gives the new name. */
+/** Renames a damaged database and its side files, which a new database would adopt. Returns the new name. */
 export function moveAside(file: string, now: number): string {
   const aside = `${file}.damaged-${new Date(now).toISOString().replace(/\D/g, '')}`;
   for (const side of ['-wal', '-shm', '']) if (existsSync(file + side)) renameSync(file + side, aside + side);

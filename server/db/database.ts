@@ -18,7 +18,7 @@ export type Signal =
   /** Anything may have changed: another process wrote, or signals were missed. */
   | { kind: 'unknown' };
 
-/** For a row that many writes of one group change. For any other change, postgres/merging.ts needs no help. */
+/** How to merge calls that change the same row within a group. postgres/merging.ts infers all other cases. */
 export interface Merging<Name = string> {
   /** The values that name the row. Of calls that agree in them, only the last is run. */
   per: Name[];
@@ -29,7 +29,7 @@ export interface Merging<Name = string> {
 /** How the text of a prepared statement was made. */
 export interface Recipe extends Partial<Merging> {
   query: Compilable;
-  /** Of the value behind each parameter, unless that is a constant. */
+  /** The name of the value behind each parameter, or undefined for a constant. */
   names: (string | undefined)[];
   constants: readonly unknown[];
 }
@@ -41,27 +41,29 @@ export interface Reader {
   run<Row>(text: string, parameters?: unknown[], recipe?: Recipe): Promise<QueryResult<Row>>;
 }
 
-/** What only a write with `together` needs. Where it runs by itself, it has everything already. */
-export interface Company {
+/**
+ * What a write with `together` uses to avoid conflicts in its group. Reserving does nothing if it runs alone.
+ */
+export interface GroupControls {
   /**
    * Names something that this write reads and then changes. If another of its group has named that, it throws,
    * and the write runs again later. Call it before changing anything, or the whole group is rolled back.
    */
   reserve(...name: (string | number | null)[]): void;
-  /** The same for everything, before a rare step. */
+  /** Reserves everything: the write runs again by itself. Call it before a rare step with wide effects. */
   reserveAll(): void;
   /** The same object for all writes that see each other's changes and are undone only together. */
   readonly group: object;
 }
 
-export interface Transaction extends Reader, Company {
+export interface Transaction extends Reader, GroupControls {
   /** Sent after the commit, and not at all if this work fails. */
   signal(signal: Signal): void;
   /** A number above all that were given before, so revisions rise in commit order. */
   nextRevision(): Promise<number>;
 }
 
-/** These take no revision, so on PostgreSQL they do not wait for the writes that do. */
+/** These kinds of write take no revision, so on PostgreSQL they do not wait for the writes that do. */
 export const BOOKKEEPING = ['outbox', 'notes'] as const;
 type Bookkeeping = (typeof BOOKKEEPING)[number];
 
@@ -78,7 +80,7 @@ export interface WriteOptions {
   bulk?: boolean;
   /**
    * On PostgreSQL, writes with the same name here run side by side and share their round trips. Such `work` may
-   * be undone and run again, and has to keep to the rules of `Company`.
+   * be undone and run again, and has to keep to the rules of `GroupControls`.
    */
   together?: 'publishes' | 'distributions' | 'decisions' | Bookkeeping;
 }

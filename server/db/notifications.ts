@@ -31,15 +31,15 @@ export interface Handler {
   at: number;
 }
 
-/** To select beside those, wherever a user is shown who has handled it. */
+/** Select this beside `SHOWN_COLUMNS` wherever a user is shown who has handled the notification. */
 export const HANDLERS = raw<
   string | null
 >`(select handlers from handlings where handled_id = notifications.id)`.as('handlers');
 
-/** Spelt out, since only then is the partial index used. */
+/** A literal, not a parameter, since only then is the partial index used. */
 export const IS_SCHEDULED = raw<boolean>`phase = 'scheduled'`;
 
-/** It has a large audience, of which only a part has it so far. */
+/** True while only a part of a large audience has the notification. */
 export const IS_UNFINISHED = raw<boolean>`(phase = 'delivered' and distributed_to is not null)`;
 export const UNFINISHED = raw<Flag>`case when ${IS_UNFINISHED} then 1 else 0 end`.as('unfinished');
 
@@ -109,7 +109,7 @@ export interface Share {
   bytes: number;
 }
 
-/** Gives the room that their text took back to their senders. */
+/** Subtracts these bytes from their senders' `text_bytes`. */
 export async function uncountText(tx: Transaction, shares: Share[]): Promise<void> {
   const sums = new Map<number | null, number>();
   for (const { sender_id, bytes } of shares) sums.set(sender_id, (sums.get(sender_id) ?? 0) + bytes);

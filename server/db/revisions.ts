@@ -2,8 +2,8 @@ import type { Reader } from './database.ts';
 import { prepare } from './prepare.ts';
 
 /**
- * Revisions keep up with the clock. So one tells its own age, and a database put back from a copy
- * never gives out a number that a device has already passed.
+ * Revisions keep up with the clock, so a revision shows when it was made, and a restored database never gives
+ * out a number that a device has already passed.
  */
 export function revisionAt(time: number): number {
   return time * 1000;

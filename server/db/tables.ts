@@ -31,21 +31,21 @@ export interface Tables {
     /** Gone from the credential file. Nothing is deleted, since the line may come back. */
     suspended: Generated<Flag>;
     quiet_hours: Json | null;
-    /** As her app last told it, such as de-AT. */
+    /** The locale that the user's app last reported, such as de-AT. */
     locale: string | null;
-    /** When to tell the user what quiet hours held back. */
+    /** When to send the summary of the alerts that quiet hours deferred. */
     summary_at: Time | null;
-    /** The size of what she has sent, as far as its text is still kept. */
+    /** The size of the stored text of the notifications that the user has sent. */
     text_bytes: Generated<number>;
   };
 
-  /** Someone at a sign-on provider. The row outlives her account, so that she does not just get a new one. */
+  /** A person at a sign-on provider. The row outlives the account, so that a removed user gets no new one. */
   identities: {
     /** With no slash at the end. */
     issuer: string;
     subject: string;
     user_id: number | null;
-    /** What the provider last called her. It is only ever shown. */
+    /** The name that the provider last gave for the person. It is only for display. */
     label: string;
   };
 
@@ -103,9 +103,9 @@ export interface Tables {
   departures: {
     topic: string;
     user_id: number;
-    /** She went by her own choice. */
+    /** The member left by choice, and was not removed. */
     has_left: Flag;
-    /** The role in which she may come back. */
+    /** The role in which the former member may come back. */
     role: Role | null;
     muted_until: Time;
     min_priority: Priority;
@@ -153,7 +153,7 @@ export interface Tables {
     resolved: Generated<Flag>;
     content: Json;
     search: string;
-    /** The same for copies of one notification. Null for those of earlier releases. */
+    /** A hash that is equal for copies of one notification. Null for those of earlier releases. */
     likeness: string | null;
     /** Of a report on a group of alarms: a short hash of each that fires, with spaces between. */
     alarms: string | null;
@@ -170,11 +170,11 @@ export interface Tables {
     phase: 'scheduled' | 'recalled' | 'delivered' | 'replaced' | 'ended';
     /** When to distribute it, or to go on with that. Afterwards, what the plan has worked out. */
     due_at: Time | null;
-    /** While a large audience is getting it: the last user who has. */
+    /** While a large audience is being given the notification: the highest user id that has it. */
     distributed_to: number | null;
     /** Null while nobody is waiting for a repeat. */
     repeat_at: Time | null;
-    /** For each recipient. */
+    /** How many repeats each recipient gets at most. */
     most_repeats: number;
     /**
      * A revision from when it entered the last inbox, and null until then. Ids will not do for that: they are not
@@ -193,39 +193,40 @@ export interface Tables {
     /** `removed` stays for a while, to tell devices that it is gone. */
     state: State | 'removed';
     revision: number;
-    /** When its user set the state; 0 if she never did, or its sender has since. */
+    /** When the user set the state. 0 if the user never did, or the sender has changed it since. */
     changed_at: Time;
     snoozed_until: Time | null;
     /** When the clock or an escalation last ended a snooze. No later state clears it, so that an undo finds it. */
     returned_at: Time | null;
     /** Why its last alert was not sent. `quiet-hours` becomes `summed-up` when their summary goes. */
     withheld: Reason | 'summed-up' | null;
-    /** How many of the notification's repeats she has had. */
+    /** How many of the notification's repeats the user has had. */
     repeats: Generated<number>;
-    /** Its user has had an alert for this matter, though a later one may have been withheld. */
+    /** The user has had an alert for this incident, though a later alert may have been withheld. */
     alerted: Generated<Flag>;
   };
 
   /** Who has handled a notification that several got. */
   handlings: {
     handled_id: string;
-    /** The first few, each with her name and the time. */
+    /** The first few handlers, each with a user name and a time. */
     handlers: Json;
     /** It was handled or reopened for everyone, so the entries no longer tell by whom. */
     for_all: Flag;
     reopened_at: Time;
   };
 
-  /** The clock of a matter. It passes from each notification to the one that replaces it. */
+  /** The clock of an incident. It passes from each notification to the one that replaces it. */
   escalations: {
     notification_id: string;
     first_report_at: Time;
     /** When it last started from zero. A "handled" from before then does not stop it. */
     reset_at: Time;
-    /** `reset_at`, moved on by as long as the clock was held. */
+    /** `reset_at`, moved on by the time for which the clock was paused. */
     started_at: Time;
+    /** When the current pause began. */
     held_since: Time | null;
-    /** The end of the snooze that holds it. */
+    /** The end of the snooze that pauses the clock. */
     held_until: Time | null;
     /** The ids of the steps that have fired. */
     fired: Json;
@@ -237,7 +238,7 @@ export interface Tables {
     story: Json;
   };
 
-  /** Confirmed. `warned` says that she has been told that her last device has stopped working. */
+  /** Confirmed addresses. `warned`: the user has been told that their last device has stopped working. */
   mail_addresses: { user_id: number; address: string; warned: Flag };
 
   /** An address that waits to be confirmed. The counts hold until it expires, whatever the address. */
@@ -264,7 +265,9 @@ export interface Tables {
     /** What carries it, and has a queue of its own: a push service's origin, or `mail`. */
     service: string;
     status: 'ready' | 'sending' | 'waiting' | 'accepted' | 'failed' | 'skipped';
-    /** `returned` is for the end of a snooze, and `wished` for a message that its recipient has asked for. */
+    /**
+     * `returned` is for the end of a snooze, and `wished` for a copy that a sender or the server asked for.
+     */
     kind: 'new' | 'repeat' | 'returned' | 'summary' | 'escalated' | 'resolved' | 'wished';
     /** How many notifications a summary stands for. */
     summarises: number | null;
@@ -291,9 +294,9 @@ export interface Tables {
 
   /** What has lately been pushed of one text. */
   floods: {
-    /** Of all that makes notifications copies of each other. */
+    /** A hash of the fields that make notifications copies of each other. */
     hash: string;
-    /** The last few, each with the time at which its push went or is to go. */
+    /** The last few copies, each with the time at which its push went or is to go. */
     copies: Json;
     slowed: Flag;
     expires_at: Time;

@@ -42,7 +42,7 @@ export async function findUserId(reader: Reader, name: string): Promise<number> 
   return (await requireUser(reader, name)).id;
 }
 
-/** For what the server itself writes to her. */
+/** The language for what the server itself writes to the user. */
 export async function findLanguage({ sql }: Reader, userId: number): Promise<Language> {
   const user = await sql.selectFrom('users').select('locale').where('id', '=', userId).executeTakeFirst();
   return languageOf(user?.locale);

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { CompiledQuery } from 'kysely';
 import { Rerun } from '../base/rerun.ts';
-import type { Company, Database, Reader, Signal, Sql, Transaction } from './database.ts';
+import type { Database, GroupControls, Reader, Signal, Sql, Transaction } from './database.ts';
 import { readCounters, revisionAfter, saveRevision } from './revisions.ts';
 import { mergeSignals } from './signals.ts';
 
@@ -30,7 +30,7 @@ export interface Writer extends Pick<Database, 'write' | 'isWritable' | 'close'>
   noteCommit(hasWorked: boolean): void;
 }
 
-const ALONE: Omit<Company, 'group'> = { reserve() {}, reserveAll() {} };
+const ALONE: Omit<GroupControls, 'group'> = { reserve() {}, reserveAll() {} };
 
 export function runThrough(sql: Sql): Reader['run'] {
   return (text, parameters) => sql.executeQuery(CompiledQuery.raw(text, parameters));

@@ -72,7 +72,7 @@ async function runOneByOne(
   );
 }
 
-/** The first time, they go one by one, from which PostgreSQL learns the types of their values. */
+/** The first batch runs call by call, so that PostgreSQL can report the types of the parameters. */
 async function runAndLearn(
   query: Query,
   text: string,

@@ -34,9 +34,9 @@ export function configFor(url: string): pg.ClientConfig {
   };
 }
 
-/** Adds the mend to an error that comes of TLS. */
-export function withMend(error: Error): Error {
-  const mends: [RegExp, string][] = [
+/** Adds advice on how to fix it to an error about TLS. */
+export function withTlsHint(error: Error): Error {
+  const hints: [RegExp, string][] = [
     [/does not support SSL/, 'Turn on TLS in PostgreSQL, or put sslmode=disable in the URL.'],
     [/no encryption|SSL off|SSL required/, 'If it takes only TLS, put sslmode=require in the URL.'],
     [
@@ -44,6 +44,6 @@ export function withMend(error: Error): Error {
       'Name its authority with sslrootcert=FILE in the URL, or encrypt without checking by sslmode=require.',
     ],
   ];
-  const mend = mends.find(([pattern]) => pattern.test(error.message))?.[1];
-  return mend ? new Error(`${error.message}. ${mend}`, { cause: error }) : error;
+  const hint = hints.find(([pattern]) => pattern.test(error.message))?.[1];
+  return hint ? new Error(`${error.message}. ${hint}`, { cause: error }) : error;
 }

@@ -35,7 +35,7 @@ it('two servers work together behind stock PgBouncer', async () => {
   await expect.poll(() => pushedTitles(phone)).toEqual(['Pooled']);
 });
 
-it('sslmode means what it does to psql, and a failure names its mend', async () => {
+it('sslmode means what it does to psql, and a failure says how to fix it', async () => {
   const tls = await makeCertificate('127.0.0.1');
   const [secure, plain] = [await startPostgres({ tls }), (await emptyPlace('postgres')).database];
   onTestFinished(() => secure.close());

@@ -18,15 +18,15 @@ function allAreWaiting(): Promise<void> {
 }
 
 /**
- * Gives the function with which each write gets its own way to ask. What one write asks runs in that order,
- * and so do the calls of one statement. If a statement fails, so does its whole flight.
+ * Returns a factory that gives each write its own query function. One write's queries run in order, and so do
+ * the calls of one statement. If a statement fails, so does its whole flight.
  */
 export function openFlights(query: Query): () => Ask {
-  let boarding: Flight | undefined;
+  let pending: Flight | undefined;
 
-  async function fly(batches: Batch[]): Promise<pg.QueryResult[][]> {
+  async function send(batches: Batch[]): Promise<pg.QueryResult[][]> {
     await allAreWaiting();
-    boarding = undefined;
+    pending = undefined;
     // All are answered at once, which keeps writes that are alike in step.
     return Promise.all(batches.map((batch) => runBatch(query, batch)));
   }
@@ -34,14 +34,14 @@ export function openFlights(query: Query): () => Ask {
   return () => {
     let last: { flight: Flight; place: number } | undefined;
     return async (text, parameters, recipe) => {
-      const batches = boarding?.batches ?? [];
-      boarding ??= { batches, results: fly(batches) };
+      const batches = pending?.batches ?? [];
+      pending ??= { batches, results: send(batches) };
       let place = mergeRuleOf(recipe) ? batches.findLastIndex((batch) => batch.text === text) : -1;
-      if (place <= (last?.flight === boarding ? last.place : -1))
+      if (place <= (last?.flight === pending ? last.place : -1))
         place = batches.push({ text, recipe, calls: [] }) - 1;
-      last = { flight: boarding, place };
+      last = { flight: pending, place };
       const index = (batches[place] as Batch).calls.push(parameters) - 1;
-      return (await boarding.results)[place]?.[index] as pg.QueryResult;
+      return (await pending.results)[place]?.[index] as pg.QueryResult;
     };
   };
 }

@@ -4,21 +4,21 @@ import type { Reader, Signal, Transaction } from '../database.ts';
 import { readCounters, revisionAfter, saveRevision } from '../revisions.ts';
 import { mergeSignals } from '../signals.ts';
 import { type Ask, openFlights } from './flights.ts';
-import type { Bounds } from './locks.ts';
+import type { TransactionSql } from './locks.ts';
 import { type Query, sqlOver } from './pool.ts';
 
 export type Work = (tx: Transaction) => Promise<unknown>;
 
-export type Fate =
+export type WriteOutcome =
   | { next: 'answer'; result: unknown }
   | { next: 'refuse'; error: unknown }
-  /** Nothing of it was kept. It is to run in the next group, or by itself. */
+  /** Nothing of the write was kept. It is to run again in the next group, or by itself. */
   | { next: 'again' | 'alone' };
 
-export interface Rules extends Bounds {
+export interface Rules extends TransactionSql {
   /** Left out where no revision may be taken. */
   now?: () => number;
-  /** Has other servers told, with the commit. */
+  /** Sends the signals to other servers with the commit. */
   notify(reader: Reader, signals: Signal[]): Promise<unknown>;
 }
 
@@ -26,7 +26,7 @@ const NO_ROWS: pg.QueryResult = { rows: [], rowCount: null, command: '', oid: 0,
 
 const ignore = (): void => {};
 
-class GivesWay extends Error {
+class RunLater extends Error {
   readonly next: 'again' | 'alone';
 
   constructor(next: 'again' | 'alone') {
@@ -49,48 +49,48 @@ function readerOver(ask: Ask): Reader {
 }
 
 export class Group {
-  /** After `run`, those of the writes that were committed. */
+  /** After `run`: the signals of the writes that were committed. */
   signals: Signal[] = [];
   readonly #rules: Rules;
-  readonly #board: () => Ask;
+  readonly #createAsk: () => Ask;
   readonly #own: Reader;
   readonly #reservations = new Map<string, Work>();
   #begun: Promise<number> = Promise.resolve(0);
   #revision: number | undefined;
-  /** A statement has failed, or a write after it had changed something. Neither can be undone by itself. */
-  #isSpoilt = false;
+  /** A statement has failed, or a write has failed after a change. Only a full rollback undoes either. */
+  #mustRollBack = false;
   #firstFailure: unknown;
 
   constructor(query: Query, rules: Rules) {
-    const spoil = (error: unknown): never => {
-      this.#isSpoilt = true;
+    const noteFailure = (error: unknown): never => {
+      this.#mustRollBack = true;
       this.#firstFailure ??= error;
       throw error;
     };
     this.#rules = rules;
-    this.#board = openFlights((text, values) => query(text, values).catch(spoil));
-    this.#own = readerOver(this.#board());
+    this.#createAsk = openFlights((text, values) => query(text, values).catch(noteFailure));
+    this.#own = readerOver(this.#createAsk());
   }
 
   /** Resolves after the commit or the rollback. If the connection is lost, nobody knows which, and it rejects. */
-  async run(take: () => Work[], lockFirst: boolean): Promise<Fate[]> {
+  async run(take: () => Work[], lockFirst: boolean): Promise<WriteOutcome[]> {
     this.#begun = this.#begin();
     const begun = this.#begun.catch(ignore);
     if (lockFirst) await begun;
-    const fates = await Promise.all(take().map((work) => this.#attempt(work)));
+    const outcomes = await Promise.all(take().map((work) => this.#attempt(work)));
     try {
-      if (!this.#isSpoilt) return await this.#commit().then(() => fates);
+      if (!this.#mustRollBack) return await this.#commit().then(() => outcomes);
     } catch (error) {
       // After a failed statement, PostgreSQL takes a commit for a rollback.
-      if (!this.#isSpoilt) throw error;
+      if (!this.#mustRollBack) throw error;
     }
     this.signals.length = 0;
     await this.#own.run(this.#rules.rollback).catch(() => Promise.reject(this.#firstFailure));
-    // In the next group a write could be rolled back again, for as long as another user's keep failing.
-    return fates.map((fate) => (fate.next === 'answer' ? { next: 'alone' } : fate));
+    // Successful writes run again alone: in another group, someone else's failure could roll them back again.
+    return outcomes.map((outcome) => (outcome.next === 'answer' ? { next: 'alone' } : outcome));
   }
 
-  /** Gives the last revision. Unless the writes wait for this, their first queries go with it. */
+  /** Returns the last revision. Without `lockFirst`, the writes' first queries share this round trip. */
   async #begin(): Promise<number> {
     const { begin, now } = this.#rules;
     const beginning = Promise.all(begin.map((text) => this.#own.run(text)));
@@ -109,14 +109,14 @@ export class Group {
 
   async #nextRevision(): Promise<number> {
     const { now } = this.#rules;
-    if (!now) throw new GivesWay('alone');
+    if (!now) throw new RunLater('alone');
     const last = await this.#begun;
     this.#revision = revisionAfter(this.#revision ?? last, now());
     return this.#revision;
   }
 
-  async #attempt(work: Work): Promise<Fate> {
-    const ask = this.#board();
+  async #attempt(work: Work): Promise<WriteOutcome> {
+    const ask = this.#createAsk();
     const signals: Signal[] = [];
     let hasChanged = false;
     const reader = readerOver((text, parameters, recipe) => {
@@ -124,7 +124,8 @@ export class Group {
       if (text.startsWith('select')) return answer;
       hasChanged = true;
       if (!recipe || text.includes(' returning ')) return answer;
-      // Nothing follows from its answer, so even the commit may go in the same flight. A failure spoils the group.
+      // The result is not needed, so even the commit may go in the same flight. A failure rolls back the
+      // group.
       answer.catch(ignore);
       return Promise.resolve(NO_ROWS);
     });
@@ -134,7 +135,7 @@ export class Group {
       nextRevision: () => this.#nextRevision(),
       reserve: (...parts: unknown[]) => this.#reserve(JSON.stringify(parts), work),
       reserveAll(): void {
-        throw new GivesWay('alone');
+        throw new RunLater('alone');
       },
     });
 
@@ -143,15 +144,15 @@ export class Group {
       this.signals.push(...signals);
       return { next: 'answer', result };
     } catch (error) {
-      this.#isSpoilt ||= hasChanged;
-      if (error instanceof GivesWay && !hasChanged) return { next: error.next };
-      // Where another write may be to blame, it is believed only once it has failed by itself.
-      return this.#isSpoilt ? { next: 'alone' } : { next: 'refuse', error };
+      this.#mustRollBack ||= hasChanged;
+      if (error instanceof RunLater && !hasChanged) return { next: error.next };
+      // Another write may have caused the error, so it is reported only if this write also fails alone.
+      return this.#mustRollBack ? { next: 'alone' } : { next: 'refuse', error };
     }
   }
 
   #reserve(name: string, work: Work): void {
-    if ((this.#reservations.get(name) ?? work) !== work) throw new GivesWay('again');
+    if ((this.#reservations.get(name) ?? work) !== work) throw new RunLater('again');
     this.#reservations.set(name, work);
   }
 }

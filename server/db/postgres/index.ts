@@ -42,9 +42,9 @@ export function openPostgres(url: string, now: () => number): Database {
     };
     return pool.withConnection(async (query) => {
       const group = new Group(query, rules);
-      const fates = await group.run(take, lockFirst);
+      const outcomes = await group.run(take, lockFirst);
       group.signals.forEach(emit);
-      return fates;
+      return outcomes;
     });
   };
   const writes = writeTogether(writer, runGroup);

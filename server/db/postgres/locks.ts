@@ -8,7 +8,7 @@ const CUT_OFF_IF_FROZEN = 'set local idle_in_transaction_session_timeout = 10000
 /** Well below the second after which PostgreSQL looks for a deadlock, and might end the writer for it. */
 const GIVE_WAY_MS = 100;
 
-export interface Bounds {
+export interface TransactionSql {
   /** To be sent without waiting in between. */
   begin: string[];
   commit: string;
@@ -17,21 +17,22 @@ export interface Bounds {
 
 const waitingForDisk = (durable: boolean): string => (durable ? '' : 'set local synchronous_commit = off;');
 
-/** As the only writer. */
+/** Begins a transaction and waits for the lock that makes it the only writer. */
 export function beginWriting(durable: boolean): string {
   return `begin isolation level read committed; ${waitingForDisk(durable)} ${CUT_OFF_IF_FROZEN};
     select pg_advisory_xact_lock(${WRITER_LOCK})`;
 }
 
-export function writing(durable: boolean): Bounds {
+export function writing(durable: boolean): TransactionSql {
   return { begin: [beginWriting(durable)], commit: 'commit', rollback: 'rollback' };
 }
 
 /**
- * Beside the writer, on one unchanging view. It fails rather than change a row that the writer has changed since,
- * or wait long for one. Bookkeepers take turns among themselves, and so must have their lock before their view.
+ * A transaction that runs beside the writer, on one snapshot. It fails rather than change a row that the
+ * writer has changed since, or wait long for one. Bookkeeping transactions take turns, so each takes its lock
+ * before its snapshot.
  */
-export function bookkeeping(durable: boolean): Bounds {
+export function bookkeeping(durable: boolean): TransactionSql {
   const unlock = 'select pg_advisory_unlock_all()';
   return {
     begin: [

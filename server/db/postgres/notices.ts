@@ -44,7 +44,7 @@ export function listen(config: pg.ClientConfig, onNotice: (notice: Notice) => vo
     attempt
       .connect()
       .then(async () => {
-        // Saying it again changes nothing, and shows whether anyone is there.
+        // Repeating LISTEN changes nothing, and shows whether the connection is alive.
         socketOf(attempt)
           .setTimeout(SILENCE_MS)
           .on('timeout', () => subscribe().catch(() => cutOff(attempt)));

@@ -2,12 +2,12 @@ import { Kysely, PostgresDialect, type PostgresPoolClient } from 'kysely';
 import pg from 'pg';
 import { DatabaseFailure, type Reader, type Sql } from '../database.ts';
 import { runThrough } from '../writer.ts';
-import { withMend } from './config.ts';
+import { withTlsHint } from './config.ts';
 import { cutOff, isWorking, SILENCE_MS, socketOf } from './silence.ts';
 
 /**
- * A plan is kept after its table has grown, and is made for the average topic and user. These have it follow indexes
- * from row to row as SQLite's does, so that no statement grows with its table.
+ * PostgreSQL keeps a query plan after its table has grown, and plans for the average topic and user. These
+ * settings make it follow indexes row by row, as SQLite does, so that no statement slows as its table grows.
  */
 const SET_UP = `select pg_backend_pid() as pid, set_config(setting, 'off', false)
   from unnest(array['enable_seqscan', 'enable_bitmapscan', 'enable_hashjoin', 'enable_mergejoin', 'jit']) as setting`;
@@ -56,7 +56,7 @@ export function openPool(config: pg.ClientConfig): Pool {
     onConnect: (client) => setUp(client as pg.Client),
   });
   const idle = new Set<pg.Client>();
-  /** How many answers each is waiting for. */
+  /** How many answers each connection is waiting for. */
   const awaited = new WeakMap<pg.Client, number>();
 
   async function ask(client: pg.Client, text: string, values?: unknown[]): Promise<pg.QueryResult> {
@@ -74,7 +74,7 @@ export function openPool(config: pg.ClientConfig): Pool {
     const socket = socketOf(client);
     const heard = socket.bytesRead;
     if ((await isWorking(config, pid)) || socket.bytesRead > heard) return void socket.setTimeout(SILENCE_MS);
-    // Those in the pool have most likely met the same fate, and each would take as long to find out.
+    // The idle connections are most likely dead too, and each would take as long to find out.
     for (const one of [client, ...idle]) cutOff(one);
   }
 
@@ -90,7 +90,7 @@ export function openPool(config: pg.ClientConfig): Pool {
 
   const fail = (error: Error): Promise<never> => Promise.reject(new DatabaseFailure(error));
   async function borrow(): Promise<Borrowed> {
-    const client = (await pool.connect().catch((error: Error) => fail(withMend(error)))) as pg.PoolClient &
+    const client = (await pool.connect().catch((error: Error) => fail(withTlsHint(error)))) as pg.PoolClient &
       pg.Client;
     idle.delete(client);
     return {

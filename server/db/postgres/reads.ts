@@ -5,7 +5,7 @@ import { type Batch, runBatch } from './batch.ts';
 import { mergeRuleOf } from './merging.ts';
 import type { Pool } from './pool.ts';
 
-/** One answer holds the rows of all, so their number is bounded. */
+/** One result holds the rows of all merged calls, so the number of calls is limited. */
 const MOST_CALLS = 64;
 
 /**

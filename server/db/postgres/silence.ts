@@ -6,7 +6,7 @@ import { SECOND } from '../../base/time.ts';
 /** After this long without a byte, it is time to find out why. */
 export const SILENCE_MS = 3 * SECOND;
 
-/** One that is stuck in writing to us, or has long been waiting for our next query, has lost its connection. */
+/** A backend that is stuck writing to us, or has long waited for our next query, has lost its connection. */
 const SELECT_WORKING = `
   select 1 from pg_stat_activity
   where pid = $1 and wait_event is distinct from 'ClientWrite'

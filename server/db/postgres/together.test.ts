@@ -170,7 +170,7 @@ it('bookkeeping does not wait for the writers’ lock', async () => {
   await release();
 });
 
-it('bookkeeping gives way to a writer who has its row, and is done after her', async () => {
+it('bookkeeping gives way to a writer that has its row, and is done after that writer', async () => {
   const place = await emptyPlace('postgres');
   const [{ db }, other] = [await open(place), await open(place)];
   await db.write((tx) => addTopic(tx, { name: 'a' }));

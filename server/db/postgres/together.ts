@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Rerun } from '../../base/rerun.ts';
 import type { Database, WriteOptions } from '../database.ts';
 import type { Writer } from '../writer.ts';
-import type { Fate, Work } from './group.ts';
+import type { Work, WriteOutcome } from './group.ts';
 
 /** More would save little, and hold the lock for longer. */
 const MOST_IN_GROUP = 64;
@@ -18,7 +18,7 @@ interface Job {
 export type RunGroup = (
   take: () => Work[],
   options: WriteOptions & { lockFirst: boolean },
-) => Promise<Fate[]>;
+) => Promise<WriteOutcome[]>;
 
 class Queue {
   readonly waiting: Job[] = [];
@@ -45,27 +45,27 @@ class Queue {
     };
     try {
       // Under load, it is worth a round trip to take along those that come while another server has the lock.
-      const fates = await this.#runGroup(take, { ...this.#options, lockFirst: this.#lastSize > 1 });
+      const outcomes = await this.#runGroup(take, { ...this.#options, lockFirst: this.#lastSize > 1 });
       this.#writer.noteCommit(true);
-      this.#settle(jobs, fates);
+      this.#settle(jobs, outcomes);
     } catch (error) {
       this.#writer.noteCommit(false);
-      // Those behind would each take as long to find out.
+      // The waiting writes fail too, since each would take as long to meet the same error.
       for (const job of [...jobs, ...this.waiting.splice(0)]) job.reject(error);
     }
     this.#lastSize = jobs.length;
   }
 
-  #settle(jobs: Job[], fates: Fate[]): void {
-    // Two that each hold what the other wants would go on giving way.
-    if (fates.every(({ next }) => next === 'again')) fates[0] = { next: 'alone' };
+  #settle(jobs: Job[], outcomes: WriteOutcome[]): void {
+    // Two writes that each reserve what the other needs would be retried for ever.
+    if (outcomes.every(({ next }) => next === 'again')) outcomes[0] = { next: 'alone' };
     for (const [index, { work, resolve, reject }] of jobs.entries()) {
-      const fate = fates[index];
-      if (fate?.next === 'answer') resolve(fate.result);
-      if (fate?.next === 'refuse') reject(fate.error);
-      if (fate?.next === 'alone') this.#writer.write(work, this.#options).then(resolve, reject);
+      const outcome = outcomes[index];
+      if (outcome?.next === 'answer') resolve(outcome.result);
+      if (outcome?.next === 'refuse') reject(outcome.error);
+      if (outcome?.next === 'alone') this.#writer.write(work, this.#options).then(resolve, reject);
     }
-    this.waiting.unshift(...jobs.filter((_, index) => fates[index]?.next === 'again'));
+    this.waiting.unshift(...jobs.filter((_, index) => outcomes[index]?.next === 'again'));
   }
 }
 
