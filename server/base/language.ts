@@ -17,12 +17,12 @@ export interface Language {
 }
 
 const FOLDER = join(dirname(createRequire(import.meta.url).resolve('#package')), 'languages');
-/** Its dates name the month, and its clock has 24 hours, so nobody misreads them. */
+/** British dates name the month, and use a 24-hour clock, so nobody misreads them. */
 const DEFAULT_LOCALE = 'en-GB';
 
 export const pathOf = (language: string): string => join(FOLDER, `${language}.json`);
 
-/** Apart from English, which stands in the source. */
+/** The languages that have a file. English has none, since it stands in the source. */
 export function listLanguages(): string[] {
   return readdirSync(FOLDER).flatMap((name) => /^([^.]+)\.json$/.exec(name)?.[1] ?? []);
 }
@@ -39,7 +39,10 @@ export function readTranslations(language: string): Translations {
 let languages: string[] | undefined;
 const loaded = new Map<string, Translations>([['en', {}]]);
 
-/** The build refuses a faulty file. But the files are read here as they are now, and no edit must hold a mail back. */
+/**
+ * Falls back to English: the files may have been edited since the build checked them, and a faulty one must
+ * not stop a mail.
+ */
 function translate(language: string, text: string): CompiledMessage {
   try {
     const translations = loaded.get(language) ?? readTranslations(language);
@@ -50,7 +53,7 @@ function translate(language: string, text: string): CompiledMessage {
   }
 }
 
-/** The first that there is a language for. A user has no locale until her app has told it. */
+/** The first of these locales that has a language. A user has no locale until the app has reported one. */
 export function languageOf(...wanted: (string | null | undefined)[]): Language {
   languages ??= ['en', ...listLanguages().filter(isLocale)];
   for (const locale of wanted) {

@@ -1,7 +1,7 @@
 import { LIMITS } from '../../src/protocol/limits.ts';
 import { cleanText } from './clean-text.ts';
 
-/** Of each end. Even at three bytes a character, both fit in a body. */
+/** Characters kept of each end of a long text. Even at three bytes a character, both ends fit in a body. */
 const KEPT_CHARACTERS = 8000;
 /** Colour codes take room, but seldom more than this much. */
 const MOST_TO_CLEAN = 4 * LIMITS.bodyBytes;
@@ -11,7 +11,9 @@ export function isTooLong(text: string): boolean {
   return text.length > MOST_TO_CLEAN || Buffer.byteLength(cleanText(text)) > LIMITS.bodyBytes;
 }
 
-/** The start and the end of a long text, each cut at a line break if one is near. A log's verdict is at its end. */
+/**
+ * The start and the end of a long text, each cut at a line break if one is near. A log ends with its result.
+ */
 export function abridge(text: string): string {
   const trimmed = text.trimEnd();
   const [start, end] = [

@@ -1,6 +1,8 @@
 import { setFlagsFromString } from 'node:v8';
 
-/** Tunes V8 for a small server. Call it before loading the code, and what it gives once that is done. */
+/**
+ * Tunes V8 for a small server. Call it before loading the code, and call the returned function afterwards.
+ */
 export function keepHeapSmall(): () => void {
   // Where memory is plentiful, V8 would let the heap grow fourfold between collections.
   setFlagsFromString('--heap-growing-percent=40');

@@ -2,7 +2,7 @@ export interface ProblemDetails {
   /** The input at fault, as its sender would name it. */
   field?: string | undefined;
   retryAfterSeconds?: number;
-  /** For the few that a program must tell from others with their status. */
+  /** Set on the few problems that a program must tell from others with the same status. */
   type?: string | undefined;
 }
 

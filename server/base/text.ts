@@ -3,13 +3,13 @@ import { createRequire } from 'node:module';
 
 const SAMPLE_BYTES = 64;
 const [PERCENT, PLUS, SPACE] = Buffer.from('%+ ');
-/** Their bytes can pass for UTF-8, and mean something else. */
+/** Charsets whose bytes can be valid UTF-8 and yet mean something else. */
 const LOOKS_LIKE_UTF8 = /^(utf-?(7|16|32)|ucs-?[24]|(cs)?iso-?2022)/i;
 
-/** Its tables are large, and most servers never meet anything but UTF-8. */
+/** iconv-lite is loaded on demand: its tables are large, and most servers meet only UTF-8. */
 const iconv = (): typeof import('iconv-lite') => createRequire(import.meta.url)('iconv-lite');
 
-/** By its mark; or with none, by the zero that stands beside each Latin letter. */
+/** Detects UTF-16 or UTF-32 by the byte order mark, or UTF-16 by the zero byte beside each Latin letter. */
 function wideEncodingOf(bytes: Buffer): string | undefined {
   const start = bytes.toString('latin1', 0, SAMPLE_BYTES);
   if (/^(\xff\xfe\0\0|\0\0\xfe\xff)/.test(start)) return 'utf-32';

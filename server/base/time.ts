@@ -9,10 +9,10 @@ export function iso(time: number | null): string | undefined {
   return time === null ? undefined : new Date(time).toISOString();
 }
 
-/** Clocks that are right differ by less. A stored time that lies further ahead was noted under a wrong one. */
+/** Correct clocks differ by less than this. A stored time further ahead was noted under a wrong clock. */
 export const CLOCK_SLACK_MS = MINUTE;
 
-/** A stored time of something that has happened, or 0 if it cannot be believed. */
+/** The stored time of a past event, or 0 if it lies in the future and so comes from a wrong clock. */
 export function believed(time: number, now: number): number {
   return time > now + CLOCK_SLACK_MS ? 0 : time;
 }
