@@ -12,7 +12,7 @@ import { setPolicy } from '../../server/topics/policy.ts';
 import { setPreferences } from '../../server/topics/preferences.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/protocol/time.ts';
 import { type Decision, decide } from './model/decisions.ts';
-import { type Entry, type Model, OWNER, type Said, USERS, type User } from './model/facts.ts';
+import { type Draft, type Entry, type Model, OWNER, USERS, type User } from './model/facts.ts';
 import * as reports from './model/reports.ts';
 import { TOPIC } from './server.ts';
 import { MAIL_ANSWERS, PUSH_ANSWERS, SPAM } from './services.ts';
@@ -40,8 +40,8 @@ function action<Fields extends object>(
 const entryOf = ({ reports }: Model, user: User, back: number): Entry | undefined =>
   reports.at(-1 - back)?.entries.get(user);
 
-async function report({ server, model }: World, said: Said): Promise<void> {
-  const { sender, title, priority, key, resolved, repeatMs, delayMs, alarms } = said;
+async function report({ server, model }: World, draft: Draft): Promise<void> {
+  const { sender, title, priority, key, resolved, repeatMs, delayMs, alarms } = draft;
   const content = { title, body: '', markdown: false, tags: [], actions: [], priority, key, resolved };
   const cancels = resolved && reports.holderOf(model, key, 'waiting');
   const { id, leftOut } = await publish(server.context, server.callers[sender], {
@@ -52,7 +52,7 @@ async function report({ server, model }: World, said: Said): Promise<void> {
   });
   if (cancels && !JSON.stringify(leftOut ?? []).includes(cancels.id))
     throw new Error('A recovery does not name the waiting report that it has cancelled.');
-  reports.publish(model, id, said);
+  reports.publish(model, id, draft);
 }
 
 /** As a device sends it, whose clock is right. */
@@ -109,7 +109,7 @@ export const ACTIONS = {
   recover: action(
     3,
     { sender: oneOf('ada', 'ada', 'bob'), key: oneOf('a', 'a', 'b'), priority },
-    (world, said) => report(world, { ...said, title: 'All well', resolved: true }),
+    (world, draft) => report(world, { ...draft, title: 'All well', resolved: true }),
   ),
   flood: action(
     1,

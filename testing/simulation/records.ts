@@ -1,10 +1,10 @@
-// Holds what the server shows against the model: each user's state, and the record under "Delivery".
+// Checks what the server shows against the model: each user's state, and the record under "Delivery".
 import { groupBy } from '../../server/base/group-by.ts';
 import { iso } from '../../server/base/time.ts';
 import { readTrail } from '../../server/inbox/trail.ts';
 import type { Deliveries } from '../../src/protocol/notification.ts';
 import { DAY } from '../../src/protocol/time.ts';
-import { nameOf } from './debts.ts';
+import { nameOf } from './expectations.ts';
 import { nextStepAt } from './model/escalation.ts';
 import { type Entry, entriesOf, type Model, type Report, USERS } from './model/facts.ts';
 import { type Server, TOPIC } from './server.ts';

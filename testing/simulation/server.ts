@@ -29,7 +29,7 @@ import type { Services } from './services.ts';
 export const TOPIC = 'ops';
 const APP_URL = 'https://push.example.com/';
 const SETTINGS = { url: APP_URL, smtp: 'smtp://127.0.0.1', mailFrom: 'pushtray@example.com' };
-/** More than any work needs that ends. */
+/** A server that needs more rounds than this to settle is in an endless loop. */
 const MOST_ROUNDS = 50;
 
 export class Server {
@@ -68,7 +68,7 @@ export class Server {
     await this.context.db.close();
   }
 
-  /** Gives it the model's people, in one topic. */
+  /** Creates the model's users, all in one topic. */
   async populate({ people }: Model): Promise<void> {
     const { db, realm, now } = this.context;
     await db.write(async (tx) => {
@@ -102,7 +102,7 @@ export class Server {
     });
   }
 
-  /** The first thing that it does when it looks for what is due. */
+  /** Corrects stored times after the clock was set back, as the schedule does before each round. */
   rewind(): Promise<void> {
     return rewindIfSetBack(this.context);
   }

@@ -11,7 +11,7 @@ import { faultInClaims, readVapid, type Vapid } from '../push/vapid.ts';
 import { USERS, type User } from './model/facts.ts';
 
 /** What the manual says is to follow from an answer. */
-export type Fate = 'accepted' | 'retry' | 'failed';
+export type Outcome = 'accepted' | 'retry' | 'failed';
 
 export interface Request {
   user: User;
@@ -20,7 +20,7 @@ export interface Request {
   ids: string[];
   /** A mail that counts more than one. */
   isDigest?: boolean;
-  fate: Fate;
+  outcome: Outcome;
   retryAfterMs: number;
 }
 
@@ -33,32 +33,32 @@ export const ORIGINS: Record<User, string> = {
 
 /** Status 0 is a dropped connection, and 429 asks for an hour's pause. */
 export const PUSH_ANSWERS = {
-  well: { status: 201, fate: 'accepted' },
-  unavailable: { status: 503, fate: 'retry' },
-  throttled: { status: 429, fate: 'retry' },
-  dropped: { status: 0, fate: 'retry' },
-  'too-large': { status: 413, fate: 'failed' },
-  forbidden: { status: 403, fate: 'failed' },
-  gone: { status: 410, fate: 'failed' },
-  redirect: { status: 302, fate: 'failed' },
-} satisfies Record<string, { status: number; fate: Fate }>;
+  well: { status: 201, outcome: 'accepted' },
+  unavailable: { status: 503, outcome: 'retry' },
+  throttled: { status: 429, outcome: 'retry' },
+  dropped: { status: 0, outcome: 'retry' },
+  'too-large': { status: 413, outcome: 'failed' },
+  forbidden: { status: 403, outcome: 'failed' },
+  gone: { status: 410, outcome: 'failed' },
+  redirect: { status: 302, outcome: 'failed' },
+} satisfies Record<string, { status: number; outcome: Outcome }>;
 
 /** A mail server that filters refuses every mail with this word. */
 export const SPAM = 'Lottery';
 
 export const MAIL_ANSWERS = {
-  well: { fate: 'accepted' },
-  unreachable: { fate: 'retry', code: 'ECONNECTION' },
-  greylisting: { fate: 'retry', code: 'EENVELOPE', responseCode: 451 },
-  'wrong-login': { fate: 'retry', code: 'EAUTH', responseCode: 535 },
-  'no-mailbox': { fate: 'failed', code: 'EENVELOPE', responseCode: 550 },
-  filtering: { fate: 'failed', code: 'EMESSAGE', responseCode: 554 },
-} satisfies Record<string, { fate: Fate; code?: string; responseCode?: number }>;
+  well: { outcome: 'accepted' },
+  unreachable: { outcome: 'retry', code: 'ECONNECTION' },
+  greylisting: { outcome: 'retry', code: 'EENVELOPE', responseCode: 451 },
+  'wrong-login': { outcome: 'retry', code: 'EAUTH', responseCode: 535 },
+  'no-mailbox': { outcome: 'failed', code: 'EENVELOPE', responseCode: 550 },
+  filtering: { outcome: 'failed', code: 'EMESSAGE', responseCode: 554 },
+} satisfies Record<string, { outcome: Outcome; code?: string; responseCode?: number }>;
 
 export class Services implements Smtp {
   readonly pushAnswers = new Map<User, keyof typeof PUSH_ANSWERS>();
   mailAnswer: keyof typeof MAIL_ANSWERS = 'well';
-  /** Since they were last taken. */
+  /** The requests since the simulation last took them. */
   readonly requests: Request[] = [];
   readonly #trueTime: () => number;
   readonly #keys: ECDH = createECDH('prime256v1');
@@ -93,7 +93,7 @@ export class Services implements Smtp {
     const token = this.#tokens.get(authorization);
     const isBadToken = !token || faultInClaims(token, ORIGINS[user], now);
     const answer = isBadToken
-      ? ({ status: 403, fate: 'retry' } as const)
+      ? ({ status: 403, outcome: 'retry' } as const)
       : PUSH_ANSWERS[this.pushAnswers.get(user) ?? 'well'];
     const retryAfterMs = answer.status === 429 ? HOUR : 0;
 
@@ -104,7 +104,7 @@ export class Services implements Smtp {
         : { channel: 'escalated' in data ? 'escalation' : 'push', ids: [data.notification.id] };
     // A push that is too large is tried once more, as a preview.
     const isShortened = answer.status === 413 && data.kind !== 'summary' && !data.notification.partial;
-    this.requests.push({ user, ...named, fate: isShortened ? 'retry' : answer.fate, retryAfterMs });
+    this.requests.push({ user, ...named, outcome: isShortened ? 'retry' : answer.outcome, retryAfterMs });
     if (answer.status === 0) throw new Error('socket hang up');
     const headers = { date: new Date(now).toUTCString(), 'retry-after': String(retryAfterMs / SECOND) };
     return { status: answer.status, headers, body: '' };
@@ -112,16 +112,16 @@ export class Services implements Smtp {
 
   async send(to: string, { subject, text }: { subject: string; text: string }): Promise<void> {
     const isPassed = this.mailAnswer === 'filtering' && !text.includes(SPAM);
-    const { fate, ...failure } = MAIL_ANSWERS[isPassed ? 'well' : this.mailAnswer];
+    const { outcome, ...failure } = MAIL_ANSWERS[isPassed ? 'well' : this.mailAnswer];
     const ids = text.match(/(?<=^Open it: .*\/)\w+$/gm) ?? [];
     // A digest whose text is refused says nothing of any one notification in it.
-    const isUndecided = this.mailAnswer === 'filtering' && fate === 'failed' && ids.length > 1;
+    const isUndecided = this.mailAnswer === 'filtering' && outcome === 'failed' && ids.length > 1;
     this.requests.push({
       ...{ user: to.slice(0, to.indexOf('@')) as User, channel: 'mail', ids, retryAfterMs: 0 },
       isDigest: /^\d+ notifications/.test(subject) || this.mailAnswer === 'filtering',
-      fate: isUndecided ? 'retry' : fate,
+      outcome: isUndecided ? 'retry' : outcome,
     });
-    if (fate !== 'accepted') throw new MailFailure({ message: this.mailAnswer, ...failure });
+    if (outcome !== 'accepted') throw new MailFailure({ message: this.mailAnswer, ...failure });
   }
 
   async verify(): Promise<void> {}

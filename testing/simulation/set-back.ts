@@ -25,10 +25,10 @@ async function adoptForReport(model: Model, { context: { db } }: Server, report:
 }
 
 async function adoptForEntry(model: Model, { context, callers }: Server, entry: Entry): Promise<void> {
-  const { snooze, report, user, debts } = entry;
-  for (const debt of Object.values(debts).filter((debt) => debt !== undefined)) {
-    const notAfter = model.now + (debt.retryAfterMs ?? 0) + MAIL_AFTER_MS;
-    Object.assign(debt, { notBefore: 0, notAfter, readySince: undefined });
+  const { snooze, report, user, expectations } = entry;
+  for (const expected of Object.values(expectations).filter((expected) => expected !== undefined)) {
+    const notAfter = model.now + (expected.retryAfterMs ?? 0) + MAIL_AFTER_MS;
+    Object.assign(expected, { notBefore: 0, notAfter, readySince: undefined });
   }
   if (!snooze) return;
   const { snoozed_until, changed_at } = await context.db.sql

@@ -9,7 +9,7 @@ import { World } from './world.ts';
 
 export const SEQUENCE_LENGTH = 50;
 
-/** In memory where that can be had, since waiting for a disk would take most of the time. */
+/** A folder for SQLite, in memory if possible, since waiting for a disk would take most of the time. */
 export function sqlitePlace(): DatabasePlace {
   const data = mkdtempSync(join(existsSync('/dev/shm') ? '/dev/shm' : tmpdir(), 'pushtray-simulation-'));
   process.once('exit', () => removeFolder(data));

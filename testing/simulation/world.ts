@@ -1,7 +1,7 @@
 // The real server, the model and the services, on one fake clock.
 import { install } from '@sinonjs/fake-timers';
 import type { DatabasePlace } from '../../server/db/place.ts';
-import { assertPaid, excuse, noteDevice, noteRequest } from './debts.ts';
+import { assertNoneOverdue, noteDevice, noteRequest, waiveWithheld } from './expectations.ts';
 import type { Decision } from './model/decisions.ts';
 import { type Entry, entriesOf, type Model, type Person, USERS, type User } from './model/facts.ts';
 import { fireDue, setTime } from './model/time.ts';
@@ -84,7 +84,7 @@ export class World {
   async settle({ atRest = false } = {}): Promise<void> {
     const { model, server, services } = this;
     fireDue(model);
-    excuse(model);
+    waiveWithheld(model);
     await server.settle();
     if (server.errors.length > 0) throw new Error(`The server logged ${server.errors[0]}`);
     const requests = services.requests.splice(0);
@@ -92,10 +92,10 @@ export class World {
     for (const push of pushes) noteRequest(model, push);
     // What the pushes have done to a device decides what may be mailed.
     if (pushes.length > 0)
-      await this.#readDevices(pushes.flatMap(({ ids, fate }) => (fate === 'failed' ? ids : [])));
+      await this.#readDevices(pushes.flatMap(({ ids, outcome }) => (outcome === 'failed' ? ids : [])));
     for (const mail of requests.filter(({ channel }) => channel === 'mail')) noteRequest(model, mail);
-    excuse(model);
-    assertPaid(model, { atRest });
+    waiveWithheld(model);
+    assertNoneOverdue(model, { atRest });
   }
 
   /** Whether a device works follows from the server's own tries, so the model takes that as the Devices page shows it. */
@@ -112,8 +112,8 @@ export class World {
   /** What was on its way to a device goes with it. */
   dropDevice(user: User): void {
     noteDevice(this.model, user, 'none', []);
-    for (const { debts, reasons } of entriesOf(this.model).filter((entry) => entry.user === user)) {
-      Object.assign(debts, { push: undefined, escalation: undefined });
+    for (const { expectations, reasons } of entriesOf(this.model).filter((entry) => entry.user === user)) {
+      Object.assign(expectations, { push: undefined, escalation: undefined });
       reasons.add('no-device');
     }
   }

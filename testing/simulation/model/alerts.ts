@@ -1,38 +1,43 @@
-// Which pushes and mails an alert comes to owe (docs/delivery.md, docs/mail.md).
+// Which pushes and mails the model expects for an alert (docs/delivery.md, docs/mail.md).
 import type { Reason } from '../../../src/protocol/notification.ts';
 import { MINUTE } from '../../../src/protocol/time.ts';
-import { type Debt, type Entry, gate, type Kind, type Model } from './facts.ts';
+import { type Entry, type Expectation, gate, type Kind, type Model } from './facts.ts';
 
 export const MAIL_AFTER_MS = 10 * MINUTE;
 
-/** A debt that is there already keeps its schedule. */
-function owe(entry: Entry, channel: keyof Entry['debts'], kind: Kind, at: number): Debt {
-  const debt = entry.debts[channel] ?? { may: new Set(), must: new Set(), notBefore: at, notAfter: at };
-  if (debt.must.size === 0)
-    Object.assign(debt, { notAfter: Math.max(at, debt.notAfter), readySince: undefined });
-  debt.may.add(kind);
-  debt.must.add(kind);
-  entry.debts[channel] = debt;
-  return debt;
+/** An existing expectation keeps its schedule. */
+function expectOn(entry: Entry, channel: keyof Entry['expectations'], kind: Kind, at: number): Expectation {
+  const expected = entry.expectations[channel] ?? {
+    may: new Set(),
+    must: new Set(),
+    notBefore: at,
+    notAfter: at,
+  };
+  if (expected.must.size === 0)
+    Object.assign(expected, { notAfter: Math.max(at, expected.notAfter), readySince: undefined });
+  expected.may.add(kind);
+  expected.must.add(kind);
+  entry.expectations[channel] = expected;
+  return expected;
 }
 
-export function owePush({ now }: Model, entry: Entry, kind: Kind): Debt {
-  return owe(entry, kind === 'escalated' ? 'escalation' : 'push', kind, now);
+export function expectPush({ now }: Model, entry: Entry, kind: Kind): Expectation {
+  return expectOn(entry, kind === 'escalated' ? 'escalation' : 'push', kind, now);
 }
 
 export function isWorthMail({ people }: Model, { user, report }: Entry, kind: Kind): boolean {
   return kind === 'escalated' || report.priority >= (people[user].device === 'working' ? 4 : 3);
 }
 
-/** A matter is mailed once, and again when it returns from a snooze or escalates. */
-export function oweMail(model: Model, entry: Entry, kind: Kind): void {
+/** An incident is mailed once, and again when it returns from a snooze or escalates. */
+export function expectMail(model: Model, entry: Entry, kind: Kind): void {
   const { hasAddress, device } = model.people[entry.user];
   const isNews = kind === 'returned' || kind === 'escalated';
   if (!hasAddress || !isWorthMail(model, entry, kind) || (entry.mailed === 'yes' && !isNews)) return;
   const at = model.now + (device === 'working' ? MAIL_AFTER_MS : 0);
-  const debt = owe(entry, 'mail', kind, at);
-  debt.notBefore = Math.min(debt.notBefore, at);
-  if (entry.mailed === 'perhaps' && !isNews) debt.must.delete(kind);
+  const expected = expectOn(entry, 'mail', kind, at);
+  expected.notBefore = Math.min(expected.notBefore, at);
+  if (entry.mailed === 'perhaps' && !isNews) expected.must.delete(kind);
 }
 
 export function withhold(entry: Entry, reason: Reason): void {
@@ -44,12 +49,12 @@ export function alert(model: Model, entry: Entry, kind: Kind): void {
   const reason = gate(model, entry, kind);
   if (reason === 'settled') return;
   entry.withheld = undefined;
-  // A push that is still on its way may stand for the return, even if quiet hours hold that.
-  if (kind === 'returned') entry.debts.push?.may.add(kind);
+  // A push that is still queued may stand for the return, even if quiet hours defer the return.
+  if (kind === 'returned') entry.expectations.push?.may.add(kind);
   if (reason) withhold(entry, reason);
   else {
     entry.wasAlerted = true;
-    owePush(model, entry, kind);
+    expectPush(model, entry, kind);
   }
-  if (!reason || reason === 'quiet-hours') oweMail(model, entry, kind);
+  if (!reason || reason === 'quiet-hours') expectMail(model, entry, kind);
 }

@@ -1,7 +1,7 @@
 // What a user's decision does, to that user and to the others (docs/inbox.md, docs/escalation.md, docs/delivery.md).
 import type { State } from '../../../src/protocol/notification.ts';
 import { MINUTE } from '../../../src/protocol/time.ts';
-import { oweMail } from './alerts.ts';
+import { expectMail } from './alerts.ts';
 import { escalates, startClock } from './escalation.ts';
 import { type Entry, isWorse, type Model } from './facts.ts';
 import { holderOf } from './reports.ts';
@@ -52,16 +52,17 @@ export function decide(model: Model, entry: Entry, decision: Decision): void {
   const isInTeam = model.people[user].isMember && report.phase === 'current';
   const isShared = isInTeam && model.policy.isShared;
   const [first] = report.handlers;
-  const isAnothers = entry.state === 'handled' && isShared && first !== undefined && first.user !== user;
-  const isSenders = entry.state === 'handled' && entry.isBySender;
+  const isHandledByOther =
+    entry.state === 'handled' && isShared && first !== undefined && first.user !== user;
+  const isHandledBySender = entry.state === 'handled' && entry.isBySender;
   const isOlder =
     decision.at <= believed(model, entry.decidedAt) ||
     (state === 'handled' && isShared && decision.at < believed(model, report.reopenedAt));
 
   if (
     entry.state === 'removed' ||
-    (isUndo && state !== 'deleted' && (isAnothers || isSenders)) ||
-    (isOffline && isOlder && !(state === 'deleted' && isAnothers))
+    (isUndo && state !== 'deleted' && (isHandledByOther || isHandledBySender)) ||
+    (isOffline && isOlder && !(state === 'deleted' && isHandledByOther))
   ) {
     if (isShared && first && state === 'handled') credit(model, entry, decision.at);
     else if (!isInTeam) passOn(model, entry, decision);
@@ -110,5 +111,5 @@ function reopen(model: Model, entry: Entry, before: Entry['state'], { state, at,
   if (!isReopened && state !== 'open') return;
   for (const other of teamOf(model, entry))
     if (other.state === 'open' && (other.withheld ?? 'quiet-hours') === 'quiet-hours')
-      oweMail(model, other, 'new');
+      expectMail(model, other, 'new');
 }

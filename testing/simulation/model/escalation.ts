@@ -38,10 +38,10 @@ export function passClockOn(model: Model, earlier: Report | undefined, later: Re
 
 function pausedUntil(model: Model, report: Report): number {
   if (!escalates(model, report)) return Number.POSITIVE_INFINITY;
-  const holding = [...report.entries.values()].filter(
+  const alerted = [...report.entries.values()].filter(
     ({ user, wasAlerted }) => wasAlerted && model.people[user].isMember,
   );
-  return Math.max(0, ...holding.map(({ snooze }) => snooze?.until ?? 0));
+  return Math.max(0, ...alerted.map(({ snooze }) => snooze?.until ?? 0));
 }
 
 /** The time for which a clock is paused does not count. */

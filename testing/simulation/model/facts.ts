@@ -20,8 +20,8 @@ export interface Person {
 }
 
 /** An alert that has yet to be sent on one channel. */
-export interface Debt {
-  /** For which kinds it may be sent, and for which it must. A kind that the gate has withheld only may. */
+export interface Expectation {
+  /** The kinds of alert that may be sent, and those that must. A withheld kind stays only in `may`. */
   may: Set<Kind>;
   must: Set<Kind>;
   /** The span in which its next try falls. */
@@ -29,11 +29,11 @@ export interface Debt {
   notAfter: number;
   firstTry?: number | undefined;
   retryAfterMs?: number;
-  /** Since when nothing but its channel's pace has held it. */
+  /** Since when only the channel's pace has delayed the alert. */
   readySince?: number | undefined;
-  /** Quiet hours have held it, so a summary may stand for it. */
+  /** Quiet hours have deferred the alert, so a summary may stand for it. */
   isSummedUp?: boolean;
-  /** A flood has held it. */
+  /** A flood has slowed the alert. */
   isSlowed?: boolean;
 }
 
@@ -46,7 +46,7 @@ export interface Entry {
   decidedAt: number;
   isBySender: boolean;
   repeats: number;
-  /** What the gate said to the last alert, and whether it has ever let one for this matter pass. */
+  /** Why the gate stopped the last alert, and whether it has ever let one for this incident pass. */
   withheld?: Reason | undefined;
   wasAlerted: boolean;
   hasReturned?: boolean;
@@ -54,13 +54,17 @@ export interface Entry {
   reasons: Set<Reason>;
   /** A push or a mail has reached its user, or the user has acted on it. */
   isKnown: boolean;
-  /** As its record shows. Whether a retry has come up yet is the server's choice. */
+  /** Read from the server's record, since the server chooses when a retry comes up. */
   hasQueuedEscalation?: boolean;
   mailed?: 'yes' | 'perhaps' | undefined;
-  debts: { push?: Debt | undefined; escalation?: Debt | undefined; mail?: Debt | undefined };
+  expectations: {
+    push?: Expectation | undefined;
+    escalation?: Expectation | undefined;
+    mail?: Expectation | undefined;
+  };
 }
 
-export interface Said {
+export interface Draft {
   sender: User;
   title: string;
   priority: Priority;
@@ -68,7 +72,7 @@ export interface Said {
   resolved?: boolean | undefined;
   repeatMs?: number | undefined;
   delayMs?: number | undefined;
-  /** Of a report on a group. */
+  /** The alarms that fire, for a report on a group. */
   alarms?: string[] | undefined;
 }
 
@@ -89,7 +93,7 @@ export interface Clock {
   story: string[];
 }
 
-export interface Report extends Said {
+export interface Report extends Draft {
   id: string;
   createdAt: number;
   /** Its place in the order in which reports entered the inboxes. */
@@ -115,12 +119,12 @@ export interface Model {
 export const entriesOf = ({ reports }: Model): Entry[] =>
   reports.flatMap(({ entries }) => [...entries.values()]);
 
-export const areCopies = (a: Said, b: Said): boolean =>
+export const areCopies = (a: Draft, b: Draft): boolean =>
   (['sender', 'title', 'priority', 'key', 'resolved', 'repeatMs'] as const).every(
     (field) => a[field] === b[field],
   );
 
-export function isWorse(earlier: Said, later: Said): boolean {
+export function isWorse(earlier: Draft, later: Draft): boolean {
   const hasNewAlarm = later.alarms?.some((alarm) => earlier.alarms?.includes(alarm) === false);
   return (
     later.priority > earlier.priority || hasNewAlarm === true || Boolean(earlier.resolved && !later.resolved)

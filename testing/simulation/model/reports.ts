@@ -1,15 +1,15 @@
 // What a report does to the inboxes, and to the report before it (docs/topics.md, docs/escalation.md).
 import { MINUTE } from '../../../src/protocol/time.ts';
-import { alert, owePush, withhold } from './alerts.ts';
+import { alert, expectPush, withhold } from './alerts.ts';
 import { passClockOn } from './escalation.ts';
-import { type Entry, isWorse, type Model, type Report, type Said, USERS, type User } from './facts.ts';
+import { type Draft, type Entry, isWorse, type Model, type Report, USERS, type User } from './facts.ts';
 
 const FLAPPING_MS = 10 * MINUTE;
 
 export function enter(report: Report, user: User): Entry {
   const entry: Entry = {
     ...{ report, user, state: 'open', decidedAt: 0, isBySender: false, repeats: 0 },
-    ...{ wasAlerted: false, reasons: new Set(), isKnown: false, debts: {} },
+    ...{ wasAlerted: false, reasons: new Set(), isKnown: false, expectations: {} },
   };
   report.entries.set(user, entry);
   return entry;
@@ -27,12 +27,12 @@ export function holderOf(
   return reports.find((report) => key !== undefined && report.key === key && report.phase === phase);
 }
 
-export function publish(model: Model, id: string, said: Said): void {
-  const waiting = holderOf(model, said.key, 'waiting');
+export function publish(model: Model, id: string, draft: Draft): void {
+  const waiting = holderOf(model, draft.key, 'waiting');
   if (waiting) waiting.phase = 'over';
-  const createdAt = model.now + (said.delayMs ?? 0);
+  const createdAt = model.now + (draft.delayMs ?? 0);
   const report: Report = {
-    ...said,
+    ...draft,
     id,
     createdAt,
     arrival: 0,
@@ -42,7 +42,7 @@ export function publish(model: Model, id: string, said: Said): void {
     reopenedAt: 0,
   };
   model.reports.push(report);
-  if (!said.delayMs) deliver(model, report);
+  if (!draft.delayMs) deliver(model, report);
 }
 
 export function deliver(model: Model, report: Report): void {
@@ -59,7 +59,7 @@ export function deliver(model: Model, report: Report): void {
     if (report.resolved) settleBySender(model, entry, 'handled');
     if (before) replace(model, before, entry, isSameIncident);
     if (!report.resolved) alert(model, entry, 'new');
-    else if (entry.wasAlerted) owePush(model, entry, 'resolved');
+    else if (entry.wasAlerted) expectPush(model, entry, 'resolved');
     else withhold(entry, 'not-alerted');
     // An escalation that has yet to be pushed goes with the latest report, unless someone has handled it.
     if (
@@ -81,9 +81,9 @@ function replace(model: Model, before: Entry, entry: Entry, isSameIncident: bool
   if (before.state === 'snoozed' && !isWorseNews && !later.resolved)
     Object.assign(entry, { state: 'snoozed', snooze: before.snooze, decidedAt: before.decidedAt });
   if (isSameIncident && (earlier.resolved ? before.state === 'handled' : isPending)) {
-    entry.debts.mail = before.debts.mail;
+    entry.expectations.mail = before.expectations.mail;
     if (!earlier.resolved && !later.resolved && !isWorseNews) entry.mailed = before.mailed;
-    before.debts.mail = before.mailed = undefined;
+    before.expectations.mail = before.mailed = undefined;
   }
   if (earlier.sender === later.sender) settleBySender(model, before, 'removed');
   else if (isPending) settleBySender(model, before, 'handled');

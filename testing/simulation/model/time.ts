@@ -1,5 +1,5 @@
 // What falls due as time passes.
-import { alert, owePush } from './alerts.ts';
+import { alert, expectPush } from './alerts.ts';
 import { fireSteps, passTime } from './escalation.ts';
 import { type Entry, entriesOf, gate, isQuiet, type Model, type Report } from './facts.ts';
 import { deliver, enter } from './reports.ts';
@@ -16,7 +16,7 @@ export function setTime(model: Model, now: number): void {
 const getsRepeats = ({ state, repeats }: Entry): boolean =>
   (state === 'open' || state === 'snoozed') && repeats < MOST_REPEATS;
 
-/** A repeat that is held back only for a while does not count. */
+/** A repeat that is missed during quiet hours or a timed muting does not count. */
 function repeat(model: Model, report: Report): void {
   if (report.repeatAt === undefined || report.repeatAt > model.now) return;
   report.repeatAt = undefined;
@@ -54,7 +54,7 @@ function sumUp(model: Model, entry: Entry): void {
   entry.withheld = reason === 'settled' ? undefined : reason;
   if (entry.withheld) entry.reasons.add(entry.withheld);
   else entry.wasAlerted = true;
-  if (!reason) owePush(model, entry, kind).isSummedUp = true;
+  if (!reason) expectPush(model, entry, kind).isSummedUp = true;
 }
 
 export function fireDue(model: Model): void {

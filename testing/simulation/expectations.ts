@@ -1,10 +1,10 @@
-// Holds what the server sends against what the model owes.
+// Checks what the server sends against what the model expects.
 import { DAY, MINUTE, SECOND } from '../../src/protocol/time.ts';
-import { isWorthMail, MAIL_AFTER_MS, oweMail } from './model/alerts.ts';
+import { expectMail, isWorthMail, MAIL_AFTER_MS } from './model/alerts.ts';
 import {
   areCopies,
-  type Debt,
   type Entry,
+  type Expectation,
   entriesOf,
   gate,
   isQuiet,
@@ -15,24 +15,26 @@ import {
 } from './model/facts.ts';
 import type { Request } from './services.ts';
 
-type Channel = keyof Entry['debts'];
+type Channel = keyof Entry['expectations'];
 
 const LONGEST_PAUSE_MS = 10 * MINUTE;
 const TRIED_FOR_MS = 3 * DAY;
-/** How long each pace may hold back what is due. */
+/** How long each pace may delay what is due. */
 const PACE_MS = { apple: 35 * SECOND, flood: MINUTE, mail: MAIL_AFTER_MS + 30 * SECOND };
 
 export const nameOf = (model: Model, { report, user }: Entry): string =>
   `report ${model.reports.indexOf(report) + 1} (${report.title}) for ${user}`;
 
-const debtsOf = (entry: Entry): [Channel, Debt][] =>
-  Object.entries(entry.debts).flatMap(([channel, debt]) => (debt ? [[channel as Channel, debt]] : []));
+const expectationsOf = (entry: Entry): [Channel, Expectation][] =>
+  Object.entries(entry.expectations).flatMap(([channel, expected]) =>
+    expected ? [[channel as Channel, expected]] : [],
+  );
 
 const isFlood = ({ reports }: Model, { report }: Entry): boolean =>
   reports.filter((other) => areCopies(report, other)).length >= 3;
 
-/** What its sender has said since, and no quieter. That ends a slowed copy. */
-function newerWords({ reports }: Model, { report }: Entry): Report[] {
+/** The sender's later, different reports of at least the same priority. Any of them cancels a slowed copy. */
+function newerReports({ reports }: Model, { report }: Entry): Report[] {
   return reports.filter(
     (newer) =>
       newer.arrival > report.arrival &&
@@ -43,69 +45,70 @@ function newerWords({ reports }: Model, { report }: Entry): Report[] {
 }
 
 /** Before the server sends: what the gate withholds now need never be sent. */
-export function excuse(model: Model): void {
+export function waiveWithheld(model: Model): void {
   for (const entry of entriesOf(model)) {
-    for (const [channel, debt] of debtsOf(entry)) {
+    for (const [channel, expected] of expectationsOf(entry)) {
       const hasNoDevice = channel !== 'mail' && model.people[entry.user].device === 'none';
       if (hasNoDevice) entry.reasons.add('no-device');
-      for (const kind of debt.may) {
+      for (const kind of expected.may) {
         const reason = gate(model, entry, kind);
         if (reason && reason !== 'settled') entry.reasons.add(reason);
         const isPointless = channel === 'mail' ? !isWorthMail(model, entry, kind) : hasNoDevice;
-        if (isPointless || (reason && reason !== 'quiet-hours')) debt.must.delete(kind);
-        if (reason) debt.isSlowed = false;
+        if (isPointless || (reason && reason !== 'quiet-hours')) expected.must.delete(kind);
+        if (reason) expected.isSlowed = false;
       }
-      if (channel === 'push' && isFlood(model, entry) && newerWords(model, entry).length > 0)
-        debt.must.delete('new');
+      if (channel === 'push' && isFlood(model, entry) && newerReports(model, entry).length > 0)
+        expected.must.delete('new');
     }
   }
 }
 
 function assertAllowed(model: Model, entry: Entry, channel: Channel, { isDigest }: Request): void {
-  const debt = entry.debts[channel];
+  const expected = entry.expectations[channel];
   const sent = `The ${channel} of ${nameOf(model, entry)} went out`;
-  if (!debt) throw new Error(`${sent}, though none was due.`);
-  const reasons = [...debt.may].map((kind) => gate(model, entry, kind));
+  if (!expected) throw new Error(`${sent}, though none was due.`);
+  const reasons = [...expected.may].map((kind) => gate(model, entry, kind));
   if (!reasons.includes(undefined)) throw new Error(`${sent}, though the gate says "${reasons[0]}".`);
-  const isFirstTry = debt.may.size === 1 && debt.may.has('new') && debt.firstTry === undefined;
-  if (debt.isSlowed && isFirstTry && newerWords(model, entry).some(({ phase }) => phase === 'current'))
+  const isFirstTry = expected.may.size === 1 && expected.may.has('new') && expected.firstTry === undefined;
+  if (expected.isSlowed && isFirstTry && newerReports(model, entry).some(({ phase }) => phase === 'current'))
     throw new Error(`${sent}, though it was slowed and its sender has since said something else.`);
-  if (model.now < debt.notBefore && !isDigest)
-    throw new Error(`${sent}, ${debt.notBefore - model.now} ms early.`);
+  if (model.now < expected.notBefore && !isDigest)
+    throw new Error(`${sent}, ${expected.notBefore - model.now} ms early.`);
 }
 
-function noteRetry({ now }: Model, debt: Debt, { channel, retryAfterMs }: Request): void {
-  const { firstTry = now } = debt;
+function noteRetry({ now }: Model, expected: Expectation, { channel, retryAfterMs }: Request): void {
+  const { firstTry = now } = expected;
   const hasClockJumped = firstTry > now || now - firstTry > 30 * DAY;
-  debt.firstTry = hasClockJumped ? now : firstTry;
-  debt.retryAfterMs = retryAfterMs;
-  debt.notBefore = channel === 'mail' ? 0 : now + retryAfterMs;
-  debt.notAfter = now + retryAfterMs + LONGEST_PAUSE_MS;
-  if (debt.notAfter < debt.firstTry + TRIED_FOR_MS) return;
+  expected.firstTry = hasClockJumped ? now : firstTry;
+  expected.retryAfterMs = retryAfterMs;
+  expected.notBefore = channel === 'mail' ? 0 : now + retryAfterMs;
+  expected.notAfter = now + retryAfterMs + LONGEST_PAUSE_MS;
+  if (expected.notAfter < expected.firstTry + TRIED_FOR_MS) return;
   // This may have been its last try.
-  debt.must.clear();
-  debt.notBefore = 0;
+  expected.must.clear();
+  expected.notBefore = 0;
 }
 
 /** A request that stands for an entry without naming it: a summary, or one for a copy. */
 function noteStandIn(model: Model, entry: Entry, channel: Channel, request: Request): void {
-  const debt = entry.debts[channel];
-  if (!debt) return;
-  if (request.fate === 'retry') noteRetry(model, debt, request);
-  else debt.must.clear();
-  debt.notBefore = 0;
-  if (request.fate === 'accepted') entry.isKnown = true;
+  const expected = entry.expectations[channel];
+  if (!expected) return;
+  if (request.outcome === 'retry') noteRetry(model, expected, request);
+  else expected.must.clear();
+  expected.notBefore = 0;
+  if (request.outcome === 'accepted') entry.isKnown = true;
   if (channel === 'mail') entry.mailed ??= 'perhaps';
 }
 
 function noteSummary(model: Model, entries: Entry[], request: Request): void {
   if (isQuiet(model.people[request.user], model.now))
     throw new Error(`A summary went to ${request.user} during quiet hours.`);
-  for (const entry of entries) if (entry.debts.push?.isSummedUp) noteStandIn(model, entry, 'push', request);
+  for (const entry of entries)
+    if (entry.expectations.push?.isSummedUp) noteStandIn(model, entry, 'push', request);
 }
 
 export function noteRequest(model: Model, request: Request): void {
-  const { user, channel, ids, fate } = request;
+  const { user, channel, ids, outcome } = request;
   const entries = entriesOf(model).filter((entry) => entry.user === user);
   if (channel === 'summary') {
     noteSummary(model, entries, request);
@@ -116,18 +119,18 @@ export function noteRequest(model: Model, request: Request): void {
     const entry = report.entries.get(user);
     if (!entry) throw new Error(`The ${channel} of "${report.title}" went to ${user}, who is no recipient.`);
     assertAllowed(model, entry, channel, request);
-    if (fate === 'retry') noteRetry(model, entry.debts[channel] as Debt, request);
-    else entry.debts[channel] = undefined;
-    if (fate === 'accepted') entry.isKnown = true;
-    if (channel === 'mail' && fate === 'accepted') entry.mailed = 'yes';
-    else if (channel === 'mail' && !entry.debts.mail?.must.size) entry.mailed = 'perhaps';
+    if (outcome === 'retry') noteRetry(model, entry.expectations[channel] as Expectation, request);
+    else entry.expectations[channel] = undefined;
+    if (outcome === 'accepted') entry.isKnown = true;
+    if (channel === 'mail' && outcome === 'accepted') entry.mailed = 'yes';
+    else if (channel === 'mail' && !entry.expectations.mail?.must.size) entry.mailed = 'perhaps';
     for (const copy of entries.filter((other) => other !== entry && areCopies(other.report, report)))
       if (channel === 'mail' || isFlood(model, copy)) noteStandIn(model, copy, channel, request);
   }
   // A pace counts from the last message.
   for (const entry of entries)
-    for (const [own, debt] of debtsOf(entry))
-      if ((own === 'mail') === (channel === 'mail')) debt.readySince = undefined;
+    for (const [own, expected] of expectationsOf(entry))
+      if ((own === 'mail') === (channel === 'mail')) expected.readySince = undefined;
 }
 
 /** When a user's last device stops working, what was on its way there must be mailed at once, and all else may be. */
@@ -137,11 +140,11 @@ export function noteDevice(model: Model, user: User, device: Person['device'], f
   person.device = device;
   if (!hasDied) return;
   for (const entry of entriesOf(model).filter((entry) => entry.user === user)) {
-    const owed = [...(entry.debts.mail?.must ?? [])];
-    oweMail(model, entry, 'new');
+    const required = [...(entry.expectations.mail?.must ?? [])];
+    expectMail(model, entry, 'new');
     const isLost = failedIds.includes(entry.report.id) && !entry.isKnown && !entry.withheld;
-    if (entry.debts.mail && !isLost) entry.debts.mail.must = new Set(owed);
-    if (entry.debts.mail) entry.debts.mail.notBefore = 0;
+    if (entry.expectations.mail && !isLost) entry.expectations.mail.must = new Set(required);
+    if (entry.expectations.mail) entry.expectations.mail.notBefore = 0;
   }
 }
 
@@ -152,21 +155,26 @@ function paceOf(model: Model, entry: Entry, channel: Channel): number {
   return (isSpaced ? PACE_MS.apple : 0) + (isFlood(model, entry) ? PACE_MS.flood : 0);
 }
 
-/** After the server has sent. What a pace may hold is judged only `atRest`, when nothing new has come for a moment. */
-export function assertPaid(model: Model, { atRest }: { atRest: boolean }): void {
+/**
+ * Call it after the server has sent. A delay by a pace is checked only `atRest`, when nothing new has come
+ * for a moment.
+ */
+export function assertNoneOverdue(model: Model, { atRest }: { atRest: boolean }): void {
   const { now } = model;
   for (const entry of entriesOf(model)) {
-    for (const [channel, debt] of debtsOf(entry)) {
+    for (const [channel, expected] of expectationsOf(entry)) {
       // The summary after quiet hours is given as long as any push before a mail goes.
       const isInGrace = channel === 'mail' && isQuiet(model.people[entry.user], now - MAIL_AFTER_MS);
       const isReady =
-        now >= debt.notAfter && !isInGrace && [...debt.must].some((kind) => !gate(model, entry, kind));
-      debt.readySince = isReady ? (debt.readySince ?? now) : undefined;
-      if (debt.readySince === undefined) continue;
+        now >= expected.notAfter &&
+        !isInGrace &&
+        [...expected.must].some((kind) => !gate(model, entry, kind));
+      expected.readySince = isReady ? (expected.readySince ?? now) : undefined;
+      if (expected.readySince === undefined) continue;
       const pace = paceOf(model, entry, channel);
-      if (pace === 0 || (atRest && now - debt.readySince >= pace))
+      if (pace === 0 || (atRest && now - expected.readySince >= pace))
         throw new Error(`The ${channel} of ${nameOf(model, entry)} is overdue.`);
-      debt.isSlowed ??= channel === 'push' && pace === PACE_MS.flood && !debt.isSummedUp;
+      expected.isSlowed ??= channel === 'push' && pace === PACE_MS.flood && !expected.isSummedUp;
     }
   }
 }
