@@ -58,7 +58,7 @@ it('what keeps it from starting is one plain sentence', async () => {
 
 it('users, tokens and topics are managed before a server runs, and while it does', async () => {
   const server = await prepare();
-  await server.cli(['user', 'add', 'ada', '--admin', '--password-stdin'], { input: '\ufeffhers \r\n' });
+  await server.cli(['user', 'add', 'ada', '--admin', '--password-stdin'], { input: '\ufeffsecret \r\n' });
   const bob = await server.addUser('bob');
   await server.cli(['topic', 'grant', 'ops', 'bob']);
   await server.start();
@@ -81,7 +81,7 @@ it('users, tokens and topics are managed before a server runs, and while it does
   await server.publish({ name: 'bob', password }, { title: 'x' });
   await server.cli(['user', 'remove', 'bob']);
   expect((await server.cli(['user', 'list'])).stdout).toMatch(/^NAME.*\nada +admin +database\n$/);
-  await server.publish({ name: 'ada', password: 'hers ' }, { title: 'x' });
+  await server.publish({ name: 'ada', password: 'secret ' }, { title: 'x' });
   expect(await server.cli(['user', 'remove', 'bob'])).toMatchObject({
     code: 1,
     stderr: 'There is no user "bob".\n',

@@ -61,7 +61,7 @@ it('send --wait ends when someone has handled it', async () => {
   expect(await waiting.exited).toBe(0);
 });
 
-it('send --wait also ends when its sender has a copy, and another has handled hers', async () => {
+it('send --wait also ends when its sender has a copy, and another member handles it', async () => {
   const bob = server.api(await server.addUser('bob'));
   await makeTopic(server.api(), 'crew');
   await setRole(server.api(), 'crew', 'bob', 'reader');

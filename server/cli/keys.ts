@@ -24,7 +24,7 @@ async function report({ db }: Context): Promise<void> {
 async function readSource(file: string | undefined): Promise<string> {
   if (file === undefined || file === '-') return decodeBytes(await buffer(process.stdin));
   const bytes = await readFile(file).catch(({ code }: NodeJS.ErrnoException) => {
-    // The name is left out, in case it is the key itself.
+    // The error omits the file name, in case the user passed the key itself as the argument.
     throw new Error(`Cannot read that file (${code}). Name a file that holds the keys, or pipe them in.`);
   });
   return decodeBytes(bytes);

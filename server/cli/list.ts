@@ -22,7 +22,7 @@ async function list({ state, topic, search, limit, json, follow, ...server }: Fl
   const { arrivals, newest } = await import('./client/watch.ts');
   const query = { state, topic, q: search };
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    // The reader has seen enough, as `head` does.
+    // EPIPE is no failure: the reader has closed the pipe, as `head` does.
     if (error.code !== 'EPIPE') console.error(`Cannot write the list: ${error.message}.`);
     process.exit(error.code === 'EPIPE' ? 0 : 1);
   });

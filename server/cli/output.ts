@@ -1,11 +1,11 @@
 import { stripVTControlCharacters } from 'node:util';
 
 /** What a terminal obeys instead of showing: control characters, and the marks that reorder text. */
-export const COMMANDS = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
+export const CONTROL_CHARACTERS = /[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu;
 
 /** Text on one line, with nothing left in it that could control a terminal. */
 export function inert(text: string): string {
-  return stripVTControlCharacters(text).replace(COMMANDS, ' ').replace(/\s+/g, ' ').trim();
+  return stripVTControlCharacters(text).replace(CONTROL_CHARACTERS, ' ').replace(/\s+/g, ' ').trim();
 }
 
 /** Prints rows in columns, under their headings. */

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { PARTS } from '../parts/index.ts';
 import { adminCommand, withContext } from './admin.ts';
 
-/** The parts' commands. They are there whether or not a part has its setting. */
+/** Registers the commands of every part, including parts that are not configured. */
 export function register(program: Command): void {
   for (const { parent, usage, description, run } of PARTS.flatMap(({ commands = [] }) => commands)) {
     const group = program.commands.find((command) => command.name() === parent) ?? program;

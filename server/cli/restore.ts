@@ -1,7 +1,10 @@
 import type { Command } from 'commander';
 import { adminCommand, settingsOf } from './admin.ts';
 
-/** Nothing can be restored into a damaged file, but something may yet be saved from it. */
+/**
+ * A damaged SQLite file cannot be restored into. It is moved aside, not deleted, since data may be
+ * recoverable.
+ */
 async function clearDamage(folder: string, force = false): Promise<string | undefined> {
   const { isDamaged, moveAside } = await import('../db/damaged.ts');
   const { sqliteFile } = await import('../db/place.ts');

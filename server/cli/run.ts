@@ -11,7 +11,7 @@ import {
 
 const EXAMPLES = `
 It exits as the command did; or with 1, if the command succeeded but the report could not be sent.
-With --resolved, only a success resolves the matter.
+With --resolved, only a success resolves the incident.
 
 Examples:
   pushtray run -- make release
@@ -21,12 +21,12 @@ async function run(commandLine: CommandLine, flags: DraftFlags & ServerFlags): P
   const client = await openClient(flags, 'token');
   const { exitLike, runCommand } = await import('./client/command.ts');
   const { reportOf } = await import('./client/report.ts');
-  const ending = await runCommand(commandLine);
-  const report = reportOf(flags.title, commandLine, ending);
-  exitLike(ending);
+  const result = await runCommand(commandLine);
+  const report = reportOf(flags.title, commandLine, result);
+  exitLike(result);
   const priority = flags.priority ?? report.priority;
-  // What is resolved is listed as handled, and makes no sound.
-  const resolved = flags.resolved && ending.status === 0;
+  // A resolved notification is silent and listed as handled, so a failure must not be sent as one.
+  const resolved = flags.resolved && result.status === 0;
   try {
     await client.send({ ...draftOf(flags), ...report, priority, resolved });
   } catch (error) {

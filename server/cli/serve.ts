@@ -6,7 +6,7 @@ import { SETTING_NAMES } from '../parts/settings.ts';
 import type { RunningServer } from '../server.ts';
 import { withContext, withSettings } from './admin.ts';
 
-/** Service managers kill at ten seconds or later. Nothing accepted is lost by going sooner. */
+/** Service managers send SIGKILL after ten seconds or more. Exiting sooner loses no accepted notification. */
 const LONGEST_STOP_MS = 9 * SECOND;
 
 function greeting({ origin, otherPorts, firstAdmin }: RunningServer, { url }: Settings): string {

@@ -8,8 +8,8 @@ export function register(program: Command): void {
   const topics = program.command('topic').description('say who reads and writes a topic');
 
   adminCommand(topics, 'grant <topic> <user>', 'have a user follow a topic, which is made if it is new')
-    .option('--write', 'she may publish to it too')
-    .option('--owner', 'she may also manage its members')
+    .option('--write', 'the user may publish to it too')
+    .option('--owner', 'the user may also manage its members')
     .action((name: string, user: string, flags: { write?: boolean; owner?: boolean }, command: Command) =>
       withContext(command, async ({ db, now }) => {
         const { grant, listMembers } = await members();
@@ -17,7 +17,7 @@ export function register(program: Command): void {
         const role = flags.owner ? 'owner' : flags.write ? 'writer' : 'reader';
         await db.write(async (tx) => {
           const topic = await ensureTopic(tx, name, now());
-          // An owner has all that a grant could give, and must not lose her topic by one.
+          // An owner already has every right, and a grant must not demote the owner.
           const owns = (await listMembers(tx, topic)).some(
             (member) => member.user === user && member.role === 'owner',
           );

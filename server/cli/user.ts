@@ -54,7 +54,7 @@ export function register(program: Command): void {
     ),
   );
 
-  adminCommand(user, 'remove <name>', 'remove a user, with her inbox, devices and tokens').action(
+  adminCommand(user, 'remove <name>', 'remove a user, with their inbox, devices and tokens').action(
     (name: string, _, command: Command) =>
       withContext(command, async (context) =>
         (await import('../inbox/departed-sender.ts')).removeUser(context, name),

@@ -9,18 +9,21 @@ import { openPipes } from './pipes.ts';
 
 export type CommandLine = [program: string, ...args: string[]];
 
-export interface Ending {
+export interface CommandResult {
   started: boolean;
   /** As a shell would give it: 126 or 127 if it could not start, 128 and the number for a signal. */
   status: number;
   signal?: NodeJS.Signals;
   elapsedMs: number;
-  /** The end of its output and errors together. */
+  /** The end of the command's stdout and stderr, interleaved. */
   output: string;
 }
 
 const KEPT_CHARACTERS = 16_384;
-/** How long output may go on after the command's end. What it left running may hold the pipes for ever. */
+/**
+ * How long to keep reading after the command exits. Its background processes may keep the pipes open for
+ * ever.
+ */
 const LINGER_MS = 500;
 const RELAYED_SIGNALS = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2'] as const;
 
@@ -36,7 +39,7 @@ function relaySignals(send: (signal: NodeJS.Signals) => void): () => void {
   };
 }
 
-/** Copies at the reader's pace. Gives the function that takes what is left at once, and then lets go. */
+/** Copies with backpressure. Gives a function that reads the remaining output at once, and then stops. */
 function relayOutput(from: Readable, to: Writable, keep: (text: string) => void): () => Promise<void> {
   const decoder = new TextDecoder();
   let paced = true;
@@ -53,7 +56,7 @@ function relayOutput(from: Readable, to: Writable, keep: (text: string) => void)
   };
 }
 
-function failedStart(program: string, { code, message }: NodeJS.ErrnoException): Ending {
+function failedStart(program: string, { code, message }: NodeJS.ErrnoException): CommandResult {
   const causes: Record<string, string> = { ENOENT: 'it was not found', EACCES: 'it is not executable' };
   const output = `Cannot run ${program}: ${causes[code ?? ''] ?? message}.`;
   console.error(output);
@@ -77,7 +80,7 @@ async function start([program, ...args]: CommandLine): Promise<[ChildProcess, Re
   }
 }
 
-async function follow(child: ChildProcess, stdout: Readable, stderr: Readable): Promise<Ending> {
+async function follow(child: ChildProcess, stdout: Readable, stderr: Readable): Promise<CommandResult> {
   const startedAt = performance.now();
   let output = '';
   const keep = (text: string): void => {
@@ -93,7 +96,7 @@ async function follow(child: ChildProcess, stdout: Readable, stderr: Readable): 
 }
 
 /** Runs a command with our input, output and signals. */
-export function runCommand(commandLine: CommandLine): Promise<Ending> {
+export function runCommand(commandLine: CommandLine): Promise<CommandResult> {
   let child: ChildProcess | undefined;
   const stopRelaying = relaySignals((signal) => child?.kill(signal));
   return start(commandLine)
@@ -108,9 +111,10 @@ export function runCommand(commandLine: CommandLine): Promise<Ending> {
 }
 
 /** Makes this process end as the command did, once its own work is done. */
-export function exitLike({ status, signal }: Ending): void {
+export function exitLike({ status, signal }: CommandResult): void {
   process.exitCode = status;
-  // Shells and service managers tell an interrupted program from a failed one only by its dying of the signal.
+  // Shells and service managers tell an interrupted program from a failed one only by its dying of the
+  // signal.
   if (signal === 'SIGINT' || signal === 'SIGTERM' || signal === 'SIGHUP') {
     process.once('beforeExit', () => process.kill(process.pid, signal));
   }

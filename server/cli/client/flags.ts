@@ -60,7 +60,7 @@ export function withDraftFlags(command: Command): Command {
     .option('--tags <list>', 'separated by commas', addTags)
     .option('--link <address>', 'what a tap opens')
     .option('--key <key>', 'replace the earlier notification with this key')
-    .option('--resolved', 'with --key: the matter is over')
+    .option('--resolved', 'with --key: the incident is over')
     .option('--repeat <duration>', 'alert again this often until it is handled, such as 10m');
 }
 
@@ -85,9 +85,9 @@ export async function openClient(flags: ServerFlags, preferred: 'token' | 'user'
     const account = '--user and --password, or PUSHTRAY_USER and PUSHTRAY_PASSWORD';
     throw new Error(`Give ${preferred === 'token' ? '--token or PUSHTRAY_TOKEN, or else ' : ''}${account}.`);
   }
-  // No name has a colon, so curl's `-u name:password` can work here too.
+  // User names cannot contain a colon, so curl's `-u name:password` works here too.
   const [username = '', ...rest] = user.split(':');
-  // A variable keeps the line end of the file that it was read from.
+  // A variable that was read from a file may end in a line break.
   const password = flags.password ?? (rest.join(':') || env.PUSHTRAY_PASSWORD?.replace(/[\r\n]+$/, ''));
   if (!password) throw new Error(`Give ${username}'s password with --password or PUSHTRAY_PASSWORD.`);
   return createClient({ ...server, username, password });

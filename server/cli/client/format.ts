@@ -1,7 +1,7 @@
 import type { Notification } from '../../../client/index.ts';
 import { shorten } from '../../base/clean-text.ts';
 import { MINUTE } from '../../base/time.ts';
-import { COMMANDS, inert } from '../output.ts';
+import { CONTROL_CHARACTERS, inert } from '../output.ts';
 
 const SUMMARY_CHARACTERS = 200;
 
@@ -20,5 +20,5 @@ export function toLine({ id, createdAt, state, priority, topic, title, body }: N
 export function toJson(value: unknown): string {
   const escaped = (character: string): string =>
     `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify(value).replace(COMMANDS, escaped);
+  return JSON.stringify(value).replace(CONTROL_CHARACTERS, escaped);
 }

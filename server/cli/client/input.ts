@@ -9,7 +9,10 @@ import { decodeBytes } from '../../base/text.ts';
 /** A pipe may never end. */
 const MOST_PIPED_BYTES = 1024 ** 3;
 
-/** The server keeps a long text as a file. Of one that is too long even for that, the two ends are sent. */
+/**
+ * The server stores a long text as a file. If the text is too long even for a file, only its start and end
+ * are sent.
+ */
 export async function readPipe(pipe: Readable): Promise<string> {
   const chunks: Buffer[] = [];
   let [length, dropped] = [0, 0];
@@ -28,7 +31,7 @@ export async function readPipe(pipe: Readable): Promise<string> {
 }
 
 export async function readAttachment(path: string): Promise<File> {
-  // One byte past the limit and no more, since a device may never end.
+  // One byte past the limit and no more, since a path such as /dev/zero never ends.
   const bytes = await buffer(createReadStream(path, { end: LIMITS.fileBytes })).catch((cause: Error) => {
     throw new Error(`Cannot read ${path}: ${/: ([^,]+)/.exec(cause.message)?.[1]}.`, { cause });
   });

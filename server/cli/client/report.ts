@@ -3,7 +3,7 @@ import { stripVTControlCharacters } from 'node:util';
 import type { Content } from '../../../src/protocol/notification.ts';
 import { shorten } from '../../base/clean-text.ts';
 import { inert } from '../output.ts';
-import type { Ending } from './command.ts';
+import type { CommandResult } from './command.ts';
 
 const LAST_LINES = 20;
 const LINE_CHARACTERS = 500;
@@ -19,13 +19,15 @@ function describeDuration(ms: number): string {
     : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-function describeEnding({ status, signal, started }: Ending): string {
+function describeResult({ status, signal, started }: CommandResult): string {
   if (!started) return 'could not start';
   if (signal) return `was ended by ${signal}`;
   return status === 0 ? 'finished' : `failed with status ${status}`;
 }
 
-/** As a terminal would leave them: with no colour codes, and of a progress bar only its last state. */
+/**
+ * The last lines as a terminal would show them: no colour codes, and only the final state of a progress bar.
+ */
 function lastLines(output: string): string {
   return stripVTControlCharacters(output)
     .trimEnd()
@@ -39,12 +41,12 @@ function lastLines(output: string): string {
 export function reportOf(
   name: string | undefined,
   commandLine: string[],
-  ending: Ending,
+  result: CommandResult,
 ): Pick<Content, 'title' | 'body' | 'priority'> {
-  const took = `Took ${describeDuration(ending.elapsedMs)} on ${hostname()}.`;
+  const took = `Took ${describeDuration(result.elapsedMs)} on ${hostname()}.`;
   return {
-    title: `${shorten(inert(name ?? commandLine.join(' ')), NAME_CHARACTERS)} ${describeEnding(ending)}`,
-    body: `${took}\n\n${lastLines(ending.output)}`.trimEnd(),
-    priority: ending.status === 0 ? 3 : 4,
+    title: `${shorten(inert(name ?? commandLine.join(' ')), NAME_CHARACTERS)} ${describeResult(result)}`,
+    body: `${took}\n\n${lastLines(result.output)}`.trimEnd(),
+    priority: result.status === 0 ? 3 : 4,
   };
 }

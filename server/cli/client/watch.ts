@@ -1,4 +1,5 @@
-// These poll, because a token may not open the live stream, and a poll needs no care after an outage.
+// `send --wait` and `list --follow` poll: a token may not open the live stream, and polling needs no
+// reconnecting.
 import { setTimeout } from 'node:timers/promises';
 import type { ListQuery } from '../../../client/client.ts';
 import { isRetryable } from '../../../client/error.ts';
@@ -10,7 +11,7 @@ const POLL_MS = SECOND;
 /** A delayed notification, or one from another server, can appear after one with a later id. */
 const LATECOMER_MS = MINUTE;
 
-/** Waits a moment, then asks; and outlasts a server that is away, however long. */
+/** Waits one interval, then calls `ask`. Retries without limit while the server is unreachable or busy. */
 async function poll<Answer>(ask: () => Promise<Answer>): Promise<Answer> {
   for (let failures = 0; ; failures += 1) {
     await setTimeout(POLL_MS);
@@ -29,7 +30,7 @@ export async function untilHandled(client: Client, id: string): Promise<void> {
       const gone = error instanceof PushtrayError && error.status === 404;
       throw gone ? new Error('It was withdrawn or replaced before anyone handled it.') : error;
     });
-    // A sender who got it too is told the state of her own copy.
+    // If the sender is also a recipient, `state` is that of the sender's own entry.
     if (state === 'handled' || handledBy) return;
     if (state === 'deleted') throw new Error('It was deleted before anyone handled it.');
   }
