@@ -93,7 +93,7 @@ function checkCertificate(socket: TLSSocket): Finding {
     leftMs < DAY
       ? 'Its certificate is good for less than a day.'
       : `Its certificate is good for ${Math.floor(leftMs / DAY)} more days.`;
-  // Some live for only days or hours, and are renewed when a third of that is left.
+  // Some certificates last only days or hours, and are normally renewed when a third of that is left.
   const isOverdue =
     leftMs < Math.min(RENEW_WITHIN_DAYS * DAY, (Date.parse(valid_to) - Date.parse(valid_from)) / 4);
   return isOverdue ? warning(text, 'Renew it, or find out why renewal has stopped.') : ok(text);

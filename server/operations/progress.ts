@@ -2,7 +2,7 @@ import { SECOND } from '../base/time.ts';
 
 export type Progress = (activity: string, done: number, total: number) => void;
 
-/** Work that ends sooner than this says nothing. */
+/** Work that ends sooner than this prints no progress. */
 const QUIET_MS = SECOND;
 const REDRAW_MS = 100;
 const LOG_LINE_MS = 5 * SECOND;

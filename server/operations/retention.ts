@@ -24,10 +24,10 @@ const CHANGE_LOG_MS = 30 * DAY;
 const BATCH = 200;
 
 /** Yields after each batch, which is where requests get their turn. */
-type Chore = (context: Context) => AsyncGenerator<void>;
+type PruneTask = (context: Context) => AsyncGenerator<void>;
 
-/** In this order, little is left to cascade when a notification goes at last. */
-const CHORES: Chore[] = [
+/** Notifications come last, so that deleting one has few rows left to cascade to. */
+const TASKS: PruneTask[] = [
   expiring('codes', 'hash'),
   expiring('invitations', 'id'),
   expiring('mail_codes', 'user_id'),
@@ -45,8 +45,8 @@ const CHORES: Chore[] = [
 ];
 
 /**
- * Prunes every hour, but only by a clock that has been steady for one: after a jump ahead, everything would look old.
- * Several servers may prune at once, since no batch depends on another.
+ * Prunes every hour, but only by a clock that has been steady for one: after a jump ahead, everything would
+ * look old. Several servers may prune at once, since no batch depends on another.
  */
 export function startRetention(context: Context): Running {
   const isSteady = watchClock(context.now);
@@ -65,11 +65,11 @@ async function resumeDeletions(context: Context, stopping: AbortSignal): Promise
 }
 
 export async function prune(context: Context, mayGoOn = (): boolean => true): Promise<void> {
-  for (const chore of CHORES) {
+  for (const task of TASKS) {
     if (!mayGoOn()) return;
     let started = performance.now();
-    for await (const _ of chore(context)) {
-      // Resting for as long as it worked leaves the database to requests at least half of the time.
+    for await (const _ of task(context)) {
+      // Sleeping for as long as the batch took leaves the database to requests at least half of the time.
       await sleep(performance.now() - started);
       if (!mayGoOn()) return;
       started = performance.now();
@@ -77,8 +77,8 @@ export async function prune(context: Context, mayGoOn = (): boolean => true): Pr
   }
 }
 
-/** Repeats `batch`, which says how many rows it took, until it comes back short. */
-function inBatches(batch: (tx: Transaction, context: Context) => Promise<number>, size = BATCH): Chore {
+/** Repeats `batch`, which says how many rows it took, until it takes fewer than `size`. */
+function inBatches(batch: (tx: Transaction, context: Context) => Promise<number>, size = BATCH): PruneTask {
   return async function* (context) {
     while ((await context.db.write((tx) => batch(tx, context), { durable: false })) === size) yield;
   };
@@ -88,7 +88,7 @@ function expiring<Table extends keyof Tables>(
   table: Table,
   key: keyof Tables[Table] & string,
   size = BATCH,
-): Chore {
+): PruneTask {
   return inBatches(async ({ sql }, { now }) => {
     const [rows, id] = [raw.table(table), raw.ref(key)];
     const { numAffectedRows } = await raw`
@@ -98,7 +98,9 @@ function expiring<Table extends keyof Tables>(
   }, size);
 }
 
-/** One with a device stays, so that its page can be told that the pushes go on. */
+/**
+ * An expired sign-in with a device is kept, so that its page can be told that the device still gets pushes.
+ */
 async function deleteUnusedSignIns(tx: Transaction, { now }: Context): Promise<number> {
   const unused = tx.sql
     .selectFrom('sign_ins')
@@ -155,7 +157,9 @@ async function removeHandledEntries(tx: Transaction, { now, settings }: Context)
   return ids.length;
 }
 
-/** A cursor below `pruned` may have missed one of these, so its device starts anew. */
+/**
+ * A cursor below the `pruned` counter may have missed a deleted entry, so its device syncs from the start.
+ */
 async function trimChangeLog({ sql }: Transaction, { now }: Context): Promise<number> {
   const gone = settledBefore(sql, ['deleted', 'removed'], now() - CHANGE_LOG_MS);
   const deleted = await sql.deleteFrom('entries').where(among(gone)).returning('revision').execute();

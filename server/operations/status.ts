@@ -5,7 +5,7 @@ import { currentVapidKey } from '../outbox/push/vapid-keys.ts';
 /** The pushes that are yet to be accepted, and when the oldest was queued. */
 export function measureQueue({ sql }: Reader): Promise<{ depth: number; oldest: number | null }> {
   const queued = sql.selectFrom('deliveries').select('queued_at').where('channel', '=', 'push');
-  // In two parts, each of which has an index.
+  // A union of two queries, so that each can use its own index.
   const unfinished = queued
     .where('status', '=', raw.lit('ready' as const))
     .unionAll(queued.where('due_at', 'is not', null));

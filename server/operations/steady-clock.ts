@@ -1,8 +1,8 @@
 import { CLOCK_SLACK_MS, HOUR } from '../base/time.ts';
 
 /**
- * Gives a function that says whether the clock has gone evenly for the last hour, as told by one that nobody sets.
- * That hour begins with the server, since the clock may have jumped while it was off.
+ * Gives a function that says whether the wall clock has kept pace with the monotonic clock for the last hour.
+ * The first hour counts from the server's start, since the clock may have jumped while the server was off.
  */
 export function watchClock(now: () => number, elapsed = (): number => performance.now()): () => boolean {
   let steadySince = elapsed();

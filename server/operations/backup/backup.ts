@@ -56,7 +56,7 @@ export async function saveBackup(
   }
   const draft = `${file}.${randomText(6)}.partial`;
   try {
-    // It holds the private keys and the password hashes.
+    // Readable only by its owner: a backup holds the private keys and the password hashes.
     const handle = await open(draft, 'wx', 0o600);
     const header = await writeBackup(db, handle.createWriteStream({ flush: true }), progress);
     await rename(draft, file);
@@ -67,7 +67,9 @@ export async function saveBackup(
   }
 }
 
-/** Gives a failed system call its place, and its cause in words. Any other error stays as it is. */
+/**
+ * Rewrites the error of a failed system call to name the place and the cause. Other errors pass unchanged.
+ */
 export function explainFailure(error: unknown, place: string): unknown {
   const { syscall, code } = error as NodeJS.ErrnoException;
   if (!syscall) return error;

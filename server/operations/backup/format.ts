@@ -5,7 +5,7 @@ import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { z } from 'zod';
 
-/** docs/backup.md describes it. Every later version must go on reading it. */
+/** The version of the file format in docs/backup.md. Every later Pushtray must still read it. */
 const FORMAT = 1;
 const OPENING = '{"pushtray":"backup"';
 const GZIP_MAGIC = 0x1f8b;
@@ -68,7 +68,7 @@ export async function readHeader(file: string): Promise<Header> {
 const BATCH_VALUES = 10_000;
 const BATCH_CHARACTERS = 1_000_000;
 
-/** Damage may show only at the end, so nothing can be trusted until this has finished. */
+/** The checksum is at the end of the file, so no batch can be trusted until this has finished. */
 export async function* readBatches(file: string): AsyncGenerator<Batch> {
   const hash = createHash('sha256');
   let section: { table: string; columns: string[] } | undefined;
@@ -136,7 +136,7 @@ async function* readLines(file: string): AsyncGenerator<string> {
   }
 }
 
-/** Browsers and storage tools sometimes unpack a file on the way, so it is read either way. */
+/** Reads both gzip and plain text, since browsers and storage tools sometimes unpack a file. */
 async function openText(file: string): Promise<Readable> {
   const handle = await open(file);
   const { buffer } = await handle.read(Buffer.alloc(2), 0, 2, 0).finally(() => handle.close());

@@ -56,7 +56,7 @@ export function restoreBackup(
     await applyMigrations(tx, MIGRATIONS);
     if (tx.dialect === 'postgres') await catchUpPostgres(tx);
 
-    // Devices hold cursors into a history that is no longer this one; a new epoch makes them start anew.
+    // The devices' sync cursors refer to the replaced data. A new epoch makes them sync from the start.
     await writeMeta(tx, 'epoch', randomText(32));
     await saveRevision(tx, { value: Math.max(before.revision, (await readCounters(tx)).revision) });
     tx.signal({ kind: 'unknown' });
@@ -75,7 +75,7 @@ async function refuseIfInUse({ sql }: Transaction): Promise<void> {
 }
 
 async function insert({ dialect, sql }: Transaction, { table, rows }: Batch): Promise<void> {
-  // An older backup has the tables of its own day, which today's types do not describe.
+  // An older backup has an older schema, which the current types do not describe.
   const untyped = sql as unknown as Kysely<Record<string, Row>>;
   await untyped
     .insertInto(table)
@@ -83,7 +83,7 @@ async function insert({ dialect, sql }: Transaction, { table, rows }: Batch): Pr
     .execute();
 }
 
-/** SQLite can store this one character, and PostgreSQL cannot. */
+/** SQLite can store NUL in text, and PostgreSQL cannot. */
 function withoutNul(row: Row): Row {
   for (const [column, value] of Object.entries(row)) {
     if (typeof value === 'string') row[column] = value.replaceAll('\0', '\uFFFD');
@@ -91,7 +91,10 @@ function withoutNul(row: Row): Row {
   return row;
 }
 
-/** Its sequences do not notice ids that were given with the rows, nor its planner the rows themselves. */
+/**
+ * Inserting explicit ids does not advance PostgreSQL's sequences, and its planner needs statistics for the
+ * new rows.
+ */
 async function catchUpPostgres({ sql }: Transaction): Promise<void> {
   for (const table of ['users', 'deliveries']) {
     await raw`select setval(pg_get_serial_sequence(${table}, 'id'), max(id)) from ${raw.table(table)}`.execute(
