@@ -7,7 +7,7 @@ import { Api, type Reply } from './api.ts';
 import { type Installation, install } from './installation.ts';
 import { CLIENT, type SignOnProvider, startProvider } from './programs/oidc.ts';
 
-/** Nothing connects to it: a visitor takes the path of the callback to her own server. */
+/** Nothing connects to it: a visitor takes the path of the callback to the server under test. */
 export const PUBLIC_URL = 'https://push.example.com/tray/';
 
 export async function installWithProvider(
@@ -36,7 +36,7 @@ export function outcomeOf({ status, json }: Reply): string | number {
   return json?.type?.startsWith(SIGN_ON_PROBLEM) ? json.type.slice(SIGN_ON_PROBLEM.length) : status;
 }
 
-/** Signs in at the provider, or cancels with no subject, and gives the address that it sends her back to. */
+/** Signs in at the provider, or cancels with no subject, and gives the address that it redirects back to. */
 async function passProvider(address: string, subject?: string): Promise<URL> {
   const jar = new Map<string, string>();
   let url = new URL(address);
@@ -54,7 +54,7 @@ async function passProvider(address: string, subject?: string): Promise<URL> {
 
 export class Visitor {
   readonly cookies = new Map<string, string>();
-  /** Of the server that gets her next request. */
+  /** Of the server that gets the visitor's next request. */
   url: string;
 
   constructor({ url }: { url: string }) {
@@ -88,7 +88,7 @@ export class Visitor {
     return Object.fromEntries(new URLSearchParams(query));
   }
 
-  /** Gives the name of the account that she is then signed in to, or the failure. */
+  /** Gives the name of the account that the visitor is then signed in to, or the failure. */
   async end({ answer }: Record<string, string>): Promise<string | number> {
     const ended = await this.call('POST', '/api/sign-on/end', { answer });
     if (ended.status !== 201) return outcomeOf(ended);

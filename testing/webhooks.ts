@@ -11,7 +11,7 @@ export interface Hook extends Installation {
   deliver(body: unknown, headers?: Record<string, string>): Promise<Notification | undefined>;
 }
 
-/** A server with one user, and her token for one kind of webhook. */
+/** A server with one user, and that user's token for one kind of webhook. */
 export async function openHook(kind: string, settings = {}): Promise<Hook> {
   const site = await install('sqlite', settings);
   const ada = await site.user('ada');

@@ -5,7 +5,7 @@ import { clock, figure, inParallel, median, printTable, ratio, timed } from '../
 import { withDatabase } from '../seed.ts';
 import { type Audience, CONCURRENCY, onStage, publish, type Stage } from './stage.ts';
 
-/** Signs each follower in on her device, and gives the headers of her page's requests. */
+/** Signs each follower in on a device, and gives the headers of that page's requests. */
 export function signInAll(server: TestServer, { followers }: Audience): Promise<string[]> {
   return withDatabase(server, ({ db, now }) =>
     db.write(async ({ sql }) => {

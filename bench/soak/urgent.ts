@@ -10,7 +10,7 @@ const USERS = ['admin', 'deputy'];
 
 const addressOf = (user: string): string => `${user}@example.com`;
 
-/** Makes a topic that escalates to a deputy who has muted it, and gives her phone. */
+/** Makes a topic that escalates to a deputy who has muted it, and gives the deputy's phone. */
 export async function addDeputy(server: TestServer, service: PushService): Promise<Subscriber> {
   const [admin, deputy] = [server.api(), server.api(await server.addUser('deputy'))];
   await makeTopic(admin, URGENT.topic);

@@ -133,7 +133,7 @@ export const topicsSchema = z.object({
   left: z.array(placeSchema).describe('Those that you have left, and may come back to'),
   others: z
     .array(z.object({ name: z.string(), ownerless: z.boolean() }))
-    .describe('For an admin: those that she is not in'),
+    .describe('For an admin: the topics that you are not in'),
 });
 export type Topics = z.infer<typeof topicsSchema>;
 

@@ -45,7 +45,7 @@ const contentSchema = z.object({
   image: z.string().optional(),
   file: attachmentSchema.optional(),
   key: z.string().optional(),
-  resolved: z.boolean().optional().describe('The matter with this key is over'),
+  resolved: z.boolean().optional().describe('The incident with this key is over'),
   repeat: z.number().optional().describe('Seconds between alerts while it stays open'),
   leftOut: z
     .array(z.object({ field: z.string(), reason: z.string() }))

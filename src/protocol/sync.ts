@@ -12,7 +12,7 @@ const entrySchema = notificationSchema.extend({
   changedAt: z
     .number()
     .describe("When its user or its sender last set the state, by the server's clock; 0 if never"),
-  quiet: z.boolean().describe('Muted or held by quiet hours, so it must not raise an alert'),
+  quiet: z.boolean().describe('Muted, or deferred by quiet hours, so it must not raise an alert'),
 });
 export type Entry = z.infer<typeof entrySchema>;
 

@@ -54,7 +54,7 @@ function configure(callback: string, people: SignOnProvider['people']): Configur
   };
 }
 
-/** Takes her word for who she is, and her consent for granted. */
+/** Believes whatever identity the visitor claims, and assumes consent. */
 async function interact(provider: Provider, request: IncomingMessage, response: ServerResponse) {
   const query = new URLSearchParams(request.url?.split('?')[1]);
   const accountId = query.get('subject');
