@@ -6,7 +6,10 @@ import { readMeta, writeMeta } from './db/meta.ts';
 import { openDatabase } from './db/open.ts';
 import { ensureVapidKey } from './outbox/push/vapid-keys.ts';
 
-/** Makes what a first run lacks. It stands apart from server.ts so that an admin command loads no HTTP. */
+/**
+ * Opens the database, and creates the secrets and keys on a first run. Separate from server.ts so that admin
+ * commands load no HTTP code.
+ */
 export async function openContext(settings: Settings, log: Logger, now = Date.now): Promise<Context> {
   const db = await openDatabase(settings, now);
   const realm = await db.write(async (tx) => {

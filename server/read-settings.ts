@@ -54,7 +54,7 @@ export function readSettings(flags: SettingInput, env: NodeJS.ProcessEnv): Setti
   return settings;
 }
 
-/** A sentence for each `PUSHTRAY_*` variable that means nothing, and so is probably misspelt. */
+/** A warning for each `PUSHTRAY_*` variable that is no setting, and so is probably misspelt. */
 export function unknownVariables(env: NodeJS.ProcessEnv): string[] {
   const known = SETTING_NAMES.map(variableOf);
   return Object.keys(env)

@@ -59,7 +59,7 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
       throw error;
     },
   );
-  // Only now, so that a start that fails never makes a password which nobody gets to see.
+  // Done after the ports are bound, so that a failed start never creates a password that nobody sees.
   const firstAdmin = await ensureAdmin(context);
   const loops = [
     startSchedule(

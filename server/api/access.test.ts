@@ -7,12 +7,12 @@ const NOTE = { title: 'Hello', topic: 'ops' };
 const PUBLIC = [200, 200, 200, 200, 200];
 const PUBLIC_UNKNOWN = [404, 404, 404, 404, 404];
 const ACCOUNTS = (status) => [401, 403, status, status, status];
-const HERS_ALONE = (status) => [401, 403, 404, status, 404];
+const MEMBER_ONLY = (status) => [401, 403, 404, status, 404];
 const WRITERS = (status) => [401, status, 403, status, status];
 const OWNERS = (status) => [401, 403, 403, status, status];
 const ADMINS = (status) => [401, 403, 403, 403, status];
 
-/** The member owns the topic ops, the token is hers, and what is named by an id is hers too. */
+/** The member owns the topic ops, the token, and everything that is named by an id. */
 const TABLE = {
   'GET /api/health': [PUBLIC],
   'GET /api/config': [PUBLIC],
@@ -29,8 +29,8 @@ const TABLE = {
   'GET /api/notifications/{id}': [[401, 200, 404, 200, 404]],
   'DELETE /api/notifications/{id}': [[401, 204, 404, 204, 404]],
   'GET /api/notifications/{id}/deliveries': [[401, 200, 404, 200, 404]],
-  'PUT /api/notifications/{id}/state': [HERS_ALONE(200), { state: 'handled' }],
-  'GET /api/notifications/{id}/replacement': [HERS_ALONE(200)],
+  'PUT /api/notifications/{id}/state': [MEMBER_ONLY(200), { state: 'handled' }],
+  'GET /api/notifications/{id}/replacement': [MEMBER_ONLY(200)],
   'GET /api/counts': [ACCOUNTS(200)],
   'GET /api/scheduled': [ACCOUNTS(200)],
   'GET /api/files/{id}': [[401, 200, 404, 200, 404]],
@@ -39,8 +39,8 @@ const TABLE = {
 
   'POST /api/devices': [ACCOUNTS(201), ({ service }) => ({ subscription: service.subscribe().subscription })],
   'GET /api/devices': [ACCOUNTS(200)],
-  'PATCH /api/devices/{id}': [HERS_ALONE(204), { name: 'Phone' }],
-  'DELETE /api/devices/{id}': [HERS_ALONE(204)],
+  'PATCH /api/devices/{id}': [MEMBER_ONLY(204), { name: 'Phone' }],
+  'DELETE /api/devices/{id}': [MEMBER_ONLY(204)],
   'DELETE /api/me/device': [ACCOUNTS(204)],
 
   'GET /api/me': [ACCOUNTS(200)],
@@ -49,15 +49,15 @@ const TABLE = {
   'PUT /api/me/password': [ACCOUNTS(204), { current: PASSWORD, password: PASSWORD }],
   'POST /api/codes': [ACCOUNTS(201)],
   'GET /api/sign-ins': [ACCOUNTS(200)],
-  'DELETE /api/sign-ins/{id}': [HERS_ALONE(204)],
+  'DELETE /api/sign-ins/{id}': [MEMBER_ONLY(204)],
   'GET /api/tokens': [ACCOUNTS(200)],
   'POST /api/tokens': [ACCOUNTS(201), { name: 'New' }],
-  'DELETE /api/tokens/{id}': [HERS_ALONE(204)],
+  'DELETE /api/tokens/{id}': [MEMBER_ONLY(204)],
 
   'GET /api/topics': [ACCOUNTS(200)],
   'POST /api/topics': [ACCOUNTS(201), () => ({ name: crypto.randomUUID() })],
   'DELETE /api/topics/{topic}': [OWNERS(204)],
-  'PATCH /api/topics/{topic}': [HERS_ALONE(204), { muted: false }],
+  'PATCH /api/topics/{topic}': [MEMBER_ONLY(204), { muted: false }],
   'GET /api/topics/{topic}/policy': [OWNERS(200)],
   'PUT /api/topics/{topic}/policy': [OWNERS(204), {}],
   'POST /api/topics/{topic}/policy/test': [OWNERS(201)],

@@ -32,7 +32,10 @@ import { apiRoutes } from './routes/index.ts';
 import { noSuchRoute } from './routes/no-such-route.ts';
 import type { Services } from './services.ts';
 
-/** For all but publishes. The largest is a sync, with 500 changes and 500 receipts. */
+/**
+ * Body limits for every route that does not publish. The largest body is a sync with 500 changes and 500
+ * receipts.
+ */
 const BODY = { bytes: 1024 * 1024, values: 20_000 };
 
 const HEADERS = {
@@ -46,13 +49,15 @@ const HEADERS = {
   'cache-control': 'no-store',
 };
 
-/** PostgreSQL cannot even look for a NUL. A notification's text is cleaned of them instead. */
+/**
+ * PostgreSQL rejects a NUL even in a search. A publish may have one in its query: its text is cleaned later.
+ */
 function assertNoNul({ url, routeOptions }: FastifyRequest): void {
   const checked = routeOptions.config.publishes ? url.split('?', 1).join() : url;
   if (checked.includes('%00')) throw new Problem(400, 'An address cannot contain %00.');
 }
 
-/** Bodies are JSON whatever their label, since `curl -d` calls everything a form. */
+/** Bodies are JSON whatever their Content-Type, since `curl -d` labels everything as a form. */
 async function parseBody(request: FastifyRequest): Promise<unknown> {
   if (request.routeOptions.config.publishes || !request.routeOptions.schema?.body) return undefined;
   const text = await bodyText(request, labelOf(request), BODY.bytes);
@@ -107,7 +112,7 @@ export async function createApp(
     },
     frameworkErrors: sendProblem,
     clientErrorHandler: clientErrors.handle,
-    // Naming both keeps Fastify from loading its own, which nothing here uses.
+    // Giving both compilers keeps Fastify from loading its default ones, which nothing here uses.
     schemaController: {
       compilersFactory: {
         buildValidator: (() =>
@@ -139,7 +144,7 @@ export async function createApp(
     if (publishes) countPublish(context, request.caller);
     if (answersNothing(request.routeOptions as RouteOptions)) reply.code(204);
   });
-  // Not with the answer, which a sender that has hung up never gets.
+  // Recorded here and not in `onResponse`, since a sender that has hung up never gets a response.
   app.addHook('onError', (request, _reply, error, done) => {
     request.refusal = toProblem(error);
     const token = request.caller?.token;

@@ -5,7 +5,7 @@ import { STREAM_HEADERS, type Streams } from '../http/streams.ts';
 export function openLiveStream(streams: Streams, request: FastifyRequest, reply: FastifyReply): void {
   const response = reply.raw;
   function send(event: 'change' | 'device' | 'ping' | 'end'): void {
-    // A reader that has fallen behind has a `change` waiting already.
+    // A slow client already has a `change` in its buffer, so further events are dropped.
     if (!response.writableNeedDrain && !response.writableEnded) response.write(`event: ${event}\ndata:\n\n`);
   }
 

@@ -24,7 +24,7 @@ const problemSchema = z
   })
   .describe('An RFC 9457 problem document');
 
-/** Made from the routes' schemas on an app of its own, so that a server that is never asked pays nothing. */
+/** Builds the OpenAPI document on a separate app, so that it costs nothing until someone requests it. */
 export async function describeApi(addRoutes: (app: App) => void): Promise<object> {
   const app: App = Fastify().withTypeProvider();
   app.setValidatorCompiler(validatorCompiler).setSerializerCompiler(serializerCompiler);

@@ -76,7 +76,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect((await app.get('/api/me')).json.device).toMatchObject({ id, subscribed: true });
   });
 
-  it("a stranger's guesses lock out his address, and never the user", async () => {
+  it("a stranger's guesses lock out that address, and never the user", async () => {
     const site = await install(dialect, { trustProxy: 'loopback' });
     await site.user('ada');
     const from = async (address, password) =>
@@ -151,7 +151,7 @@ it('another site can use neither the cookie nor a password that the browser reme
   expect(await ada.titles()).toEqual([]);
 });
 
-it('changing her password in the page needs the old one, and keeps that page signed in', async () => {
+it('changing a password in the page needs the old one, and keeps that page signed in', async () => {
   const site = await install();
   const ada = await site.user('ada');
   const [here, elsewhere] = [await site.page(ada), await site.page(ada)];
@@ -168,11 +168,11 @@ it('changing her password in the page needs the old one, and keeps that page sig
 it('a live stream tells its own user of changes, and nobody else', async () => {
   const site = await install();
   const [ada, bob] = [await site.user('ada'), await site.user('bob')];
-  const [hers, his] = [await listen(ada), await listen(bob)];
+  const [adaStream, bobStream] = [await listen(ada), await listen(bob)];
   await ada.publish();
   await site.stop();
   await expect
-    .poll(() => [hers.events, his.events])
+    .poll(() => [adaStream.events, bobStream.events])
     .toEqual([
       ['change', 'change', 'closed'],
       ['change', 'closed'],
@@ -185,20 +185,20 @@ it.each(DIALECTS)(
     const site = await install(dialect);
     const [ada, bob] = [await site.user('ada'), await site.user('bob')];
     await site.device(ada);
-    const [hers, his] = [await listen(ada), await listen(bob)];
+    const [adaStream, bobStream] = [await listen(ada), await listen(bob)];
     const countOf = ({ events }) => events.filter((event) => event === 'device').length;
     site.service.answerNext({ status: 403 });
     for (const count of [1, 2]) {
       await ada.publish();
-      await expect.poll(() => countOf(hers)).toBe(count);
+      await expect.poll(() => countOf(adaStream)).toBe(count);
     }
     const { id } = await ada.publish();
     await expect
       .poll(async () => (await trailOf(ada, id)).deliveries)
       .toMatchObject([{ status: 'accepted' }]);
     await site.stop();
-    await expect.poll(() => [hers.events.at(-1), his.events.at(-1)]).toEqual(['closed', 'closed']);
-    expect([hers, his].map(countOf)).toEqual([2, 0]);
+    await expect.poll(() => [adaStream.events.at(-1), bobStream.events.at(-1)]).toEqual(['closed', 'closed']);
+    expect([adaStream, bobStream].map(countOf)).toEqual([2, 0]);
   },
 );
 

@@ -13,7 +13,9 @@ import { faultInNewName } from './names.ts';
 import { insertUser, signOutEverywhere, toUser } from './users.ts';
 
 const MAX_PASSWORD_BYTES = 1024;
-/** Nothing that is easily misread or needs quoting, since it will be typed on a phone and pasted in a shell. */
+/**
+ * No characters that are easily misread or need quoting: passwords are typed on phones and pasted in shells.
+ */
 const PASSWORD_ALPHABET = 'abcdefghjkmnpqrstuvwxyz23456789';
 
 export interface NewAccount {
@@ -22,7 +24,9 @@ export interface NewAccount {
   admin?: boolean | undefined;
 }
 
-/** Runs in the transaction in which a user loses access, before anything that the user has sent is deleted. */
+/**
+ * Runs in the transaction in which a user loses access, before anything that the user has sent is deleted.
+ */
 export type OnDeparture = (context: Context, tx: Transaction, user: UserRow) => Promise<void>;
 
 /** About 79 bits. */
@@ -54,7 +58,7 @@ export function addAccount({ db, realm }: Context, account: NewAccount): Promise
   return db.write((tx) => insertAccount(tx, realm, account));
 }
 
-/** It signs the user out everywhere, except in the page where she herself set it. */
+/** Also signs the user out everywhere, except in `spared`, the sign-in that set the password. */
 export async function setPassword(
   tx: Transaction,
   user: UserRow,
@@ -98,7 +102,7 @@ export function changeAccount(
   });
 }
 
-/** This is what keeps at least one admin. */
+/** Admins cannot remove or demote themselves, so at least one admin always remains. */
 export function assertNotOneself(user: UserRow, by: Caller | undefined): void {
   if (user.id === by?.userId)
     throw new Problem(409, translatable('You cannot remove or demote yourself: ask another admin.'));

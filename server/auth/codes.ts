@@ -7,14 +7,17 @@ import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 
 const LIFETIME_MS = 10 * MINUTE;
-/** A code that expires further ahead than this was issued under a wrong clock. The margin is for servers that differ. */
+/**
+ * A code that expires further ahead than this was issued under a wrong clock. The margin allows for clock
+ * skew between servers.
+ */
 const FURTHEST_END_MS = 2 * LIFETIME_MS;
-/** Each live code is one more chance for a guesser, so a user's oldest give way. */
+/** Each live code is one more chance for a guesser, so a user's oldest codes are deleted beyond this many. */
 const CODES_PER_USER = 20;
 /** No 0, 1, I, L or O, which are misread. Eight of these are 39 bits. */
 const ALPHABET = 'ABCDEFGHJKMNPQRSTUVWXYZ23456789';
 
-/** Phones add spaces, and change dashes. */
+/** Ignores spaces and dashes, which phone keyboards add or change. */
 function hashOf(code: string): string {
   return fingerprint(plainCode(code).replace(/[^A-Z0-9]/g, ''));
 }

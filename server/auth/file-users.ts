@@ -72,7 +72,7 @@ export async function openFileUsers(context: Context, onDeparture: OnDeparture):
   };
 }
 
-/** Gives the users whose lines have just gone. */
+/** Updates the `users` table to match the files. Gives the users whose lines have just been removed. */
 async function mirror(
   { log, now }: Context,
   tx: Transaction,

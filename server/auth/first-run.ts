@@ -24,7 +24,7 @@ export function adoptRealm({ db, realm }: Context): Promise<void> {
   });
 }
 
-/** With no account yet, makes an admin. Of several servers that start together, one does. */
+/** Creates an admin if there is no account yet. If several servers start together, only one creates it. */
 export function ensureAdmin({ db, realm }: Context): Promise<NewAccount | undefined> {
   return db.write(async (tx) => {
     const anyone = await tx.sql.selectFrom('users').select('id').limit(1).executeTakeFirst();

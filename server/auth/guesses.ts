@@ -8,18 +8,21 @@ import { NOTE } from '../db/database.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 
 const WINDOW_MS = 10 * MINUTE;
-/** A window that ends further ahead than this was opened under a wrong clock. The margin is for servers that differ. */
+/**
+ * A window that ends further ahead than this was opened under a wrong clock. The margin allows for clock skew
+ * between servers.
+ */
 const FURTHEST_END_MS = 2 * WINDOW_MS;
 
 /** Wrong guesses allowed in a window. Java's client turns one wrong password into 20 requests. */
 export const GUESSES = { atOneName: 60, atAllNames: 300, atCodes: 20, atTokens: 20 } as const;
 
-/** What is counted, and how many of it are allowed. Each is tied to an address, never to a user alone. */
+/** Maps each counter's name to its limit. Every counter is per network address, never per user alone. */
 export type Allowance = Record<string, number>;
 
 export function passwordAllowance(address: string, name: string): Allowance {
   return {
-    // People do type their password into the name field.
+    // The name is hashed because people sometimes type their password into the name field.
     [`password ${address} ${fingerprint(name)}`]: GUESSES.atOneName,
     [`password ${address}`]: GUESSES.atAllNames,
   };
@@ -61,7 +64,7 @@ export interface GuessLimit {
    * Counts a guess that was wrong, and throws once the allowance is used up, for a right guess too.
    * Call it after checking the guess and before telling the result: a burst cannot then outrun the count.
    */
-  judge(allowance: Allowance, guess: { wrong: boolean }): Promise<void>;
+  check(allowance: Allowance, guess: { wrong: boolean }): Promise<void>;
 }
 
 /** The counts are in the database, so that they hold across servers and restarts. */
@@ -69,7 +72,7 @@ export function createGuessLimit(context: Context): GuessLimit {
   const unwritten = new Map<string, number>();
   const readings = new Set<Promise<unknown>>();
 
-  function hold(subjects: string[], step: 1 | -1): void {
+  function countUnwritten(subjects: string[], step: 1 | -1): void {
     for (const subject of subjects) {
       const count = (unwritten.get(subject) ?? 0) + step;
       if (count === 0) unwritten.delete(subject);
@@ -78,22 +81,23 @@ export function createGuessLimit(context: Context): GuessLimit {
   }
 
   async function record(subjects: string[], now: number): Promise<void> {
-    hold(subjects, 1);
+    countUnwritten(subjects, 1);
     try {
       await context.db.write(async (tx) => {
         for (const subject of subjects) await countGuess(tx, { subject, now, end: now + WINDOW_MS });
       }, NOTE);
-      // A reading that began before the commit may have missed this guess.
+      // A read that began before the commit may have missed this guess, so it stays counted in memory until
+      // then.
       await Promise.allSettled(readings);
-      hold(subjects, -1);
+      countUnwritten(subjects, -1);
     } catch {
       // A full disk must not lift the limit.
-      setTimeout(() => hold(subjects, -1), WINDOW_MS).unref();
+      setTimeout(() => countUnwritten(subjects, -1), WINDOW_MS).unref();
     }
   }
 
   return {
-    async judge(allowance, { wrong }) {
+    async check(allowance, { wrong }) {
       const now = context.now();
       const subjects = Object.keys(allowance);
       const reading: ReturnType<typeof selectGuesses> = selectGuesses(context.db, { subjects, now }).finally(

@@ -3,7 +3,9 @@ import type { Context } from '../db/context.ts';
 import { NOTE } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 
-/** A last use is written only if it is off by this much, either way, so that using a credential is not a write each time. */
+/**
+ * The time of last use is written only if it is off by this much, so that not every request causes a write.
+ */
 const PRECISION_MS = MINUTE;
 
 const saveIn = (table: 'tokens' | 'sign_ins') =>
@@ -12,7 +14,9 @@ const saveIn = (table: 'tokens' | 'sign_ins') =>
   );
 const SAVE = { tokens: saveIn('tokens'), sign_ins: saveIn('sign_ins') };
 
-/** Nobody waits for it, and a failure is let go: the request has its own way to notice a sick database. */
+/**
+ * Writes in the background and ignores a failure: the request's own queries will notice a broken database.
+ */
 export function noteUse(
   context: Context,
   table: keyof typeof SAVE,

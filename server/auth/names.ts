@@ -4,13 +4,16 @@ import type { Reader } from '../db/database.ts';
 import { faultInName } from '../db/users.ts';
 import { lowered, ownInbox } from '../topics/names.ts';
 
-/** Says why no new account may have this name, if none may. */
+/** Gives the reason why a new account cannot have this name, or undefined if it can. */
 export function faultInNewName(name: string): string | undefined {
-  // A browser would take either for a step along an address, and call another route.
+  // A browser resolves `.` and `..` as path segments, and would call another route.
   return /^\.\.?$/.test(name) ? translatable('A user name cannot be just dots.') : faultInName(name);
 }
 
-/** A name that someone picks herself must not pass for another's, nor be one that scripts may still send to. */
+/**
+ * Ignores case, so that nobody can pass for another user. A removed user's name counts too: scripts may still
+ * send to it.
+ */
 export async function isNameTaken({ sql }: Reader, name: string): Promise<boolean> {
   const inbox = lowered(ownInbox(name));
   const { rows } = await raw`

@@ -64,7 +64,7 @@ export async function createPasswords(
       if (!verification.ok && verification.reason === 'malformed') return verification;
       const given = verification.ok ? verification.user.caller.name : (verification.username ?? '');
       const name = (nameOf && (await nameOf(given))) || given;
-      await guesses.judge(passwordAllowance(address, name), {
+      await guesses.check(passwordAllowance(address, name), {
         wrong: !verification.ok && verification.reason === 'wrong',
       });
       return verification;
@@ -72,20 +72,20 @@ export async function createPasswords(
 
     async checkPlain({ username, password }, address) {
       const allowance = passwordAllowance(address, username);
-      // Beforehand too, so that someone who is locked out cannot keep bcrypt busy.
-      await guesses.judge(allowance, { wrong: false });
+      // The limit is also checked first, so that a locked-out client cannot keep bcrypt busy.
+      await guesses.check(allowance, { wrong: false });
       const account = await findAccount(username);
       // Both checks run for every wrong guess, so that its time does not tell what kind of user this is.
       const right =
         matchesPassword(account?.hashes, username, realm, password) ||
         ((await files.htpasswd?.verifyPassword(username, password)) && account?.inFile);
-      await guesses.judge(allowance, { wrong: !right });
+      await guesses.check(allowance, { wrong: !right });
       return right ? account?.caller : undefined;
     },
   };
 }
 
-/** Gives the name behind a hashed one, or an empty name. */
+/** Gives a function from a Digest `userhash` to the user's name, or to '' if the hash is unknown. */
 function indexUserhashes({ db, realm }: Context): (userhash: string) => Promise<string> {
   let names: Map<string, string> | undefined;
   db.onSignal(({ kind }) => {

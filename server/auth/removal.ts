@@ -1,4 +1,5 @@
-// Removing an account. Others keep what its user sent them, what the user had scheduled is dropped, and the name is free again.
+// Removes an account. Others keep what the user sent them, the user's scheduled notifications are dropped,
+// and the name is free again.
 import { type Expression, sql as raw, type SqlBool } from 'kysely';
 import type { Caller } from '../base/caller.ts';
 import type { Context } from '../db/context.ts';
@@ -34,7 +35,7 @@ export async function removeAccount(
   await finishAccountRemoval(context, name, onDeparture);
 }
 
-/** Removes an account that is marked for it, in short writes. */
+/** Removes an account that is marked for deletion, in many short transactions. */
 export async function finishAccountRemoval(
   context: Context,
   name: string,
@@ -115,7 +116,10 @@ async function detach(tx: Transaction, user: UserRow, ids: string[]): Promise<vo
     .execute();
 }
 
-/** With every mention of the id that no foreign key covers, since after a restore a new user may get it. */
+/**
+ * Also clears the uses of the id that no foreign key covers, since after a restore a new user may get that
+ * id.
+ */
 async function deleteUser(tx: Transaction, { id, name }: UserRow): Promise<void> {
   await dropFromSteps(tx, id);
   await tx.sql.updateTable('topics').set({ maker_id: 0 }).where('maker_id', '=', id).execute();

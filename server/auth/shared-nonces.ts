@@ -19,7 +19,7 @@ export async function sharedNonces(db: Database): Promise<NonceOptions> {
   if (db.dialect === 'sqlite') return {};
   return {
     secret: await readMeta(db, 'secret'),
-    // One statement that touches no revision, so it need not wait its turn among the writes.
+    // A single statement that takes no revision, so it can bypass the write queue.
     replayLog: {
       firstUse: async (proof, expiresAt) => (await insertProof(db, { proof, expiresAt })).rows.length > 0,
     },

@@ -50,7 +50,7 @@ export async function callerBySignIn(context: Context, secret: string): Promise<
   return { signIn: { id: row.signInId, deviceId: row.device_id }, ...toCaller(row) };
 }
 
-/** True also for one that has run out, whose device still gets pushes. */
+/** Also true for an expired sign-in, whose device still gets pushes. */
 export async function isKnownSignIn(reader: Reader, secret: string): Promise<boolean> {
   return (await selectSignIn(reader, { hash: fingerprint(secret) })).rows.length > 0;
 }
@@ -72,7 +72,7 @@ export async function listSignIns(context: Context, caller: Caller): Promise<Sig
   }));
 }
 
-/** Its device goes with it, so that a lost phone gets no more pushes. */
+/** Also deletes the sign-in's device, so that a lost phone gets no more pushes. */
 export function signOut({ db }: Context, { userId }: Caller, id: string): Promise<void> {
   return db.write(async (tx) => {
     const ended = await tx.sql

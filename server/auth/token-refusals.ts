@@ -9,7 +9,10 @@ const PAUSE_MS = 10 * SECOND;
 
 const lastNotes = perContext(() => new Map<string, { reason: string; at: number }>());
 
-/** Keeps a token's last refusal for its owner to find, since its sender seldom reads it. Nobody waits for this. */
+/**
+ * Stores a token's last refusal for its owner to see, since scripts seldom read the response. Writes in the
+ * background.
+ */
 export function noteRefusal(context: Context, tokenId: string, message: string): void {
   const reason = shorten(cleanLine(message), REASON_CHARACTERS);
   const at = context.now();

@@ -15,9 +15,15 @@ import { noteUse } from './last-use.ts';
 import { noteRefusal } from './token-refusals.ts';
 import { toCaller } from './users.ts';
 
-/** The shape of Gotify's tokens, on which some of its senders insist. Some of ntfy's insist on `tk_` before it. */
+/**
+ * The format of Gotify's tokens, which some Gotify senders require. Some ntfy senders require the prefix
+ * `tk_`.
+ */
 export const TOKEN_PATTERN = /^(tk_)?A[A-Za-z0-9]{14}$/;
-/** In one case, since some senders change that of a mail address. That leaves 72 bits. */
+/**
+ * Lower case only, since some senders change the case of a mail address that contains a token. That leaves 72
+ * bits.
+ */
 const ALPHABET = '0123456789abcdefghijklmnopqrstuvwxyz';
 const TOKENS_PER_USER = 1000;
 
@@ -77,7 +83,7 @@ export function createToken(
       hash: fingerprint(token),
       user_id: userId,
       name,
-      // Claimed now, or another user could take the name before its first publish.
+      // The topic is claimed now, or another user could take its name before the token's first publish.
       topic: topic === undefined ? null : (await claimTopic(tx, owner, topic, now)).topic,
       reads: read ? 1 : 0,
       created_at: now,
@@ -103,7 +109,7 @@ export async function listTokens({ sql }: Reader, userId?: number): Promise<Toke
   return rows.map((row) => toToken(row, row.user));
 }
 
-/** By its id, or by the token itself, which may be all that is known of a leaked one. */
+/** Takes the token's id, or the token itself, which may be all that is known of a leaked one. */
 export function revokeToken({ db }: Context, idOrToken: string, ownerId?: number): Promise<void> {
   return db.write(async (tx) => {
     const named = tx.sql

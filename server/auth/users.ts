@@ -26,7 +26,7 @@ export async function listUsers({ sql }: Reader): Promise<(User & { suspended: b
   return rows.map((row) => ({ ...toUser(row), suspended: row.suspended === 1 }));
 }
 
-/** Every user has an inbox of her own from the start. */
+/** Also creates the user's own topic, `@name`. */
 export async function insertUser(
   tx: Transaction,
   user: Pick<UserRow, 'name' | 'admin'> & Partial<Pick<UserRow, 'realm' | 'hashes' | 'file_fingerprint'>>,
@@ -37,7 +37,10 @@ export async function insertUser(
   return row;
 }
 
-/** Ends a user's sign-ins, codes, password links, live streams and pushes, except those of the sign-in that is spared. */
+/**
+ * Ends a user's sign-ins, codes, password links, live streams and pushes, except those of the sign-in that is
+ * spared.
+ */
 export async function signOutEverywhere(
   tx: Transaction,
   userId: number,

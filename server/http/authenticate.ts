@@ -29,7 +29,7 @@ interface Refusal {
 const WRONG_PASSWORD = { refused: 'The user name or password is wrong.' };
 const WRONG_TOKEN = { refused: 'This token is unknown, revoked or expired.' };
 
-/** Gives the function that says who is asking, or throws a 401. */
+/** Gives the function that identifies the caller, or throws a 401. */
 export function createAuthenticator(
   context: Context,
   passwords: Passwords,

@@ -1,4 +1,4 @@
-// What to do when Node's parser gives up on a connection.
+// Answers the connections on which Node's HTTP parser reports an error.
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
@@ -16,22 +16,28 @@ const NO_LENGTH = 'A body needs a Content-Length header, or chunked encoding.';
 
 export interface ClientErrors {
   handle(error: { code: string; rawPacket?: unknown }, socket: Socket): void;
-  /** Call before acting on a request. It throws if that has been refused, and otherwise it no longer can be. */
+  /**
+   * Call before acting on a request. Throws if it was already refused; otherwise a later parser error cannot
+   * refuse it.
+   */
   commitTo(request: IncomingMessage): void;
 }
 
 export function watchClientErrors(server: Server, log: Logger): ClientErrors {
   const latest = new WeakMap<Socket, ServerResponse>();
-  const fates = new WeakMap<IncomingMessage, Problem | 'committed'>();
-  /** The parser repeats its complaint for all that follows, and once more when the request's time is up. */
+  const outcomes = new WeakMap<IncomingMessage, Problem | 'committed'>();
+  /**
+   * Sockets already dealt with. The parser repeats its error for all further data, and again at the request
+   * timeout.
+   */
   const settled = new WeakSet<Socket>();
   server.prependListener('request', ({ socket }, response) => latest.set(socket, response));
 
   return {
     commitTo(request) {
-      const fate = fates.get(request);
-      if (fate instanceof Problem) throw fate;
-      fates.set(request, 'committed');
+      const outcome = outcomes.get(request);
+      if (outcome instanceof Problem) throw outcome;
+      outcomes.set(request, 'committed');
     },
 
     handle({ code, rawPacket }, socket) {
@@ -44,13 +50,14 @@ export function watchClientErrors(server: Server, log: Logger): ClientErrors {
 
       const request = pending?.req;
       const hasLength = request?.headers['content-length'] ?? request?.headers['transfer-encoding'];
-      // Stray bytes after a whole request do not undo it: it gets its own answer, and is the last.
-      if (request?.complete && (hasLength || fates.has(request) || pending?.headersSent)) {
+      // Stray bytes after a complete request do not cancel it: it is answered, and the connection then
+      // closes.
+      if (request?.complete && (hasLength || outcomes.has(request) || pending?.headersSent)) {
         return void pending?.once('finish', () => socket.end());
       }
       const known = request?.complete ? ([400, NO_LENGTH] as const) : KNOWN[code];
       const problem = new Problem(known?.[0] ?? 400, known?.[1] ?? `This is not valid HTTP (${code}).`);
-      if (request) fates.set(request, problem);
+      if (request) outcomes.set(request, problem);
       log.info(
         { status: problem.status, ip: socket.remoteAddress, reason: problem.message },
         'A request was refused',

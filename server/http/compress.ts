@@ -26,6 +26,6 @@ export async function compress(
   if (!isLong || !accepts(request, 'gzip')) return payload;
   reply.headers({ 'content-encoding': 'gzip', vary: 'accept-encoding' });
   if (typeof payload === 'string') return promisify(gzip)(payload, GZIP);
-  // Fastify hears of a failure from the stream that it is given.
+  // The callback can ignore errors: Fastify gets them from the returned stream.
   return pipeline(payload, createGzip(GZIP), () => {});
 }

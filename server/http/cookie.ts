@@ -7,7 +7,7 @@ import { DAY, SECOND } from '../base/time.ts';
 import { appUrlOf } from './app-url.ts';
 
 const NAME = 'pushtray';
-/** The longest that browsers allow. When a sign-in ends is the server's to say. */
+/** The longest that browsers allow. The server decides when a sign-in expires. */
 const MAX_AGE_SECONDS = (400 * DAY) / SECOND;
 
 export function readCookie({ headers }: FastifyRequest): string | undefined {
@@ -35,6 +35,6 @@ export function setCookie(reply: FastifyReply, settings: Settings, secret = ''):
 }
 
 /** For a route that sets a cookie: otherwise another site could call it in a visitor's name. */
-export function assertFromPage({ headers }: FastifyRequest, deed: string): void {
-  if (!headers[PAGE_HEADER]) throw new Problem(403, `${deed} needs the header ${PAGE_HEADER}.`);
+export function assertFromPage({ headers }: FastifyRequest, action: string): void {
+  if (!headers[PAGE_HEADER]) throw new Problem(403, `${action} needs the header ${PAGE_HEADER}.`);
 }

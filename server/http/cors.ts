@@ -1,4 +1,5 @@
-// Other sites may use a token that they have. With `*` for the origin, a browser adds no cookie and no password.
+// Other sites may use a token that they have. With `*` for the origin, a browser adds no cookie and no
+// password.
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { PAGE_HEADER } from '../../src/protocol/http.ts';
 
@@ -8,11 +9,12 @@ const PREFLIGHT = {
   'access-control-max-age': 7200,
 };
 
-/** Answers a browser that asks whether it may send a request, and says whether it was that. */
+/** Answers a CORS preflight request. Gives false if the request is not one. */
 export function answerPreflight({ method, headers }: FastifyRequest, reply: FastifyReply): boolean {
   if (method !== 'OPTIONS' || !headers['access-control-request-method']) return false;
   const asked = headers['access-control-request-headers']?.toLowerCase().match(/[\w-]+/g) ?? [];
-  // That no other site can send the page's header is what makes the cookie safe.
+  // The page's header is never allowed. The cookie is safe from CSRF only because no other site can send that
+  // header.
   const allowed = asked.filter((name) => name !== PAGE_HEADER);
   reply
     .code(204)
@@ -21,7 +23,7 @@ export function answerPreflight({ method, headers }: FastifyRequest, reply: Fast
   return true;
 }
 
-/** For the answer to a request with a token, right or wrong. */
+/** Adds the CORS headers. Used for any request with a token, valid or not. */
 export function letAnySiteRead({ headers }: FastifyRequest, reply: FastifyReply): void {
   if (headers.origin)
     reply.headers({ 'access-control-allow-origin': '*', 'access-control-expose-headers': 'retry-after' });

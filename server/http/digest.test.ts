@@ -152,7 +152,7 @@ it('another realm is refused until its passwords are set again, and is then reme
   expect((await next.anonymous.call('POST', PATH, 'x', await answer(next, 'admin'))).status).toBe(201);
 });
 
-it('a new password in a file signs its user out, and a removed line shuts out her tokens', async () => {
+it("a new password in a file signs its user out, and a removed line shuts out that user's tokens", async () => {
   const htpasswd = fileWith(await htpasswdLine('paul', 'first'));
   const site = await install('sqlite', { htpasswd });
   const as = (password) => Api.as(site.url, { name: 'paul', password });

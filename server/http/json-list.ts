@@ -32,8 +32,8 @@ async function toBody(pieces: AsyncGenerator<string>): Promise<string | Readable
 }
 
 /**
- * Answers with `{ [name]: [...] }`, and takes batches only as fast as the client reads. A failure at the start is
- * answered as usual. A later one cuts the connection, so that no client takes a part for the whole.
+ * Answers with `{ [name]: [...] }`, and takes batches only as fast as the client reads. A failure at the
+ * start is answered as usual. A later one cuts the connection, so that no client takes a part for the whole.
  */
 export async function sendList(
   reply: FastifyReply,

@@ -18,7 +18,10 @@ const LIMITS = {
   /** Lets the largest file through at a megabit a second. */
   requestTimeout: 2 * MINUTE,
   connectionsCheckingInterval: SECOND,
-  /** Longer than nginx keeps an idle connection, so that it is never we who close one under a request. */
+  /**
+   * Longer than nginx keeps an idle connection, so that this server never closes one that nginx is about to
+   * reuse.
+   */
   keepAliveTimeout: 65 * SECOND,
 };
 /** Longer than the pause between a live stream's pings. */
@@ -94,10 +97,10 @@ export function createListener(context: Context): Listener {
   const trust = compileTrust(settings);
 
   listener.server.setTimeout(SILENCE_MS).prependListener('connection', (socket: Socket) => {
-    // It was counted when it first came.
+    // A MendedConnection wraps a socket that is already counted.
     if (socket instanceof MendedConnection) return;
     const { remoteAddress = '' } = socket;
-    // A proxy's connections are everyone's.
+    // A trusted proxy carries many clients, so only the total limit applies to it.
     const leave = tally.enter(trust(remoteAddress, 0) ? undefined : networkOf(remoteAddress));
     if (leave) socket.once('close', leave);
     else if (settings.tlsCert) socket.destroy();

@@ -16,7 +16,9 @@ export function isPrivate(socket: Socket, trust: Trust): boolean {
   return 'encrypted' in socket || isLoopback(remoteAddress, 0) || trust(remoteAddress, 0);
 }
 
-/** What limits are counted by. One customer has a whole /64 of IPv6 addresses, so that counts as one. */
+/**
+ * The key for per-address limits. An ISP gives one customer a whole IPv6 /64, so that counts as one address.
+ */
 export function networkOf(address = ''): string {
   const bare = address.replace(/^::ffff:(?=\d+\.)/i, '').slice(0, 64);
   if (!bare.includes(':')) return bare;
@@ -28,7 +30,7 @@ export function networkOf(address = ''): string {
     .join(':')}::/64`;
 }
 
-/** Counts things that are open, in all and by network. */
+/** Counts open connections or streams, in total and by network. */
 export interface Tally {
   /** Gives the function that frees the place, or nothing if there is no room. */
   enter(network: string | undefined): (() => void) | undefined;

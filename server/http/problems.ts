@@ -51,7 +51,7 @@ export function refuseOnSocket(socket: Duplex, problem: Problem): void {
     ...(retryAfterSeconds ? [`retry-after: ${retryAfterSeconds}`] : []),
     'connection: close',
   ];
-  // Whatever the socket still brings must not be taken for a request.
+  // The socket is destroyed so that its further data cannot be parsed as a request.
   socket.write(`${head.join('\r\n')}\r\n\r\n${body}`, () => socket.destroy());
 }
 

@@ -6,10 +6,13 @@ import { Duplex } from 'node:stream';
 const RAW_ADDRESS = /^[A-Z]+ \/[!-~]*[\x80-\xff]/;
 const PEER = ['remoteAddress', 'remotePort', 'encrypted', 'authorized', 'getPeerCertificate'] as const;
 
-/** A connection as it would have been with its request's address escaped. Nothing else is changed. */
+/**
+ * Wraps a socket, and percent-encodes the non-ASCII bytes in its request line. The request also gets
+ * `connection: close`.
+ */
 export class MendedConnection extends Duplex {
   readonly #socket: Socket;
-  /** As far as it has come. */
+  /** The part of the request line that has arrived so far. */
   #requestLine = '';
   #isLineOver = false;
 
@@ -20,7 +23,7 @@ export class MendedConnection extends Duplex {
       const value: unknown = Reflect.get(socket, name);
       Reflect.set(this, name, typeof value === 'function' ? value.bind(socket) : value);
     }
-    // The parser that refused it must see no more of it.
+    // Detaches the HTTP parser that refused the request.
     socket.removeAllListeners('data').removeAllListeners('end');
     socket.on('data', (bytes: Buffer) => this.#take(bytes)).on('end', () => this.push(null));
     socket.on('close', () => this.destroy());
@@ -64,7 +67,10 @@ export class MendedConnection extends Duplex {
   }
 }
 
-/** Has the server read a refused request anew, if it starts in `packet` and such an address is its fault. */
+/**
+ * Passes a refused request to the server again, escaped, if it starts in `packet` and its address has
+ * non-ASCII bytes.
+ */
 export function retryMended(server: Server, socket: Socket, packet: Buffer): boolean {
   if (socket instanceof MendedConnection || !RAW_ADDRESS.test(packet.toString('latin1'))) return false;
   server.emit(

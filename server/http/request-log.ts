@@ -1,14 +1,14 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Trust } from './peers.ts';
 
-/** What a refusal quotes is its sender's text. */
+/** Removes quoted text from a refusal: it is the sender's content, which must not be logged. */
 export function withoutQuotes(reason: string): string {
   return reason.replace(/".*"/s, '"…"');
 }
 
 /**
  * Gives the function that logs a request. It names the route, since the address may hold a token or a text.
- * `isLoss` says that someone is likely to miss what was refused.
+ * `isLoss` marks a refused publish, which is logged as a warning.
  */
 export function createRequestLog(
   trust: Trust,

@@ -19,7 +19,7 @@ export const NO_CONTENT = { 204: z.undefined().describe('Done') };
 declare module 'fastify' {
   interface FastifyContextConfig {
     access?: Access;
-    /** It changes something, even when it is called by GET. */
+    /** The route changes something, even when it is called by GET. */
     alwaysChanges?: true;
     /** For the OpenAPI document, where the route checks its body itself. */
     documentedBody?: z.ZodType;
@@ -34,7 +34,7 @@ declare module 'fastify' {
     caller: Caller;
     /** The body, where Digest's `auth-int` has had to read it first. */
     signedBody: Buffer | undefined;
-    /** What it was refused with, if it was. */
+    /** The error that the request was refused with, if any. */
     refusal: Problem | undefined;
   }
 }

@@ -1,7 +1,7 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { FastifyRequest } from 'fastify';
 import { KEEP_ALIVE_MS } from '../../src/protocol/http.ts';
-import { stillStands } from '../auth/standing.ts';
+import { isCredentialValid } from '../auth/credential-check.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
@@ -26,9 +26,15 @@ export interface Stream {
   end(why?: 'revoked'): void;
 }
 
-/** The answers that stay open, in any format: their number is limited, and none outlasts its credential. */
+/**
+ * The streaming responses, in any format. Their number is limited, and each ends when its credential is
+ * revoked.
+ */
 export interface Streams {
-  /** Keeps it until its connection closes, and says whether that is still open. Throws if there is no room. */
+  /**
+   * Tracks a stream until its connection closes. Gives false if it is closed already, and throws at the
+   * limit.
+   */
   add(request: FastifyRequest, stream: Stream): boolean;
   close(): void;
 }
@@ -44,9 +50,9 @@ export function createStreams(context: Context): Streams {
 
   async function endIfRevoked(streams: OpenStream[]): Promise<void> {
     for (const { caller, end } of streams) {
-      const stands = await stillStands(context, caller).catch(() => undefined);
-      // Where the database cannot say, the reader comes back and is checked then.
-      if (!stands) end(stands === false ? 'revoked' : undefined);
+      const isValid = await isCredentialValid(context, caller).catch(() => undefined);
+      // If the check itself fails, the stream ends too: the client reconnects and is authenticated again.
+      if (!isValid) end(isValid === false ? 'revoked' : undefined);
     }
   }
 
@@ -74,7 +80,7 @@ export function createStreams(context: Context): Streams {
         streams.delete(open);
         if (streams.size === 0) byUser.delete(caller.userId);
       });
-      // It may have been revoked since it was authenticated.
+      // The credential may have been revoked since the request was authenticated.
       void endIfRevoked([open]);
       return true;
     },

@@ -1,9 +1,12 @@
 import type { FastifyReply } from 'fastify';
 
-/** A fragment cannot lead out of the page. It is short enough for a cookie, and for a proxy's buffer. */
+/**
+ * Only a fragment is allowed, so there is no open redirect. The length fits a cookie and a proxy's header
+ * buffer.
+ */
 const PLACE = /^#\/[!-~]{0,1000}$/;
 
-/** What a caller has named as a place in the page, if it is one. */
+/** Gives the value if it is a place in the page (`#/…`), and otherwise undefined. */
 export function placeInPage(given: unknown): string | undefined {
   return typeof given === 'string' && PLACE.test(given) ? given : undefined;
 }

@@ -11,7 +11,10 @@ export function loadParts(settings: Settings): Promise<Awaited<ReturnType<Part['
   return Promise.all(inUse.map((part) => part.load()));
 }
 
-/** Registers what the folders below look up by their context. The caller starts routes, timers and ports. */
+/**
+ * Opens the parts, and registers their channels, templates and key finders. The caller starts routes, timers
+ * and ports.
+ */
 export async function openParts(context: Context, origin: () => string): Promise<Additions[]> {
   const parts = (await loadParts(context.settings)).map(({ open }) => open(context, origin));
   const extensions = extensionsOf(context);

@@ -23,7 +23,7 @@ export interface Manifest {
 
 /** A command that works on the database, such as `pushtray user mail <name> <address>`. */
 export interface PartCommand {
-  /** The command that it stands under. */
+  /** The parent command, such as `user`. */
   parent: string;
   usage: string;
   description: string;

@@ -2,7 +2,7 @@ import type { Setting } from '../base/setting.ts';
 import { CORE_SETTINGS, type SettingName } from '../base/settings.ts';
 import { PARTS } from './index.ts';
 
-/** Those of the core and of every part. */
+/** The settings of the core and of every part. */
 export const ALL_SETTINGS: Record<SettingName, Setting> = Object.assign(
   {},
   CORE_SETTINGS,

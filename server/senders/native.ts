@@ -15,10 +15,13 @@ import { PUBLISHING } from './route.ts';
 import type { Intake } from './submission.ts';
 import { submit } from './submit.ts';
 
-/** Looking for a slip in a name is slow, and no real form has more. */
+/** Checking a name for typos is slow, and no real form has more fields. */
 const NAMES_LOOKED_AT = 100;
 
-/** curl labels any `-d` as a form, so it is one only if it names our fields, or nearly does. */
+/**
+ * curl labels any `-d` body as a form, so it counts as one only if its names are our fields, or typos of
+ * them.
+ */
 function isForm(text: string): boolean {
   if (!/^[\w-]{1,64}=/.test(text)) return false;
   const meant = formNames(text, NAMES_LOOKED_AT).map(

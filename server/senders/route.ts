@@ -2,7 +2,10 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** Counts against the credential's rate limit, and reads its body itself. */
     publishes?: true;
-    /** For a route that is easily taken for one that publishes: how to mend a request that does so. */
+    /**
+     * For a route that is easily mistaken for a publishing one: gives advice if the request seems meant to
+     * publish.
+     */
     nearMiss?(request: FastifyRequest): string | undefined;
   }
 }

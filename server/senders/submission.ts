@@ -15,9 +15,9 @@ export interface Submission extends Omit<PublishOptions, 'alongside'> {
   format?: string;
   /** The channel on which its sender gets a copy, whatever its priority. */
   copyOn?: NamedFallback;
-  /** Of a report on a group: a short hash of each alarm that fires. */
+  /** For a report on a group of alarms: a short hash of each one that fires. */
   alarms?: string[] | undefined;
-  /** Its body, if it has no text and no file. */
+  /** The body to use if the submission has no text and no file. */
   fallbackBody?: string | undefined;
 }
 
@@ -25,11 +25,11 @@ export interface Submission extends Omit<PublishOptions, 'alongside'> {
 export interface Intake {
   /** Stores the request's file as it arrives. */
   keepFile(file: IncomingFile): Promise<void>;
-  /** The same, but a file that does not fit is only noted. Gives the reason, if so. */
+  /** Like `keepFile`, but a file that cannot be kept is noted as left out, and the reason is returned. */
   offerFile(file: IncomingFile): Promise<Problem | undefined>;
   /** Notes that a file does not fit, if that is what the error says, and otherwise throws it. */
   loseFile(name: string | undefined, error: unknown): Problem;
   leaveOut: LeaveOut;
   /** Notes that text was in an unknown charset. */
-  doubtCharset(charset: string): void;
+  noteUnknownCharset(charset: string): void;
 }

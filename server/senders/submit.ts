@@ -70,7 +70,7 @@ class Reading implements Intake {
     if (isNew && this.leftOut.length < NOTES.most) this.leftOut.push({ field, reason });
   };
 
-  doubtCharset = (charset: string): void =>
+  noteUnknownCharset = (charset: string): void =>
     this.leaveOut('charset', `The charset ${quote(charset)}: it is unknown, so some letters may be wrong.`);
 
   /** Makes a text that is too long for a body the notification's file, or else notes why it is not. */
@@ -130,7 +130,7 @@ export async function submit(
       },
     });
   } finally {
-    // After a refusal, or a retry that was answered from the first try.
+    // Deletes the upload if it was not attached: after a refusal, or on a retry of an earlier publish.
     if (reading.upload) await discardFile(context, reading.upload.id);
   }
 }

@@ -16,7 +16,8 @@ import type { Services } from '../services.ts';
 const config = { access: 'public' } as const;
 
 export function behindProxyRoutes(app: App, context: Context, { passwords, trust }: Services): void {
-  // The worker answers for the page's own address, so the proxy never sees a visit to that. It sees this one.
+  // The service worker serves the page's own address, so the proxy never sees that visit. The page comes here
+  // to trigger the proxy's sign-in.
   app.get(
     '/api/return',
     { config, schema: { hide: true, querystring: z.object({ to: z.unknown().optional() }) } },
@@ -31,8 +32,8 @@ export function behindProxyRoutes(app: App, context: Context, { passwords, trust
     return verification.ok ? verification.user.caller : undefined;
   }
 
-  // Digest in bodies. A request with the proxy's cookie cannot take a challenge in a header without raising the
-  // browser's dialog, and such a proxy may take `Authorization` to be meant for itself.
+  // Digest in JSON bodies. A request with the proxy's cookie cannot take a challenge in a header without
+  // raising the browser's dialog, and such a proxy may take `Authorization` to be meant for itself.
   app.get(
     PROOF_PATH,
     {

@@ -32,7 +32,7 @@ export function meRoutes(app: App, context: Context, { passwords }: Services): v
     '/api/me',
     { config, schema: { summary: 'Your account', response: { 200: meSchema } } },
     (request, reply) => {
-      // The page asks at every start, which keeps its cookie from running out.
+      // The page calls this at every start, which renews its cookie.
       if (request.caller.signIn) setCookie(reply, context.settings, readCookie(request));
       return readMe(context, request.caller);
     },

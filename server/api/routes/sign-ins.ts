@@ -40,7 +40,7 @@ export function signInRoutes(app: App, context: Context, { guesses }: Services):
     async ({ ip, body: { code, name } }, reply) => {
       assertFromPage(reply.request, 'Signing in');
       const isLive = await isLiveCode(context, code);
-      await guesses.judge(codeAllowance(networkOf(ip)), { wrong: !isLive });
+      await guesses.check(codeAllowance(networkOf(ip)), { wrong: !isLive });
       const secret = isLive ? await signIn(context, code, name) : undefined;
       const caller = secret && (await callerBySignIn(context, secret));
       if (!caller)

@@ -102,7 +102,7 @@ export function topicRoutes(app: App, context: Context): void {
       config,
       schema: {
         summary: 'Give a user a role, or come back',
-        description: 'Someone who has left stays away until she or an admin does this.',
+        description: 'A user who has left can be added again only by that user or by an admin.',
         params: memberParams,
         body: z.object({ role: roleSchema }),
         response: NO_CONTENT,

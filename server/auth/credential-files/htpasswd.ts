@@ -6,7 +6,7 @@ import { equalInConstantTime } from '../digest/hashes.ts';
 import type { FileUser } from './lines.ts';
 import { type WatchedFile, type WatchOptions, watchCredentials } from './watch.ts';
 
-// Its types declare a default export that the CommonJS module does not have.
+// The types of apache-md5 declare a default export that the CommonJS module does not have.
 const apr1: (password: string, salt: string) => string = createRequire(import.meta.url)('apache-md5');
 
 interface Secret {
@@ -52,7 +52,7 @@ export function watchHtpasswd(path: string, options: WatchOptions = {}): Htpassw
     const proof = createHmac('sha256', key).update(password).digest('hex');
     if (user && equalInConstantTime(proof, proved.get(user) ?? '')) return true;
 
-    // An unknown name is checked against another's hash, so that refusing it takes as long.
+    // An unknown name is checked against another user's hash, so that refusing it takes as long.
     const stored = (user ?? file.users()[0])?.hash;
     if (!stored || !(await matches(password, stored)) || !user) return false;
     proved.set(user, proof);

@@ -3,7 +3,7 @@ import { decodeByteString, decodeBytes } from '../../base/text.ts';
 
 export interface FileUser {
   name: string;
-  /** Changes when her password does, and tells nothing about it. */
+  /** Changes when the user's password does, and reveals nothing about the password. */
   fingerprint: string;
 }
 
@@ -21,7 +21,7 @@ export type FieldReader<Secret> = (fields: string[]) => Secret | string;
 export interface ParsedFile<Secret> {
   users: Map<string, FileUser & Secret>;
   badLines: { line: number; cause: string }[];
-  /** It ends in the middle of a line that makes no sense. */
+  /** The file ends in an invalid line with no line break, so it may be only partly written. */
   cutShort: boolean;
 }
 

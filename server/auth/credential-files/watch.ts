@@ -17,9 +17,15 @@ export interface WatchedFile<User extends FileUser> {
 
 /** Polling sees what file events miss: a file replaced by renaming, a moved symlink, a network mount. */
 export const POLL_MS = 250;
-/** A file that is being written lacks its later users, so they go only once it has stood still this long. */
+/**
+ * A half-written file lacks its later users, so missing users are removed only once it has been unchanged
+ * this long.
+ */
 export const REMOVAL_DELAY_MS = 2000;
-/** A file is empty while a slow command's output is redirected to it, but also once its last user is gone. */
+/**
+ * The removal delay for an empty file: it may have lost its last user, or be waiting for a slow command's
+ * output.
+ */
 export const EMPTY_DELAY_MS = 30_000;
 
 function describeFailure(error: unknown): string {

@@ -12,11 +12,11 @@ export interface AccountSources<Found extends DigestUser> {
   htdigest?: string;
   /** Path of a file from Apache's `htpasswd`, likewise. Its users can come in only by Basic. */
   htpasswd?: string;
-  /** Hears of bad lines in the files. Default: `process.emitWarning`. */
+  /** Called for each bad line in the files. Default: `process.emitWarning`. */
   onWarning?(message: string): void;
 }
 
-/** The hashes stay behind, since they are as good as the password and a request's user gets logged. */
+/** Omits the hashes: they are as good as the password, and a request's user often gets logged. */
 export type User<Found> = { name: string } & Partial<Omit<Found, 'hashes'>>;
 
 export interface Accounts<Found> {

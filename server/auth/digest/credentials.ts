@@ -4,7 +4,7 @@ import { decodeExtended, parseAuthHeader } from '../../../src/protocol/digest/he
 
 /** A Digest `Authorization` header that is complete and well formed. Nothing in it is proved yet. */
 export interface Credentials {
-  /** As text; under `userhash`, the hash. */
+  /** The decoded name, or its hash under `userhash`. */
   username: string;
   userhash: boolean;
   algorithm: Algorithm;

@@ -9,7 +9,7 @@ import { htdigestLine, htpasswdLine } from '../../../testing/programs/apache.ts'
 import { curl } from '../../../testing/programs/curl.ts';
 import { createGuard, hashPassword } from './index.ts';
 
-const users = { ada: { role: 'editor', hashes: hashPassword('ada', 'reports', 'hers') } };
+const users = { ada: { role: 'editor', hashes: hashPassword('ada', 'reports', 'secret') } };
 
 const FRAMEWORKS = {
   'node:http': (guard) =>
@@ -36,16 +36,16 @@ async function serve(options, framework = 'node:http') {
 }
 
 describe.each(Object.keys(FRAMEWORKS))('in %s', (framework) => {
-  it('lets a user in, without her hashes, and nobody else', async () => {
+  it('lets a user in, without the hashes, and nobody else', async () => {
     const url = await serve({ findUser: (name) => users[name] }, framework);
-    expect((await curl(['--digest', '-u', 'ada:hers', '--json', '{}', url])).json()).toEqual({
+    expect((await curl(['--digest', '-u', 'ada:secret', '--json', '{}', url])).json()).toEqual({
       name: 'ada',
       role: 'editor',
     });
     for (const args of [
       ['--digest', '-u', 'ada:no'],
       ['--digest', '-u', 'constructor:x'],
-      ['--basic', '-u', 'ada:hers'],
+      ['--basic', '-u', 'ada:secret'],
       [],
     ]) {
       expect((await curl([...args, url])).status).toBe(401);
@@ -56,10 +56,10 @@ describe.each(Object.keys(FRAMEWORKS))('in %s', (framework) => {
 it('reads credential files, and takes Basic where wanted', async () => {
   const folder = temporaryFolder('guard');
   const [htdigest, htpasswd] = [join(folder, 'htdigest'), join(folder, 'htpasswd')];
-  writeFileSync(htdigest, await htdigestLine('dora', 'reports', 'hers'));
+  writeFileSync(htdigest, await htdigestLine('dora', 'reports', 'secret'));
   writeFileSync(htpasswd, await htpasswdLine('paul', 'his'));
   const url = await serve({ htdigest, htpasswd, basic: true });
-  expect((await curl(['--digest', '-u', 'dora:hers', url])).json()).toEqual({ name: 'dora' });
+  expect((await curl(['--digest', '-u', 'dora:secret', url])).json()).toEqual({ name: 'dora' });
   expect((await curl(['--basic', '-u', 'paul:his', url])).json()).toEqual({ name: 'paul' });
   expect(() => createGuard({ realm: 'reports', htpasswd })).toThrow('serves only Basic');
 });
@@ -69,5 +69,5 @@ it('guards a proxy with 407', async () => {
   const through = (account) =>
     curl(['--noproxy', '', '--proxy', new URL(url).origin, '--proxy-digest', '--proxy-user', account, url]);
   expect((await through('ada:no')).status).toBe(407);
-  expect((await through('ada:hers')).json()).toMatchObject({ name: 'ada' });
+  expect((await through('ada:secret')).json()).toMatchObject({ name: 'ada' });
 });

@@ -1,6 +1,6 @@
 import { createHmac, randomBytes, randomFillSync, timingSafeEqual } from 'node:crypto';
 
-/** Lets several servers that share a secret agree that each proof counts once. */
+/** Lets several servers that share a secret accept each proof (a nonce with its count) only once. */
 export interface ReplayLog {
   /** Records the proof, and says whether it was new. It may be forgotten after `expiresAt`. */
   firstUse(proof: string, expiresAt: number): Promise<boolean>;
@@ -19,7 +19,9 @@ export interface NonceOptions {
 
 export interface Nonces {
   issue(): string;
-  /** Spends one count of a nonce. False if the nonce is not ours, too old or used up, or the count is spent. */
+  /**
+   * Spends one count of a nonce. False if the nonce is not ours, too old or used up, or the count is spent.
+   */
   spend(nonce: string, count: number): Promise<boolean>;
 }
 

@@ -63,7 +63,7 @@ export function createDigestVerifier<User extends DigestUser>(
   if (algorithms.length === 0) throw new Error('Digest needs at least one algorithm.');
   const realm = encodeText(options.realm);
   const nonces = createNonces(options);
-  /** Stands in for the hash of a user who does not exist, so that refusing her takes the same work. */
+  /** Stands in for the hash of an unknown user, so that refusing that user takes the same work. */
   const decoy = randomBytes(16).toString('hex');
 
   function challenges({ stale = false } = {}): string[] {

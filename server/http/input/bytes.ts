@@ -61,14 +61,16 @@ export async function collect(source: Bytes, limit: number = LIMITS.requestBytes
   return Buffer.concat(chunks);
 }
 
-/** The whole body. A small one has mostly arrived by now, and is then taken without a stream's overhead. */
+/** The whole body. A small body has usually arrived already, and is then read without a stream's overhead. */
 export async function wholeBody(request: FastifyRequest, limit?: number): Promise<Buffer> {
   const { raw, headers } = request;
   const isHere = raw.readableLength > 0 && raw.readableLength === Number(headers['content-length']);
   return isHere && !headers['content-encoding'] ? raw.read() : collect(bodyBytes(request, limit));
 }
 
-/** Reads a little over `length` bytes, or fewer if that is all. `all` then gives everything from the start. */
+/**
+ * Reads a little over `length` bytes, or fewer if that is all. `all` then gives everything from the start.
+ */
 export async function peek(source: Bytes, length: number): Promise<{ head: Buffer; all: Bytes }> {
   const iterator = source[Symbol.asyncIterator]();
   const chunks: Buffer[] = [];

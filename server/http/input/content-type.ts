@@ -18,7 +18,10 @@ export function labelOf({ headers }: FastifyRequest, onUnknown: Label['onUnknown
   return { charset: /charset\s*=\s*["']?([\w.:-]+)/i.exec(headers['content-type'] ?? '')?.[1], onUnknown };
 }
 
-/** Fastify refuses a label such as "json" or "application/json; utf-8", so this keeps only what is used of it. */
+/**
+ * Fastify refuses a Content-Type such as "json" or "application/json; utf-8", so this keeps only a valid
+ * type, the charset and the boundary.
+ */
 export function mendContentType(request: FastifyRequest): void {
   const { headers } = request.raw;
   const label = headers['content-type'] ?? '';

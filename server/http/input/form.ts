@@ -8,7 +8,7 @@ const MAX_FIELDS = 1000;
 
 function unescapeField(text: string, label?: Label): string {
   if (!/[%+]/.test(text)) return text;
-  // What nobody escaped has been decoded already, and is now UTF-8.
+  // Unescaped non-ASCII text was decoded with the body and is now UTF-8, so the charset is not applied again.
   return decodeBytes(unescapeBytes(text), isAscii(text) ? label : undefined);
 }
 
@@ -17,7 +17,7 @@ function toPair(part: string, label?: Label): Pair {
   return [unescapeField(part.slice(0, equals)), unescapeField(part.slice(equals + 1), label)];
 }
 
-/** An `&` with no `name=` after it is taken to be text that nobody escaped. */
+/** An `&` with no `name=` after it is taken to be an unescaped part of the value. */
 function partsOf(text: string, most: number): string[] {
   let end = text.length;
   while (text[end - 1] === '\n' || text[end - 1] === '\r') end--;

@@ -39,7 +39,9 @@ function survey(text: string, mostMarks: number): number {
   return controls;
 }
 
-/** A script that pastes a program's output between two quotes leaves its line breaks and tabs as they are. */
+/**
+ * Escapes raw line breaks and tabs in strings, which scripts leave when they paste output between two quotes.
+ */
 function escapeControls(text: string, count: number): string {
   const source = Buffer.from(text);
   const escaped = Buffer.allocUnsafe(source.length + 5 * count);

@@ -38,7 +38,7 @@ async function* partsOf(request: FastifyRequest): AsyncGenerator<Part> {
   try {
     for await (const [name = '', stream, filename] of parts) {
       yield { name, filename, bytes: stream.iterator({ destroyOnReturn: false }) };
-      // The next part comes only once this one is read, wanted or not.
+      // The parser emits the next part only once this one has been read to its end.
       await finished(stream.resume());
     }
   } finally {
@@ -46,7 +46,10 @@ async function* partsOf(request: FastifyRequest): AsyncGenerator<Part> {
   }
 }
 
-/** Gives the text fields. `take` sees each part that came from a file first, and says whether it dealt with it. */
+/**
+ * Gives the text fields. `take` sees each part that came from a file first, and says whether it dealt with
+ * it.
+ */
 export async function readMultipart(
   request: FastifyRequest,
   label: Label,

@@ -92,7 +92,7 @@ it('keeps a group open while alarms that were cut from its report may be firing'
   expect(await ada.list()).toMatchObject([{ title: 'Resolved: DiskFull', state: 'handled' }]);
 });
 
-it('takes its priority from the gravest alarm, and names that first, wherever it stands', async () => {
+it('takes its priority from the most severe alarm, and names that first, wherever it stands', async () => {
   const { ada, report } = await setUp();
   const labelled = (alertname, severity) => ({
     status: 'firing',

@@ -9,11 +9,14 @@ import { decodeBytes } from '../../base/text.ts';
 import type { Bytes } from '../../http/input/bytes.ts';
 import { parseJson } from '../../http/input/json.ts';
 
-/** Only very small ones can be more, and those are just counted. */
+/**
+ * The most alarms that are parsed. Only tiny alarms can exceed this within the size limit, and the rest are
+ * just counted.
+ */
 const MOST_READ = 250_000;
-/** Of those that fire, and of those that are resolved. */
+/** How many firing alarms are kept for the text, and how many resolved ones. */
 const KEPT_ALARMS = 20;
-/** Of a group's firing alarms, only so many are told apart. */
+/** The most firing alarms of a group whose identities are recorded. */
 const MOST_IDENTITIES = 2000;
 const IDENTITY_CHARACTERS = 8;
 const KEPT_LABELS = 100;
@@ -26,7 +29,7 @@ const SEVERITIES: [RegExp, Priority][] = [
 const [QUOTE, BACKSLASH, COMMA, LIST_START, LIST_END, OBJECT_START, OBJECT_END] = Buffer.from('"\\,[]{}');
 
 const text = z.string().catch('');
-/** Copied, so that a few letters do not keep a whole huge alarm in memory. */
+/** Copies the slice, since a V8 substring would keep the whole alarm in memory. */
 const startOf = (value: string, length: number): string => Buffer.from(value.slice(0, length)).toString();
 const address = text.transform((value) => startOf(value, LIMITS.urlCharacters + 1));
 
@@ -67,7 +70,7 @@ const groupSchema = z.object({
 });
 
 export type AlarmGroup = z.infer<typeof groupSchema> &
-  Record<'firing' | 'resolved', { count: number; gravest: Alarm[] }> & {
+  Record<'firing' | 'resolved', { count: number; mostSevere: Alarm[] }> & {
     /** A short hash of each alarm that fires. */
     identities: string[];
   };
@@ -104,7 +107,7 @@ async function takeOutItems(source: Bytes, onItem: (json: () => Buffer) => void)
   return rest.read();
 }
 
-/** Its memory is reserved at once, but taken from the system only as it is filled. */
+/** A byte buffer of fixed size. The operating system commits its memory only as it is filled. */
 function createSpool(): { add(byte: number): void; read(): Buffer; clear(): void } {
   const bytes = Buffer.allocUnsafe(LIMITS.fileBytes);
   let length = 0;
@@ -126,17 +129,20 @@ function priorityOf(alarm: unknown): Priority {
   return SEVERITIES.find(([name]) => typeof severity === 'string' && name.test(severity))?.[1] ?? 3;
 }
 
-/** An alarm is its labels, of which Alertmanager and Grafana also send a hash. */
+/** An alarm is identified by its labels. Alertmanager and Grafana also send their hash, as `fingerprint`. */
 function identityOf(alarm: unknown): string {
   const named = dig(alarm, 'fingerprint') || Object.entries(labels.parse(dig(alarm, 'labels'))).sort();
   return fingerprint(JSON.stringify(named)).slice(0, IDENTITY_CHARACTERS);
 }
 
-/** Reads a webhook of Alertmanager or Grafana. Of a large group it keeps the gravest, in the order they came. */
+/**
+ * Reads a webhook of Alertmanager or Grafana. Keeps the most severe alarms; equally severe ones stay in
+ * order.
+ */
 export async function readAlarmGroup(source: Bytes): Promise<AlarmGroup> {
   const alarms: Pick<AlarmGroup, 'firing' | 'resolved'> = {
-    firing: { count: 0, gravest: [] },
-    resolved: { count: 0, gravest: [] },
+    firing: { count: 0, mostSevere: [] },
+    resolved: { count: 0, mostSevere: [] },
   };
   const identities: string[] = [];
   let seen = 0;
@@ -145,11 +151,11 @@ export async function readAlarmGroup(source: Bytes): Promise<AlarmGroup> {
     const alarm = parseJson(decodeBytes(json()));
     const kind = alarms[dig(alarm, 'status') === 'resolved' ? 'resolved' : 'firing'];
     const priority = priorityOf(alarm);
-    const place = kind.gravest.findLastIndex((kept) => kept.priority >= priority) + 1;
+    const place = kind.mostSevere.findLastIndex((kept) => kept.priority >= priority) + 1;
     kind.count++;
     if (kind === alarms.firing && identities.length < MOST_IDENTITIES) identities.push(identityOf(alarm));
     if (place === KEPT_ALARMS) return;
-    kind.gravest = kind.gravest
+    kind.mostSevere = kind.mostSevere
       .toSpliced(place, 0, { ...alarmSchema.parse(alarm), priority })
       .slice(0, KEPT_ALARMS);
   });

@@ -12,18 +12,18 @@ function describe({ labels, annotations }: Alarm, groupName: string): string {
   const subject = [labels.alertname !== groupName && labels.alertname, labels.instance]
     .filter(Boolean)
     .join(' on ');
-  const said = [annotations.summary, annotations.description ?? annotations.message]
+  const text = [annotations.summary, annotations.description ?? annotations.message]
     .filter(Boolean)
     .join(' — ');
   const labelled = Object.entries(labels)
     .map((label) => label.join('='))
     .join(', ');
-  return shorten([subject, said].filter(Boolean).join(': ') || labelled, LINE_CHARACTERS);
+  return shorten([subject, text].filter(Boolean).join(': ') || labelled, LINE_CHARACTERS);
 }
 
-function list({ count, gravest }: AlarmGroup['firing'], groupName: string): string {
-  const lines = gravest.map((alarm) => (count > 1 ? '• ' : '') + describe(alarm, groupName));
-  if (count > gravest.length) lines.push(`… and ${(count - gravest.length).toLocaleString('en')} more`);
+function list({ count, mostSevere }: AlarmGroup['firing'], groupName: string): string {
+  const lines = mostSevere.map((alarm) => (count > 1 ? '• ' : '') + describe(alarm, groupName));
+  if (count > mostSevere.length) lines.push(`… and ${(count - mostSevere.length).toLocaleString('en')} more`);
   return lines.join('\n');
 }
 
@@ -53,11 +53,11 @@ function ownMessage({ message }: AlarmGroup): string | undefined {
 /** One notification for a group, which each later report replaces, and the last resolves. */
 export function summarise(group: AlarmGroup): Submission {
   const { status, firing, resolved, groupLabels, commonLabels } = group;
-  const [alarm] = [...firing.gravest, ...resolved.gravest];
+  const [alarm] = [...firing.mostSevere, ...resolved.mostSevere];
   const named =
     commonLabels.alertname || Object.values(groupLabels).join(' ') || alarm?.labels.alertname || 'Alert';
   const name = shorten(named, NAME_CHARACTERS);
-  const isInDoubt = firing.count > 0 && firing.gravest.length === 0;
+  const isInDoubt = firing.count > 0 && firing.mostSevere.length === 0;
   const number = firing.count.toLocaleString('en');
   const count = isInDoubt ? ` (up to ${number} firing)` : firing.count > 1 ? ` (${number} firing)` : '';
   const open = isInDoubt ? `${number} left out of this report may still be firing.` : list(firing, name);

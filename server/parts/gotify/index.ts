@@ -30,8 +30,8 @@ function authorization({ query, headers }: FastifyRequest): string | undefined {
   return token ? `Bearer ${token}` : undefined;
 }
 
-async function readBody(request: FastifyRequest, { leaveOut, doubtCharset }: Intake): Promise<Fields> {
-  const [type, label] = [mediaType(request), labelOf(request, doubtCharset)];
+async function readBody(request: FastifyRequest, { leaveOut, noteUnknownCharset }: Intake): Promise<Fields> {
+  const [type, label] = [mediaType(request), labelOf(request, noteUnknownCharset)];
   if (type === 'multipart/form-data') {
     const pairs = await readMultipart(request, label, async ({ name, filename = '' }) => {
       const isStray = !FIELDS.includes(name.toLowerCase());
@@ -74,13 +74,13 @@ function gotifyRoutes(app: App, context: Context): void {
     async (request) => {
       let [priority, extras]: [number, unknown] = [DEFAULT_PRIORITY, undefined];
       const sent = await submit(context, request, async (intake) => {
-        const said = {
+        const input = {
           ...pick(request.query as Fields, FIELDS),
           ...pick(await readBody(request, intake), FIELDS),
         };
-        const { title, message } = said;
+        const { title, message } = input;
         if (message === undefined && title === undefined) throw new Problem(400, 'message is required.');
-        [priority, extras] = [readPriority(said.priority, intake), said.extras];
+        [priority, extras] = [readPriority(input.priority, intake), input.extras];
         const fields = {
           ...{ title, message, priority: toPriority(priority) },
           markdown: dig(extras, 'client::display', 'contentType') === 'text/markdown',

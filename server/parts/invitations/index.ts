@@ -17,7 +17,7 @@ import {
 } from './invitations.ts';
 
 const config = { access: 'admin' } as const;
-/** In the body, since proxies log addresses. */
+/** The secret is sent in the body, since proxies log URLs. */
 const link = z.object({ secret: z.string() });
 
 function invitationRoutes(app: App, context: Context): void {
@@ -75,7 +75,7 @@ function invitationRoutes(app: App, context: Context): void {
       },
     },
     async ({ body }, reply) => {
-      // Beforehand too, so that a stranger cannot take the writer's turn.
+      // Checked before the write too, so that an invalid link never takes the write lock.
       await readInvitation(context.db, body.secret, context.now());
       const userId = await acceptInvitation(context, body);
       return reply.code(201).send(await issueCode(context, { userId }));

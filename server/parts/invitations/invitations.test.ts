@@ -10,13 +10,13 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     return {
       ...site,
       invite: async (body = {}, as = site.root) => (await as.call('POST', '/api/invitations', body)).json,
-      accept: ({ secret }, name?, password = 'her own') =>
+      accept: ({ secret }, name?, password = 'own password') =>
         site.anonymous.call('POST', '/api/invitations/accept', { secret, name, password }),
-      as: (name, password = 'her own') => Api.as(site.url, { name, password }),
+      as: (name, password = 'own password') => Api.as(site.url, { name, password }),
     };
   }
 
-  it('a link makes one account, with the name that she chooses and the topics that it carries', async () => {
+  it('a link makes one account, with the name that its user chooses and the topics that it carries', async () => {
     const { invite, accept, as, anonymous, root } = await setUp();
     const topics = [
       { name: '@root', role: 'writer' },
@@ -82,7 +82,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await topicsOf(as('zoe'))).toEqual(['@zoe: owner']);
   });
 
-  it('a link for a forgotten password sets a new one, and ends her sign-ins and other links', async () => {
+  it('a link for a forgotten password sets a new one, and ends the sign-ins and other links', async () => {
     const { invite, accept, as, bob, page } = await setUp();
     const signedIn = await page(bob);
     const [link, spare] = [await invite({ user: 'bob' }), await invite({ user: 'bob' })];

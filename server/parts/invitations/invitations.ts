@@ -65,12 +65,12 @@ export function invite(
   }
   const [id, secret] = [randomId(), randomText(SECRET_LENGTH)];
   return db.write(async (tx) => {
-    const forgetful = user === undefined ? undefined : await requireUser(tx, user);
-    if (forgetful) assertNotInFile(forgetful);
-    const expires_at = now() + LIFETIME_MS[forgetful ? 'newPassword' : 'newAccount'];
+    const account = user === undefined ? undefined : await requireUser(tx, user);
+    if (account) assertNotInFile(account);
+    const expires_at = now() + LIFETIME_MS[account ? 'newPassword' : 'newAccount'];
     await tx.sql
       .insertInto('invitations')
-      .values({ id, hash: fingerprint(secret), maker_id: maker.userId, user_id: forgetful?.id, expires_at })
+      .values({ id, hash: fingerprint(secret), maker_id: maker.userId, user_id: account?.id, expires_at })
       .execute();
     for (const [topic, role] of new Map(topics.map(({ name, role }) => [name, role]))) {
       assertTopicName(topic);

@@ -1,4 +1,4 @@
-// What is done at each step of a sender's dialogue.
+// The handlers for the SMTP commands AUTH, RCPT and DATA.
 import type { SMTPServerAuthentication, SMTPServerDataStream, SMTPServerSession } from 'smtp-server';
 import { MIB } from '../../../src/protocol/limits.ts';
 import { createGuessLimit, tokenAllowance } from '../../auth/guesses.ts';
@@ -17,7 +17,7 @@ import { findCaller, findRecipient, type Recipient } from './recipient.ts';
 
 /** Room for the largest file, in base64. */
 export const MAIL_BYTES = 25 * MIB;
-/** Each costs the parser time, in which the server does nothing else. The largest file takes 280,000. */
+/** Each line costs the parser time. The largest allowed file takes 280,000 lines in base64. */
 const MAIL_LINES = 400_000;
 
 type Session = SMTPServerSession;
@@ -30,7 +30,7 @@ export interface Steps {
   deliver(data: SMTPServerDataStream, session: Session): Promise<void>;
 }
 
-/** One that is too large is read to its end, since only then does its sender listen. */
+/** An oversized mail is still read to its end, since only then does its sender read the reply. */
 async function collectMail(
   data: SMTPServerDataStream,
   waitForTurn: () => Promise<void>,
@@ -54,7 +54,7 @@ async function collectMail(
   return new Problem(413, message, { field: 'mail' });
 }
 
-/** Addresses that differ only in their domain are one. */
+/** Recipients with the same token and topic count as one, whatever their domains. */
 function distinct(recipients: Recipient[]): Recipient[] {
   return [...new Map(recipients.map((one) => [`${one.caller.token?.id} ${one.topic}`, one])).values()];
 }
@@ -63,9 +63,11 @@ export function createSteps(context: Context): Steps {
   const guesses = createGuessLimit(context);
   const largeMails = new LargeMails(context.log);
 
-  /** A right token is never held up: too many devices would not try again, and it is far too long to be guessed. */
+  /**
+   * Only wrong tokens are rate-limited: many devices never retry, and a token is far too long to be guessed.
+   */
   async function refuseGuess({ remoteAddress }: Session, message: string): Promise<never> {
-    await guesses.judge(tokenAllowance(networkOf(remoteAddress)), { wrong: true }).catch((error: unknown) => {
+    await guesses.check(tokenAllowance(networkOf(remoteAddress)), { wrong: true }).catch((error: unknown) => {
       throw error instanceof Problem ? new Problem(429, error.message, { field: 'token' }) : error;
     });
     throw new Problem(401, message);
@@ -88,7 +90,7 @@ export function createSteps(context: Context): Steps {
   async function publish(mail: Mail, { caller, topic }: Recipient, ip: string): Promise<void> {
     await submit(context, { caller }, (intake) => toSubmission(mail, topic, intake)).catch(
       (error: unknown) => {
-        // It has come before, when its file met another fate.
+        // 422: this mail was published before, but its file was kept then and not now, or the reverse.
         if (toProblem(error).status !== 422) throw error;
       },
     );
@@ -109,7 +111,7 @@ export function createSteps(context: Context): Steps {
   ): Promise<void> {
     const { rcptTo, mailFrom } = session.envelope;
     const chunks = await collectMail(data, waitForTurn);
-    // Anew, since a token may have been revoked meanwhile.
+    // The recipients are checked again, since a token may have been revoked since RCPT.
     const recipients = distinct(
       await Promise.all(rcptTo.map(({ address }) => requireRecipient(address, session))),
     );

@@ -4,7 +4,7 @@ import { compile } from 'html-to-text';
 const MOST_CHARACTERS = 200_000;
 
 const TOO_DEEP = '[…]';
-/** These change no text. Scripts often leave them open, each within the last. */
+/** Tags that only style text. Scripts often leave them unclosed, so that they nest ever deeper. */
 const STYLING = /<\/?(?:font|span|[biu]|strong|em)(?:\s[^<>]*)?>/gi;
 
 const HEADINGS = ['h1', 'h2', 'h3', 'h4', 'h5', 'h6'];
@@ -35,7 +35,7 @@ const convert = compile({
 });
 
 export function htmlToText(html: string): { text: string; loss?: string } {
-  // A picture that is spelt out in the HTML would take up all the room.
+  // An inline base64 image would use up the character limit.
   const lean = html.replace(/;base64,[\w+/=\r\n]*/g, '').replace(STYLING, '');
   const text = convert(lean.slice(0, MOST_CHARACTERS));
   if (text.includes(TOO_DEEP) && !lean.includes(TOO_DEEP))

@@ -11,7 +11,7 @@ import { SECOND } from '../../base/time.ts';
 import { type Mail, readMail } from './read.ts';
 
 export const LARGE_BYTES = MIB;
-/** A slow sender delays another's mail this long at most, which is well within the pause that ends a connection. */
+/** The longest that a slow sender can delay another mail. It is well below the socket timeout. */
 const LONGEST_WAIT_MS = 15 * SECOND;
 
 export type ThreadAnswer = Mail | Pick<Problem, 'status' | 'message'>;
@@ -25,7 +25,9 @@ export class LargeMails {
     this.#log = log;
   }
 
-  /** Resolves when the rest of a mail may be received. The next large mail waits until `delivery` has settled. */
+  /**
+   * Resolves when the rest of a mail may be received. The next large mail waits until `delivery` has settled.
+   */
   async waitForTurn(delivery: Promise<unknown>): Promise<void> {
     const earlier = this.#lastDelivery;
     this.#lastDelivery = Promise.allSettled([delivery]);
@@ -37,7 +39,7 @@ export class LargeMails {
     const reading = this.#lastRead.then(() =>
       this.#readOnThread([Buffer.concat(chunks.splice(0)), sender, callers]),
     );
-    // Holds neither the mail nor its failure.
+    // The chain keeps no reference to the mail, and ignores its failure.
     this.#lastRead = reading.then(
       () => {},
       () => {},

@@ -19,7 +19,10 @@ export interface Mail {
   loss?: string | undefined;
   files?: { name: string | undefined; content: Uint8Array }[];
   isImportant?: boolean;
-  /** The same in a mail that is sent again. Without an id, a second may well tell of a second event. */
+  /**
+   * Equal for a mail that is sent again. Absent without a Message-ID, since an identical mail may then be a
+   * new event.
+   */
   identity?: string | undefined;
 }
 
@@ -46,13 +49,17 @@ function filesOf({ attachments }: Email): NonNullable<Mail['files']> {
 
 function identityOf({ messageId, date = '' }: Email, { title, body, files = [] }: Mail): string | undefined {
   if (!messageId) return undefined;
-  // Some devices have one id for all their mails. A tool that is run twice gives the same mail a later second.
+  // Some devices use one Message-ID for all mails, so the date counts too. It is cut to the minute, since a
+  // tool that runs twice dates the same mail seconds apart.
   const minute = Math.floor(Date.parse(date) / MINUTE);
   const hashes = files.map(({ content }) => hash('sha256', content));
   return fingerprint(JSON.stringify([messageId, minute, [title, body, hashes]]));
 }
 
-/** `callers` are those of all its recipients, none of whom is to see another's token. */
+/**
+ * `callers` has one caller for each recipient. Their tokens are removed from the text, so that none sees
+ * another's.
+ */
 export async function readMail(raw: Buffer, sender: string, callers: Caller[]): Promise<Mail> {
   const untitled = sender ? `Mail from ${sender}` : 'Mail';
   const hide = (text: string): string => callers.reduce(withoutToken, text);
@@ -74,7 +81,9 @@ export async function readMail(raw: Buffer, sender: string, callers: Caller[]): 
   };
 }
 
-/** A file is stored in the pieces in which it comes, and a single large one would hold up every other write. */
+/**
+ * A file is stored in the pieces in which it comes, and a single large one would hold up every other write.
+ */
 function* inPieces({ buffer, byteOffset, length }: Uint8Array): Generator<Buffer> {
   for (let at = 0; at < length; at += PIECE_BYTES)
     yield Buffer.from(buffer, byteOffset + at, Math.min(PIECE_BYTES, length - at));

@@ -8,7 +8,10 @@ export interface Recipient {
   topic: string | undefined;
 }
 
-/** Also in another case, as some senders write an address. A token that is itself in mixed case cannot survive that. */
+/**
+ * Also tries the token in lower case, since some senders change an address's case. That cannot recover a
+ * mixed-case token.
+ */
 export async function findCaller(context: Context, text = ''): Promise<Caller | undefined> {
   const inOneCase = text
     .trim()

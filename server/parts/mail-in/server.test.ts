@@ -69,11 +69,11 @@ it('takes an address in any case, several of them, and any way to name the sende
 
 it('relays nothing, takes nothing without a token, and keeps a token to its rights', async () => {
   const { ada, sender, token, secret, context } = await openMailIn();
-  const tied = (await token('ada', { topic: 'ops', name: 'Tied' })).token;
+  const scoped = (await token('ada', { topic: 'ops', name: 'Scoped' })).token;
   for (const to of ['someone@example.com', 'postmaster', 'ops+Anotokenatall00@any'])
     expect(await sender.send(to, HELLO)).toMatch(/^550 .*token/);
   expect(await sender.say(plain('ada', 'correct horse'))).toMatch(/^535/);
-  expect(await sender.send(`other+${tied}@any`, HELLO)).toBe('550 This token can publish only to "ops".');
+  expect(await sender.send(`other+${scoped}@any`, HELLO)).toBe('550 This token can publish only to "ops".');
   await expect
     .poll(async () => (await ada.get('/api/tokens')).json.tokens[1].lastRefusal)
     .toMatch(/only to "ops"/);

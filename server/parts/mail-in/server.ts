@@ -15,7 +15,10 @@ const LIMITS = { size: MAIL_BYTES, maxRecipients: 20, socketTimeout: 30 * SECOND
 /** Longer than Postfix goes on using a connection. */
 const CONNECTION_MS = 10 * MINUTE;
 
-/** Who a mail claims to be from decides nothing here, so `root`, or a name without brackets, costs nobody her mail. */
+/**
+ * Accepts an invalid MAIL FROM, such as `root` or an address without brackets: the sender's address grants
+ * nothing here.
+ */
 class LenientConnection extends SMTPConnection {
   override handler_MAIL(command: Buffer, done: () => void): void {
     const isValid = this._parseAddressCommand('mail from', command) !== false;
@@ -23,7 +26,7 @@ class LenientConnection extends SMTPConnection {
   }
 }
 
-/** One below 500 tells its sender to try again, and 421 also ends the connection. */
+/** The SMTP reply code. A code below 500 tells the sender to retry, and 421 also closes the connection. */
 function codeOf({ status, field }: Problem, step: string): number {
   if (status === 401) return step === 'AUTH' ? 535 : 550;
   if (field === 'mail') return 552;
@@ -54,10 +57,10 @@ export async function takeMail(
   const server = new SMTPServer({
     ...LIMITS,
     name: settings.url ? new URL(settings.url).hostname : 'pushtray',
-    // The library would otherwise offer it with a key that everyone has.
+    // Without a certificate, smtp-server would offer STARTTLS with its built-in, publicly known key.
     disabledCommands: settings.tlsCert ? [] : ['STARTTLS'],
     logger: false,
-    // AUTH takes only tokens, which may as well stand in the address.
+    // AUTH takes only tokens, never passwords, and a token is also accepted unencrypted in the address.
     allowInsecureAuth: true,
     authOptional: true,
     disableReverseLookup: true,

@@ -1,4 +1,5 @@
-// The subject and the text of a mail, as its sender meant them. Devices and scripts bend every rule of the format.
+// The subject and the text of a mail, as its sender meant them. Devices and scripts bend every rule of the
+// format.
 import { isUtf8 } from 'node:buffer';
 import PostalMime, { type Email } from 'postal-mime';
 import { decodeBytes } from '../../base/text.ts';
@@ -23,7 +24,7 @@ export async function parseMail(raw: Buffer): Promise<Email> {
   const email = await PostalMime.parse(raw, LIMITS);
   const isMislabelled = !isUtf8(raw) && `${email.text}${email.html}`.includes('\ufffd');
   if (!isMislabelled) return email;
-  // It calls its Windows-1252 "UTF-8".
+  // The mail is labelled UTF-8 but is really Windows-1252.
   const { text, html } = await PostalMime.parse(decodeBytes(raw), LIMITS);
   return { ...email, text, html };
 }
@@ -42,7 +43,10 @@ function withoutControls(text: string): string {
   return text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252.charAt(control.charCodeAt(0) - 0x80));
 }
 
-/** What stands behind the headers of a mail whose parts never come. */
+/**
+ * The raw body of a mail in which the parser found no part, such as a multipart mail whose boundary never
+ * occurs.
+ */
 function unpartedText(email: Email, raw: Buffer): string {
   const boundary = /boundary="?([^";]+)/i.exec(headerOf(email, 'content-type'))?.[1];
   return boundary && raw.includes(`\n--${boundary}`)

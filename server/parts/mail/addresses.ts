@@ -1,4 +1,4 @@
-// A user's address. Nothing but its code goes to one that she has not confirmed.
+// A user's mail address. An unconfirmed address is sent nothing but its confirmation code.
 
 import { sql as raw } from 'kysely';
 import type { Mail } from '../../../src/protocol/account.ts';
@@ -12,13 +12,16 @@ import { HOUR, MINUTE, SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { findLanguage, findUserId } from '../../db/users.ts';
-import { writeCode } from './letters.ts';
 import { parseMailAddress } from './mail-address.ts';
+import { writeCode } from './messages.ts';
 import type { MailFailure, Smtp } from './smtp.ts';
 
-/** From the last code on. */
+/** How long a code and the counts of sends and tries last, from the time the latest code was sent. */
 const LIFETIME_MS = HOUR;
-/** A code that expires further ahead than this was sent under a wrong clock. The margin is for servers that differ. */
+/**
+ * A code that expires further ahead than this was sent under a wrong clock. The margin allows for clock skew
+ * between servers.
+ */
 const FURTHEST_END_MS = LIFETIME_MS + 10 * MINUTE;
 /** Few sends, so that nobody's mailbox can be flooded with codes, and few tries, so that none is guessed. */
 const MOST = { sends: 5, tries: 10 };
@@ -56,13 +59,13 @@ async function saveAddress(
   user_id: number,
   address: string | undefined,
 ): Promise<void> {
-  // The row stays for its counts.
+  // The row is kept for its counts of sends and tries.
   await sql.updateTable('mail_codes').set({ address: '', hash: '' }).where('user_id', '=', user_id).execute();
   await sql.deleteFrom('mail_addresses').where('user_id', '=', user_id).execute();
   if (address) await sql.insertInto('mail_addresses').values({ user_id, address, warned: 0 }).execute();
 }
 
-/** An admin's word needs no code. */
+/** Sets or removes an address without a confirmation code. Only an admin's command sets one this way. */
 export function setAddress({ db }: Context, user: string, typed: string | undefined): Promise<void> {
   const address = typed === undefined ? undefined : requireAddress(typed);
   return db.write(async (tx) => saveAddress(tx, await findUserId(tx, user), address));
@@ -76,7 +79,7 @@ export async function readMail({ db, settings, now }: Context, { userId }: Calle
   };
 }
 
-/** Her present address goes on working until the new one is confirmed. */
+/** The user's current address keeps working until the new one is confirmed. */
 export async function sendCode(
   { db, now }: Context,
   smtp: Smtp,
@@ -124,7 +127,7 @@ export async function sendCode(
 
 export async function confirmAddress({ db, now }: Context, { userId }: Caller, typed: string): Promise<void> {
   const hash = fingerprint(plainCode(typed).replace(/\D/g, ''));
-  // A refusal inside the write would take the count of tries back.
+  // The fault is thrown after the write: throwing inside it would roll back the count of tries.
   const fault = await db.write(async (tx) => {
     const code = await findCode(tx, userId, now());
     if (!code?.address || code.tries >= MOST.tries)

@@ -8,7 +8,7 @@ import { parseMailAddress } from './mail-address.ts';
 import { createMailPace, type Mailed } from './pace.ts';
 import type { Smtp } from './smtp.ts';
 
-/** By the user and not by the address, so that what is waiting follows a change of that. */
+/** A target is a user id, not an address, so that waiting mail goes to the new address after a change. */
 const TARGETS = raw`(select user_id, cast(user_id as text) as target, 'mail' as service from mail_addresses)`;
 
 export function createMailChannel(context: Context, smtp: Smtp, origin: () => string): Channel<Mailed> {

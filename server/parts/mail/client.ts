@@ -6,12 +6,12 @@ import type { Context } from '../../db/context.ts';
 import type { ServiceClient } from '../../outbox/channel.ts';
 import type { SendResult } from '../../outbox/outcome.ts';
 import type { Copies } from './digest.ts';
-import { type Listed, writeLetter } from './letters.ts';
 import { makeLink } from './links.ts';
+import { type Listed, writeMessage } from './messages.ts';
 import type { Mailed } from './pace.ts';
-import { type Letter, MailFailure, type Smtp } from './smtp.ts';
+import { MailFailure, type MailMessage, type Smtp } from './smtp.ts';
 
-/** Of these, the outbox keeps one free. */
+/** Concurrent SMTP connections. The outbox keeps one of them in reserve. */
 const CONNECTIONS = 6;
 
 type Envelope = Mailed['envelope'];
@@ -20,7 +20,9 @@ type Envelope = Mailed['envelope'];
 export function createMailClient(context: Context, smtp: Smtp, origin: () => string): ServiceClient<Mailed> {
   const { db, settings, now } = context;
 
-  /** Without a public address, the one at which the user's newest device reached the app is the best guess. */
+  /**
+   * Without a public address, the one at which the user's newest device reached the app is the best guess.
+   */
   async function appUrlFor(userId: number): Promise<string> {
     const device = await db.sql
       .selectFrom('devices')
@@ -31,7 +33,7 @@ export function createMailClient(context: Context, smtp: Smtp, origin: () => str
     return settings.url ?? device?.app_url ?? `${origin()}/`;
   }
 
-  async function compose(named: Copies<Mailed>[], { to, unnamed }: Envelope): Promise<Letter> {
+  async function compose(named: Copies<Mailed>[], { to, unnamed }: Envelope): Promise<MailMessage> {
     const appUrl = await appUrlFor(to.id);
     const listed: Listed[] = [];
     for (const [{ id, notification, kind, state }] of named) {
@@ -39,10 +41,17 @@ export function createMailClient(context: Context, smtp: Smtp, origin: () => str
       listed.push({ notification, isEscalated: kind === 'escalated', handleUrl });
     }
     const timeZone = toQuietHours(to.quiet_hours)?.timeZone ?? 'UTC';
-    return writeLetter(listed, named.flat().length + unnamed, { ...languageOf(to.locale), appUrl, timeZone });
+    return writeMessage(listed, named.flat().length + unnamed, {
+      ...languageOf(to.locale),
+      appUrl,
+      timeZone,
+    });
   }
 
-  /** Gives a result for each that is named. A digest whose text is refused is halved, until the cause stands alone. */
+  /**
+   * Gives a result for each item of `named`. A digest whose text is refused is halved until the refused item
+   * is alone.
+   */
   async function post(named: Copies<Mailed>[], envelope: Envelope): Promise<SendResult[]> {
     try {
       await smtp.send(envelope.to.address, await compose(named, envelope));

@@ -1,4 +1,4 @@
-// Tells a user, once, that no push can reach her any more.
+// Tells a user, once, when none of the user's devices can get pushes any more.
 import { sql as raw } from 'kysely';
 import { hurryFallbacks, planFallbacks, sendCopy } from '../../alerting/fallbacks.ts';
 import type { Context } from '../../db/context.ts';
@@ -13,7 +13,7 @@ import { fallbacksOf } from '../../outbox/channel.ts';
 import { TTL_MS } from '../../outbox/outcome.ts';
 import { ownInbox } from '../../topics/names.ts';
 
-/** Someone who has removed her devices knows it, and has none that is dead. */
+/** The users whose `warned` flag is out of date. A user with no devices at all is not warned. */
 const selectChanged = prepare((sql, { limit }: { limit: number }) =>
   sql
     .selectFrom('mail_addresses')
@@ -27,7 +27,8 @@ const selectChanged = prepare((sql, { limit }: { limit: number }) =>
 );
 
 /**
- * What is open, and was on its way to a device when that died. A copy whose place another took was not.
+ * The open entries whose push was pending when the device died. A push replaced by a later copy does not
+ * count.
  * The push's age counts and not the notification's, which is much greater after a long snooze or outage.
  */
 function findUnpushed({ sql }: Reader, userId: number, now: number) {

@@ -1,4 +1,4 @@
-// Which of many notifications one mail names.
+// Chooses which notifications a digest lists.
 import { groupBy } from '../../base/group-by.ts';
 import type { Alert } from '../../outbox/delivery.ts';
 
@@ -15,7 +15,7 @@ export type Copies<Item> = [named: Item, ...others: Item[]];
 
 const isEscalated = ({ kind }: Candidate): number => Number(kind === 'escalated');
 
-function gravestFirst(a: Candidate, b: Candidate): number {
+function mostUrgentFirst(a: Candidate, b: Candidate): number {
   return (
     isEscalated(b) - isEscalated(a) ||
     b.priority - a.priority ||
@@ -27,7 +27,10 @@ function gravestFirst(a: Candidate, b: Candidate): number {
 export function chooseDigest<Item extends Candidate>(
   candidates: Item[],
 ): { named: Copies<Item>[]; rest: Item[] } {
-  const distinct = groupBy(candidates.toSorted(gravestFirst), (one) => one.likeness ?? one.notification_id);
+  const distinct = groupBy(
+    candidates.toSorted(mostUrgentFirst),
+    (one) => one.likeness ?? one.notification_id,
+  );
   const bySender = groupBy(distinct.values(), ([first]) => `${isEscalated(first)} ${first.sender}`);
   const inTurn = [...bySender.values()]
     .flatMap((own) => own.map((copies, place) => ({ copies, place })))

@@ -19,7 +19,7 @@ export function open(context: Context, origin: () => string): Additions {
   };
 }
 
-/** As far as a login: nothing is sent. */
+/** Connects to the mail server and logs in. Nothing is sent. */
 export function check(settings: Settings): Promise<Finding> {
   const url = maskUrl(settings.smtp ?? '');
   return createSmtp(settings)

@@ -6,7 +6,7 @@ import { languageOf } from '../../base/language.ts';
 const tell = async (user, locale) => (await user.call('PUT', '/api/me/locale', { locale })).status;
 
 describe.each(DIALECTS)('on %s', (dialect) => {
-  it("a mail, its dates and its link's page are in her language, and the API stays English", async () => {
+  it("a mail, its dates and its link's page are in the user's language, and the API stays English", async () => {
     const { ada, mail, expectMails } = await installMailing(dialect);
     const { t } = languageOf('ar');
     expect(await tell(ada, 'ar-EG')).toBe(204);
@@ -27,7 +27,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect((await ada.call('DELETE', '/api/tokens/none')).json.detail).toBe('There is no such token.');
   });
 
-  it('a code is mailed in her language, and can be typed in her digits', async () => {
+  it("a code is mailed in the user's language, and can be typed in that language's digits", async () => {
     const { bob, mail } = await installMailing(dialect);
     await tell(bob, 'ar');
     await bob.call('PUT', '/api/me/mail', { address: 'bob@example.com' });

@@ -73,7 +73,7 @@ async function findLinked(reader: Reader, link: string, now: number) {
   };
 }
 
-/** `wanted` are the browser's locales, for a link that names nobody. */
+/** `wanted` are the browser's locales, used when the link is invalid and so identifies no user. */
 export async function showLinked({ db, now }: Context, link: string, wanted: string[]): Promise<Page> {
   const linked = await findLinked(db, link, now());
   const language = linked ? await findLanguage(db, linked.userId) : languageOf(...wanted);
@@ -102,7 +102,7 @@ export async function showLinked({ db, now }: Context, link: string, wanted: str
 
 export async function handleLinked(context: Context, link: string, wanted: string[]): Promise<Page> {
   const { db, now } = context;
-  // Beforehand too, so that a stranger cannot take the writer's turn.
+  // Checked before the write too, so that an invalid link never takes the write lock.
   if ((await findLinked(db, link, now()))?.isOpen) {
     await writeWhenDistributed(context, async (tx) => {
       const linked = await findLinked(tx, link, now());

@@ -13,11 +13,11 @@ import { type Delivery, selectDeliveries } from '../../outbox/delivery.ts';
 import { finish, putOff, withNotifications } from '../../outbox/status.ts';
 import { type Candidate, chooseDigest } from './digest.ts';
 
-/** From this many on, what is not yet due goes along with what is. */
+/** With this many unsent deliveries, those that are not yet due are sent along with those that are. */
 const FLOOD = 3;
-/** The pause after a user's last mail, by how many there have been lately. Both are in units of `mailAfter`. */
+/** `pauses[n]` is the pause after n mails in the last `lately`. Both are in multiples of `mailAfter`. */
 const PACE = { lately: 6, pauses: [0, 0, 0, 0.1, 0.5, 1] };
-/** A mail waits until nothing new has come for a moment, so that a burst becomes one; but not for long. */
+/** Debounces a burst into one mail: waits for `quietMs` without a new delivery, but at most `mostMs`. */
 const SETTLE = { quietMs: 1.5 * SECOND, mostMs: 30 * SECOND };
 
 export type Addressee = NonNullable<Awaited<ReturnType<typeof findAddressee>>>;
@@ -25,7 +25,7 @@ export type Addressee = NonNullable<Awaited<ReturnType<typeof findAddressee>>>;
 /** A delivery in a mail. Copies share the notification that is named for them all. */
 export interface Mailed extends Delivery {
   notification: Notification;
-  /** The same for a whole mail: to whom it goes, and how many more it has no room for. */
+  /** Shared by all deliveries in a mail: the recipient, and how many further notifications did not fit. */
   envelope: { to: Addressee; unnamed: number };
 }
 
@@ -52,7 +52,9 @@ function findUnsent(
     .execute();
 }
 
-/** This is what makes a stream that goes on a digest now and then. */
+/**
+ * When the pause after the user's last mail ends. The pause turns a steady stream into occasional digests.
+ */
 async function pausedUntil({ sql }: Reader, target: string, mailAfter: number, now: number): Promise<number> {
   const mails = await sql
     .selectFrom('deliveries')
@@ -86,8 +88,11 @@ export function createMailPace({
     return at;
   }
 
-  /** Gives those that are still worth a mail, and that a push has had its chance at. */
-  async function sift<Item extends Delivery>(
+  /**
+   * Gives the deliveries to mail now. Skips those no longer worth a mail, and defers those whose push should
+   * come first.
+   */
+  async function filterSendable<Item extends Delivery>(
     tx: Transaction,
     { admitted, gate, now }: Turn<Item>,
     to: Addressee | undefined,
@@ -97,7 +102,7 @@ export function createMailPace({
       (one) => to !== undefined && isWorthFallback(one, Boolean(to.hasDevice)),
     );
     await finish(tx, byWorth.get(false) ?? [], { status: 'skipped', now });
-    // The summary that follows quiet hours is given as long as any push.
+    // After quiet hours, the summary push gets the same `mailAfter` to be handled as any other push.
     const byTime = groupBy(byWorth.get(true) ?? [], (one) => {
       const before = gate(one, one, now - mailAfter);
       return to?.hasDevice && before.action === 'wait' ? before.until + mailAfter : undefined;
@@ -111,7 +116,7 @@ export function createMailPace({
     const target = String(userId);
     const [to, unsent] = await Promise.all([findAddressee(tx, userId), findUnsent(tx, target, now)]);
     const ready = unsent.filter(({ status }) => status === 'ready');
-    const due = await sift(tx, await admit(tx, ready, gate, now), to);
+    const due = await filterSendable(tx, await admit(tx, ready, gate, now), to);
     if (!to || due.length === 0) return [];
 
     const early = unsent.filter(
@@ -122,7 +127,7 @@ export function createMailPace({
         gate(one, one, now).action === 'send',
     );
     const isFlood = due.length + early.length >= FLOOD;
-    // What was tried together stays together, though each has drawn a pause of its own.
+    // Deliveries that failed together are retried together, although each has its own random backoff.
     const wanted = [...due, ...early.filter(({ attempts }) => isFlood || attempts > 0)];
     const until = unsent.some(({ status }) => status === 'sending')
       ? now + SECOND

@@ -67,7 +67,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     await expect(async () => setAddress(context, 'bob', 'bob')).rejects.toThrow('is not one email address');
   });
 
-  it("a mail's link shows a button, which handles that matter for a shared topic and does nothing else", async () => {
+  it("a mail's link shows a button, which handles that incident for a shared topic and does nothing else", async () => {
     const { ada, bob, mail, expectMails, skipAhead } = await installMailing(dialect);
     const scanner = new Api('');
     await setPolicy(ada, 'home', { shared: true });

@@ -15,14 +15,17 @@ const BLAMES_SENDER = /\bsender\b|send ?as\b|not verified|relay(ing)? (access )?
 /** By nodemailer's code. */
 const REFUSED: Record<string, 'recipient' | 'text'> = { EENVELOPE: 'recipient', EMESSAGE: 'text' };
 
-export interface Letter {
+export interface MailMessage {
   subject: string;
   text: string;
 }
 
-/** Its message is fit for the trail, and so has no recipient's address in it. */
+/** The message is shown in the trail, so mail addresses are removed from it. */
 export class MailFailure extends Error {
-  /** What the server has refused for good. A refused login or sender is not among that: its operator can mend it. */
+  /**
+   * What the mail server refused permanently. A refused login or sender does not count, since the operator
+   * can fix it.
+   */
   readonly refused: 'recipient' | 'text' | undefined;
 
   constructor(cause: unknown) {
@@ -41,7 +44,7 @@ export class MailFailure extends Error {
 
 export interface Smtp {
   /** Rejects with a `MailFailure`. */
-  send(to: string, letter: Letter): Promise<void>;
+  send(to: string, message: MailMessage): Promise<void>;
   /** Connects and logs in, but sends nothing. */
   verify(): Promise<void>;
 }
@@ -51,7 +54,7 @@ export function createSmtp({ smtp: url = '', mailFrom = '' }: Settings): Smtp {
   const transport = createTransport({
     url,
     ...TIMEOUTS,
-    // Or else whoever is in between could strike out STARTTLS, and read the password.
+    // Otherwise a man in the middle could strip STARTTLS and read the password.
     requireTLS: password !== '' && !isLoopback({ hostname }),
     disableFileAccess: true,
     disableUrlAccess: true,
@@ -67,7 +70,8 @@ export function createSmtp({ smtp: url = '', mailFrom = '' }: Settings): Smtp {
         .sendMail({
           from,
           to: { name: '', address: to },
-          // What looks like an encoded word would be decoded by the reader, unless it is inside one.
+          // Mail clients would decode text that looks like an RFC 2047 word, so such a subject is itself
+          // encoded.
           subject: subject.includes('=?') ? encodeWord(subject, 'B', 52) : subject,
           text,
           headers: {

@@ -35,7 +35,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       expect(mail.accepted[0]).toMatchObject({ recipients: ['ada@example.com'], wasEncrypted: true });
     });
 
-    it('a matter that is reported again and again is mailed on time and once, and again when it is graver', async () => {
+    it('an incident that is reported again and again is mailed on time and once, and again when it gets worse', async () => {
       const { ada, skipAhead, expectMails, expectTrail } = await setUp();
       for (let minute = 0; minute < 10; minute++) {
         await ada.publish(alarm(`Minute ${minute}`, 4, { key: 'k', repeat: '1m' }));
@@ -101,7 +101,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       await expectMails('Later');
     });
 
-    it('muting and snoozing hold, until the snooze ends or a step names her', async () => {
+    it('muting and snoozing hold, until the snooze ends or a step names the user', async () => {
       const { ada, skipAhead, expectMails, expectTrail } = await setUp();
       const snoozed = await ada.publish(alarm('Snoozed', 5, { topic: '@ada' }));
       await ada.setState(snoozed.id, 'snoozed', iso(Date.now() + HOUR));
@@ -130,7 +130,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     });
 
     it.each([410, 403])(
-      'when her last one fails with %i she is told once, and gets what it missed',
+      'when the last one fails with %i the user is told once, and gets what it missed',
       async (status) => {
         const { ada, mail, service, device, skipAhead, expectMails, expectTrail } = await setUp();
         await device(ada);
@@ -170,15 +170,15 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       expect(mail.accepted[0].text).toContain('> Missed');
     });
 
-    it("ntfy's wish mails her own address at once, and any other gets a note", async () => {
+    it("ntfy's email parameter mails the sender's own address at once, and any other gets a note", async () => {
       const { ada, bob, skipAhead, expectMails } = await setUp();
-      const wish = (as, title, email, more = '') =>
+      const askForMail = (as, title, email, more = '') =>
         as.call('POST', `/home?title=${title}&priority=1${more}`, 'x', { email });
       await ada.call('PATCH', '/api/topics/home', { muted: true });
-      await wish(ada, 'Delayed', 'yes', '&delay=1h');
-      await wish(ada, 'Stranger', 'bob@example.com');
-      await wish(bob, 'Not+his', 'ada@example.com');
-      await wish(ada, 'Own', 'ADA@example.com');
+      await askForMail(ada, 'Delayed', 'yes', '&delay=1h');
+      await askForMail(ada, 'Stranger', 'bob@example.com');
+      await askForMail(bob, 'Not+his', 'ada@example.com');
+      await askForMail(ada, 'Own', 'ADA@example.com');
       await expectMails('Own');
       await skipAhead(HOUR);
       await expectMails('Own', 'Delayed');
@@ -197,7 +197,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       await expectMails('Normal');
     });
 
-    it('a burst is one digest, with the gravest first', async () => {
+    it('a burst is one digest, with the most urgent first', async () => {
       const { ada, mail, expectMails } = await installMailing(dialect);
       await Promise.all(
         Array.from({ length: 200 }, (_, index) => ada.publish(alarm(`Number ${index}`, index === 7 ? 5 : 3))),

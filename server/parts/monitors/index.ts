@@ -16,10 +16,10 @@ interface Wording {
   isVague?: true;
 }
 
-/** What names a check stands at the start, and this keeps every pattern quick. */
+/** A check's name is near the start of a field, and the limit keeps every pattern fast. */
 const CHARACTERS_READ = 1100;
 
-/** The first that fits counts. */
+/** The first wording that matches is used. */
 const WORDINGS: Wording[] = [
   {
     monitor: 'kuma',
@@ -102,12 +102,12 @@ function findKey(
   caller: Caller,
 ): InferredKey | undefined {
   const link = actions.find((action) => action.type === 'view')?.url ?? '';
-  const said: Record<Field, string> = { title, body, tag: tags[0] ?? '', link };
+  const texts: Record<Field, string> = { title, body, tag: tags[0] ?? '', link };
   for (const { monitor, fields, isVague = false } of WORDINGS.filter(
     (wording) => wording.format === format,
   )) {
     const matches = Object.entries(fields).map(([field, pattern]) =>
-      pattern.exec(said[field as Field].slice(0, CHARACTERS_READ)),
+      pattern.exec(texts[field as Field].slice(0, CHARACTERS_READ)),
     );
     if (matches.includes(null)) continue;
     const { up, ...watched } = Object.assign({}, ...matches.map((match) => match?.groups));

@@ -23,7 +23,7 @@ const MONITORS = {
       `Gatus: ${name}`,
       `An alert for \`${name}\` has been ${up ? 'resolved' : 'triggered'} with the description: triggered until resolved`,
     ),
-  'Gatus, with a title of her own': (name, up) =>
+  'Gatus, with a custom title': (name, up) =>
     gotify('Status', `An alert for \`${name}\` has been ${up ? 'resolved' : 'triggered'}`),
   'Healthchecks, as to ntfy': (name, up) =>
     ntfy(

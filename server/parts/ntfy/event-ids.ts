@@ -1,4 +1,5 @@
-// A listener may resume from the id of any event. That of one which is no notification spells its place in the log.
+// A listener may resume from any event's id, so the id of an event that is no notification encodes its
+// revision.
 import { base62, fromBase62 } from '../../base/ids.ts';
 
 /** No notification's id starts like this before 2081. */

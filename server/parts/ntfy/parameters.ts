@@ -25,7 +25,7 @@ const ALIASES = {
   unifiedpush: ['unifiedpush', 'up'],
 } as const;
 
-/** With those that only a listener has. */
+/** Adds the parameters that only listeners use. */
 const ALL_ALIASES = {
   ...ALIASES,
   poll: ['poll', 'po'],

@@ -25,8 +25,8 @@ const CODES: Record<string, number> = {
   'template-name': 40047,
 };
 
-/** Runs `read`, and lays a refusal that names no field at the door of this one. */
-export async function blaming<Result>(field: string, read: () => Promise<Result>): Promise<Result> {
+/** Runs `read`. If it throws a Problem that names no field, the Problem gets this `field`. */
+export async function withErrorField<Result>(field: string, read: () => Promise<Result>): Promise<Result> {
   try {
     return await read();
   } catch (error) {
@@ -36,7 +36,7 @@ export async function blaming<Result>(field: string, read: () => Promise<Result>
   }
 }
 
-/** Home Assistant fails on any key beyond these. */
+/** Answers errors in ntfy's format. Home Assistant fails on any key beyond `code`, `http` and `error`. */
 export function shapeErrors(app: App, context: Context): void {
   app.setErrorHandler((error, request, reply) => {
     const { status, message, field = '' } = refuse(error, reply);

@@ -7,7 +7,10 @@ import { may } from '../../topics/access.ts';
 import { findDestination, keyAt } from '../../topics/destination.ts';
 import { RETIRED } from '../../topics/topics.ts';
 
-/** Withdraws what the caller sent under a key or an id, or marks it handled for everyone. Gives a revision after that. */
+/**
+ * Withdraws what the caller sent under a key or an id, or marks it handled for everyone. Gives a revision
+ * after that.
+ */
 export function retractByKey(
   context: Context,
   caller: Caller,

@@ -21,7 +21,8 @@ const SENDING = [
   { method: ['POST', 'PUT'], url: '/:topic', params: topicParams },
   { method: ['POST', 'PUT'], url: '/:topic/:sid', params: sequenceParams },
   ...['publish', 'send', 'trigger'].map((verb) => ({
-    // ntfy takes the verb of a POST for a sequence id, so that each replaces the last.
+    // POST and PUT too: ntfy itself would take the verb for a sequence id, so that each message replaced the
+    // last.
     method: ['GET', 'POST', 'PUT'],
     url: `/:topic/${verb}`,
     params: topicParams,

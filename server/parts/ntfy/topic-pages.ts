@@ -5,7 +5,7 @@ import type { App } from '../../http/route.ts';
 import { redirectToPage } from '../../http/to-page.ts';
 import { isTopicName } from '../../topics/names.ts';
 
-/** The address that senders publish to is the one that a person is likely to try in a browser. */
+/** Redirects a browser from a topic's publishing address to that topic in the app. */
 export function topicPageRoutes(app: App): void {
   const options = {
     config: { access: 'public' },

@@ -16,11 +16,11 @@ import type { Intake } from '../../senders/submission.ts';
 import { readBody } from './body.ts';
 import type { NtfySubmission } from './mail-copy.ts';
 import { isYes, type Parameters, readParameters } from './parameters.ts';
-import { blaming } from './replies.ts';
+import { withErrorField } from './replies.ts';
 import { fillTemplate, findTemplate, refuseTemplateName } from './templates.ts';
 
 /** The parameters, whether they came as text or in JSON. */
-type Said = Partial<Record<keyof Parameters | 'topic', unknown>> & { hasFile?: boolean };
+type PublishInput = Partial<Record<keyof Parameters | 'topic', unknown>> & { hasFile?: boolean };
 
 const JSON_FIELDS = [
   ...['topic', 'title', 'message', 'priority', 'tags', 'click', 'icon', 'attach', 'filename', 'actions'],
@@ -36,7 +36,9 @@ function isSet(value: unknown): boolean {
   return !isBlank(value) && !/^(0|no|false|\[\])$/i.test(textOf(value));
 }
 
-/** Like ntfy, this passes over the fields that an action has no use for, with which some senders fill it out. */
+/**
+ * Like ntfy, this passes over the fields that an action has no use for, with which some senders fill it out.
+ */
 function cleanAction(action: unknown): unknown {
   if (!isFields(action) || action instanceof Error) return action;
   const { action: named, type = named } = pick(action, ['action', 'type']);
@@ -45,7 +47,7 @@ function cleanAction(action: unknown): unknown {
   return { type, ...pick(action, ['label', 'clear', ...(own ?? [])]) };
 }
 
-function mailToOf({ email }: Said): string | undefined {
+function mailToOf({ email }: PublishInput): string | undefined {
   return isYes(email) ? 'yes' : isSet(email) ? textOf(email) : undefined;
 }
 
@@ -53,22 +55,23 @@ function saysNothing(text: unknown): boolean {
   return isBlank(text) || (typeof text === 'string' && text.length < 1000 && isBlank(cleanText(text)));
 }
 
-function toSubmission(said: Said, request: FastifyRequest, { leaveOut }: Intake): NtfySubmission {
-  const { topic, title, message, priority, tags, click, icon, attach, filename, actions, at, hasFile } = said;
-  if (isSet(said.call)) leaveOut('call', 'The wish for a call: Pushtray makes none.');
+function toSubmission(input: PublishInput, request: FastifyRequest, { leaveOut }: Intake): NtfySubmission {
+  const { topic, title, message, priority, tags, click, icon, attach, filename, actions, at, hasFile } =
+    input;
+  if (isSet(input.call)) leaveOut('call', 'The wish for a call: Pushtray makes none.');
   if (attach && hasFile) leaveOut('file', `The linked file ${quote(textOf(attach))}: another was uploaded.`);
   if (typeof at === 'string') assertNoBareNumber(at);
-  const key = isBlank(said.sequence_id) ? undefined : textOf(said.sequence_id);
+  const key = isBlank(input.sequence_id) ? undefined : textOf(input.sequence_id);
   return {
     forgiving: true,
     format: 'ntfy',
-    mailTo: mailToOf(said),
+    mailTo: mailToOf(input),
     fields: {
       ...{ topic, title, message, priority, click, icon, key },
-      delay: said.delay ?? at,
+      delay: input.delay ?? at,
       tags: Array.isArray(tags) ? tags.slice(0, 1000).map(textOf).join() : tags,
       actions: actions ? listActions(actions).slice(0, 100).map(cleanAction) : undefined,
-      markdown: isYes(said.markdown) || mediaType(request) === 'text/markdown',
+      markdown: isYes(input.markdown) || mediaType(request) === 'text/markdown',
       file:
         attach && !hasFile
           ? { url: attach, name: isBlank(filename) ? undefined : textOf(filename) }
@@ -79,8 +82,8 @@ function toSubmission(said: Said, request: FastifyRequest, { leaveOut }: Intake)
   };
 }
 
-function readSaid(request: FastifyRequest, intake: Intake): Parameters {
-  const parameters = readParameters(request, intake.doubtCharset);
+function readPublishParameters(request: FastifyRequest, intake: Intake): Parameters {
+  const parameters = readParameters(request, intake.noteUnknownCharset);
   if (isYes(parameters.unifiedpush) || request.headers['content-encoding'] === 'aes128gcm') {
     throw new Problem(400, 'Pushtray does not serve UnifiedPush, so nothing was published.', {
       field: 'unifiedpush',
@@ -89,29 +92,29 @@ function readSaid(request: FastifyRequest, intake: Intake): Parameters {
   return { ...parameters, message: parameters.message?.replaceAll('\\n', '\n') };
 }
 
-function namedTemplate(context: Context, { template: name }: Said): Template | undefined {
+function namedTemplate(context: Context, { template: name }: PublishInput): Template | undefined {
   return isSet(name) && !isYes(name)
     ? (findTemplate(context, name) ?? refuseTemplateName(context))
     : undefined;
 }
 
-async function applyTemplate(template: Template, body: Bytes, said: Said): Promise<NtfySubmission> {
-  const { fields, ...rest } = await blaming('template-data', () => template.read(body));
-  const { topic, priority = fields.priority, icon, click = fields.url } = said;
-  const tags = [fields.tags, listTags(said.tags ?? [])].flat();
+async function applyTemplate(template: Template, body: Bytes, input: PublishInput): Promise<NtfySubmission> {
+  const { fields, ...rest } = await withErrorField('template-data', () => template.read(body));
+  const { topic, priority = fields.priority, icon, click = fields.url } = input;
+  const tags = [fields.tags, listTags(input.tags ?? [])].flat();
   return {
     ...rest,
     forgiving: true,
-    mailTo: mailToOf(said),
+    mailTo: mailToOf(input),
     fields: { ...fields, topic, priority, icon, url: click, tags },
   };
 }
 
-function filled(said: Said, data: unknown): Said {
-  const [title, message, priority] = [said.title, said.message, said.priority].map((text) =>
+function filled(input: PublishInput, data: unknown): PublishInput {
+  const [title, message, priority] = [input.title, input.message, input.priority].map((text) =>
     fillTemplate(text, data),
   );
-  return { ...said, title, message, priority };
+  return { ...input, title, message, priority };
 }
 
 /** `POST /`, whose JSON beats the headers and the query. */
@@ -120,41 +123,46 @@ export async function translateJson(
   request: FastifyRequest,
   intake: Intake,
 ): Promise<NtfySubmission> {
-  const parameters = readSaid(request, intake);
-  const text = await bodyText(request, labelOf(request, intake.doubtCharset));
+  const parameters = readPublishParameters(request, intake);
+  const text = await bodyText(request, labelOf(request, intake.noteUnknownCharset));
   if (!looksLikeJson(text)) {
     const message = 'This address takes JSON with a "topic". To send plain text, add the topic to it: /TOPIC';
     throw new Problem(400, message, { field: 'json' });
   }
-  const json = await blaming('json', async () => parseJsonObject(text));
+  const json = await withErrorField('json', async () => parseJsonObject(text));
   const given = Object.entries(pick(json, JSON_FIELDS)).filter(
     ([name, value]) => !(Array.isArray(value) && value.length === 0) && !(name === 'priority' && value === 0),
   );
-  const said: Said = { topic: request.caller.token?.topic, ...parameters, ...Object.fromEntries(given) };
-  if (!said.topic) throw new Problem(400, 'topic is required.', { field: 'topic' });
+  const input: PublishInput = {
+    topic: request.caller.token?.topic,
+    ...parameters,
+    ...Object.fromEntries(given),
+  };
+  if (!input.topic) throw new Problem(400, 'topic is required.', { field: 'topic' });
 
-  // For ntfy, the JSON's message is then the template's data. Where it is no JSON, the whole is more use.
-  const inner = said.message !== parameters.message && isSet(said.template) ? textOf(said.message) : '';
+  // As in ntfy, the JSON's `message` is the template's data. If `message` is not JSON, the whole body is
+  // used.
+  const inner = input.message !== parameters.message && isSet(input.template) ? textOf(input.message) : '';
   const hasData = looksLikeJson(inner);
-  const template = namedTemplate(context, said);
-  if (template) return applyTemplate(template, Readable.from([Buffer.from(hasData ? inner : text)]), said);
-  if (!isYes(said.template)) return toSubmission(said, request, intake);
-  const data = hasData ? await blaming('template-data', async () => parseJson(inner)) : json;
+  const template = namedTemplate(context, input);
+  if (template) return applyTemplate(template, Readable.from([Buffer.from(hasData ? inner : text)]), input);
+  if (!isYes(input.template)) return toSubmission(input, request, intake);
+  const data = hasData ? await withErrorField('template-data', async () => parseJson(inner)) : json;
   return toSubmission(
-    filled({ ...said, message: parameters.message ?? said.message }, data),
+    filled({ ...input, message: parameters.message ?? input.message }, data),
     request,
     intake,
   );
 }
 
-/** `POST /{topic}` and its kin. */
+/** `POST /{topic}` and the other routes that have the topic in their path. */
 export async function translateText(
   context: Context,
   request: FastifyRequest,
   { topic, sid }: { topic: string; sid?: string },
   intake: Intake,
 ): Promise<NtfySubmission> {
-  const parameters = readSaid(request, intake);
+  const parameters = readPublishParameters(request, intake);
   const inPath = { topic, ...(sid && { sequence_id: sid }) };
   const template = namedTemplate(context, parameters);
   if (template)
@@ -162,7 +170,7 @@ export async function translateText(
   if (!isYes(parameters.template)) {
     return toSubmission({ ...(await readBody(request, parameters, intake)), ...inPath }, request, intake);
   }
-  const text = await bodyText(request, labelOf(request, intake.doubtCharset));
-  const data = await blaming('template-data', async () => parseJson(text));
+  const text = await bodyText(request, labelOf(request, intake.noteUnknownCharset));
+  const data = await withErrorField('template-data', async () => parseJson(text));
   return toSubmission(filled({ ...parameters, ...inPath }, data), request, intake);
 }

@@ -1,5 +1,5 @@
-// One trip to the provider. The browser carries it in a signed cookie, so any server can end what another began,
-// and a stranger who begins one stores nothing here.
+// One sign-on attempt. The browser keeps it in a signed cookie, so any server can finish what another began,
+// and an anonymous request stores nothing in the database.
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import { parse, serialize } from 'cookie';
 import type { FastifyReply, FastifyRequest } from 'fastify';
@@ -12,7 +12,7 @@ import { cookieScope } from '../../http/cookie.ts';
 
 export const CALLBACK_PATH = 'api/sign-on/callback';
 const COOKIE = 'pushtray-sign-on';
-/** Enough to look for a second factor, or to set one up. */
+/** Long enough for the user to find a second factor, or to set one up. */
 const LIFETIME_MS = 30 * MINUTE;
 /** The least that PKCE allows. */
 const SECRET_LENGTH = 43;
@@ -22,9 +22,9 @@ export interface Attempt {
   nonce: string;
   verifier: string;
   callback: string;
-  /** The place in the page to which she comes back. */
+  /** The place in the page to return to afterwards. */
   back: string | undefined;
-  /** The sign-in that asked for a link, and which alone may make it. */
+  /** When linking an account: the id of the sign-in that began the attempt, which alone may finish it. */
   linking: string | undefined;
   expiresAt: number;
 }
@@ -55,7 +55,7 @@ export async function keepAttempt(context: Context, reply: FastifyReply, attempt
   const value = attempt && (await seal(context, Buffer.from(JSON.stringify(attempt)).toString('base64url')));
   const attributes = {
     ...cookieScope(reply.request, context.settings),
-    // A Strict one would be withheld on the way back from another site.
+    // The browser would not send a Strict cookie on the redirect back from the provider.
     sameSite: 'lax',
     maxAge: value ? LIFETIME_MS / SECOND : 0,
   } as const;

@@ -39,7 +39,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await signOn(site, 's1')).toBe('as ada');
   });
 
-  it('a member gets one account, keeps it under a new name, and is refused once she has left', async () => {
+  it('a member gets one account, keeps it under a new name, and is refused after leaving', async () => {
     const { site, provider } = await installWithProvider(dialect, FAMILY);
     provider.people.s1 = member('Zoë <b>');
     const phone = new Visitor(site);
@@ -78,7 +78,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
 
     for (const password of ['', '{}']) {
       expect((await Api.as(site.url, { name: 'eve', password }).get('/api/me')).status).toBe(401);
-      const change = { current: password, password: 'her own' };
+      const change = { current: password, password: 'own password' };
       expect((await eve.call('PUT', '/api/me/password', change)).status).toBe(403);
     }
     expect(outcomeOf(await eve.call('DELETE', '/api/me/sign-on'))).toBe('only-way-in');
@@ -91,7 +91,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(outcomeOf(await eve.call('DELETE', '/api/me/sign-on'))).toBe(204);
   });
 
-  it('someone who was removed stays out, until she links an account that she was given', async () => {
+  it('someone who was removed stays out, until linking a newly given account', async () => {
     const { site, provider } = await installWithProvider(dialect, FAMILY);
     provider.people.s1 = member('eve');
     await signOn(site, 's1');
@@ -104,13 +104,13 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await signOn(site, 's1')).toBe('as eve');
   });
 
-  it('someone who is gone from her credential file stays out', async () => {
+  it('someone who is gone from the credential file stays out', async () => {
     const htdigest = join(temporaryFolder('files'), 'users');
-    writeFileSync(htdigest, `fay:pushtray:${hashPassword('fay', 'pushtray', 'hers').MD5}\n`);
+    writeFileSync(htdigest, `fay:pushtray:${hashPassword('fay', 'pushtray', 'secret').MD5}\n`);
     const { site, settings } = await installWithProvider(dialect);
     await site.stop();
     const withFile = await install(site.place, { ...settings, htdigest });
-    const fay = await new Visitor(withFile).signIn(Api.as(withFile.url, { name: 'fay', password: 'hers' }));
+    const fay = await new Visitor(withFile).signIn(Api.as(withFile.url, { name: 'fay', password: 'secret' }));
     await fay.link('s1');
     expect(await signOn(withFile, 's1')).toBe('as fay');
     await withFile.stop();

@@ -7,7 +7,7 @@ import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { requireUser } from '../../db/users.ts';
 import { failure } from './failure.ts';
-import { judge, labelOf, type Person } from './person.ts';
+import { checkAccess, labelOf, type Person } from './person.ts';
 
 function findIdentity({ sql }: Reader, { issuer, subject }: Person) {
   return sql
@@ -27,8 +27,8 @@ async function saveIdentity({ sql }: Transaction, person: Person, user_id: numbe
     .execute();
 }
 
-/** The log is where an operator finds the subject to put on the list, or the group that she has misspelt. */
-function turnAway({ log }: Context, person: Person): never {
+/** Logs the subject and groups, so that an operator can find what to allow, or a misspelt group. */
+function refuseSignOn({ log }: Context, person: Person): never {
   log.info(
     { subject: person.subject, name: labelOf(person), groups: person.groups },
     'A sign-on is not allowed',
@@ -43,13 +43,13 @@ async function insertNewcomer(tx: Transaction, { name }: Person): Promise<number
   return (await insertUser(tx, { name, admin: 0, hashes: NO_PASSWORD })).id;
 }
 
-/** Gives the id of her account, which it makes for a newcomer who is allowed. */
+/** Gives the id of the person's account. Creates the account if the person is new and allowed. */
 export function admit(context: Context, person: Person): Promise<number> {
-  const access = judge(person, context.settings);
+  const access = checkAccess(person, context.settings);
   return context.db.write(async (tx) => {
     const known = await findIdentity(tx, person);
     if (known && (known.userId === null || known.suspended)) throw failure('shut-out');
-    if (access === 'barred' || (access === 'unruled' && !known)) turnAway(context, person);
+    if (access === 'denied' || (access === 'no-rules' && !known)) refuseSignOn(context, person);
     const userId = known?.userId ?? (await insertNewcomer(tx, person));
     await saveIdentity(tx, person, userId);
     return userId;
@@ -66,9 +66,12 @@ export async function readLink({ sql }: Reader, issuer: string, { userId }: Call
   return { linkedTo: row?.label };
 }
 
-/** This is also the way back for someone whose account was removed, and who has been given a new one. */
+/**
+ * Links an identity to the caller's account. This also readmits a removed user who has been given a new
+ * account.
+ */
 export function link(context: Context, caller: Caller, person: Person): Promise<void> {
-  if (judge(person, context.settings) === 'barred') turnAway(context, person);
+  if (checkAccess(person, context.settings) === 'denied') refuseSignOn(context, person);
   return context.db.write(async (tx) => {
     const owner = (await findIdentity(tx, person))?.userId;
     if (owner === caller.userId) return;

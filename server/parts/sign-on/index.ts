@@ -11,7 +11,10 @@ export function open(): Additions {
   return { routes: [signOnRoutes], config: { signOn: true } };
 }
 
-/** As far as its discovery document: only a real sign-on tries the client's id and secret. */
+/**
+ * Only fetches the provider's discovery document. The client's id and secret are first tried by a real
+ * sign-on.
+ */
 export function check(settings: Settings): Promise<Finding> {
   const { oidcIssuer, url = '/' } = settings;
   return discover(settings).then(

@@ -2,7 +2,7 @@ import { isLoopback } from '../../../src/protocol/http.ts';
 import { type SettingTable, type ValuesOf, variableOf } from '../../base/setting.ts';
 import type { Manifest } from '../part.ts';
 
-/** TLS is all that vouches for what a provider says, so only this machine may do without. */
+/** Only TLS authenticates the provider's answers, so plain HTTP is allowed only on loopback. */
 function isIssuer(value: string): boolean {
   if (!/^https?:\/\/[^@?#]+$/.test(value) || !URL.canParse(value)) return false;
   return value.startsWith('https:') || isLoopback(new URL(value));

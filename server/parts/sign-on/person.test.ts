@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { readSettings } from '../../read-settings.ts';
-import { judge, labelOf, readPerson } from './person.ts';
+import { checkAccess, labelOf, readPerson } from './person.ts';
 
 const rules = readSettings(
   {
@@ -21,7 +21,7 @@ it.each([
   [{ email: 'kay@EXAMPLE.com', email_verified: true }, {}],
   [{}, { email: 'kay@example.com', email_verified: true }],
 ])('userinfo %j with the token %j is allowed', (userinfo, token) => {
-  expect(judge(person(userinfo, token), rules)).toBe('allowed');
+  expect(checkAccess(person(userinfo, token), rules)).toBe('allowed');
 });
 
 it.each([
@@ -35,11 +35,11 @@ it.each([
   [{ email: 'kay@example.com', email_verified: 'false' }, {}],
   [{ email: '\u212aay@example.com', email_verified: true }, {}],
   [{ email: 'kay@example.com' }, { email: 'own@example.com', email_verified: true }],
-])('userinfo %j with the token %j is barred', (userinfo, token) => {
-  expect(judge(person(userinfo, token), rules)).toBe('barred');
+])('userinfo %j with the token %j is denied', (userinfo, token) => {
+  expect(checkAccess(person(userinfo, token), rules)).toBe('denied');
 });
 
-it('someone with no user name is called after her address, and else shown by her subject', () => {
+it('someone with no user name is called after the address, and else shown by the subject', () => {
   expect(person({ email: 'kay@example.com', preferred_username: 7 }).name).toBe('kay');
   expect(labelOf(person({}))).toBe('s1');
   expect(labelOf(person({ preferred_username: 'a\0\nb' }))).toBe('a b');

@@ -1,4 +1,4 @@
-// What the provider says of someone, and whether that lets her in.
+// The provider's claims about a person, and whether they allow a sign-on.
 import { cleanLine, shorten } from '../../base/clean-text.ts';
 import type { Settings } from '../../base/settings.ts';
 import { lowered } from '../../topics/names.ts';
@@ -6,7 +6,7 @@ import { lowered } from '../../topics/names.ts';
 export interface Person {
   issuer: string;
   subject: string;
-  /** She may have chosen it herself, so it decides nothing but what a new account is called. */
+  /** The person may have chosen it, so it only names a new account and grants nothing. */
   name: string;
   verifiedAddress: string | undefined;
   groups: string[];
@@ -22,7 +22,7 @@ const textOf = (claim: unknown): string => (typeof claim === 'string' ? claim.tr
 /** Some providers put everything in the ID token, and others keep all but the subject for userinfo. */
 export function readPerson(issuer: string, token: Claims & { sub: string }, userinfo: Claims): Person {
   const { preferred_username, groups } = { ...token, ...userinfo } as Claims;
-  // One's word that an address is verified says nothing of the other's address.
+  // `email_verified` counts only for the address from the same source.
   const { email, email_verified } = userinfo.email ? userinfo : token;
   return {
     issuer,
@@ -33,7 +33,7 @@ export function readPerson(issuer: string, token: Claims & { sub: string }, user
   };
 }
 
-/** By which she can tell which of her accounts at the provider this is. */
+/** Shown to the user, to tell which account at the provider is linked. */
 export function labelOf({ name, subject }: Person): string {
   return shorten(cleanLine(name) || subject, MAX_LABEL_CHARACTERS);
 }
@@ -41,13 +41,16 @@ export function labelOf({ name, subject }: Person): string {
 /** Keycloak gives a group as its path. Only a whole path counts: `/guests/admins` is not `admins`. */
 const withoutRoot = (group: string): string => group.replace(/^\//, '');
 
-/** `unruled`: the operator has named no group and no user, so only those who have an account may enter. */
-export function judge(person: Person, { oidcGroups, oidcUsers }: Rules): 'allowed' | 'barred' | 'unruled' {
-  if (oidcGroups.length + oidcUsers.length === 0) return 'unruled';
+/** `no-rules`: the operator has named no group and no user, so only those who have an account may enter. */
+export function checkAccess(
+  person: Person,
+  { oidcGroups, oidcUsers }: Rules,
+): 'allowed' | 'denied' | 'no-rules' {
+  if (oidcGroups.length + oidcUsers.length === 0) return 'no-rules';
   const { subject, verifiedAddress = '', groups } = person;
   const isListed = oidcUsers.some((entry) =>
     entry.includes('@') ? lowered(entry) === lowered(verifiedAddress) : entry === subject,
   );
   const isMember = oidcGroups.some((group) => groups.map(withoutRoot).includes(withoutRoot(group)));
-  return isListed || isMember ? 'allowed' : 'barred';
+  return isListed || isMember ? 'allowed' : 'denied';
 }

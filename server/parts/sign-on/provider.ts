@@ -7,7 +7,9 @@ import { type Person, readPerson } from './person.ts';
 
 /** For each request. The page waits 20 s for an answer. */
 const TIMEOUT_SECONDS = 6;
-/** As OpenID Connect has it. Anything else could not be stored, or not be told from another. */
+/**
+ * The subjects that OpenID Connect allows. Others might not be storable, or not stay distinct when stored.
+ */
 const SUBJECT = /^[ -~]{1,255}$/;
 
 export interface Provider {
@@ -17,13 +19,18 @@ export interface Provider {
   redeem(attempt: Attempt, answer: URLSearchParams): Promise<Person>;
 }
 
-/** openid-client's own also escapes - and _, and a provider that does not decode then knows no such client. */
+/**
+ * openid-client's Basic auth also escapes - and _, and a provider that does not decode them then finds no
+ * such client.
+ */
 const basic: oidc.ClientAuth = (_server, { client_id, client_secret = '' }, _body, headers) => {
   const pair = [client_id, client_secret].map(encodeURIComponent).join(':');
   headers.set('authorization', `Basic ${btoa(pair)}`);
 };
 
-/** The provider has answered, and may not have understood who is asking. The code is then still unused. */
+/**
+ * Whether the provider may have rejected the client's authentication method. The code is then still unused.
+ */
 function mayBeWrongMethod(error: unknown): boolean {
   if (error instanceof oidc.ResponseBodyError) return error.error !== 'invalid_grant';
   return error instanceof oidc.WWWAuthenticateChallengeError;
@@ -40,7 +47,7 @@ export function causeOf(error: unknown): string {
 export async function discover(settings: Settings): Promise<Provider> {
   const { oidcIssuer: issuer = '', oidcClientId: id = '', oidcClientSecret: secret, oidcGroups } = settings;
   const execute = isLoopback(new URL(issuer)) ? [oidc.allowInsecureRequests] : [];
-  // Given the document's own address, openid-client leaves the comparing to us, and a last slash may differ.
+  // Given the document's full URL, openid-client skips its issuer check. Ours below ignores a trailing slash.
   const document = new URL(`${issuer}/.well-known/openid-configuration`);
   const options = { execute, timeout: TIMEOUT_SECONDS };
   const byBasic = await oidc.discovery(document, id, secret, basic, options);

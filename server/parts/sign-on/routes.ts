@@ -7,8 +7,8 @@ import type { Context } from '../../db/context.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
 import { placeInPage, redirectToPage } from '../../http/to-page.ts';
 import { CALLBACK_PATH, findAttempt } from './attempt.ts';
+import { createSignOnFlow } from './flow.ts';
 import { admit, link, readLink, unlink } from './identities.ts';
-import { createTrips } from './trips.ts';
 
 const open = { access: 'public' } as const;
 const config = { access: 'user' } as const;
@@ -18,7 +18,7 @@ const beginning = {
   response: { 200: z.object({ url: z.string() }) },
 };
 const ending = z.object({ answer: z.string().max(8000).describe('The query that the provider sent back') });
-/** Whatever else the provider says is for nobody to read. */
+/** Only these fields of the provider's answer are passed on to the page. */
 const ANSWER_FIELDS = ['code', 'state', 'iss', 'error'];
 
 function signInOf({ signIn }: Caller): string {
@@ -27,12 +27,12 @@ function signInOf({ signIn }: Caller): string {
 }
 
 export function signOnRoutes(app: App, context: Context): void {
-  const trips = createTrips(context);
+  const flow = createSignOnFlow(context);
 
   app.post(
     '/api/sign-on/begin',
     { config: open, schema: { summary: 'Where to send this browser to sign on', ...beginning } },
-    ({ body }, reply) => trips.begin(reply, { back: placeInPage(body.back), linking: undefined }),
+    ({ body }, reply) => flow.begin(reply, { back: placeInPage(body.back), linking: undefined }),
   );
 
   // Any site can send a browser here, and the sign-in cookie does not come along. So this changes nothing: it
@@ -56,7 +56,7 @@ export function signOnRoutes(app: App, context: Context): void {
       },
     },
     async ({ body }, reply) => {
-      const userId = await admit(context, await trips.end(reply, body.answer, undefined));
+      const userId = await admit(context, await flow.end(reply, body.answer, undefined));
       return reply.code(201).send(await issueCode(context, { userId }));
     },
   );
@@ -71,7 +71,7 @@ export function signOnRoutes(app: App, context: Context): void {
     '/api/me/sign-on/begin',
     { config, schema: { summary: 'Where to send this browser to link your account', ...beginning } },
     ({ caller, body }, reply) =>
-      trips.begin(reply, { back: placeInPage(body.back), linking: signInOf(caller) }),
+      flow.begin(reply, { back: placeInPage(body.back), linking: signInOf(caller) }),
   );
 
   app.put(
@@ -81,7 +81,7 @@ export function signOnRoutes(app: App, context: Context): void {
       schema: { summary: "Link your account by the provider's answer", body: ending, response: NO_CONTENT },
     },
     async ({ caller, body }, reply) =>
-      link(context, caller, await trips.end(reply, body.answer, signInOf(caller))),
+      link(context, caller, await flow.end(reply, body.answer, signInOf(caller))),
   );
 
   app.delete(

@@ -7,10 +7,16 @@ import { linkTo, literal } from './markup.ts';
 import type { Payload, Read } from './payload.ts';
 import { joined, textAt } from './values.ts';
 
-/** Far more than either chat takes. Reading its markup would hold up the server, so it is taken as any JSON. */
+/**
+ * Far more than Slack or Discord accepts. A longer message is read as plain JSON, since parsing its markup
+ * would block the server.
+ */
 const MOST_CHARACTERS = 200_000;
 
-/** What both chats do before a message is read: broken JSON is refused, and one that is far too long is not read. */
+/**
+ * The checks shared by Slack and Discord: broken JSON is refused, and an oversized message is read as plain
+ * JSON.
+ */
 export function asChat(readMessage: (payload: Payload, intake: Intake) => Promise<Fields>): Read {
   return async (payload, request, intake) => {
     if (payload.fault) throw payload.fault;
@@ -38,7 +44,9 @@ export class Card {
     if (markdown) this.paragraphs.push(markdown);
   }
 
-  /** The first is the title, and its link what a tap opens. */
+  /**
+   * The first heading becomes the title, and its link is what a tap opens. Later ones become bold paragraphs.
+   */
   addHeading(text: string, url = ''): void {
     if (this.title && text) this.add(`**${url ? linkTo(url, literal(text)) : literal(text)}**`);
     else if (this.url && url !== this.url && !text) this.add(url && linkTo(url, ''));

@@ -5,7 +5,7 @@ import type { Read } from './payload.ts';
 import { joined, listAt, textAt } from './values.ts';
 
 const ENVELOPE = ['username', 'avatar_url', 'tts', 'flags', 'allowed_mentions', 'wait'];
-/** What Discord allows in a title is far less. */
+/** Far more than Discord allows in a title. */
 const TITLE_CHARACTERS = 4096;
 
 function convertProse(text: string): string {
@@ -21,7 +21,7 @@ function convertProse(text: string): string {
   );
 }
 
-/** It is Markdown already, but for a few things. */
+/** Discord's markup is Markdown already, except for a few constructs. */
 function toMarkdown(text: string): string {
   // Senders fill a field that may not be empty with a character of no width.
   return convertAroundCode(text.replaceAll('\u200b', ''), convertProse, (code) =>

@@ -7,7 +7,7 @@ import type { Read } from './payload.ts';
 import { joined, listAt, textAt } from './values.ts';
 
 const COMMITS = 10;
-/** The link leads to the rest. */
+/** The body is cut to this length. The notification's link leads to the full text. */
 const TEXT_CHARACTERS = 2000;
 
 interface Event {
@@ -100,7 +100,7 @@ const OUTCOMES = new Map(
   }),
 );
 
-/** One that has yet to end makes no sound. */
+/** A workflow or check. One that is still running gets a low priority, so it makes no sound. */
 const run =
   (name: string) =>
   ({ at, action }: Event): Line => {

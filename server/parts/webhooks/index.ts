@@ -15,7 +15,7 @@ import { textAt } from './values.ts';
 interface Webhook {
   summary: string;
   replies: Replies;
-  /** When it is first called, since most servers use none. */
+  /** Loads the format on first use, since most servers use none. */
   load(): Promise<{ read: Read }>;
 }
 

@@ -89,7 +89,10 @@ function take(leaves: Leaf[], { names, depth, fits }: Role): unknown {
   return best && leaves.splice(leaves.indexOf(best), 1)[0]?.value;
 }
 
-/** Gives nothing if the JSON holds no value at all. Where the list has to be cut, the whole is kept as the file. */
+/**
+ * Gives nothing if the JSON holds no value at all. Where the list has to be cut, the whole is kept as the
+ * file.
+ */
 export async function describeJson(data: unknown, intake: Intake): Promise<Fields | undefined> {
   if (isText(data)) return isBlank(data) ? undefined : { body: data.trimEnd() };
   const leaves = leavesOf(Array.isArray(data) && data.length === 1 ? data[0] : data);
@@ -102,7 +105,7 @@ export async function describeJson(data: unknown, intake: Intake): Promise<Field
     .map(({ path, value }) => joined([path.join('.'), String(value)], ': '));
   const isCut = leaves.length > LINES || whole.some((line) => line.length > LINE_CHARACTERS);
   const list = whole.map((line) => cleanLine(shorten(line, LINE_CHARACTERS))).join('\n');
-  // A long text is the file by itself.
+  // A body that is too long becomes the notification's one file, so the JSON is not attached then.
   if (isCut && !isTooLong(String(body)))
     await intake.offerFile({
       name: 'webhook.json',

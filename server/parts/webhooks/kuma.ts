@@ -5,7 +5,7 @@ import { textAt } from './values.ts';
 
 const [DOWN, UP] = ['0', '1'];
 
-/** A monitor that watches no page has "https://". One that does may have a password in it. */
+/** A monitor without a URL sends just "https://". A real URL may contain a password, which is removed. */
 function buttonFor(address: string): object[] {
   if (!webAddress.safeParse(address).success) return [];
   return [
@@ -17,7 +17,7 @@ function buttonFor(address: string): object[] {
   ];
 }
 
-/** The monitor's settings come along, secrets and all, so nothing of them is listed. */
+/** The payload includes the monitor's settings with their secrets, so only chosen fields are shown. */
 export const read: Read = (payload, request, intake) => {
   const { data } = payload;
   const [id, status] = [textAt(data, 'monitor', 'id'), textAt(data, 'heartbeat', 'status')];
@@ -34,7 +34,7 @@ export const read: Read = (payload, request, intake) => {
       priority: isUp ? 3 : 4,
       tags: [isUp ? 'green_circle' : 'red_circle'],
       actions: buttonFor(textAt(data, 'monitor', 'url')),
-      // Every installation counts its monitors from 1.
+      // The key includes the token, since every Uptime Kuma numbers its monitors from 1.
       key: `kuma-${request.caller.token?.id}-${id.slice(0, 64)}`,
       resolved: isUp,
     },

@@ -3,7 +3,7 @@ import { nameToEmoji } from 'gemoji';
 import { SECOND } from '../../base/time.ts';
 
 const CODE = /```[\s\S]+?```|`[^`\n]+`/g;
-/** No character at all, in Unicode. */
+/** The placeholder for code. U+FFFF is a Unicode noncharacter, so real text has no use for it. */
 const STAND_IN = '\uffff';
 
 /** An IPv6 address comes first, as it may hold `:a:` or `:100:`. Skin tones are dropped. */
@@ -24,7 +24,10 @@ export function literal(text: string): string {
   );
 }
 
-/** Both show a Unix time in the reader's zone, which the server does not know. */
+/**
+ * Slack and Discord show a Unix time in the reader's zone. The server does not know that zone, so it writes
+ * UTC.
+ */
 export function timeOf(seconds: string): string {
   if (!/^\d{1,11}$/.test(seconds)) return seconds;
   return `${new Date(Number(seconds) * SECOND).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
@@ -34,7 +37,7 @@ export function linkTo(url: string, label: string): string {
   return `[${label || literal(url)}](${url.replace(/[()<> ]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`)})`;
 }
 
-/** Both let a fence stand anywhere, and Markdown only on a line of its own. */
+/** Slack and Discord allow a code fence anywhere, but Markdown needs it on a line of its own. */
 export function fenced(code: string): string {
   return `\n\`\`\`\n${code.replace(/^\n|\n$/g, '')}\n\`\`\`\n`;
 }

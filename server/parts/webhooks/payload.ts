@@ -13,15 +13,15 @@ const JSON_FIELDS = ['payload', 'payload_json'];
 /** A form that was typed without escapes is known by its first field. `load=5.2 on C++ host` is a text. */
 const FORM =
   /^(?:(?:payload|payload_json|content|text|title|subject|message|body|username)=|[\w.-]{1,64}=\S*\s?$)/;
-/** Such an id would lose its last digits as a number. */
+/** Integers this long would lose their last digits as numbers, so they are quoted before parsing. */
 const LONG_NUMBER = /(?<=[^\\]": ?)\d{16,40}(?=\s*[,}])/g;
 
 export interface Payload {
   /** The JSON, or a form's fields; or the body's text, if it is neither. */
   data: unknown;
-  /** Why it is only text, for a format that insists on more. */
+  /** Why the body could not be parsed as JSON, for a format that requires JSON. */
   fault?: Problem;
-  /** Whether or not it could be kept. */
+  /** The request had a file, whether or not it could be kept. */
   hasFile: boolean;
 }
 
@@ -57,7 +57,7 @@ function fromText(text: string, label: Label): Omit<Payload, 'hasFile'> {
 }
 
 export async function readPayload(request: FastifyRequest, intake: Intake): Promise<Payload> {
-  const [type, label] = [mediaType(request), labelOf(request, intake.doubtCharset)];
+  const [type, label] = [mediaType(request), labelOf(request, intake.noteUnknownCharset)];
   if (type === 'multipart/form-data') {
     let hasFile = false;
     const pairs = await readMultipart(request, label, async ({ name, filename, bytes }) => {

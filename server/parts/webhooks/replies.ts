@@ -1,4 +1,5 @@
-// Senders compare these with what Slack and Discord answer. The cause of a refusal is on the token, and in the log.
+// Senders expect Slack's and Discord's exact replies. A refusal's real cause is stored on the token, and
+// logged.
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Notification } from '../../../src/protocol/notification.ts';
 import type { Problem } from '../../base/problem.ts';

@@ -3,10 +3,10 @@ import { convertAroundCode, linkTo, literal, withEmoji } from './markup.ts';
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>' };
 /** A link, a mention or a date, with its label. */
 const REFERENCE = /<(?<target>(?:[a-z][a-z\d+.-]+:|[@#!])[^<>|\n]*)(?:\|(?<label>[^<>]*))?>/gi;
-/** Two stars are Mattermost's, whose senders use this format too. */
+/** `**bold**` is Mattermost's syntax, whose senders use this format too. */
 const EMPHASIS =
   /(?<![\p{L}\d*_~])(?<mark>\*\*|[*_~])(?![\s*_])(?<inner>(?:<[^<>\n]*>|(?!\k<mark>)[^<\n]){1,1000})(?<=\S)\k<mark>(?![\p{L}\d_])/u;
-/** So is a link in Markdown. Like a bare address, it needs no change. */
+/** A Markdown link (also Mattermost's syntax) or a bare address. Neither needs converting. */
 const ADDRESS = /\[[^[\]\n]+\]\(https?:[^\s()]+\)|https?:\/\/[^\s<>*]+/;
 const MARKUP = new RegExp([REFERENCE, EMPHASIS, ADDRESS].map(({ source }) => source).join('|'), 'giu');
 const MARKS: Record<string, string> = { '*': '**', '**': '**', _: '_', '~': '~~' };

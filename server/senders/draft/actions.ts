@@ -33,7 +33,7 @@ const headers = z
   )
   .refine((all) => JSON.stringify(all).length <= CARRIED_CHARACTERS, 'is longer than 8,192 characters');
 
-/** So many are over the limit in any case, and the rest need not be checked. */
+/** Caps the work of validation: this many headers exceed the size limit anyway. */
 function firstHeaders(all: unknown): unknown {
   if (!isFields(all)) return all;
   return Object.fromEntries(
@@ -84,7 +84,10 @@ function refuse(cause: string): Problem {
   return new Problem(400, `actions ${cause}.`, { field: 'actions' });
 }
 
-/** The actions as a list, however they were written. They are not yet checked, and one that cannot be read is an Error. */
+/**
+ * The actions as a list, however they were written. They are not yet checked, and one that cannot be read is
+ * an Error.
+ */
 export function listActions(value: unknown): unknown[] {
   if (typeof value !== 'string') return Array.isArray(value) ? value : [value];
   if (/^\s*[[{]/.test(value)) {

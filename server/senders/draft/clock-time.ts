@@ -21,7 +21,8 @@ function offsetIn(timeZone: string, time: number): number | undefined {
 async function parseWhole(text: string, now: number, offset?: number): Promise<ParsedResult | undefined> {
   const { casual } = await import('chrono-node/en');
   const [found] = casual.parse(text, { instant: new Date(now), timezone: offset }, { forwardDate: true });
-  // It finds a time within any text, and what it passed over might have changed the meaning.
+  // chrono finds a time inside any text. The match must be the whole text, since skipped words could change
+  // the meaning.
   return found && !found.end && /^(at|on)?$/i.test(text.replace(found.text, '').trim()) ? found : undefined;
 }
 
@@ -31,7 +32,7 @@ async function parseInZone(text: string, zone: string, now: number): Promise<num
   if (offset === undefined || !found) return undefined;
   const time = found.date().getTime();
   if (found.start.isCertain('timezoneOffset')) return time;
-  // The zone's clocks may have changed by then.
+  // The zone's offset may be different at that time, because of daylight saving.
   const shifted = (guess: number): number => time + (offset - (offsetIn(zone, guess) ?? offset)) * MINUTE;
   return shifted(shifted(time));
 }
@@ -46,6 +47,6 @@ export async function parseTime(typed: string, now: number): Promise<number | un
   if (zone?.[1]) return parseInZone(text.slice(0, zone.index), zone[1], now);
   const found = await parseWhole(text, now);
   if (!found?.start.isCertain('timezoneOffset')) return found?.date().getTime();
-  // It was read with the server's day in mind, which may be another than that of its own zone.
+  // Parsed again in the text's own zone, where "today" may be a different day than on the server.
   return (await parseWhole(text, now, found.start.get('timezoneOffset') ?? undefined))?.date().getTime();
 }

@@ -15,7 +15,7 @@ import { flag, line, priority, tags, text } from './values.ts';
 
 const TIME_CHARACTERS = 100;
 
-/** A program's `12.25` is seconds, though the same as text could be a time of day. */
+/** The JSON number `12.25` means seconds, while the same as a string could be a time of day. */
 const delay = z.preprocess(
   (value) => (typeof value === 'number' && value < 100 && !Number.isInteger(value) ? `${value}s` : value),
   line(TIME_CHARACTERS),
@@ -48,7 +48,7 @@ export const draftSchema = z.object({
   key: line(LIMITS.keyCharacters).optional().describe('Replaces the one with the same topic and key'),
   resolved: flag
     .optional()
-    .describe('The matter with this key is over: this replaces it, and is listed as handled'),
+    .describe('The incident with this key is over: this replaces its report, and is listed as handled'),
   delay: delay.optional().describe('When to deliver: a duration such as 30m, or a time'),
   repeat: line(TIME_CHARACTERS).optional().describe('How often to alert again until handled, such as 10m'),
 });
@@ -74,7 +74,8 @@ async function emojiIn(tags: string[]): Promise<Record<string, string> | undefin
 
 /**
  * Checks what a sender said, in any of the ways that people write it, and refuses it by naming the field
- * and the cause. The fields have their proper names, and the body fits. `upload` is the file that came with it.
+ * and the cause. The fields have their proper names, and the body fits. `upload` is the file that came with
+ * it.
  */
 export async function readDraft(fields: Fields, now: number, upload?: Attachment): Promise<Draft> {
   const result = draftSchema.safeParse(fields);

@@ -5,7 +5,7 @@ import { Problem } from '../../base/problem.ts';
 export interface Vocabulary {
   /** The field that a name stands for, in whatever case it is written. */
   find(name: string): string | undefined;
-  /** The field that a name is a slip of the fingers away from. */
+  /** The field that a name is probably a typo of. */
   resemble(name: string): string | undefined;
   /** The fields under their proper names, less those that are null or blank. Refuses an unknown name. */
   read(fields: Fields, within?: string): Fields;
@@ -13,7 +13,7 @@ export interface Vocabulary {
 
 const sortLetters = (word: string): string => [...word].sort().join('');
 
-function isSlip(typed: string, meant: string): boolean {
+function isTypo(typed: string, meant: string): boolean {
   if (Math.abs(typed.length - meant.length) > 2) return false;
   const allowed = meant.length > 5 || sortLetters(typed) === sortLetters(meant) ? 2 : 1;
   return distance(typed, meant) <= allowed;
@@ -23,7 +23,7 @@ export function createVocabulary(names: string[], aliases: Record<string, string
   const meanings = new Map([...names.map((name) => [name, name] as const), ...Object.entries(aliases)]);
   const find = (name: string): string | undefined => meanings.get(name.trim().toLowerCase());
   const resemble = (name: string): string | undefined =>
-    [...meanings].find(([spelling]) => isSlip(name.toLowerCase(), spelling))?.[1];
+    [...meanings].find(([spelling]) => isTypo(name.toLowerCase(), spelling))?.[1];
 
   function read(fields: Fields, within = ''): Fields {
     const known: Fields = {};

@@ -1,4 +1,5 @@
-// Nobody reads the answer that an unattended sender gets, so a trimming must never cost the notification.
+// Nobody reads the response to an unattended sender, so a bad optional field is dropped and the notification
+// is still delivered.
 import type { z } from 'zod';
 import { LIMITS } from '../../../src/protocol/limits.ts';
 import { cleanLine, shorten } from '../../base/clean-text.ts';
@@ -21,7 +22,7 @@ const DROPPABLE = {
 /** More buttons than this are not even looked at. */
 const ACTIONS_TRIED = 10;
 
-/** Whatever a sender put where text belongs. */
+/** Any value as text: a string as it is, and anything else as JSON. */
 export function textOf(value: unknown): string {
   return typeof value === 'string' ? value : (JSON.stringify(value) ?? '');
 }
@@ -51,7 +52,7 @@ function salvagePriority(priority: unknown, leaveOut: LeaveOut): unknown {
   const fault = faultOf(draftSchema.shape.priority, priority);
   if (!fault) return priority;
   leaveOut('priority', `The priority ${quote(textOf(priority))}: ${fault}`);
-  // What was meant to be loud must not go by quietly.
+  // An invalid priority that looks high, such as 9 or "critical", becomes urgent rather than the default.
   return Number(textOf(priority)) > 5 || /^(crit|emerg|fatal)/i.test(textOf(priority)) ? 5 : undefined;
 }
 

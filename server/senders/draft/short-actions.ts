@@ -17,7 +17,10 @@ function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | n
   return pattern.exec(text);
 }
 
-/** An item with no name takes the first place that is still free. npm's ntfy puts a body last, in that way. */
+/**
+ * An unnamed value fills the first field that is still free. The npm package ntfy passes a body this way,
+ * last.
+ */
 function nextPlace(fields: Map<string, string>): string | undefined {
   const type = (fields.get('action') ?? fields.get('type'))?.toLowerCase();
   const places = type === 'copy' ? ['value'] : type === 'http' ? ['url', 'body'] : ['url'];
@@ -36,7 +39,7 @@ function toAction(fields: Map<string, string>): Fields {
   return { ...Object.fromEntries(rest), ...(headers.length > 0 && { headers: Object.fromEntries(headers) }) };
 }
 
-/** In the place of an action that cannot be read stands an Error, whose message says why. */
+/** An action that cannot be parsed is returned as an Error, whose message says why. */
 export function parseShortActions(source: string): (Fields | Error)[] {
   const list: (Fields | Error)[] = [];
   let fields = new Map<string, string>();

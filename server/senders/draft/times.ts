@@ -8,10 +8,12 @@ const LONGEST_DELAY = 366 * DAY;
 /** A time this far past still means "now": clocks differ, and a retry comes late. */
 const LATENESS = 5 * MINUTE;
 const LONGEST_REPEAT = 30 * DAY;
-/** As a duration this would be decades, and as a Unix time it is 2001. */
+/** Numbers from here on are Unix times: as a duration this would be decades, and as a time it is in 2001. */
 const FIRST_UNIX_TIME = 1e9;
 
-/** The first of February in some countries, and the second of January in others. */
+/**
+ * A date such as 1/2, which is the first of February in some countries and the second of January in others.
+ */
 const AMBIGUOUS_DATE = /(?<![\d/.-])\d{1,2}(\/\d{1,2}|[.-]\d{1,2}[.-]\d+)/;
 
 /** Seconds to a program, but to a person a time of day or a date: `17.00`, `0900`, `20300131`. */
@@ -37,7 +39,7 @@ function ambiguous(field: string, text: string): Problem {
   );
 }
 
-/** For a field whose name promises a time, where no number but a Unix time can be meant as seconds. */
+/** For a field that names a time, such as ntfy's `at`: a bare number is refused unless it is a Unix time. */
 export function assertNoBareNumber(text: string): void {
   if (NUMBER.test(text) && Number(text) < FIRST_UNIX_TIME) throw ambiguous('delay', text);
 }

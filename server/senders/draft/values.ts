@@ -25,7 +25,9 @@ function asText(value: unknown): unknown {
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : value;
 }
 
-/** Far beyond every limit, so that no more than this is worth cleaning before it is refused. */
+/**
+ * Text is cut to this length before it is cleaned. That is far beyond every limit, so it is still refused.
+ */
 export const MOST_CHARACTERS = 4 * LIMITS.bodyBytes;
 
 export const string = z
@@ -70,7 +72,10 @@ export function parseIfJson(value: string): unknown {
   }
 }
 
-/** Blanks and repeats aside, one more than the limit is enough to know that there are too many. */
+/**
+ * Drops blanks and duplicates, and keeps at most one tag over the limit, which is enough for the schema to
+ * refuse.
+ */
 export function listTags(value: unknown): unknown {
   let list = asText(value);
   if (typeof list === 'string')

@@ -53,7 +53,7 @@ export function accountRoutes(app: App, context: Context): void {
     '/v1/account/token',
     { config, schema: { summary: 'Make a token that may also read, as in ntfy', body: tokenRequest } },
     async ({ caller: { name: user, token }, body }) => {
-      // A new one could outlive its revocation, so a token gets itself back.
+      // A caller with a token gets that same token back, since a new token would survive its revocation.
       if (token) return toAnswer(token.secret, token.name, token.expiresAt);
       const name = shorten(cleanLine(body?.label ?? ''), LABEL_CHARACTERS) || 'ntfy';
       const expires = body?.expires ?? toSeconds(context.now() + DEFAULT_LIFETIME_MS);

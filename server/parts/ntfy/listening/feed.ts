@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Notification } from '../../../../src/protocol/notification.ts';
-import { stillStands } from '../../../auth/standing.ts';
+import { isCredentialValid } from '../../../auth/credential-check.ts';
 import type { Caller } from '../../../base/caller.ts';
 import { Problem } from '../../../base/problem.ts';
 import type { Context } from '../../../db/context.ts';
@@ -14,7 +14,10 @@ import { readTopicLog } from './topic-log.ts';
 
 const WAITING_AT_ONCE = 16;
 
-/** One listener's place in the log. It reads only as fast as its events are taken, so it holds nothing back. */
+/**
+ * One listener's position in the topic log. It reads only as fast as events are consumed, so no backlog
+ * builds in memory.
+ */
 export class Feed {
   readonly #context: Context;
   readonly #caller: Caller;
@@ -23,7 +26,10 @@ export class Feed {
   #after: number;
   /** From each topic to the name that was typed, by which listeners sort what they get. */
   #sources = new Map<string, string>();
-  /** The newest of a topic may have arrived only after the stream's start, and must not come again. */
+  /**
+   * The ids sent by `latest`. One may have arrived after the stream's start, and `news` must not send it
+   * again.
+   */
   readonly #toldAsLatest = new Set<string>();
 
   constructor(context: Context, caller: Caller, asked: ListenRequest, appUrl: string) {
@@ -34,7 +40,7 @@ export class Feed {
     this.#after = asked.after;
   }
 
-  /** Throws unless she may listen to all of her topics. */
+  /** Throws unless the caller may listen to all of the requested topics. */
   async admit(): Promise<void> {
     const sources = new Map<string, string>();
     for (const typed of this.#asked.topics)
@@ -43,8 +49,8 @@ export class Feed {
   }
 
   /** Another process's revocation takes a moment to be signalled, and nothing may slip through meanwhile. */
-  async assertStanding(): Promise<void> {
-    if (!(await stillStands(this.#context, this.#caller)))
+  async assertCredentialValid(): Promise<void> {
+    if (!(await isCredentialValid(this.#context, this.#caller)))
       throw new Problem(401, 'The credential has ended.');
   }
 
@@ -73,7 +79,7 @@ export class Feed {
         after,
         limit: WAITING_AT_ONCE,
       });
-      await this.assertStanding();
+      await this.assertCredentialValid();
       for (const notification of waiting) yield* this.#tell(notification);
       after = waiting[WAITING_AT_ONCE - 1]?.id;
     }
@@ -82,12 +88,13 @@ export class Feed {
   /** All that has been committed since the last call. */
   async *news(): AsyncGenerator<Event> {
     const { db } = this.#context;
-    // Revisions commit in order, so nothing at or below this one can appear later. Nor can its topic.
+    // Revisions commit in order, so every event up to this one is visible, and so is its topic when `admit`
+    // runs.
     const { revision: upTo } = await readCounters(db);
     await this.admit();
     const span = { userId: this.#caller.userId, after: this.#after, upTo };
     for await (const topicEvents of readTopicLog(db, [...this.#sources.keys()], span)) {
-      if (topicEvents.length > 0) await this.assertStanding();
+      if (topicEvents.length > 0) await this.assertCredentialValid();
       for (const topicEvent of topicEvents) {
         if ('outcome' in topicEvent) {
           const { outcome, topic, key, id, revision } = topicEvent;

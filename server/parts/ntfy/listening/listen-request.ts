@@ -18,11 +18,11 @@ export interface ListenRequest {
   topics: string[];
   /** The stream ends after what there is already. */
   isPoll: boolean;
-  /** It starts behind this revision. */
+  /** The stream starts after this revision. */
   after: number;
   /** The newest of each topic comes first. */
   withLatest: boolean;
-  /** What is waiting comes behind the backlog. */
+  /** Scheduled notifications are sent after the backlog. */
   withScheduled: boolean;
   passes(notification: Notification): boolean;
 }
@@ -55,7 +55,10 @@ function revisionBefore(time: number): number {
   return Math.max(0, revisionAt(Math.floor(time)) - 1);
 }
 
-/** An id that is no longer kept still tells its time. One that cannot be ours gets everything, as in ntfy. */
+/**
+ * A pruned notification's id still encodes its time. An id that cannot be from this server gets everything,
+ * as in ntfy.
+ */
 async function placeOfId({ db, now }: Context, id: string, head: number): Promise<number> {
   const known = await findArrival(db, id);
   const guessed = revisionOfId(id) ?? revisionBefore(timeOfId(id));
@@ -66,7 +69,7 @@ async function placeOf(context: Context, since: string): Promise<number> {
   const { revision: head } = await readCounters(context.db);
   if (/^all$/i.test(since)) return 0;
   if (/^(none|latest)$/i.test(since)) return head;
-  // Never beyond the head, so that what is still to come is heard whatever another server's clock says.
+  // Capped at the current revision, so that no future event is skipped if another server's clock is ahead.
   if (/^[A-Za-z0-9]{12}$/.test(since)) return Math.min(head, await placeOfId(context, since, head));
   const time = NUMBER.test(since)
     ? Number(since) * SECOND

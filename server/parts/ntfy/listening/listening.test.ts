@@ -54,7 +54,7 @@ it('hears topics that are made later, in any case, under the names that it asked
   await expect.poll(() => heard.events.map(({ topic }) => topic)).toEqual(['OPS,@ada', 'OPS', '@ada']);
 });
 
-it('still gives what she received in a topic that has been deleted', async () => {
+it('still gives what the user received in a topic that has been deleted', async () => {
   const { ada, reader, send } = await setUp();
   await send('/ops', 'Last words');
   await ada.call('DELETE', '/api/topics/ops');
@@ -122,7 +122,7 @@ it('gives what is delayed when it falls due, and before that only if asked', asy
   expect((await poll(reader, `/ops/json?since=${early.events[2].id}`)).texts).toEqual(['Between', 'Later']);
 });
 
-it('tells of an update, a clear and a withdrawal, but not of what its user does with her list', async () => {
+it('tells of an update, a clear and a withdrawal, but not of what its user does in the inbox', async () => {
   const { ada, reader, send } = await setUp();
   const heard = await hear(reader, '/ops/json');
   const told = () => heard.events.slice(1).map(({ event, sequence_id }) => `${event} ${sequence_id}`);

@@ -4,14 +4,14 @@ import type { Stream } from '../../../http/streams.ts';
 import type { Event } from '../replies.ts';
 import type { Feed } from './feed.ts';
 import type { ListenRequest } from './listen-request.ts';
-import type { Outlet } from './outlets.ts';
+import type { EventSink } from './sinks.ts';
 
 /** A reader that takes nothing for this long is cut off. It can resume from its last id. */
 const STALL_MS = 30 * SECOND;
 
 export interface Relay extends Stream {
   /** Passes events on until the stream is over. */
-  run(outlet: Outlet): Promise<void>;
+  run(sink: EventSink): Promise<void>;
 }
 
 export function createRelay(feed: Feed, asked: ListenRequest, socket: Socket): Relay {
@@ -28,16 +28,16 @@ export function createRelay(feed: Feed, asked: ListenRequest, socket: Socket): R
     if (asked.withLatest) yield* feed.latest();
     yield* feed.news();
     if (asked.withScheduled) yield* feed.scheduled();
-    // What is waiting has no place in the log yet, so its id must not be the last that a listener has.
+    // A scheduled notification is not in the log yet, so a listener must not resume from its id.
     if (asked.withScheduled && !asked.isPoll) yield feed.mark('keepalive');
     while (!asked.isPoll && !due.end) {
       const { news, ping } = due;
       Object.assign(due, { news: false, ping: false });
-      // Also at each ping, which is how a listener who has been taken out of a topic gets to hear of it.
+      // Also at each ping, since `news` rechecks access and so ends the stream of a removed member.
       if (news || ping) yield* feed.news();
       else await new Promise<void>((resolve) => (wake = resolve));
       if (!ping) continue;
-      await feed.assertStanding();
+      await feed.assertCredentialValid();
       yield feed.mark('keepalive');
     }
   }
@@ -47,20 +47,20 @@ export function createRelay(feed: Feed, asked: ListenRequest, socket: Socket): R
     onArrival: raise('news'),
     onPing: raise('ping'),
     end: raise('end'),
-    async run(outlet) {
+    async run(sink) {
       let isCutShort = true;
       try {
         for await (const event of events()) {
           if (due.end) return;
           const stall = setTimeout(() => socket.destroy(), STALL_MS);
-          await outlet.send(event);
+          await sink.send(event);
           clearTimeout(stall);
         }
         isCutShort = false;
       } finally {
-        // Or else the poll would look whole.
+        // An interrupted poll must not look complete, so its connection is cut.
         if (asked.isPoll && isCutShort) socket.destroy();
-        else outlet.end();
+        else sink.end();
       }
     },
   };

@@ -16,18 +16,18 @@ async function setUp(dialect) {
   return { ...site, ada, bob };
 }
 
-it('lets each caller listen only where she receives, and hear only what she has received', async () => {
+it('lets each caller listen only to topics that it receives, and hear only what it has received', async () => {
   const { ada, bob, user, token } = await setUp();
   await ada.publish({ topic: 'ops', body: 'For both' });
   const deleted = await ada.publish({ topic: 'ops', body: 'Deleted by bob' });
   await bob.setState(deleted.id, 'deleted');
-  await ada.publish({ topic: 'private', body: 'Hers' });
+  await ada.publish({ topic: 'private', body: 'Private' });
   const root = await user('root', true);
-  const [sending, tied] = [await token('ada'), await token('ada', { read: true, topic: 'ops' })];
+  const [sending, scoped] = [await token('ada'), await token('ada', { read: true, topic: 'ops' })];
 
   for (const [caller, topics, cause] of [
     [sending, 'ops', /only send/],
-    [tied, 'ops,private', /only to "ops"/],
+    [scoped, 'ops,private', /only to "ops"/],
     [bob, 'ops,private', /no member of "private"/],
     [root, '@ada', /another's inbox/],
   ]) {
@@ -36,8 +36,8 @@ it('lets each caller listen only where she receives, and hear only what she has 
       expect(json).toEqual({ code: 40301, http: 403, error: expect.stringMatching(cause) });
     }
   }
-  expect((await tied.get('/OPS/auth')).json).toEqual({ success: true });
-  expect((await poll(tied, '/ops/json')).texts).toHaveLength(3);
+  expect((await scoped.get('/OPS/auth')).json).toEqual({ success: true });
+  expect((await poll(scoped, '/ops/json')).texts).toHaveLength(3);
   expect((await poll(bob, '/ops/json')).texts).toEqual(['For both']);
   await ada.publish({ topic: 'private', body: 'Waiting', delay: '1h' });
   await ada.call(
@@ -52,7 +52,7 @@ it('lets a token that reads fetch a notification and its file, within its topic,
   const { ada, token } = await setUp();
   const upload = async (topic) => (await ada.call('PUT', `/${topic}?filename=a.txt`, 'text')).json;
   const [inside, outside] = [await upload('ops'), await upload('private')];
-  const [tied, sending] = [await token('ada', { read: true, topic: 'ops' }), await token('ada')];
+  const [scoped, sending] = [await token('ada', { read: true, topic: 'ops' }), await token('ada')];
   const statuses = (as, { id, attachment }) =>
     Promise.all(
       [
@@ -61,11 +61,11 @@ it('lets a token that reads fetch a notification and its file, within its topic,
         `/api/notifications/${id}/deliveries`,
       ].map(async (path) => (await as.get(path)).status),
     );
-  expect(await statuses(tied, inside)).toEqual([200, 200, 403]);
-  expect(await statuses(tied, outside)).toEqual([404, 404, 404]);
+  expect(await statuses(scoped, inside)).toEqual([200, 200, 403]);
+  expect(await statuses(scoped, outside)).toEqual([404, 404, 404]);
   expect(await statuses(sending, inside)).toEqual([404, 404, 404]);
-  expect((await tied.call('DELETE', `/api/notifications/${inside.id}`)).status).toBe(403);
-  expect((await tied.setState(inside.id, 'handled')).status).toBe(403);
+  expect((await scoped.call('DELETE', `/api/notifications/${inside.id}`)).status).toBe(403);
+  expect((await scoped.setState(inside.id, 'handled')).status).toBe(403);
 });
 
 it('makes a token that reads for a password, and gives a token only itself back', async () => {

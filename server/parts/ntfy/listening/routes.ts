@@ -11,8 +11,8 @@ import { shapeErrors } from '../replies.ts';
 import { accountRoutes } from './account.ts';
 import { Feed } from './feed.ts';
 import { readListenRequest, splitList } from './listen-request.ts';
-import { assertWebSocket, LINE_FORMATS, type Outlet, openLines, openWebSocket } from './outlets.ts';
 import { createRelay } from './relay.ts';
+import { assertWebSocket, type EventSink, LINE_FORMATS, openLines, openWebSocket } from './sinks.ts';
 
 const config = { access: 'sender', authorization } as const;
 const params = z.object({ topic: z.string().describe('One topic, or several with commas between them') });
@@ -31,16 +31,16 @@ export function listeningRoutes(app: App, context: Context, { streams }: { strea
   async function listen(
     request: Request,
     reply: FastifyReply,
-    open: () => Promise<Outlet | undefined>,
+    open: () => Promise<EventSink | undefined>,
   ): Promise<void> {
     const asked = await readListenRequest(context, request, topicsOf(request));
     const feed = new Feed(context, request.caller, asked, appUrlOf(request, context.settings));
     await feed.admit();
     const relay = createRelay(feed, asked, request.socket);
-    const outlet = streams.add(request, relay) && (await open());
-    if (!outlet) return;
-    await relay.run(outlet).catch((error: unknown) => {
-      // A listener that is no longer allowed hears why when it comes back.
+    const sink = streams.add(request, relay) && (await open());
+    if (!sink) return;
+    await relay.run(sink).catch((error: unknown) => {
+      // A listener that is no longer allowed gets the reason when it reconnects.
       if (!(error instanceof Problem)) reply.log.error({ err: error }, 'A stream failed');
     });
   }

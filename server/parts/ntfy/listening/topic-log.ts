@@ -8,7 +8,7 @@ import { atMost, prepare } from '../../../db/prepare.ts';
 import { readEntries, type Span } from '../../../inbox/sync/change-log.ts';
 import type { Retraction } from '../../../inbox/withdraw.ts';
 
-/** How far one step looks into each topic. */
+/** How many events of each kind one step reads from each topic. */
 const WINDOW = 200;
 /** How many texts one step holds in memory. */
 const TEXTS = 16;
@@ -18,14 +18,14 @@ export type TopicEvent = { revision: number; topic: string } & (
   | { outcome: Retraction; id: string; key: string | null }
 );
 
-interface Heading {
+interface EventHeader {
   revision: number;
   id: string;
   topic: string;
   key: string | null;
-  /** Null for its arrival. */
+  /** Null if the event is the notification's arrival. */
   outcome: Retraction | null;
-  /** Null if she never had it. */
+  /** Null if the user has no entry for the notification. */
   recipient: number | null;
 }
 
@@ -45,7 +45,7 @@ const selectArrivals = prepare((sql, { topic, userId, after, upTo }: Span & { to
     .where('arrival', '<=', upTo)
     .orderBy('arrival')
     .limit(atMost(WINDOW))
-    .$castTo<Heading>(),
+    .$castTo<EventHeader>(),
 );
 
 const selectRetractions = prepare((sql, { topic, userId, after, upTo }: Span & { topic: string }) =>
@@ -58,34 +58,34 @@ const selectRetractions = prepare((sql, { topic, userId, after, upTo }: Span & {
     .where('revision', '<=', upTo)
     .orderBy('revision')
     .limit(atMost(WINDOW))
-    .$castTo<Heading>(),
+    .$castTo<EventHeader>(),
 );
 
-/** Those within one window of each topic, and the revision up to which they are all. */
-async function readHeadings(
+/** Reads one window of each topic. `reached` is the revision up to which the result is complete. */
+async function readHeaders(
   reader: Reader,
   topics: string[],
   span: Span,
-): Promise<{ headings: Heading[]; reached: number }> {
-  let [headings, reached]: [Heading[], number] = [[], span.upTo];
+): Promise<{ headers: EventHeader[]; reached: number }> {
+  let [headers, reached]: [EventHeader[], number] = [[], span.upTo];
   for (const topic of topics) {
     for (const select of [selectArrivals, selectRetractions]) {
       const { rows } = await select(reader, { ...span, upTo: reached, topic });
       reached = rows[WINDOW - 1]?.revision ?? reached;
-      headings = [...headings, ...rows].filter((row) => row.recipient !== null && row.revision <= reached);
+      headers = [...headers, ...rows].filter((row) => row.recipient !== null && row.revision <= reached);
     }
   }
-  return { headings: headings.sort((a, b) => a.revision - b.revision), reached };
+  return { headers: headers.sort((a, b) => a.revision - b.revision), reached };
 }
 
-/** A notification that is no longer in her list is passed over. */
-async function fillIn(reader: Reader, userId: number, headings: Heading[]): Promise<TopicEvent[]> {
+/** Loads the notifications' content. One that is no longer in the user's inbox is skipped. */
+async function fillIn(reader: Reader, userId: number, headers: EventHeader[]): Promise<TopicEvent[]> {
   const entries = await readEntries(
     reader,
     userId,
-    headings.flatMap(({ id, outcome }) => (outcome ? [] : id)),
+    headers.flatMap(({ id, outcome }) => (outcome ? [] : id)),
   );
-  return headings.flatMap(({ revision, topic, id, key, outcome }): TopicEvent[] => {
+  return headers.flatMap(({ revision, topic, id, key, outcome }): TopicEvent[] => {
     if (outcome) return [{ revision, topic, id, key, outcome }];
     const entry = entries.find((row) => row.id === id);
     if (!entry || entry.state === 'removed' || entry.state === 'deleted') return [];
@@ -93,21 +93,23 @@ async function fillIn(reader: Reader, userId: number, headings: Heading[]): Prom
   });
 }
 
-/** Gives a span of revisions in short steps, some of which may be empty. Nothing is read ahead of its reader. */
+/**
+ * Gives a span of revisions in short steps, some of which may be empty. Nothing is read ahead of its reader.
+ */
 export async function* readTopicLog(
   reader: Reader,
   topics: string[],
   span: Span,
 ): AsyncGenerator<TopicEvent[]> {
   for (let { after } = span; after < span.upTo; ) {
-    const { headings, reached } = await readHeadings(reader, topics, { ...span, after });
-    do yield await fillIn(reader, span.userId, headings.splice(0, TEXTS));
-    while (headings.length > 0);
+    const { headers, reached } = await readHeaders(reader, topics, { ...span, after });
+    do yield await fillIn(reader, span.userId, headers.splice(0, TEXTS));
+    while (headers.length > 0);
     after = reached;
   }
 }
 
-/** Nothing for one that is unknown, or has yet to be delivered. */
+/** The revision at which a notification arrived. Undefined if it is unknown or not yet delivered. */
 export async function findArrival({ sql }: Reader, id: string): Promise<number | undefined> {
   const row = await sql.selectFrom('notifications').select('arrival').where('id', '=', id).executeTakeFirst();
   return row?.arrival ?? undefined;

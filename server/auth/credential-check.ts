@@ -4,7 +4,7 @@ import { prepare } from '../db/prepare.ts';
 import { callerByToken } from './tokens.ts';
 import { passwordStampOf } from './users.ts';
 
-const selectStanding = prepare((sql, { userId, signInId }: { userId: number; signInId: string }) =>
+const selectCredential = prepare((sql, { userId, signInId }: { userId: number; signInId: string }) =>
   sql
     .selectFrom('users')
     .leftJoin('sign_ins', (join) => join.on('sign_ins.id', '=', signInId))
@@ -14,12 +14,12 @@ const selectStanding = prepare((sql, { userId, signInId }: { userId: number; sig
 );
 
 /** Whether the token, sign-in or password with which a long request began is still good. */
-export async function stillStands(
+export async function isCredentialValid(
   context: Context,
   { userId, token, signIn, passwordStamp }: Caller,
 ): Promise<boolean> {
   if (token) return (await callerByToken(context, token.secret)) !== undefined;
-  const [user] = (await selectStanding(context.db, { userId, signInId: signIn?.id ?? '' })).rows;
+  const [user] = (await selectCredential(context.db, { userId, signInId: signIn?.id ?? '' })).rows;
   if (!user) return false;
   return signIn ? user.signInId !== null : !passwordStamp || passwordStamp === passwordStampOf(user);
 }

@@ -4,14 +4,14 @@ import { openingOf } from '../../../src/protocol/plain-text.ts';
 import { itemPath } from '../../../src/protocol/push.ts';
 import { shorten } from '../../base/clean-text.ts';
 import type { Language } from '../../base/language.ts';
-import type { Letter } from './smtp.ts';
+import type { MailMessage } from './smtp.ts';
 
 const CHARACTERS = { subject: 150, body: 4000, inDigest: 300 };
 
 export interface Listed {
   notification: Notification;
   isEscalated: boolean;
-  /** Absent if it is not open in her inbox. */
+  /** Absent if the notification is not open in the recipient's inbox. */
   handleUrl: string | undefined;
 }
 
@@ -68,8 +68,8 @@ function paragraph(
     .join('\n');
 }
 
-/** `total` counts those that are listed too. */
-export function writeLetter(listed: Listed[], total: number, setting: Setting): Letter {
+/** `total` is the number of notifications that the mail stands for, listed or not. */
+export function writeMessage(listed: Listed[], total: number, setting: Setting): MailMessage {
   const { appUrl, t } = setting;
   const first = listed[0] ? headline(listed[0]) : '';
   const paragraphs = listed.map((one) =>
@@ -90,7 +90,7 @@ export function writeLetter(listed: Listed[], total: number, setting: Setting): 
 }
 
 /** The mail that confirms an address. */
-export function writeCode(code: string, user: string, { t }: Language): Letter {
+export function writeCode(code: string, user: string, { t }: Language): MailMessage {
   const lines = [
     `${code}\n`,
     t('Type this code in Pushtray, under Settings, Mail. It confirms this address for the user {user}.', {

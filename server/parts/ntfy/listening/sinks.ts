@@ -6,14 +6,14 @@ import { Problem } from '../../../base/problem.ts';
 import { STREAM_HEADERS } from '../../../http/streams.ts';
 import type { Event } from '../replies.ts';
 
-/** Go's default for a line, at which ntfy's command line stops reading without a word. */
+/** Go's default limit on a line. At a longer line, ntfy's command-line client silently stops reading. */
 const GO_LINE_BYTES = 64 * 1024;
-/** A listener has nothing to say, but some send a "ping" as text. */
+/** The limit on incoming frames, which are ignored. Some listeners send "ping" as text. */
 const INCOMING_BYTES = 1024;
-/** Two may go in quick succession, when the first has waited behind a backlog. */
+/** Two pings may go out in quick succession, when the first has waited behind a backlog. */
 const UNANSWERED_PINGS = 2;
 
-export interface Outlet {
+export interface EventSink {
   /** Resolves once the event has left this process, or the connection has closed. */
   send(event: Event): Promise<unknown>;
   end(): void;
@@ -41,7 +41,11 @@ export const LINE_FORMATS = {
   raw: { type: 'text/plain', write: ({ title = '', message = title }) => message.replaceAll('\n', ' ') },
 } satisfies Record<string, LineFormat>;
 
-export function openLines({ type, write }: LineFormat, request: FastifyRequest, reply: FastifyReply): Outlet {
+export function openLines(
+  { type, write }: LineFormat,
+  request: FastifyRequest,
+  reply: FastifyReply,
+): EventSink {
   const response = reply.hijack().raw;
   reply.headers({ ...STREAM_HEADERS, 'content-type': `${type}; charset=utf-8` });
   for (const [name, value] of Object.entries(reply.getHeaders())) response.setHeader(name, value ?? '');
@@ -64,7 +68,7 @@ export function assertWebSocket({ headers, caller, host }: FastifyRequest, appUr
   if (!isOwn && !caller.token) throw new Problem(403, 'A request from another site needs a token.');
 }
 
-function toOutlet(socket: WebSocket): Outlet {
+function toSink(socket: WebSocket): EventSink {
   let unanswered = 0;
   socket.on('error', () => socket.terminate());
   socket.on('pong', () => {
@@ -82,21 +86,22 @@ function toOutlet(socket: WebSocket): Outlet {
 }
 
 /**
- * Takes the connection over from within a route, and gives nothing if the handshake is refused. Node's `upgrade`
- * event would also get the publishes of Java and `curl --http2`, which offer h2c, and would not read their bodies.
+ * Takes the connection over from within a route, and gives nothing if the handshake is refused. Node's
+ * `upgrade` event would also get the publishes of Java and `curl --http2`, which offer h2c, and would not
+ * read their bodies.
  */
 export async function openWebSocket(
   { raw }: FastifyRequest,
   reply: FastifyReply,
-): Promise<Outlet | undefined> {
+): Promise<EventSink | undefined> {
   const { WebSocketServer } = await import('ws');
   reply.hijack();
-  // HTTP's parser must see no more of it.
+  // Detaches Node's HTTP parser from the socket.
   raw.socket.removeAllListeners('data').removeAllListeners('end');
   const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: INCOMING_BYTES });
-  let outlet: Outlet | undefined;
+  let sink: EventSink | undefined;
   server.handleUpgrade(raw, raw.socket, Buffer.alloc(0), (socket) => {
-    outlet = toOutlet(socket);
+    sink = toSink(socket);
   });
-  return outlet;
+  return sink;
 }

@@ -10,26 +10,26 @@ import { failure } from './failure.ts';
 import type { Person } from './person.ts';
 import { causeOf, discover, type Provider } from './provider.ts';
 
-/** The two ends of a browser's trip to the provider, whether it is to sign on or to link. */
-export interface Trips {
+/** The start and the end of the authorization code flow, for both signing on and linking. */
+export interface SignOnFlow {
   begin(reply: FastifyReply, purpose: Pick<Attempt, 'back' | 'linking'>): Promise<{ url: string }>;
   /** `query` is what the provider sent the browser back with. */
   end(reply: FastifyReply, query: string, linking: Attempt['linking']): Promise<Person>;
 }
 
-/** The provider sends her back to `url`, where a cookie from another address is not to be had. */
-function assertAtHome({ request }: FastifyReply, url: string | undefined): void {
+/** The provider redirects to `url`, where a cookie that was set at another origin is not available. */
+function assertPublicOrigin({ request }: FastifyReply, url: string | undefined): void {
   const { origin } = request.headers;
   if (url && origin && origin !== new URL(url).origin)
     throw new Problem(400, translatable('Single sign-on works only at {url}', { url }));
 }
 
-export function createTrips(context: Context): Trips {
+export function createSignOnFlow(context: Context): SignOnFlow {
   const { settings, log } = context;
   const guesses = createGuessLimit(context);
   let reaching: Promise<Provider> | undefined;
 
-  /** Anyone can make the server ask, so those who come together share one request. */
+  /** Anyone can trigger discovery, so concurrent callers share one request. */
   function reach(): Promise<Provider> {
     reaching ??= discover(settings)
       .catch((error: unknown) => {
@@ -45,7 +45,7 @@ export function createTrips(context: Context): Trips {
   return {
     async begin(reply, purpose) {
       assertFromPage(reply.request, 'Signing on');
-      assertAtHome(reply, settings.url);
+      assertPublicOrigin(reply, settings.url);
       const attempt = newAttempt(context, reply.request, purpose);
       const url = await (await reach()).addressFor(attempt);
       await keepAttempt(context, reply, attempt);
@@ -61,10 +61,10 @@ export function createTrips(context: Context): Trips {
       if (answer.get('error') === 'access_denied') throw failure('declined');
       // Made-up codes go to the provider in this server's name, and it may ban a client that sends many.
       const allowance = codeAllowance(`at the provider ${networkOf(reply.request.ip)}`);
-      await guesses.judge(allowance, { wrong: false });
+      await guesses.check(allowance, { wrong: false });
       return (await reach()).redeem(attempt, answer).catch(async (error: unknown) => {
         log.warn({ cause: causeOf(error) }, 'A sign-on failed at the provider');
-        await guesses.judge(allowance, { wrong: true });
+        await guesses.check(allowance, { wrong: true });
         throw failure('failed');
       });
     },

@@ -90,7 +90,7 @@ it('the cookie is Lax, is kept to the app, and cannot be altered or used without
   }
 });
 
-it('she comes back to her place in the page, and to nowhere else', async () => {
+it('the user comes back to the same place in the page, and to nowhere else', async () => {
   const { eve } = await setUp();
   const place = '#/all?q=a%26b&topic=x';
   expect((await eve.travel('s1', { back: place })).back).toBe(place);
