@@ -124,10 +124,7 @@ function arrangeApart(tray: TrayState, assets: AlertAssets, alert: NewAlert): Ne
   return [alert, summary(tray, assets, overflow, staying, ongoingBurst(tray))];
 }
 
-/**
- * The alerts to show for a new one, with the one that must not fail first.
- * `alwaysRings` rings even within a burst.
- */
+/** The alerts to show for a new one, with the one that must not fail first. `alwaysRings` rings even within a burst. */
 export function arrange(
   tray: TrayState,
   assets: AlertAssets,
@@ -162,10 +159,7 @@ export function arrangeLate(tray: TrayState, assets: AlertAssets, alert: NewAler
   return alert.data.ids.some((id) => isShown(tray, id)) ? [] : arrangeApart(tray, assets, alert);
 }
 
-/**
- * One silent summary for items that came without a push. Where summaries cannot
- * merge, an existing one has to do.
- */
+/** One silent summary for items that came without a push. Where summaries cannot merge, an existing one has to do. */
 export function arrangeMissed(tray: TrayState, assets: AlertAssets, missed: Item[]): NewAlert[] {
   const earlier = tray.alerts.find(isSummary);
   const unshown = missed.filter(({ id }) => !isShown(tray, id));

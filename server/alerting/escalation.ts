@@ -120,9 +120,7 @@ function continuesClock(clock: Clock, earlier: Report, later: Report, policy: St
   return !clock.stopped || !isWorse(earlier, later);
 }
 
-/**
- * Starts a new report's clock, or takes over the earlier report's. Returns whether the report has a clock.
- */
+/** Starts a new report's clock, or takes over the earlier report's. Returns whether the report has a clock. */
 export async function startClock(
   tx: Transaction,
   report: Report,

@@ -98,8 +98,8 @@ export async function planFallbacks(
   }
 }
 
-/** Queues a requested copy on a fallback channel, regardless of priority, muting and quiet hours. */
-export async function sendCopy(
+/** Queues a carbon copy on a fallback channel, regardless of priority, muting and quiet hours. */
+export async function sendCarbonCopy(
   { sql }: Transaction,
   { name, targets }: NamedFallback,
   { id, userId, at, now }: { id: string; userId: number; at: number; now: number },

@@ -13,7 +13,7 @@ const SETTLED: Answer = { action: 'withhold', reason: 'settled' };
 export function gate(recipient: Recipient, alert: Alert, now: number): Answer {
   const { kind, priority } = alert;
   if (recipient.suspended) return { action: 'withhold', reason: 'suspended' };
-  if (kind === 'wished') return forCopy(alert, now);
+  if (kind === 'wished') return forCarbonCopy(alert, now);
   if (kind === 'resolved') return recipient.state === 'handled' ? SEND : SETTLED;
   // A summary covers several notifications, so the state of the one that carries it is ignored.
   if (kind === 'summary') return forQuietHours(recipient, now);
@@ -25,8 +25,8 @@ export function gate(recipient: Recipient, alert: Alert, now: number): Answer {
   return muting ?? (priority === URGENT ? SEND : forQuietHours(recipient, now));
 }
 
-/** A copy from `sendCopy` waits only until its notification is delivered. */
-function forCopy({ phase, created_at }: Alert, now: number): Answer {
+/** A carbon copy waits only until its notification is delivered. */
+function forCarbonCopy({ phase, created_at }: Alert, now: number): Answer {
   if (phase === 'scheduled') return { action: 'wait', until: Math.max(created_at, now + SECOND) };
   return phase === 'ended' || phase === 'recalled' ? SETTLED : SEND;
 }

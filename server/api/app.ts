@@ -32,10 +32,7 @@ import { apiRoutes } from './routes/index.ts';
 import { noSuchRoute } from './routes/no-such-route.ts';
 import type { Services } from './services.ts';
 
-/**
- * Body limits for every route that does not publish. The largest body is a sync with 500 changes and 500
- * receipts.
- */
+/** Body limits for every route that does not publish. The largest body is a sync with 500 changes and 500 receipts. */
 const BODY = { bytes: 1024 * 1024, values: 20_000 };
 
 const HEADERS = {
@@ -49,9 +46,7 @@ const HEADERS = {
   'cache-control': 'no-store',
 };
 
-/**
- * PostgreSQL rejects a NUL even in a search. A publish may have one in its query: its text is cleaned later.
- */
+/** PostgreSQL rejects a NUL even in a search. A publish may have one in its query: its text is cleaned later. */
 function assertNoNul({ url, routeOptions }: FastifyRequest): void {
   const checked = routeOptions.config.publishes ? url.split('?', 1).join() : url;
   if (checked.includes('%00')) throw new Problem(400, 'An address cannot contain %00.');

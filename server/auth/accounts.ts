@@ -13,9 +13,7 @@ import { faultInNewName } from './names.ts';
 import { insertUser, signOutEverywhere, toUser } from './users.ts';
 
 const MAX_PASSWORD_BYTES = 1024;
-/**
- * No characters that are easily misread or need quoting: passwords are typed on phones and pasted in shells.
- */
+/** No characters that are easily misread or need quoting: passwords are typed on phones and pasted in shells. */
 const PASSWORD_ALPHABET = 'abcdefghjkmnpqrstuvwxyz23456789';
 
 export interface NewAccount {
@@ -24,9 +22,7 @@ export interface NewAccount {
   admin?: boolean | undefined;
 }
 
-/**
- * Runs in the transaction in which a user loses access, before anything that the user has sent is deleted.
- */
+/** Runs in the transaction in which a user loses access, before anything that the user has sent is deleted. */
 export type OnDeparture = (context: Context, tx: Transaction, user: UserRow) => Promise<void>;
 
 /** About 79 bits. */

@@ -86,8 +86,7 @@ export function createGuessLimit(context: Context): GuessLimit {
       await context.db.write(async (tx) => {
         for (const subject of subjects) await countGuess(tx, { subject, now, end: now + WINDOW_MS });
       }, NOTE);
-      // A read that began before the commit may have missed this guess, so it stays counted in memory until
-      // then.
+      // A read that began before the commit may have missed this guess, so it stays counted in memory until then.
       await Promise.allSettled(readings);
       countUnwritten(subjects, -1);
     } catch {

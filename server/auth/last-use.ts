@@ -3,9 +3,7 @@ import type { Context } from '../db/context.ts';
 import { NOTE } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 
-/**
- * The time of last use is written only if it is off by this much, so that not every request causes a write.
- */
+/** The time of last use is written only if it is off by this much, so that not every request causes a write. */
 const PRECISION_MS = MINUTE;
 
 const saveIn = (table: 'tokens' | 'sign_ins') =>
@@ -14,9 +12,7 @@ const saveIn = (table: 'tokens' | 'sign_ins') =>
   );
 const SAVE = { tokens: saveIn('tokens'), sign_ins: saveIn('sign_ins') };
 
-/**
- * Writes in the background and ignores a failure: the request's own queries will notice a broken database.
- */
+/** Writes in the background and ignores a failure: the request's own queries will notice a broken database. */
 export function noteUse(
   context: Context,
   table: keyof typeof SAVE,

@@ -10,7 +10,7 @@ import { deleteNotifications } from '../db/notifications.ts';
 import { oneOf } from '../db/prepare.ts';
 import { findUser, requireUser, type UserRow } from '../db/users.ts';
 import { finishTopicDeletion } from '../topics/deletion.ts';
-import { bequeathTopics } from '../topics/members.ts';
+import { transferTopics } from '../topics/members.ts';
 import { ownInbox } from '../topics/names.ts';
 import { dropFromSteps, wakePausedClocks } from '../topics/policy.ts';
 import { assertNotInFile, assertNotOneself, type OnDeparture } from './accounts.ts';
@@ -53,7 +53,7 @@ export async function finishAccountRemoval(
   // No index finds what a user has sent, so this walks all notifications.
   await deletion.walk(undefined, (tx, ids) => detach(tx, user, ids));
   await deletion.finish(async (tx) => {
-    await bequeathTopics(tx, user.id, now());
+    await transferTopics(tx, user.id, now());
     await onDeparture?.(context, tx, user);
     const isOwnWaiting = raw<boolean>`due_at is not null and sender_id = ${user.id} and ${IS_WAITING}`;
     for (const which of [isInOwnInboxAlone(user), isOwnWaiting]) await deleteNotifications(tx, which);
@@ -116,10 +116,7 @@ async function detach(tx: Transaction, user: UserRow, ids: string[]): Promise<vo
     .execute();
 }
 
-/**
- * Also clears the uses of the id that no foreign key covers, since after a restore a new user may get that
- * id.
- */
+/** Also clears the uses of the id that no foreign key covers, since after a restore a new user may get that id. */
 async function deleteUser(tx: Transaction, { id, name }: UserRow): Promise<void> {
   await dropFromSteps(tx, id);
   await tx.sql.updateTable('topics').set({ maker_id: 0 }).where('maker_id', '=', id).execute();

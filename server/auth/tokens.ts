@@ -15,15 +15,9 @@ import { noteUse } from './last-use.ts';
 import { noteRefusal } from './token-refusals.ts';
 import { toCaller } from './users.ts';
 
-/**
- * The format of Gotify's tokens, which some Gotify senders require. Some ntfy senders require the prefix
- * `tk_`.
- */
+/** The format of Gotify's tokens, which some Gotify senders require. Some ntfy senders require the prefix `tk_`. */
 export const TOKEN_PATTERN = /^(tk_)?A[A-Za-z0-9]{14}$/;
-/**
- * Lower case only, since some senders change the case of a mail address that contains a token. That leaves 72
- * bits.
- */
+/** Lower case only, since some senders change the case of a mail address that contains a token. That leaves 72 bits. */
 const ALPHABET = '0123456789abcdefghijklmnopqrstuvwxyz';
 const TOKENS_PER_USER = 1000;
 

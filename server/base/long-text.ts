@@ -11,9 +11,7 @@ export function isTooLong(text: string): boolean {
   return text.length > MOST_TO_CLEAN || Buffer.byteLength(cleanText(text)) > LIMITS.bodyBytes;
 }
 
-/**
- * The start and the end of a long text, each cut at a line break if one is near. A log ends with its result.
- */
+/** The start and the end of a long text, each cut at a line break if one is near. A log ends with its result. */
 export function abridge(text: string): string {
   const trimmed = text.trimEnd();
   const [start, end] = [

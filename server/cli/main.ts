@@ -25,8 +25,7 @@ const GROUPS = {
   'Clients of a running server:': [send, run, list],
 };
 
-// Node gives up each of a host's addresses but the last after 250 ms, so a slow line with no IPv6 would never
-// connect.
+// Node gives up each of a host's addresses but the last after 250 ms, so a slow line with no IPv6 would never connect.
 setDefaultAutoSelectFamilyAttemptTimeout(2 * SECOND);
 
 const program = new Command('pushtray')

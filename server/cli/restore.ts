@@ -1,10 +1,7 @@
 import type { Command } from 'commander';
 import { adminCommand, settingsOf } from './admin.ts';
 
-/**
- * A damaged SQLite file cannot be restored into. It is moved aside, not deleted, since data may be
- * recoverable.
- */
+/** A damaged SQLite file cannot be restored into. It is moved aside, not deleted, since data may be recoverable. */
 async function clearDamage(folder: string, force = false): Promise<string | undefined> {
   const { isDamaged, moveAside } = await import('../db/damaged.ts');
   const { sqliteFile } = await import('../db/place.ts');

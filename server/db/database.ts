@@ -41,9 +41,7 @@ export interface Reader {
   run<Row>(text: string, parameters?: unknown[], recipe?: Recipe): Promise<QueryResult<Row>>;
 }
 
-/**
- * What a write with `together` uses to avoid conflicts in its group. Reserving does nothing if it runs alone.
- */
+/** What a write with `together` uses to avoid conflicts in its group. Reserving does nothing if it runs alone. */
 export interface GroupControls {
   /**
    * Names something that this write reads and then changes. If another of its group has named that, it throws,

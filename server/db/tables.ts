@@ -265,9 +265,7 @@ export interface Tables {
     /** What carries it, and has a queue of its own: a push service's origin, or `mail`. */
     service: string;
     status: 'ready' | 'sending' | 'waiting' | 'accepted' | 'failed' | 'skipped';
-    /**
-     * `returned` is for the end of a snooze, and `wished` for a copy that a sender or the server asked for.
-     */
+    /** `returned` is for the end of a snooze, and `wished` for a carbon copy that a sender or the server asked for. */
     kind: 'new' | 'repeat' | 'returned' | 'summary' | 'escalated' | 'resolved' | 'wished';
     /** How many notifications a summary stands for. */
     summarises: number | null;

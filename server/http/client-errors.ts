@@ -50,8 +50,7 @@ export function watchClientErrors(server: Server, log: Logger): ClientErrors {
 
       const request = pending?.req;
       const hasLength = request?.headers['content-length'] ?? request?.headers['transfer-encoding'];
-      // Stray bytes after a complete request do not cancel it: it is answered, and the connection then
-      // closes.
+      // Stray bytes after a complete request do not cancel it: it is answered, and the connection then closes.
       if (request?.complete && (hasLength || outcomes.has(request) || pending?.headersSent)) {
         return void pending?.once('finish', () => socket.end());
       }

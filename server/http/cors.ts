@@ -1,5 +1,4 @@
-// Other sites may use a token that they have. With `*` for the origin, a browser adds no cookie and no
-// password.
+// Other sites may use a token that they have. With `*` for the origin, a browser adds no cookie and no password.
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { PAGE_HEADER } from '../../src/protocol/http.ts';
 
@@ -13,8 +12,7 @@ const PREFLIGHT = {
 export function answerPreflight({ method, headers }: FastifyRequest, reply: FastifyReply): boolean {
   if (method !== 'OPTIONS' || !headers['access-control-request-method']) return false;
   const asked = headers['access-control-request-headers']?.toLowerCase().match(/[\w-]+/g) ?? [];
-  // The page's header is never allowed. The cookie is safe from CSRF only because no other site can send that
-  // header.
+  // The page's header is never allowed. The cookie is safe from CSRF only because no other site can send that header.
   const allowed = asked.filter((name) => name !== PAGE_HEADER);
   reply
     .code(204)

@@ -18,10 +18,7 @@ const LIMITS = {
   /** Lets the largest file through at a megabit a second. */
   requestTimeout: 2 * MINUTE,
   connectionsCheckingInterval: SECOND,
-  /**
-   * Longer than nginx keeps an idle connection, so that this server never closes one that nginx is about to
-   * reuse.
-   */
+  /** Longer than nginx keeps an idle connection, so that this server never closes one that nginx is about to reuse. */
   keepAliveTimeout: 65 * SECOND,
 };
 /** Longer than the pause between a live stream's pings. */

@@ -16,9 +16,7 @@ export function isPrivate(socket: Socket, trust: Trust): boolean {
   return 'encrypted' in socket || isLoopback(remoteAddress, 0) || trust(remoteAddress, 0);
 }
 
-/**
- * The key for per-address limits. An ISP gives one customer a whole IPv6 /64, so that counts as one address.
- */
+/** The key for per-address limits. An ISP gives one customer a whole IPv6 /64, so that counts as one address. */
 export function networkOf(address = ''): string {
   const bare = address.replace(/^::ffff:(?=\d+\.)/i, '').slice(0, 64);
   if (!bare.includes(':')) return bare;

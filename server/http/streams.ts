@@ -26,15 +26,9 @@ export interface Stream {
   end(why?: 'revoked'): void;
 }
 
-/**
- * The streaming responses, in any format. Their number is limited, and each ends when its credential is
- * revoked.
- */
+/** The streaming responses, in any format. Their number is limited, and each ends when its credential is revoked. */
 export interface Streams {
-  /**
-   * Tracks a stream until its connection closes. Gives false if it is closed already, and throws at the
-   * limit.
-   */
+  /** Tracks a stream until its connection closes. Gives false if it is closed already, and throws at the limit. */
   add(request: FastifyRequest, stream: Stream): boolean;
   close(): void;
 }

@@ -1,9 +1,6 @@
 import type { FastifyReply } from 'fastify';
 
-/**
- * Only a fragment is allowed, so there is no open redirect. The length fits a cookie and a proxy's header
- * buffer.
- */
+/** Only a fragment is allowed, so there is no open redirect. The length fits a cookie and a proxy's header buffer. */
 const PLACE = /^#\/[!-~]{0,1000}$/;
 
 /** Gives the value if it is a place in the page (`#/…`), and otherwise undefined. */

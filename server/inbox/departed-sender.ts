@@ -130,7 +130,7 @@ export async function tellWhatStops(context: Context, tx: Transaction, user: Use
         topic: ownInbox(name),
         content: writeNotice(t, { name: user.name, topic }, stopped, titles),
       };
-      const { row } = await storeNotification(context, tx, { userId, name }, draft);
+      const row = await storeNotification(context, tx, { userId, name }, draft);
       await distribute(context, tx, row);
     }
   }

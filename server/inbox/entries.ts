@@ -46,10 +46,7 @@ export function decidedAt(
 }
 
 interface Columns extends Pick<Entry, 'state' | 'snoozed_until' | 'returned_at' | 'revision'> {
-  /**
-   * `changed_at` records only the user's own decisions, so the trail can tell who handled it. A sender's is
-   * 0.
-   */
+  /** `changed_at` records only the user's own decisions, so the trail can tell who handled it. A sender's is 0. */
   userAt: number;
   bySender: Flag;
   /** A stored `changed_at` later than this comes from a wrong clock, and is overwritten. */

@@ -26,9 +26,7 @@ const WARN_AT = 0.9;
 const WITHDRAW_BELOW = 0.8;
 /** A review may have to walk all notifications, so one is made only each time that this share has been sent. */
 const REVIEW_EVERY = 0.01;
-/**
- * A publish waits at most this long for a review, so that a sender in a loop is warned before it is refused.
- */
+/** A publish waits at most this long for a review, so that a sender in a loop is warned before it is refused. */
 const WAIT_MS = SECOND;
 const NAMED_TOPICS = 3;
 
@@ -51,14 +49,15 @@ async function writeWarning(context: Context, userId: number, topics: TopicUsage
   const lines: string[] = [];
   for (const usage of topics.slice(0, NAMED_TOPICS)) {
     const names = (await findPendingRecipients(context, usage)).map((recipient) => describe(t, recipient));
-    const values = { topic: usage.topic, share: percent.format(usage.bytes / (textQuotaMib * MIB)) };
+    const [topic, share] = [usage.topic, percent.format(usage.bytes / (textQuotaMib * MIB))];
     lines.push(
       names.length > 0
         ? t('"{topic}" takes {share}. Yet to handle the oldest: {names}.', {
-            ...values,
+            topic,
+            share,
             names: list.format(names),
           })
-        : t('"{topic}" takes {share}. The oldest are still waiting to be delivered.', values),
+        : t('"{topic}" takes {share}. The oldest are still waiting to be delivered.', { topic, share }),
     );
   }
   const paragraphs = [
@@ -83,9 +82,7 @@ async function writeWarning(context: Context, userId: number, topics: TopicUsage
   };
 }
 
-/**
- * Notifications that everyone has handled are dropped on demand, so only the rest count towards a warning.
- */
+/** Notifications that everyone has handled are dropped on demand, so only the rest count towards a warning. */
 async function review(context: Context, { userId, name }: Sender): Promise<void> {
   const { db, settings } = context;
   const sender = { userId, name };
@@ -100,7 +97,7 @@ async function review(context: Context, { userId, name }: Sender): Promise<void>
   await db.write(async (tx) => {
     // Another server may have been quicker.
     if (await findWarning(tx, sender)) return;
-    await distribute(context, tx, (await storeNotification(context, tx, sender, draft)).row);
+    await distribute(context, tx, await storeNotification(context, tx, sender, draft));
   });
 }
 

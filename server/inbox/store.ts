@@ -87,8 +87,8 @@ export async function storeNotification(
   tx: Transaction,
   sender: Sender,
   draft: AddressedDraft,
-): Promise<{ row: NotificationRow }> {
+): Promise<NotificationRow> {
   const row = newRow(context, sender, draft);
   await insertRow(tx, row);
-  return { row };
+  return row;
 }

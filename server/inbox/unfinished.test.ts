@@ -43,7 +43,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     /** As when the server dies after the first commit. */
     const begin = (content) =>
       context.db.write(async (tx) => {
-        const { row } = await storeNotification(context, tx, first, {
+        const row = await storeNotification(context, tx, first, {
           topic,
           content: { ...PLAIN, ...content },
         });

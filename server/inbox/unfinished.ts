@@ -9,9 +9,7 @@ import type { Transaction, WriteOptions } from '../db/database.ts';
 import { IS_UNFINISHED } from '../db/notifications.ts';
 import { distributeFurther, Unfinished } from './distribute.ts';
 
-/**
- * How long a publish waits for distribution. Much longer, and the sender would time out and publish again.
- */
+/** How long a publish waits for distribution. Much longer, and the sender would time out and publish again. */
 const ANSWER_MS = 2 * SECOND;
 
 /** Parts need not be durable: one that is lost in a power cut is distributed again. */

@@ -98,9 +98,7 @@ function expiring<Table extends keyof Tables>(
   }, size);
 }
 
-/**
- * An expired sign-in with a device is kept, so that its page can be told that the device still gets pushes.
- */
+/** An expired sign-in with a device is kept, so that its page can be told that the device still gets pushes. */
 async function deleteUnusedSignIns(tx: Transaction, { now }: Context): Promise<number> {
   const unused = tx.sql
     .selectFrom('sign_ins')
@@ -157,9 +155,7 @@ async function removeHandledEntries(tx: Transaction, { now, settings }: Context)
   return ids.length;
 }
 
-/**
- * A cursor below the `pruned` counter may have missed a deleted entry, so its device syncs from the start.
- */
+/** A cursor below the `pruned` counter may have missed a deleted entry, so its device syncs from the start. */
 async function trimChangeLog({ sql }: Transaction, { now }: Context): Promise<number> {
   const gone = settledBefore(sql, ['deleted', 'removed'], now() - CHANGE_LOG_MS);
   const deleted = await sql.deleteFrom('entries').where(among(gone)).returning('revision').execute();

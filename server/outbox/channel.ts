@@ -33,7 +33,7 @@ export interface Fallback {
   /** How long to wait for a response to the push before using this channel. */
   afterMs: number;
   /** Why a sender who asks for a copy at this address cannot have one, if so. */
-  refuseCopy(caller: Caller, address: string): Promise<string | undefined>;
+  refuseCarbonCopy(caller: Caller, address: string): Promise<string | undefined>;
 }
 
 export type NamedFallback = Fallback & { name: string };

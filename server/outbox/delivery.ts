@@ -56,9 +56,7 @@ export interface Delivery extends Pick<Row, (typeof COLUMNS)[number]>, Recipient
   first_tried_at: number;
 }
 
-/**
- * A first try longer ago than this means a wrong clock or a long outage of ours, so the count starts again.
- */
+/** A first try longer ago than this means a wrong clock or a long outage of ours, so the count starts again. */
 const STALE_FIRST_TRY_MS = 30 * DAY;
 
 /** The time of a row's first try, for a row that is tried at `now`. */

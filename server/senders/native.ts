@@ -18,10 +18,7 @@ import { submit } from './submit.ts';
 /** Checking a name for typos is slow, and no real form has more fields. */
 const NAMES_LOOKED_AT = 100;
 
-/**
- * curl labels any `-d` body as a form, so it counts as one only if its names are our fields, or typos of
- * them.
- */
+/** curl labels any `-d` body as a form, so it counts as one only if its names are our fields, or typos of them. */
 function isForm(text: string): boolean {
   if (!/^[\w-]{1,64}=/.test(text)) return false;
   const meant = formNames(text, NAMES_LOOKED_AT).map(

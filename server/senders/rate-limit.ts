@@ -15,8 +15,7 @@ export function countPublish(context: Context, caller: Caller): void {
   if (rateLimit === 0) return;
   const [credential, at, burst] = [credentialOf(caller), context.now(), rateLimit * BURST_SECONDS];
   const last = buckets(context).get(credential) ?? { room: burst, at };
-  // A clock that is set back refills the bucket too, or an empty one would stay so until the clock had caught
-  // up.
+  // A clock that is set back refills the bucket too, or an empty one would stay so until the clock had caught up.
   const room = Math.min(burst, last.room + (Math.abs(at - last.at) / SECOND) * rateLimit);
   if (room < 1) {
     throw new Problem(

@@ -14,7 +14,7 @@ export interface Submission extends Omit<PublishOptions, 'alongside'> {
   /** The format's name, if monitors use it without sending a key. A `KeyFinder` may then supply one. */
   format?: string;
   /** The channel on which its sender gets a copy, whatever its priority. */
-  copyOn?: NamedFallback;
+  carbonCopyOn?: NamedFallback;
   /** For a report on a group of alarms: a short hash of each one that fires. */
   alarms?: string[] | undefined;
   /** The body to use if the submission has no text and no file. */

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { Content, Notification } from '../../src/protocol/notification.ts';
-import { sendCopy } from '../alerting/fallbacks.ts';
+import { sendCarbonCopy } from '../alerting/fallbacks.ts';
 import type { Caller } from '../base/caller.ts';
 import { cleanLine, shorten } from '../base/clean-text.ts';
 import { quote } from '../base/fields.ts';
@@ -98,7 +98,7 @@ export async function submit(
   try {
     const askedKey = idempotencyKeyOf(request);
     const submission = await translate(reading);
-    const { fields: given, forgiving, fallbackBody, format, replacesId, copyOn } = submission;
+    const { fields: given, forgiving, fallbackBody, format, replacesId, carbonCopyOn } = submission;
     const named = draftVocabulary.read(given);
     const fields = forgiving ? salvage(named, reading.leaveOut) : named;
     const whole = typeof fields.body === 'string' && isTooLong(fields.body) ? fields.body : undefined;
@@ -120,8 +120,8 @@ export async function submit(
       replacesId,
       async alongside(tx, row) {
         if (upload) await attachFile(tx, upload.id, { notificationId: row.id, expiresAt });
-        if (copyOn)
-          await sendCopy(tx, copyOn, {
+        if (carbonCopyOn)
+          await sendCarbonCopy(tx, carbonCopyOn, {
             id: row.id,
             userId: caller.userId,
             at: row.created_at,

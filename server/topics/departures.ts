@@ -1,5 +1,4 @@
-// Remembers that a former member left or muted a topic, so that an owner undoes neither by adding the user
-// again.
+// Remembers that a former member left or muted a topic, so that an owner undoes neither by adding the user again.
 import type { Selectable } from 'kysely';
 import type { Member } from '../../src/protocol/account.ts';
 import type { Reader, Transaction } from '../db/database.ts';

@@ -50,10 +50,7 @@ const selectNameMatches = prepare((sql, { name, userId }: { name: string; userId
     .$castTo<NameMatch | Deletion>(),
 );
 
-/**
- * The topic with exactly this name, if the user belongs to it; else one in another case that the user may
- * write to.
- */
+/** The topic with exactly this name, if the user belongs to it; else one in another case that the user may write to. */
 function choose(
   live: NameMatch[],
   name: string,
@@ -175,9 +172,7 @@ export async function ensureTopic(tx: Transaction, name: string, now: number): P
   return meant?.name ?? name;
 }
 
-/**
- * Prefixes a key that was meant for a deleted topic, so that it replaces nothing else in the sender's inbox.
- */
+/** Prefixes a key that was meant for a deleted topic, so that it replaces nothing else in the sender's inbox. */
 export function keyAt({ insteadOf }: Destination, key: string): string {
   return insteadOf ? `${insteadOf}/${key}` : key;
 }

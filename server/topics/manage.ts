@@ -45,7 +45,7 @@ export async function removeTopic(
     if (place.role === undefined) throw noSuchTopic(topic);
     if (caller) assertMay(caller, 'manage', place);
     if (isOwnInbox(topic))
-      throw new Problem(409, `"${topic}" is a user's own inbox, and goes only with her account.`);
+      throw new Problem(409, `"${topic}" is a user's own inbox, and goes only with the account.`);
     await markDeletion(tx, 'topic', topic);
   });
   await finishTopicDeletion(context, topic);

@@ -81,7 +81,7 @@ export async function revoke(
  * Before an account is removed: a topic with no other owner passes to the writer with the oldest account, or
  * is deleted if it has no other member. A topic with only readers is left for an admin to take over.
  */
-export async function bequeathTopics(tx: Transaction, userId: number, now: number): Promise<void> {
+export async function transferTopics(tx: Transaction, userId: number, now: number): Promise<void> {
   const members = tx.sql
     .selectFrom('members')
     .innerJoin('users', 'id', 'user_id')
@@ -106,7 +106,7 @@ export async function bequeathTopics(tx: Transaction, userId: number, now: numbe
 }
 
 function assertNotOwnInbox(topic: string, user: string): void {
-  if (topic === ownInbox(user)) throw new Problem(409, `"${user}" always owns her own inbox.`);
+  if (topic === ownInbox(user)) throw new Problem(409, `"${user}" is always the owner of "${topic}".`);
 }
 
 async function assertNotLastOwner(reader: Reader, topic: string, user: string): Promise<void> {

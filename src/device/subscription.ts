@@ -9,10 +9,7 @@ export interface SubscriptionServer {
   formerWorker?: WorkerPattern | undefined;
   /** Push is to be on, even if the browser shows no trace that it ever was. */
   wanted?: boolean;
-  /**
-   * Resolves with `gone` if the push service has ended the subscription, which a
-   * browser does not always find out.
-   */
+  /** Resolves with `gone` if the push service has ended the subscription, which a browser does not always find out. */
   save(subscription: PushSubscriptionJSON, moved: boolean): Promise<unknown>;
   remove(subscription: PushSubscriptionJSON): Promise<unknown>;
 }

@@ -109,10 +109,7 @@ export interface Database {
   /** Whether a Pushtray server wants to hear of changes and receipts. */
   synced: boolean;
   openCatalogue?(tx: Transaction<'readwrite'>): Promise<Catalogue>;
-  /**
-   * Called when the connection is cut or refused, which is the only sign that the
-   * browser has wiped the storage.
-   */
+  /** Called when the connection is cut or refused, which is the only sign that the browser has wiped the storage. */
   onCut?(): void;
   /** Runs `work` whole or not at all. It may wait for nothing but its own requests, and may be run twice. */
   run<M extends Mode, Result>(mode: M, work: (tx: Transaction<M>) => Promise<Result>): Promise<Result>;

@@ -5,10 +5,7 @@ import { type Database, takeMeta, writeMeta } from './database.ts';
 /** A tap older than this has failed to open the app, and must not redirect a later visit. */
 const FRESH_MS = MINUTE;
 
-/**
- * Announces a stored tap. It reaches a page that the worker cannot list, and that
- * looked before the tap was stored.
- */
+/** Announces a stored tap. It reaches a page that the worker cannot list, and that looked before the tap was stored. */
 export function openTapChannel({ name }: Database): BroadcastChannel {
   return new BroadcastChannel(`${name} taps`);
 }

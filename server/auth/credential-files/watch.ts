@@ -22,10 +22,7 @@ export const POLL_MS = 250;
  * this long.
  */
 export const REMOVAL_DELAY_MS = 2000;
-/**
- * The removal delay for an empty file: it may have lost its last user, or be waiting for a slow command's
- * output.
- */
+/** The removal delay for an empty file: it may have lost its last user, or be waiting for a slow command's output. */
 export const EMPTY_DELAY_MS = 30_000;
 
 function describeFailure(error: unknown): string {

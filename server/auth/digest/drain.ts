@@ -3,9 +3,7 @@ import { finished, type Readable } from 'node:stream';
 const MAX_BYTES = 16 * 1024 * 1024;
 const MAX_MS = 10_000;
 
-/**
- * Reads and drops a request's body, within limits: some clients miss a challenge that comes while they send.
- */
+/** Reads and drops a request's body, within limits: some clients miss a challenge that comes while they send. */
 export function drain(request: Readable): Promise<void> {
   return new Promise((resolve) => {
     let bytes = 0;

@@ -15,9 +15,7 @@ interface Reply {
 
 /** Each form sets `request.user`, or else answers the request itself. */
 export interface Guard<Found extends DigestUser = DigestUser> {
-  /**
-   * For `node:http`. Resolves with the user, or with nothing once it has refused. Takes a socket for CONNECT.
-   */
+  /** For `node:http`. Resolves with the user, or with nothing once it has refused. Takes a socket for CONNECT. */
   authenticate(request: IncomingMessage, response: ServerResponse | Duplex): Promise<User<Found> | undefined>;
   /** Middleware for Express. */
   express(request: IncomingMessage, response: ServerResponse, next: (error?: unknown) => void): void;

@@ -19,9 +19,7 @@ export interface NonceOptions {
 
 export interface Nonces {
   issue(): string;
-  /**
-   * Spends one count of a nonce. False if the nonce is not ours, too old or used up, or the count is spent.
-   */
+  /** Spends one count of a nonce. False if the nonce is not ours, too old or used up, or the count is spent. */
   spend(nonce: string, count: number): Promise<boolean>;
 }
 

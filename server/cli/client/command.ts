@@ -20,10 +20,7 @@ export interface CommandResult {
 }
 
 const KEPT_CHARACTERS = 16_384;
-/**
- * How long to keep reading after the command exits. Its background processes may keep the pipes open for
- * ever.
- */
+/** How long to keep reading after the command exits. Its background processes may keep the pipes open for ever. */
 const LINGER_MS = 500;
 const RELAYED_SIGNALS = ['SIGHUP', 'SIGINT', 'SIGQUIT', 'SIGTERM', 'SIGUSR1', 'SIGUSR2'] as const;
 
@@ -113,8 +110,7 @@ export function runCommand(commandLine: CommandLine): Promise<CommandResult> {
 /** Makes this process end as the command did, once its own work is done. */
 export function exitLike({ status, signal }: CommandResult): void {
   process.exitCode = status;
-  // Shells and service managers tell an interrupted program from a failed one only by its dying of the
-  // signal.
+  // Shells and service managers tell an interrupted program from a failed one only by its dying of the signal.
   if (signal === 'SIGINT' || signal === 'SIGTERM' || signal === 'SIGHUP') {
     process.once('beforeExit', () => process.kill(process.pid, signal));
   }

@@ -25,9 +25,7 @@ function describeResult({ status, signal, started }: CommandResult): string {
   return status === 0 ? 'finished' : `failed with status ${status}`;
 }
 
-/**
- * The last lines as a terminal would show them: no colour codes, and only the final state of a progress bar.
- */
+/** The last lines as a terminal would show them: no colour codes, and only the final state of a progress bar. */
 function lastLines(output: string): string {
   return stripVTControlCharacters(output)
     .trimEnd()

@@ -1,5 +1,4 @@
-// `send --wait` and `list --follow` poll: a token may not open the live stream, and polling needs no
-// reconnecting.
+// `send --wait` and `list --follow` poll: a token may not open the live stream, and polling needs no reconnecting.
 import { setTimeout } from 'node:timers/promises';
 import type { ListQuery } from '../../../client/client.ts';
 import { isRetryable } from '../../../client/error.ts';

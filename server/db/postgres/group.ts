@@ -124,8 +124,7 @@ export class Group {
       if (text.startsWith('select')) return answer;
       hasChanged = true;
       if (!recipe || text.includes(' returning ')) return answer;
-      // The result is not needed, so even the commit may go in the same flight. A failure rolls back the
-      // group.
+      // The result is not needed, so even the commit may go in the same flight. A failure rolls back the group.
       answer.catch(ignore);
       return Promise.resolve(NO_ROWS);
     });

@@ -68,9 +68,7 @@ export async function wholeBody(request: FastifyRequest, limit?: number): Promis
   return isHere && !headers['content-encoding'] ? raw.read() : collect(bodyBytes(request, limit));
 }
 
-/**
- * Reads a little over `length` bytes, or fewer if that is all. `all` then gives everything from the start.
- */
+/** Reads a little over `length` bytes, or fewer if that is all. `all` then gives everything from the start. */
 export async function peek(source: Bytes, length: number): Promise<{ head: Buffer; all: Bytes }> {
   const iterator = source[Symbol.asyncIterator]();
   const chunks: Buffer[] = [];

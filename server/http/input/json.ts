@@ -39,9 +39,7 @@ function survey(text: string, mostMarks: number): number {
   return controls;
 }
 
-/**
- * Escapes raw line breaks and tabs in strings, which scripts leave when they paste output between two quotes.
- */
+/** Escapes raw line breaks and tabs in strings, which scripts leave when they paste output between two quotes. */
 function escapeControls(text: string, count: number): string {
   const source = Buffer.from(text);
   const escaped = Buffer.allocUnsafe(source.length + 5 * count);

@@ -46,10 +46,7 @@ async function* partsOf(request: FastifyRequest): AsyncGenerator<Part> {
   }
 }
 
-/**
- * Gives the text fields. `take` sees each part that came from a file first, and says whether it dealt with
- * it.
- */
+/** Gives the text fields. `take` sees each part that came from a file first, and says whether it dealt with it. */
 export async function readMultipart(
   request: FastifyRequest,
   label: Label,

@@ -51,9 +51,7 @@ const selectTeam = prepare((sql, { id, userId }: { id: string; userId: number })
     .where('phase', '=', 'delivered'),
 );
 
-/**
- * Undefined for a former member or a replaced notification. The decision then changes no other user's entry.
- */
+/** Undefined for a former member or a replaced notification. The decision then changes no other user's entry. */
 export async function findTeam(
   reader: Reader,
   id: string,

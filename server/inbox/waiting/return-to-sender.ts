@@ -55,12 +55,7 @@ export async function returnToSender(
       actions: [],
       file: file?.expiresAt ? file : undefined,
     };
-    const { row } = await storeNotification(
-      context,
-      tx,
-      { userId, name },
-      { topic: ownInbox(name), content },
-    );
+    const row = await storeNotification(context, tx, { userId, name }, { topic: ownInbox(name), content });
     await sql
       .updateTable('files')
       .set({ notification_id: row.id })

@@ -67,9 +67,7 @@ export async function saveBackup(
   }
 }
 
-/**
- * Rewrites the error of a failed system call to name the place and the cause. Other errors pass unchanged.
- */
+/** Rewrites the error of a failed system call to name the place and the cause. Other errors pass unchanged. */
 export function explainFailure(error: unknown, place: string): unknown {
   const { syscall, code } = error as NodeJS.ErrnoException;
   if (!syscall) return error;

@@ -5,9 +5,7 @@ import type { Logger } from 'pino';
 import { SECOND } from '../../base/time.ts';
 import { type Bodies, encryptEach, type Plaintext } from './encrypt.ts';
 
-/**
- * Up to this many pushes are encrypted faster on the main thread, and block it for only a millisecond or two.
- */
+/** Up to this many pushes are encrypted faster on the main thread, and block it for only a millisecond or two. */
 const FEW = 12;
 /** The thread's memory is given back after this long. */
 const IDLE_MS = 10 * SECOND;

@@ -4,8 +4,7 @@ import type { Template } from '../../senders/extensions.ts';
 import type { Additions } from '../part.ts';
 
 const group: Template = {
-  // Alertmanager does not limit a group's size. This fits about 200,000 alarms, which are parsed one at a
-  // time.
+  // Alertmanager does not limit a group's size. This fits about 200,000 alarms, which are parsed one at a time.
   maxBytes: 100 * MIB,
   async read(body) {
     const [{ readAlarmGroup }, { summarise }] = await Promise.all([

@@ -135,10 +135,7 @@ function identityOf(alarm: unknown): string {
   return fingerprint(JSON.stringify(named)).slice(0, IDENTITY_CHARACTERS);
 }
 
-/**
- * Reads a webhook of Alertmanager or Grafana. Keeps the most severe alarms; equally severe ones stay in
- * order.
- */
+/** Reads a webhook of Alertmanager or Grafana. Keeps the most severe alarms; equally severe ones stay in order. */
 export async function readAlarmGroup(source: Bytes): Promise<AlarmGroup> {
   const alarms: Pick<AlarmGroup, 'firing' | 'resolved'> = {
     firing: { count: 0, mostSevere: [] },

@@ -63,9 +63,7 @@ export function createSteps(context: Context): Steps {
   const guesses = createGuessLimit(context);
   const largeMails = new LargeMails(context.log);
 
-  /**
-   * Only wrong tokens are rate-limited: many devices never retry, and a token is far too long to be guessed.
-   */
+  /** Only wrong tokens are rate-limited: many devices never retry, and a token is far too long to be guessed. */
   async function refuseGuess({ remoteAddress }: Session, message: string): Promise<never> {
     await guesses.check(tokenAllowance(networkOf(remoteAddress)), { wrong: true }).catch((error: unknown) => {
       throw error instanceof Problem ? new Problem(429, error.message, { field: 'token' }) : error;

@@ -25,9 +25,7 @@ export class LargeMails {
     this.#log = log;
   }
 
-  /**
-   * Resolves when the rest of a mail may be received. The next large mail waits until `delivery` has settled.
-   */
+  /** Resolves when the rest of a mail may be received. The next large mail waits until `delivery` has settled. */
   async waitForTurn(delivery: Promise<unknown>): Promise<void> {
     const earlier = this.#lastDelivery;
     this.#lastDelivery = Promise.allSettled([delivery]);

@@ -56,10 +56,7 @@ function identityOf({ messageId, date = '' }: Email, { title, body, files = [] }
   return fingerprint(JSON.stringify([messageId, minute, [title, body, hashes]]));
 }
 
-/**
- * `callers` has one caller for each recipient. Their tokens are removed from the text, so that none sees
- * another's.
- */
+/** `callers` has one caller for each recipient. Their tokens are removed from the text, so that none sees another's. */
 export async function readMail(raw: Buffer, sender: string, callers: Caller[]): Promise<Mail> {
   const untitled = sender ? `Mail from ${sender}` : 'Mail';
   const hide = (text: string): string => callers.reduce(withoutToken, text);
@@ -81,9 +78,7 @@ export async function readMail(raw: Buffer, sender: string, callers: Caller[]): 
   };
 }
 
-/**
- * A file is stored in the pieces in which it comes, and a single large one would hold up every other write.
- */
+/** A file is stored in the pieces in which it comes, and a single large one would hold up every other write. */
 function* inPieces({ buffer, byteOffset, length }: Uint8Array): Generator<Buffer> {
   for (let at = 0; at < length; at += PIECE_BYTES)
     yield Buffer.from(buffer, byteOffset + at, Math.min(PIECE_BYTES, length - at));

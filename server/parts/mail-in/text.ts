@@ -1,5 +1,4 @@
-// The subject and the text of a mail, as its sender meant them. Devices and scripts bend every rule of the
-// format.
+// The subject and the text of a mail, as its sender meant them. Devices and scripts bend every rule of the format.
 import { isUtf8 } from 'node:buffer';
 import PostalMime, { type Email } from 'postal-mime';
 import { decodeBytes } from '../../base/text.ts';
@@ -43,10 +42,7 @@ function withoutControls(text: string): string {
   return text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252.charAt(control.charCodeAt(0) - 0x80));
 }
 
-/**
- * The raw body of a mail in which the parser found no part, such as a multipart mail whose boundary never
- * occurs.
- */
+/** The raw body of a mail in which the parser found no part, such as a multipart mail whose boundary never occurs. */
 function unpartedText(email: Email, raw: Buffer): string {
   const boundary = /boundary="?([^";]+)/i.exec(headerOf(email, 'content-type'))?.[1];
   return boundary && raw.includes(`\n--${boundary}`)

@@ -18,7 +18,7 @@ export function createMailChannel(context: Context, smtp: Smtp, origin: () => st
     fallback: {
       targets: TARGETS,
       afterMs: context.settings.mailAfter,
-      async refuseCopy({ userId }, asked) {
+      async refuseCarbonCopy({ userId }, asked) {
         const address = await addressOf(context.db, userId);
         if (!address) return 'its sender has confirmed no address.';
         const isOwn = asked === 'yes' || parseMailAddress(asked)?.toLowerCase() === address.toLowerCase();

@@ -20,9 +20,7 @@ type Envelope = Mailed['envelope'];
 export function createMailClient(context: Context, smtp: Smtp, origin: () => string): ServiceClient<Mailed> {
   const { db, settings, now } = context;
 
-  /**
-   * Without a public address, the one at which the user's newest device reached the app is the best guess.
-   */
+  /** Without a public address, the one at which the user's newest device reached the app is the best guess. */
   async function appUrlFor(userId: number): Promise<string> {
     const device = await db.sql
       .selectFrom('devices')

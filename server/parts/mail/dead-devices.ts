@@ -1,6 +1,6 @@
 // Tells a user, once, when none of the user's devices can get pushes any more.
 import { sql as raw } from 'kysely';
-import { hurryFallbacks, planFallbacks, sendCopy } from '../../alerting/fallbacks.ts';
+import { hurryFallbacks, planFallbacks, sendCarbonCopy } from '../../alerting/fallbacks.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { atMost, prepare } from '../../db/prepare.ts';
@@ -61,7 +61,7 @@ async function warn(
   await hurryFallbacks(tx, userId, now);
 
   const { t } = await findLanguage(tx, userId);
-  const { row } = await storeNotification(context, tx, user, {
+  const row = await storeNotification(context, tx, user, {
     topic: ownInbox(name),
     content: {
       title: t('Alerts have stopped on your last device'),
@@ -76,7 +76,7 @@ async function warn(
     },
   });
   for (const fallback of fallbacksOf(context))
-    await sendCopy(tx, fallback, { id: row.id, userId, at: now, now });
+    await sendCarbonCopy(tx, fallback, { id: row.id, userId, at: now, now });
   await distribute(context, tx, row);
 }
 

@@ -23,7 +23,7 @@ async function withStatus(as, notifications, status) {
 }
 
 describe.each(DIALECTS)('a digest, on %s', (dialect) => {
-  /** ada has a device, so that her mails wait and fall due together. */
+  /** ada has a device, so that mails to ada wait and fall due together. */
   async function setUp() {
     const site = await installMailing(dialect);
     await site.device(site.ada);

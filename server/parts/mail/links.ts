@@ -1,5 +1,4 @@
-// The link that marks a notification handled. It names a delivery, which moves on to an incident's newer
-// reports.
+// The link that marks a notification handled. It names a delivery, which moves on to an incident's newer reports.
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import { DAY } from '../../base/time.ts';
 import type { Reader } from '../../db/database.ts';
@@ -9,10 +8,7 @@ export const LINK_PATH = 'api/mail/handle';
 const LIFETIME_MS = 7 * DAY;
 const FORMAT = /^(\d{1,15})-(\d{1,15})-([\da-f]{32})/;
 
-/**
- * A change of address invalidates a user's links. So does a restore, after which a delivery's id may be
- * reused.
- */
+/** A change of address invalidates a user's links. So does a restore, after which a delivery's id may be reused. */
 async function sign(reader: Reader, ...parts: (string | number)[]): Promise<string> {
   const key = `mail link ${await readMeta(reader, 'secret')} ${await readMeta(reader, 'epoch')}`;
   return createHmac('sha256', key).update(JSON.stringify(parts)).digest('hex').slice(0, 32);

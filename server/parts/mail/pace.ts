@@ -52,9 +52,7 @@ function findUnsent(
     .execute();
 }
 
-/**
- * When the pause after the user's last mail ends. The pause turns a steady stream into occasional digests.
- */
+/** When the pause after the user's last mail ends. The pause turns a steady stream into occasional digests. */
 async function pausedUntil({ sql }: Reader, target: string, mailAfter: number, now: number): Promise<number> {
   const mails = await sql
     .selectFrom('deliveries')

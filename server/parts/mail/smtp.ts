@@ -70,8 +70,7 @@ export function createSmtp({ smtp: url = '', mailFrom = '' }: Settings): Smtp {
         .sendMail({
           from,
           to: { name: '', address: to },
-          // Mail clients would decode text that looks like an RFC 2047 word, so such a subject is itself
-          // encoded.
+          // Mail clients would decode text that looks like an RFC 2047 word, so such a subject is itself encoded.
           subject: subject.includes('=?') ? encodeWord(subject, 'B', 52) : subject,
           text,
           headers: {

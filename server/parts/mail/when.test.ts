@@ -183,8 +183,8 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       await skipAhead(HOUR);
       await expectMails('Own', 'Delayed');
       expect((await ada.list()).flatMap(({ leftOut = [] }) => leftOut.map(({ reason }) => reason))).toEqual([
-        'The wish for a mail: its sender has confirmed no address.',
-        "The wish for a mail: mail goes only to its sender's own address.",
+        'The request for a mail: its sender has confirmed no address.',
+        "The request for a mail: mail goes only to its sender's own address.",
       ]);
     });
   });

@@ -14,9 +14,7 @@ import { type Parameters, parameterNamed } from './parameters.ts';
 /** The parameters with what the body adds to them, and whether it had a file. */
 export type WithBody = Parameters & { hasFile?: boolean };
 
-/**
- * A form's fields are parameters too. ntfy itself would publish the form as it stands, boundaries and all.
- */
+/** A form's fields are parameters too. ntfy itself would publish the form as it stands, boundaries and all. */
 async function readForm(
   request: FastifyRequest,
   input: WithBody,

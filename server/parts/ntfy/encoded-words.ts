@@ -1,10 +1,7 @@
 // RFC 2047, in which senders wrap text that a header could not carry.
 import { decodeBytes, type Label, unescapeBytes } from '../../base/text.ts';
 
-/**
- * The standard allows no space or `?` in a word, but people write them. A word ends where the next could
- * start.
- */
+/** The standard allows no space or `?` in a word, but people write them. A word ends where the next could start. */
 const WORD = /=\?([\w.:-]+)(?:\*[\w-]+)?\?([bq])\?((?:[^?=]|\?(?!=)|=(?!\?)|=(?=\?=))*)\?=/gi;
 const [EQUALS, UNDERSCORE] = Buffer.from('=_');
 

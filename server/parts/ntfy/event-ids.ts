@@ -1,5 +1,4 @@
-// A listener may resume from any event's id, so the id of an event that is no notification encodes its
-// revision.
+// A listener may resume from any event's id, so the id of an event that is no notification encodes its revision.
 import { base62, fromBase62 } from '../../base/ids.ts';
 
 /** No notification's id starts like this before 2081. */

@@ -7,7 +7,7 @@ import { isHealthy } from '../../operations/health.ts';
 import { PUBLISHING } from '../../senders/route.ts';
 import type { Intake } from '../../senders/submission.ts';
 import { submit } from '../../senders/submit.ts';
-import { type NtfySubmission, withMailCopy } from './mail-copy.ts';
+import { type NtfySubmission, withCarbonCopy } from './carbon-copy.ts';
 import { authorization } from './parameters.ts';
 import { shapeErrors, toMessage, toRetraction } from './replies.ts';
 import { retractByKey } from './retract.ts';
@@ -21,8 +21,7 @@ const SENDING = [
   { method: ['POST', 'PUT'], url: '/:topic', params: topicParams },
   { method: ['POST', 'PUT'], url: '/:topic/:sid', params: sequenceParams },
   ...['publish', 'send', 'trigger'].map((verb) => ({
-    // POST and PUT too: ntfy itself would take the verb for a sequence id, so that each message replaced the
-    // last.
+    // POST and PUT too: ntfy itself would take the verb for a sequence id, so that each message replaced the last.
     method: ['GET', 'POST', 'PUT'],
     url: `/:topic/${verb}`,
     params: topicParams,
@@ -44,7 +43,7 @@ export function ntfyRoutes(app: App, context: Context): void {
     translate: (intake: Intake) => Promise<NtfySubmission>,
   ): Promise<object> {
     const sent = await submit(context, request, async (intake) =>
-      withMailCopy(context, request.caller, await translate(intake), intake),
+      withCarbonCopy(context, request.caller, await translate(intake), intake),
     );
     return toMessage(sent, appUrlOf(request, context.settings));
   }

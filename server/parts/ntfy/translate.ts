@@ -14,7 +14,7 @@ import { listTags } from '../../senders/draft/values.ts';
 import type { Template } from '../../senders/extensions.ts';
 import type { Intake } from '../../senders/submission.ts';
 import { readBody } from './body.ts';
-import type { NtfySubmission } from './mail-copy.ts';
+import type { NtfySubmission } from './carbon-copy.ts';
 import { isYes, type Parameters, readParameters } from './parameters.ts';
 import { withErrorField } from './replies.ts';
 import { fillTemplate, findTemplate, refuseTemplateName } from './templates.ts';
@@ -36,9 +36,7 @@ function isSet(value: unknown): boolean {
   return !isBlank(value) && !/^(0|no|false|\[\])$/i.test(textOf(value));
 }
 
-/**
- * Like ntfy, this passes over the fields that an action has no use for, with which some senders fill it out.
- */
+/** Like ntfy, this passes over the fields that an action has no use for, with which some senders fill it out. */
 function cleanAction(action: unknown): unknown {
   if (!isFields(action) || action instanceof Error) return action;
   const { action: named, type = named } = pick(action, ['action', 'type']);
@@ -58,7 +56,7 @@ function saysNothing(text: unknown): boolean {
 function toSubmission(input: PublishInput, request: FastifyRequest, { leaveOut }: Intake): NtfySubmission {
   const { topic, title, message, priority, tags, click, icon, attach, filename, actions, at, hasFile } =
     input;
-  if (isSet(input.call)) leaveOut('call', 'The wish for a call: Pushtray makes none.');
+  if (isSet(input.call)) leaveOut('call', 'The request for a call: Pushtray makes none.');
   if (attach && hasFile) leaveOut('file', `The linked file ${quote(textOf(attach))}: another was uploaded.`);
   if (typeof at === 'string') assertNoBareNumber(at);
   const key = isBlank(input.sequence_id) ? undefined : textOf(input.sequence_id);
@@ -140,8 +138,7 @@ export async function translateJson(
   };
   if (!input.topic) throw new Problem(400, 'topic is required.', { field: 'topic' });
 
-  // As in ntfy, the JSON's `message` is the template's data. If `message` is not JSON, the whole body is
-  // used.
+  // As in ntfy, the JSON's `message` is the template's data. If `message` is not JSON, the whole body is used.
   const inner = input.message !== parameters.message && isSet(input.template) ? textOf(input.message) : '';
   const hasData = looksLikeJson(inner);
   const template = namedTemplate(context, input);

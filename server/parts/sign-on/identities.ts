@@ -66,10 +66,7 @@ export async function readLink({ sql }: Reader, issuer: string, { userId }: Call
   return { linkedTo: row?.label };
 }
 
-/**
- * Links an identity to the caller's account. This also readmits a removed user who has been given a new
- * account.
- */
+/** Links an identity to the caller's account. This also readmits a removed user who has been given a new account. */
 export function link(context: Context, caller: Caller, person: Person): Promise<void> {
   if (checkAccess(person, context.settings) === 'denied') refuseSignOn(context, person);
   return context.db.write(async (tx) => {

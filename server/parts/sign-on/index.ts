@@ -11,10 +11,7 @@ export function open(): Additions {
   return { routes: [signOnRoutes], config: { signOn: true } };
 }
 
-/**
- * Only fetches the provider's discovery document. The client's id and secret are first tried by a real
- * sign-on.
- */
+/** Only fetches the provider's discovery document. The client's id and secret are first tried by a real sign-on. */
 export function check(settings: Settings): Promise<Finding> {
   const { oidcIssuer, url = '/' } = settings;
   return discover(settings).then(

@@ -7,9 +7,7 @@ import { type Person, readPerson } from './person.ts';
 
 /** For each request. The page waits 20 s for an answer. */
 const TIMEOUT_SECONDS = 6;
-/**
- * The subjects that OpenID Connect allows. Others might not be storable, or not stay distinct when stored.
- */
+/** The subjects that OpenID Connect allows. Others might not be storable, or not stay distinct when stored. */
 const SUBJECT = /^[ -~]{1,255}$/;
 
 export interface Provider {
@@ -28,9 +26,7 @@ const basic: oidc.ClientAuth = (_server, { client_id, client_secret = '' }, _bod
   headers.set('authorization', `Basic ${btoa(pair)}`);
 };
 
-/**
- * Whether the provider may have rejected the client's authentication method. The code is then still unused.
- */
+/** Whether the provider may have rejected the client's authentication method. The code is then still unused. */
 function mayBeWrongMethod(error: unknown): boolean {
   if (error instanceof oidc.ResponseBodyError) return error.error !== 'invalid_grant';
   return error instanceof oidc.WWWAuthenticateChallengeError;

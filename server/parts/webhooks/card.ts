@@ -13,10 +13,7 @@ import { joined, textAt } from './values.ts';
  */
 const MOST_CHARACTERS = 200_000;
 
-/**
- * The checks shared by Slack and Discord: broken JSON is refused, and an oversized message is read as plain
- * JSON.
- */
+/** The checks shared by Slack and Discord: broken JSON is refused, and an oversized message is read as plain JSON. */
 export function asChat(readMessage: (payload: Payload, intake: Intake) => Promise<Fields>): Read {
   return async (payload, request, intake) => {
     if (payload.fault) throw payload.fault;
@@ -44,9 +41,7 @@ export class Card {
     if (markdown) this.paragraphs.push(markdown);
   }
 
-  /**
-   * The first heading becomes the title, and its link is what a tap opens. Later ones become bold paragraphs.
-   */
+  /** The first heading becomes the title, and its link is what a tap opens. Later ones become bold paragraphs. */
   addHeading(text: string, url = ''): void {
     if (this.title && text) this.add(`**${url ? linkTo(url, literal(text)) : literal(text)}**`);
     else if (this.url && url !== this.url && !text) this.add(url && linkTo(url, ''));

@@ -89,10 +89,7 @@ function take(leaves: Leaf[], { names, depth, fits }: Role): unknown {
   return best && leaves.splice(leaves.indexOf(best), 1)[0]?.value;
 }
 
-/**
- * Gives nothing if the JSON holds no value at all. Where the list has to be cut, the whole is kept as the
- * file.
- */
+/** Gives nothing if the JSON holds no value at all. Where the list has to be cut, the whole is kept as the file. */
 export async function describeJson(data: unknown, intake: Intake): Promise<Fields | undefined> {
   if (isText(data)) return isBlank(data) ? undefined : { body: data.trimEnd() };
   const leaves = leavesOf(Array.isArray(data) && data.length === 1 ? data[0] : data);

@@ -24,10 +24,7 @@ export function literal(text: string): string {
   );
 }
 
-/**
- * Slack and Discord show a Unix time in the reader's zone. The server does not know that zone, so it writes
- * UTC.
- */
+/** Slack and Discord show a Unix time in the reader's zone. The server does not know that zone, so it writes UTC. */
 export function timeOf(seconds: string): string {
   if (!/^\d{1,11}$/.test(seconds)) return seconds;
   return `${new Date(Number(seconds) * SECOND).toISOString().slice(0, 16).replace('T', ' ')} UTC`;

@@ -1,5 +1,4 @@
-// Senders expect Slack's and Discord's exact replies. A refusal's real cause is stored on the token, and
-// logged.
+// Senders expect Slack's and Discord's exact replies. A refusal's real cause is stored on the token, and logged.
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Notification } from '../../../src/protocol/notification.ts';
 import type { Problem } from '../../base/problem.ts';

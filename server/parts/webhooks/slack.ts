@@ -27,10 +27,7 @@ const MENTIONS = new Map<string, [sign: string, field: string]>([
   ['broadcast', ['@', 'range']],
   ['channel', ['#', 'channel_id']],
 ]);
-/**
- * Where the kinds of block that have no rule of their own keep their texts, their elements and further
- * blocks.
- */
+/** Where the kinds of block that have no rule of their own keep their texts, their elements and further blocks. */
 const PARTS = {
   texts: ['title', 'subtitle', 'text', 'body', 'description', 'status', 'fields'],
   elements: ['accessory', 'hero_image', 'elements', 'actions'],

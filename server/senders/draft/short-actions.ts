@@ -17,10 +17,7 @@ function matchAt(pattern: RegExp, text: string, at: number): RegExpExecArray | n
   return pattern.exec(text);
 }
 
-/**
- * An unnamed value fills the first field that is still free. The npm package ntfy passes a body this way,
- * last.
- */
+/** An unnamed value fills the first field that is still free. The npm package ntfy passes a body this way, last. */
 function nextPlace(fields: Map<string, string>): string | undefined {
   const type = (fields.get('action') ?? fields.get('type'))?.toLowerCase();
   const places = type === 'copy' ? ['value'] : type === 'http' ? ['url', 'body'] : ['url'];

@@ -11,9 +11,7 @@ const LONGEST_REPEAT = 30 * DAY;
 /** Numbers from here on are Unix times: as a duration this would be decades, and as a time it is in 2001. */
 const FIRST_UNIX_TIME = 1e9;
 
-/**
- * A date such as 1/2, which is the first of February in some countries and the second of January in others.
- */
+/** A date such as 1/2, which is the first of February in some countries and the second of January in others. */
 const AMBIGUOUS_DATE = /(?<![\d/.-])\d{1,2}(\/\d{1,2}|[.-]\d{1,2}[.-]\d+)/;
 
 /** Seconds to a program, but to a person a time of day or a date: `17.00`, `0900`, `20300131`. */

@@ -25,9 +25,7 @@ function asText(value: unknown): unknown {
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : value;
 }
 
-/**
- * Text is cut to this length before it is cleaned. That is far beyond every limit, so it is still refused.
- */
+/** Text is cut to this length before it is cleaned. That is far beyond every limit, so it is still refused. */
 export const MOST_CHARACTERS = 4 * LIMITS.bodyBytes;
 
 export const string = z
@@ -72,10 +70,7 @@ export function parseIfJson(value: string): unknown {
   }
 }
 
-/**
- * Drops blanks and duplicates, and keeps at most one tag over the limit, which is enough for the schema to
- * refuse.
- */
+/** Drops blanks and duplicates, and keeps at most one tag over the limit, which is enough for the schema to refuse. */
 export function listTags(value: unknown): unknown {
   let list = asText(value);
   if (typeof list === 'string')

@@ -1,7 +1,4 @@
-/**
- * A 64-bit hash of a text. Web Crypto is asynchronous, and an IndexedDB transaction
- * would end while waiting for it.
- */
+/** A 64-bit hash of a text. Web Crypto is asynchronous, and an IndexedDB transaction would end while waiting for it. */
 export function digest(text: string): string {
   let [low, high] = [text.length, 0];
   for (let at = 0; at < text.length; at++) {

@@ -40,10 +40,7 @@ function explain(error: RequestError): never {
   throw error;
 }
 
-/**
- * The form for writing, which also receives another app's share. Nothing is sent
- * until the user presses the button.
- */
+/** The form for writing, which also receives another app's share. Nothing is sent until the user presses the button. */
 export function Compose(shared: { title?: string; body?: string; url?: string }): VNode {
   const { router, status, toasts } = useApp();
   const draft = openDraft(status.peek().user, shared);

@@ -26,10 +26,7 @@ export class Feed {
   #after: number;
   /** From each topic to the name that was typed, by which listeners sort what they get. */
   #sources = new Map<string, string>();
-  /**
-   * The ids sent by `latest`. One may have arrived after the stream's start, and `news` must not send it
-   * again.
-   */
+  /** The ids sent by `latest`. One may have arrived after the stream's start, and `news` must not send it again. */
   readonly #toldAsLatest = new Set<string>();
 
   constructor(context: Context, caller: Caller, asked: ListenRequest, appUrl: string) {
@@ -88,8 +85,7 @@ export class Feed {
   /** All that has been committed since the last call. */
   async *news(): AsyncGenerator<Event> {
     const { db } = this.#context;
-    // Revisions commit in order, so every event up to this one is visible, and so is its topic when `admit`
-    // runs.
+    // Revisions commit in order, so every event up to this one is visible, and so is its topic when `admit` runs.
     const { revision: upTo } = await readCounters(db);
     await this.admit();
     const span = { userId: this.#caller.userId, after: this.#after, upTo };

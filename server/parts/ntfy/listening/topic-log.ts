@@ -93,9 +93,7 @@ async function fillIn(reader: Reader, userId: number, headers: EventHeader[]): P
   });
 }
 
-/**
- * Gives a span of revisions in short steps, some of which may be empty. Nothing is read ahead of its reader.
- */
+/** Gives a span of revisions in short steps, some of which may be empty. Nothing is read ahead of its reader. */
 export async function* readTopicLog(
   reader: Reader,
   topics: string[],

@@ -10,7 +10,7 @@ export interface NtfySubmission extends Submission {
 }
 
 /** Asks for the copy, or else notes why there is none. */
-export async function withMailCopy(
+export async function withCarbonCopy(
   context: Context,
   caller: Caller,
   { mailTo, ...submission }: NtfySubmission,
@@ -18,8 +18,8 @@ export async function withMailCopy(
 ): Promise<Submission> {
   if (!mailTo) return submission;
   const mail = fallbacksOf(context).find(({ name }) => name === 'mail');
-  const refusal = mail ? await mail.refuseCopy(caller, mailTo) : 'this server sends none.';
-  if (!refusal) return { ...submission, copyOn: mail };
-  leaveOut('email', `The wish for a mail: ${refusal}`);
+  const refusal = mail ? await mail.refuseCarbonCopy(caller, mailTo) : 'this server sends none.';
+  if (!refusal) return { ...submission, carbonCopyOn: mail };
+  leaveOut('email', `The request for a mail: ${refusal}`);
   return submission;
 }
