@@ -11,6 +11,7 @@ export const PARTS: Part[] = [
   { load: () => import('./monitors/index.ts') },
   { load: () => import('./webhooks/index.ts') },
   { load: () => import('./invitations/index.ts') },
+  { load: () => import('./forward-auth/index.ts') },
   { load: () => import('./metrics/index.ts') },
   { load: () => import('./mail/index.ts'), ...mail },
   { load: () => import('./mail-in/index.ts'), ...mailIn },

@@ -2,7 +2,6 @@ import type { Context } from '../../db/context.ts';
 import type { App } from '../../http/route.ts';
 import { nativeRoutes } from '../../senders/native.ts';
 import type { Routes, Services } from '../services.ts';
-import { behindProxyRoutes } from './behind-proxy.ts';
 import { deviceRoutes } from './devices.ts';
 import { inboxRoutes } from './inbox.ts';
 import { meRoutes } from './me.ts';
@@ -21,7 +20,6 @@ const GROUPS: Routes[] = [
   tokenRoutes,
   meRoutes,
   signInRoutes,
-  behindProxyRoutes,
   userRoutes,
   serviceRoutes,
 ];

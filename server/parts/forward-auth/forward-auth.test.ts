@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { answerChallenge, readChallenges } from '../../src/protocol/digest/answer.ts';
-import { PROOF_PATH } from '../../src/protocol/http.ts';
-import { install, PASSWORD } from '../../testing/installation.ts';
-import { DIALECTS } from '../../testing/place.ts';
+import { answerChallenge, readChallenges } from '../../../src/protocol/digest/answer.ts';
+import { PROOF_PATH } from '../../../src/protocol/http.ts';
+import { install, PASSWORD } from '../../../testing/installation.ts';
+import { DIALECTS } from '../../../testing/place.ts';
 import { GUESSES } from '../auth/guesses.ts';
 
 async function setUp(dialect) {

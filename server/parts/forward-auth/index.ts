@@ -3,6 +3,7 @@ import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { codeSchema } from '../../../src/protocol/account.ts';
 import { PROOF_PATH } from '../../../src/protocol/http.ts';
+import type { Services } from '../../api/services.ts';
 import { issueCode } from '../../auth/codes.ts';
 import { parseBasic } from '../../auth/digest/basic.ts';
 import type { Caller } from '../../base/caller.ts';
@@ -11,11 +12,11 @@ import type { Context } from '../../db/context.ts';
 import { isPrivate, networkOf } from '../../http/peers.ts';
 import type { App } from '../../http/route.ts';
 import { placeInPage, redirectToPage } from '../../http/to-page.ts';
-import type { Services } from '../services.ts';
+import type { Additions } from '../part.ts';
 
 const config = { access: 'public' } as const;
 
-export function behindProxyRoutes(app: App, context: Context, { passwords, trust }: Services): void {
+function forwardAuthRoutes(app: App, context: Context, { passwords, trust }: Services): void {
   // The service worker serves the page's own address, so the proxy never sees that visit. The page comes here
   // to trigger the proxy's sign-in.
   app.get(
@@ -62,4 +63,8 @@ export function behindProxyRoutes(app: App, context: Context, { passwords, trust
       return reply.code(201).send(await issueCode(context, caller));
     },
   );
+}
+
+export function open(): Additions {
+  return { routes: [forwardAuthRoutes] };
 }
