@@ -4,7 +4,7 @@ import { gate } from '../server/alerting/gate.ts';
 import type { Context } from '../server/db/context.ts';
 import type { Reader } from '../server/db/database.ts';
 import type { DatabasePlace } from '../server/db/place.ts';
-import { assertDistributed, PART } from '../server/inbox/distribute.ts';
+import { assertDistributed, BATCH } from '../server/inbox/distribute.ts';
 import { publish } from '../server/inbox/publish.ts';
 import { writeWhenDistributed } from '../server/inbox/unfinished.ts';
 import { openContext } from '../server/installation.ts';
@@ -113,7 +113,7 @@ class Outbox {
         content: { ...plain, ...content },
       });
       // On a slow machine, the answer may come before a large audience has it.
-      if (size >= PART) await writeWhenDistributed(this.context, (tx) => assertDistributed(tx, id));
+      if (size >= BATCH) await writeWhenDistributed(this.context, (tx) => assertDistributed(tx, id));
       return id;
     };
     return { subscribers, followers, send };

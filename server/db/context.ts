@@ -13,7 +13,7 @@ export interface Context {
   notificationId(time: number): string;
 }
 
-/** For what a part keeps in memory: it is made when first needed, and once for each open database. */
+/** For what a module keeps in memory: it is made when first needed, and once for each open database. */
 export function perContext<Value>(create: () => Value): (context: Pick<Context, 'db'>) => Value {
   const values = new WeakMap<Database, Value>();
   return ({ db }) => {

@@ -1,4 +1,4 @@
-// Puts a notification in its recipients' inboxes. A large audience gets it a part at a time, in order of user id.
+// Puts a notification in its recipients' inboxes. A large audience gets it a batch at a time, in order of user id.
 import { sql as raw } from 'kysely';
 import { carryOver } from '../alerting/carry-over.ts';
 import { startClock } from '../alerting/escalation.ts';
@@ -15,8 +15,8 @@ import { LEASE_MS } from '../outbox/leases.ts';
 import { policyOf, type StoredPolicy } from '../topics/policy.ts';
 import { findByKey, type Holder, replace } from './keys.ts';
 
-/** Recipients per transaction. A part takes some milliseconds, during which every other write waits. */
-export const PART = 100;
+/** Recipients per transaction. A batch takes some milliseconds, during which every other write waits. */
+export const BATCH = 100;
 
 /** Thrown by a write that needs a notification to be fully distributed. `writeWhenDistributed` retries. */
 export class Unfinished extends Error {
@@ -28,7 +28,7 @@ export class Unfinished extends Error {
   }
 }
 
-interface Part extends Pick<NotificationRow, 'id' | 'topic' | 'sender_id'> {
+interface Batch extends Pick<NotificationRow, 'id' | 'topic' | 'sender_id'> {
   state: 'open' | 'handled';
   /** The highest user id that already has the notification. */
   after: number;
@@ -36,7 +36,7 @@ interface Part extends Pick<NotificationRow, 'id' | 'topic' | 'sender_id'> {
 
 /** With `topic =`, PostgreSQL may walk every topic's members in order of user, once one topic is large. */
 const insertEntries = prepare(
-  (sql, { id, topic, sender_id, state, after, revision }: Part & { revision: number }) =>
+  (sql, { id, topic, sender_id, state, after, revision }: Batch & { revision: number }) =>
     sql
       .insertInto('entries')
       .columns(['user_id', 'notification_id', 'state', 'revision', 'changed_at', 'withheld'])
@@ -45,14 +45,14 @@ const insertEntries = prepare(
               select user_id from (
                 select user_id from members
                 where (topic, user_id) > (${topic}, ${after}) and topic <= ${topic} and follows = 1
-                order by topic, user_id limit ${raw.lit(PART)}
+                order by topic, user_id limit ${raw.lit(BATCH)}
               ) as followers
               union all
               select cast(${sender_id} as bigint) where cast(${sender_id} as bigint) > ${after} and not exists (
                 select 1 from members where topic = ${topic} and follows = 1
                   and (user_id = ${sender_id} or (select suspended from users where users.id = user_id) = 0)
               )
-            ) as recipients order by user_id limit ${raw.lit(PART)}`,
+            ) as recipients order by user_id limit ${raw.lit(BATCH)}`,
       )
       .returning(['user_id', 'notification_id as id']),
 );
@@ -73,24 +73,24 @@ const saveProgress = prepare(
   ) => sql.updateTable('notifications').set({ arrival, due_at, distributed_to }).where('id', '=', id),
 );
 
-interface Entered extends Pick<Part, 'after'> {
+interface Entered extends Pick<Batch, 'after'> {
   userIds: number[];
   /** The notifications that the new one replaces. */
   earlier: Holder[];
   policy: StoredPolicy;
 }
 
-const stateOf = ({ resolved }: NotificationRow): Part['state'] => (resolved ? 'handled' : 'open');
+const stateOf = ({ resolved }: NotificationRow): Batch['state'] => (resolved ? 'handled' : 'open');
 
 export function assertReplaceable(holders: Holder[]): void {
   for (const { id, unfinished } of holders) if (unfinished) throw new Unfinished(id);
 }
 
-/** Makes the entries of the next part. */
+/** Makes the entries of the next batch. */
 async function enter(
   tx: Transaction,
   notification: NotificationRow,
-  { state, after }: Pick<Part, 'state' | 'after'>,
+  { state, after }: Pick<Batch, 'state' | 'after'>,
 ): Promise<Entered> {
   const revision = await tx.nextRevision();
   const [{ rows }, holders, policy] = await Promise.all([
@@ -105,14 +105,14 @@ async function enter(
   return { userIds, earlier, after, policy };
 }
 
-/** Replaces earlier reports and queues alerts for one part's users. True if this was the last part. */
+/** Replaces earlier reports and queues alerts for one batch's users. True if this was the last batch. */
 async function tell(
   context: Context,
   tx: Transaction,
   later: NotificationRow,
   { userIds, earlier: reports, after }: Entered,
 ): Promise<boolean> {
-  const isLast = userIds.length < PART;
+  const isLast = userIds.length < BATCH;
   const users = { firstUser: after + 1, lastUser: isLast ? EVERYONE.lastUser : Math.max(...userIds) };
   for (const earlier of reports) {
     if (fallbacksOf(context).length > 0 && isSameIncident(earlier, later))
@@ -126,7 +126,7 @@ async function tell(
 
 /**
  * Gives a notification to its topic's followers, in place of any with its key. If the topic has no active
- * follower, the sender gets it. False if only the first part has it: unfinished.ts distributes the rest.
+ * follower, the sender gets it. False if only the first batch has it: unfinished.ts distributes the rest.
  */
 export async function distribute(
   context: Context,
@@ -136,27 +136,27 @@ export async function distribute(
 ): Promise<boolean> {
   const { id, resolved, most_repeats } = notification;
   const now = context.now();
-  const part = await enter(tx, notification, { state, after: 0 });
-  const isDone = await tell(context, tx, notification, part);
+  const batch = await enter(tx, notification, { state, after: 0 });
+  const isDone = await tell(context, tx, notification, batch);
   if (!isDone)
-    await saveProgress(tx, { id, arrival: null, due_at: now, distributed_to: Math.max(...part.userIds) });
-  const before = { earlier: part.earlier[0], policy: part.policy };
+    await saveProgress(tx, { id, arrival: null, due_at: now, distributed_to: Math.max(...batch.userIds) });
+  const before = { earlier: batch.earlier[0], policy: batch.policy };
   const hasClock = (state === 'open' || resolved) && (await startClock(tx, notification, before, now));
   if (hasClock || most_repeats > 0) await plan(tx, id, now);
   return isDone;
 }
 
-/** Gives an unfinished notification to its next part, and says whether nobody is left. */
+/** Gives an unfinished notification to its next batch, and says whether nobody is left. */
 export async function distributeFurther(context: Context, tx: Transaction, id: string): Promise<boolean> {
   const [notification] = (await selectUnfinished(tx, { id })).rows;
   if (!notification) return true;
   const after = notification.distributed_to ?? 0;
-  const part = await enter(tx, notification, { state: stateOf(notification), after });
-  const isDone = await tell(context, tx, notification, part);
+  const batch = await enter(tx, notification, { state: stateOf(notification), after });
+  const isDone = await tell(context, tx, notification, batch);
   const now = context.now();
   const progress = isDone
     ? { arrival: await tx.nextRevision(), due_at: null, distributed_to: null }
-    : { arrival: null, due_at: now + LEASE_MS, distributed_to: Math.max(...part.userIds) };
+    : { arrival: null, due_at: now + LEASE_MS, distributed_to: Math.max(...batch.userIds) };
   await saveProgress(tx, { id, ...progress });
   if (!isDone) return false;
   await plan(tx, id, now);

@@ -85,7 +85,7 @@ const markReplaced = prepare((sql, { id }: { id: string }) =>
 /**
  * Replaces the earlier notification for these users, who must already have the later one. It is removed if
  * both have the same sender, and otherwise stays as handled. A former member's entry is unchanged. After the
- * last part of the audience, the earlier notification gives up its key.
+ * last batch of the audience, the earlier notification gives up its key.
  */
 export async function replace(
   tx: Transaction,

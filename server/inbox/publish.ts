@@ -120,7 +120,7 @@ async function store(
 
 /**
  * Stores the notification, its inbox entries and its pushes in one durable transaction. For a large audience,
- * that transaction covers the first part, and further transactions the rest.
+ * that transaction covers the first batch, and further transactions the rest.
  */
 export async function publish(
   context: Context,

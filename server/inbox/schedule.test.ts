@@ -3,7 +3,7 @@ import { addAudience } from '../../testing/audience.ts';
 import { inboxOf, installHousehold } from '../../testing/household.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { HOUR, iso, MINUTE } from '../base/time.ts';
-import { PART } from './distribute.ts';
+import { BATCH } from './distribute.ts';
 
 describe.each(DIALECTS)('on %s', (dialect) => {
   async function setUp() {
@@ -46,7 +46,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
 
   it('one that has to wait for a large audience holds up nothing else, and follows it', async () => {
     const { ada, root, context, service, skipAhead, change, errors } = await setUp();
-    const subscriptions = Array.from({ length: PART + 1 }, () => service.subscribe().subscription);
+    const subscriptions = Array.from({ length: BATCH + 1 }, () => service.subscribe().subscription);
     await addAudience(context, 'news', subscriptions);
     await root.call('PUT', '/api/topics/news/members/ada', { role: 'reader' });
     const { id } = await root.publish({ title: 'First', topic: 'news', key: 'k' });

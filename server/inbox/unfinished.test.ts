@@ -5,18 +5,18 @@ import { hear, poll } from '../../testing/listener.ts';
 import { openOutbox, openPushService } from '../../testing/outbox.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { HOUR } from '../base/time.ts';
+import { createMailChannel } from '../batches/mail/channel.ts';
+import { retractByKey } from '../batches/ntfy/retract.ts';
 import { addChannel } from '../outbox/channel.ts';
-import { createMailChannel } from '../parts/mail/channel.ts';
-import { retractByKey } from '../parts/ntfy/retract.ts';
 import { setState } from './deciding/states.ts';
-import { distribute, PART } from './distribute.ts';
+import { BATCH, distribute } from './distribute.ts';
 import { publish } from './publish.ts';
 import { fireDue } from './schedule.ts';
 import { storeNotification } from './store.ts';
 import { resumeUnfinished } from './unfinished.ts';
 import { withdraw } from './withdraw.ts';
 
-const SIZE = 2 * PART + 10;
+const SIZE = 2 * BATCH + 10;
 const PLAIN = { title: 'Hello', body: '', markdown: false, priority: 3, tags: [], actions: [] };
 
 describe.each(DIALECTS)('a large audience on %s', (dialect) => {
@@ -63,7 +63,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     };
   }
 
-  it.each([PART, PART + 1, SIZE])('of %i all get it, and each gets one push', async (size) => {
+  it.each([BATCH, BATCH + 1, SIZE])('of %i all get it, and each gets one push', async (size) => {
     const { outbox, send, states, subscribers } = await setUp(size);
     outbox.start();
     expect(await states(await send())).toEqual({ open: size });
@@ -71,7 +71,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     expect(subscribers.filter(({ payloads }) => payloads.length !== 1)).toEqual([]);
   });
 
-  it('lets another write in between its parts', async () => {
+  it('lets another write in between its batches', async () => {
     const { context, send, sql } = await setUp();
     const sending = send();
     await new Promise((resolve) => context.db.onSignal(({ kind }) => kind === 'inbox' && resolve()));
@@ -81,7 +81,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     expect(await sql.selectFrom('entries').select('user_id').execute()).toHaveLength(SIZE);
   });
 
-  it('does not keep its sender waiting while the other parts are blocked', async () => {
+  it('does not keep its sender waiting while the other batches are blocked', async () => {
     const { context, first, topic, states } = await setUp();
     const answer = publish(context, first, { topic, content: PLAIN });
     await new Promise((resolve) => context.db.onSignal(({ kind }) => kind === 'inbox' && resolve()));
@@ -99,7 +99,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     const id = await begin({ repeat: 600 });
     outbox.skipAhead(HOUR);
     await fireDue(context);
-    expect([await states(id), await pushes(id, 'kind')]).toEqual([{ open: PART }, { new: PART }]);
+    expect([await states(id), await pushes(id, 'kind')]).toEqual([{ open: BATCH }, { new: BATCH }]);
     await Promise.all([resumeUnfinished(context), resumeUnfinished({ ...context, db: { ...context.db } })]);
     await fireDue(context);
     expect([await states(id), await pushes(id, 'kind')]).toEqual([
@@ -120,7 +120,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     expect(await states(id)).toEqual({ open: SIZE });
   });
 
-  it('has it replaced for all, with snoozes and mails carried over in every part', async () => {
+  it('has it replaced for all, with snoozes and mails carried over in every batch', async () => {
     const { context, sql, send, states, pushes, first, last } = await setUp();
     addChannel(context, createMailChannel(context, {}, String));
     await sql
@@ -175,7 +175,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     expect(await site.states(id)).toEqual({ [state]: SIZE });
   });
 
-  it('counts as one copy in a flood, whose parts all go at the same time', async () => {
+  it('counts as one copy in a flood, whose batches all go at the same time', async () => {
     const { send, pushes } = await setUp();
     const ids = [];
     while (ids.length < 5) ids.push(await send());
@@ -192,7 +192,7 @@ describe.each(DIALECTS)('a large audience on %s', (dialect) => {
     });
   });
 
-  it('tells listeners of the first part and of the last once each', async () => {
+  it('tells listeners of the first batch and of the last once each', async () => {
     const site = await install(dialect);
     const early = await site.user('early');
     await addAudience(

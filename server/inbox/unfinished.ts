@@ -1,4 +1,4 @@
-// Distributes a notification to a large audience, with a short transaction for each part.
+// Distributes a notification to a large audience, with a short transaction for each batch.
 import { translatable } from '../../src/protocol/translatable.ts';
 import { every, type Running } from '../base/every.ts';
 import { Problem } from '../base/problem.ts';
@@ -12,17 +12,17 @@ import { distributeFurther, Unfinished } from './distribute.ts';
 /** How long a publish waits for distribution. Much longer, and the sender would time out and publish again. */
 const ANSWER_MS = 2 * SECOND;
 
-/** Parts need not be durable: one that is lost in a power cut is distributed again. */
-const PART_OPTIONS: WriteOptions = { together: 'distributions', durable: false };
+/** Batches need not be durable: one that is lost in a power cut is distributed again. */
+const BATCH_OPTIONS: WriteOptions = { together: 'distributions', durable: false };
 
 const runsOf = perContext(() => ({ byId: new Map<string, Promise<void>>(), isStopping: false }));
 
-/** Callers that wait for one notification share one run, so no group has two of its parts. */
+/** Callers that wait for one notification share one run, so no group has two of its batches. */
 function distributeRest(context: Context, id: string): Promise<void> {
   const runs = runsOf(context);
   async function run(): Promise<void> {
     for (let isDone = false; !isDone && !runs.isStopping; ) {
-      isDone = await context.db.write((tx) => distributeFurther(context, tx, id), PART_OPTIONS);
+      isDone = await context.db.write((tx) => distributeFurther(context, tx, id), BATCH_OPTIONS);
     }
   }
   const running = runs.byId.get(id) ?? run().finally(() => runs.byId.delete(id));

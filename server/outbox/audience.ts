@@ -3,7 +3,7 @@ import { type RawBuilder, sql as raw } from 'kysely';
 import type { Sql } from '../db/database.ts';
 import type { Tables } from '../db/tables.ts';
 
-/** A range of user ids: one user, a part of an audience or everyone, so that one statement serves all three. */
+/** A range of user ids: one user, a batch of an audience or everyone, so that one statement serves all three. */
 export interface Users {
   firstUser: number;
   lastUser: number;

@@ -109,7 +109,7 @@ export async function countCopy(
 
   const counted = countedInGroup.get(tx.group) ?? new Map<string, Flood>();
   const before = lately(counted.get(hash) ?? stored, now);
-  // Each part of a large audience goes when the first did.
+  // Each batch of a large audience goes when the first did.
   const isCounted = kind === 'new' && before.copies.some((copy) => copy.id === id);
   const succeeds = gone && gone.id === before.copies.at(-1)?.id;
   const flood = isCounted

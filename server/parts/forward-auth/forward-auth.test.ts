@@ -3,7 +3,7 @@ import { answerChallenge, readChallenges } from '../../../src/protocol/digest/an
 import { PROOF_PATH } from '../../../src/protocol/http.ts';
 import { install, PASSWORD } from '../../../testing/installation.ts';
 import { DIALECTS } from '../../../testing/place.ts';
-import { GUESSES } from '../auth/guesses.ts';
+import { GUESSES } from '../../auth/guesses.ts';
 
 async function setUp(dialect) {
   const { anonymous, user } = await install(dialect);
