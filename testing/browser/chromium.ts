@@ -62,6 +62,8 @@ const QUIET_FLAGS = [
   '--disable-gpu',
   `--disable-features=${UNUSED_RENDERERS.join()}`,
   '--disable-sync',
+  // Or else Chromium opens no push connection until a page has been idle for a second, or 20 s have passed.
+  '--enable-features=ImprovedStartupBestEffortDelay:StartupDelayFailsafeTimeout/1ms',
   '--password-store=basic',
   '--window-size=1280,900',
 ];
@@ -147,18 +149,8 @@ export class ChromiumDevice extends Device {
     return (await session.send('PWA.getOsAppState', { manifestId: new URL(url).href })).badgeCount;
   }
 
-  protected async launch(): Promise<BrowserContext> {
-    const context = await this.#spawn();
-    // Chromium starts no push connection until a page has been idle for a second, or 20 s have passed.
-    // Nothing tells when that is, and tests pass either way: this only saves them the wait.
-    const blankTab = context.pages()[0] ?? (await context.newPage());
-    await blankTab.goto('data:text/html,Blank', { waitUntil: 'networkidle' });
-    await blankTab.waitForTimeout(1000);
-    return context;
-  }
-
   /** In a browser that Playwright launches no page is ever hidden, so as a rule it only connects to one. */
-  async #spawn(): Promise<BrowserContext> {
+  protected async launch(): Promise<BrowserContext> {
     const flags = [
       ...CHROMIUM_FLAGS,
       ...QUIET_FLAGS,
