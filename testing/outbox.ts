@@ -40,10 +40,7 @@ export async function confinePushes(services: PushService[], credentials?: strin
   const url = credentials ? proxy.url.replace('//', `//${encodeURI(credentials)}@`) : proxy.url;
   const variables = { https_proxy: '', no_proxy: '', HTTPS_PROXY: url, NO_PROXY: '127.0.0.1' };
   for (const [name, value] of Object.entries(variables)) vi.stubEnv(name, value);
-  onTestFinished(async () => {
-    vi.unstubAllEnvs();
-    await proxy.close();
-  });
+  onTestFinished(() => proxy.close());
   return proxy;
 }
 

@@ -1,4 +1,4 @@
-import { beforeEach, type RunnerTestCase } from 'vitest';
+import { beforeEach, type RunnerTestCase, vi } from 'vitest';
 import { leaveOutBy } from './need.ts';
 
 /** `npm test` sets this, unless it is given `--complete`. */
@@ -19,4 +19,9 @@ beforeEach(({ skip, task }) => {
     Object.assign(task.meta, { leftOut: reason });
     skip(reason);
   });
+});
+
+// Test files share a worker, so no stub may outlive its test. This runs after the test's own clean-ups.
+beforeEach(({ onTestFinished }) => {
+  onTestFinished(() => void vi.unstubAllGlobals().unstubAllEnvs());
 });

@@ -1,6 +1,6 @@
 import 'fake-indexeddb/auto';
 import { IDBFactory } from 'fake-indexeddb';
-import { expect, onTestFinished, vi } from 'vitest';
+import { expect, vi } from 'vitest';
 import { openAppDatabase } from '../../src/history/app-database.ts';
 import { openDatabase } from '../../src/history/database.ts';
 import { readPage } from '../../src/history/read.ts';
@@ -26,7 +26,6 @@ export async function setUp<Model extends Phone>(
   const page = await site.page(ada);
   const subscriber = await site.device(page);
   vi.stubGlobal('indexedDB', new IDBFactory());
-  onTestFinished(() => void vi.unstubAllGlobals());
   // At version 1, which the worker of every release can open.
   await writeVersion1(['pushtray/', 'ada', []]);
 

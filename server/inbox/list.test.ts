@@ -1,4 +1,4 @@
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { remoteStore } from '../../src/history/remote.ts';
 import { install } from '../../testing/installation.ts';
 import { DIALECTS } from '../../testing/place.ts';
@@ -64,7 +64,6 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     await ada.publish({ title: 'Fire', priority: 5 });
     await ada.setState(ids[0], 'handled');
     const [paths, realFetch] = [new Set<string>(), fetch];
-    onTestFinished(() => void vi.unstubAllGlobals());
     vi.stubGlobal('fetch', (url: string | URL, init) => {
       if (String(url).startsWith('http://127.0.0.1')) return realFetch(url, init);
       const { pathname, search } = new URL(url, 'http://page/');

@@ -3,7 +3,7 @@ import { PROXY_SIGN_IN } from '../protocol/http.ts';
 import { request } from './api.ts';
 
 beforeEach(() => void vi.useFakeTimers());
-afterEach(() => void vi.useRealTimers().unstubAllGlobals());
+afterEach(() => void vi.useRealTimers());
 
 /** An answer of which a byte comes after each of the pauses. */
 function answerAfter(text, pausesMs) {

@@ -1,4 +1,4 @@
-import { expect, it, onTestFinished, vi } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { numberedItem, openEmptyHistory, syncWith } from '../../testing/items.ts';
 import { DAY } from '../protocol/time.ts';
 import { readItem } from './read.ts';
@@ -64,7 +64,6 @@ it('a device without storage undoes in the same way', async () => {
     return Response.json({ id, state: states[id] });
   });
   vi.stubGlobal('fetch', fetch);
-  onTestFinished(() => vi.unstubAllGlobals());
   const undo = await remoteStore.setStates(['id1', 'id2'].map((id) => ({ id, state: 'deleted' })));
   Object.assign(states, { id1: 'handled', id2: 'deleted' });
 

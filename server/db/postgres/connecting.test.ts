@@ -65,7 +65,6 @@ it('sslmode means what it does to psql, and a failure says how to fix it', async
   expect(await connecting('sslmode=require', plain)).toMatch(/sslmode=disable/);
 
   vi.stubEnv('PGSSLMODE', 'require');
-  onTestFinished(() => vi.unstubAllEnvs());
   expect(await connecting('')).toBe('connected');
 });
 

@@ -1,7 +1,5 @@
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { readDelay } from './times.ts';
-
-afterEach(() => void vi.unstubAllEnvs());
 
 describe.each(['UTC', 'America/Los_Angeles', 'Pacific/Auckland'])('on a server in %s', (zone) => {
   it.each([
