@@ -95,14 +95,15 @@ test('pushes handled side by side lose none, and fold into one summary', async (
     return JSON.stringify({ notification: { title, data: { kind: 'new', notification } } });
   };
 
-  await chromium.injectPushes(server.url, [
-    payload(0, 5),
-    ...Array.from({ length: 199 }, (_, index) => payload(index + 1)),
-  ]);
+  const payloads = Array.from({ length: 200 }, (_, index) => payload(index, index === 100 ? 5 : 3));
+  const inTray = () => chromium.tray.open.map(({ title }) => title).sort();
 
-  await expect
-    .poll(() => chromium.tray.open.map(({ title }) => title).sort(), { timeout: 120_000 })
-    .toEqual(['199 new notifications', 'Fire']);
+  // On Linux, Chromium replaces an alert only once the desktop has answered for it. So the summary comes first.
+  await chromium.injectPushes(server.url, payloads.splice(0, 4));
+  await expect.poll(inTray).toEqual(['4 new notifications']);
+  await chromium.injectPushes(server.url, payloads);
+
+  await expect.poll(inTray, { timeout: 120_000 }).toEqual(['199 new notifications', 'Fire']);
   const page = await chromium.open(server.url);
   await untilStored(page, 200);
 });
