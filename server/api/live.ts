@@ -1,4 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { PING_MS } from '../../src/protocol/http.ts';
 import { STREAM_HEADERS, type Streams } from '../http/streams.ts';
 
 /** Server-sent events for the page. They say only that something changed; what it was comes by sync. */
@@ -13,6 +14,7 @@ export function openLiveStream(streams: Streams, request: FastifyRequest, reply:
     onChange: () => send('change'),
     onDeviceChange: () => send('device'),
     onPing: () => send('ping'),
+    pingMs: PING_MS,
     end(why) {
       if (why === 'revoked') send('end');
       response.end();

@@ -61,8 +61,70 @@ describe.each(DIALECTS)('on %s', (dialect) => {
 
     await revoke(site, ada, id);
     await expect.poll(() => events.slice(-2)).toEqual(['end', 'closed']);
-    expect((await page.get('/api/me')).json).toMatchObject({ status: 401, type: SIGN_IN_ENDED });
+    expect((await page.get('/api/me')).json).toMatchObject({
+      status: 401,
+      type: SIGN_IN_ENDED,
+      revoked: true,
+    });
     expect(await site.context.db.sql.selectFrom('devices').selectAll().execute()).toEqual([]);
+  });
+
+  it('a sign-in that the server has merely lost is not called revoked, nor one whose cookie must be gone', async () => {
+    const site = await install(dialect);
+    const ada = await site.user('ada');
+    const [lost, ended] = [await site.page(ada), await site.page(ada)];
+    await ended.call('DELETE', '/api/sign-ins/current');
+    await site.context.db.write(({ sql }) => sql.deleteFrom('sign_ins').execute());
+    const answers = () => Promise.all([lost, ended].map(async (page) => (await page.get('/api/me')).json));
+    expect(await answers()).toMatchObject([{ type: SIGN_IN_ENDED, revoked: false }, { revoked: true }]);
+
+    await site.skipAhead(401 * DAY);
+    await prune(site.context);
+    expect(await answers()).toMatchObject([{ revoked: false }, { revoked: false }]);
+  });
+
+  it("a sign-in replaces another user's if it asks to, and only with a right code", async () => {
+    const site = await install(dialect);
+    const [ada, bob] = [await site.user('ada'), await site.user('bob')];
+    const page = await site.page(ada);
+    const outcomes = [];
+    for (const body of [
+      { code: 'wrong', replace: true },
+      { code: await newCode(bob) },
+      { code: await newCode(ada), replace: true },
+      { code: await newCode(bob), replace: true },
+    ]) {
+      await page.call('POST', '/api/sign-ins', body);
+      outcomes.push((await page.get('/api/me')).status);
+    }
+    expect(outcomes).toEqual([200, 200, 200, 401]);
+  });
+
+  it('a sign-in and its device share a name, which nobody else can change', async () => {
+    const site = await install(dialect);
+    const [ada, bob] = [await site.user('ada'), await site.user('bob')];
+    const page = await site.page(ada);
+    const [{ id }] = (await ada.get('/api/sign-ins')).json.signIns;
+    const rename = (as, path, name) => as.call('PATCH', `/api/${path}`, { name });
+    const nameIn = async (path) => Object.values((await ada.get(`/api/${path}`)).json)[0][0].name;
+    await rename(ada, `sign-ins/${id}`, 'Kitchen');
+    expect((await rename(bob, `sign-ins/${id}`, 'Mine')).status).toBe(404);
+
+    const { subscription } = await site.device(bob);
+    const device = (await page.call('POST', '/api/devices', { subscription })).json;
+    expect(await nameIn('devices')).toBe('Kitchen');
+    await rename(ada, `sign-ins/${id}`, 'Hall');
+    expect(await nameIn('devices')).toBe('Hall');
+    await rename(ada, `devices/${device.id}`, 'Attic');
+    expect(await nameIn('sign-ins')).toBe('Attic');
+  });
+
+  it("a new user with a removed user's name has another id", async () => {
+    const site = await install(dialect);
+    const idOf = async (as) => (await as.get('/api/me')).json.accountId;
+    const first = await idOf(await site.user('ada'));
+    await removeAccount(site.context, 'ada');
+    expect(await idOf(await site.user('ada'))).toBeGreaterThan(first);
   });
 
   it('a device that a new sign-in takes over outlives the old one', async () => {

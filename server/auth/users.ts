@@ -1,6 +1,8 @@
+import { sql as raw } from 'kysely';
 import type { User } from '../../src/protocol/account.ts';
 import type { Caller } from '../base/caller.ts';
 import type { Reader, Transaction } from '../db/database.ts';
+import { revokeSignIns } from '../db/revocations.ts';
 import type { UserRow } from '../db/users.ts';
 import { ownInbox } from '../topics/names.ts';
 import { createTopic } from '../topics/topics.ts';
@@ -49,15 +51,10 @@ export async function signOutEverywhere(
   for (const table of ['codes', 'invitations'] as const) {
     await tx.sql.deleteFrom(table).where('user_id', '=', userId).execute();
   }
-  for (const [table, sparedId] of [
-    ['sign_ins', spared?.id],
-    ['devices', spared?.deviceId],
-  ] as const) {
-    await tx.sql
-      .deleteFrom(table)
-      .where('user_id', '=', userId)
-      .where('id', '<>', sparedId ?? '')
-      .execute();
-  }
-  tx.signal({ kind: 'access' });
+  await revokeSignIns(tx, raw`user_id = ${userId} and id <> ${spared?.id ?? ''}`);
+  await tx.sql
+    .deleteFrom('devices')
+    .where('user_id', '=', userId)
+    .where('id', '<>', spared?.deviceId ?? '')
+    .execute();
 }

@@ -4,6 +4,8 @@ export interface ProblemDetails {
   retryAfterSeconds?: number;
   /** Set on the few problems that a program must tell from others with the same status. */
   type?: string | undefined;
+  /** Of a sign-in that has ended: someone ended it. */
+  revoked?: boolean | undefined;
 }
 
 /** A refusal that is the caller's to mend. Its message is a sentence for that person, over HTTP or in a terminal. */
@@ -12,12 +14,18 @@ export class Problem extends Error {
   readonly field: string | undefined;
   readonly retryAfterSeconds: number | undefined;
   readonly type: string | undefined;
+  readonly revoked: boolean | undefined;
 
-  constructor(status: number, message: string, { field, retryAfterSeconds, type }: ProblemDetails = {}) {
+  constructor(
+    status: number,
+    message: string,
+    { field, retryAfterSeconds, type, revoked }: ProblemDetails = {},
+  ) {
     super(message);
     this.status = status;
     this.field = field;
     this.retryAfterSeconds = retryAfterSeconds;
     this.type = type;
+    this.revoked = revoked;
   }
 }

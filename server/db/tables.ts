@@ -58,6 +58,9 @@ export interface Tables {
     last_used_at: Time;
   };
 
+  /** The hash of a sign-in that was ended on purpose. */
+  revocations: { hash: string; expires_at: Time };
+
   codes: { hash: string; user_id: number; expires_at: Time };
 
   /** A link that makes an account or, with `user_id`, sets that user's password. */

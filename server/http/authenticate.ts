@@ -6,7 +6,7 @@ import { translatable } from '../../src/protocol/translatable.ts';
 import { type BasicCredentials, parseBasic } from '../auth/digest/basic.ts';
 import { drain } from '../auth/digest/drain.ts';
 import type { Passwords } from '../auth/passwords.ts';
-import { callerBySignIn, isKnownSignIn } from '../auth/sign-ins.ts';
+import { callerBySignIn, explainLapse } from '../auth/sign-ins.ts';
 import { callerByToken, TOKEN_PATTERN } from '../auth/tokens.ts';
 import { toCaller } from '../auth/users.ts';
 import type { Caller } from '../base/caller.ts';
@@ -23,7 +23,8 @@ import { MendedConnection } from './raw-address.ts';
 interface Refusal {
   refused: string;
   stale?: boolean;
-  type?: string | undefined;
+  type?: string;
+  revoked?: boolean;
 }
 
 const WRONG_PASSWORD = { refused: 'The user name or password is wrong.' };
@@ -41,8 +42,9 @@ export function createAuthenticator(
     const secret = readCookie(request);
     const caller = secret && (await callerBySignIn(context, secret));
     if (caller) return caller;
-    const hasEnded = secret && !(await isKnownSignIn(context.db, secret));
-    return { refused: translatable('You are signed out.'), type: hasEnded ? SIGN_IN_ENDED : undefined };
+    const lapse = secret ? await explainLapse(context.db, secret) : 'expired';
+    const refused = translatable('You are signed out.');
+    return lapse === 'expired' ? { refused } : { refused, type: SIGN_IN_ENDED, revoked: lapse === 'revoked' };
   }
 
   async function byBasic(request: FastifyRequest, given: BasicCredentials): Promise<Caller | Refusal> {
@@ -107,7 +109,7 @@ export function createAuthenticator(
     await drain(request.raw);
     // A challenge would make the browser put its own dialog over the page.
     if (!isPage) reply.header('www-authenticate', asHeader(passwords.challenges(found), request));
-    throw new Problem(401, found.refused, { type: found.type });
+    throw new Problem(401, found.refused, { type: found.type, revoked: found.revoked });
   };
 }
 

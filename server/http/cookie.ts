@@ -3,12 +3,13 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { PAGE_HEADER } from '../../src/protocol/http.ts';
 import { Problem } from '../base/problem.ts';
 import type { Settings } from '../base/settings.ts';
-import { DAY, SECOND } from '../base/time.ts';
+import { SECOND } from '../base/time.ts';
+import { COOKIE_LIFETIME_MS } from '../db/revocations.ts';
 import { appUrlOf } from './app-url.ts';
 
 const NAME = 'pushtray';
-/** The longest that browsers allow. The server decides when a sign-in expires. */
-const MAX_AGE_SECONDS = (400 * DAY) / SECOND;
+/** The server, not the cookie's age, decides when a sign-in expires. */
+const MAX_AGE_SECONDS = COOKIE_LIFETIME_MS / SECOND;
 
 export function readCookie({ headers }: FastifyRequest): string | undefined {
   return parse(headers.cookie ?? '')[NAME];

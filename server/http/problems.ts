@@ -22,8 +22,8 @@ export function toProblem(error: unknown): Problem {
   return new Problem(500, translatable('The server failed; its log has the cause.'));
 }
 
-function toDocument({ type = 'about:blank', status, message, field }: Problem): ProblemDocument {
-  return { type, title: STATUS_CODES[status] ?? 'Error', status, detail: message, field };
+function toDocument({ type = 'about:blank', status, message, field, revoked }: Problem): ProblemDocument {
+  return { type, title: STATUS_CODES[status] ?? 'Error', status, detail: message, field, revoked };
 }
 
 /** Logs our own faults, and sets the status and headers. The body is left to the route's format. */

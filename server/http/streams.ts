@@ -1,6 +1,5 @@
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { FastifyRequest } from 'fastify';
-import { KEEP_ALIVE_MS } from '../../src/protocol/http.ts';
 import { isCredentialValid } from '../auth/credential-check.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
@@ -23,6 +22,7 @@ export interface Stream {
   onDeviceChange?(): void;
   /** It is time to show that the connection is alive. */
   onPing(): void;
+  pingMs: number;
   end(why?: 'revoked'): void;
 }
 
@@ -59,7 +59,6 @@ export function createStreams(context: Context): Streams {
     if (signal.kind === 'access') return;
     for (const stream of signal.kind === 'inbox' ? ofUsers(signal.userIds) : all()) stream.onChange();
   });
-  const pinger = setInterval(() => all().forEach((stream) => void stream.onPing()), KEEP_ALIVE_MS).unref();
 
   return {
     add({ caller, ip, socket }, stream) {
@@ -69,7 +68,9 @@ export function createStreams(context: Context): Streams {
       const open = { ...stream, caller };
       const streams = byUser.get(caller.userId) ?? new Set();
       byUser.set(caller.userId, streams.add(open));
+      const pinger = setInterval(stream.onPing, stream.pingMs).unref();
       socket.once('close', () => {
+        clearInterval(pinger);
         leave();
         streams.delete(open);
         if (streams.size === 0) byUser.delete(caller.userId);
@@ -80,7 +81,6 @@ export function createStreams(context: Context): Streams {
     },
     close() {
       stopListening();
-      clearInterval(pinger);
       for (const stream of all()) stream.end();
     },
   };

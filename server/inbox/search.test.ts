@@ -34,6 +34,15 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await found('flower')).toEqual(['Link']);
   });
 
+  it('finds a phrase as Markdown reads, and as it was written', async () => {
+    const { ada, found } = await setUp();
+    const body = `${'A line.\n'.repeat(300)}The **root** disk of [\`db_1\`](https://example.com/wiki) is\n> _almost_ full`;
+    await ada.publish({ title: 'Marked', body, markdown: true });
+    await ada.publish({ title: 'Plain', body });
+    expect(await found('"the root disk of db_1 is almost full"')).toEqual(['Marked']);
+    expect(await found('"**root** disk" wiki')).toEqual(['Plain', 'Marked']);
+  });
+
   it('takes quotes as a phrase, and a minus as an exclusion', async () => {
     const { ada, found } = await setUp();
     await ada.publish({ title: 'Paid', body: 'Order\n  5282' });

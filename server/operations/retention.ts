@@ -29,6 +29,7 @@ type PruneTask = (context: Context) => AsyncGenerator<void>;
 /** Notifications come last, so that deleting one has few rows left to cascade to. */
 const TASKS: PruneTask[] = [
   expiring('codes', 'hash'),
+  expiring('revocations', 'hash'),
   expiring('invitations', 'id'),
   expiring('mail_codes', 'user_id'),
   expiring('guesses', 'subject'),

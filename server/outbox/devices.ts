@@ -1,3 +1,4 @@
+import { sql as raw } from 'kysely';
 import type { Device, Me } from '../../src/protocol/account.ts';
 import { LIMITS } from '../../src/protocol/limits.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
@@ -7,6 +8,7 @@ import { Problem } from '../base/problem.ts';
 import { iso } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
+import { revokeSignIns } from '../db/revocations.ts';
 import { checkSubscription } from './push/subscription.ts';
 import { currentVapidKey } from './push/vapid-keys.ts';
 
@@ -32,7 +34,7 @@ export function registerDevice(
     const { sql } = tx;
     await releaseEndpoint(tx, userId, subscription);
     const own = await sql.selectFrom('devices').selectAll().where('user_id', '=', userId).execute();
-    const linkedId = signIn && (await linkedDevice(tx, signIn.id));
+    const { device_id: linkedId, name: signInName } = signIn ? await readSignIn(tx, signIn.id) : {};
     const same = own.find((device) => device.endpoint === subscription.endpoint);
     const earlier = same ?? own.find((device) => device.id === linkedId);
     if (!earlier && own.length >= LIMITS.devicesPerUser) {
@@ -50,8 +52,8 @@ export function registerDevice(
     const moved = registration.moved || earlier?.moved || (earlier && earlier.vapid_key !== vapid_key);
     const row = {
       ...subscription,
-      // A page suggests a name at every registration, which must not replace a name that the user chose.
-      name: (signIn && earlier?.name) ?? registration.name ?? earlier?.name ?? 'Device',
+      // An older page suggests a name at every registration, which must not replace one that the user chose.
+      name: (signIn && earlier?.name) ?? registration.name ?? earlier?.name ?? signInName ?? 'Device',
       vapid_key,
       app_url: registration.appUrl,
       subscribed: 1,
@@ -101,14 +103,17 @@ async function releaseEndpoint(
 }
 
 /** Read again inside the write, since two tabs may register at once. A sign-in that has ended adds no device. */
-async function linkedDevice({ sql }: Reader, signInId: string): Promise<string | null> {
+async function readSignIn(
+  { sql }: Reader,
+  signInId: string,
+): Promise<{ device_id: string | null; name: string }> {
   const row = await sql
     .selectFrom('sign_ins')
-    .select('device_id')
+    .select(['device_id', 'name'])
     .where('id', '=', signInId)
     .executeTakeFirst();
   if (!row) throw new Problem(401, translatable('You are signed out.'));
-  return row.device_id;
+  return row;
 }
 
 async function knownKey({ sql }: Reader, key: string | undefined): Promise<string | undefined> {
@@ -158,6 +163,8 @@ export function renameDevice({ db }: Context, { userId }: Caller, id: string, na
       .where((eb) => eb.and({ id, user_id: userId }))
       .returning('id')
       .executeTakeFirstOrThrow(noSuchDevice);
+    // The sign-in keeps the name while alerts are off.
+    await sql.updateTable('sign_ins').set({ name }).where('device_id', '=', id).execute();
   });
 }
 
@@ -170,12 +177,12 @@ export function removeDevice(
 ): Promise<void> {
   return db.write(async (tx) => {
     await tx.sql.updateTable('sign_ins').set({ device_id: null }).where('id', '=', sparedSignInId).execute();
+    await revokeSignIns(tx, raw`device_id = ${id} and user_id = ${userId}`);
     await tx.sql
       .deleteFrom('devices')
       .where((eb) => eb.and({ id, user_id: userId }))
       .returning('id')
       .executeTakeFirstOrThrow(noSuchDevice);
-    tx.signal({ kind: 'access' });
   });
 }
 

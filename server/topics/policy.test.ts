@@ -1,12 +1,30 @@
 import { describe, expect, it } from 'vitest';
 import { installEscalating, STEPS } from '../../testing/escalating.ts';
-import { setPolicy, setRole } from '../../testing/household.ts';
+import { installHousehold, removeMember, setPolicy, setRole } from '../../testing/household.ts';
 import { temporaryFolder } from '../../testing/machine.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { saveBackup } from '../operations/backup/backup.ts';
 import { checkBackup, restoreBackup } from '../operations/backup/restore.ts';
 
 describe.each(DIALECTS)('on %s', (dialect) => {
+  it.each([
+    ['as it was read', (step) => step, ['bob']],
+    ['with someone added, by an older page', (step) => ({ ...step, users: ['eve'] }), ['bob', 'eve']],
+    ['with the member by name', ({ after }) => ({ after, users: ['bob'] }), ['bob']],
+    ['with the owner in their place', ({ after }) => ({ after, users: ['ada'] }), ['ada']],
+  ])('a step whose member is away is saved %s', async (_, edit, afterwards) => {
+    const { ada, bob } = await installHousehold(dialect);
+    const read = async () => (await ada.get('/api/topics/home/policy')).json.steps;
+    await setRole(ada, 'home', 'eve', 'reader');
+    await setPolicy(ada, 'home', { steps: [{ after: 60, users: ['bob'] }] });
+    await removeMember(bob, 'home', 'bob');
+    expect(await read()).toEqual([{ after: 60, users: ['ada'], named: ['bob'] }]);
+
+    await setPolicy(ada, 'home', { steps: (await read()).map(edit) });
+    await setRole(bob, 'home', 'bob', 'writer');
+    expect(await read()).toEqual([{ after: 60, users: afterwards }]);
+  });
+
   it('a policy is read by members, and refuses what it could not carry out', async () => {
     const { ada, eve } = await installEscalating(dialect);
     expect((await eve.get('/api/topics/home/policy')).json).toEqual({

@@ -50,12 +50,30 @@ const followersOf = ({ sql }: Reader, topic: string) =>
     .orderBy('name');
 
 /** The active followers whom a step names, or the topic's owners if none of them is left. */
-export async function alertedBy(reader: Reader, topic: string, { userIds }: Step): Promise<Follower[]> {
+export async function alertedBy(
+  reader: Reader,
+  topic: string,
+  { userIds }: Pick<Step, 'userIds'>,
+): Promise<Follower[]> {
   const named = await followersOf(reader, topic)
     .where(oneOf(reader.dialect, 'id', userIds))
     .execute();
   return named.length > 0 ? named : followersOf(reader, topic).where('role', '=', 'owner').execute();
 }
+
+/** All whom a step names, also those who have left the topic or are suspended. */
+function namedBy({ sql, dialect }: Reader, userIds: number[]): Promise<Follower[]> {
+  return sql
+    .selectFrom('users')
+    .select(['id', 'name'])
+    .where(oneOf(dialect, 'id', userIds))
+    .orderBy('name')
+    .execute();
+}
+
+const namesOf = (users: Follower[]): string[] => users.map(({ name }) => name);
+const areSame = <Value>(a: Value[], b: Value[]): boolean =>
+  JSON.stringify(a.toSorted()) === JSON.stringify(b.toSorted());
 
 export async function readPolicy({ db }: Context, caller: Caller, topic: string): Promise<Policy> {
   const place = await placeOf(db, caller, topic);
@@ -64,7 +82,11 @@ export async function readPolicy({ db }: Context, caller: Caller, topic: string)
   const policy = await policyOf(db, topic);
   const steps: Policy['steps'] = [];
   for (const step of policy.steps) {
-    steps.push({ after: step.after, users: (await alertedBy(db, topic, step)).map(({ name }) => name) });
+    const [users, named] = [
+      namesOf(await alertedBy(db, topic, step)),
+      namesOf(await namedBy(db, step.userIds)),
+    ];
+    steps.push({ after: step.after, users, ...(named.length > 0 && !areSame(named, users) && { named }) });
   }
   return { ...policy, steps };
 }
@@ -79,8 +101,7 @@ async function savePolicy({ sql }: Transaction, topic: string, policy: StoredPol
 
 type NewStep = Omit<Step, 'id'>;
 
-const haveSameUsers = (a: NewStep, b: NewStep): boolean =>
-  String(a.userIds.toSorted()) === String(b.userIds.toSorted());
+const haveSameUsers = (a: NewStep, b: NewStep): boolean => areSame(a.userIds, b.userIds);
 const haveSameTime = (a: NewStep, b: NewStep): boolean => a.after === b.after;
 
 /**
@@ -99,30 +120,55 @@ function identify(steps: NewStep[], earlier: Step[]): Step[] {
   return steps.map((step) => ({ id: ids.get(step) ?? randomId(), ...step }));
 }
 
+/** A step may name those who get the topic, and keep those whom an earlier step named and who are away. */
+async function resolveSteps(
+  tx: Transaction,
+  topic: string,
+  steps: Policy['steps'],
+  earlier: Step[],
+): Promise<NewStep[]> {
+  const followers = await followersOf(tx, topic).execute();
+  const formerly = await namedBy(
+    tx,
+    earlier.flatMap(({ userIds }) => userIds),
+  );
+  const ids = new Map([...followers, ...formerly].map(({ id, name }) => [name, id]));
+  const idOf = (user: string): number | undefined => ids.get(user.trim()) ?? ids.get(user.trim().normalize());
+
+  const resolved: NewStep[] = [];
+  for (const [index, { after, users, named = [] }] of steps.entries()) {
+    const given = users.map((user) => {
+      const id = idOf(user);
+      if (id !== undefined) return id;
+      const message = translatable('{user} is not among those who get "{topic}", so no step can name her.', {
+        user: JSON.stringify(user),
+        topic,
+      });
+      throw new Problem(400, message, { field: `steps.${index}.users` });
+    });
+    const userIds = named.flatMap((user) => idOf(user) ?? []);
+    const away = userIds.filter((id) => !followers.some((follower) => follower.id === id));
+    // A step that comes back as it was read lists the owners who stand in, and they must not take its place.
+    const isAsRead =
+      away.length > 0 &&
+      areSame(
+        given,
+        (await alertedBy(tx, topic, { userIds })).map(({ id }) => id),
+      );
+    resolved.push({ after, userIds: isAsRead ? userIds : [...new Set([...given, ...away])] });
+  }
+  return resolved.sort((a, b) => a.after - b.after);
+}
+
 export function setPolicy({ db }: Context, caller: Caller, topic: string, policy: Policy): Promise<void> {
   return db.write(async (tx) => {
     const place = await placeOf(tx, caller, topic);
     if (place.role === undefined) throw noSuchTopic(topic);
     assertMay(caller, 'manage', place);
-    const ids = new Map((await followersOf(tx, topic).execute()).map(({ id, name }) => [name, id]));
-    const steps = policy.steps.map(({ after, users }, index) => ({
-      after,
-      userIds: users.map((user) => {
-        const id = ids.get(user.trim()) ?? ids.get(user.trim().normalize());
-        if (id !== undefined) return id;
-        const message = translatable(
-          '{user} is not among those who get "{topic}", so no step can name her.',
-          { user: JSON.stringify(user), topic },
-        );
-        throw new Problem(400, message, { field: `steps.${index}.users` });
-      }),
-    }));
+    const earlier = (await policyOf(tx, topic)).steps;
     const stored: StoredPolicy = {
       ...policy,
-      steps: identify(
-        steps.sort((a, b) => a.after - b.after),
-        (await policyOf(tx, topic)).steps,
-      ),
+      steps: identify(await resolveSteps(tx, topic, policy.steps, earlier), earlier),
       tieRecoveries: policy.tieRecoveries === false ? false : undefined,
     };
     await savePolicy(tx, topic, stored);

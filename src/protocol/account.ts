@@ -61,6 +61,7 @@ export type Device = z.infer<typeof deviceSchema>;
 
 export const meSchema = z.object({
   user: userSchema,
+  accountId: z.number().describe('A later user with the same name gets another'),
   quietHours: quietHoursSchema.nullable(),
   locale: z.string().optional().describe('That of your mails, if one was set'),
   device: z
@@ -88,6 +89,11 @@ export const signOnLinkSchema = z.object({
   linkedTo: z.string().optional().describe('What the provider calls you, if your account is linked'),
 });
 export type SignOnLink = z.infer<typeof signOnLinkSchema>;
+
+export const newcomerSchema = z.object({
+  newcomer: z.string().describe('The name that a new account would have'),
+});
+export type Newcomer = z.infer<typeof newcomerSchema>;
 
 export const tokenSchema = z.object({
   id: z.string(),
@@ -162,6 +168,11 @@ export const policySchema = z.strictObject({
       z.strictObject({
         after: z.number().min(1).max(SECONDS_IN_30_DAYS).describe('Seconds from the start'),
         users: z.array(z.string()).min(1).max(100).describe('The members to alert'),
+        named: z
+          .array(z.string())
+          .max(100)
+          .optional()
+          .describe('All whom the step names, if some are away. Send it back, and they keep their place'),
       }),
     )
     .max(LIMITS.escalationSteps)

@@ -4,10 +4,10 @@
  */
 export const PAGE_HEADER = 'x-pushtray-page';
 
-/** How often a live stream sends a `ping` event, so that both ends notice when it is dead. */
-export const KEEP_ALIVE_MS = 25_000;
+/** How often the page's live stream sends a `ping` event. A frozen server goes unnoticed for little longer. */
+export const PING_MS = 10_000;
 
-/** The problem type of a 401 for a sign-in that was ended, and its pushes with it, rather than one that ran out. */
+/** The problem type of a 401 for a sign-in that is gone, and its pushes with it, rather than one that ran out. */
 export const SIGN_IN_ENDED = 'urn:pushtray:sign-in-ended';
 
 /** The status that the page gives to whatever a proxy answers when it wants a sign-in of its own. */
@@ -23,6 +23,8 @@ export interface ProblemDocument {
   status: number;
   detail: string;
   field?: string;
+  /** With `SIGN_IN_ENDED`: someone ended it. Otherwise the server has merely forgotten it, as after a restore. */
+  revoked?: boolean;
 }
 
 /** A request that failed. Its message is a sentence fit to show. */
@@ -33,6 +35,7 @@ export class RequestError extends Error {
   readonly field: string | undefined;
   /** The problem document's type, if one came. */
   readonly type: string | undefined;
+  readonly isRevoked: boolean;
 
   constructor(
     problem: Pick<ProblemDocument, 'status' | 'detail'> & Partial<ProblemDocument>,
@@ -42,7 +45,13 @@ export class RequestError extends Error {
     this.status = problem.status;
     this.field = problem.field;
     this.type = problem.type;
+    this.isRevoked = problem.revoked === true;
   }
+}
+
+/** Whether the server may have done what was asked, though no answer of its own came. A proxy gives 502 to 504. */
+export function isUnanswered(error: unknown): boolean {
+  return error instanceof RequestError && [0, 502, 503, 504].includes(error.status);
 }
 
 export function isLoopback({ hostname }: { hostname: string }): boolean {

@@ -40,6 +40,14 @@ function withoutMarkup(markdown: string): string {
   return reveal(text);
 }
 
+/** Some of the patterns above take quadratic time, so a long text goes through them a few lines at a time. */
+const PIECE = /.{1,1000}(?:\n|$)|.{1,1000}/gs;
+
+/** A whole Markdown body as plain text, for search. */
+export function plainTextOf(markdown: string): string {
+  return markdown.replace(PIECE, withoutMarkup);
+}
+
 /** The start of a body as plain text, for a row or an alert. */
 export function openingOf({ body, markdown }: Pick<Content, 'body' | 'markdown'>, length: number): string {
   const start = body.trimStart().slice(0, length);

@@ -1,4 +1,5 @@
 import type { Notification } from './notification.ts';
+import { plainTextOf } from './plain-text.ts';
 
 /** Letters that Unicode does not decompose, but that people type without their marks. */
 const PLAIN_LETTERS: Record<string, string> = {
@@ -38,14 +39,23 @@ export function searchable(text: string): string {
     .normalize('NFC');
 }
 
-type Searched = Pick<Notification, 'topic' | 'title' | 'body' | 'tags' | 'file'>;
+type Searched = Pick<Notification, 'topic' | 'title' | 'body' | 'markdown' | 'tags' | 'file'>;
 
 /**
- * What a search looks through. The topic `@name` is left out, or the user's own name would
- * match everything in that topic.
+ * What a search looks through. Markdown is there as it was written, and as it reads. The topic `@name` is left
+ * out, or the user's own name would match everything in that topic.
  */
-export function searchText({ topic, title, body, tags, file }: Searched): string {
-  return searchable([title, body, ...tags, file?.name, topic.startsWith('@') ? '' : topic].join(' '));
+export function searchText({ topic, title, body, markdown, tags, file }: Searched): string {
+  const written = searchable(
+    [title, body, ...tags, file?.name, topic.startsWith('@') ? '' : topic].join(' '),
+  );
+  const read = markdown ? searchable(plainTextOf(body)).trim() : '';
+  return written.includes(read) ? written : `${written} ${read}`;
+}
+
+/** The page calls a user's own inbox by a word of its language, which no stored text can hold. */
+export function withInboxName(text: string, topic: string, name: string): string {
+  return topic.startsWith('@') ? `${text} ${name}` : text;
 }
 
 /** Each term matches anywhere in a word, since Chinese and Japanese put no spaces between words. */

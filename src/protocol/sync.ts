@@ -29,6 +29,10 @@ const changeSchema = z.object({
     .optional()
     .describe('With `deleted`: it was handled first, which may count for others'),
   undo: z.boolean().optional().describe("It takes back its user's last change, and nobody else's"),
+  keepDeleted: z
+    .boolean()
+    .optional()
+    .describe('It does not bring back what has been deleted since `basedOn`'),
   basedOn: z.number().describe('The revision that the device had; 0 for a copy that came by push'),
 });
 export type Change = z.infer<typeof changeSchema>;
@@ -38,6 +42,10 @@ export const syncRequestSchema = z.object({
   now: deviceTime.describe("Lets the server take the error out of the device's other times"),
   changes: z.array(changeSchema).max(LIMITS.syncBatch).default([]),
   received: z.array(id).max(LIMITS.syncBatch).default([]).describe('What came by push since the last sync'),
+  withDeleted: z
+    .boolean()
+    .optional()
+    .describe('A first sync also brings what is deleted and can be restored'),
 });
 export type SyncRequest = z.infer<typeof syncRequestSchema>;
 
@@ -48,6 +56,7 @@ export type SyncRequest = z.infer<typeof syncRequestSchema>;
  */
 export const syncResponseSchema = z.object({
   user: z.string().describe('Whose inbox this is'),
+  accountId: z.number().describe('A later user with the same name gets another'),
   now: z.number().describe("The server's clock"),
   cursor: z.string(),
   more: z.boolean().describe('Ask again with the new cursor'),

@@ -21,6 +21,7 @@ export async function readMe(context: Context, caller: Caller): Promise<Me> {
   const user = await requireUser(context.db, caller.name);
   return {
     user: toUser(user),
+    accountId: user.id,
     locale: user.locale ?? undefined,
     quietHours: toQuietHours(user.quiet_hours),
     device: await readOwnDevice(context.db, caller),

@@ -4,10 +4,10 @@ import { PAGE_HEADER } from '../../../src/protocol/http.ts';
 import { translatable } from '../../../src/protocol/translatable.ts';
 import { isLiveCode, issueCode } from '../../auth/codes.ts';
 import { codeAllowance } from '../../auth/guesses.ts';
-import { callerBySignIn, listSignIns, signIn, signOut } from '../../auth/sign-ins.ts';
+import { callerBySignIn, listSignIns, renameSignIn, signIn, signOut } from '../../auth/sign-ins.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
-import { assertFromPage, setCookie } from '../../http/cookie.ts';
+import { assertFromPage, readCookie, setCookie } from '../../http/cookie.ts';
 import { networkOf } from '../../http/peers.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
 import type { Services } from '../services.ts';
@@ -33,15 +33,20 @@ export function signInRoutes(app: App, context: Context, { guesses }: Services):
       schema: {
         summary: 'Trade a one-time code for a cookie',
         description: `This request, and each that uses the cookie, needs the header ${PAGE_HEADER}.`,
-        body: z.object({ code: z.string().max(100), name: label.default('Browser') }),
+        body: z.object({
+          code: z.string().max(100),
+          name: label.default('Browser'),
+          replace: z.boolean().optional().describe('Ends the sign-in of another user that this browser has'),
+        }),
         response: { 201: meSchema },
       },
     },
-    async ({ ip, body: { code, name } }, reply) => {
+    async ({ ip, body: { code, name, replace } }, reply) => {
       assertFromPage(reply.request, 'Signing in');
       const isLive = await isLiveCode(context, code);
       await guesses.check(codeAllowance(networkOf(ip)), { wrong: !isLive });
-      const secret = isLive ? await signIn(context, code, name) : undefined;
+      const replaced = replace ? readCookie(reply.request) : undefined;
+      const secret = isLive ? await signIn(context, code, name, replaced) : undefined;
       const caller = secret && (await callerBySignIn(context, secret));
       if (!caller)
         throw new Problem(400, translatable('This code is wrong, used or too old.'), { field: 'code' });
@@ -60,6 +65,20 @@ export function signInRoutes(app: App, context: Context, { guesses }: Services):
       },
     },
     async ({ caller }) => ({ signIns: await listSignIns(context, caller) }),
+  );
+
+  app.patch(
+    '/api/sign-ins/:id',
+    {
+      config,
+      schema: {
+        summary: 'Rename a sign-in',
+        params: idParams,
+        body: z.object({ name: label }),
+        response: NO_CONTENT,
+      },
+    },
+    ({ caller, params, body }) => renameSignIn(context, caller, params.id, body.name),
   );
 
   app.delete(

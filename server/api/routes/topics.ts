@@ -11,9 +11,11 @@ import { notificationSchema } from '../../../src/protocol/notification.ts';
 import type { Context } from '../../db/context.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
 import { tryPolicy } from '../../inbox/try-policy.ts';
+import { findDestination } from '../../topics/destination.ts';
 import { makeTopic, readMembers, removeMember, removeTopic, setRole } from '../../topics/manage.ts';
 import { readPolicy, setPolicy } from '../../topics/policy.ts';
 import { listTopics, setPreferences } from '../../topics/preferences.ts';
+import { assertRoomForTopic } from '../../topics/topics.ts';
 
 const config = { access: 'user' } as const;
 const params = z.object({ topic: z.string() });
@@ -43,6 +45,23 @@ export function topicRoutes(app: App, context: Context): void {
     '/api/topics/:topic',
     { config, schema: { summary: 'Delete a topic. What was received stays', params, response: NO_CONTENT } },
     ({ caller, params }) => removeTopic(context, caller, params.topic),
+  );
+
+  app.get(
+    '/api/destination',
+    {
+      config,
+      schema: {
+        summary: 'Whether a publish to this topic would make it. It is refused as the publish would be',
+        querystring: z.object({ topic: z.string() }),
+        response: { 200: z.object({ isNew: z.boolean() }) },
+      },
+    },
+    async ({ caller, query }) => {
+      const { isFree = false } = await findDestination(context.db, caller, query.topic);
+      if (isFree) await assertRoomForTopic(context.db, caller.userId);
+      return { isNew: isFree };
+    },
   );
 
   app.patch(

@@ -9,6 +9,7 @@ import { signOn } from './7-sign-on.ts';
 import { locales } from './8-locales.ts';
 import { oneOutbox } from './9-one-outbox.ts';
 import { clockResets } from './10-clock-resets.ts';
+import { revocationsAndPhrases } from './11-revocations-and-phrases.ts';
 
 /** A released migration is never edited: add the next one. */
 export const MIGRATIONS: readonly Migration[] = [
@@ -22,4 +23,5 @@ export const MIGRATIONS: readonly Migration[] = [
   locales,
   oneOutbox,
   clockResets,
+  revocationsAndPhrases,
 ];

@@ -19,7 +19,11 @@ export interface Heading extends Pick<EntryColumns, 'state' | 'revision' | 'chan
   contentBytes: number;
 }
 
-const STATES: Record<Stage, readonly EntryState[]> = { listed: LISTED_STATES, gone: ['deleted', 'removed'] };
+const STATES: Record<Stage, readonly EntryState[]> = {
+  listed: LISTED_STATES,
+  kept: [...LISTED_STATES, 'deleted'],
+  gone: ['deleted', 'removed'],
+};
 
 const entries = (sql: Sql) =>
   sql

@@ -10,9 +10,10 @@ export interface Cursor {
   before: string;
 }
 
-export type Stage = 'listed' | 'gone';
+/** `kept` entries are the listed and the deleted ones. */
+export type Stage = 'listed' | 'kept' | 'gone';
 
-const FORMAT = /^(\w+)\.(\d{1,16})\.((?:listed|gone|listed-gone)?)\.([\w~]*)$/;
+const FORMAT = /^(\w+)\.(\d{1,16})\.((?:listed|kept|gone|listed-gone)?)\.([\w~]*)$/;
 
 export function formatCursor({ epoch, revision, stages, before }: Cursor): string {
   return [epoch, revision, stages.join('-'), before].join('.');

@@ -31,6 +31,7 @@ export async function mergeChanges(
     if (!change) continue;
     const { state, undo: isUndo, basedOn, handledAt, until = clocks.device } = change;
     const isBlind = basedOn < entry.revision;
+    if (change.keepDeleted && isBlind && entry.state === 'deleted') continue;
     if (state === 'deleted' && handledAt !== undefined) {
       const at = serverTime(handledAt, clocks.server);
       await decide(context, tx, entry, { userId, state: 'handled', snoozedUntil: null, at, isBlind });

@@ -28,13 +28,14 @@ export async function sync(context: Context, caller: Caller, request: SyncReques
   }
 
   // Revisions commit in order, so nothing at or below the head can appear later.
-  const { cursor, head, reset } = await resume(db, request.cursor);
+  const { cursor, head, reset } = await resume(db, request);
   const named = [...changes.map((change) => change.id), ...received];
   const { ids, next } = await choosePage(db, { userId, cursor, head, named });
   const [entries] = await Promise.all([readEntries(db, userId, ids), receipts]);
 
   return {
     user: caller.name,
+    accountId: userId,
     now,
     cursor: formatCursor(next),
     more: next.revision < head || next.stages.length > 0,
@@ -55,7 +56,7 @@ const selectHead = prepare((sql) =>
 
 async function resume(
   reader: Reader,
-  text: string | undefined,
+  { cursor: text, withDeleted }: SyncRequest,
 ): Promise<{ cursor: Cursor; head: number; reset: boolean }> {
   const { epoch = '', head = 0, pruned = 0 } = (await selectHead(reader, {})).rows[0] ?? {};
   const known = text === undefined ? undefined : parseCursor(text);
@@ -64,7 +65,7 @@ async function resume(
   }
   // Only a device that has synced before can hold what has since gone.
   const reset = text !== undefined;
-  const stages: Cursor['stages'] = reset ? ['listed', 'gone'] : ['listed'];
+  const stages: Cursor['stages'] = reset ? ['listed', 'gone'] : [withDeleted ? 'kept' : 'listed'];
   return { cursor: { epoch, revision: head, stages, before: AFTER_ALL_IDS }, head, reset };
 }
 

@@ -13,6 +13,7 @@ const BACKED_UP: Record<keyof Tables, boolean> = {
   identities: true,
   devices: true,
   sign_ins: true,
+  revocations: true,
   codes: false,
   tokens: true,
   used_nonces: false,

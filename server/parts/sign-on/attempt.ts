@@ -9,6 +9,7 @@ import type { Context } from '../../db/context.ts';
 import { readMeta } from '../../db/meta.ts';
 import { appUrlOf } from '../../http/app-url.ts';
 import { cookieScope } from '../../http/cookie.ts';
+import type { Identity } from './person.ts';
 
 export const CALLBACK_PATH = 'api/sign-on/callback';
 const COOKIE = 'pushtray-sign-on';
@@ -26,14 +27,16 @@ export interface Attempt {
   back: string | undefined;
   /** When linking an account: the id of the sign-in that began the attempt, which alone may finish it. */
   linking: string | undefined;
+  /** The provider is to ask who is there, even if it has someone signed in. */
+  reauthenticate?: boolean | undefined;
+  /** Whom the provider has confirmed, while the page asks whether to make an account. */
+  newcomer?: Identity;
   expiresAt: number;
 }
 
-export function newAttempt(
-  { settings, now }: Context,
-  request: FastifyRequest,
-  purpose: Pick<Attempt, 'back' | 'linking'>,
-): Attempt {
+export type Purpose = Pick<Attempt, 'back' | 'linking' | 'reauthenticate'>;
+
+export function newAttempt({ settings, now }: Context, request: FastifyRequest, purpose: Purpose): Attempt {
   return {
     ...purpose,
     state: randomText(SECRET_LENGTH),

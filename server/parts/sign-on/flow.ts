@@ -5,16 +5,19 @@ import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
 import { assertFromPage } from '../../http/cookie.ts';
 import { networkOf } from '../../http/peers.ts';
-import { type Attempt, findAttempt, keepAttempt, newAttempt } from './attempt.ts';
+import { type Attempt, findAttempt, keepAttempt, newAttempt, type Purpose } from './attempt.ts';
 import { failure } from './failure.ts';
-import type { Person } from './person.ts';
+import type { Identity, Person } from './person.ts';
 import { causeOf, discover, type Provider } from './provider.ts';
 
 /** The start and the end of the authorization code flow, for both signing on and linking. */
 export interface SignOnFlow {
-  begin(reply: FastifyReply, purpose: Pick<Attempt, 'back' | 'linking'>): Promise<{ url: string }>;
+  begin(reply: FastifyReply, purpose: Purpose): Promise<{ url: string }>;
   /** `query` is what the provider sent the browser back with. */
   end(reply: FastifyReply, query: string, linking: Attempt['linking']): Promise<Person>;
+  /** Keeps the attempt that has just ended, with its newcomer, until `takeNewcomer`. */
+  keepNewcomer(reply: FastifyReply, query: string, newcomer: Identity): Promise<void>;
+  takeNewcomer(reply: FastifyReply, query: string): Promise<Identity>;
 }
 
 /** The provider redirects to `url`, where a cookie that was set at another origin is not available. */
@@ -42,6 +45,13 @@ export function createSignOnFlow(context: Context): SignOnFlow {
     return reaching;
   }
 
+  async function requireAttempt({ request }: FastifyReply, query: string): Promise<Attempt> {
+    assertFromPage(request, 'Signing on');
+    const attempt = await findAttempt(context, request, new URLSearchParams(query));
+    if (!attempt) throw failure('stale');
+    return attempt;
+  }
+
   return {
     async begin(reply, purpose) {
       assertFromPage(reply.request, 'Signing on');
@@ -53,10 +63,8 @@ export function createSignOnFlow(context: Context): SignOnFlow {
     },
 
     async end(reply, query, linking) {
-      assertFromPage(reply.request, 'Signing on');
-      const answer = new URLSearchParams(query);
-      const attempt = await findAttempt(context, reply.request, answer);
-      if (!attempt || attempt.linking !== linking) throw failure('stale');
+      const [attempt, answer] = [await requireAttempt(reply, query), new URLSearchParams(query)];
+      if (attempt.newcomer || attempt.linking !== linking) throw failure('stale');
       await keepAttempt(context, reply);
       if (answer.get('error') === 'access_denied') throw failure('declined');
       // Made-up codes go to the provider in this server's name, and it may ban a client that sends many.
@@ -67,6 +75,21 @@ export function createSignOnFlow(context: Context): SignOnFlow {
         await guesses.check(allowance, { wrong: true });
         throw failure('failed');
       });
+    },
+
+    async keepNewcomer(reply, query, { issuer, subject, name }) {
+      // A person's groups might not fit in a cookie.
+      await keepAttempt(context, reply, {
+        ...(await requireAttempt(reply, query)),
+        newcomer: { issuer, subject, name },
+      });
+    },
+
+    async takeNewcomer(reply, query) {
+      const { newcomer } = await requireAttempt(reply, query);
+      if (!newcomer) throw failure('stale');
+      await keepAttempt(context, reply);
+      return newcomer;
     },
   };
 }

@@ -13,6 +13,24 @@ const member = (preferred_username) => ({ preferred_username, groups: ['family']
 const signOn = (site, subject) => new Visitor(site).signOn(subject);
 
 describe.each(DIALECTS)('on %s', (dialect) => {
+  it('a newcomer who is asked first gets an account only by joining, in that browser, and once', async () => {
+    const { site, provider } = await installWithProvider(dialect, FAMILY);
+    provider.people.s1 = member('eve');
+    const [visitor, stranger] = [new Visitor(site), new Visitor(site)];
+    const { answer } = await visitor.travel('s1');
+    const join = async (as) => outcomeOf(await as.call('POST', '/api/sign-on/join', { answer }));
+    expect(await join(visitor)).toBe('stale');
+
+    const asked = await visitor.call('POST', '/api/sign-on/end', { answer, askFirst: true });
+    expect([asked.status, asked.json]).toEqual([202, { newcomer: 'eve' }]);
+    expect(await site.context.db.sql.selectFrom('identities').selectAll().execute()).toEqual([]);
+    expect(await join(stranger)).toBe('stale');
+
+    for (const [name, value] of visitor.cookies) stranger.cookies.set(name, value);
+    expect([await join(visitor), await join(stranger)]).toEqual([201, 'stale']);
+    expect(await signOn(site, 's1')).toBe('as eve');
+  });
+
   it('by default only a linked account enters, whatever its name at the provider', async () => {
     const { site, provider } = await installWithProvider(dialect);
     provider.people.s1 = { preferred_username: 'ada', email: 'ada@example.com', email_verified: true };

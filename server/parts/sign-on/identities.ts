@@ -7,9 +7,9 @@ import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { requireUser } from '../../db/users.ts';
 import { failure } from './failure.ts';
-import { checkAccess, labelOf, type Person } from './person.ts';
+import { checkAccess, type Identity, labelOf, type Person } from './person.ts';
 
-function findIdentity({ sql }: Reader, { issuer, subject }: Person) {
+function findIdentity({ sql }: Reader, { issuer, subject }: Identity) {
   return sql
     .selectFrom('identities')
     .leftJoin('users', 'users.id', 'user_id')
@@ -18,7 +18,7 @@ function findIdentity({ sql }: Reader, { issuer, subject }: Person) {
     .executeTakeFirst();
 }
 
-async function saveIdentity({ sql }: Transaction, person: Person, user_id: number): Promise<void> {
+async function saveIdentity({ sql }: Transaction, person: Identity, user_id: number): Promise<void> {
   const label = labelOf(person);
   await sql
     .insertInto('identities')
@@ -37,22 +37,44 @@ function refuseSignOn({ log }: Context, person: Person): never {
 }
 
 /** A name that is taken is refused rather than varied: most often its owner has only forgotten to link. */
-async function insertNewcomer(tx: Transaction, { name }: Person): Promise<number> {
+async function assertNameFits(reader: Reader, { name }: Identity): Promise<void> {
   if (faultInNewName(name)) throw failure('name-unfit');
-  if (await isNameTaken(tx, name)) throw failure('name-taken');
-  return (await insertUser(tx, { name, admin: 0, hashes: NO_PASSWORD })).id;
+  if (await isNameTaken(reader, name)) throw failure('name-taken');
 }
 
-/** Gives the id of the person's account. Creates the account if the person is new and allowed. */
-export function admit(context: Context, person: Person): Promise<number> {
+async function insertNewcomer(tx: Transaction, newcomer: Identity): Promise<number> {
+  await assertNameFits(tx, newcomer);
+  const { id } = await insertUser(tx, { name: newcomer.name, admin: 0, hashes: NO_PASSWORD });
+  await saveIdentity(tx, newcomer, id);
+  return id;
+}
+
+/** Gives the id of the person's account. Someone new and allowed gets one, unless the page is to ask first. */
+export function admit(
+  context: Context,
+  person: Person,
+  { askFirst = false } = {},
+): Promise<number | undefined> {
   const access = checkAccess(person, context.settings);
   return context.db.write(async (tx) => {
     const known = await findIdentity(tx, person);
     if (known && (known.userId === null || known.suspended)) throw failure('shut-out');
     if (access === 'denied' || (access === 'no-rules' && !known)) refuseSignOn(context, person);
-    const userId = known?.userId ?? (await insertNewcomer(tx, person));
-    await saveIdentity(tx, person, userId);
-    return userId;
+    if (known?.userId) {
+      await saveIdentity(tx, person, known.userId);
+      return known.userId;
+    }
+    if (!askFirst) return insertNewcomer(tx, person);
+    await assertNameFits(tx, person);
+    return undefined;
+  });
+}
+
+/** For someone whom `admit` has allowed. It works once, so a copy of the cookie opens no account later. */
+export function admitNewcomer({ db }: Context, newcomer: Identity): Promise<number> {
+  return db.write(async (tx) => {
+    if (await findIdentity(tx, newcomer)) throw failure('stale');
+    return insertNewcomer(tx, newcomer);
   });
 }
 

@@ -3,11 +3,14 @@ import { cleanLine, shorten } from '../../base/clean-text.ts';
 import type { Settings } from '../../base/settings.ts';
 import { lowered } from '../../topics/names.ts';
 
-export interface Person {
+export interface Identity {
   issuer: string;
   subject: string;
   /** The person may have chosen it, so it only names a new account and grants nothing. */
   name: string;
+}
+
+export interface Person extends Identity {
   verifiedAddress: string | undefined;
   groups: string[];
 }
@@ -34,7 +37,7 @@ export function readPerson(issuer: string, token: Claims & { sub: string }, user
 }
 
 /** Shown to the user, to tell which account at the provider is linked. */
-export function labelOf({ name, subject }: Person): string {
+export function labelOf({ name, subject }: Identity): string {
   return shorten(cleanLine(name) || subject, MAX_LABEL_CHARACTERS);
 }
 

@@ -63,7 +63,7 @@ export async function discover(settings: Settings): Promise<Provider> {
   }
 
   return {
-    async addressFor({ callback, state, nonce, verifier }) {
+    async addressFor({ callback, state, nonce, verifier, reauthenticate }) {
       // Some providers refuse a scope that they do not know.
       const scopes = ['profile', 'email', ...(oidcGroups.length > 0 ? ['groups'] : [])].filter(
         (scope) => server.scopes_supported?.includes(scope) ?? true,
@@ -75,6 +75,8 @@ export async function discover(settings: Settings): Promise<Provider> {
         nonce,
         code_challenge: await oidc.calculatePKCECodeChallenge(verifier),
         code_challenge_method: 'S256',
+        // Every provider must know `login`, whereas some refuse `select_account`.
+        ...(reauthenticate && { prompt: 'login' }),
       }).href;
     },
 

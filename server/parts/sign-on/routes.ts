@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { codeSchema, signOnLinkSchema } from '../../../src/protocol/account.ts';
+import { codeSchema, newcomerSchema, signOnLinkSchema } from '../../../src/protocol/account.ts';
 import { issueCode } from '../../auth/codes.ts';
 import type { Caller } from '../../base/caller.ts';
 import { Problem } from '../../base/problem.ts';
@@ -8,13 +8,19 @@ import { type App, NO_CONTENT } from '../../http/route.ts';
 import { placeInPage, redirectToPage } from '../../http/to-page.ts';
 import { CALLBACK_PATH, findAttempt } from './attempt.ts';
 import { createSignOnFlow } from './flow.ts';
-import { admit, link, readLink, unlink } from './identities.ts';
+import { admit, admitNewcomer, link, readLink, unlink } from './identities.ts';
 
 const open = { access: 'public' } as const;
 const config = { access: 'user' } as const;
 
 const beginning = {
-  body: z.object({ back: z.string().optional().describe('The place in the page to come back to, from #/') }),
+  body: z.object({
+    back: z.string().optional().describe('The place in the page to come back to, from #/'),
+    reauthenticate: z
+      .boolean()
+      .optional()
+      .describe('The provider asks who is there, even if it thinks that it knows'),
+  }),
   response: { 200: z.object({ url: z.string() }) },
 };
 const ending = z.object({ answer: z.string().max(8000).describe('The query that the provider sent back') });
@@ -32,7 +38,7 @@ export function signOnRoutes(app: App, context: Context): void {
   app.post(
     '/api/sign-on/begin',
     { config: open, schema: { summary: 'Where to send this browser to sign on', ...beginning } },
-    ({ body }, reply) => flow.begin(reply, { back: placeInPage(body.back), linking: undefined }),
+    ({ body }, reply) => flow.begin(reply, { ...body, back: placeInPage(body.back), linking: undefined }),
   );
 
   // Any site can send a browser here, and the sign-in cookie does not come along. So this changes nothing: it
@@ -51,12 +57,33 @@ export function signOnRoutes(app: App, context: Context): void {
       config: open,
       schema: {
         summary: "Trade the provider's answer for a one-time code that signs a page in",
+        body: ending.extend({
+          askFirst: z.boolean().optional().describe('A newcomer gets 202, and an account only by joining'),
+        }),
+        response: { 201: codeSchema, 202: newcomerSchema },
+      },
+    },
+    async ({ body }, reply) => {
+      const person = await flow.end(reply, body.answer, undefined);
+      const userId = await admit(context, person, body);
+      if (userId !== undefined) return reply.code(201).send(await issueCode(context, { userId }));
+      await flow.keepNewcomer(reply, body.answer, person);
+      return reply.code(202).send({ newcomer: person.name });
+    },
+  );
+
+  app.post(
+    '/api/sign-on/join',
+    {
+      config: open,
+      schema: {
+        summary: "Make the newcomer's account, and give a one-time code for it",
         body: ending,
         response: { 201: codeSchema },
       },
     },
     async ({ body }, reply) => {
-      const userId = await admit(context, await flow.end(reply, body.answer, undefined));
+      const userId = await admitNewcomer(context, await flow.takeNewcomer(reply, body.answer));
       return reply.code(201).send(await issueCode(context, { userId }));
     },
   );
@@ -71,7 +98,7 @@ export function signOnRoutes(app: App, context: Context): void {
     '/api/me/sign-on/begin',
     { config, schema: { summary: 'Where to send this browser to link your account', ...beginning } },
     ({ caller, body }, reply) =>
-      flow.begin(reply, { back: placeInPage(body.back), linking: signInOf(caller) }),
+      flow.begin(reply, { ...body, back: placeInPage(body.back), linking: signInOf(caller) }),
   );
 
   app.put(

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { KEEP_ALIVE_MS } from '../../../../src/protocol/http.ts';
 import { install } from '../../../../testing/installation.ts';
 import { hear, hearSocket, poll } from '../../../../testing/listener.ts';
 import { curl } from '../../../../testing/programs/curl.ts';
+import { KEEP_ALIVE_MS } from './relay.ts';
 
 async function setUp(settings = {}) {
   const site = await install('sqlite', settings);

@@ -6,6 +6,9 @@ import type { Feed } from './feed.ts';
 import type { ListenRequest } from './listen-request.ts';
 import type { EventSink } from './sinks.ts';
 
+/** Often enough for a proxy to keep the connection, and seldom enough for a phone's battery. */
+export const KEEP_ALIVE_MS = 25_000;
+
 /** A reader that takes nothing for this long is cut off. It can resume from its last id. */
 const STALL_MS = 30 * SECOND;
 
@@ -46,6 +49,7 @@ export function createRelay(feed: Feed, asked: ListenRequest, socket: Socket): R
     onChange: raise('news'),
     onArrival: raise('news'),
     onPing: raise('ping'),
+    pingMs: KEEP_ALIVE_MS,
     end: raise('end'),
     async run(sink) {
       let isCutShort = true;
