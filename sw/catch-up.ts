@@ -1,9 +1,11 @@
+import { revokeHistory } from '../src/history/account.ts';
 import { request } from '../src/history/api.ts';
 import { afterBurst, coalesce } from '../src/history/coalesce.ts';
 import type { Item } from '../src/history/item.ts';
 import { readCounts, readItem } from '../src/history/read.ts';
 import { sync } from '../src/history/sync.ts';
 import { setBadge, tidyTray } from '../src/history/tray.ts';
+import { RequestError } from '../src/protocol/http.ts';
 import type { Wait } from './deadline.ts';
 import { isWebKit } from './engine.ts';
 import { trackMissed } from './missed.ts';
@@ -48,6 +50,9 @@ export function startCatchUp(app: WorkerApp, config: AlertConfig): CatchUp {
           if (changed) void tellPages(app, arrived);
         },
       });
+    } catch (error) {
+      if (!(error instanceof RequestError && error.isRevoked)) throw error;
+      await revokeHistory(db);
     } finally {
       await count();
     }

@@ -2,6 +2,7 @@ import 'fake-indexeddb/auto';
 import { openAppDatabase } from '../src/history/app-database.ts';
 import { clearAll, type Database, writeMeta } from '../src/history/database.ts';
 import { type ListQuery, readAll } from '../src/history/history.ts';
+import type { StateChange } from '../src/history/item.ts';
 import { readPage } from '../src/history/read.ts';
 import { type Again, type Reception, storePush } from '../src/history/receive.ts';
 import { setStates } from '../src/history/states.ts';
@@ -21,7 +22,7 @@ export interface Phone {
   restart(): void;
   wipe(): Promise<unknown>;
   push(notification: Notification, again?: Again): Promise<Reception>;
-  set(id: string, state: State): Promise<unknown>;
+  set(id: string, state: State): Promise<StateChange[]>;
   /** `meanwhile` runs after the server has answered and before the phone hears it. */
   sync(meanwhile?: () => unknown, onStored?: SyncOptions['onStored']): Promise<void>;
   list(query?: ListQuery): Promise<Brief[]>;

@@ -32,7 +32,7 @@ export async function syncWith(db: Database, entries: Entry[] = []): Promise<Cha
     async exchange({ changes }) {
       sent.push(...changes);
       const page = { more: false, reset: false, filling: false, entries: unsent.splice(0), removed: [] };
-      return { ...account, ...page, now: Date.now() };
+      return { ...account, ...page, accountId: 1, now: Date.now() };
     },
   });
   return sent;

@@ -16,6 +16,8 @@ export interface Contact {
   /** The server is back from an outage, which may have passed without any sync failing. */
   restored(): void;
   failed(isByProxy?: boolean): void;
+  /** An answer is overdue, so the list may be behind. */
+  doubt(): void;
   woke(): void;
 }
 
@@ -28,8 +30,13 @@ export function trackContact({ status, update }: StatusStore): Contact {
     update({ reconnections, ...(isOutOfReach(status()) && { contact: 'checking' }) });
   }
 
+  function doubt(): void {
+    if (status().contact === 'answered') update({ contact: 'checking' });
+  }
+
   return {
     answered,
+    doubt,
     checked() {
       answered();
       update({ contact: 'answered', checkedAt: Date.now() });
@@ -44,8 +51,7 @@ export function trackContact({ status, update }: StatusStore): Contact {
       update({ contact: isByProxy ? 'proxy-sign-in' : silence });
     },
     woke() {
-      const { contact, checkedAt = 0 } = status();
-      if (contact === 'answered' && Date.now() - checkedAt > RECENT_MS) update({ contact: 'checking' });
+      if (Date.now() - (status().checkedAt ?? 0) > RECENT_MS) doubt();
     },
   };
 }

@@ -1,19 +1,19 @@
+import { countUnsent } from '../history/account.ts';
 import { proxy, request } from '../history/api.ts';
 import { openAppDatabase } from '../history/app-database.ts';
 import { renewCatalogue } from '../history/catalogue/renew.ts';
 import { afterBurst, coalesce } from '../history/coalesce.ts';
-import { clearAll, readMeta, StorageError, takeMeta, writeMeta } from '../history/database.ts';
+import { readMeta, StorageError, takeMeta } from '../history/database.ts';
 import type { History } from '../history/history.ts';
 import { purgeDeleted } from '../history/states.ts';
 import { OtherAccount, sync } from '../history/sync.ts';
 import { setBadge, tidyTray } from '../history/tray.ts';
 import { forgetUnannounced } from '../history/unannounced.ts';
-import type { Me } from '../protocol/account.ts';
 import { PROXY_SIGN_IN, RequestError, SIGN_IN_ENDED } from '../protocol/http.ts';
+import { keepAccount } from './account.ts';
 import { isOutOfReach, trackContact } from './contact.ts';
 import { openHistoryBus } from './history-bus.ts';
 import { followLive } from './live.ts';
-import { ensureOwnSignIn, noteOwnSignIn, signInWith } from './own-sign-in.ts';
 import { isApple } from './platform.ts';
 import { createRegistration } from './registration.ts';
 import { resilientHistory } from './resilient-history.ts';
@@ -23,6 +23,8 @@ import { followTaps } from './taps.ts';
 import { startWorker } from './worker.ts';
 
 const RETRY_MS = 10_000;
+/** While a sync takes longer than this, the list does not claim to be complete. */
+const OVERDUE_MS = 3000;
 
 /** Everything that the page does apart from drawing: the account, the history, sync and push. */
 export interface Device {
@@ -31,7 +33,10 @@ export interface Device {
   watchStatus(listener: (status: DeviceStatus) => void): void;
   /** With a one-time code. */
   signIn(code: string): Promise<void>;
+  /** Without a connection, the server is told later. */
   signOut(): Promise<void>;
+  /** How many changes the server has yet to hear of. */
+  countUnsent(): Promise<number>;
   /** Call from a tap: it may ask for permission. */
   turnPushOn(): Promise<void>;
   turnPushOff(): Promise<void>;
@@ -40,7 +45,8 @@ export interface Device {
   reload(): void;
 }
 
-export function startDevice(): Device {
+/** `onDeparture` hears that an account has left this browser, and whether it may come back to its unsent work. */
+export function startDevice(onDeparture: (mayReturn: boolean) => void): Device {
   const db = openAppDatabase();
   const bus = openHistoryBus(db);
   const statusStore = createStatus();
@@ -49,6 +55,16 @@ export function startDevice(): Device {
   const worker = startWorker(() => update({ updateReady: true }));
   const registration = createRegistration(db, worker, update);
   const otherTabs = new BroadcastChannel(`${db.name} account`);
+  const account = keepAccount({
+    db,
+    worker,
+    registration,
+    statusStore,
+    onDeparture,
+    onStorageError: noteFailure,
+    onSignedIn: () => void checkPush(),
+    onChange: () => otherTabs.postMessage(null),
+  });
   let retry: ReturnType<typeof setTimeout> | undefined;
   /**
    * A proxy may let syncs through for the worker's sake, so a successful sync does not prove that
@@ -61,7 +77,8 @@ export function startDevice(): Device {
       update({ storage: error.isFull ? 'full' : 'unavailable' });
     } else if (error instanceof RequestError && error.status === 401) {
       const lapse = error.type === SIGN_IN_ENDED ? 'ended' : 'expired';
-      update({ account: status().user ? lapse : 'signed-out' });
+      if (error.isRevoked) void account.revoke();
+      else update({ account: status().user ? lapse : 'signed-out', departure: undefined });
       contact.answered();
     } else if (!(error instanceof OtherAccount)) {
       contact.failed(error instanceof RequestError && error.status === PROXY_SIGN_IN);
@@ -71,34 +88,9 @@ export function startDevice(): Device {
 
   const readOwner = (): Promise<Pick<DeviceStatus, 'user' | 'checkedAt'>> =>
     db.run('readonly', async (tx) => {
-      const [account, checkedAt] = await Promise.all([readMeta(tx, 'account'), readMeta(tx, 'checkedAt')]);
-      return { user: account?.user, checkedAt };
+      const [owner, checkedAt] = await Promise.all([readMeta(tx, 'account'), readMeta(tx, 'checkedAt')]);
+      return { user: owner?.user, checkedAt };
     });
-
-  /** Leaves nothing of the last account: no pushes, no history, no notifications on screen. */
-  async function switchAccount(user?: string): Promise<void> {
-    for (const shown of (await (await worker.registration)?.getNotifications?.()) ?? []) shown.close();
-    await db.run('readwrite', async (tx) => {
-      if (user && (await readMeta(tx, 'account'))?.user === user) return;
-      await clearAll(tx);
-      if (user) await writeMeta(tx, 'account', { user });
-    });
-  }
-
-  async function checkAccount({ isFresh = false } = {}): Promise<void> {
-    const { name } = (await request<Me>('GET', 'api/me')).user;
-    try {
-      const { user: owner } = await readOwner();
-      if (owner && owner !== name) await registration.unsubscribe();
-      if (owner !== name) await switchAccount(name);
-      await (isFresh ? noteOwnSignIn(db) : ensureOwnSignIn(db));
-    } catch (error) {
-      if (error instanceof RequestError) throw error;
-      noteFailure(error);
-    }
-    update({ account: 'signed-in', user: name });
-    void checkPush();
-  }
 
   const checkPush = coalesce(async () => {
     update(await registration.check().catch(async () => ({ push: await registration.guess() })));
@@ -121,11 +113,12 @@ export function startDevice(): Device {
 
   const syncNow = coalesce(async () => {
     clearTimeout(retry);
+    const overdue = setTimeout(contact.doubt, OVERDUE_MS);
     try {
-      if (suspectsProxy || status().account !== 'signed-in') await checkAccount();
+      if (suspectsProxy || status().account !== 'signed-in') await account.check();
       suspectsProxy = false;
       await syncHistory().catch((error: unknown) =>
-        error instanceof OtherAccount ? checkAccount().then(syncHistory) : Promise.reject(error),
+        error instanceof OtherAccount ? account.check().then(syncHistory) : Promise.reject(error),
       );
       contact.checked();
     } catch (error) {
@@ -135,6 +128,8 @@ export function startDevice(): Device {
       update({ filling: false });
       if (status().storage !== 'ok') bus.emit();
       if (isOutOfReach(status())) syncLater();
+    } finally {
+      clearTimeout(overdue);
     }
   });
 
@@ -167,8 +162,6 @@ export function startDevice(): Device {
     if (!document.hidden) await forgetUnannounced(db);
   });
   bus.watch(() => Promise.allSettled([tidy(), noteSeen()]));
-  // The event may come from an older release's tab or worker, which writes outdated folds.
-  bus.watch(() => status().storage === 'ok' && renew());
 
   const syncSoon = afterBurst(syncNow);
   db.onCut = () => {
@@ -188,7 +181,7 @@ export function startDevice(): Device {
       void checkPush();
     },
   });
-  watchStatus(({ account }) => setLive(account === 'signed-in'));
+  watchStatus(() => setLive(status().account === 'signed-in'));
   proxy.addEventListener('refused', () => {
     suspectsProxy = true;
     contact.failed(true);
@@ -225,31 +218,9 @@ export function startDevice(): Device {
     sync: syncNow,
     reload: worker.reload,
 
-    async signIn(code) {
-      await signInWith(code);
-      await checkAccount({ isFresh: true });
-      otherTabs.postMessage(null);
-      void syncNow();
-    },
-
-    async signOut() {
-      // Only the server can end the cookie, so this needs a connection.
-      await request('DELETE', 'api/sign-ins/current').catch(
-        (error: RequestError) => error.status === 401 || Promise.reject(error),
-      );
-      await registration.unsubscribe();
-      await switchAccount().catch(noteFailure);
-      update({
-        account: 'signed-out',
-        user: undefined,
-        contact: 'checking',
-        checkedAt: undefined,
-        push: await registration.guess(),
-        pushError: undefined,
-      });
-      setBadge(0);
-      otherTabs.postMessage(null);
-    },
+    countUnsent: () => countUnsent(db),
+    signIn: (code) => account.signIn(code).then(() => void syncNow()),
+    signOut: () => account.signOut().then(() => void syncNow()),
 
     async turnPushOn() {
       await askForPermission(db);

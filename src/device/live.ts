@@ -1,5 +1,5 @@
 import { stream } from '../history/api.ts';
-import { KEEP_ALIVE_MS } from '../protocol/http.ts';
+import { PING_MS } from '../protocol/http.ts';
 
 const FIRST_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 15_000;
@@ -7,7 +7,7 @@ const LONGEST_PAUSE_MS = 15_000;
 /** Reads one stream of server-sent events to its end. `EventSource` could not send the page's header. */
 async function listen(signal: AbortSignal, onEvent: (name: string) => void): Promise<void> {
   let rest = '';
-  for await (const text of stream('GET', 'api/events', undefined, { signal, silenceMs: 2 * KEEP_ALIVE_MS })) {
+  for await (const text of stream('GET', 'api/events', undefined, { signal, silenceMs: 1.5 * PING_MS })) {
     const lines = (rest + text).split('\n');
     rest = lines.pop() ?? '';
     for (const line of lines) if (line.startsWith('event: ')) onEvent(line.slice('event: '.length));

@@ -7,7 +7,7 @@ import { isAppleApp } from './platform.ts';
 
 /** Trades a one-time code for this browser's cookie. */
 export async function signInWith(code: string): Promise<void> {
-  await request('POST', 'api/sign-ins', { code, name: deviceName() });
+  await request('POST', 'api/sign-ins', { code, name: deviceName(), replace: true });
 }
 
 export function noteOwnSignIn(db: Database): Promise<void> {

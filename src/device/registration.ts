@@ -4,7 +4,6 @@ import { withLock } from '../history/wait.ts';
 import type { Config, Me } from '../protocol/account.ts';
 import { RequestError } from '../protocol/http.ts';
 import { translatable } from '../protocol/translatable.ts';
-import { deviceName } from './name.ts';
 import { pushObstacle } from './platform.ts';
 import type { DeviceStatus, PushState } from './status.ts';
 import { endSubscription, keepSubscription } from './subscription.ts';
@@ -64,7 +63,7 @@ export function createRegistration(
     async function save(subscription: PushSubscriptionJSON, moved: boolean): Promise<unknown> {
       if (device && device.endpoint === subscription.endpoint) return device.subscribed || 'gone';
       pushError = undefined;
-      return request('POST', 'api/devices', { subscription, name: deviceName(), vapidKey, moved });
+      return request('POST', 'api/devices', { subscription, vapidKey, moved });
     }
     const server = { vapidKey, formerWorker, wanted: wanted || device !== null, save, remove };
     return (await keepSubscription(db, registration, server))

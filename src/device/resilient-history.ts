@@ -1,7 +1,8 @@
 import { type Database, StorageError } from '../history/database.ts';
-import type { History, Store } from '../history/history.ts';
+import type { History, Query, Store } from '../history/history.ts';
 import { localStore } from '../history/local.ts';
 import { remoteStore } from '../history/remote.ts';
+import { t } from '../language/page.ts';
 import type { HistoryBus } from './history-bus.ts';
 
 interface StorageHooks {
@@ -9,6 +10,8 @@ interface StorageHooks {
   onStorageError(error: StorageError): void;
   onStatesSet(): void;
 }
+
+const inOwnWords = (query: Query = {}): Query => ({ ...query, inboxName: t('Personal') });
 
 /** The device's own history while its storage works, and the server's while it does not. */
 export function resilientHistory(db: Database, bus: HistoryBus, hooks: StorageHooks): History {
@@ -27,11 +30,13 @@ export function resilientHistory(db: Database, bus: HistoryBus, hooks: StorageHo
 
   return {
     read: (query) => use((store) => store.read(query)),
-    rows: (query) => use((store) => store.rows(query)),
-    count: (query) => use((store) => store.count(query)),
+    rows: (query) => use((store) => store.rows(inOwnWords(query))),
+    count: (query) => use((store) => store.count(inOwnWords(query))),
     rowOf: (id) => use((store) => store.rowOf(id)),
     copies: (copies, paging) => use((store) => store.copies(copies, paging)),
     idsOf: (row) => use((store) => store.idsOf(row)),
+    follow: (rows, query) => use((store) => store.follow(rows, inOwnWords(query))),
+    replacementOf: (item) => use((store) => store.replacementOf(item)),
     get: (id) => use((store) => store.get(id)),
     counts: () => use((store) => store.counts()),
     async setStates(changes) {
@@ -40,6 +45,7 @@ export function resilientHistory(db: Database, bus: HistoryBus, hooks: StorageHo
       hooks.onStatesSet();
       return reversal;
     },
+    countUndone: (changes) => use((store) => store.countUndone(changes)),
     watch: bus.watch,
   };
 }

@@ -4,9 +4,11 @@ export type PushState = 'unsupported' | 'insecure' | 'needs-install' | 'denied' 
 export interface DeviceStatus {
   /**
    * `expired`: the history is still here and pushes still come, but sync needs a new sign-in. `ended`: the
-   * same, but pushes have stopped too.
+   * server no longer knows the sign-in, as after a restore, so pushes have stopped too.
    */
   account: 'checking' | 'signed-in' | 'expired' | 'ended' | 'signed-out';
+  /** Why nobody is signed in: someone has ended the sign-in, or the server has yet to hear of a sign-out. */
+  departure?: 'revoked' | 'unsent';
   /** Whose history this is. Known offline too. */
   user?: string;
   /** What came of asking the server, or `checking` while there is no recent answer to go by. */

@@ -7,6 +7,7 @@ import { withTimeout } from './wait.ts';
 
 /** The database that `pushtray/worker` and `pushtray/page` share. */
 export const LIBRARY_DATABASE = 'pushtray-history';
+const APP_VERSION = 3;
 /** On iOS a request to open can go unanswered for good. */
 const OPEN_MS = 4000;
 
@@ -20,10 +21,10 @@ export interface ItemRecord {
   fold?: string;
 }
 
-/** Counts the open or snoozed copies of a notification. An item without copies has a fold of its own. */
+/** Counts the copies of a notification that are in one state. An item without copies has a fold of its own. */
 export interface Fold {
   key: string;
-  /** How many it has of each priority, from the lowest. Copies share a priority, but older tabs need this form. */
+  /** How many it has of each priority, from the lowest. Only an outdated fold has more than one. */
   priorities: number[];
   /** The positions of the oldest and the newest copy. */
   oldest: string;
@@ -46,15 +47,27 @@ export interface Sketch {
 export interface QueuedChange extends Change {
   /** The item's state at the server, as far as this device knows. It is not sent. */
   from?: State;
+  /** This device has had the item deleted since then, so a deletion at the server may be its own. It is not sent. */
+  wasDeleted?: true;
+}
+
+export interface Account {
+  user: string;
+  /** Absent until a server of 0.8.0 or later has answered. */
+  id?: number | undefined;
 }
 
 export interface Meta {
-  account: { user: string; cursor?: string };
+  account: Account & { cursor?: string };
+  /** Whose changes are still queued, after someone has ended the sign-in. */
+  revokedAccount: Account;
+  /** The user has signed out, and the server has yet to hear of it. */
+  isSigningOut: true;
   /** The length of each list, kept with every write so that nothing has to be counted. */
   lengths: Map<string, number>;
   /** The block of `texts` that is being filled. */
   lastBlock: number;
-  /** The blocks below this one, and their items, are still as version 1 left them. */
+  /** The blocks below this one, and their items, are still as an earlier version left them. */
   outdatedBelow: number;
   /** When a sync last got to the end, by this device's clock. */
   checkedAt: number;
@@ -75,7 +88,7 @@ export interface Meta {
 
 interface Schema extends DBSchema {
   items: { key: string; value: ItemRecord; indexes: { places: string } };
-  /** The rows of the lists, apart from the handled ones. */
+  /** The rows of the lists. */
   folds: { key: string; value: Fold; indexes: { places: string } };
   /** What search reads, many items to a record: a record each would take seconds to go through. */
   texts: { key: number; value: string };
@@ -146,13 +159,13 @@ function upgrade(
     for (const store of ['texts', 'sketches', 'changes', 'receipts', 'meta'] as const)
       db.createObjectStore(store);
   }
-  if (to === 2) addListed('folds', 'key');
-  if (from === 1) void tx.objectStore('meta').put(Number.MAX_SAFE_INTEGER, 'outdatedBelow');
+  if (from < 2 && to === APP_VERSION) addListed('folds', 'key');
+  if (from > 0) void tx.objectStore('meta').put(Number.MAX_SAFE_INTEGER, 'outdatedBelow');
 }
 
 /**
  * Nothing is opened until it is first used, and a handle that the browser closes is replaced. Only the app has
- * a catalogue, which is what version 2 brings. A library's database stays at 1: an upgrade by its page would
+ * a catalogue, which is all that later versions change. A library's database stays at 1: an upgrade by its page would
  * lock out a worker that is not yet replaced, and no sync would bring back the pushes lost.
  */
 export function openDatabase(name: string, openCatalogue?: Database['openCatalogue']): Database {
@@ -172,7 +185,7 @@ export function openDatabase(name: string, openCatalogue?: Database['openCatalog
       database.onCut?.();
     };
     // `blocking` fires when something waits to delete the database, or a newer version of the app to upgrade it.
-    const opening = openDB<Schema>(name, openCatalogue ? 2 : 1, {
+    const opening = openDB<Schema>(name, openCatalogue ? APP_VERSION : 1, {
       upgrade,
       blocking: close,
       terminated: close,
@@ -250,6 +263,7 @@ export async function takeMeta<Name extends keyof Meta>(
   });
 }
 
-export async function clearAll(tx: Transaction<'readwrite'>): Promise<void> {
-  await Promise.all([...tx.objectStoreNames].map((store) => tx.objectStore(store).clear()));
+export async function clearAll(tx: Transaction<'readwrite'>, except?: StoreNames<Schema>): Promise<void> {
+  const stores = [...tx.objectStoreNames].filter((store) => store !== except);
+  await Promise.all(stores.map((store) => tx.objectStore(store).clear()));
 }

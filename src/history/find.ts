@@ -1,9 +1,9 @@
 // Which items a search or a filter finds.
-import { satisfies, searchable, searchTerms, searchText } from '../protocol/search.ts';
+import { satisfies, searchable, searchTerms, searchText, withInboxName } from '../protocol/search.ts';
 import { findPositions } from './catalogue/texts.ts';
 import type { Database } from './database.ts';
 import type { Query } from './history.ts';
-import { type Item, idAt, positionOf, type View } from './item.ts';
+import { type Item, idAt, positionOf, type View, viewsOf } from './item.ts';
 import { listName, rangeOf } from './lists.ts';
 import { itemsIn } from './read.ts';
 
@@ -14,6 +14,18 @@ const NEWEST = 100;
 export function isNarrowed({ search = '', minPriority = 1, title }: Query): boolean {
   const { wanted, unwanted } = searchTerms(search);
   return wanted.length + unwanted.length > 0 || minPriority > 1 || Boolean(title);
+}
+
+/** Gives a test of whether the query finds an item. */
+export function matcherOf(query: Query): (item: Item) => boolean {
+  const { view = 'all', topic, title, minPriority = 1, search = '', inboxName = '' } = query;
+  const [terms, name] = [searchTerms(search), searchable(inboxName)];
+  return (item) =>
+    viewsOf(item).includes(view) &&
+    (!topic || item.topic === topic) &&
+    (!title || item.title === title) &&
+    item.priority >= minPriority &&
+    satisfies(withInboxName(searchText(item), item.topic, name), terms);
 }
 
 /** Gives a test of whether a position is in the view, since the search texts do not record an item's state. */
@@ -27,12 +39,10 @@ async function readMembership(db: Database, view: View): Promise<(position: stri
 
 /** The positions of all that a query finds, whatever its paging: newest first, and some at a time. */
 export async function* findMatches(db: Database, query: Query): AsyncGenerator<string[]> {
-  const { view = 'all', topic, title, minPriority = 1, search = '', signal } = query;
+  const { view = 'all', topic, title, minPriority = 1, search = '', inboxName = '', signal } = query;
   const terms = searchTerms(search);
-  const matches = (item: Item): boolean =>
-    item.priority >= minPriority && (!title || item.title === title) && satisfies(searchText(item), terms);
   const newest = await db.run('readonly', (tx) => itemsIn(tx, listName(view, topic), undefined, NEWEST));
-  yield newest.filter(matches).map(positionOf);
+  yield newest.filter(matcherOf(query)).map(positionOf);
   const last = newest[NEWEST - 1];
   if (!last) return;
 
@@ -41,6 +51,7 @@ export async function* findMatches(db: Database, query: Query): AsyncGenerator<s
   let isInView: ((position: string) => boolean) | undefined;
   for await (const positions of findPositions(db, {
     terms,
+    inboxName: searchable(inboxName),
     topic,
     title,
     minPriority,

@@ -19,6 +19,8 @@ export interface Query extends ListQuery {
   minPriority?: Priority;
   /** As `searchTerms` reads it. */
   search?: string;
+  /** What the page calls the user's own inbox, which a search finds like a topic's name. */
+  inboxName?: string;
   /** Only items with exactly this title. */
   title?: string;
   /** Stops a search that is no longer wanted: the read then rejects. */
@@ -52,11 +54,19 @@ export interface Store {
   copies(copies: Copies, paging: Paging): Promise<Page>;
   /** The ids of a row's items, without the copies that arrived after the row was read. */
   idsOf(row: Row): Promise<string[]>;
+  /**
+   * Each row as it is now, without copies that came later. A replacement that still waits for the user takes its
+   * place, if `query` finds that. Gives nothing for a row that has gone, or whose state has changed.
+   */
+  follow(rows: Row[], query?: Query): Promise<(Row | undefined)[]>;
+  replacementOf(item: Item): Promise<Item | undefined>;
   /** Finds a deleted item too, so that it can be brought back. */
   get(id: string): Promise<Item | undefined>;
   counts(): Promise<Counts>;
   /** Makes all the changes that still apply, or none, and gives the changes that would undo those. */
   setStates(changes: StateChange[]): Promise<StateChange[]>;
+  /** How many of these undos the server has let stand; nothing while it has yet to hear of one. */
+  countUndone(changes: StateChange[]): Promise<number | undefined>;
 }
 
 /** The history, as a page uses it. */

@@ -24,6 +24,8 @@ export interface StateChange {
   state: State;
   /** When a snooze ends, in milliseconds since 1970. */
   until?: number;
+  /** The state in which the user saw the item. In any other, the change is void. */
+  from?: State;
   /** Makes it an undo, of an action that set this state. */
   undoes?: State;
   /** The undone action took the place of a reopening that the server had not heard of, which must now count. */
@@ -35,9 +37,19 @@ export function undoOf({ id, state, snoozedUntil }: Item, undoes: State): StateC
   return { id, state, until: snoozedUntil ? Date.parse(snoozedUntil) : undefined, undoes };
 }
 
-/** An undo takes back only its own action, so it is void once something else has changed the state. */
-export function appliesTo({ undoes }: StateChange, { state }: Item): boolean {
-  return undoes === undefined || undoes === state;
+/** An undo takes back only its own action, so it too is void once something else has changed the state. */
+export function appliesTo({ undoes, from = undoes }: StateChange, { state }: Item): boolean {
+  return from === undefined || from === state;
+}
+
+/** Whether an undo has taken effect. What it restores may come back handled, if another member has handled it. */
+export function isUndone({ state, undoes }: StateChange, item: Item | undefined): boolean {
+  return item !== undefined && (undoes === 'deleted' ? item.state !== 'deleted' : item.state === state);
+}
+
+/** Whether the item still waits for its user. */
+export function isUnsettled({ state }: Item): boolean {
+  return state === 'open' || state === 'snoozed';
 }
 
 /** Whether the server is to treat a change as an undo. */
@@ -46,9 +58,9 @@ export function isUndo({ undoes, reopens }: StateChange): boolean {
 }
 
 /** The lists that can be read. `all` leaves out only what is deleted. */
-export type View = 'open' | 'snoozed' | 'handled' | 'all';
+export type View = State | 'all';
 
-export interface Counts extends Record<View, number> {
+export interface Counts extends Record<Exclude<View, 'deleted'>, number> {
   /** Of the open ones. */
   urgent: number;
   /** Only topics with something open are here. */
@@ -72,5 +84,5 @@ export function timeAt(position: string): number {
 }
 
 export function viewsOf({ state }: Pick<Item, 'state'>): View[] {
-  return state === 'deleted' ? [] : [state, 'all'];
+  return state === 'deleted' ? [state] : [state, 'all'];
 }

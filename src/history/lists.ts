@@ -16,6 +16,7 @@ export function positionIn(place: string): string {
 
 /** The lists whose lengths are kept. Version 1 counted no urgent ones, and its records have no fold. */
 export function countedLists({ item, fold }: ItemRecord): string[] {
+  if (item.state === 'deleted') return [];
   const lists: string[] = viewsOf(item);
   if (item.state === 'open' && item.topic) lists.push(listName('open', item.topic));
   if (item.state === 'open' && item.priority === 5 && fold) lists.push('urgent');
@@ -33,7 +34,6 @@ export function copyList(fold: string): string {
 
 export function placesOf(item: Item, fold?: string): string[] {
   const lists = viewsOf(item).flatMap((view) => [view, listName(view, item.topic)]);
-  if (item.state === 'deleted') lists.push('deleted');
   if (item.key !== undefined && !item.replaced) lists.push(keyList(item));
   if (fold) lists.push(copyList(fold));
   return lists.map((list) => placeIn(list, positionOf(item)));
@@ -41,8 +41,4 @@ export function placesOf(item: Item, fold?: string): string[] {
 
 export function rangeOf(list: string, before = '\uffff'): IDBKeyRange {
   return IDBKeyRange.bound(placeIn(list, ''), placeIn(list, before), false, true);
-}
-
-export function startingWith(prefix: string): IDBKeyRange {
-  return IDBKeyRange.bound(prefix, `${prefix}\uffff`);
 }

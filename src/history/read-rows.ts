@@ -25,7 +25,7 @@ async function rowAt(tx: Transaction, id: string, folds: boolean): Promise<Row |
   return record && (fold ? rowOfFold(fold, record.item) : rowOfOne(record.item));
 }
 
-function idsOfCopies(tx: Transaction, { fold, newest }: Copies): Promise<string[]> {
+export function idsOfCopies(tx: Transaction, { fold, newest }: Copies): Promise<string[]> {
   return tx
     .objectStore('items')
     .index('places')
@@ -55,13 +55,8 @@ async function listRows(
   count: number,
 ): Promise<Row[]> {
   const list = listName(view, topic);
-  if (view === 'handled' || !(await isFolded(tx)))
-    return (await itemsIn(tx, list, before, count)).map(rowOfOne);
-  const [folded, handled] = await Promise.all([
-    foldsIn(tx, list, before, count),
-    view === 'all' ? itemsIn(tx, listName('handled', topic), before, count) : [],
-  ]);
-  return [...folded, ...handled.map(rowOfOne)].sort((a, b) => (a.position < b.position ? 1 : -1));
+  if (await isFolded(tx)) return foldsIn(tx, list, before, count);
+  return (await itemsIn(tx, list, before, count)).map(rowOfOne);
 }
 
 /** A search finds all of a row's copies or none, so each row stands at its newest copy. */

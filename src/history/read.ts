@@ -1,23 +1,13 @@
-import { OUTDATED_FOLD } from './catalogue/folds.ts';
 import { type Database, readMeta, type Transaction } from './database.ts';
 import type { ListQuery, Page, Paging } from './history.ts';
 import { type Counts, type Item, positionOf } from './item.ts';
-import { listName, rangeOf, startingWith } from './lists.ts';
+import { listName, rangeOf } from './lists.ts';
 
 export const PAGE_LENGTH = 50;
 
-/** False while the records of version 1 are still being renewed. */
-async function isCatalogued(tx: Transaction): Promise<boolean> {
-  return (await readMeta(tx, 'outdatedBelow')) === undefined;
-}
-
 /** Whether the folds can be trusted. Until `catalogue/renew.ts` has seen to that, each item is a row. */
 export async function isFolded(tx: Transaction): Promise<boolean> {
-  const [isWhole, outdated] = await Promise.all([
-    isCatalogued(tx),
-    tx.objectStore('folds').getKey(startingWith(OUTDATED_FOLD)),
-  ]);
-  return isWhole && outdated === undefined;
+  return (await readMeta(tx, 'outdatedBelow')) === undefined;
 }
 
 export async function itemsIn(
@@ -61,7 +51,7 @@ export function readItem(db: Database, id: string): Promise<Item | undefined> {
 
 export async function readCounts(db: Database): Promise<Counts> {
   const [lengths = new Map<string, number>(), isCounted] = await db.run('readonly', (tx) =>
-    Promise.all([readMeta(tx, 'lengths'), isCatalogued(tx)]),
+    Promise.all([readMeta(tx, 'lengths'), isFolded(tx)]),
   );
   const length = (list: string): number => lengths.get(list) ?? 0;
   const openTopics = [...lengths].filter(([list]) => list.startsWith('open '));

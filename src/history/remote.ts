@@ -3,10 +3,22 @@ import { LIMITS } from '../protocol/limits.ts';
 import type { Count, Notification } from '../protocol/notification.ts';
 import type { Change, SyncResponse } from '../protocol/sync.ts';
 import { request } from './api.ts';
+import { matcherOf } from './find.ts';
 import type { Page, Query, Store } from './history.ts';
-import { appliesTo, blankItem, type Item, idAt, isUndo, positionOf, undoOf, type View } from './item.ts';
+import {
+  appliesTo,
+  blankItem,
+  type Item,
+  idAt,
+  isUndo,
+  isUndone,
+  isUnsettled,
+  positionOf,
+  undoOf,
+  type View,
+} from './item.ts';
 import { PAGE_LENGTH } from './read.ts';
-import { rowOfOne } from './row.ts';
+import { type Row, rowOfOne } from './row.ts';
 
 function toItem(notification: Notification): Item {
   return { ...blankItem(), ...notification };
@@ -34,13 +46,24 @@ function sum(groups: Count[]): number {
   return groups.reduce((total, { count }) => total + count, 0);
 }
 
-async function get(id: string): Promise<Item | undefined> {
+async function get(id: string, related = ''): Promise<Item | undefined> {
   try {
-    return toItem(await request('GET', `api/notifications/${encodeURIComponent(id)}`));
+    return toItem(await request('GET', `api/notifications/${encodeURIComponent(id)}${related}`));
   } catch (error) {
     if (error instanceof RequestError && error.status === 404) return undefined;
     throw error;
   }
+}
+
+export function askForReplacement({ id }: Pick<Item, 'id'>): Promise<Item | undefined> {
+  return get(id, '/replacement');
+}
+
+async function follow({ item }: Row, query: Query = {}): Promise<Row | undefined> {
+  const present = await get(item.id);
+  if (present) return present.state === item.state ? rowOfOne(present) : undefined;
+  const later = await askForReplacement(item);
+  return later && isUnsettled(later) && matcherOf(query)(later) ? rowOfOne(later) : undefined;
 }
 
 async function read(query: Query = {}): Promise<Page> {
@@ -55,12 +78,14 @@ async function read(query: Query = {}): Promise<Page> {
 
 /** The history as the server has it, for a device whose own storage is full or broken. Each item is a row. */
 export const remoteStore: Store = {
-  get,
+  get: (id) => get(id),
   read,
   rows: (query) => read(query).then(({ items, next }) => ({ items: items.map(rowOfOne), next })),
   rowOf: (id) => get(id).then((item) => item && rowOfOne(item)),
   copies: async () => ({ items: [] }),
   idsOf: async ({ item }) => [item.id],
+  follow: (rows, query) => Promise.all(rows.map((row) => follow(row, query))),
+  replacementOf: askForReplacement,
 
   async count(query) {
     const { title, minPriority = 1 } = query;
@@ -99,5 +124,10 @@ export const remoteStore: Store = {
       await request<SyncResponse>('POST', 'api/sync', { now, changes: batch });
     }
     return made.map(({ change, item }) => undoOf(item, change.state));
+  },
+
+  async countUndone(changes) {
+    const items = await Promise.all(changes.map(({ id }) => get(id)));
+    return changes.filter((change, index) => isUndone(change, items[index])).length;
   },
 };

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { numberedItem, openEmptyHistory } from '../../testing/items.ts';
 import { writeVersion1 } from '../../testing/version-1.ts';
-import { openAsVersion2 } from '../../testing/version-2.ts';
+import { openFromVersion2 } from '../../testing/version-2.ts';
 import { satisfies, searchTerms, searchText } from '../protocol/search.ts';
 import { openAppDatabase } from './app-database.ts';
 import { digest } from './catalogue/digest.ts';
@@ -38,22 +38,16 @@ const putAll = (db, items) =>
 /** The rows by definition: from every item, with no index. */
 function rowsOf(items, { view, topic, title, minPriority = 1, search = '' }) {
   const listed = items
-    .filter(
-      (item) =>
-        item.state !== 'deleted' &&
-        [item.state, 'all'].includes(view) &&
-        [undefined, item.topic].includes(topic),
-    )
+    .filter(({ state }) => state === view || (view === 'all' && state !== 'deleted'))
+    .filter((item) => [undefined, item.topic].includes(topic))
     .sort((a, b) => b.createdAt.localeCompare(a.createdAt));
   const dedupKey = (item) =>
-    item.state === 'handled'
-      ? item.id
-      : [item.state, item.topic, item.title, item.body, item.priority, item.tags, item.file?.name].join();
+    [item.state, item.topic, item.title, item.body, item.priority, item.tags, item.file?.name].join();
   const found = listed.filter(
     (item) =>
       item.priority >= minPriority &&
       [undefined, item.title].includes(title) &&
-      satisfies(searchText(item), searchTerms(search)),
+      satisfies(`${searchText(item)} ${item.topic === 'ops' ? '' : 'personlich'}`, searchTerms(search)),
   );
   const rows = [...new Set(found.map(dedupKey))].map((key) => {
     const copies = listed.filter((item) => dedupKey(item) === key);
@@ -68,7 +62,8 @@ function rowsOf(items, { view, topic, title, minPriority = 1, search = '' }) {
   return { rows, count: found.length };
 }
 
-async function expectRows(db, items, { limit = 60, ...query }) {
+async function expectRows(db, items, { limit = 60, ...asked }) {
+  const query = { ...asked, inboxName: 'Persönlich' };
   const store = localStore(db);
   const rows = [];
   let before = '\uffff';
@@ -87,7 +82,7 @@ async function expectRows(db, items, { limit = 60, ...query }) {
 }
 
 const queries = fc.record({
-  view: fc.constantFrom('all', 'open', 'snoozed'),
+  view: fc.constantFrom('all', 'open', 'snoozed', 'deleted'),
   topic: fc.constantFrom(undefined, undefined, 'ops', '@a b'),
   title: fc.constantFrom(undefined, undefined, undefined, 'disk'),
   minPriority: fc.constantFrom(1, 1, 1, 5),
@@ -100,6 +95,8 @@ const queries = fc.record({
     'id1',
     'ops',
     'rare',
+    'persönlich disk',
+    '-PERSON',
     'resume',
     '-disk',
     'disk -"disk full"',
@@ -235,46 +232,28 @@ describe('what version 1 stored', () => {
   });
 });
 
-describe('what an older release folded by title and text', () => {
-  const renew = (db) => renewCatalogue(db, () => {});
-
-  it('is a row each until it is folded anew, also when an older tab writes again', async () => {
-    const db = openEmptyHistory();
+describe('what version 2 stored', () => {
+  it('is a row each until it is folded anew, and is then found across Markdown too', async () => {
+    const items = [...VARIED, numberedItem(0.5, { body: 'The **root** disk', markdown: true })];
+    const db = await openFromVersion2((older) => putAll(older, items));
     const store = localStore(db);
-    const older = openAsVersion2(db.name);
-    await putAll(older, VARIED);
-    const open = VARIED.filter(({ state }) => state === 'open');
+    const open = items.filter(({ state }) => state === 'open');
     expect((await store.rows({ view: 'open', limit: 400 })).items).toHaveLength(open.length);
-    expect(await store.counts()).toMatchObject({
-      open: open.length,
-      urgent: open.filter(({ priority }) => priority === 5).length,
-    });
 
-    let items = VARIED;
-    for (const [round, writer] of [db, older].entries()) {
-      items = items.map((item, n) => (n % 9 === round ? { ...item, state: STATES[n % 5] } : item));
-      await putAll(
-        writer,
-        items.filter((_, n) => n % 9 === round),
-      );
-      await Promise.all([db, openAppDatabase(db.name)].map(renew));
-      await fc.assert(
-        fc.asyncProperty(queries, (query) => expectRows(db, items, query)),
-        { seed: 4, numRuns: 15 },
-      );
-    }
+    await Promise.all([db, openAppDatabase(db.name)].map((tab) => renewCatalogue(tab, () => {})));
+    await fc.assert(
+      fc.asyncProperty(queries, (query) => expectRows(db, items, query)),
+      { seed: 4, numRuns: 30 },
+    );
+    expect(await store.count({ search: '"the root disk"' })).toBe(1);
   });
 
   it('keeps no lost alert from ringing that is no copy of the newest', async () => {
-    const older = openAsVersion2(crypto.randomUUID());
     const items = ['a', 'b', 'b'].map((host, n) =>
       numberedItem(n, { priority: 5, url: `https://${host}.example` }),
     );
-    await putAll(older, items);
-    await edit(older, (editor) => noteUnannounced(editor, items));
-    expect((await readUnannounced(openAppDatabase(older.name), () => true)).items).toEqual([
-      items[0],
-      items[2],
-    ]);
+    const db = await openFromVersion2((older) => putAll(older, items));
+    await edit(db, (editor) => noteUnannounced(editor, items));
+    expect((await readUnannounced(db, () => true)).items).toEqual([items[0], items[2]]);
   });
 });

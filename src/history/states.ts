@@ -1,7 +1,7 @@
 import { DAY } from '../protocol/time.ts';
 import type { Database, QueuedChange } from './database.ts';
 import { edit } from './edit.ts';
-import { appliesTo, type Item, isUndo, type StateChange, undoOf } from './item.ts';
+import { appliesTo, type Item, isUndo, isUndone, type StateChange, undoOf } from './item.ts';
 import { rangeOf } from './lists.ts';
 
 /** As long as the server keeps a deleted notification. */
@@ -25,10 +25,12 @@ function toQueued(
 ): QueuedChange {
   const { id, state, until } = change;
   const handledAt = handledAtOf(change, waiting);
+  const wasDeleted = item.state === 'deleted' || waiting?.wasDeleted;
   return {
     ...{ id, state, until, at, basedOn: item.revision, from: waiting ? waiting.from : item.state },
     ...(handledAt !== undefined && { handledAt }),
     ...(isUndo(change) && { undo: true }),
+    ...(wasDeleted ? { wasDeleted } : change.undoes && { keepDeleted: true }),
   };
 }
 
@@ -55,6 +57,15 @@ export function setStates(db: Database, changes: StateChange[], now = Date.now()
     }
     await Promise.all(queued);
     return reversal;
+  });
+}
+
+export function countUndone(db: Database, changes: StateChange[]): Promise<number | undefined> {
+  return db.run('readonly', async (tx) => {
+    const unsent = new Set(await tx.objectStore('changes').getAllKeys());
+    if (changes.some(({ id }) => unsent.has(id))) return undefined;
+    const records = await Promise.all(changes.map(({ id }) => tx.objectStore('items').get(id)));
+    return changes.filter((change, index) => isUndone(change, records[index]?.item)).length;
   });
 }
 

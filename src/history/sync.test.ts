@@ -10,6 +10,7 @@ import { temporaryFolder } from '../../testing/machine.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { LIMITS } from '../protocol/limits.ts';
 import { readPage } from './read.ts';
+import { countUndone, setStates } from './states.ts';
 
 describe.each(DIALECTS)('on %s', (dialect) => {
   async function setUp() {
@@ -17,6 +18,41 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     const ada = await site.user('ada');
     return { ...site, ada, phone: await openPhone(site, ada), slow: await openPhone(site, ada, -400 * DAY) };
   }
+
+  it('an undo does not bring back what another device has deleted, though it comes later', async () => {
+    const { ada, phone, context, skipAhead } = await setUp();
+    const { id } = await ada.publish();
+    await phone.sync();
+    const undo = await phone.set(id, 'handled');
+    await ada.setState(id, 'deleted');
+    await skipAhead(HOUR);
+    await setStates(phone.db, undo, context.now());
+    expect(await countUndone(phone.db, undo)).toBeUndefined();
+
+    await phone.sync();
+    expect(await countUndone(phone.db, undo)).toBe(0);
+    expect(await ada.titles('state=deleted')).toEqual(['Hello']);
+  });
+
+  it('an undo takes back a deletion whose answer was lost', async () => {
+    const { ada, phone, context, skipAhead } = await setUp();
+    const { id } = await ada.publish();
+    await phone.sync();
+    const undo = await phone.set(id, 'deleted');
+    await expect(phone.sync(() => Promise.reject(new Error('Lost')))).rejects.toThrow('Lost');
+    await skipAhead(HOUR);
+    await setStates(phone.db, undo, context.now());
+    await phone.sync();
+    expect(await ada.titles('state=open')).toEqual(['Hello']);
+  });
+
+  it('a first sync brings what is deleted only if it is asked to', async () => {
+    const { ada, phone } = await setUp();
+    await ada.setState((await ada.publish()).id, 'deleted');
+    expect((await ada.call('POST', '/api/sync', { now: 0 })).json.entries).toEqual([]);
+    await phone.sync();
+    expect(await phone.list({ view: 'deleted' })).toMatchObject([{ title: 'Hello' }]);
+  });
 
   it('of two changes made blind to each other the later wins, by true time and not by the clocks', async () => {
     const { ada, phone, slow, skipAhead } = await setUp();

@@ -1,8 +1,9 @@
 import { LIMITS } from '../protocol/limits.ts';
 import type { Change, Entry, SyncRequest, SyncResponse } from '../protocol/sync.ts';
 import { MINUTE } from '../protocol/time.ts';
+import { isSameAccount } from './account.ts';
 import { withTextOf } from './damage.ts';
-import { type Database, readMeta, type Transaction, writeMeta } from './database.ts';
+import { type Account, type Database, readMeta, type Transaction, writeMeta } from './database.ts';
 import { type Editor, edit } from './edit.ts';
 import type { Item } from './item.ts';
 import { noteUnannounced } from './unannounced.ts';
@@ -19,9 +20,12 @@ export interface SyncOptions {
 export class OtherAccount extends Error {}
 
 interface Round {
-  user: string;
   request: SyncRequest;
   response: SyncResponse;
+}
+
+function accountOf({ user, accountId }: SyncResponse): Account {
+  return { user, id: accountId };
 }
 
 function sameChange(a: Change, b: Change): boolean {
@@ -69,9 +73,9 @@ async function settleQueue({ tx }: Editor, { request, response }: Round): Promis
 /** Gives the new open items; or nothing, if the history has moved on since the request was made. */
 async function store(editor: Editor, round: Round): Promise<Item[] | undefined> {
   const { tx, get, put, remove } = editor;
-  const { user, request, response } = round;
+  const { request, response } = round;
   const account = await readMeta(tx, 'account');
-  if (account?.user !== user || account.cursor !== request.cursor) return undefined;
+  if (!isSameAccount(account, accountOf(response)) || account?.cursor !== request.cursor) return undefined;
 
   const pending = await settleQueue(editor, round);
   const records = await Promise.all(response.entries.map(({ id }) => get(id)));
@@ -94,7 +98,7 @@ async function store(editor: Editor, round: Round): Promise<Item[] | undefined> 
   for (const record of await Promise.all(response.removed.map(({ id }) => get(id)))) {
     if (record) await remove(record);
   }
-  await writeMeta(tx, 'account', { user, cursor: response.cursor });
+  await writeMeta(tx, 'account', { ...accountOf(response), cursor: response.cursor });
   if (!response.more) await writeMeta(tx, 'checkedAt', request.now);
   if (response.filling) return [];
   await noteUnannounced(editor, arrived);
@@ -121,7 +125,7 @@ async function nextBatch(tx: Transaction): Promise<Batch> {
     fitting.add(id);
   }
   return {
-    changes: changes.filter(({ id }) => fitting.has(id)).map(({ from: _, ...change }) => change),
+    changes: changes.filter(({ id }) => fitting.has(id)).map(({ from, wasDeleted, ...change }) => change),
     received: received.filter((id) => fitting.has(id)),
     isFull: fitting.size < named.size || received.length === LIMITS.syncBatch,
   };
@@ -138,10 +142,10 @@ export function sync(db: Database, { exchange, onStored, now = Date.now }: SyncO
       // A few receipts can wait for the sync that their push will bring about.
       if (!more && changes.length === 0 && !isFull) return;
 
-      const request = { cursor: account.cursor, now: now(), changes, received };
+      const request = { cursor: account.cursor, now: now(), changes, received, withDeleted: true };
       const response = await exchange(request);
-      if (response.user !== account.user) throw new OtherAccount();
-      const arrived = await edit(db, (editor) => store(editor, { user: account.user, request, response }));
+      if (!isSameAccount(account, accountOf(response))) throw new OtherAccount();
+      const arrived = await edit(db, (editor) => store(editor, { request, response }));
       more = response.more || !arrived || isFull;
       const changed = response.entries.length + response.removed.length > 0;
       if (arrived) onStored?.({ arrived, changed, filling: response.filling && response.more });

@@ -6,7 +6,7 @@ import { remoteStore } from './remote.ts';
 import { setStates } from './states.ts';
 
 /** Plays states, "undo" and "sync" on an item that the server has in state `from`. Gives what is then sent. */
-async function play(from, steps) {
+async function playAndSend(from, steps) {
   const db = openEmptyHistory();
   await syncWith(db, [numberedItem(1, { state: from })]);
   const undoable = [];
@@ -16,8 +16,11 @@ async function play(from, steps) {
     else if (step === 'undo') await setStates(db, undoable.pop());
     else undoable.push(await setStates(db, [{ id: 'id1', state: step, until }]));
   }
-  return (await syncWith(db)).map(({ id, at, until, basedOn, ...rest }) => rest);
+  return syncWith(db);
 }
+
+const play = async (from, steps) =>
+  (await playAndSend(from, steps)).map(({ state, undo }) => ({ state, undo }));
 
 it.each([
   ['open', 'handled sync undo', { state: 'open', undo: true }],
@@ -41,6 +44,16 @@ it.each([
   'deleted undo open handled undo',
 ])('from handled, "%s" is still a reopening', async (steps) => {
   expect(await play('handled', steps)).toEqual([{ state: 'open' }]);
+});
+
+it.each([
+  ['handled sync undo', true],
+  ['deleted sync undo sync handled undo', true],
+  ['handled', undefined],
+  ['deleted sync undo', undefined],
+  ['handled deleted undo undo', undefined],
+])('after "%s", keepDeleted is %s', async (steps, keepDeleted) => {
+  expect((await playAndSend('open', steps)).map((change) => change.keepDeleted)).toEqual([keepDeleted]);
 });
 
 it('an undo leaves out an item whose state has changed since', async () => {

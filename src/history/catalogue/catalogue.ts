@@ -4,11 +4,12 @@ import { placesOf } from '../lists.ts';
 import { editFolds, foldOf } from './folds.ts';
 import { editTexts } from './texts.ts';
 
-const searched = ({ createdAt, priority, title, body, tags, file }: Item): unknown[] => [
+const searched = ({ createdAt, priority, title, body, markdown, tags, file }: Item): unknown[] => [
   createdAt,
   priority,
   title,
   body,
+  markdown,
   String(tags),
   file?.name,
 ];

@@ -7,26 +7,16 @@ import { type Item, idAt, positionOf, viewsOf } from '../item.ts';
 import { copyList, listName, placeIn, positionIn, rangeOf } from '../lists.ts';
 import { digest } from './digest.ts';
 
-/**
- * The key of an item's fold. Handled items have none: they are a record of what
- * happened, and each keeps its own row.
- */
-export function foldOf(item: Item): string | undefined {
+/** The key of an item's fold. */
+export function foldOf(item: Item): string {
   const { id, state, snoozedUntil, topic, sender, tokenName, partial, damaged } = item;
-  if (state !== 'open' && state !== 'snoozed') return undefined;
   // Rounded, because the server corrects each sync's times for this device's clock by a slightly different amount.
-  const minute = state === 'snoozed' && Math.round(Date.parse(snoozedUntil ?? '') / MINUTE);
+  const standing = state === 'snoozed' ? Math.round(Date.parse(snoozedUntil ?? '') / MINUTE) : state;
   // Two previews may differ in what was cut off, and two damaged items in what was lost.
   const words = partial || damaged ? id : digest(dedupKeyOf(item));
   // The digest is no cryptographic hash, so it alone must not keep two senders apart.
-  return `${minute} ${JSON.stringify([topic, sender, tokenName, words])}`;
+  return `${standing} ${JSON.stringify([topic, sender, tokenName, words])}`;
 }
-
-/**
- * How the key of an outdated fold starts. Releases up to 0.6.0 fold by title and text alone, under keys that are
- * JSON arrays, and their tabs and workers may still write such folds.
- */
-export const OUTDATED_FOLD = '[';
 
 export function sizeOf({ priorities }: Fold): number {
   return priorities.reduce((sum, count) => sum + count);

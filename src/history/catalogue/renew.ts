@@ -1,13 +1,9 @@
-// Version 1 had no folds, and its search knew no topic or file. Version 2 may hold outdated folds.
+// Version 1 had no folds, and version 2 none for what is handled or deleted. Both had less for search to read.
 import { type Database, readMeta, writeMeta } from '../database.ts';
 import { edit } from '../edit.ts';
-import { copyList, startingWith } from '../lists.ts';
 import { isFolded } from '../read.ts';
-import { foldOf, OUTDATED_FOLD } from './folds.ts';
+import { foldOf } from './folds.ts';
 import { idsIn, rewriteBlock } from './texts.ts';
-
-/** About as many as a block of texts holds. */
-const REFOLDED_AT_ONCE = 200;
 
 /** Renews one outdated block of texts. Says whether any was left. */
 function renewBlock(db: Database): Promise<boolean> {
@@ -27,19 +23,9 @@ function renewBlock(db: Database): Promise<boolean> {
       block.key,
       records.map(({ item }) => item),
     );
-    for (const record of records) if (!record.fold && foldOf(record.item)) await put(record.item, record);
+    for (const record of records) if (record.fold !== foldOf(record.item)) await put(record.item, record);
     await writeMeta(tx, 'outdatedBelow', block.key);
     return true;
-  });
-}
-
-/** Moves some items from outdated folds to their right ones. Says whether any were left to move. */
-function refoldSome(db: Database): Promise<boolean> {
-  return edit(db, async ({ tx, put }) => {
-    const places = tx.objectStore('items').index('places');
-    const records = await places.getAll(startingWith(copyList(OUTDATED_FOLD)), REFOLDED_AT_ONCE);
-    for (const record of records) await put(record.item, record);
-    return records.length > 0;
   });
 }
 
@@ -50,7 +36,5 @@ function refoldSome(db: Database): Promise<boolean> {
 export async function renewCatalogue(db: Database, onDone: () => void): Promise<void> {
   if (await db.run('readonly', isFolded)) return;
   while (await renewBlock(db));
-  while (await refoldSome(db));
-  // `onDone` may start another renewal, so calling it after a renewal that achieved nothing would loop.
-  if (await db.run('readonly', isFolded)) onDone();
+  onDone();
 }

@@ -1,5 +1,5 @@
 // Search without visiting each record: the items' words lie in blocks, and each block has a small sketch.
-import { satisfies, searchText, type Terms } from '../../protocol/search.ts';
+import { satisfies, searchText, type Terms, withInboxName } from '../../protocol/search.ts';
 import {
   type Database,
   type ItemRecord,
@@ -108,28 +108,35 @@ export async function editTexts(tx: Transaction<'readwrite'>): Promise<TextEdito
 
 interface Wanted {
   terms: Terms;
+  inboxName: string;
   topic: string | undefined;
   title: string | undefined;
   minPriority: number;
   before: string;
 }
 
-function matchesIn(text: string, { terms, topic, title, minPriority, before }: Wanted): string[] {
-  const mayMatch = (part: string): boolean => terms.wanted.every((term) => part.includes(term));
+/** The terms that a matching line must hold. Any other may be in the inbox's name. */
+function storedTerms({ terms, inboxName }: Wanted): string[] {
+  return terms.wanted.filter((term) => !inboxName.includes(term));
+}
+
+function matchesIn(text: string, wanted: Wanted): string[] {
+  const { terms, inboxName, topic, title, minPriority, before } = wanted;
+  const needed = storedTerms(wanted);
+  const mayMatch = (part: string): boolean => part !== '' && needed.every((term) => part.includes(term));
   const [topicField, titleField] = [topic && encodeURIComponent(topic), title && digest(title)];
   return (mayMatch(text) ? text.split('\n') : []).filter(mayMatch).flatMap((line) => {
-    const [escaped = '', priority, lineTopic, words = '', lineTitle] = line.split('\t');
+    const [escaped = '', priority, lineTopic = '', words = '', lineTitle] = line.split('\t');
     const position = decodeURIComponent(escaped);
     const fits = (!topic || lineTopic === topicField) && (!title || lineTitle === titleField);
-    return position < before && fits && Number(priority) >= minPriority && satisfies(words, terms)
-      ? position
-      : [];
+    if (position >= before || !fits || Number(priority) < minPriority) return [];
+    return satisfies(withInboxName(words, decodeURIComponent(lineTopic), inboxName), terms) ? position : [];
   });
 }
 
 /** The positions of the items that match, in any state: newest first, and a few blocks' worth at a time. */
 export async function* findPositions(db: Database, wanted: Wanted): AsyncGenerator<string[]> {
-  const needed = wanted.terms.wanted.flatMap(bitsOf);
+  const needed = storedTerms(wanted).flatMap(bitsOf);
   const unread = (await db.run('readonly', (tx) => tx.objectStore('sketches').getAll()))
     .filter(({ bits }) => needed.every((bit) => (bits[bit >> 3] ?? 0) & (1 << (bit & 7))))
     .sort((a, b) => (a.newest < b.newest ? 1 : -1));
