@@ -1,13 +1,15 @@
 import { expect, test } from '../testing/browser/fixtures.ts';
-import { button, openSignedIn, rows, signIn, turnOnNotifications } from '../testing/browser/journeys.ts';
+import {
+  button,
+  openAt,
+  openSignedIn,
+  rows,
+  signIn,
+  turnOnNotifications,
+} from '../testing/browser/journeys.ts';
 import { makeTopic, setRole, topicsOf } from '../testing/household.ts';
 
 const confirm = (page, name) => button(page.getByRole('dialog'), name).click();
-
-async function openAt(page, server, hash, account?) {
-  await openSignedIn(page, server, account);
-  await page.goto(`${server.url}/${hash}`);
-}
 
 test('an invitation takes someone from a link to her first alert, and works once', { tag: '@main' }, async ({
   page,
@@ -25,7 +27,7 @@ test('an invitation takes someone from a link to her first alert, and works once
   const phone = await device.open(link);
   await expect(phone.getByText('admin has invited you to home.')).toBeVisible();
   await phone.getByLabel('Username').fill('Admin');
-  await phone.getByLabel('Password').fill('her own');
+  await phone.getByLabel('Password').fill('all her own');
   await button(phone, 'Join').click();
   await expect(phone.getByRole('alert')).toContainText('is taken');
   await phone.getByLabel('Username').fill('Bea ');

@@ -88,7 +88,6 @@ test('after a change of password the page says that alerts have ended, and signi
   await server.api().call('PATCH', '/api/users/bea', { password: account.password });
   await expect(page.getByText(/This device gets no alerts.*password was changed/)).toBeVisible();
 
-  await button(page, 'Renew').click();
   await signIn(page, account);
   await expect.poll(async () => (await server.api(account).get('/api/devices')).json.devices).toHaveLength(1);
   await expect(page.getByText('gets no alerts')).toBeHidden();

@@ -162,7 +162,7 @@ test.describe('in Kolkata', () => {
     await expect(page).toHaveTitle('(1) Pushtray');
     expect(JSON.parse(await exported('JSON'))).toMatchObject([
       { title: '=1+1', createdAt },
-      { state: 'handled' },
+      { state: 'handled', handledAt: at },
     ]);
     const csv = await exported('CSV');
     expect(csv).toContain(

@@ -87,33 +87,14 @@ test('an upgrade that an old tab held up is finished once that has closed', asyn
   await expect(rows(page, FLOOD.title)).toHaveText([/×6/]);
 });
 
-test('copies that the last release folded are one row again, also after an older tab has written', async ({
+test('copies that version 2 folded are one row again, and stay one once they are handled', async ({
   page,
-  context,
   server,
 }) => {
-  const fixture = readFileSync(
-    RELEASES.find(({ version }) => version === '0.6.0').file('indexeddb.json'),
-    'utf8',
-  );
-  const oldTab = await context.newPage();
-  await oldTab.goto(`${server.url}/api/health`);
-  await loadDatabase(oldTab, fixture);
-  await page.goto(server.url);
-  await expect(rows(page, '×')).toHaveText([/×5/]);
-
-  const outdated = JSON.parse(fixture).stores.filter(({ name }) => name === 'items' || name === 'folds');
-  const writeBack = (stores) =>
-    new Promise((resolve) => {
-      indexedDB.open('pushtray/').onsuccess = ({ target: { result: db } }) => {
-        const tx = db.transaction(['items', 'folds'], 'readwrite');
-        for (const { name, values } of stores) {
-          tx.objectStore(name).clear();
-          for (const value of values) tx.objectStore(name).put(value);
-        }
-        tx.oncomplete = () => resolve(new BroadcastChannel(db.name).postMessage({ arrived: [] }));
-      };
-    });
-  await oldTab.evaluate(writeBack, JSON.parse(JSON.stringify(outdated).replaceAll(FLOOD.title, 'Rewritten')));
-  await expect(rows(page, 'Rewritten')).toHaveText([/×5/]);
+  const { file } = RELEASES.find(({ version }) => version === '0.6.0');
+  await page.goto(`${server.url}/api/health`);
+  await loadDatabase(page, readFileSync(file('indexeddb.json'), 'utf8'));
+  await page.goto(`${server.url}/#/all`);
+  await button(rows(page, '×5'), 'Mark handled').click();
+  await expect(button(rows(page, '×5'), 'Reopen')).toBeVisible();
 });

@@ -43,7 +43,7 @@ test('an admin adds a user, shares a topic with her, mutes it, and sets quiet ho
   await openSection(page, server, 'users');
   await button(page, 'New user').click();
   await page.getByLabel('Name').fill('bea');
-  await page.getByLabel('First password').fill('hers');
+  await page.getByLabel('First password').fill('all her own');
   await button(page, 'Add').click();
   await expect(button(page, 'Remove bea')).toBeVisible();
 
@@ -56,7 +56,7 @@ test('an admin adds a user, shares a topic with her, mutes it, and sets quiet ho
   await expect(button(page, 'Remove bea')).toBeVisible();
   await button(page, 'Close').click();
   await api.publish({ title: 'Shared', topic: 'ops' });
-  expect(await server.api({ name: 'bea', password: 'hers' }).titles()).toEqual(['Shared']);
+  expect(await server.api({ name: 'bea', password: 'all her own' }).titles()).toEqual(['Shared']);
 
   await page.getByRole('link', { name: /^Quiet hours/ }).click();
   await page.getByLabel('Time zone').selectOption('Asia/Tokyo');
@@ -68,10 +68,10 @@ test('an admin adds a user, shares a topic with her, mutes it, and sets quiet ho
   await page.getByRole('link', { name: /^Account/ }).click();
   await button(page, 'Change password').click();
   await page.getByLabel('Current password').fill(server.admin.password);
-  await page.getByLabel('New password').fill('another');
+  await page.getByLabel('New password').fill('yet another');
   await button(page, 'Change').click();
   await expect(page.getByText('Your password is changed')).toBeVisible();
-  expect((await server.api({ name: 'admin', password: 'another' }).get('/api/me')).status).toBe(200);
+  expect((await server.api({ name: 'admin', password: 'yet another' }).get('/api/me')).status).toBe(200);
 });
 
 test('a pairing code signs another device in, and the first can sign it out at once', {
@@ -89,10 +89,12 @@ test('a pairing code signs another device in, and the first can sign it out at o
   await button(phone, 'Pair this device').click();
   await expect(phone.getByText('Your tray is ready')).toBeVisible();
 
-  await button(page, 'Close').click();
-  await page.getByRole('button', { name: /^Sign out Chrome/ }).click();
+  await expect(page.getByRole('alert')).toHaveText('Paired: Chrome on Linux is signed in.');
+  await page.getByLabel('Name', { exact: true }).fill('Kitchen');
+  await button(page, 'Done').click();
+  await button(page, 'Sign out Kitchen').click();
   await button(page, 'Sign out').click();
-  await expect(phone.getByText('Your sign-in has expired')).toBeVisible();
+  await expect(phone.getByText('it was signed out')).toBeVisible();
   await phone.close();
 });
 

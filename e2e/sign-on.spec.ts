@@ -46,8 +46,9 @@ test('a user links her account, signs on by it, and needs no provider for her pa
 
   await signIn(page, server.admin);
   await page.goto(`${server.url}/#/settings/account`);
-  // The provider knows her by now, and sends her straight back.
+  // The provider knows her by now, but after a refusal it is told to ask.
   await button(page, 'Link my account').click();
+  await passProvider(page, 's1');
   await expect(page.getByText('This account at the provider is linked')).toBeVisible();
   await button(page, 'Sign out').click();
   await button(page, 'Sign out and clear').click();
@@ -55,7 +56,9 @@ test('a user links her account, signs on by it, and needs no provider for her pa
 
   const { id } = await server.publish(server.admin, { title: 'Behind a link' });
   await page.goto(`${server.url}/#/n/${id}`);
+  // So it is after a sign-out, since this may be the next person.
   await button(page, 'Use single sign-on').click();
+  await passProvider(page, 's1');
   await expect(page.getByRole('heading', { name: 'Behind a link' })).toBeVisible();
   await expect(page).toHaveURL(`${server.url}/#/n/${id}`);
 
@@ -74,7 +77,7 @@ test('a user links her account, signs on by it, and needs no provider for her pa
   await signIn(page, server.admin);
 });
 
-test('a member of the group gets an account under a sub-path, and renews her sign-in there', async ({
+test('a member of the group is asked before she gets an account under a sub-path, and renews her sign-in there', async ({
   page,
   server,
   provide,
@@ -86,6 +89,12 @@ test('a member of the group gets an account under a sub-path, and renews her sig
   await page.goto(`${nginx.url}#/settings/account`);
   await button(page, 'Use single sign-on').click();
   await passProvider(page, 's1');
+  await expect(page.getByRole('alert')).toHaveText('No account here is linked to <b>eve.');
+  await button(page, 'Go back').click();
+  expect((await server.api().get('/api/users')).json.users).toHaveLength(1);
+  await button(page, 'Use single sign-on').click();
+  await passProvider(page, 's1');
+  await button(page, 'Make a new account').click();
   await expect(page.getByRole('heading', { name: 'Signed in as <b>eve' })).toBeVisible();
   await expect(page.getByText('You have no password.')).toBeVisible();
   await expect(page.getByText('This account at the provider is linked')).toBeVisible();

@@ -7,11 +7,13 @@ import { loadLanguage } from './language/load.ts';
 import { setLanguage } from './language/page.ts';
 import { attributesOf } from './protocol/locales.ts';
 import { createApp } from './ui/app.ts';
-import { preferences } from './ui/kit/preferences.ts';
+import { noteDeparture, preferences } from './ui/kit/preferences.ts';
+import { guardPresses } from './ui/kit/press-guard.ts';
 import { Root } from './ui/root.tsx';
 import { tellLocale } from './ui/tell-locale.ts';
 
-const app = createApp(startDevice());
+guardPresses();
+const app = createApp(startDevice(noteDeparture));
 loadLanguage(preferences.get('language')).then((language) => {
   setLanguage(language);
   Object.assign(document.documentElement, attributesOf(language.locale));

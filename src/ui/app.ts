@@ -33,7 +33,7 @@ export function createApp(device: Device): App {
   const { history } = device;
   const status = signal(device.status());
   const counts = signal<Counts>();
-  const toasts = createToasts();
+  const toasts = createToasts(history);
   const triage = createTriage(history, toasts);
 
   const recount = coalesce(async () => {

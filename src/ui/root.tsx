@@ -9,8 +9,8 @@ const Join = lazy(async () => (await import('./sign-in/join.tsx')).Join);
 export function Root({ app }: { app: App }): VNode {
   const { account, user } = app.status.value;
   const route = app.router.route.value;
-  const usual =
-    account === 'signed-out' || route.screen === 'sign-on' ? <Welcome /> : user && <Shell key={user} />;
+  const isSigningIn = account === 'signed-out' || route.screen === 'sign-on' || route.screen === 'pair';
+  const usual = isSigningIn ? <Welcome /> : user && <Shell key={user} />;
   return (
     <AppContext.Provider value={app}>
       {route.screen === 'join' ? <Join key={route.secret} secret={route.secret} /> : usual}

@@ -1,7 +1,9 @@
 import type { Priority } from '../protocol/notification.ts';
 import { itemPath } from '../protocol/push.ts';
 
-export const VIEWS = ['open', 'snoozed', 'all'] as const;
+/** The views that have a tab. What is deleted is reached from All. */
+export const TABS = ['open', 'snoozed', 'all'] as const;
+const VIEWS = [...TABS, 'deleted'] as const;
 export type View = (typeof VIEWS)[number];
 
 const SECTIONS = [

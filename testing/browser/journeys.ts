@@ -76,3 +76,16 @@ export function numbered(count: number): string[] {
 export function scrollList(page: Page, top: number): Promise<void> {
   return page.locator('.list .scroller').evaluate((list, to) => list.scrollTo(0, to), top);
 }
+
+/** Opens the app signed in, at an address such as `#/all`. */
+export async function openAt(
+  page: Page,
+  server: TestServer,
+  path: string,
+  account = server.admin,
+): Promise<void> {
+  await openSignedIn(page, server, account);
+  await page.goto(`${server.url}/${path}`);
+}
+
+export const PHONE = { viewport: { width: 390, height: 800 }, hasTouch: true, isMobile: true };

@@ -58,7 +58,9 @@ function screensOf(page: Page, t: Translate): Record<string, Screen> {
     urgent: [at('#/', like(`${t('Urgent')} ${ANY}`)), oneResult],
     selecting: [at('#/all', t('Filters'), t('Select')), t('Select all')],
     empty: [at('#/snoozed'), t('Nothing snoozed')],
-    compose: [at('#/compose'), t('Message')],
+    deleted: [at('#/deleted'), t('What you delete can be restored here for 30 days.')],
+    'send-later': [at('#/compose', t('Send later')), t('Send at')],
+    compose: [() => press(t('No delay')), t('Send later')],
     'new-topic': [
       () =>
         field(t('Topic'))
@@ -100,6 +102,8 @@ function screensOf(page: Page, t: Translate): Record<string, Screen> {
       t('Enter it where the sender asks for a Discord webhook.'),
     ],
     account: [at('#/settings/account'), t('Change password')],
+    password: [at('#/settings/account', t('Change password')), t('New password')],
+    pair: [at('#/pair/ABCD-2345'), t('Back to the list')],
     users: [at('#/settings/users', t('New user')), t('First password')],
     invite: [at('#/settings/users', t('Invite someone')), t('Your own inbox')],
     join: [

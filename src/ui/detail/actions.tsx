@@ -11,26 +11,35 @@ import { useTask } from '../kit/use-task.ts';
 
 const TIMEOUT_MS = 20_000;
 
-/** Sends an action's request from this device, never with its cookies. Gives what to tell the user. */
-async function sendRequest({ url, method, headers = {}, body }: Action & { type: 'http' }): Promise<string> {
-  // Most hooks allow no other site to read their answer, but a plain request still reaches them.
+interface Outcome {
+  text: string;
+  hasWorked?: boolean;
+}
+
+/** Sends an action's request from this device, never with its cookies. */
+async function sendRequest(action: Action & { type: 'http' }): Promise<Outcome> {
+  const { url, method, headers = {}, body, clear } = action;
+  // Most hooks allow no other site to read their answer, but a plain request still reaches them. Clearing needs
+  // the answer, and a browser does not say whether one that it withholds has come at all.
   const isPlain = /^(GET|HEAD|POST)$/.test(method) && Object.keys(headers).length === 0;
-  const mode = isPlain ? 'no-cors' : 'cors';
+  const mode = isPlain && !clear ? 'no-cors' : 'cors';
   const { host } = new URL(url);
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const response = await fetch(url, { method, headers, body, mode, credentials: 'omit', signal }).catch(
-    () => {
-      throw new Error(
-        isPlain
-          ? t('{host} cannot be reached.', { host })
-          : t('{host} cannot be reached, or allows no requests from this app (CORS).', { host }),
-      );
-    },
+    () => undefined,
   );
-  if (response.type === 'opaque') return t('Sent to {host}', { host });
-  if (!response.ok)
+  if (response?.type === 'opaque') return { text: t('Sent to {host}', { host }) };
+  if (response?.ok) return { text: t('Done'), hasWorked: true };
+  if (response)
     throw new Error(t('{host} answered with status {status}.', { host, status: response.status }));
-  return t('Done');
+  if (!isPlain)
+    throw new Error(t('{host} cannot be reached, or allows no requests from this app (CORS).', { host }));
+  if (!clear || !navigator.onLine) throw new Error(t('{host} cannot be reached.', { host }));
+  return {
+    text: t('Sent to {host}, but no answer could be read. It may not have arrived, or not have worked.', {
+      host,
+    }),
+  };
 }
 
 export function Link({
@@ -70,7 +79,11 @@ export function Actions({ item, onDone }: { item: Item; onDone: () => void }): V
   if (!url && !file && actions.length === 0) return null;
 
   async function perform(action: Action): Promise<void> {
-    if (action.type === 'http') toasts.say(await sendRequest(action));
+    if (action.type === 'http') {
+      const { text, hasWorked } = await sendRequest(action);
+      toasts.say(text);
+      if (!hasWorked) return;
+    }
     if (action.type === 'copy' && !(await copy(action.value))) return;
     if (action.clear && item.state === 'open') onDone();
   }

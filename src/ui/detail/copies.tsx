@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { type Item, timeAt } from '../../history/item.ts';
+import { type Item, isUnsettled, timeAt } from '../../history/item.ts';
 import { type Copies, rowOfOne } from '../../history/row.ts';
 import { t } from '../../language/page.ts';
 import { useApp } from '../app.ts';
@@ -34,10 +34,10 @@ export function CopyList({ copies, id, filter }: CopyListProps): VNode {
   );
   const [first, last] = [timeAt(copies.oldest), timeAt(copies.newest)];
 
-  function handle(copy: Item): void {
+  function toggle(copy: Item): void {
     const other = value?.items.find((item) => item !== copy);
     if (copy.id === id && other) router.replace(inboxPath(filter, other.id));
-    triage.apply([rowOfOne(copy)], { state: 'handled' });
+    triage.apply([rowOfOne(copy)], { state: isUnsettled(copy) ? 'handled' : 'open' });
   }
 
   return (
@@ -53,7 +53,11 @@ export function CopyList({ copies, id, filter }: CopyListProps): VNode {
             <a class="labels" href={inboxPath(filter, copy.id)} aria-current={copy.id === id || undefined}>
               <time dateTime={copy.createdAt}>{timeOf(copy)}</time>
             </a>
-            <IconButton icon="check" label={t('Handle this copy alone')} onClick={() => handle(copy)} />
+            <IconButton
+              icon={isUnsettled(copy) ? 'check' : 'undo'}
+              label={isUnsettled(copy) ? t('Handle this copy alone') : t('Reopen this copy alone')}
+              onClick={() => toggle(copy)}
+            />
           </li>
         ))}
       </ul>

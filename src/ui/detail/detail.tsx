@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useEffect, useLayoutEffect } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
 import { type Row, rowOfOne } from '../../history/row.ts';
 import { t } from '../../language/page.ts';
 import { useApp } from '../app.ts';
@@ -10,8 +10,9 @@ import { useCopy } from '../kit/copy.tsx';
 import { Icon } from '../kit/icon.tsx';
 import { isWide } from '../kit/wide.ts';
 import { type Filter, inboxPath } from '../route.ts';
+import { ContactBanners } from '../shell/banner.tsx';
 import { ToastStack } from '../shell/toast-stack.tsx';
-import { MuteButton } from '../topics/muting.tsx';
+import { MuteButton, MuteDialog } from '../topics/muting.tsx';
 import { Article } from './article.tsx';
 import { useItem } from './use-item.ts';
 import './detail.css';
@@ -24,7 +25,13 @@ interface DetailProps {
   onRead(row: Row | undefined): void;
 }
 
-export function Detail({ id, filter, actionsFor, onRead }: DetailProps): VNode {
+function Reading({
+  id,
+  filter,
+  actionsFor,
+  onRead,
+  onMute,
+}: DetailProps & { onMute(topic: string): void }): VNode {
   const { router } = useApp();
   const copy = useCopy();
   const { row, replacement, absence } = useItem(id);
@@ -39,7 +46,7 @@ export function Detail({ id, filter, actionsFor, onRead }: DetailProps): VNode {
     <section class="pane reading" aria-label={t('Notification')}>
       <div class="bar detail-bar">
         <IconButton icon="back" label={t('Back')} onClick={() => router.up(inboxPath(filter))} />
-        {item && <MuteButton topic={item.topic} />}
+        {item && <MuteButton topic={item.topic} onClick={() => onMute(item.topic)} />}
         {item && (
           <IconButton
             icon="copy"
@@ -63,9 +70,19 @@ export function Detail({ id, filter, actionsFor, onRead }: DetailProps): VNode {
         )}
       </div>
       {!isWide.value && <ToastStack />}
-      {row && (
-        <TriageBar open={row.item.state === 'open'} copies={row.copies?.count} actions={actionsFor([row])} />
-      )}
+      {!isWide.value && <ContactBanners />}
+      {row && <TriageBar state={row.item.state} copies={row.copies?.count} actions={actionsFor([row])} />}
     </section>
+  );
+}
+
+/** The opened notification. The dialog for muting its topic outlasts a replacement. */
+export function Detail(props: DetailProps): VNode {
+  const [muting, setMuting] = useState<string>();
+  return (
+    <>
+      <Reading key={props.id} {...props} onMute={setMuting} />
+      {muting && <MuteDialog topic={muting} onClose={() => setMuting(undefined)} />}
+    </>
   );
 }

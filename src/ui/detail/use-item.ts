@@ -1,10 +1,10 @@
 import { useEffect, useRef } from 'preact/hooks';
 import type { Item } from '../../history/item.ts';
+import { askForReplacement } from '../../history/remote.ts';
 import type { Row } from '../../history/row.ts';
 import { t } from '../../language/page.ts';
 import { useApp } from '../app.ts';
 import { useLoaded } from '../kit/use-loaded.ts';
-import { askForReplacement, findStoredReplacement } from './replacement.ts';
 
 interface Opened {
   row?: Row;
@@ -24,14 +24,14 @@ export function useItem(id: string): Opened {
     const earlier = item ?? lastSeen.current;
     lastSeen.current = earlier;
     const isOutdated = earlier && (!item || item.replaced);
-    return { row, replacement: isOutdated ? await findStoredReplacement(history, earlier) : undefined };
+    return { row, replacement: isOutdated ? (await history.replacementOf(earlier))?.id : undefined };
   });
   useEffect(() => history.watch(reload), []);
 
   const mustAsk =
     value !== undefined && !value.replacement && (!value.row || value.row.item.replaced === true);
   const asked = useLoaded(
-    async () => mustAsk && { replacement: await askForReplacement(id) },
+    async () => mustAsk && { replacement: (await askForReplacement({ id }).catch(() => undefined))?.id },
     [mustAsk, mustAsk && reconnections.value],
   ).value;
   if (!mustAsk) return { ...value, absence: error };

@@ -4,6 +4,6 @@ import { t, translateSentence } from '../../language/page.ts';
 /** Why a device that should get alerts does not, if that is known. */
 export function alertTrouble({ account, push, pushError }: DeviceStatus): string | undefined {
   return account === 'ended' && push === 'on'
-    ? t('This device gets no alerts: it was signed out, or your password was changed. Sign in again.')
+    ? t('This device gets no alerts: the server no longer knows it. Sign in again.')
     : pushError && translateSentence(pushError);
 }

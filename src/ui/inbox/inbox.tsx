@@ -7,7 +7,7 @@ import { Button, IconButton } from '../kit/button.tsx';
 import { Mark } from '../kit/icon.tsx';
 import { lazy } from '../kit/lazy.tsx';
 import { isWide } from '../kit/wide.ts';
-import type { Filter } from '../route.ts';
+import { type Filter, inboxPath } from '../route.ts';
 import { Banners } from '../shell/banner.tsx';
 import { ToastStack } from '../shell/toast-stack.tsx';
 import { FilterBar } from './filter-bar.tsx';
@@ -36,7 +36,7 @@ interface InboxProps {
 }
 
 export function Inbox({ feed, filter, id: openedId, selecting = false }: InboxProps): VNode {
-  const { status } = useApp();
+  const { router, status } = useApp();
   useFeed(feed, filter);
   const { items: rows, filter: shownFilter } = feed.rows.value;
   const seenTracker = useSeenTracker(shownFilter);
@@ -45,8 +45,9 @@ export function Inbox({ feed, filter, id: openedId, selecting = false }: InboxPr
   const opened = [read, ...rows].find((row) => row && row.item.id === openedId);
   const inbox = { filter, rows, openedId, opened, selecting };
   const commands = useCommands(inbox);
-  const { selection, finishSnooze, rowActions, actionsFor } = commands;
+  const { selection, snoozing, finishSnooze, rowActions, actionsFor } = commands;
   const { chosen } = selection;
+  const isInFront = isWide.value || !openedId;
   const [helping, setHelping] = useState(false);
   useKeyboard(inbox, commands, () => setHelping(true));
 
@@ -66,7 +67,9 @@ export function Inbox({ feed, filter, id: openedId, selecting = false }: InboxPr
             <header class="bar">
               <IconButton icon="close" label={t('Stop selecting')} onClick={selection.end} />
               <h1 id="list-title" aria-live="polite">
-                {t('{count, plural, other {# selected}}', { count: countItems(chosen.values()) })}
+                {selection.isGrowing
+                  ? t('Selecting…')
+                  : t('{count, plural, other {# selected}}', { count: countItems(chosen.values()) })}
               </h1>
               <Button tone="quiet" onClick={commands.selectAll}>
                 {t('Select all')}
@@ -74,9 +77,23 @@ export function Inbox({ feed, filter, id: openedId, selecting = false }: InboxPr
             </header>
           ) : (
             <header class="bar">
+              {filter.view === 'deleted' && (
+                <IconButton
+                  icon="back"
+                  label={t('Back')}
+                  onClick={() => router.up(inboxPath({ view: 'all' }))}
+                />
+              )}
               <h1 id="list-title">
-                {filter.topic ? topicName(filter.topic, status.value.user) : viewNames()[filter.view]}
+                {filter.topic && filter.view !== 'deleted'
+                  ? topicName(filter.topic, status.value.user)
+                  : viewNames()[filter.view]}
               </h1>
+              {filter.view === 'all' && (
+                <a class="button" data-tone="quiet" href={inboxPath({ view: 'deleted' })}>
+                  {viewNames().deleted}
+                </a>
+              )}
               {rows.length > 0 && <IconButton icon="select" label={t('Select')} onClick={selection.start} />}
               {rows.some(({ item }) => item.state === 'open') && (
                 <IconButton
@@ -100,15 +117,20 @@ export function Inbox({ feed, filter, id: openedId, selecting = false }: InboxPr
         >
           <ListEnd feed={feed} />
         </List>
-        {(isWide.value || !openedId) && <ToastStack />}
+        {isInFront && <ToastStack />}
         {chosen ? (
-          <TriageBar open mixed={filter.view !== 'open'} actions={actionsFor([...chosen.values()])} />
+          <TriageBar
+            isSelection
+            state={filter.view}
+            busy={selection.isGrowing}
+            actions={actionsFor([...chosen.values()])}
+          />
         ) : (
-          <Banners />
+          isInFront && <Banners />
         )}
       </section>
       {openedId ? (
-        <Detail key={openedId} id={openedId} filter={filter} actionsFor={actionsFor} onRead={setRead} />
+        <Detail id={openedId} filter={filter} actionsFor={actionsFor} onRead={setRead} />
       ) : (
         <div class="nothing-opened wide-only">
           <Mark />
@@ -117,7 +139,9 @@ export function Inbox({ feed, filter, id: openedId, selecting = false }: InboxPr
           </Button>
         </div>
       )}
-      {finishSnooze && <SnoozeDialog onSnooze={finishSnooze} onClose={() => finishSnooze()} />}
+      {snoozing.length > 0 && (
+        <SnoozeDialog rows={snoozing} onSnooze={finishSnooze} onClose={() => finishSnooze()} />
+      )}
       {helping && <ShortcutsDialog onClose={() => setHelping(false)} />}
     </div>
   );

@@ -39,7 +39,7 @@ export function TopicLabel({ topic, terms = [] }: { topic: string; terms?: strin
   const { user } = useApp().status.peek();
   return (
     <span class="topic-label" style={topicColor(topic)}>
-      {isInbox(topic) ? topicName(topic, user) : <Marked text={topic} terms={terms} />}
+      <Marked text={topicName(topic, user)} terms={terms} />
     </span>
   );
 }

@@ -1,6 +1,6 @@
 // Where a search's terms stand in the text as it was sent.
 import type { Item } from '../../history/item.ts';
-import { openingOf } from '../../protocol/plain-text.ts';
+import { openingOf, plainTextOf } from '../../protocol/plain-text.ts';
 import { searchable } from '../../protocol/search.ts';
 import type { Span } from './addresses.ts';
 import { PREVIEW_LENGTH } from './wording.ts';
@@ -78,5 +78,6 @@ export function matchingLine(
     // The match may be in a link's address, which goes with Markdown's marks.
     return findMatches(plain, unshown).length > 0 ? plain : line;
   }
-  return undefined;
+  // A phrase may run across Markdown's marks.
+  return markdown && unshown.length > 0 ? firstLineWith(plainTextOf(body), unshown) : undefined;
 }

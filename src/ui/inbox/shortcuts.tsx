@@ -50,7 +50,8 @@ export function useShortcuts(commands: Record<Key, () => void>): void {
       if (event.key !== 'ArrowDown' || event.isComposing || !target.matches('[type=search]')) return;
     }
     event.preventDefault();
-    commands[key]();
+    // A held key goes on moving, but acts only once.
+    if (!event.repeat || key === 'j' || key === 'k') commands[key]();
   });
 }
 

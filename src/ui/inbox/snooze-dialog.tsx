@@ -1,31 +1,40 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { countItems, type Row } from '../../history/row.ts';
 import { t } from '../../language/page.ts';
-import { LIMITS } from '../../protocol/limits.ts';
-import { DAY } from '../../protocol/time.ts';
+import { readComingTime } from '../kit/coming-time.ts';
 import { Dialog } from '../kit/dialog.tsx';
-import { Field, Form, type FormValues } from '../kit/form.tsx';
+import { Field, Form } from '../kit/form.tsx';
 import { formatMoment } from '../kit/time.ts';
+import { PriorityLabel } from './labels.tsx';
 import { snoozeTimes } from './snooze-times.ts';
+import { headlineOf } from './wording.ts';
 
 interface SnoozeDialogProps {
+  rows: Row[];
   onSnooze: (until: number) => void;
   onClose: () => void;
 }
 
-export function SnoozeDialog({ onSnooze, onClose }: SnoozeDialogProps): VNode {
-  const [picking, setPicking] = useState(false);
+/** The dialog covers the list, and a replacement may say something else. */
+function Subject({ rows }: { rows: Row[] }): VNode {
+  const item = rows.length === 1 ? rows[0]?.item : undefined;
+  return (
+    <p class="labels snooze-subject" aria-live="polite">
+      <bdi>
+        {item ? headlineOf(item) : t('{count, plural, other {# selected}}', { count: countItems(rows) })}
+      </bdi>
+      {item && <PriorityLabel priority={item.priority} />}
+    </p>
+  );
+}
 
-  function submit(value: FormValues): void {
-    const until = new Date(value('until')).getTime();
-    if (!(until > Date.now())) throw new Error(t('Choose a time that is still to come.'));
-    if (until > Date.now() + LIMITS.snoozeDays * DAY)
-      throw new Error(t('Choose a time within the coming year.'));
-    onSnooze(until);
-  }
+export function SnoozeDialog({ rows, onSnooze, onClose }: SnoozeDialogProps): VNode {
+  const [picking, setPicking] = useState(false);
 
   return (
     <Dialog title={t('Snooze')} onClose={onClose}>
+      <Subject rows={rows} />
       <div class="menu">
         {snoozeTimes(new Date()).map(({ name, until }) => (
           <button key={name} type="button" onClick={() => onSnooze(until)}>
@@ -37,7 +46,7 @@ export function SnoozeDialog({ onSnooze, onClose }: SnoozeDialogProps): VNode {
         </button>
       </div>
       {picking && (
-        <Form action={t('Snooze')} onSubmit={submit}>
+        <Form action={t('Snooze')} onSubmit={(value) => onSnooze(readComingTime(value('until')))}>
           <Field label={t('Until')} name="until" type="datetime-local" required />
         </Form>
       )}

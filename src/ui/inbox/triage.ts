@@ -5,8 +5,8 @@ import { t } from '../../language/page.ts';
 import { formatMoment } from '../kit/time.ts';
 import { messageOf } from '../kit/use-task.ts';
 import type { Toasts } from '../shell/toasts.ts';
+import { createUndoStack } from './undo.ts';
 
-const UNDO_DEPTH = 50;
 /** Saving this many changes is slow enough to need a toast, or the tap would seem to have failed. */
 const MANY = 500;
 
@@ -36,24 +36,17 @@ function describe(count: number, { state, until }: TargetState): string {
   }[state];
 }
 
-function describeUndo(count: number, asked: number): string {
-  if (count === asked) return t('Undone');
-  return count === 0
-    ? t('Not undone, as it has changed since')
-    : t('Undone for {count, number} of {asked, number}. The rest changed in the meantime.', { count, asked });
-}
+export function createTriage(history: History, toasts: Toasts): Triage {
+  const { push, undo, forget } = createUndoStack(history, toasts, save);
 
-export function createTriage(
-  history: Pick<History, 'idsOf' | 'setStates'>,
-  toasts: Pick<Toasts, 'say'>,
-): Triage {
-  let undoable: StateChange[][] = [];
-
-  async function changesFor(rows: Row[], target: TargetState): Promise<StateChange[]> {
-    return (await Promise.all(rows.map(history.idsOf))).flat().map((id) => ({ id, ...target }));
+  /** A change applies only to what is still as its row showed it. */
+  async function changesFor(row: Row, target: TargetState): Promise<StateChange[]> {
+    const from = row.item.state;
+    if (from === target.state && !target.until) return [];
+    return (await history.idsOf(row)).map((id) => ({ id, from, ...target }));
   }
 
-  async function save(changes: StateChange[] | Promise<StateChange[]>): Promise<StateChange[] | undefined> {
+  async function save(changes: Promise<StateChange[]>): Promise<StateChange[] | undefined> {
     try {
       const all = await changes;
       if (all.length >= MANY)
@@ -65,25 +58,23 @@ export function createTriage(
     }
   }
 
-  async function undo(): Promise<void> {
-    const changes = undoable.pop();
-    if (!changes) return toasts.say(t('Nothing to undo'));
-    const undone = await save(changes);
-    if (undone) toasts.say(describeUndo(undone.length, changes.length));
-    else undoable.push(changes);
-  }
-
   return {
     async apply(rows: Row[], target: TargetState, remark?: string): Promise<void> {
-      const reversal = await save(changesFor(rows, target));
+      const changes = Promise.all(rows.map((row) => changesFor(row, target))).then((all) => all.flat());
+      const reversal = await save(changes);
       if (!reversal?.length) return;
-      undoable = [...undoable, reversal].slice(-UNDO_DEPTH);
-      const outcome = describe(reversal.length, target);
-      toasts.say(remark ? t('{outcome}. {remark}', { outcome, remark }) : outcome, undo);
+      push({ reversal, snoozed: target.until ? rows.map(({ item }) => item) : [] });
+      const isRestored = target.state === 'open' && reversal.every(({ state }) => state === 'deleted');
+      const count = reversal.length;
+      const outcome = isRestored
+        ? t('{count, plural, =1 {Restored} other {# restored}}', { count })
+        : describe(count, target);
+      toasts.say(remark ? t('{outcome}. {remark}', { outcome, remark }) : outcome, {
+        label: t('Undo'),
+        run: undo,
+      });
     },
     undo,
-    forget(): void {
-      undoable = [];
-    },
+    forget,
   };
 }

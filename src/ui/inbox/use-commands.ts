@@ -1,4 +1,4 @@
-import { useMemo, useState } from 'preact/hooks';
+import { useMemo } from 'preact/hooks';
 import type { Row } from '../../history/row.ts';
 import { t } from '../../language/page.ts';
 import { useApp } from '../app.ts';
@@ -10,13 +10,16 @@ import type { RowActions } from './list/row.tsx';
 import type { TargetState } from './triage.ts';
 import type { TriageActions } from './triage-bar.tsx';
 import { type InboxState, type Selection, useSelection } from './use-selection.ts';
+import { useSnoozing } from './use-snoozing.ts';
 
 /** What can be done in the inbox, whether by tap, swipe or key. */
 export interface Commands {
   selection: Selection;
   selectAll(): void;
-  /** Present while the user is choosing how long to snooze. Called without a time, it cancels the snooze. */
-  finishSnooze?: (until?: number) => void;
+  /** The rows for which the user is choosing how long to snooze. */
+  snoozing: Row[];
+  /** Called without a time, it cancels the snooze. */
+  finishSnooze(until?: number): void;
   actionsFor(rows: Row[]): TriageActions;
   handleSeen(seen: Map<string, Row>): void;
   /** The same object on every render, so that rows need not be drawn again. */
@@ -39,7 +42,7 @@ export function useCommands(inbox: InboxState): Commands {
   const { filter, rows, opened } = inbox;
   const { history, router, toasts, triage } = useApp();
   const selection = useSelection(inbox);
-  const [snoozing, setSnoozing] = useState<Row[]>();
+  const [snoozing, setSnoozing] = useSnoozing();
   const reporting = (work: Promise<void>): void => void work.catch((error) => toasts.say(messageOf(error)));
 
   /** A wide screen goes on to the next row; a phone goes back to the list. */
@@ -58,19 +61,23 @@ export function useCommands(inbox: InboxState): Commands {
     triage.apply(decided, target, remark);
   }
 
-  async function handleSeen(seen: Map<string, Row>): Promise<void> {
-    const looked = [...seen.values()];
-    const rest = rows.some(({ id, item }) => item.state === 'open' && !seen.has(id));
-    // A row of copies needs no check: its fold lists only the copies that are still open.
-    const isOpen = await Promise.all(
-      looked.map(async ({ item, copies }) => copies || (await history.get(item.id))?.state === 'open'),
-    );
-    seen.clear();
+  /** A replacement may have come since the dialog last heard. */
+  async function snooze(until: number): Promise<void> {
+    const present = await history.follow(snoozing);
     decide(
-      looked.filter((_, index) => isOpen[index]),
+      present.filter((row) => row !== undefined),
+      { state: 'snoozed', until },
+    );
+  }
+
+  function handleSeen(seen: Map<string, Row>): void {
+    const rest = rows.some(({ id, item }) => item.state === 'open' && !seen.has(id));
+    decide(
+      [...seen.values()],
       { state: 'handled' },
       rest ? t('What you have not seen stays open.') : undefined,
     );
+    seen.clear();
   }
 
   const rowActions = useStable({
@@ -82,19 +89,18 @@ export function useCommands(inbox: InboxState): Commands {
   return {
     selection,
     selectAll: () => reporting(selection.addAll()),
-    finishSnooze:
-      snoozing &&
-      ((until) => {
-        setSnoozing(undefined);
-        if (until) decide(snoozing, { state: 'snoozed', until });
-      }),
+    snoozing,
+    finishSnooze(until) {
+      setSnoozing([]);
+      if (until) reporting(snooze(until));
+    },
     actionsFor: (decided) => ({
       handle: () => decide(decided, { state: 'handled' }),
       reopen: () => decide(decided, { state: 'open' }),
-      snooze: () => setSnoozing(decided.length > 0 ? decided : undefined),
+      snooze: () => setSnoozing(decided),
       remove: () => decide(decided, { state: 'deleted' }),
     }),
-    handleSeen: (seen) => reporting(handleSeen(seen)),
+    handleSeen,
     rowActions,
   };
 }

@@ -13,7 +13,8 @@ export function useKeyboard(inbox: InboxState, commands: Commands, showHelp: () 
   const { selection, rowActions, actionsFor } = commands;
   const { router, triage } = useApp();
   const current = (): Row | undefined => (openedId ? opened : rows.find(({ id }) => id === focusedId()));
-  const targets = (): Row[] => [...(selection.chosen?.values() ?? [current() ?? []].flat())];
+  const targets = (): Row[] =>
+    selection.isGrowing ? [] : [...(selection.chosen?.values() ?? [current() ?? []].flat())];
 
   function step(by: 1 | -1): void {
     const id = current()?.id;

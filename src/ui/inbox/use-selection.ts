@@ -4,6 +4,7 @@ import type { Row } from '../../history/row.ts';
 import { useApp } from '../app.ts';
 import { type Filter, inboxPath, selectingPath } from '../route.ts';
 import { focusedId } from './list/cursor.ts';
+import { useFollowing } from './use-following.ts';
 
 /** What the inbox shows. */
 export interface InboxState {
@@ -16,24 +17,47 @@ export interface InboxState {
 }
 
 export interface Selection {
-  /** The ticked rows by key, as they were when ticked. Absent unless the user is selecting. */
+  /** The ticked rows by key, without copies that came later. Absent unless the user is selecting. */
   chosen?: ReadonlyMap<string, Row>;
+  /** "Select all" is still reading, so nothing may be done with the selection yet. */
+  isGrowing: boolean;
   start(): void;
   end(): void;
   toggle(row: Row, isRange?: boolean): void;
   addAll(): Promise<void>;
 }
 
+interface Picking {
+  list: string;
+  chosen: Map<string, Row>;
+  lastId?: string;
+  isGrowing?: boolean;
+}
+
 export function useSelection({ filter, rows, openedId, opened, selecting }: InboxState): Selection {
   const { history, router } = useApp();
   const list = inboxPath(filter);
   const [, redraw] = useState({});
-  const latest = useRef<{ list: string; chosen: Map<string, Row>; lastId?: string } | undefined>(undefined);
+  const latest = useRef<Picking | undefined>(undefined);
   // A selection ends with its list: nothing out of sight is acted on.
   if (!selecting || latest.current?.list !== list)
     latest.current = selecting ? { list, chosen: new Map() } : undefined;
 
-  function start(): NonNullable<typeof latest.current> {
+  useFollowing(
+    [...(latest.current?.chosen.values() ?? [])],
+    (fates) => {
+      const chosen = latest.current?.chosen;
+      for (const [row, present] of fates) {
+        if (chosen?.get(row.key) !== row) continue;
+        chosen.delete(row.key);
+        if (present) chosen.set(present.key, present);
+      }
+      redraw({});
+    },
+    filter,
+  );
+
+  function start(): Picking {
     if (!latest.current) router.go(selectingPath(filter, openedId));
     latest.current ??= { list, chosen: new Map(), lastId: opened?.id ?? focusedId() };
     redraw({});
@@ -42,6 +66,7 @@ export function useSelection({ filter, rows, openedId, opened, selecting }: Inbo
 
   return {
     chosen: latest.current && new Map(latest.current.chosen),
+    isGrowing: latest.current?.isGrowing ?? false,
     start,
     end() {
       latest.current?.chosen.clear();
@@ -67,11 +92,21 @@ export function useSelection({ filter, rows, openedId, opened, selecting }: Inbo
      * what the user does meanwhile.
      */
     async addAll() {
-      const [{ chosen }, drawn] = [start(), new Set(rows.map(({ key }) => key))];
+      const [selection, drawn] = [start(), new Set(rows.map(({ key }) => key))];
+      const { chosen } = selection;
+      if (selection.isGrowing) return;
+      selection.isGrowing = true;
       for (const row of rows) chosen.set(row.key, row);
-      for await (const row of readAll((paging) => history.rows({ ...filter, ...paging })))
-        if (!drawn.has(row.key)) chosen.set(row.key, row);
-      redraw({});
+      try {
+        for await (const row of readAll((paging) => history.rows({ ...filter, ...paging })))
+          if (!drawn.has(row.key)) chosen.set(row.key, row);
+      } catch (error) {
+        chosen.clear();
+        throw error;
+      } finally {
+        selection.isGrowing = false;
+        redraw({});
+      }
     },
   };
 }

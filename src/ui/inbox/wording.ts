@@ -6,7 +6,13 @@ import { openingOf } from '../../protocol/plain-text.ts';
 import type { View } from '../route.ts';
 
 export function viewNames(): Record<View, string> {
-  return { open: t('Open'), snoozed: t('Snoozed'), all: t('All') };
+  return { open: t('Open'), snoozed: t('Snoozed'), all: t('All'), deleted: t('Recently deleted') };
+}
+
+/** What a row's own button does. */
+export function toggleName({ state }: Item): string {
+  if (state === 'deleted') return t('Restore');
+  return state === 'open' ? t('Mark handled') : t('Reopen');
 }
 
 export function priorityNames(): Record<Priority, string> {

@@ -33,10 +33,11 @@ interface IconButtonProps {
   icon: IconName;
   label: string;
   expanded?: boolean;
+  busy?: boolean;
   onClick: () => void;
 }
 
-export function IconButton({ icon, label, expanded, onClick }: IconButtonProps): VNode {
+export function IconButton({ icon, label, expanded, busy, onClick }: IconButtonProps): VNode {
   return (
     <button
       type="button"
@@ -44,7 +45,8 @@ export function IconButton({ icon, label, expanded, onClick }: IconButtonProps):
       title={label}
       aria-label={label}
       aria-expanded={expanded}
-      onClick={() => onClick()}
+      aria-disabled={busy || undefined}
+      onClick={() => busy || onClick()}
     >
       <Icon name={icon} />
     </button>

@@ -2,6 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useId, useLayoutEffect, useRef } from 'preact/hooks';
 import { t } from '../../language/page.ts';
 import { IconButton } from './button.tsx';
+import { hold } from './press-guard.ts';
 import './dialog.css';
 
 interface DialogProps {
@@ -14,10 +15,13 @@ interface DialogProps {
 export function Dialog({ title, onClose, children }: DialogProps): VNode {
   const dialog = useRef<HTMLDialogElement>(null);
   const titleId = useId();
+  /** A selection that is dragged out of the dialog ends in a click on the backdrop too. */
+  const isBackdropPressed = useRef(false);
 
   useLayoutEffect(() => {
     const element = dialog.current;
     element?.showModal();
+    if (element) hold(element);
     // Closing, unlike removing, gives the focus back to where it was.
     return () => element?.close();
   }, []);
@@ -29,7 +33,10 @@ export function Dialog({ title, onClose, children }: DialogProps): VNode {
       class="dialog"
       aria-labelledby={titleId}
       onCancel={onClose}
-      onClick={(event) => event.target === dialog.current && onClose()}
+      onPointerDown={({ target }) => {
+        isBackdropPressed.current = target === dialog.current;
+      }}
+      onClick={({ target }) => isBackdropPressed.current && target === dialog.current && onClose()}
     >
       <div class="dialog-content">
         <h2 id={titleId}>{title}</h2>

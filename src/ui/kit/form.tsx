@@ -1,6 +1,5 @@
 import type { ComponentChildren, InputHTMLAttributes, VNode } from 'preact';
-import { useId, useState } from 'preact/hooks';
-import { t } from '../../language/page.ts';
+import { useId } from 'preact/hooks';
 import { Button } from './button.tsx';
 import { useTask } from './use-task.ts';
 import './form.css';
@@ -60,35 +59,13 @@ type FieldProps = { label: string; hint?: string } & InputHTMLAttributes<HTMLInp
 
 export function Field({ label, hint, ...input }: FieldProps): VNode {
   const id = useId();
+  // What is typed has its own direction, or a page in Arabic would reorder a name such as "ada_".
+  const dir = input.type ? undefined : 'auto';
   return (
     <div class="field">
       <label for={id}>{label}</label>
-      <input id={id} aria-describedby={hint && `${id}-hint`} {...input} />
+      <input id={id} dir={dir} aria-describedby={hint && `${id}-hint`} {...input} />
       {hint && <small id={`${id}-hint`}>{hint}</small>}
-    </div>
-  );
-}
-
-export function PasswordField({
-  autocomplete,
-}: {
-  autocomplete: 'current-password' | 'new-password';
-}): VNode {
-  const [shown, setShown] = useState(false);
-  return (
-    <div class="password">
-      <Field
-        label={t('Password')}
-        name="password"
-        {...(shown ? { type: 'text' } : { type: 'password' })}
-        autocomplete={autocomplete}
-        required
-        {...VERBATIM}
-      />
-      <Button tone="quiet" onClick={() => setShown(!shown)}>
-        <span aria-hidden="true">{shown ? t('Hide') : t('Show')}</span>
-        <span class="offscreen">{shown ? t('Hide the password') : t('Show the password')}</span>
-      </Button>
     </div>
   );
 }
@@ -103,9 +80,11 @@ interface ChoiceProps {
   /** What is chosen at first, and again whenever this changes. */
   value?: string;
   onChange?: (value: string) => void;
+  /** The option with an empty value only asks for a choice. */
+  required?: boolean;
 }
 
-export function Choice({ label, inline, options, name, value, onChange }: ChoiceProps): VNode {
+export function Choice({ label, inline, options, name, value, onChange, required }: ChoiceProps): VNode {
   const id = useId();
   return (
     <div class="field" data-inline={inline}>
@@ -115,6 +94,7 @@ export function Choice({ label, inline, options, name, value, onChange }: Choice
       <select
         id={id}
         name={name}
+        required={required}
         value={onChange && value}
         onChange={(event) => onChange?.(event.currentTarget.value)}
       >

@@ -10,8 +10,10 @@ export function lazy<Props extends object>(load: () => Promise<ComponentType<Pro
 
   return function Lazy(props: Props): VNode | null {
     const [outcome, setOutcome] = useState<'loaded' | 'failed'>();
+    // Read while rendering: another instance may finish loading before this one's effect runs.
+    const isLoaded = Loaded !== undefined;
     useEffect(() => {
-      if (Loaded) return;
+      if (isLoaded) return;
       load().then(
         (component) => {
           Loaded = component;

@@ -6,6 +6,7 @@ type Name =
   | 'told-locale'
   | 'newest-seen'
   | 'newest-seen-ahead'
+  | 'reauthenticate'
   | 'share-draft';
 
 /** Small things remembered on this device. Where storage is barred or full, they are just forgotten. */
@@ -22,11 +23,13 @@ export const preferences = {
       localStorage.setItem(`pushtray:${name}`, value);
     } catch {}
   },
-  clear(): void {
-    preferences.set('dismissed-push-state', '');
-    preferences.set('draft', '');
-    preferences.set('share-draft', '');
-    preferences.set('newest-seen', '');
-    preferences.set('newest-seen-ahead', '');
-  },
 };
+
+const PERSONAL: Name[] = ['dismissed-push-state', 'draft', 'share-draft', 'newest-seen', 'newest-seen-ahead'];
+
+/** For an account that has left this browser. */
+export function noteDeparture(mayReturn: boolean): void {
+  // A sign-on provider still has that user signed in, and would let the next person straight through.
+  preferences.set('reauthenticate', 'yes');
+  if (!mayReturn) for (const name of PERSONAL) preferences.set(name, '');
+}

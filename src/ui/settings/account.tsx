@@ -1,16 +1,17 @@
 import type { VNode } from 'preact';
-import { request } from '../../history/api.ts';
 import { t } from '../../language/page.ts';
 import type { Config, Me, User } from '../../protocol/account.ts';
 import { useApp } from '../app.ts';
 import { Button } from '../kit/button.tsx';
-import { Failure, Field, type FormValues } from '../kit/form.tsx';
+import { Failure } from '../kit/form.tsx';
 import { FormDialog } from '../kit/form-dialog.tsx';
-import { preferences } from '../kit/preferences.ts';
 import { Card } from '../kit/screen.tsx';
 import { useResource } from '../kit/use-resource.ts';
 import { useTask } from '../kit/use-task.ts';
 import { HOME_PATH } from '../route.ts';
+import { lastChecked } from '../shell/contact.ts';
+import { UnsentWarning } from '../sign-in/unsent-warning.tsx';
+import { ChangePassword } from './change-password.tsx';
 import { CSV, type ExportFormat, exportHistory, JSON_LIST } from './export.ts';
 import { SignOnCard } from './sign-on.tsx';
 
@@ -29,22 +30,26 @@ function download(file: File): void {
 }
 
 export function Account(): VNode {
-  const { device, history, router, status, toasts } = useApp();
+  const { device, history, router, status } = useApp();
   const source = useResource<Me>('api/me').value?.user.source ?? 'database';
   const hasSignOn = useResource<Config>('api/config').value?.signOn;
   const task = useTask();
-  const save = (format: ExportFormat): Promise<void> =>
-    task.run(async () => download(await exportHistory(history, format)));
+  const save = (format: ExportFormat): Promise<void> => task.run(() => saveExport(format));
 
-  async function changePassword(value: FormValues): Promise<void> {
-    await request('PUT', 'api/me/password', { current: value('current'), password: value('password') });
-    toasts.say(t('Your password is changed'));
+  /** The file is saved even if it may be incomplete: this device may hold the only copies. */
+  async function saveExport(format: ExportFormat): Promise<void> {
+    const startedAt = Date.now();
+    await device.sync();
+    const synced = device.status();
+    download(await exportHistory(history, format));
+    if ((synced.checkedAt ?? 0) < startedAt)
+      throw new Error(
+        `${t('The file holds only what this device has. There may be more on the server.')} ${lastChecked(synced)}`,
+      );
   }
 
   async function signOut(): Promise<void> {
-    await device.sync();
     await device.signOut();
-    preferences.clear();
     router.replace(HOME_PATH);
   }
 
@@ -55,33 +60,7 @@ export function Account(): VNode {
         text={passwordNotes()[source]}
       >
         <div class="buttons">
-          {source === 'database' && (
-            <FormDialog
-              title={t('Change password')}
-              icon="key"
-              labelled
-              action={t('Change')}
-              onSubmit={changePassword}
-            >
-              <p>
-                {t('Your other devices are signed out, and get no alerts until you sign in there again.')}
-              </p>
-              <Field
-                label={t('Current password')}
-                name="current"
-                type="password"
-                autocomplete="current-password"
-                required
-              />
-              <Field
-                label={t('New password')}
-                name="password"
-                type="password"
-                autocomplete="new-password"
-                required
-              />
-            </FormDialog>
-          )}
+          {source === 'database' && <ChangePassword />}
           <FormDialog
             title={t('Sign out')}
             icon="user"
@@ -91,6 +70,7 @@ export function Account(): VNode {
             onSubmit={signOut}
           >
             <p>{t('This device stops getting alerts and forgets its list. The server keeps everything.')}</p>
+            <UnsentWarning />
           </FormDialog>
         </div>
       </Card>

@@ -25,12 +25,31 @@ function troubleOf({ subscribed, lastError, lastErrorAt }: Device): string | und
     : `${t('Needs attention: open Pushtray on it to renew its alerts.')} ${error ?? ''}`;
 }
 
+function Rename({ name, save }: { name: string; save(name: string): Promise<void> }): VNode {
+  return (
+    <FormDialog
+      title={t('Rename {name}', { name })}
+      icon="compose"
+      action={t('Rename')}
+      onSubmit={(value) => save(value('name'))}
+    >
+      <Field label={t('Name')} name="name" defaultValue={name} maxLength={100} required />
+    </FormDialog>
+  );
+}
+
 export function Devices(): VNode {
   const devices = useResource<{ devices: Device[] }>('api/devices');
   const signIns = useResource<{ signIns: SignIn[] }>('api/sign-ins');
   const [pairing, setPairing] = useState(false);
   const ownId = signIns.value?.signIns.find(({ current }) => current)?.deviceId;
-  const others = signIns.value?.signIns.filter(({ current, deviceId }) => !current && !deviceId) ?? [];
+  const others = signIns.value?.signIns.filter(({ deviceId }) => !deviceId) ?? [];
+
+  function endPairing(): void {
+    setPairing(false);
+    devices.reload();
+    signIns.reload();
+  }
 
   return (
     <>
@@ -44,14 +63,7 @@ export function Devices(): VNode {
             const { id, name } = device;
             return (
               <Entry key={id} name={name} detail={describe(device, id === ownId)} trouble={troubleOf(device)}>
-                <FormDialog
-                  title={t('Rename {name}', { name })}
-                  icon="compose"
-                  action={t('Rename')}
-                  onSubmit={(value) => devices.change('PATCH', `api/devices/${id}`, { name: value('name') })}
-                >
-                  <Field label={t('Name')} name="name" defaultValue={name} maxLength={100} required />
-                </FormDialog>
+                <Rename name={name} save={(name) => devices.change('PATCH', `api/devices/${id}`, { name })} />
                 {id !== ownId && (
                   <FormDialog
                     title={t('Remove {name}', { name })}
@@ -72,38 +84,39 @@ export function Devices(): VNode {
         </Button>
       </Card>
       {others.length > 0 && (
-        <Card title={t('Also signed in')}>
+        <Card title={t('Without alerts')}>
           <ul class="entries">
-            {others.map(({ id, name, lastUsedAt }) => (
+            {others.map(({ id, name, current, lastUsedAt }) => (
               <Entry
                 key={id}
                 name={name}
-                detail={t('Last used {moment}', { moment: formatMoment(lastUsedAt) })}
+                detail={
+                  current ? t('This device') : t('Last used {moment}', { moment: formatMoment(lastUsedAt) })
+                }
               >
-                <FormDialog
-                  title={t('Sign out {name}', { name })}
-                  icon="trash"
-                  action={t('Sign out')}
-                  danger
-                  onSubmit={() => signIns.change('DELETE', `api/sign-ins/${id}`)}
-                >
-                  <p>{t('It will need a password or a pairing code to come back.')}</p>
-                </FormDialog>
+                <Rename
+                  name={name}
+                  save={(name) => signIns.change('PATCH', `api/sign-ins/${id}`, { name })}
+                />
+                {!current && (
+                  <FormDialog
+                    title={t('Sign out {name}', { name })}
+                    icon="trash"
+                    action={t('Sign out')}
+                    danger
+                    onSubmit={() => signIns.change('DELETE', `api/sign-ins/${id}`)}
+                  >
+                    <p>{t('It will need a password or a pairing code to come back.')}</p>
+                  </FormDialog>
+                )}
               </Entry>
             ))}
           </ul>
         </Card>
       )}
       {pairing && (
-        <Dialog
-          title={t('Pair a device')}
-          onClose={() => {
-            setPairing(false);
-            devices.reload();
-            signIns.reload();
-          }}
-        >
-          <Pairing />
+        <Dialog title={t('Pair a device')} onClose={endPairing}>
+          <Pairing onDone={endPairing} />
         </Dialog>
       )}
     </>

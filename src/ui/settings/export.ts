@@ -13,7 +13,7 @@ function localTime(moment: string | number): string {
 
 function handledAt({ state, setAt, changedAt, handledBy }: Item): string | undefined {
   const moment = state === 'handled' && (setAt || changedAt || handledBy?.[0]?.at);
-  return moment ? localTime(moment) : undefined;
+  return moment ? new Date(moment).toISOString() : undefined;
 }
 
 const COLUMNS: Record<string, (item: Item) => string | number | undefined> = {
@@ -27,7 +27,10 @@ const COLUMNS: Record<string, (item: Item) => string | number | undefined> = {
   body: ({ body }) => body,
   tags: ({ tags }) => tags.join(', '),
   url: ({ url }) => url,
-  handledAt,
+  handledAt(item) {
+    const moment = handledAt(item);
+    return moment && localTime(moment);
+  },
   file: ({ file }) => file?.name,
 };
 
@@ -67,7 +70,10 @@ export const JSON_LIST: ExportFormat = {
   start: '[\n',
   separator: ',\n',
   end: '\n]\n',
-  write: ({ revision, changedAt, quiet, pushed, setAt, ...notification }) => JSON.stringify(notification),
+  write(item) {
+    const { revision, changedAt, quiet, pushed, setAt, ...notification } = item;
+    return JSON.stringify({ ...notification, handledAt: handledAt(item) });
+  },
 };
 
 export async function exportHistory(history: Pick<Store, 'read'>, format: ExportFormat): Promise<File> {

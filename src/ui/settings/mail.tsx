@@ -51,6 +51,7 @@ export function MailSettings(): VNode {
               label={t('Code')}
               name="code"
               hint={t('It was sent to {address}.', { address: unconfirmed })}
+              dir="ltr"
               inputMode="numeric"
               autocomplete="one-time-code"
               maxLength={100}

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { t, translateSentence } from '../../language/page.ts';
 import type { Token } from '../../protocol/account.ts';
 import { DAY } from '../../protocol/time.ts';
@@ -53,6 +53,26 @@ function troubleOf({ lastRefusal = '', lastRefusalAt }: Token): string | undefin
   );
 }
 
+/** It stands above a list of any length, whose button has just had the focus. */
+function Secret({ created }: { created: NewToken }): VNode {
+  const card = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    card.current?.querySelector('button')?.focus({ preventScroll: true });
+    card.current?.scrollIntoView();
+  }, []);
+  return (
+    <div ref={card}>
+      <Card
+        title={t('Your token for {name}', { name: created.name })}
+        text={t('Copy it now: it is never shown again.')}
+      >
+        <Snippet text={created.token} label={t('Copy the token')} />
+        <TokenUses created={created} />
+      </Card>
+    </div>
+  );
+}
+
 export function Tokens(): VNode {
   const { value, error, change } = useResource<{ tokens: Token[] }>('api/tokens');
   const [created, setCreated] = useState<NewToken>();
@@ -73,13 +93,7 @@ export function Tokens(): VNode {
   return (
     <>
       {created && value?.tokens.some(({ id }) => id === created.id) && (
-        <Card
-          title={t('Your token for {name}', { name: created.name })}
-          text={t('Copy it now: it is never shown again.')}
-        >
-          <Snippet text={created.token} label={t('Copy the token')} />
-          <TokenUses created={created} />
-        </Card>
+        <Secret key={created.id} created={created} />
       )}
       <Card
         text={t(

@@ -5,6 +5,7 @@ import type { Invitation, User } from '../../protocol/account.ts';
 import { useApp } from '../app.ts';
 import { Choice, Failure, Field, type FormValues, VERBATIM } from '../kit/form.tsx';
 import { FormDialog } from '../kit/form-dialog.tsx';
+import { PasswordField } from '../kit/password-field.tsx';
 import { Card, Entry } from '../kit/screen.tsx';
 import { useResource } from '../kit/use-resource.ts';
 import { Invitations, type Link, LinkDialog } from './invitations.tsx';
@@ -67,12 +68,10 @@ function Accounts({ makeLink }: { makeLink: (fields: { user: string }) => Promis
                     onSubmit={(value) => change('PATCH', path, accountOf(value))}
                   >
                     {source !== 'file' && (
-                      <Field
+                      <PasswordField
                         label={t('New password')}
-                        name="password"
-                        type="password"
-                        autocomplete="new-password"
-                        hint={source === 'none' ? undefined : t('Leave it empty to keep the old one.')}
+                        isNew
+                        emptyHint={source === 'none' ? '' : t('Leave it empty to keep the old one.')}
                       />
                     )}
                     <Rank admin={admin} />
@@ -104,13 +103,7 @@ function Accounts({ makeLink }: { makeLink: (fields: { user: string }) => Promis
         onSubmit={(value) => change('POST', 'api/users', { name: value('name').trim(), ...accountOf(value) })}
       >
         <Field label={t('Name')} name="name" autocomplete="off" required {...VERBATIM} />
-        <Field
-          label={t('First password')}
-          name="password"
-          type="password"
-          autocomplete="new-password"
-          required
-        />
+        <PasswordField label={t('First password')} isNew />
         <Rank />
       </FormDialog>
     </Card>

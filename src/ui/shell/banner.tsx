@@ -130,11 +130,35 @@ function SetUpBanner(): VNode {
   );
 }
 
+/** Says why the list may be behind, and shows `children` only while it is not. */
+function ContactBanner({ children }: { children?: ComponentChildren }): ComponentChildren {
+  const { status, device } = useApp();
+  const trouble = contactTrouble(status.value);
+  if (!trouble) return hasLapsed(status.value) ? <ExpiredBanner /> : children;
+  return (
+    <Banner icon="alert" text={`${trouble} ${lastChecked(status.value)}`} warning>
+      {status.value.contact === 'proxy-sign-in' ? (
+        <Button onClick={() => visitProxy(location.hash)}>{t('Sign in there')}</Button>
+      ) : (
+        <Button onClick={device.sync}>{t('Check now')}</Button>
+      )}
+    </Banner>
+  );
+}
+
+/** For a pane that covers the list, and the list's banners with it. */
+export function ContactBanners(): VNode {
+  return (
+    <div class="banners" aria-live="polite">
+      <ContactBanner />
+    </div>
+  );
+}
+
 /** What the user should know about this device. Below the list, so that none of it moves a row. */
 export function Banners(): VNode {
   const { status, device } = useApp();
-  const { contact, storage, updateReady } = status.value;
-  const trouble = contactTrouble(status.value);
+  const { storage, updateReady } = status.value;
   return (
     <div class="banners" aria-live="polite">
       {updateReady && (
@@ -143,19 +167,9 @@ export function Banners(): VNode {
         </Banner>
       )}
       {storage !== 'ok' && <Banner icon="alert" text={storageTrouble()[storage]} warning />}
-      {trouble ? (
-        <Banner icon="alert" text={`${trouble} ${lastChecked(status.value)}`} warning>
-          {contact === 'proxy-sign-in' ? (
-            <Button onClick={() => visitProxy(location.hash)}>{t('Sign in there')}</Button>
-          ) : (
-            <Button onClick={device.sync}>{t('Check now')}</Button>
-          )}
-        </Banner>
-      ) : hasLapsed(status.value) ? (
-        <ExpiredBanner />
-      ) : (
+      <ContactBanner>
         <SetUpBanner />
-      )}
+      </ContactBanner>
     </div>
   );
 }

@@ -10,14 +10,13 @@ import {
   inboxPath,
   type Route,
   settingsPath,
-  VIEWS,
-  type View,
+  TABS,
   WAITING_PATH,
 } from '../route.ts';
 import { SkipLink } from './skip-link.tsx';
 import './navigation.css';
 
-const VIEW_ICONS: Record<View, IconName> = { open: 'tray', snoozed: 'clock', all: 'all' };
+const VIEW_ICONS = { open: 'tray', snoozed: 'clock', all: 'all' } as const;
 
 interface PlaceProps {
   path: string;
@@ -42,6 +41,7 @@ function Place({ path, icon, name, current, count, style }: PlaceProps): VNode {
 export function Navigation({ route }: { route: Route }): VNode {
   const { counts, status } = useApp();
   const filter: Partial<Filter> = route.screen === 'inbox' ? route.filter : {};
+  const tab = filter.view === 'deleted' ? 'all' : filter.view;
   const openByTopic = counts.value?.openByTopic ?? new Map<string, number>();
   const topics = new Set([...openByTopic.keys(), filter.topic ?? []].flat().sort());
 
@@ -52,14 +52,14 @@ export function Navigation({ route }: { route: Route }): VNode {
         <Mark />
         Pushtray
       </p>
-      {VIEWS.map((view) => (
+      {TABS.map((view) => (
         <Place
           key={view}
           path={inboxPath({ view })}
           icon={VIEW_ICONS[view]}
           name={viewNames()[view]}
           count={counts.value?.[view]}
-          current={filter.view === view && !(view === 'open' && filter.topic)}
+          current={tab === view && !(view === 'open' && filter.topic)}
         />
       ))}
       <Place path={WAITING_PATH} icon="waiting" name={t('Waiting')} current={route.screen === 'waiting'} />

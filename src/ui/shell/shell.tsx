@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
-import { useEffect, useMemo } from 'preact/hooks';
+import { useMemo } from 'preact/hooks';
 import { useApp } from '../app.ts';
 import { Inbox } from '../inbox/inbox.tsx';
 import { createFeed, type Feed } from '../inbox/list/feed.ts';
 import { lazy } from '../kit/lazy.tsx';
-import { HOME_PATH, type Route } from '../route.ts';
+import type { Route } from '../route.ts';
 import { Navigation } from './navigation.tsx';
 import './shell.css';
 
@@ -41,11 +41,6 @@ export function Shell(): VNode {
   const route = router.route.value;
   // The feed outlives the list, so the list keeps its place while the user is on another screen.
   const feed = useMemo(() => createFeed(history), [history]);
-
-  // A browser that is signed in has no use for a pairing link.
-  useEffect(() => {
-    if (route.screen === 'pair') router.replace(HOME_PATH);
-  }, [route.screen]);
 
   return (
     <div class="shell" data-reading={(route.screen === 'inbox' && route.id !== undefined) || undefined}>

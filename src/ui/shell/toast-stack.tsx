@@ -6,6 +6,7 @@ import { useApp } from '../app.ts';
 import { Avatar } from '../inbox/labels.tsx';
 import { headlineOf } from '../inbox/wording.ts';
 import { IconButton } from '../kit/button.tsx';
+import { hold } from '../kit/press-guard.ts';
 import './toast-stack.css';
 
 const SHOWN_MS = 7000;
@@ -30,6 +31,19 @@ function Toast({ subject, onDismiss, children }: ToastProps): VNode {
       {children}
       <IconButton icon="close" label={t('Dismiss')} onClick={onDismiss} />
     </div>
+  );
+}
+
+/** It stays in place for the next undo, so a double tap would take back two actions. */
+function UndoButton({ label, run }: { label: string; run(): void }): VNode {
+  function onClick({ currentTarget }: { currentTarget: Element }): void {
+    hold(currentTarget);
+    run();
+  }
+  return (
+    <button type="button" class="toast-undo" onClick={onClick}>
+      {label}
+    </button>
   );
 }
 
@@ -62,11 +76,7 @@ export function ToastStack(): VNode {
         {notice && (
           <Toast subject={notice} onDismiss={toasts.dismissNotice}>
             <p>{notice.text}</p>
-            {notice.undo && (
-              <button type="button" class="toast-undo" onClick={notice.undo}>
-                {t('Undo')}
-              </button>
-            )}
+            {notice.undo && <UndoButton {...notice.undo} />}
           </Toast>
         )}
       </div>

@@ -1,9 +1,13 @@
 import { type ReadonlySignal, signal } from '@preact/signals';
+import { coalesce } from '../../history/coalesce.ts';
+import type { History } from '../../history/history.ts';
 import type { Item } from '../../history/item.ts';
+import { rowOfOne } from '../../history/row.ts';
+import { trayTag } from '../../protocol/push.ts';
 
 interface Notice {
   text: string;
-  undo?: () => void;
+  undo?: { label: string; run(): void };
 }
 
 interface Arrival {
@@ -17,13 +21,13 @@ export interface Toasts {
   arrival: ReadonlySignal<Arrival | undefined>;
   notice: ReadonlySignal<Notice | undefined>;
   announce(arrived: Item[]): void;
-  say(text: string, undo?: () => void): void;
+  say(text: string, undo?: Notice['undo']): void;
   dismissArrival(): void;
   dismissNotice(): void;
   clear(): void;
 }
 
-export function createToasts(): Toasts {
+export function createToasts(history: Pick<History, 'follow' | 'watch'>): Toasts {
   const arrival = signal<Arrival>();
   const notice = signal<Notice>();
 
@@ -35,16 +39,27 @@ export function createToasts(): Toasts {
     notice.value = undefined;
   }
 
+  // The arrival's toast goes on to a replacement, and ends once its notification is withdrawn or dealt with.
+  history.watch(
+    coalesce(async () => {
+      const shown = arrival.peek();
+      if (!shown) return;
+      const [row] = await history.follow([rowOfOne(shown.newest)]).catch(() => [rowOfOne(shown.newest)]);
+      if (arrival.peek() === shown && row?.item.id !== shown.newest.id)
+        arrival.value = row && { ...shown, newest: row.item };
+    }),
+  );
+
   return {
     arrival,
     notice,
     announce([newest, ...rest]: Item[]): void {
       if (!newest) return;
       const shown = arrival.value;
-      const earlier = shown ? shown.others + Number(shown.newest.id !== newest.id) : 0;
+      const earlier = shown ? shown.others + Number(trayTag(shown.newest) !== trayTag(newest)) : 0;
       arrival.value = { newest, others: earlier + rest.length };
     },
-    say(text: string, undo?: () => void): void {
+    say(text, undo): void {
       notice.value = { text, undo };
     },
     dismissArrival,

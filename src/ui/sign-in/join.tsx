@@ -3,13 +3,19 @@ import { useRef } from 'preact/hooks';
 import { request } from '../../history/api.ts';
 import { locale, t } from '../../language/page.ts';
 import type { Code, Invitation } from '../../protocol/account.ts';
+import { isUnanswered, RequestError } from '../../protocol/http.ts';
 import { useApp } from '../app.ts';
 import { Button } from '../kit/button.tsx';
-import { Failure, Field, Form, type FormValues, PasswordField, VERBATIM } from '../kit/form.tsx';
+import { Failure, Field, Form, type FormValues, VERBATIM } from '../kit/form.tsx';
+import { PasswordField } from '../kit/password-field.tsx';
 import { useLoaded } from '../kit/use-loaded.ts';
 import { FIRST_ALERTS_PATH, HOME_PATH } from '../route.ts';
 import { isInbox } from '../topics/roles.ts';
+import { provePassword } from './prove-password.ts';
 import { SignInLayout } from './sign-in-layout.tsx';
+import { SignOutNote } from './unsent-warning.tsx';
+
+const LINK_USED = 404;
 
 function greeting({ by, user, topics }: Invitation): string {
   if (user) return t('Choose a new password. Your other devices are then signed out.');
@@ -27,16 +33,29 @@ export function Join({ secret }: { secret: string }): VNode {
   const { value: invitation, error } = useLoaded(() =>
     request<Invitation>('POST', 'api/invitations/read', { secret }),
   );
-  const accepted = useRef<Code | undefined>(undefined);
+  /** The link works once, and an earlier try may have used it though its answer was lost. */
+  const mayBeUsed = useRef(false);
   const { user: present } = status.value;
   const isAnothers = present !== undefined && present !== invitation?.user;
 
+  async function getCode(name: string, password: string): Promise<string> {
+    try {
+      const { code } = await request<Code>('POST', 'api/invitations/accept', { secret, name, password });
+      mayBeUsed.current = true;
+      return code;
+    } catch (error) {
+      if (isUnanswered(error)) mayBeUsed.current = true;
+      if (!mayBeUsed.current || !(error instanceof RequestError && error.status === LINK_USED)) throw error;
+      return provePassword(
+        name.trim(),
+        password,
+        t('Your first try may have worked. Enter the name and the password that you chose then.'),
+      );
+    }
+  }
+
   async function accept(value: FormValues): Promise<void> {
-    const answers = { secret, name: value('username'), password: value('password') };
-    // The link works once, so a second try after a lost connection goes on from here.
-    accepted.current ??= await request<Code>('POST', 'api/invitations/accept', answers);
-    if (isAnothers) await device.sync().then(device.signOut);
-    await device.signIn(accepted.current.code);
+    await device.signIn(await getCode(value('username'), value('password')));
     router.replace(FIRST_ALERTS_PATH);
   }
 
@@ -46,9 +65,7 @@ export function Join({ secret }: { secret: string }): VNode {
       {invitation && (
         <Form action={invitation.user ? t('Set the password') : t('Join')} onSubmit={accept}>
           <p>{greeting(invitation)}</p>
-          {isAnothers && !accepted.current && (
-            <p class="note">{t('Going on signs {user} out of this browser.', { user: present })}</p>
-          )}
+          {isAnothers && <SignOutNote user={present} />}
           <Field
             label={t('Username')}
             name="username"
@@ -58,7 +75,7 @@ export function Join({ secret }: { secret: string }): VNode {
             required
             {...VERBATIM}
           />
-          <PasswordField autocomplete="new-password" />
+          <PasswordField isNew />
         </Form>
       )}
       <Button tone="quiet" onClick={() => router.replace(HOME_PATH)}>

@@ -65,7 +65,11 @@ function worthAnswering(challenges: Challenge[], md5Accounts: boolean): Challeng
 }
 
 /** Proves the password to the server, and gives the one-time code that signs this browser in. */
-export async function provePassword(username: string, password: string): Promise<string> {
+export async function provePassword(
+  username: string,
+  password: string,
+  refusal = t('That username and password do not match.'),
+): Promise<string> {
   const [{ signIn }, direct] = await Promise.all([request<Config>('GET', 'api/config'), openByHeaders()]);
   const { challenges, uri, send } = direct ?? (await openByBodies());
 
@@ -78,5 +82,5 @@ export async function provePassword(username: string, password: string): Promise
     const accepted = await send(proof);
     if (accepted) return accepted.code;
   }
-  throw new Error(t('That username and password do not match.'));
+  throw new Error(refusal);
 }

@@ -3,29 +3,33 @@ import { useState } from 'preact/hooks';
 import { rich, t } from '../../language/page.ts';
 import { useApp } from '../app.ts';
 import { Button } from '../kit/button.tsx';
-import { Field, Form, type FormValues, PasswordField, VERBATIM } from '../kit/form.tsx';
+import { Field, Form, type FormValues, VERBATIM } from '../kit/form.tsx';
+import { PasswordField } from '../kit/password-field.tsx';
 import { provePassword } from './prove-password.ts';
 import { SignOnButton } from './sign-on-button.tsx';
 import './sign-in-layout.css';
 
 /** Signs in by password, or by a pairing code that was typed or came in the address. */
-export function SignInForm({ code }: { code?: string }): VNode {
+export function SignInForm({ code, onSignedIn }: { code?: string; onSignedIn?: () => void }): VNode {
   const { device, status } = useApp();
   const [pairing, setPairing] = useState(code !== undefined);
 
+  const signInBy = (code: string): Promise<void> => device.signIn(code).then(onSignedIn);
+
   async function signIn(value: FormValues): Promise<void> {
-    await device.signIn(await provePassword(value('username').trim(), value('password')));
+    await signInBy(await provePassword(value('username').trim(), value('password')));
   }
 
   return (
     <>
       {pairing ? (
-        <Form key="code" action={t('Pair this device')} onSubmit={(value) => device.signIn(value('code'))}>
+        <Form key="code" action={t('Pair this device')} onSubmit={(value) => signInBy(value('code'))}>
           <Field
             label={t('Pairing code')}
             hint={t('A device that is signed in shows one under Settings, Devices.')}
             name="code"
             class="code"
+            dir="ltr"
             defaultValue={code}
             autocomplete="one-time-code"
             maxLength={100}
@@ -43,7 +47,7 @@ export function SignInForm({ code }: { code?: string }): VNode {
             required
             {...VERBATIM}
           />
-          <PasswordField autocomplete="current-password" />
+          <PasswordField />
         </Form>
       )}
       {!pairing && <SignOnButton />}

@@ -4,6 +4,7 @@ import { request } from '../../history/api.ts';
 import { t } from '../../language/page.ts';
 import { RequestError } from '../../protocol/http.ts';
 import { SIGN_ON_PROBLEM, type SignOnFailure } from '../../protocol/sign-on.ts';
+import { preferences } from '../kit/preferences.ts';
 
 const failures = (): Record<SignOnFailure, string> => ({
   unreachable: t('The sign-on provider does not answer. Try again later, or sign in another way.'),
@@ -39,5 +40,8 @@ export function signOnRequest<Answer = void>(...call: Parameters<typeof request>
 /** In the same window, since an installed app on an iPhone shares no cookies with a pop-up. */
 export async function leaveForProvider(purpose: 'sign-on' | 'link'): Promise<void> {
   const path = purpose === 'link' ? 'api/me/sign-on/begin' : 'api/sign-on/begin';
-  location.assign((await signOnRequest<{ url: string }>('POST', path, { back: location.hash })).url);
+  const reauthenticate = Boolean(preferences.get('reauthenticate'));
+  location.assign(
+    (await signOnRequest<{ url: string }>('POST', path, { back: location.hash, reauthenticate })).url,
+  );
 }

@@ -2,8 +2,9 @@ import type { VNode } from 'preact';
 import { t } from '../../language/page.ts';
 import type { Members as MemberList } from '../../protocol/account.ts';
 import { useApp } from '../app.ts';
-import { Button, IconButton } from '../kit/button.tsx';
-import { Choice, Failure, Form } from '../kit/form.tsx';
+import { Button } from '../kit/button.tsx';
+import { Choice, Failure, Form, type FormValues } from '../kit/form.tsx';
+import { FormDialog } from '../kit/form-dialog.tsx';
 import { Entry } from '../kit/screen.tsx';
 import { useResource } from '../kit/use-resource.ts';
 import { useTask } from '../kit/use-task.ts';
@@ -20,12 +21,23 @@ export function Members({ topic, isAdmin }: { topic: string; isAdmin: boolean })
   const others = value && everyone.value?.people.filter((name) => !known.has(name));
   const give = (user: string, role: string): Promise<void> =>
     change('PUT', memberPath(topic, user), { role });
+
+  async function add(value: FormValues, form: HTMLFormElement): Promise<void> {
+    await give(value('user'), value('role'));
+    // Neither the name nor the role is left for a second press to find.
+    form.reset();
+  }
+
   const removeButton = (user: string): VNode => (
-    <IconButton
+    <FormDialog
+      title={t('Remove {name}', { name: user })}
       icon="trash"
-      label={t('Remove {name}', { name: user })}
-      onClick={() => task.run(() => change('DELETE', memberPath(topic, user)))}
-    />
+      action={t('Remove')}
+      danger
+      onSubmit={() => change('DELETE', memberPath(topic, user))}
+    >
+      <p>{t('They keep what they have received, get nothing new, and can no longer send there.')}</p>
+    </FormDialog>
   );
 
   return (
@@ -68,9 +80,14 @@ export function Members({ topic, isAdmin }: { topic: string; isAdmin: boolean })
         <p class="soft">{t('There is nobody else to add. An admin can invite more people.')}</p>
       )}
       {others && others.length > 0 && (
-        <Form action={t('Add member')} onSubmit={(value) => give(value('user'), value('role'))}>
+        <Form action={t('Add member')} onSubmit={add}>
           <div class="fields">
-            <Choice label={t('User')} name="user" options={others.map((name) => [name, name])} />
+            <Choice
+              label={t('User')}
+              name="user"
+              required
+              options={[['', t('Choose…')], ...others.map((name): [string, string] => [name, name])]}
+            />
             <Choice label={t('Role')} name="role" options={rolesIn(topic)} />
           </div>
         </Form>

@@ -5,8 +5,9 @@ import type { TopicPreferences } from '../../protocol/account.ts';
 import { HOUR } from '../../protocol/time.ts';
 import { useApp } from '../app.ts';
 import { topicName } from '../inbox/wording.ts';
-import { Choice, type FormValues } from '../kit/form.tsx';
-import { FormDialog } from '../kit/form-dialog.tsx';
+import { IconButton } from '../kit/button.tsx';
+import { Dialog } from '../kit/dialog.tsx';
+import { Choice, Form, type FormValues } from '../kit/form.tsx';
 import { formatMoment } from '../kit/time.ts';
 import { topicPath } from './paths.ts';
 
@@ -40,7 +41,12 @@ export function MutingChoice({ muted, onChange }: { muted: Muted; onChange: (mut
   );
 }
 
-export function MuteButton({ topic }: { topic: string }): VNode {
+export function MuteButton({ topic, onClick }: { topic: string; onClick(): void }): VNode {
+  const label = t('Mute {topic}', { topic: topicName(topic, useApp().status.value.user) });
+  return <IconButton icon="muted" label={label} onClick={onClick} />;
+}
+
+export function MuteDialog({ topic, onClose }: { topic: string; onClose(): void }): VNode {
   const { status, toasts } = useApp();
   const title = topicName(topic, status.value.user);
 
@@ -52,16 +58,19 @@ export function MuteButton({ topic }: { topic: string }): VNode {
         ? t('{topic} is muted until {moment}', { topic: title, moment: formatMoment(muted) })
         : t('{topic} is muted', { topic: title }),
     );
+    onClose();
   }
 
   return (
-    <FormDialog title={t('Mute {topic}', { topic: title })} icon="muted" action={t('Mute')} onSubmit={mute}>
-      <p>
-        {t(
-          'What is sent there still reaches your list, with no alert. You can undo this under Settings, Topics.',
-        )}
-      </p>
-      <Choice label={t('Alerts')} name="hours" options={mutings()} />
-    </FormDialog>
+    <Dialog title={t('Mute {topic}', { topic: title })} onClose={onClose}>
+      <Form action={t('Mute')} onSubmit={mute}>
+        <p>
+          {t(
+            'What is sent there still reaches your list, with no alert. You can undo this under Settings, Topics.',
+          )}
+        </p>
+        <Choice label={t('Alerts')} name="hours" options={mutings()} />
+      </Form>
+    </Dialog>
   );
 }

@@ -20,7 +20,15 @@ import { topicPath } from './paths.ts';
 import { isInbox } from './roles.ts';
 import './policy.css';
 
-type Step = Policy['steps'][number];
+/** `users` are all whom it names, and `away` those of them who do not get the topic at present. */
+type Step = Pick<Policy['steps'][number], 'after' | 'users'> & { away: string[]; key: number };
+
+let lastKey = 0;
+
+/** The key is its own, or the next step's button would take the place of a removed one's. */
+function toStep({ after, users, named = users }: Policy['steps'][number]): Step {
+  return { after, users: named, away: named.filter((user) => !users.includes(user)), key: ++lastKey };
+}
 
 const WAITS = [1, 2, 5, 10, 15, 30, 60, 120, 240, 480, 720, 1440, 2880].map((minutes) => minutes * 60);
 const FIRST_WAIT = 600;
@@ -61,15 +69,18 @@ function StepSentence({ number, step, people, onChange }: StepProps): VNode {
       </div>
       <p>{t('with nobody handling it, alert')}</p>
       <div class="ticks">
-        {people.map((user) => (
+        {[...new Set([...people, ...step.away])].map((user) => (
           <Tick
             key={user}
-            label={user}
+            label={step.away.includes(user) ? t('{user} (away)', { user }) : user}
             checked={step.users.includes(user)}
             onChange={(on) => toggle(user, on)}
           />
         ))}
       </div>
+      {step.users.length > 0 && step.users.every((user) => step.away.includes(user)) && (
+        <p class="soft">{t('Until they are back, the topic’s owners are alerted.')}</p>
+      )}
     </fieldset>
   );
 }
@@ -89,10 +100,10 @@ function Editor({
   onDone,
 }: EditorProps & { stored: Policy; people: string[] }): VNode {
   const { router, toasts } = useApp();
-  const [policy, setPolicy] = useState(stored);
+  const [policy, setPolicy] = useState(() => ({ ...stored, steps: stored.steps.map(toStep) }));
   const testing = useTask();
   const { shared, minPriority, steps, tieRecoveries = true } = policy;
-  const amend = (part: Partial<Policy>): void => setPolicy({ ...policy, ...part });
+  const amend = (part: Partial<typeof policy>): void => setPolicy({ ...policy, ...part });
 
   async function store(): Promise<void> {
     const empty = steps.findIndex(({ users }) => users.length === 0);
@@ -100,7 +111,7 @@ function Editor({
       throw new Error(
         t('Step {number, number} alerts nobody. Tick someone, or remove it.', { number: empty + 1 }),
       );
-    await save(policy);
+    await save({ ...policy, steps: steps.map(({ after, users }) => ({ after, users })) });
   }
 
   async function test(): Promise<void> {
@@ -142,7 +153,7 @@ function Editor({
       )}
       {steps.map((step, index) => (
         <StepSentence
-          key={index}
+          key={step.key}
           number={index + 1}
           step={step}
           people={people}
@@ -162,7 +173,9 @@ function Editor({
         {steps.length < LIMITS.escalationSteps && (
           <Button
             icon="plus"
-            onClick={() => amend({ steps: [...steps, { after: waitAfter(steps.at(-1)), users: [] }] })}
+            onClick={() =>
+              amend({ steps: [...steps, toStep({ after: waitAfter(steps.at(-1)), users: [] })] })
+            }
           >
             {t('Add a step')}
           </Button>

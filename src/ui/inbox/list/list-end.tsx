@@ -31,7 +31,7 @@ export function Empty({ picture, title, text, children }: EmptyProps): VNode {
 /** What follows the last row: a word on what is still to come, or on why there are no rows. */
 export function ListEnd({ feed }: { feed: Feed }): VNode | null {
   const { counts, status, router } = useApp();
-  const { filter, items, complete, hasOlder, error } = feed.rows.value;
+  const { filter, items, complete, hasOlder, hasNewer, error } = feed.rows.value;
   if (!filter || hasOlder) return null;
 
   if (error) {
@@ -44,7 +44,9 @@ export function ListEnd({ feed }: { feed: Feed }): VNode | null {
   if (!complete)
     return isNarrowed(filter) ? <p class="list-note">{t('Searching older notifications…')}</p> : null;
   if (status.value.filling) return <p class="list-note">{t('Fetching older notifications…')}</p>;
-  if (items.length > 0 || !counts.value) return null;
+  const keptFor = t('What you delete can be restored here for 30 days.');
+  if (items.length > 0 && filter.view === 'deleted') return <p class="list-note">{keptFor}</p>;
+  if (items.length > 0 || hasNewer || !counts.value) return null;
 
   if (isNarrowed(filter)) {
     return (
@@ -63,6 +65,8 @@ export function ListEnd({ feed }: { feed: Feed }): VNode | null {
     const text = t('A snoozed notification waits here, then comes back with a new alert.');
     return <Empty picture={<Icon name="clock" />} title={t('Nothing snoozed')} text={text} />;
   }
+  if (filter.view === 'deleted')
+    return <Empty picture={<Icon name="trash" />} title={t('Nothing deleted')} text={keptFor} />;
   // The list claims that nothing is open only once the server has confirmed that.
   const isLapsed = hasLapsed(status.value);
   if (status.value.contact === 'checking' && !isLapsed)

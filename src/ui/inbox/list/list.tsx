@@ -5,6 +5,7 @@ import type { Row } from '../../../history/row.ts';
 import { t } from '../../../language/page.ts';
 import { searchTerms } from '../../../protocol/search.ts';
 import { Button } from '../../kit/button.tsx';
+import { isHeld } from '../../kit/press-guard.ts';
 import { daysBetween, formatDay } from '../../kit/time.ts';
 import { useDocumentEvent } from '../../kit/use-event.ts';
 import { useLatest } from '../../kit/use-latest.ts';
@@ -13,14 +14,12 @@ import { isUnseen, withSeen } from '../seen-marks.ts';
 import type { SeenTracker } from '../use-seen-tracker.ts';
 import type { Feed } from './feed.ts';
 import { ListRow, type RowActions } from './row.tsx';
-import { createSteadyScroll, rowsIn } from './steady-scroll.ts';
+import { createSteadyScroll, LEGIBLE_PX, rowsIn } from './steady-scroll.ts';
 
 /** More rows are read when the end of those shown is this near. */
 const READ_AHEAD_PX = 1200;
 /** A row that appears by itself counts as seen only once the user has had time to notice it. */
 const SEEN_AFTER_MS = 700;
-/** How much of a row must show for it to count as on the screen. */
-const LEGIBLE_PX = 32;
 
 interface ListProps {
   feed: Feed;
@@ -101,7 +100,8 @@ export function List({
 
   function markSeenSoon(): void {
     const shown = measureViewport();
-    setTimeout(() => seenTracker.see(shown), SEEN_AFTER_MS);
+    const hasStayed = ({ id }: Row): boolean => list.onScreen.some((row) => row.id === id);
+    setTimeout(() => seenTracker.see(shown.filter(hasStayed)), SEEN_AFTER_MS);
   }
 
   function showNewest(): void {
@@ -139,7 +139,11 @@ export function List({
   function onScroll({ currentTarget }: { currentTarget: HTMLElement }): void {
     feed.place.scrollTop = currentTarget.scrollTop;
     if (currentTarget.scrollTop === 0) currentTarget.style.removeProperty('--reach');
-    seenTracker.see(measureViewport());
+    // The list also scrolls by itself when rows go, and the user has had no time for those that then move in.
+    const moving = rowsIn(currentTarget)
+      .filter(isHeld)
+      .map((row) => row.dataset.id);
+    seenTracker.see(measureViewport().filter(({ id }) => !moving.includes(id)));
   }
 
   return (

@@ -1,14 +1,16 @@
 import type { VNode } from 'preact';
 import type { Row } from '../../../history/row.ts';
-import { t } from '../../../language/page.ts';
 import { Icon } from '../../kit/icon.tsx';
 import { Avatar } from '../labels.tsx';
+import { toggleName } from '../wording.ts';
 import { Summary } from './summary.tsx';
 import { trackSwipe } from './swipe.ts';
 import './row.css';
 
+const TOGGLE_ICONS = { open: 'check', handled: 'check', snoozed: 'clock', deleted: 'undo' } as const;
+
 export interface RowActions {
-  /** Handles an open row, and reopens any other. */
+  /** Handles an open row, and reopens or restores any other. */
   toggle(row: Row): void;
   snooze(row: Row): void;
   /** Ticks or unticks the row and, with `isRange`, every row between it and the one last toggled. */
@@ -32,7 +34,7 @@ interface RowProps {
 export function ListRow({ row, path, day, terms, isNew, current, selected, actions }: RowProps): VNode {
   const { item } = row;
   const open = item.state === 'open';
-  const action = open ? t('Mark handled') : t('Reopen');
+  const action = toggleName(item);
   const swipes = { forward: () => actions.toggle(row), back: () => actions.snooze(row) };
 
   function onShiftClick(event: MouseEvent): void {
@@ -79,7 +81,7 @@ export function ListRow({ row, path, day, terms, isNew, current, selected, actio
               aria-describedby={`title-${row.id}`}
               onClick={() => actions.toggle(row)}
             >
-              <Icon name={item.state === 'snoozed' ? 'clock' : 'check'} />
+              <Icon name={TOGGLE_ICONS[item.state]} />
             </button>
           </div>
         ) : (

@@ -1,3 +1,7 @@
+import { hold } from '../../kit/press-guard.ts';
+
+/** How much of a row must show for it to count as on the screen. */
+export const LEGIBLE_PX = 32;
 /** After a touch or a move of the mouse on a row, the user is taken to be aiming at it for this long. */
 const AIMING_MS = 5000;
 const GLIDE = { duration: 220, easing: 'cubic-bezier(0.2, 0.8, 0.2, 1)' };
@@ -30,15 +34,26 @@ function scrollOn(scroller: HTMLElement, distance: number): void {
   scroller.scrollTop = target;
 }
 
-function glide(rows: HTMLElement[], before: Map<HTMLElement, number>): void {
-  if (matchMedia('(prefers-reduced-motion: reduce)').matches) return;
+function isScrolledPastRows(scroller: HTMLElement): boolean {
+  const top = scroller.querySelector('.day')?.getBoundingClientRect().bottom ?? topOf(scroller);
+  const bottom = rowsIn(scroller).at(-1)?.getBoundingClientRect().bottom ?? top;
+  return bottom <= top + LEGIBLE_PX;
+}
+
+/** Eases in the rows that are new or have moved. A finger may already be on its way to where they now are. */
+function introduce(rows: HTMLElement[], before: Map<HTMLElement, number>): void {
+  const mayAnimate = !matchMedia('(prefers-reduced-motion: reduce)').matches;
   const shown = rows
-    .map((row) => ({ row, top: topOf(row) }))
+    .map((row) => ({ row, top: topOf(row), from: before.get(row) }))
     .filter(({ top }) => top > -100 && top < innerHeight);
-  for (const { row, top } of shown) {
-    const from = before.get(row);
-    if (from === undefined) row.animate({ opacity: [0, 1] }, GLIDE);
-    else if (Math.abs(from - top) > 1) row.animate({ translate: [`0 ${from - top}px`, '0 0'] }, GLIDE);
+  for (const { row, top, from } of shown) {
+    if (from !== undefined && Math.abs(from - top) <= 1) continue;
+    hold(row);
+    if (mayAnimate)
+      row.animate(
+        from === undefined ? { opacity: [0, 1] } : { translate: [`0 ${from - top}px`, '0 0'] },
+        GLIDE,
+      );
   }
 }
 
@@ -85,7 +100,9 @@ export function createSteadyScroll(): SteadyScroll {
           (scroller.scrollTop > 0 ? rows.slice(aimedAt).find(stays) : undefined);
         const moved = anchor ? topOf(anchor) - (restingAt.get(anchor) ?? 0) : 0;
         if (Math.abs(moved) >= 1) scrollOn(scroller, moved);
-        if (rows.length > 0) glide(rowsIn(scroller), shownAt);
+        // The room below the list hides rows above it, which only a row that the user aims at is worth.
+        if (!isAiming() || isScrolledPastRows(scroller)) scroller.style.removeProperty('--reach');
+        if (rows.length > 0) introduce(rowsIn(scroller), shownAt);
       };
     },
   };
