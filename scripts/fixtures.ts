@@ -35,6 +35,7 @@ const account = await server.addUser('ada', { admin: true });
 const api = server.api(account);
 await api.call('POST', '/api/devices', { subscription: service.subscribe().subscription, name: 'Phone' });
 await (await new Visitor(server).signIn(api)).link('subject-1');
+await (await new Visitor(server).signIn(api)).call('DELETE', '/api/sign-ins/current');
 const ids: string[] = [];
 for (const fields of SAMPLES) ids.push((await api.publish(fields)).id);
 await api.publishMany(5, FLOOD);
