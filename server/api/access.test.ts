@@ -49,6 +49,7 @@ const TABLE = {
   'PUT /api/me/password': [ACCOUNTS(204), { current: PASSWORD, password: PASSWORD }],
   'POST /api/codes': [ACCOUNTS(201)],
   'GET /api/sign-ins': [ACCOUNTS(200)],
+  'PATCH /api/sign-ins/{id}': [MEMBER_ONLY(204), { name: 'Laptop' }],
   'DELETE /api/sign-ins/{id}': [MEMBER_ONLY(204)],
   'GET /api/tokens': [ACCOUNTS(200)],
   'POST /api/tokens': [ACCOUNTS(201), { name: 'New' }],
@@ -56,6 +57,7 @@ const TABLE = {
 
   'GET /api/topics': [ACCOUNTS(200)],
   'POST /api/topics': [ACCOUNTS(201), () => ({ name: crypto.randomUUID() })],
+  'GET /api/destination': [OWNERS(200)],
   'DELETE /api/topics/{topic}': [OWNERS(204)],
   'PATCH /api/topics/{topic}': [MEMBER_ONLY(204), { muted: false }],
   'GET /api/topics/{topic}/policy': [OWNERS(200)],
@@ -147,6 +149,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
 
     /** For the routes that need more than any one of their kind. */
     const paths = {
+      'GET /api/destination': () => '/api/destination?topic=ops',
       'GET /api/notifications/{id}/replacement': async () => {
         const [{ id }] = [
           await token.publish({ ...NOTE, key: 'k' }),
