@@ -1,6 +1,7 @@
 import type { Reader } from '../server/db/database.ts';
 import type { Policy, Role } from '../src/protocol/account.ts';
 import type { Deliveries } from '../src/protocol/notification.ts';
+import type { Rule } from '../src/protocol/rules.ts';
 import { HOUR } from '../src/protocol/time.ts';
 import type { Api, Reply } from './api.ts';
 import { type Installation, install } from './installation.ts';
@@ -46,6 +47,11 @@ export async function inboxOf(as: Api): Promise<string[]> {
 export async function setPolicy(as: Api, topic: string, policy: Partial<Policy>): Promise<void> {
   const { status, text } = await as.call('PUT', `/api/topics/${topic}/policy`, policy);
   if (status !== 204) throw new Error(`Setting the policy got ${status}: ${text}`);
+}
+
+export async function setRules(as: Api, topic: string, rules: Rule[]): Promise<void> {
+  const { status, text } = await as.call('PUT', `/api/topics/${topic}/rules`, { rules });
+  if (status !== 204) throw new Error(`Setting the rules got ${status}: ${text}`);
 }
 
 export async function trailOf(as: Api, id: string): Promise<Deliveries> {

@@ -4,7 +4,7 @@ import { awaitAll } from '../base/await-all.ts';
 import type { Context } from '../db/context.ts';
 import type { Sql, Transaction } from '../db/database.ts';
 import { isUser } from '../db/entries.ts';
-import type { NotificationRow } from '../db/notifications.ts';
+import { contentOf, type NotificationRow } from '../db/notifications.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 import { only, type Users } from '../outbox/audience.ts';
 import { enqueuePushes } from '../outbox/push/enqueue.ts';
@@ -84,7 +84,7 @@ export async function announce(
   const { id, resolved } = notification;
   const reports = { id, earlierIds, ...among };
   if (resolved) {
-    if (earlierIds.length === 0) return;
+    if (earlierIds.length === 0 || contentOf(notification.content).rule?.handled) return;
     await admitAlerted(tx, reports);
     return enqueuePushes(context, tx, { notification, kind: 'resolved', among });
   }

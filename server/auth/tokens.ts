@@ -32,7 +32,7 @@ export function withoutPrefix(token: string): string {
   return token.replace(/^tk_/, '');
 }
 
-function hashOf(token: string): string {
+export function hashOf(token: string): string {
   return fingerprint(withoutPrefix(token));
 }
 

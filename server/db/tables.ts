@@ -90,7 +90,13 @@ export interface Tables {
   guesses: { subject: string; count: number; expires_at: Time };
 
   /** `maker_id` is null where an admin made it, and 0 once its maker's account is gone. */
-  topics: { name: string; created_at: Generated<Time>; maker_id: number | null; policy: Json | null };
+  topics: {
+    name: string;
+    created_at: Generated<Time>;
+    maker_id: number | null;
+    policy: Json | null;
+    rules: Json | null;
+  };
 
   members: {
     topic: string;
@@ -153,6 +159,7 @@ export interface Tables {
     token_name: string | null;
     key: string | null;
     priority: Priority;
+    /** It is listed as handled from the start: a recovery, or by a rule. */
     resolved: Generated<Flag>;
     content: Json;
     search: string;

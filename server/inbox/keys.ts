@@ -1,5 +1,6 @@
 // What a notification with a key does to the one before it.
 import { sql as raw } from 'kysely';
+import type { Content } from '../../src/protocol/notification.ts';
 import { isWorse, type Report, type Severity } from '../alerting/incident.ts';
 import { awaitAll } from '../base/await-all.ts';
 import type { Reader, Transaction } from '../db/database.ts';
@@ -44,7 +45,17 @@ export async function findByKey(reader: Reader, { topic, key, sender_id }: Keyed
   return rows.filter((row) => !isOwnInbox(topic) || row.sender_id === sender_id);
 }
 
-export async function giveKey({ sql }: Transaction, id: string, key: string): Promise<void> {
+/** A rule has listed it as handled, and it is no recovery. */
+export function isSetAside({ rule, resolved }: Content): boolean {
+  return rule?.handled === true && !resolved;
+}
+
+/** What a rule has set aside leaves its key to an alarm, which would otherwise vanish with no alert. */
+export function yieldsKey(content: Content, holders: Holder[]): boolean {
+  return isSetAside(content) && holders.some(({ phase, resolved }) => phase === 'delivered' && !resolved);
+}
+
+export async function giveKey({ sql }: Transaction, id: string, key: string | null): Promise<void> {
   await sql.updateTable('notifications').set({ key }).where('id', '=', id).execute();
 }
 

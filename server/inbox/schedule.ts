@@ -6,13 +6,14 @@ import { every, type Running } from '../base/every.ts';
 import { SECOND } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
-import { type NotificationRow, readRow } from '../db/notifications.ts';
+import { contentOf, type NotificationRow, readRow } from '../db/notifications.ts';
 import { atMost, prepare } from '../db/prepare.ts';
 import { only } from '../outbox/audience.ts';
 import { recallUnauthorised } from '../topics/recall.ts';
 import { carryOutPlan } from './carry-out.ts';
 import { distribute } from './distribute.ts';
 import { writeOwnState } from './entries.ts';
+import { findByKey, giveKey, yieldsKey } from './keys.ts';
 import { rewindIfSetBack } from './rewind.ts';
 import { createTimer, type Search, type Timer } from './timer.ts';
 import { returnRecalled } from './waiting/waiting.ts';
@@ -29,7 +30,13 @@ async function deliverDelayed(
     .set({ phase: 'delivered', due_at: null, arrival: await tx.nextRevision() })
     .where((eb) => eb.and({ id, phase: 'scheduled' }))
     .executeTakeFirstOrThrow();
-  if (numUpdatedRows > 0n) await distribute(context, tx, { ...notification, phase: 'delivered' });
+  if (numUpdatedRows === 0n) return;
+  const delivered: NotificationRow = { ...notification, phase: 'delivered' };
+  if (yieldsKey(contentOf(delivered.content), await findByKey(tx, delivered))) {
+    await giveKey(tx, id, null);
+    delivered.key = null;
+  }
+  await distribute(context, tx, delivered);
 }
 
 const delays = createTimer({

@@ -53,7 +53,7 @@ export function newRow(
     token_name: token?.name ?? null,
     key: content.key ?? null,
     priority: content.priority,
-    resolved: content.resolved ? 1 : 0,
+    resolved: content.resolved || content.rule?.handled ? 1 : 0,
     content: JSON.stringify(content),
     search: searchText({ ...content, topic }),
     likeness: fingerprint(dedupKeyOf({ ...content, topic, sender: name, tokenName: token?.name })),

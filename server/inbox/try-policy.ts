@@ -2,9 +2,8 @@ import type { Notification, Priority } from '../../src/protocol/notification.ts'
 import type { Caller } from '../base/caller.ts';
 import type { Context } from '../db/context.ts';
 import { findLanguage } from '../db/users.ts';
-import { assertMay } from '../topics/access.ts';
 import { policyOf } from '../topics/policy.ts';
-import { noSuchTopic, placeOf } from '../topics/topics.ts';
+import { assertMayInTopic } from '../topics/topics.ts';
 import { carryOutPlan } from './carry-out.ts';
 import { assertDistributed } from './distribute.ts';
 import { publish } from './publish.ts';
@@ -13,9 +12,7 @@ import { writeWhenDistributed } from './unfinished.ts';
 /** Sends a test to the topic, and fires all its steps without waiting for their time. */
 export async function tryPolicy(context: Context, caller: Caller, topic: string): Promise<Notification> {
   const { db } = context;
-  const place = await placeOf(db, caller, topic);
-  if (place.role === undefined) throw noSuchTopic(topic);
-  assertMay(caller, 'manage', place);
+  await assertMayInTopic(db, caller, 'manage', topic);
   const { t } = await findLanguage(db, caller.userId);
   const content = {
     title: t('Escalation test'),

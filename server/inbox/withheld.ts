@@ -5,7 +5,7 @@ import { quietHoursEnd } from '../alerting/quiet-hours.ts';
 import { groupBy } from '../base/group-by.ts';
 import { iso } from '../base/time.ts';
 import type { Reader } from '../db/database.ts';
-import type { ShownRow } from '../db/notifications.ts';
+import { contentOf, type ShownRow } from '../db/notifications.ts';
 import type { Tables } from '../db/tables.ts';
 import type { Users } from '../outbox/audience.ts';
 import { TRAIL_MS } from '../outbox/record.ts';
@@ -63,9 +63,11 @@ export async function readWithheld(
     .where(raw<boolean>`(status = 'accepted' or exists (select 1 from devices where devices.id = target))`)
     .execute();
   const pushes = groupBy(rows, ({ user_id }) => user_id);
+  const { rule } = contentOf(notification.content);
   const isTrailKept = notification.created_at > now - TRAIL_MS;
   return (await findRecipients(reader, notification, among)).flatMap((recipient) => {
-    const reason = reasonOf(recipient, pushes.get(recipient.id), isTrailKept);
+    const recorded = reasonOf(recipient, pushes.get(recipient.id), isTrailKept);
+    const reason = recorded === 'not-alerted' && rule?.handled ? 'rule' : recorded;
     return reason ? { user: recipient.name, reason, until: iso(endOf(reason, recipient, now)) } : [];
   });
 }

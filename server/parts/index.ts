@@ -10,6 +10,7 @@ export const PARTS: Part[] = [
   { load: () => import('./alertmanager/index.ts') },
   { load: () => import('./monitors/index.ts') },
   { load: () => import('./webhooks/index.ts') },
+  { load: () => import('./rules/index.ts') },
   { load: () => import('./invitations/index.ts') },
   { load: () => import('./forward-auth/index.ts') },
   { load: () => import('./metrics/index.ts') },

@@ -12,16 +12,17 @@ export function loadParts(settings: Settings): Promise<Awaited<ReturnType<Part['
 }
 
 /**
- * Opens the parts, and registers their channels, templates and key finders. The caller starts routes, timers
+ * Opens the parts, and registers their channels and what they add to publishing. The caller starts routes, timers
  * and ports.
  */
 export async function openParts(context: Context, origin: () => string): Promise<Additions[]> {
   const parts = (await loadParts(context.settings)).map(({ open }) => open(context, origin));
   const extensions = extensionsOf(context);
-  for (const { channel, templates = {}, findKey } of parts) {
+  for (const { channel, templates = {}, findKey, revise } of parts) {
     if (channel) addChannel(context, channel);
     for (const [name, template] of Object.entries(templates)) extensions.templates.set(name, template);
     if (findKey) extensions.keyFinders.push(findKey);
+    extensions.revise ??= revise;
   }
   return parts;
 }

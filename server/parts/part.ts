@@ -6,6 +6,7 @@ import type { SettingTable } from '../base/setting.ts';
 import type { SettingName, Settings } from '../base/settings.ts';
 import type { Context } from '../db/context.ts';
 import type { Listener } from '../http/listener.ts';
+import type { Reviser } from '../inbox/draft.ts';
 import type { Timer } from '../inbox/timer.ts';
 import type { Finding } from '../operations/doctor.ts';
 import type { Channel } from '../outbox/channel.ts';
@@ -46,6 +47,8 @@ export interface Additions {
   channel?: Channel;
   templates?: Record<string, Template>;
   findKey?: KeyFinder;
+  /** Changes what any format submits. Only one part may have it. */
+  revise?: Reviser;
   /** What `/api/config` tells the page of the part. */
   config?: Partial<Config>;
   /** Opens a port beside that of HTTP. */

@@ -3,7 +3,7 @@ import type { Content } from '../../src/protocol/notification.ts';
 import type { Caller } from '../base/caller.ts';
 import { perContext } from '../db/context.ts';
 import type { Bytes } from '../http/input/bytes.ts';
-import type { InferredKey } from '../inbox/draft.ts';
+import type { InferredKey, Reviser } from '../inbox/draft.ts';
 import type { Submission } from './submission.ts';
 
 /** A way to read a body, which a sender picks by its name. */
@@ -14,10 +14,11 @@ export interface Template {
   read(body: Bytes): Promise<Submission>;
 }
 
-/** Finds a key in the wording of a report that came without one. */
+/** Finds a key in the wording of a monitor's report, and whether that is a recovery. */
 export type KeyFinder = (format: string, content: Content, caller: Caller) => InferredKey | undefined;
 
 export const extensionsOf = perContext(() => ({
   templates: new Map<string, Template>(),
   keyFinders: [] as KeyFinder[],
+  revise: undefined as Reviser | undefined,
 }));

@@ -7,7 +7,7 @@ import type { NamedFallback } from '../outbox/channel.ts';
 import type { LeaveOut } from './draft/salvage.ts';
 
 /** What every format is translated into. */
-export interface Submission extends Omit<PublishOptions, 'alongside'> {
+export interface Submission extends Omit<PublishOptions, 'alongside' | 'revise'> {
   fields: Fields;
   /** For other products' formats: what is optional and unusable is left out with a note, and not refused. */
   forgiving?: boolean;

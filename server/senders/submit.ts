@@ -107,9 +107,9 @@ export async function submit(
 
     const draft = await readDraft(fields, context.now(), reading.upload?.attachment);
     if (whole) await reading.keepWhole(whole, draft.content);
-    if (format && !draft.content.key && !draft.dueAt)
-      for (const findKey of extensionsOf(context).keyFinders)
-        draft.inferredKey ??= findKey(format, draft.content, caller);
+    const { keyFinders, revise } = extensionsOf(context);
+    if (format && !draft.dueAt)
+      for (const findKey of keyFinders) draft.inferredKey ??= findKey(format, draft.content, caller);
     draft.alarms = submission.alarms;
     const { upload, leftOut } = reading;
     const expiresAt = fileExpiry(context, draft.dueAt);
@@ -118,6 +118,7 @@ export async function submit(
     return await publish(context, caller, draft, {
       idempotencyKey: askedKey ?? submission.idempotencyKey,
       replacesId,
+      revise,
       async alongside(tx, row) {
         if (upload) await attachFile(tx, upload.id, { notificationId: row.id, expiresAt });
         if (carbonCopyOn)

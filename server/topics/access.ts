@@ -62,9 +62,10 @@ const RULES = {
   /** See and cancel what others have scheduled there. */
   oversee: ({ token }: Caller, { topic, role }: Place) =>
     (token !== undefined || role !== 'owner') && `Only an owner of "${topic}" can see what waits there.`,
+  /** See a topic's policy and its rules. */
   readPolicy: ({ admin }: Caller, { topic, role }: Place) =>
     !(admin || role) && translatable('Only a member of "{topic}" can see its policy.', { topic }),
-  /** Change a topic's members or its policy, or delete it. */
+  /** Change a topic's members, policy or rules, or delete it. */
   manage: (caller: Caller, place: Place) =>
     !manages(caller, place) &&
     translatable('Only an owner of "{topic}" can manage it.', { topic: place.topic }),

@@ -159,6 +159,9 @@ export async function claimTopic(
 export async function findSource(reader: Reader, caller: Caller, asked: string): Promise<string> {
   const name = nameFor(caller, asked);
   const { meant } = await lookUp(reader, caller, name);
+  // ntfy's apps cannot type "@".
+  if (!meant && equalsIgnoringCase(name, caller.name))
+    return findSource(reader, caller, ownInbox(caller.name));
   assertMay(caller, 'listen', { topic: name, role: meant?.role, isFree: !meant });
   return meant?.name ?? name;
 }

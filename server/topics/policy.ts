@@ -9,8 +9,7 @@ import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
-import { assertMay } from './access.ts';
-import { noSuchTopic, placeOf } from './topics.ts';
+import { assertMayInTopic } from './topics.ts';
 
 export interface Step {
   /** Clocks record fired steps by this id, which survives an owner's edits to the step. */
@@ -76,9 +75,7 @@ const areSame = <Value>(a: Value[], b: Value[]): boolean =>
   JSON.stringify(a.toSorted()) === JSON.stringify(b.toSorted());
 
 export async function readPolicy({ db }: Context, caller: Caller, topic: string): Promise<Policy> {
-  const place = await placeOf(db, caller, topic);
-  if (place.role === undefined) throw noSuchTopic(topic);
-  assertMay(caller, 'readPolicy', place);
+  await assertMayInTopic(db, caller, 'readPolicy', topic);
   const policy = await policyOf(db, topic);
   const steps: Policy['steps'] = [];
   for (const step of policy.steps) {
@@ -162,9 +159,7 @@ async function resolveSteps(
 
 export function setPolicy({ db }: Context, caller: Caller, topic: string, policy: Policy): Promise<void> {
   return db.write(async (tx) => {
-    const place = await placeOf(tx, caller, topic);
-    if (place.role === undefined) throw noSuchTopic(topic);
-    assertMay(caller, 'manage', place);
+    await assertMayInTopic(tx, caller, 'manage', topic);
     const earlier = (await policyOf(tx, topic)).steps;
     const stored: StoredPolicy = {
       ...policy,

@@ -4,7 +4,7 @@ import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
-import type { Place } from './access.ts';
+import { assertMay, type Place } from './access.ts';
 import { forgetDeparture } from './departures.ts';
 import { isOwnInbox } from './names.ts';
 
@@ -32,6 +32,18 @@ export async function placeOf(
 
 export function noSuchTopic(topic: string): Problem {
   return new Problem(404, translatable('There is no topic "{topic}".', { topic }), { field: 'topic' });
+}
+
+/** Throws unless the topic exists, and the caller may do this there. */
+export async function assertMayInTopic(
+  reader: Reader,
+  caller: Caller,
+  action: 'readPolicy' | 'manage',
+  topic: string,
+): Promise<void> {
+  const place = await placeOf(reader, caller, topic);
+  if (place.role === undefined) throw noSuchTopic(topic);
+  assertMay(caller, action, place);
 }
 
 export async function assertRoomForTopic({ sql }: Reader, userId: number): Promise<void> {

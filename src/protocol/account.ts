@@ -10,13 +10,14 @@ export const configSchema = z.object({
   }),
   signOn: z.boolean().describe('The server offers single sign-on'),
   mail: z.boolean().describe('The server can send mail'),
+  rules: z.boolean().describe('Topics can have rules'),
   mailPort: z.int().optional().describe('The port on which the server takes mail'),
   formerWorker: z.string().optional().describe("Pattern for the scope or script of an earlier app's worker"),
 });
 export type Config = z.infer<typeof configSchema>;
 
 /** What a server says of the optional parts that it does not run. */
-export const WITHOUT_PARTS = { signOn: false, mail: false };
+export const WITHOUT_PARTS = { signOn: false, mail: false, rules: false };
 
 export const codeSchema = z.object({ code: z.string(), expiresAt: z.string() });
 export type Code = z.infer<typeof codeSchema>;

@@ -24,6 +24,9 @@ export const LIMITS = {
   topicsPerUser: 1000,
   waitingPerUser: 10_000,
   escalationSteps: 5,
+  /** In one topic. */
+  rules: 50,
+  matchCharacters: 200,
   snoozeDays: 366,
   userNameBytes: 128,
   /** State changes, and receipts, in one sync request. */

@@ -31,7 +31,7 @@ const attachmentSchema = z.object({
 });
 export type Attachment = z.infer<typeof attachmentSchema>;
 
-/** What the sender said. It never changes: a replacement by `key` is a new notification. */
+/** What the sender said, as its topic's rules left it. It never changes: a replacement by `key` is a new notification. */
 const contentSchema = z.object({
   title: z.string(),
   body: z.string(),
@@ -47,6 +47,14 @@ const contentSchema = z.object({
   key: z.string().optional(),
   resolved: z.boolean().optional().describe('The incident with this key is over'),
   repeat: z.number().optional().describe('Seconds between alerts while it stays open'),
+  rule: z
+    .object({
+      match: z.string(),
+      sentPriority: prioritySchema.optional().describe("The sender's own, if the rule set another"),
+      handled: z.boolean().optional().describe('The rule listed it as handled, with no alert'),
+    })
+    .optional()
+    .describe("The topic's rule that changed it"),
   leftOut: z
     .array(z.object({ field: z.string(), reason: z.string() }))
     .optional()
@@ -81,7 +89,10 @@ export const countSchema = notificationSchema
   .extend({ count: z.number() });
 export type Count = z.infer<typeof countSchema>;
 
-/** Why a recipient was not alerted. `not-alerted` is for a recovery whose alarm had not alerted that user. */
+/**
+ * Why a recipient was not alerted. `not-alerted` is for a recovery whose alarm had not alerted that user, and
+ * `rule` for what a rule listed as handled.
+ */
 const reasonSchema = z.enum([
   'muted',
   'below-priority',
@@ -90,6 +101,7 @@ const reasonSchema = z.enum([
   'suspended',
   'no-device',
   'not-alerted',
+  'rule',
 ]);
 export type Reason = z.infer<typeof reasonSchema>;
 

@@ -48,6 +48,11 @@ export function plainTextOf(markdown: string): string {
   return markdown.replace(PIECE, withoutMarkup);
 }
 
+/** What a topic's rules are compared with: the title, or else the first line as the list shows it. */
+export function subjectOf({ title, body, markdown }: Pick<Content, 'title' | 'body' | 'markdown'>): string {
+  return title || (/\S.*/.exec(markdown ? plainTextOf(body) : body)?.[0].trim() ?? '');
+}
+
 /** The start of a body as plain text, for a row or an alert. */
 export function openingOf({ body, markdown }: Pick<Content, 'body' | 'markdown'>, length: number): string {
   const start = body.trimStart().slice(0, length);

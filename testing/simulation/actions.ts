@@ -7,13 +7,17 @@ import { publish } from '../../server/inbox/publish.ts';
 import { sync } from '../../server/inbox/sync/sync.ts';
 import { withdraw } from '../../server/inbox/withdraw.ts';
 import { listDevices, removeDevice } from '../../server/outbox/devices.ts';
+import { applyRules } from '../../server/parts/rules/apply.ts';
+import { saveRules } from '../../server/parts/rules/store.ts';
 import { grant, revoke } from '../../server/topics/members.ts';
 import { setPolicy } from '../../server/topics/policy.ts';
 import { setPreferences } from '../../server/topics/preferences.ts';
+import type { Effects } from '../../src/protocol/rules.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/protocol/time.ts';
 import { type Decision, decide } from './model/decisions.ts';
 import { type Draft, type Entry, type Model, OWNER, USERS, type User } from './model/facts.ts';
 import * as reports from './model/reports.ts';
+import { applyRule } from './model/rules.ts';
 import { TOPIC } from './server.ts';
 import { MAIL_ANSWERS, PUSH_ANSWERS, SPAM } from './services.ts';
 import type { World } from './world.ts';
@@ -43,16 +47,22 @@ const entryOf = ({ reports }: Model, user: User, back: number): Entry | undefine
 async function report({ server, model }: World, draft: Draft): Promise<void> {
   const { sender, title, priority, key, resolved, repeatMs, delayMs, alarms } = draft;
   const content = { title, body: '', markdown: false, tags: [], actions: [], priority, key, resolved };
-  const cancels = resolved && reports.holderOf(model, key, 'waiting');
-  const { id, leftOut } = await publish(server.context, server.callers[sender], {
-    topic: TOPIC,
-    content: { ...content, repeat: repeatMs && repeatMs / SECOND },
-    dueAt: delayMs && model.now + delayMs,
-    alarms,
-  });
+  const ruled = applyRule(model, draft);
+  const cancels = ruled.resolved && !ruled.isSetAside && reports.holderOf(model, ruled.key, 'waiting');
+  const { id, leftOut } = await publish(
+    server.context,
+    server.callers[sender],
+    {
+      topic: TOPIC,
+      content: { ...content, repeat: repeatMs && repeatMs / SECOND },
+      dueAt: delayMs && model.now + delayMs,
+      alarms,
+    },
+    { revise: applyRules },
+  );
   if (cancels && !JSON.stringify(leftOut ?? []).includes(cancels.id))
     throw new Error('A recovery does not name the waiting report that it has cancelled.');
-  reports.publish(model, id, draft);
+  reports.publish(model, id, ruled);
 }
 
 /** As a device sends it, whose clock is right. */
@@ -220,6 +230,24 @@ export const ACTIONS = {
     { isShared: oneOf(true, true, false), minPriority: oneOf(1, 1, 4, 5) },
     async (world, change) => {
       if (canSavePolicy(world.model)) await savePolicy(world, change);
+    },
+  ),
+  rule: action(
+    3,
+    {
+      title: oneOf('Disk full', 'Disk full', 'Host down', 'All well'),
+      set: oneOf<Effects>(
+        { priority: 5, key: 'a' },
+        { priority: 2 },
+        { resolved: true },
+        { handled: true },
+        { handled: true, key: 'a' },
+        { handled: true, resolved: true },
+      ),
+    },
+    async ({ server, model }, rule) => {
+      await server.context.db.write((tx) => saveRules(tx, TOPIC, [{ match: rule.title, set: rule.set }]));
+      model.rule = rule;
     },
   ),
   /** Adds a step for the user, or moves the one that is there. */

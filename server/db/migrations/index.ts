@@ -10,6 +10,7 @@ import { locales } from './8-locales.ts';
 import { oneOutbox } from './9-one-outbox.ts';
 import { clockResets } from './10-clock-resets.ts';
 import { revocationsAndPhrases } from './11-revocations-and-phrases.ts';
+import { rules } from './12-rules.ts';
 
 /** A released migration is never edited: add the next one. */
 export const MIGRATIONS: readonly Migration[] = [
@@ -24,4 +25,5 @@ export const MIGRATIONS: readonly Migration[] = [
   oneOutbox,
   clockResets,
   revocationsAndPhrases,
+  rules,
 ];

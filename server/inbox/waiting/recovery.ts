@@ -7,6 +7,7 @@ import { cleanLine, shorten } from '../../base/clean-text.ts';
 import type { Reader } from '../../db/database.ts';
 import { SHOWN_COLUMNS, type ShownRow, toNotification } from '../../db/notifications.ts';
 import { may } from '../../topics/access.ts';
+import { withNote } from '../draft.ts';
 import type { Holder } from '../keys.ts';
 
 const NAME_CHARACTERS = 100;
@@ -36,5 +37,5 @@ export async function noteCancelled(
   const name = may(caller, 'follow', waiting) ? `"${nameOfWaiting(row)}"` : `from ${row.sender}`;
   const due = new Date(row.created_at).toISOString();
   const reason = `The waiting notification ${name} (${row.id}, due ${due}): this recovery has its key, and cancelled it.`;
-  return { ...content, leftOut: [{ field: 'key', reason }, ...(content.leftOut ?? [])] };
+  return withNote(content, 'key', reason);
 }

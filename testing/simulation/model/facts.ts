@@ -1,5 +1,6 @@
 // What the model knows, and its gate. The model is written from the manual, and imports nothing of the server's.
 import type { Priority, Reason, State } from '../../../src/protocol/notification.ts';
+import type { Effects } from '../../../src/protocol/rules.ts';
 import { DAY, MINUTE } from '../../../src/protocol/time.ts';
 
 export const USERS = ['ada', 'bob', 'eve', 'kim'] as const;
@@ -69,7 +70,11 @@ export interface Draft {
   title: string;
   priority: Priority;
   key?: string | undefined;
+  /** It is listed as handled from the start: as a recovery, or because a rule has set it aside. */
   resolved?: boolean | undefined;
+  isSetAside?: boolean | undefined;
+  /** A rule lets it alert nobody. */
+  isSilenced?: boolean | undefined;
   repeatMs?: number | undefined;
   delayMs?: number | undefined;
   /** The alarms that fire, for a report on a group. */
@@ -112,6 +117,7 @@ export interface Model {
   now: number;
   people: Record<User, Person>;
   policy: { isShared: boolean; minPriority: Priority; steps: Step[] };
+  rule?: { title: string; set: Effects } | undefined;
   /** In the order of sending. */
   reports: Report[];
 }

@@ -27,7 +27,14 @@ export function holderOf(
   return reports.find((report) => key !== undefined && report.key === key && report.phase === phase);
 }
 
+/** What a rule has set aside leaves its key to an alarm. */
+function yieldKey(model: Model, draft: Draft): void {
+  const holder = holderOf(model, draft.key, 'current');
+  if (draft.isSetAside && holder && !holder.resolved) draft.key = undefined;
+}
+
 export function publish(model: Model, id: string, draft: Draft): void {
+  if (!draft.delayMs) yieldKey(model, draft);
   const waiting = holderOf(model, draft.key, 'waiting');
   if (waiting) waiting.phase = 'over';
   const createdAt = model.now + (draft.delayMs ?? 0);
@@ -46,6 +53,7 @@ export function publish(model: Model, id: string, draft: Draft): void {
 }
 
 export function deliver(model: Model, report: Report): void {
+  yieldKey(model, report);
   const earlier = holderOf(model, report.key, 'current');
   const isSameIncident =
     earlier !== undefined &&
@@ -59,6 +67,7 @@ export function deliver(model: Model, report: Report): void {
     if (report.resolved) settleBySender(model, entry, 'handled');
     if (before) replace(model, before, entry, isSameIncident);
     if (!report.resolved) alert(model, entry, 'new');
+    else if (report.isSilenced) withhold(entry, 'rule');
     else if (entry.wasAlerted) expectPush(model, entry, 'resolved');
     else withhold(entry, 'not-alerted');
     // An escalation that has yet to be pushed goes with the latest report, unless someone has handled it.
