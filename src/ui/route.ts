@@ -28,10 +28,19 @@ export interface Filter {
   title?: string;
 }
 
+export interface RulesRoute {
+  topic: string;
+  /** Starts a new rule. */
+  match?: string;
+  /** The address that the editor was opened from. */
+  back?: string;
+}
+
 export type Route =
   | { screen: 'inbox'; filter: Filter; id?: string; selecting?: true }
   | { screen: 'settings'; section?: Section }
   | { screen: 'compose'; title?: string; body?: string; url?: string }
+  | ({ screen: 'rules' } & RulesRoute)
   | { screen: 'guide' }
   | { screen: 'first-alerts' }
   | { screen: 'waiting' }
@@ -55,6 +64,10 @@ export function parseRoute(hash: string): Route {
   if (first === 'compose')
     return { screen: 'compose', title: get('title'), body: get('text'), url: get('url') };
   if (first === 'guide' || first === 'first-alerts' || first === 'waiting') return { screen: first };
+  if (first === 'rules') {
+    const back = get('back')?.startsWith('#/') ? get('back') : undefined;
+    return { screen: first, topic: get('topic') ?? '', match: get('match'), back };
+  }
   if (first === 'sign-on') return { screen: first, query };
   if (first === 'join') return { screen: 'join', secret: second };
   if (first === 'pair') return { screen: 'pair', code: second };
@@ -89,6 +102,10 @@ export function selectingPath(filter: Filter, id?: string): string {
 
 export function settingsPath(section?: Section): string {
   return section ? `#/settings/${section}` : '#/settings';
+}
+
+export function rulesPath({ topic, match, back }: RulesRoute): string {
+  return withQuery('#/rules', { topic, match, back });
 }
 
 export function pairPath(code: string): string {

@@ -85,6 +85,14 @@ function screensOf(page: Page, t: Translate): Record<string, Screen> {
       at('#/settings/topics', ofHome('Handling in {topic}'), t('Add a step'), t('Add a step')),
       t('with nobody handling it, alert'),
     ],
+    rules: [
+      async () => {
+        await open(page, '#/settings/topics', ofHome('Rules in {topic}'), t('Add a rule'));
+        await field(t('If the title is')).fill('* is *');
+        await field(t('Key')).fill('{1}');
+      },
+      like(t('Key “{key}”', { key: ANY })),
+    ],
     'quiet-hours': [at('#/settings/quiet-hours'), t('Time zone')],
     mail: [at('#/settings/mail'), t('Send a code')],
     pairing: [at('#/settings/devices', t('Pair a device')), /^\w{4}-\w{4}$/],

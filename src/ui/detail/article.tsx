@@ -26,6 +26,7 @@ import { type Filter, inboxPath } from '../route.ts';
 import { Actions, Link } from './actions.tsx';
 import { CopyList } from './copies.tsx';
 import { PlainText } from './plain-text.tsx';
+import { MakeRule, RuleNote } from './rule.tsx';
 import { Trail } from './trail.tsx';
 
 const Markdown = lazy(async () => (await import('./markdown.tsx')).Markdown);
@@ -149,10 +150,12 @@ export function Article({ row, filter, latestPath, onDone }: ArticleProps): VNod
       )}
       <Picture item={item} />
       <Actions item={item} onDone={onDone} />
+      {item.rule && <RuleNote rule={item.rule} />}
       {item.leftOut && <LeftOut notes={item.leftOut} />}
       {!filter.title && !item.damaged && <SameTitle row={row} filter={filter} />}
       <Trail item={item} />
       {copies && <CopyList copies={copies} id={item.id} filter={filter} />}
+      {!item.damaged && <MakeRule item={item} back={inboxPath(filter, row.id)} />}
     </article>
   );
 }

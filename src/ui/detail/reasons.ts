@@ -17,6 +17,7 @@ export function whyWithheld({ reason, until }: Withheld): string | undefined {
     suspended: t('The account was suspended'),
     'no-device': t('No device had alerts on'),
     'not-alerted': t('The alarm that it ends had raised no alert either'),
+    rule: t('A rule listed it as handled'),
   }[reason];
 }
 

@@ -82,7 +82,7 @@ export function Navigation({ route }: { route: Route }): VNode {
         path={settingsPath()}
         icon="settings"
         name={t('Settings')}
-        current={route.screen === 'settings'}
+        current={route.screen === 'settings' || route.screen === 'rules'}
       />
     </nav>
   );

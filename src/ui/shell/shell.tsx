@@ -10,6 +10,7 @@ import './shell.css';
 
 const Settings = lazy(async () => (await import('../settings/settings.tsx')).Settings);
 const Compose = lazy(async () => (await import('../compose/compose.tsx')).Compose);
+const Rules = lazy(async () => (await import('../rules/rules.tsx')).Rules);
 const Guide = lazy(async () => (await import('../guide/guide.tsx')).Guide);
 const FirstAlerts = lazy(async () => (await import('../guide/first-alerts.tsx')).FirstAlerts);
 const Waiting = lazy(async () => (await import('../waiting/waiting.tsx')).Waiting);
@@ -22,6 +23,8 @@ function screenFor(route: Route, feed: Feed): VNode | undefined {
       return <Settings section={route.section} />;
     case 'compose':
       return <Compose key={JSON.stringify(route)} title={route.title} body={route.body} url={route.url} />;
+    case 'rules':
+      return <Rules key={JSON.stringify(route)} {...route} />;
     case 'guide':
       return <Guide />;
     case 'first-alerts':

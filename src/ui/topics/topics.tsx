@@ -1,7 +1,14 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { t } from '../../language/page.ts';
-import type { Me, Role, Topic, Topics as TopicList, TopicPreferences } from '../../protocol/account.ts';
+import type {
+  Config,
+  Me,
+  Role,
+  Topic,
+  Topics as TopicList,
+  TopicPreferences,
+} from '../../protocol/account.ts';
 import { useApp } from '../app.ts';
 import { priorityFloors, topicName } from '../inbox/wording.ts';
 import { Button } from '../kit/button.tsx';
@@ -12,7 +19,7 @@ import { Card, Entry } from '../kit/screen.tsx';
 import { formatDuration } from '../kit/time.ts';
 import { type Resource, useResource } from '../kit/use-resource.ts';
 import { useTask } from '../kit/use-task.ts';
-import { parsePriority } from '../route.ts';
+import { parsePriority, rulesPath } from '../route.ts';
 import { Members } from './members.tsx';
 import { MutingChoice } from './muting.tsx';
 import { memberPath, topicPath } from './paths.ts';
@@ -50,8 +57,16 @@ function describePolicy({ shared, escalatesAfter }: Topic): string {
     .join(' ');
 }
 
-function TopicCard({ topic, isAdmin, change }: { topic: Topic; isAdmin: boolean; change: Change }): VNode {
-  const { user } = useApp().status.value;
+interface TopicCardProps {
+  topic: Topic;
+  isAdmin: boolean;
+  hasRules: boolean;
+  change: Change;
+}
+
+function TopicCard({ topic, isAdmin, hasRules, change }: TopicCardProps): VNode {
+  const { router, status } = useApp();
+  const { user } = status.value;
   const { name, role, muted, minPriority } = topic;
   const [dialog, setDialog] = useState<'members' | 'policy'>();
   const close = (): void => setDialog(undefined);
@@ -84,6 +99,15 @@ function TopicCard({ topic, isAdmin, change }: { topic: Topic; isAdmin: boolean;
         {manages && (
           <Button icon="steps" label={policyTitle} onClick={() => setDialog('policy')}>
             {t('Handling')}
+          </Button>
+        )}
+        {manages && hasRules && (
+          <Button
+            icon="filter"
+            label={t('Rules in {topic}', { topic: title })}
+            onClick={() => router.go(rulesPath({ topic: name }))}
+          >
+            {t('Rules')}
           </Button>
         )}
         {!isInbox(name) && (
@@ -160,6 +184,7 @@ function OtherTopics({ left, others, change }: Omit<TopicList, 'topics'> & { cha
 export function Topics(): VNode {
   const { user } = useApp().status.value;
   const isAdmin = useResource<Me>('api/me').value?.user.admin ?? false;
+  const hasRules = useResource<Config>('api/config').value?.rules ?? false;
   const { value, error, change } = useResource<TopicList>('api/topics');
   const { topics = [], left = [], others = [] } = value ?? {};
   // Another user's inbox can be written to, but sends this user nothing to mute.
@@ -186,7 +211,7 @@ export function Topics(): VNode {
         </FormDialog>
       </Card>
       {followed.map((topic) => (
-        <TopicCard key={topic.name} topic={topic} isAdmin={isAdmin} change={change} />
+        <TopicCard key={topic.name} topic={topic} isAdmin={isAdmin} hasRules={hasRules} change={change} />
       ))}
       {left.length + others.length > 0 && <OtherTopics left={left} others={others} change={change} />}
     </>
