@@ -85,8 +85,9 @@ export function createSteps(context: Context): Steps {
     };
   }
 
-  async function publish(mail: Mail, { caller, topic }: Recipient, ip: string): Promise<void> {
-    await submit(context, { caller }, (intake) => toSubmission(mail, topic, intake)).catch(
+  async function publish(mail: Mail, recipient: Recipient, ip: string): Promise<void> {
+    const { caller } = recipient;
+    await submit(context, { caller }, (intake) => toSubmission(mail, recipient, intake)).catch(
       (error: unknown) => {
         // 422: this mail was published before, but its file was kept then and not now, or the reverse.
         if (toProblem(error).status !== 422) throw error;

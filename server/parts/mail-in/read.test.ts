@@ -128,7 +128,7 @@ it('keeps the first attachment that is no logo, and names the others', async () 
     multi('mixed', html, attached('scan.pdf', 'first'), attached('b.pdf', 'second')),
   );
   expect([body, file.name, (await ada.get(`/${file.url}`)).text]).toEqual(['Scan', 'scan.pdf', 'first']);
-  expect(leftOut.map(({ reason }) => /"(.*)"/.exec(reason)[1])).toEqual(['b.pdf', 'logo.png']);
+  expect(leftOut.map(({ reason }) => /"(.*)"/.exec(reason)[1])).toEqual(['b.pdf']);
   expect(await deliver(multi('mixed', attached('door.jpg', 'x')))).toMatchObject({ title: 'door.jpg' });
 });
 
@@ -167,4 +167,39 @@ it('gives an important mail a high priority, and hides its own address in it', a
       priority: 4,
       body: 'Sent to TOKEN@any',
     });
+});
+
+it("reads a raw subject and a file's name in the mail's charset, and a quoted subject once", async () => {
+  const { deliver } = await openMailIn();
+  const disk = '\xc4\xe8\xf1\xea';
+  const text = part('text/plain; charset=windows-1251', `Subject: ${disk}`);
+  expect(
+    await deliver(`Subject: ${disk}\n ${disk}\n${multi('mixed', text, attached(`${disk}.txt`, 'a'))}`),
+  ).toMatchObject({
+    ...{ title: 'Диск Диск', body: 'Subject: Диск' },
+    file: { name: 'Диск.txt' },
+  });
+  for (const subject of [Buffer.from('Диск').toString('latin1'), `=?utf-8?B?${base64('Диск')}?=`])
+    expect((await deliver(`Subject: ${subject}\n${text}`)).title).toBe('Диск');
+});
+
+it('says once what a mixed mail has as text and as HTML, and takes no logo for its file', async () => {
+  const { deliver } = await openMailIn();
+  const picture = (name) => encoded(`image/png; name="${name}"`, 'png', `Content-ID: <${name}>`);
+  const mixed = (html, ...more) =>
+    multi('mixed', part('text/plain', 'Disk 2 has\nfailed.'), part('text/html', html), ...more);
+  const said = await deliver(
+    mixed(
+      '<style>p{}</style><img src="cid:logo.png" alt="ACME"><p>Disk 2 has <b>failed</b></p>',
+      picture('logo.png'),
+    ),
+  );
+  expect([said.body, said.file, said.leftOut]).toEqual(['Disk 2 has\nfailed.', undefined, undefined]);
+  expect((await deliver(mixed('<p>Disk 2 has failed.</p><p>Slot 4</p>'))).body).toBe(
+    'Disk 2 has failed.\n\nSlot 4',
+  );
+  expect(await deliver(mixed('<p>Slot 4</p>', picture('logo.png'), picture('snapshot.png')))).toMatchObject({
+    body: 'Disk 2 has\nfailed.\n\nSlot 4',
+    file: { name: 'snapshot.png' },
+  });
 });

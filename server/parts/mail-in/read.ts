@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { Readable } from 'node:stream';
-import type { Email } from 'postal-mime';
+import type { Attachment, Email } from 'postal-mime';
 import type { Caller } from '../../base/caller.ts';
 import { fingerprint } from '../../base/ids.ts';
 import { Problem } from '../../base/problem.ts';
@@ -8,9 +8,11 @@ import { decodeBytes } from '../../base/text.ts';
 import { MINUTE } from '../../base/time.ts';
 import type { Intake, Submission } from '../../senders/submission.ts';
 import { withoutToken } from '../../senders/without-token.ts';
+import type { Recipient } from './recipient.ts';
 import { headerOf, parseMail, textOf } from './text.ts';
 
 const PIECE_BYTES = 256 * 1024;
+const DECORATION = /logo(?![nu])|(?<![a-z])(icon|banner|header|footer|spacer|signature)/i;
 
 export interface Mail {
   title: string;
@@ -36,11 +38,23 @@ function assertNoLoop(email: Email, raw: Buffer): void {
     throw new Problem(403, 'This mail is an automatic reply, and could go round in a circle.');
 }
 
-/** A logo that belongs to the HTML comes after what was attached on purpose. */
+function isEmbedded({ mimeType, related, contentId, disposition }: Attachment): boolean {
+  return Boolean(related || (mimeType.startsWith('image/') && (contentId || disposition === 'inline')));
+}
+
+/** A camera embeds its snapshot just as a NAS does its logo, so only the name tells them apart. */
+function isPackaging(attachment: Attachment): boolean {
+  const { mimeType, filename, contentId } = attachment;
+  return (
+    mimeType.endsWith('-signature') || (isEmbedded(attachment) && DECORATION.test(`${filename} ${contentId}`))
+  );
+}
+
+/** A picture that belongs to the HTML comes after what was attached on purpose. */
 function filesOf({ attachments }: Email): NonNullable<Mail['files']> {
   return attachments
-    .filter(({ mimeType }) => !mimeType.endsWith('-signature'))
-    .sort((a, b) => Number(a.related ?? 0) - Number(b.related ?? 0))
+    .filter((attachment) => !isPackaging(attachment))
+    .sort((a, b) => Number(isEmbedded(a)) - Number(isEmbedded(b)))
     .map(({ filename, content }) => ({
       name: filename ?? undefined,
       content: Buffer.from(content as ArrayBuffer),
@@ -86,10 +100,11 @@ function* inPieces({ buffer, byteOffset, length }: Uint8Array): Generator<Buffer
 
 export async function toSubmission(
   mail: Mail,
-  topic: string | undefined,
+  { topic, loss: lostTopic }: Recipient,
   intake: Intake,
 ): Promise<Submission> {
   const { title, body, loss, files = [], isImportant, identity } = mail;
+  if (lostTopic) intake.leaveOut('topic', lostTopic);
   if (loss) intake.leaveOut('body', loss);
   for (const { name, content } of files)
     await intake.offerFile({ name, bytes: Readable.from(inPieces(content)) });

@@ -1,11 +1,15 @@
 // Whom a mail is from, and where it goes: `TOKEN@any`, `topic+TOKEN@any`, or `topic@any` after AUTH.
 import { callerByToken, TOKEN_PATTERN } from '../../auth/tokens.ts';
 import type { Caller } from '../../base/caller.ts';
+import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
+import { findDestination } from '../../topics/destination.ts';
 
 export interface Recipient {
   caller: Caller;
   topic: string | undefined;
+  /** A sentence on why the topic in the address was not used. */
+  loss?: string | undefined;
 }
 
 /**
@@ -24,6 +28,22 @@ export async function findCaller(context: Context, text = ''): Promise<Caller | 
   return undefined;
 }
 
+/** A device that logs in often has a person's address as its recipient, which is no topic for its token. */
+async function afterLogin({ db }: Context, caller: Caller, name = ''): Promise<Recipient> {
+  try {
+    await findDestination(db, caller, name);
+    return { caller, topic: name };
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    const wasMeant = error.status === 403 && !caller.token?.topic;
+    return {
+      caller,
+      topic: undefined,
+      loss: wasMeant ? `The topic in the address. ${error.message}` : undefined,
+    };
+  }
+}
+
 /** `login` is the token that AUTH gave, if any. */
 export async function findRecipient(
   context: Context,
@@ -37,5 +57,5 @@ export async function findRecipient(
     if (caller) return { caller, topic: topic || undefined };
   }
   const caller = await findCaller(context, login);
-  return caller && { caller, topic: parts[0] };
+  return caller && afterLogin(context, caller, parts[0]);
 }

@@ -1,29 +1,30 @@
+import { once } from 'node:events';
 import type { Socket } from 'node:net';
-import { SMTPServer, type SMTPServerError, type SMTPServerSession } from 'smtp-server';
-import { SMTPConnection } from 'smtp-server/lib/smtp-connection';
+import { SMTPServer, type SMTPServerError } from 'smtp-server';
 import type { Problem } from '../../base/problem.ts';
 import { MINUTE, SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import { bind, type Listener } from '../../http/listener.ts';
 import { createTally, networkOf } from '../../http/peers.ts';
 import { toProblem } from '../../http/problems.ts';
-import { withoutQuotes } from '../../http/request-log.ts';
 import type { OpenPort } from '../part.ts';
+import { LenientConnection } from './connection.ts';
 import { createSteps, MAIL_BYTES } from './delivery.ts';
+import { CONNECTIONS_MEND, ENCRYPTION_MEND, logRefusals } from './refusals.ts';
 
 const LIMITS = { size: MAIL_BYTES, maxRecipients: 20, socketTimeout: 30 * SECOND, closeTimeout: 4 * SECOND };
 /** Longer than Postfix goes on using a connection. */
 const CONNECTION_MS = 10 * MINUTE;
 
-/**
- * Accepts an invalid MAIL FROM, such as `root` or an address without brackets: the sender's address grants
- * nothing here.
- */
-class LenientConnection extends SMTPConnection {
-  override handler_MAIL(command: Buffer, done: () => void): void {
-    const isValid = this._parseAddressCommand('mail from', command) !== false;
-    super.handler_MAIL(isValid ? command : Buffer.from('MAIL FROM:<>'), done);
-  }
+/** How long the greeting waits for a device that begins with TLS. */
+const FIRST_BYTE_MS = 100;
+const TLS_HANDSHAKE = 0x16;
+
+async function beginsWithTls(socket: Socket): Promise<boolean> {
+  await once(socket, 'readable', { signal: AbortSignal.timeout(FIRST_BYTE_MS) }).catch(() => {});
+  const start: Buffer | null = socket.read();
+  if (start) socket.unshift(start);
+  return start?.[0] === TLS_HANDSHAKE;
 }
 
 /** The SMTP reply code. A code below 500 tells the sender to retry, and 421 also closes the connection. */
@@ -43,15 +44,10 @@ export async function takeMail(
   const { logIn, checkRecipient, deliver } = createSteps(context);
   const tally = createTally({ total: settings.maxConnections, each: settings.maxConnectionsPerAddress });
 
-  function refusal(error: unknown, step: string, { remoteAddress: ip }: SMTPServerSession): SMTPServerError {
+  function refusal(error: unknown, step: string): SMTPServerError {
     const problem = toProblem(error);
-    const responseCode = codeOf(problem, step);
     if (problem.status >= 500 && problem !== error) log.error({ err: error }, 'A mail failed');
-    log.warn(
-      { status: responseCode, ip, reason: withoutQuotes(problem.message) },
-      `A mail was refused at ${step}`,
-    );
-    return Object.assign(new Error(problem.message), { responseCode });
+    return Object.assign(new Error(problem.message), { responseCode: codeOf(problem, step) });
   }
 
   const server = new SMTPServer({
@@ -65,20 +61,24 @@ export async function takeMail(
     authOptional: true,
     disableReverseLookup: true,
     lenientAddressParsing: true,
+    allowHalfOpen: true,
+    // The defaults wait a turn, in which a command that has already arrived would be refused as too early.
+    onConnect: (_session, done) => done(),
+    onSecure: (_socket, _session, done) => done(),
     onAuth: (given, session, done) =>
       logIn(given, session).then(
         (user) => done(null, { user }),
-        (error) => done(refusal(error, 'AUTH', session)),
+        (error) => done(refusal(error, 'AUTH')),
       ),
     onRcptTo: ({ address }, session, done) =>
       checkRecipient(address, session).then(
         () => done(),
-        (error) => done(refusal(error, 'RCPT', session)),
+        (error) => done(refusal(error, 'RCPT')),
       ),
     onData: (data, session, done) =>
       deliver(data, session).then(
         () => done(null, 'Stored'),
-        (error) => done(refusal(error, 'DATA', session)),
+        (error) => done(refusal(error, 'DATA')),
       ),
   });
   onCertificate((certificate) => server.updateSecureContext(certificate));
@@ -86,19 +86,34 @@ export async function takeMail(
     log.debug({ code: error.code }, 'A mail connection failed'),
   );
 
-  server.connect = (socket: Socket, options) => {
+  function turnAway(socket: Socket, reason: string, mend: string): void {
+    log.warn({ status: 421, ip: socket.remoteAddress, reason, mend }, 'A mail was refused at the greeting');
+    socket.end(`421 ${reason}\r\n`, () => socket.destroy());
+  }
+
+  server.connect = async (socket: Socket, options) => {
+    socket.on('error', () => {});
     const leave = !socket.destroyed && tally.enter(networkOf(socket.remoteAddress));
-    if (!leave)
-      return void socket
-        .on('error', () => {})
-        .end('421 Too many connections are open.\r\n', () => socket.destroy());
+    if (!leave) return turnAway(socket, 'Too many connections are open.', CONNECTIONS_MEND);
+    const connection = new LenientConnection(server, socket, options);
+    connection.needsUpgrade = await beginsWithTls(socket);
+    if (socket.destroyed) return leave();
+    if (connection.needsUpgrade && !settings.tlsCert) {
+      leave();
+      return turnAway(
+        socket,
+        'The device began with TLS, but the server has no certificate.',
+        ENCRYPTION_MEND,
+      );
+    }
     const deadline = setTimeout(() => socket.destroy(), CONNECTION_MS).unref();
-    socket.once('close', () => {
+    // Not the socket's `close`, whose listeners the library removes when TLS begins.
+    connection.once('closed', () => {
       leave();
       clearTimeout(deadline);
     });
-    const connection = new LenientConnection(server, socket, options);
-    server.connections.add(connection.on('error', (error) => server.emit('error', error)));
+    logRefusals(connection, log);
+    server.connections.add(connection);
     connection.init();
   };
 

@@ -12,19 +12,43 @@ const MAIL_HEADERS = new Set([
   ...['auto-submitted', 'importance', 'priority', 'precedence', 'organization', 'authentication-results'],
 ]);
 const HEADER_FAMILIES = /^(content|x|list|thread|resent|received|dkim|arc|accept)-/;
+const TEXT_HEADERS = /^(subject|content-type|content-disposition):.*(?:\r?\n[ \t].*){0,100}/gim;
+const MIXED = /^(content-type:\s*multipart\/)mixed/gim;
 const WINDOWS_1252 = decodeBytes(Buffer.from(Array.from({ length: 32 }, (_, index) => 0x80 + index)));
 
 export function headerOf({ headers }: Email, name: string): string {
   return headers.find(({ key }) => key === name)?.value ?? '';
 }
 
+export interface ParsedMail extends Email {
+  /** Its text and its HTML are separate parts, and so need not say the same. */
+  isMixed: boolean;
+}
+
+/** Headers have no charset of their own, so a device writes a subject or a file's name in that of its text. */
+function withHeadersInUtf8(source: string): string {
+  const charset = /charset="?(?!utf|ucs|us-|ascii|ansi)([\w-]+)/i.exec(source)?.[1];
+  if (!charset) return source;
+  const headersEnd = source.search(/\n\r?\n|$/);
+  return source.replace(TEXT_HEADERS, (header, name: string, at: number) =>
+    /^subject/i.test(name) && at > headersEnd
+      ? header
+      : Buffer.from(decodeBytes(Buffer.from(header, 'latin1'), { charset })).toString('latin1'),
+  );
+}
+
 /** Rejects a mail that is past the parser's limits. */
-export async function parseMail(raw: Buffer): Promise<Email> {
-  const email = await PostalMime.parse(raw, LIMITS);
+export async function parseMail(raw: Buffer): Promise<ParsedMail> {
+  const source = withHeadersInUtf8(raw.toString('latin1'));
+  const isMixed =
+    source.search(MIXED) >= 0 && /text\/html/i.test(source) && !/multipart\/alternative/i.test(source);
+  // Of mixed parts, the parser adds the HTML to the text. Alternatives it keeps apart.
+  const mended = Buffer.from(isMixed ? source.replace(MIXED, '$1alternative') : source, 'latin1');
+  const email = { ...(await PostalMime.parse(mended, LIMITS)), isMixed };
   const isMislabelled = !isUtf8(raw) && `${email.text}${email.html}`.includes('\ufffd');
   if (!isMislabelled) return email;
   // The mail is labelled UTF-8 but is really Windows-1252.
-  const { text, html } = await PostalMime.parse(decodeBytes(raw), LIMITS);
+  const { text, html } = await PostalMime.parse(decodeBytes(mended), LIMITS);
   return { ...email, text, html };
 }
 
@@ -50,11 +74,20 @@ function unpartedText(email: Email, raw: Buffer): string {
     : (/\n\r?\n([\s\S]*)/.exec(decodeBytes(raw))?.[1] ?? '');
 }
 
-function bodyOf(email: Email, raw: Buffer): { text: string; loss?: string } {
+/** A text and HTML beside it: the one that has all the words of the other, or else both. */
+function sayOnce(text: string, html: string): { text: string; loss?: string } {
+  const fromHtml = htmlToText(html.replace(/<img[^<>]*>/gi, ''));
+  const [inText = '', inHtml = ''] = [text, fromHtml.text].map((one) => one.replace(/[\s\p{P}]+/gu, ''));
+  if (inText.includes(inHtml)) return { ...fromHtml, text };
+  return inHtml.includes(inText) ? fromHtml : { ...fromHtml, text: `${text.trimEnd()}\n\n${fromHtml.text}` };
+}
+
+function bodyOf(email: ParsedMail, raw: Buffer): { text: string; loss?: string } {
   const { text = '', html, attachments, headerLines } = email;
   const stray = headerLines.filter(({ key }) => !MAIL_HEADERS.has(key) && !HEADER_FAMILIES.test(key));
   if (stray.length === headerLines.length) return { text: decodeBytes(raw) };
   if (html && !text.trim()) return htmlToText(html);
+  if (html && email.isMixed) return sayOnce(text, html);
   const written = text.trim() || attachments.length > 0 ? text : unpartedText(email, raw);
   // A script that prints its own mail often leaves out the blank line behind the headers.
   const isHandMade = !headerOf(email, 'content-type') && !headerOf(email, 'mime-version');
@@ -62,7 +95,7 @@ function bodyOf(email: Email, raw: Buffer): { text: string; loss?: string } {
   return { text: lead ? `${lead}\n\n${written}` : written };
 }
 
-export function textOf(email: Email, raw: Buffer): { title: string; body: string; loss?: string } {
+export function textOf(email: ParsedMail, raw: Buffer): { title: string; body: string; loss?: string } {
   const { text, loss } = bodyOf(email, raw);
   const saysAscii = /charset="?(us-ascii|ascii|ansi_x3\.4)/i.test(raw.toString('latin1'));
   const body = withoutControls(saysAscii ? asUtf8(text) : text);
