@@ -63,6 +63,9 @@ const TABLE = {
   'GET /api/topics/{topic}/policy': [OWNERS(200)],
   'PUT /api/topics/{topic}/policy': [OWNERS(204), {}],
   'POST /api/topics/{topic}/policy/test': [OWNERS(201)],
+  'GET /api/topics/{topic}/rules': [OWNERS(200)],
+  'PUT /api/topics/{topic}/rules': [OWNERS(204), { rules: [] }],
+  'POST /api/topics/{topic}/rules/preview': [OWNERS(200), { rules: [] }],
   'GET /api/topics/{topic}/members': [OWNERS(200)],
   'PUT /api/topics/{topic}/members/{user}': [OWNERS(204), { role: 'reader' }],
   'DELETE /api/topics/{topic}/members/{user}': [OWNERS(204)],
@@ -92,6 +95,12 @@ const TABLE = {
       [Array(5).fill(route === 'POST discord' ? 204 : 200), NOTE],
     ]),
   ),
+
+  'POST /api/webhooks/discord/{token}/slack': [PUBLIC, NOTE],
+  'POST /api/webhooks/discord/{token}/github': [Array(5).fill(204), NOTE],
+  'GET /api/webhooks/discord/{token}/messages/{id}': [PUBLIC],
+  'PATCH /api/webhooks/discord/{token}/messages/{id}': [PUBLIC, { content: 'Edited' }],
+  'DELETE /api/webhooks/discord/{token}/messages/{id}': [Array(5).fill(204)],
 
   'POST /message': [[401, 200, 200, 200, 200], { message: 'Hello' }],
   ...Object.fromEntries(
@@ -143,6 +152,9 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       'sign-ins': async () =>
         (await (await site.page(member)).get('/api/sign-ins')).json.signIns.find(({ current }) => current).id,
       invitations: async () => (await callers.admin.call('POST', '/api/invitations', {})).json.id,
+      messages: async () =>
+        (await token.call('POST', `/api/webhooks/discord/${token.token}?wait=true`, { content: 'Hi' })).json
+          .id,
       members: newUser,
       users: newUser,
     };

@@ -32,6 +32,10 @@ export function timeOfId(id: string): number {
   return fromBase62(id.slice(0, TIME_DIGITS));
 }
 
+export function counterOfId(id: string): number {
+  return fromBase62(id.slice(TIME_DIGITS));
+}
+
 /** Sorts after every notification id from before this time, and before every later one. */
 export function idBoundary(time: number): string {
   return base62(time, TIME_DIGITS);

@@ -16,3 +16,8 @@ export const CLOCK_SLACK_MS = MINUTE;
 export function believed(time: number, now: number): number {
   return time > now + CLOCK_SLACK_MS ? 0 : time;
 }
+
+/** A time for a notification's text. The server does not know its readers' zones. */
+export function inUtc(time: number): string {
+  return `${new Date(time).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+}

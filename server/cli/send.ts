@@ -19,7 +19,7 @@ const EXAMPLES = `
 Examples:
   pushtray send "Backup finished"
   df -h | pushtray send --title "Disk space" --topic ops
-  pushtray send --priority urgent --wait "Deploy now?" && ./deploy.sh
+  pushtray send --wait "Put in the next tape" && echo "Someone has seen it"
   pushtray send --key backup --delay 25h "The backup has not reported"`;
 
 async function send(words: string[], flags: Flags): Promise<void> {
@@ -48,6 +48,6 @@ export function register(program: Command): void {
     .option('--markdown', 'the body is Markdown')
     .option('--file <path>', 'attach a file')
     .option('--delay <when>', 'deliver it later: a duration such as 30m, or a time')
-    .option('--wait', 'do not exit until someone has handled it');
+    .option('--wait', 'do not exit until it is handled, which means "seen" and not "yes"');
   withServerFlags(command).addHelpText('after', EXAMPLES).action(send);
 }

@@ -7,7 +7,7 @@ import { decodeBytes } from '../base/text.ts';
 import { parseForm } from '../http/input/form.ts';
 import { parseJson } from '../http/input/json.ts';
 import { decodeWords } from '../parts/ntfy/encoded-words.ts';
-import { fillTemplate } from '../parts/ntfy/templates.ts';
+import { fillFrom } from '../parts/ntfy/lookups.ts';
 import { parseShortActions } from './draft/short-actions.ts';
 import { readDelay } from './draft/times.ts';
 
@@ -122,7 +122,7 @@ it('the parsers give a result or a refusal, whatever the text', async () => {
       () => parseForm(given),
       () => parseShortActions(given),
       () => decodeWords(given, undefined),
-      () => fillTemplate(given, { a: given }),
+      () => fillFrom({ title: given }, { text: given, outer: { a: given } }, { leaveOut() {} }),
       () => decodeBytes(Buffer.from(bytes), { charset: given }),
       async () => expect(await readDelay(given, 1.8e12)).toBeGreaterThan(0),
     ];

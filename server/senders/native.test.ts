@@ -101,6 +101,7 @@ it.each([
   ['[{"title": "a"}]', undefined, /one object/],
   ['{"titel": "a"}', 'titel', /Did you mean "title"/],
   ['titel=a', 'titel', /Did you mean "title"/],
+  ['titel=Disk full&priority=5', 'titel', /Did you mean "title"/],
   ['title=a&colour=red', 'colour', /The fields are title, body/],
   ['', 'body', /title or a body is required/],
   ['{"title": "a", "priority": 9}', 'priority', /1 to 5/],
@@ -193,4 +194,15 @@ it.each([
 ])('refuses a form that %s', async (_, type, body) => {
   const ada = await (await install()).user('ada');
   expect((await ada.call('POST', PATH, body, { 'content-type': type })).status).toBe(400);
+});
+
+it('takes a text that only begins like a misspelt field', async () => {
+  const ada = await (await install()).user('ada');
+  for (const body of [
+    'messages=14 stuck in the queue',
+    'messages=14',
+    'tiles=3&delays=2',
+    'boy=the one who cried',
+  ])
+    expect((await ada.call('POST', PATH, body, FORM)).json).toMatchObject({ title: '', body });
 });

@@ -5,7 +5,7 @@ import { isTooLong } from '../base/long-text.ts';
 import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
 import { bodyText, labelOf, mediaType } from '../http/input/content-type.ts';
-import { formNames, gather, parseForm } from '../http/input/form.ts';
+import { gather, parseForm, rawPairs } from '../http/input/form.ts';
 import { looksLikeJson, parseJsonObject } from '../http/input/json.ts';
 import { readMultipart } from '../http/input/multipart.ts';
 import type { App } from '../http/route.ts';
@@ -16,13 +16,18 @@ import type { Intake } from './submission.ts';
 import { submit } from './submit.ts';
 
 /** Checking a name for typos is slow, and no real form has more fields. */
-const NAMES_LOOKED_AT = 100;
+const PAIRS_LOOKED_AT = 100;
 
 /** curl labels any `-d` body as a form, so it counts as one only if its names are our fields, or typos of them. */
 function isForm(text: string): boolean {
   if (!/^[\w-]{1,64}=/.test(text)) return false;
-  const meant = formNames(text, NAMES_LOOKED_AT).map(
-    (name) => draftVocabulary.find(name) ?? draftVocabulary.resemble(name),
+  const pairs = rawPairs(text, PAIRS_LOOKED_AT);
+  const hasField = pairs.some(([name]) => draftVocabulary.find(name));
+  // By itself, `messages=14` or `titles=all is well` is more likely a text than a typo.
+  const meant = pairs.map(
+    ([name, value]) =>
+      draftVocabulary.find(name) ??
+      (hasField || !/^\d|\s/.test(value) ? draftVocabulary.resemble(name) : undefined),
   );
   return (
     meant.includes('title') || meant.includes('body') || (meant.every(Boolean) && !/\s/.test(text.trim()))

@@ -25,9 +25,12 @@ function partsOf(text: string, most: number): string[] {
   return text.slice(0, end).split(/&(?=[\w.%-]{1,64}=)/, most);
 }
 
-/** The first few names, for deciding whether a text is a form at all. */
-export function formNames(text: string, most: number): string[] {
-  return partsOf(text, most).map((part) => part.slice(0, part.indexOf('=')));
+/** The first few pairs as they were typed, for deciding whether a text is a form at all. */
+export function rawPairs(text: string, most: number): Pair[] {
+  return partsOf(text, most).map((part) => [
+    part.slice(0, part.indexOf('=')),
+    part.slice(part.indexOf('=') + 1),
+  ]);
 }
 
 export function parseForm(text: string, label?: Label): Pair[] {

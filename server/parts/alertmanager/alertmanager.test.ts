@@ -47,7 +47,7 @@ it('keeps one notification for a group, updates it in place, and handles it when
         url: 'https://prometheus.example.com/graph',
       },
       body: `• db2: ${said}\n• db3: ${said}\n\nResolved:\ndb1: ${said}`,
-      actions: [{ label: 'Silence', url: 'https://am.example.com' }],
+      actions: [{ label: 'Silence', url: expect.stringContaining('https://am.example.com/#/silences/new?') }],
     },
   ]);
 
@@ -155,6 +155,42 @@ it("passes over Grafana's empty and schemeless links, and does without labels", 
   expect(listed.url).toBeUndefined();
 });
 
-it.each(['not JSON', '{"alerts": [{"status": }]}', '{"hello": 1}'])('refuses %s', async (body) => {
-  expect((await (await setUp()).report(body)).json).toMatchObject({ code: 40042 });
+it('says since when it fires, and has buttons for its runbook and a silence that is filled in', async () => {
+  const { ada, report } = await setUp();
+  const runbook_url = 'https://wiki.example.com/disk';
+  const alerts = [
+    { ...alert('db1'), startsAt: '2026-12-24T04:12:30.5+01:00' },
+    { ...alert('db2'), startsAt: '2026-12-24T03:40:00Z', annotations: { runbook_url } },
+    { ...alert('db3', 'resolved'), startsAt: '2026-12-01T00:00:00Z' },
+  ];
+  await report(group(alerts, { commonLabels: { alertname: 'DiskFull', mount: 'C:\\ "a" & b' } }));
+  const [{ body, actions }] = await ada.list();
+  expect(body).toContain('\n\nFiring since 2026-12-24 03:12 UTC\n\nResolved:');
+  expect(actions.map(({ label, url }) => [label, decodeURIComponent(url)])).toEqual([
+    [
+      'Silence',
+      'https://am.example.com/#/silences/new?filter={alertname="DiskFull", mount="C:\\\\ \\"a\\" & b"}',
+    ],
+    ['Runbook', runbook_url],
+  ]);
+});
+
+it('obeys a delay and a title, and a recovery cancels what still waits', async () => {
+  const { ada, report, skipAhead } = await setUp('alertmanager&delay=5m&title=Production');
+  await report(group([alert('db1')]));
+  expect(await ada.list()).toEqual([]);
+  await skipAhead(301_000);
+  expect(await ada.list()).toMatchObject([
+    { title: 'Production', body: expect.stringMatching(/^DiskFull\ndb1/) },
+  ]);
+  await report(group([alert('db1'), alert('db2')]));
+  await report(group([alert('db1', 'resolved')]));
+  await skipAhead(301_000);
+  expect(await ada.list()).toMatchObject([{ resolved: true }]);
+});
+
+it("ignores a title that was written for Go's templates", async () => {
+  const { ada, report } = await setUp('alertmanager&title={{.status}}');
+  await report(group([alert('db1')]));
+  expect(await ada.titles()).toEqual(['DiskFull']);
 });

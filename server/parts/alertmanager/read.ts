@@ -73,6 +73,8 @@ export type AlarmGroup = z.infer<typeof groupSchema> &
   Record<'firing' | 'resolved', { count: number; mostSevere: Alarm[] }> & {
     /** A short hash of each alarm that fires. */
     identities: string[];
+    /** When the first of those began, or Infinity if none says. */
+    since: number;
   };
 
 /** Hands over each object in the JSON's outermost lists as it arrives, and returns all the rest. */
@@ -129,6 +131,12 @@ function priorityOf(alarm: unknown): Priority {
   return SEVERITIES.find(([name]) => typeof severity === 'string' && name.test(severity))?.[1] ?? 3;
 }
 
+/** Go writes a missing time as the year 1. */
+function startTimeOf(alarm: unknown): number {
+  const time = Date.parse(text.parse(dig(alarm, 'startsAt')));
+  return time > 0 ? time : Infinity;
+}
+
 /** An alarm is identified by its labels. Alertmanager and Grafana also send their hash, as `fingerprint`. */
 function identityOf(alarm: unknown): string {
   const named = dig(alarm, 'fingerprint') || Object.entries(labels.parse(dig(alarm, 'labels'))).sort();
@@ -143,6 +151,7 @@ export async function readAlarmGroup(source: Bytes): Promise<AlarmGroup> {
   };
   const identities: string[] = [];
   let seen = 0;
+  let since = Infinity;
   const rest = await takeOutItems(source, (json) => {
     if (++seen > MOST_READ) return;
     const alarm = parseJson(decodeBytes(json()));
@@ -150,6 +159,7 @@ export async function readAlarmGroup(source: Bytes): Promise<AlarmGroup> {
     const priority = priorityOf(alarm);
     const place = kind.mostSevere.findLastIndex((kept) => kept.priority >= priority) + 1;
     kind.count++;
+    if (kind === alarms.firing) since = Math.min(since, startTimeOf(alarm));
     if (kind === alarms.firing && identities.length < MOST_IDENTITIES) identities.push(identityOf(alarm));
     if (place === KEPT_ALARMS) return;
     kind.mostSevere = kind.mostSevere
@@ -166,5 +176,5 @@ export async function readAlarmGroup(source: Bytes): Promise<AlarmGroup> {
   const isWhole = group.truncatedAlerts === 0 || group.notification_reason === 'all alerts resolved';
   const status = isWhole ? group.status : 'firing';
   alarms[status].count += group.truncatedAlerts + Math.max(0, seen - MOST_READ);
-  return { ...group, ...alarms, status, identities };
+  return { ...group, ...alarms, status, identities, since };
 }

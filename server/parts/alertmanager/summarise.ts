@@ -1,6 +1,7 @@
 import type { Action } from '../../../src/protocol/notification.ts';
 import { shorten } from '../../base/clean-text.ts';
 import { fingerprint } from '../../base/ids.ts';
+import { inUtc } from '../../base/time.ts';
 import { webAddress } from '../../senders/draft/links.ts';
 import type { Submission } from '../../senders/submission.ts';
 import type { Alarm, AlarmGroup } from './read.ts';
@@ -30,6 +31,16 @@ function list({ count, mostSevere }: AlarmGroup['firing'], groupName: string): s
 /** Grafana's links may be empty or lack a scheme. */
 function firstLink(...addresses: (string | undefined)[]): string | undefined {
   return addresses.find((address) => webAddress.safeParse(address).success);
+}
+
+/** Alertmanager's form for a new silence, filled in with the labels that all of the group's alarms have. */
+function silenceForm({ externalURL, commonLabels }: AlarmGroup): string | undefined {
+  const matchers = Object.entries(commonLabels).map(
+    ([name, value]) => `${/^\w+$/.test(name) ? name : JSON.stringify(name)}=${JSON.stringify(value)}`,
+  );
+  if (matchers.length === 0) return undefined;
+  const filter = encodeURIComponent(`{${matchers.join(', ')}}`);
+  return `${externalURL.replace(/\/$/, '')}/#/silences/new?filter=${filter}`;
 }
 
 function buttons(links: Record<string, string | undefined>): Action[] {
@@ -62,17 +73,25 @@ export function summarise(group: AlarmGroup): Submission {
   const count = isInDoubt ? ` (up to ${number} firing)` : firing.count > 1 ? ` (${number} firing)` : '';
   const open = isInDoubt ? `${number} left out of this report may still be firing.` : list(firing, name);
   const heading = status === 'firing' && resolved.count > 0 ? 'Resolved:\n' : '';
+  const since = Number.isFinite(group.since) && `Firing since ${inUtc(group.since)}`;
+  const runbook = firstLink(...firing.mostSevere.map(({ annotations }) => annotations.runbook_url));
   return {
     alarms: group.identities,
     fields: {
       resolved: status === 'resolved',
       title: ownTitle(group) || (status === 'resolved' ? `Resolved: ${name}` : name + count),
-      body: ownMessage(group) || `${open}\n\n${heading}${list(resolved, name)}`.trim(),
+      body: (ownMessage(group) ? [ownMessage(group), since] : [open, since, heading + list(resolved, name)])
+        .filter(Boolean)
+        .join('\n\n'),
       priority: firing.count > 0 && alarm ? alarm.priority : 3,
       tags: [status === 'resolved' ? 'white_check_mark' : 'rotating_light', commonLabels.severity],
       url: firstLink(alarm?.panelURL, alarm?.dashboardURL, alarm?.generatorURL, group.externalURL),
       actions: buttons({
-        Silence: status === 'firing' ? firstLink(alarm?.silenceURL, group.externalURL) : undefined,
+        Silence:
+          status === 'firing'
+            ? firstLink(alarm?.silenceURL, silenceForm(group), group.externalURL)
+            : undefined,
+        Runbook: runbook,
       }),
       key: `alerts-${fingerprint(group.groupKey || JSON.stringify([group.receiver, groupLabels, name])).slice(0, 22)}`,
     },

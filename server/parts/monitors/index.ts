@@ -7,12 +7,15 @@ import type { InferredKey } from '../../inbox/draft.ts';
 import type { Additions } from '../part.ts';
 
 type Field = 'title' | 'body' | 'tag' | 'link';
+type Mark = 'link' | 'click' | 'labels';
 
 interface Wording {
   monitor: string;
   format: 'ntfy' | 'gotify';
   /** All must match. The group `up` marks a recovery, and every other group is part of what is watched. */
   fields: Partial<Record<Field, RegExp>>;
+  /** What tells two checks of one name apart, where they have it. */
+  marks?: Mark[];
   isVague?: true;
 }
 
@@ -25,16 +28,19 @@ const WORDINGS: Wording[] = [
     monitor: 'kuma',
     format: 'ntfy',
     fields: { title: /^(?<name>.+) (?:Down|(?<up>Up)) \[Uptime-Kuma\]$/ },
+    marks: ['link', 'click', 'labels'],
   },
   {
     monitor: 'kuma',
     format: 'gotify',
     fields: { title: /^Uptime-Kuma$/, body: /^\[(?<name>.+?)\] \[(?:🔴 Down|(?<up>✅ Up))\]/ },
+    marks: ['click'],
   },
   {
     monitor: 'gatus',
     format: 'ntfy',
     fields: { title: /^Gatus: (?<name>.+)$/, tag: /^(?:rotating_light|x|(?<up>white_check_mark))$/ },
+    marks: ['click'],
   },
   {
     monitor: 'gatus',
@@ -82,7 +88,7 @@ const WORDINGS: Wording[] = [
     format: 'ntfy',
     fields: {
       tag: /^(?:warning|red_circle|(?<up>white_check_mark))$/,
-      link: /^(?=.*[?&]host=(?<host>[^&]*))(?=.*[?&]chart=(?<chart>[^&]*))(?=.*[?&]alarm=(?<alarm>[^&]*))/,
+      link: /^(?=.*[?&]host=(?<host>[^&]*))(?=.*[?&]chart=(?<chart>[^&]*))(?=.*[?&]alarm=(?<alarm>[^&]*))(?:.*[?&]host_machine_guid=(?<machine>[^&]*))?/,
     },
   },
   {
@@ -98,12 +104,14 @@ const WORDINGS: Wording[] = [
 /** Each credential's keys are its own, since two installations may call a check the same. */
 function findKey(
   format: string,
-  { title, body, tags, actions }: Content,
+  { title, body, tags, actions, url }: Content,
   caller: Caller,
 ): InferredKey | undefined {
   const link = actions.find((action) => action.type === 'view')?.url ?? '';
   const texts: Record<Field, string> = { title, body, tag: tags[0] ?? '', link };
-  for (const { monitor, fields, isVague = false } of WORDINGS.filter(
+  // The first tag shows the state, and the others are the user's own.
+  const marked: Record<Mark, string | undefined> = { link, click: url, labels: tags.slice(1).sort().join() };
+  for (const { monitor, fields, marks = [], isVague = false } of WORDINGS.filter(
     (wording) => wording.format === format,
   )) {
     const matches = Object.entries(fields).map(([field, pattern]) =>
@@ -111,6 +119,7 @@ function findKey(
     );
     if (matches.includes(null)) continue;
     const { up, ...watched } = Object.assign({}, ...matches.map((match) => match?.groups));
+    for (const mark of marks) watched[mark] = marked[mark] || undefined;
     const key = `${monitor}-${fingerprint(JSON.stringify([credentialOf(caller), watched])).slice(0, 22)}`;
     return { key, resolved: up !== undefined, isVague };
   }

@@ -74,12 +74,61 @@ it('a topic can turn that off', async () => {
   expect(await states()).toEqual(['open', 'open']);
 });
 
-it("one installation's Up does not close another's Down, nor a sender's own key give way", async () => {
+it("one installation's Up does not close another's Down", async () => {
   const { monitor, states, token } = await setUp();
   await kuma('NAS', false)(monitor);
   await kuma('NAS', true)(await token('ada'));
-  await monitor.call('POST', '/home/own?title=NAS+Up+[Uptime-Kuma]', 'Text');
-  expect(await states()).toEqual(['open', 'handled', 'open']);
+  expect(await states()).toEqual(['handled', 'open']);
+});
+
+it("an Up under a sequence id closes that id's Down, and no other", async () => {
+  const { ada, monitor } = await setUp();
+  await kuma('NAS', false)(monitor);
+  for (const state of ['Down', 'Up'])
+    await monitor.call('POST', `/home/own?title=NAS+${state}+[Uptime-Kuma]`, 'Text');
+  expect(await ada.list()).toMatchObject([{ key: 'own', resolved: true }, { state: 'open' }]);
+});
+
+const kumaWith = (more) => (up) => ['/', { title: `Shop ${up ? 'Up' : 'Down'} [Uptime-Kuma]`, ...more(up) }];
+
+it.each([
+  [
+    'their button',
+    (site) => kumaWith(() => ({ actions: [{ action: 'view', label: 'Open Shop', url: site }] })),
+  ],
+  [
+    'their tags',
+    (site) => kumaWith((up) => ({ tags: up ? ['green_circle', site, 'b'] : ['red_circle', 'b', site] })),
+  ],
+  [
+    'their link, as to Gotify',
+    (url) => (up) => [
+      '/message',
+      {
+        ...{ title: 'Uptime-Kuma', message: `[Shop] [${up ? '✅ Up' : '🔴 Down'}]` },
+        extras: { 'client::notification': { click: { url } } },
+      },
+    ],
+  ],
+  [
+    'their machine, in Netdata',
+    (site) => (up) => {
+      const url = `https://r.example/?host_machine_guid=${site.slice(-10)}&host=pi&chart=c&alarm=a`;
+      return [
+        '/',
+        {
+          title: 'pi',
+          tags: [up ? 'white_check_mark' : 'warning'],
+          actions: [{ action: 'view', label: 'See', url }],
+        },
+      ];
+    },
+  ],
+])('two checks of one name are told apart by %s', async (_, reportOn) => {
+  const { monitor, states } = await setUp();
+  const [a, b] = ['https://a.example/', 'https://b.example/'].map(reportOn);
+  for (const report of [a(false), b(false), b(true)]) await monitor.call('POST', ...report);
+  expect(await states()).toEqual(['handled', 'open']);
 });
 
 it('what only resembles a recovery, with no alarm before it, is news like any other', async () => {

@@ -271,3 +271,21 @@ it.each([
   expect(json).toEqual({ code, http: Math.floor(code / 100), error: expect.stringMatching(cause) });
   expect(await ada.list()).toEqual([]);
 });
+
+it('takes the events that clear and delete as JSON too, and keeps a text that comes with one', async () => {
+  const { ada, script } = await setUp();
+  const post = async (fields) => (await script.call('POST', '/', { topic: 'ops', ...fields })).json;
+  for (const id of ['a', 'b', 'c', 'd']) await post({ sequence_id: id, title: id, event: 'message' });
+  expect(await post({ sequence_id: 'a', event: 'message_clear' })).toMatchObject({
+    event: 'message_clear',
+    sequence_id: 'a',
+  });
+  await post({ sequence_id: 'b', event: 'message_delete' });
+  await post({ sequence_id: 'c', event: 'message_clear', title: 'All well' });
+  expect(await post({ event: 'message_clear' })).toMatchObject({ http: 400 });
+  expect((await ada.list()).map(({ title, state }) => `${title}: ${state}`)).toEqual([
+    'All well: handled',
+    'd: open',
+    'a: handled',
+  ]);
+});

@@ -67,9 +67,13 @@ export function toMark(event: Event['event'], topic: string, revision: number, t
   return { id: idOfRevision(revision), time: toSeconds(time), event, topic };
 }
 
+export const RETRACTION_EVENTS = { handled: 'message_clear', withdrawn: 'message_delete' } as const;
+
 export function toRetraction(outcome: Retraction, topic: string, key: string, revision: number): Event {
-  const event = outcome === 'handled' ? 'message_clear' : 'message_delete';
-  return { ...toMark(event, topic, revision, timeOfRevision(revision)), sequence_id: key };
+  return {
+    ...toMark(RETRACTION_EVENTS[outcome], topic, revision, timeOfRevision(revision)),
+    sequence_id: key,
+  };
 }
 
 export function toMessage(notification: Notification, appUrl: string): Event {

@@ -1,9 +1,14 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import { cleanLine } from '../../base/clean-text.ts';
+import { isBlank } from '../../base/fields.ts';
+import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
 import { appUrlOf } from '../../http/app-url.ts';
 import type { App } from '../../http/route.ts';
+import type { Retraction } from '../../inbox/withdraw.ts';
 import { isHealthy } from '../../operations/health.ts';
+import { textOf } from '../../senders/draft/salvage.ts';
 import { PUBLISHING } from '../../senders/route.ts';
 import type { Intake } from '../../senders/submission.ts';
 import { submit } from '../../senders/submit.ts';
@@ -11,7 +16,8 @@ import { type NtfySubmission, withCarbonCopy } from './carbon-copy.ts';
 import { authorization } from './parameters.ts';
 import { shapeErrors, toMessage, toRetraction } from './replies.ts';
 import { retractByKey } from './retract.ts';
-import { translateJson, translateText } from './translate.ts';
+import { saysNothing } from './submission.ts';
+import { readJsonRequest, translateJson, translateText } from './translate.ts';
 
 const config = { ...PUBLISHING, authorization } as const;
 const topicParams = z.object({ topic: z.string() });
@@ -48,12 +54,35 @@ export function ntfyRoutes(app: App, context: Context): void {
     return toMessage(sent, appUrlOf(request, context.settings));
   }
 
+  async function retract(
+    { caller }: FastifyRequest,
+    topic: string,
+    key: string,
+    outcome: Retraction,
+  ): Promise<object> {
+    return toRetraction(outcome, topic, key, await retractByKey(context, caller, { topic, key }, outcome));
+  }
+
   app.route({
     method: ['POST', 'PUT'],
     url: '/',
     config,
     schema: { summary: 'Publish JSON as to ntfy' },
-    handler: (request) => send(request, (intake) => translateJson(context, request, intake)),
+    async handler(request) {
+      const charsets: string[] = [];
+      const read = await readJsonRequest(request, (charset) => charsets.push(charset));
+      const { topic, title, message, sequence_id } = read.input;
+      // A clear that has something to say is published, as a recovery.
+      if (read.retraction && saysNothing(title) && saysNothing(message)) {
+        if (isBlank(sequence_id))
+          throw new Problem(400, 'This event needs a sequence_id.', { field: 'sequence_id' });
+        return retract(request, textOf(topic).trim(), cleanLine(textOf(sequence_id)), read.retraction);
+      }
+      return send(request, (intake) => {
+        charsets.forEach(intake.noteUnknownCharset);
+        return translateJson(context, read, intake);
+      });
+    },
   });
 
   for (const { method, url, params } of SENDING) {
@@ -73,10 +102,7 @@ export function ntfyRoutes(app: App, context: Context): void {
       url,
       config,
       schema: { summary: `Have what you sent under a sequence id ${outcome}`, params: sequenceParams },
-      async handler({ caller, params: { topic, sid } }) {
-        const revision = await retractByKey(context, caller, { topic, key: sid }, outcome);
-        return toRetraction(outcome, topic, sid, revision);
-      },
+      handler: (request) => retract(request, request.params.topic, request.params.sid, outcome),
     });
   }
 

@@ -1,128 +1,59 @@
+// Reads a publish, which has its parameters in headers, in the query or in JSON.
 import { Readable } from 'node:stream';
 import type { FastifyRequest } from 'fastify';
-import { cleanLine, cleanText } from '../../base/clean-text.ts';
-import { isBlank, isFields, pick, quote } from '../../base/fields.ts';
+import { type Fields, pick } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
+import type { Label } from '../../base/text.ts';
 import type { Context } from '../../db/context.ts';
-import { type Bytes, bodyBytes } from '../../http/input/bytes.ts';
+import { bodyBytes } from '../../http/input/bytes.ts';
 import { bodyText, labelOf, mediaType } from '../../http/input/content-type.ts';
-import { looksLikeJson, parseJson, parseJsonObject } from '../../http/input/json.ts';
-import { listActions } from '../../senders/draft/actions.ts';
+import { looksLikeJson, parseJsonObject } from '../../http/input/json.ts';
+import type { Retraction } from '../../inbox/withdraw.ts';
 import { textOf } from '../../senders/draft/salvage.ts';
-import { assertNoBareNumber } from '../../senders/draft/times.ts';
-import { listTags } from '../../senders/draft/values.ts';
-import type { Template } from '../../senders/extensions.ts';
 import type { Intake } from '../../senders/submission.ts';
 import { readBody } from './body.ts';
 import type { NtfySubmission } from './carbon-copy.ts';
+import { fillFrom } from './lookups.ts';
 import { isYes, type Parameters, readParameters } from './parameters.ts';
-import { withErrorField } from './replies.ts';
-import { fillTemplate, findTemplate, refuseTemplateName } from './templates.ts';
-
-/** The parameters, whether they came as text or in JSON. */
-type PublishInput = Partial<Record<keyof Parameters | 'topic', unknown>> & { hasFile?: boolean };
+import { RETRACTION_EVENTS, withErrorField } from './replies.ts';
+import { type PublishInput, toSubmission } from './submission.ts';
+import { applyTemplate, namedTemplate } from './templates.ts';
 
 const JSON_FIELDS = [
   ...['topic', 'title', 'message', 'priority', 'tags', 'click', 'icon', 'attach', 'filename', 'actions'],
   ...['delay', 'markdown', 'sequence_id', 'email', 'call'],
 ];
-const ACTION_FIELDS: Record<string, string[]> = {
-  view: ['url'],
-  copy: ['value'],
-  http: ['url', 'method', 'headers', 'body'],
-};
 
-function isSet(value: unknown): boolean {
-  return !isBlank(value) && !/^(0|no|false|\[\])$/i.test(textOf(value));
+/** A request to `/`. In `input`, its JSON beats the headers and the query. */
+interface JsonRequest {
+  text: string;
+  json: Fields;
+  parameters: Parameters;
+  input: PublishInput;
+  /** What its `event` asks for, if that is no message. */
+  retraction: Retraction | undefined;
 }
 
-/** Like ntfy, this passes over the fields that an action has no use for, with which some senders fill it out. */
-function cleanAction(action: unknown): unknown {
-  if (!isFields(action) || action instanceof Error) return action;
-  const { action: named, type = named } = pick(action, ['action', 'type']);
-  const kind = textOf(type).trim().toLowerCase();
-  const own = Object.hasOwn(ACTION_FIELDS, kind) ? ACTION_FIELDS[kind] : Object.values(ACTION_FIELDS).flat();
-  return { type, ...pick(action, ['label', 'clear', ...(own ?? [])]) };
-}
-
-function mailToOf({ email }: PublishInput): string | undefined {
-  return isYes(email) ? 'yes' : isSet(email) ? textOf(email) : undefined;
-}
-
-function saysNothing(text: unknown): boolean {
-  return isBlank(text) || (typeof text === 'string' && text.length < 1000 && isBlank(cleanText(text)));
-}
-
-function toSubmission(input: PublishInput, request: FastifyRequest, { leaveOut }: Intake): NtfySubmission {
-  const { topic, title, message, priority, tags, click, icon, attach, filename, actions, at, hasFile } =
-    input;
-  if (isSet(input.call)) leaveOut('call', 'The request for a call: Pushtray makes none.');
-  if (attach && hasFile) leaveOut('file', `The linked file ${quote(textOf(attach))}: another was uploaded.`);
-  if (typeof at === 'string') assertNoBareNumber(at);
-  const key = isBlank(input.sequence_id) ? undefined : textOf(input.sequence_id);
-  return {
-    forgiving: true,
-    format: 'ntfy',
-    mailTo: mailToOf(input),
-    fields: {
-      ...{ topic, title, message, priority, click, icon, key },
-      delay: input.delay ?? at,
-      tags: Array.isArray(tags) ? tags.slice(0, 1000).map(textOf).join() : tags,
-      actions: actions ? listActions(actions).slice(0, 100).map(cleanAction) : undefined,
-      markdown: isYes(input.markdown) || mediaType(request) === 'text/markdown',
-      file:
-        attach && !hasFile
-          ? { url: attach, name: isBlank(filename) ? undefined : textOf(filename) }
-          : undefined,
-    },
-    fallbackBody: saysNothing(title) && saysNothing(message) ? 'triggered' : undefined,
-    replacesId: key && cleanLine(key),
-  };
-}
-
-function readPublishParameters(request: FastifyRequest, intake: Intake): Parameters {
-  const parameters = readParameters(request, intake.noteUnknownCharset);
+function readPublishParameters(request: FastifyRequest, onUnknown: Label['onUnknown']): Parameters {
+  const parameters = readParameters(request, onUnknown);
   if (isYes(parameters.unifiedpush) || request.headers['content-encoding'] === 'aes128gcm') {
     throw new Problem(400, 'Pushtray does not serve UnifiedPush, so nothing was published.', {
       field: 'unifiedpush',
     });
   }
-  return { ...parameters, message: parameters.message?.replaceAll('\\n', '\n') };
-}
-
-function namedTemplate(context: Context, { template: name }: PublishInput): Template | undefined {
-  return isSet(name) && !isYes(name)
-    ? (findTemplate(context, name) ?? refuseTemplateName(context))
-    : undefined;
-}
-
-async function applyTemplate(template: Template, body: Bytes, input: PublishInput): Promise<NtfySubmission> {
-  const { fields, ...rest } = await withErrorField('template-data', () => template.read(body));
-  const { topic, priority = fields.priority, icon, click = fields.url } = input;
-  const tags = [fields.tags, listTags(input.tags ?? [])].flat();
   return {
-    ...rest,
-    forgiving: true,
-    mailTo: mailToOf(input),
-    fields: { ...fields, topic, priority, icon, url: click, tags },
+    ...parameters,
+    message: parameters.message?.replaceAll('\\n', '\n'),
+    markdown: mediaType(request) === 'text/markdown' ? 'yes' : parameters.markdown,
   };
 }
 
-function filled(input: PublishInput, data: unknown): PublishInput {
-  const [title, message, priority] = [input.title, input.message, input.priority].map((text) =>
-    fillTemplate(text, data),
-  );
-  return { ...input, title, message, priority };
-}
-
-/** `POST /`, whose JSON beats the headers and the query. */
-export async function translateJson(
-  context: Context,
+export async function readJsonRequest(
   request: FastifyRequest,
-  intake: Intake,
-): Promise<NtfySubmission> {
-  const parameters = readPublishParameters(request, intake);
-  const text = await bodyText(request, labelOf(request, intake.noteUnknownCharset));
+  onUnknown: Label['onUnknown'],
+): Promise<JsonRequest> {
+  const parameters = readPublishParameters(request, onUnknown);
+  const text = await bodyText(request, labelOf(request, onUnknown));
   if (!looksLikeJson(text)) {
     const message = 'This address takes JSON with a "topic". To send plain text, add the topic to it: /TOPIC';
     throw new Problem(400, message, { field: 'json' });
@@ -137,19 +68,36 @@ export async function translateJson(
     ...Object.fromEntries(given),
   };
   if (!input.topic) throw new Problem(400, 'topic is required.', { field: 'topic' });
+  const event = textOf(pick(json, ['event']).event)
+    .trim()
+    .toLowerCase();
+  const retraction = (['handled', 'withdrawn'] as const).find((one) => RETRACTION_EVENTS[one] === event);
+  return { text, json, parameters, input, retraction };
+}
 
+export async function translateJson(
+  context: Context,
+  { text, json, parameters, input, retraction }: JsonRequest,
+  intake: Intake,
+): Promise<NtfySubmission> {
   // As in ntfy, the JSON's `message` is the template's data. If `message` is not JSON, the whole body is used.
-  const inner = input.message !== parameters.message && isSet(input.template) ? textOf(input.message) : '';
-  const hasData = looksLikeJson(inner);
+  const inner = input.message === parameters.message ? '' : textOf(input.message);
   const template = namedTemplate(context, input);
-  if (template) return applyTemplate(template, Readable.from([Buffer.from(hasData ? inner : text)]), input);
-  if (!isYes(input.template)) return toSubmission(input, request, intake);
-  const data = hasData ? await withErrorField('template-data', async () => parseJson(inner)) : json;
-  return toSubmission(
-    filled({ ...input, message: parameters.message ?? input.message }, data),
-    request,
-    intake,
-  );
+  if (template) {
+    const [data, title] = looksLikeJson(inner) ? [inner, input.title] : [text, parameters.title];
+    const around = { ...input, title, message: parameters.message };
+    return applyTemplate(template, Readable.from([Buffer.from(data)]), around, intake);
+  }
+  const filled = isYes(input.template)
+    ? fillFrom(
+        { ...input, message: parameters.message ?? input.message },
+        { text: inner, outer: json },
+        intake,
+      )
+    : input;
+  const submission = toSubmission(filled, intake);
+  if (retraction && submission.fields.key) submission.fields.resolved = true;
+  return submission;
 }
 
 /** `POST /{topic}` and the other routes that have the topic in their path. */
@@ -159,15 +107,18 @@ export async function translateText(
   { topic, sid }: { topic: string; sid?: string },
   intake: Intake,
 ): Promise<NtfySubmission> {
-  const parameters = readPublishParameters(request, intake);
   const inPath = { topic, ...(sid && { sequence_id: sid }) };
+  const parameters = readPublishParameters(request, intake.noteUnknownCharset);
   const template = namedTemplate(context, parameters);
   if (template)
-    return applyTemplate(template, bodyBytes(request, template.maxBytes), { ...parameters, topic });
-  if (!isYes(parameters.template)) {
-    return toSubmission({ ...(await readBody(request, parameters, intake)), ...inPath }, request, intake);
-  }
+    return applyTemplate(
+      template,
+      bodyBytes(request, template.maxBytes),
+      { ...parameters, ...inPath },
+      intake,
+    );
+  if (!isYes(parameters.template))
+    return toSubmission({ ...(await readBody(request, parameters, intake)), ...inPath }, intake);
   const text = await bodyText(request, labelOf(request, intake.noteUnknownCharset));
-  const data = await withErrorField('template-data', async () => parseJson(text));
-  return toSubmission(filled({ ...parameters, ...inPath }, data), request, intake);
+  return toSubmission(fillFrom({ ...parameters, ...inPath }, { text }, intake), intake);
 }

@@ -20,6 +20,7 @@ it.each([
   [{}, { sub: 'subject-7' }],
   [{ email: 'kay@EXAMPLE.com', email_verified: true }, {}],
   [{}, { email: 'kay@example.com', email_verified: true }],
+  [{ email: 'kay@example.com', email_verified: 'true' }, {}],
 ])('userinfo %j with the token %j is allowed', (userinfo, token) => {
   expect(checkAccess(person(userinfo, token), rules)).toBe('allowed');
 });
@@ -43,4 +44,11 @@ it('someone with no user name is called after the address, and else shown by the
   expect(person({ email: 'kay@example.com', preferred_username: 7 }).name).toBe('kay');
   expect(labelOf(person({}))).toBe('s1');
   expect(labelOf(person({ preferred_username: 'a\0\nb' }))).toBe('a b');
+});
+
+it('takes the name from `username` where there is no other', () => {
+  expect([
+    person({ username: 'kay' }).name,
+    person({ username: 'u-7', email: 'kay@example.com' }).name,
+  ]).toEqual(['kay', 'kay']);
 });

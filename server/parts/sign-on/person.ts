@@ -24,14 +24,16 @@ const textOf = (claim: unknown): string => (typeof claim === 'string' ? claim.tr
 
 /** Some providers put everything in the ID token, and others keep all but the subject for userinfo. */
 export function readPerson(issuer: string, token: Claims & { sub: string }, userinfo: Claims): Person {
-  const { preferred_username, groups } = { ...token, ...userinfo } as Claims;
+  const { preferred_username, username, groups } = { ...token, ...userinfo } as Claims;
   // `email_verified` counts only for the address from the same source.
   const { email, email_verified } = userinfo.email ? userinfo : token;
+  // Amazon Cognito and Apple give the word in place of the value.
+  const isVerified = email_verified === true || textOf(email_verified).toLowerCase() === 'true';
   return {
     issuer,
     subject: token.sub,
-    name: textOf(preferred_username) || textOf(email).replace(/@[^@]*$/, ''),
-    verifiedAddress: email_verified === true && typeof email === 'string' ? email : undefined,
+    name: textOf(preferred_username) || textOf(email).replace(/@[^@]*$/, '') || textOf(username),
+    verifiedAddress: isVerified && typeof email === 'string' ? email : undefined,
     groups: [groups].flat().filter((group) => typeof group === 'string'),
   };
 }

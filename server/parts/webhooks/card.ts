@@ -1,11 +1,11 @@
 import type { Action } from '../../../src/protocol/notification.ts';
-import { type Fields, isFields } from '../../base/fields.ts';
+import { type Fields, isFields, quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Intake } from '../../senders/submission.ts';
 import { describeJson, read as readAny } from './json.ts';
 import { linkTo, literal } from './markup.ts';
 import type { Payload, Read } from './payload.ts';
-import { joined, textAt } from './values.ts';
+import { anyTextAt, joined, MOST_ITEMS, textAt } from './values.ts';
 
 /**
  * Far more than Slack or Discord accepts. A longer message is read as plain JSON, since parsing its markup
@@ -13,11 +13,18 @@ import { joined, textAt } from './values.ts';
  */
 const MOST_CHARACTERS = 200_000;
 
+function hasLongList(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return (Array.isArray(value) && value.length > MOST_ITEMS) || Object.values(value).some(hasLongList);
+}
+
 /** The checks shared by Slack and Discord: broken JSON is refused, and an oversized message is read as plain JSON. */
 export function asChat(readMessage: (payload: Payload, intake: Intake) => Promise<Fields>): Read {
   return async (payload, request, intake) => {
     if (payload.fault) throw payload.fault;
     if (JSON.stringify(payload.data).length > MOST_CHARACTERS) return readAny(payload, request, intake);
+    if (hasLongList(payload.data))
+      intake.leaveOut('body', `The end of a list: there can be ${MOST_ITEMS} items.`);
     return { fields: await readMessage(payload, intake) };
   };
 }
@@ -32,6 +39,7 @@ export class Card {
   /** In Markdown. */
   readonly paragraphs: string[] = [];
   readonly #buttons: Action[] = [];
+  readonly #unread: [name: string, text: string][] = [];
 
   get isEmpty(): boolean {
     return !this.title && this.paragraphs.length === 0;
@@ -50,9 +58,10 @@ export class Card {
 
   /** Their names are text, and their values Markdown. */
   addFields(fields: [name: string, value: string][]): void {
-    const lines = fields.map(([name, value]) =>
-      joined([name && `**${literal(name.replace(/:$/, ''))}:**`, value], value.includes('\n') ? '\n' : ' '),
-    );
+    const lines = fields.map(([name, value]) => {
+      const label = literal(name.replace(/:$/, ''));
+      return label && value ? `**${label}:**${value.includes('\n') ? '\n' : ' '}${value}` : label || value;
+    });
     this.add(joined(lines, '\n'));
   }
 
@@ -63,6 +72,14 @@ export class Card {
 
   addButton(label: string, url: string): void {
     if (url) this.#buttons.push({ type: 'view', label: label || 'Open', url });
+  }
+
+  /** Remembers the texts that stand under other names than these, for a note. */
+  passOver(owner: unknown, known: RegExp): void {
+    for (const [name, value] of Object.entries(isFields(owner) ? owner : {})) {
+      const text = known.test(name) || typeof value === 'boolean' ? '' : anyTextAt(value);
+      if (/[\p{L}\p{N}]/u.test(text)) this.#unread.push([name, text]);
+    }
   }
 
   /**
@@ -80,6 +97,8 @@ export class Card {
       if (!described) throw new Problem(400, 'The message has no text, picture or file.', { field: 'body' });
       return described;
     }
+    for (const [name, text] of this.#unread)
+      intake.leaveOut('body', `The field ${quote(name)}, which this format does not have: ${text}`);
     const title = this.title || textAt(data, 'username');
     const body = this.paragraphs.join('\n\n') || (title || hasFile ? '' : image || url);
     return { title, body, markdown: true, url, image, icon, tags, actions: this.#buttons };

@@ -2,9 +2,13 @@ import { openingOf } from '../../../src/protocol/plain-text.ts';
 import { asChat, Card } from './card.ts';
 import { convertAroundCode, literal, timeOf, withEmoji } from './markup.ts';
 import type { Read } from './payload.ts';
-import { joined, listAt, textAt } from './values.ts';
+import { anyTextAt, fieldsOf, joined, listAt, textAt } from './values.ts';
 
 const ENVELOPE = ['username', 'avatar_url', 'tts', 'flags', 'allowed_mentions', 'wait'];
+const MESSAGE_FIELDS =
+  /^(content|embeds|components|poll|attachments|username|avatar_url|tts|flags|allowed_mentions|wait|thread_\w+|applied_tags|nonce)$/;
+const EMBED_FIELDS =
+  /^(title|type|description|url|timestamp|colou?r|footer|image|thumbnail|video|provider|author|fields|flags)$/;
 /** Far more than Discord allows in a title. */
 const TITLE_CHARACTERS = 4096;
 
@@ -39,21 +43,22 @@ function pictureAt(value: unknown, ...path: string[]): string {
 }
 
 function addEmbed(card: Card, embed: unknown): void {
-  const [title, author] = [textAt(embed, 'title'), textAt(embed, 'author', 'name')];
+  const [title, author] = [
+    textAt(embed, 'title'),
+    textAt(embed, 'author', 'name') || textAt(embed, 'author'),
+  ];
   card.addHeading(
     toText(title) || author,
     textAt(embed, 'url') || (title ? '' : textAt(embed, 'author', 'url')),
   );
-  card.add(toMarkdown(textAt(embed, 'description')));
-  card.addFields(
-    listAt(embed, 'fields').map((field) => [
-      toText(textAt(field, 'name')),
-      toMarkdown(textAt(field, 'value')),
-    ]),
+  card.add(toMarkdown(anyTextAt(embed, 'description')));
+  card.addFields(fieldsOf(embed).map(([name, value]) => [toText(name), toMarkdown(value)]));
+  card.add(
+    literal(joined([title && author, textAt(embed, 'footer', 'text') || textAt(embed, 'footer')], ' · ')),
   );
-  card.add(literal(joined([title && author, textAt(embed, 'footer', 'text')], ' · ')));
   card.addPicture(pictureAt(embed, 'image', 'url'));
   card.icon ||= pictureAt(embed, 'thumbnail', 'url');
+  card.passOver(embed, EMBED_FIELDS);
 }
 
 function addComponent(card: Card, component: unknown): void {
@@ -67,13 +72,15 @@ function addComponent(card: Card, component: unknown): void {
 export const read: Read = asChat(async (payload, intake) => {
   const { data } = payload;
   const card = new Card();
-  card.add(toMarkdown(textAt(data, 'content')));
+  card.add(toMarkdown(anyTextAt(data, 'content')));
   for (const embed of listAt(data, 'embeds')) addEmbed(card, embed);
   for (const component of listAt(data, 'components')) addComponent(card, component);
   const answers = listAt(data, 'poll', 'answers').map(
     (one) => `- ${literal(textAt(one, 'poll_media', 'text'))}`,
   );
   card.add(joined([literal(textAt(data, 'poll', 'question', 'text')), ...answers], '\n'));
+  card.addHeading(textAt(data, 'thread_name'));
   card.icon ||= textAt(data, 'avatar_url');
+  card.passOver(data, MESSAGE_FIELDS);
   return card.toFields(payload, ENVELOPE, intake);
 });

@@ -136,3 +136,63 @@ it('takes the form too, and lists a redelivery once', async () => {
     await deliver(form, { 'x-github-event': 'star', 'x-github-delivery': delivery });
   expect(await ada.titles()).toEqual(Array(2).fill('home/site: ada starred it'));
 });
+
+async function setUp() {
+  const { ada, deliver } = await openHook('github');
+  const send = (event, payload) => deliver({ ...common, ...payload }, { 'x-github-event': event });
+  return {
+    send,
+    rows: async () => (await ada.list()).map(({ title, state }) => `${title.slice(11)}: ${state}`),
+  };
+}
+
+it.each([
+  ['status', (context, sha, state) => ({ context, sha, state: state ?? 'pending' })],
+  ...['workflow_run', 'workflow_job', 'check_run'].map((event) => [
+    event,
+    (name, head_sha, conclusion) => ({
+      action: 'queued',
+      [event]: { id: Math.random(), name, head_sha, conclusion },
+    }),
+  ]),
+])('a %s has one row for a check on a commit, which "passed" closes', async (event, payload) => {
+  const { send, rows } = await setUp();
+  await send(event, payload('Lint', 'a', 'failure'));
+  await send(event, payload('Test', 'b', 'failure'));
+  for (const outcome of [null, 'failure', null, 'success']) await send(event, payload('Test', 'a', outcome));
+  expect((await rows()).map((row) => row.replace(/ on \w/, ''))).toEqual([
+    'Test passed: handled',
+    'Test failed: open',
+    'Lint failed: open',
+  ]);
+});
+
+it('has one row for a release', async () => {
+  const { send, rows } = await setUp();
+  for (const id of [1, 2])
+    for (const action of ['created', 'published'])
+      await send('release', { action, release: { id, tag_name: `v${id}` } });
+  expect(await rows()).toEqual(['ada published release v2: open', 'ada published release v1: open']);
+});
+
+it('says who was assigned, or asked to review', async () => {
+  const { send } = await setUp();
+  const bob = { login: 'bob' };
+  for (const [event, payload, says] of [
+    ['issues', { action: 'assigned', issue: thread, assignee: bob }, 'assigned bob to issue'],
+    ['issues', { action: 'assigned', issue: { ...thread, assignees: [bob] } }, 'assigned bob to issue'],
+    ['issues', { action: 'unassigned', issue: thread, assignee: bob }, 'unassigned bob from issue'],
+    ['issues', { action: 'unassigned', issue: { ...thread, assignees: [bob] } }, 'unassigned issue'],
+    [
+      'pull_request',
+      { action: 'review_requested', pull_request: thread, requested_reviewer: bob },
+      'asked bob to review pull request',
+    ],
+    [
+      'pull_request',
+      { action: 'review_requested', pull_request: thread, requested_team: { name: 'Ops' } },
+      'asked Ops to review pull request',
+    ],
+  ])
+    expect((await send(event, payload)).title).toBe(`home/site: ada ${says} #7: Broken`);
+});

@@ -7,13 +7,12 @@ import { Problem } from '../../base/problem.ts';
 import { webAddress } from '../../senders/draft/links.ts';
 import { priority } from '../../senders/draft/values.ts';
 import type { Intake } from '../../senders/submission.ts';
+import { findState, findSubject, isId, type Leaf, leavesOf } from './leaves.ts';
 import type { Read } from './payload.ts';
 import { joined } from './values.ts';
 
 const LINES = 20;
 const LINE_CHARACTERS = 200;
-/** A title is looked for among this many values. */
-const MOST_LEAVES = 2000;
 
 interface Role {
   /** The likeliest first, in lower case and without `_` or `-`. */
@@ -30,7 +29,7 @@ const isHeading = (value: unknown): boolean =>
 
 const ROLES = {
   title: {
-    names: ['title', 'subject', 'headline', 'summary', 'alertname', 'eventtype', 'event', 'name'],
+    names: ['title', 'subject', 'headline', 'summary', 'alertname', 'eventtype', 'event'],
     depth: 2,
     fits: isHeading,
   },
@@ -55,30 +54,6 @@ const ROLES = {
   priority: { names: ['priority'], depth: 1, fits: (value) => priority.safeParse(value).success },
 } satisfies Record<string, Role>;
 
-interface Leaf {
-  path: string[];
-  value: unknown;
-}
-
-const isPlain = (value: unknown): boolean => typeof value !== 'object' || value === null;
-
-/** Level by level, so that what stands at the top comes first. */
-function leavesOf(data: unknown): Leaf[] {
-  const queue: Leaf[] = [{ path: [], value: data }];
-  const leaves: Leaf[] = [];
-  for (const { path, value } of queue) {
-    const isList = Array.isArray(value) && value.every(isPlain);
-    const plain = isList ? value.join(', ') : value;
-    if (isPlain(plain)) {
-      if (!isBlank(plain) && leaves.push({ path, value: plain }) === MOST_LEAVES) break;
-    } else {
-      for (const [name, inner] of Object.entries(value as object))
-        queue.push({ path: [...path, name], value: inner });
-    }
-  }
-  return leaves;
-}
-
 /** Takes the leaf that fits best out of the list: the shallowest, and of those the likeliest. */
 function take(leaves: Leaf[], { names, depth, fits }: Role): unknown {
   const rank = ({ path }: Leaf): number =>
@@ -97,10 +72,20 @@ export async function describeJson(data: unknown, intake: Intake): Promise<Field
   const { body, ...found } = Object.fromEntries(
     Object.entries(ROLES).map(([name, role]) => [name, take(leaves, role)]),
   );
-  const whole = leaves
+  const [subject, state] = [findSubject(leaves), findState(leaves)];
+  const lead = [subject, state].filter((leaf) => leaf !== undefined);
+  const others = leaves.filter((leaf) => !lead.includes(leaf));
+  const isLeadTitle = !found.title && subject !== undefined;
+  if (isLeadTitle) found.title = lead.map(({ value }) => cleanLine(String(value))).join(': ');
+  const listed = [
+    ...(isLeadTitle ? [] : lead),
+    ...others.filter((leaf) => !isId(leaf)),
+    ...others.filter(isId),
+  ];
+  const whole = listed
     .slice(0, LINES)
     .map(({ path, value }) => joined([path.join('.'), String(value)], ': '));
-  const isCut = leaves.length > LINES || whole.some((line) => line.length > LINE_CHARACTERS);
+  const isCut = listed.length > LINES || whole.some((line) => line.length > LINE_CHARACTERS);
   const list = whole.map((line) => cleanLine(shorten(line, LINE_CHARACTERS))).join('\n');
   // A body that is too long becomes the notification's one file, so the JSON is not attached then.
   if (isCut && !isTooLong(String(body)))
@@ -108,7 +93,7 @@ export async function describeJson(data: unknown, intake: Intake): Promise<Field
       name: 'webhook.json',
       bytes: Readable.from([Buffer.from(JSON.stringify(data))]),
     });
-  const text = joined([String(body ?? '').trimEnd(), list + (leaves.length > LINES ? '\n…' : '')], '\n\n');
+  const text = joined([String(body ?? '').trimEnd(), list + (listed.length > LINES ? '\n…' : '')], '\n\n');
   return {
     ...found,
     body: text || (found.title ? '' : (found.url ?? found.image ?? `priority: ${found.priority}`)),

@@ -1,6 +1,6 @@
 // What Slack's and Discord's markup have in common, on its way to Markdown.
 import { nameToEmoji } from 'gemoji';
-import { SECOND } from '../../base/time.ts';
+import { inUtc, SECOND } from '../../base/time.ts';
 
 const CODE = /```[\s\S]+?```|`[^`\n]+`/g;
 /** The placeholder for code. U+FFFF is a Unicode noncharacter, so real text has no use for it. */
@@ -24,10 +24,9 @@ export function literal(text: string): string {
   );
 }
 
-/** Slack and Discord show a Unix time in the reader's zone. The server does not know that zone, so it writes UTC. */
+/** Slack and Discord show a Unix time in the reader's zone. */
 export function timeOf(seconds: string): string {
-  if (!/^\d{1,11}$/.test(seconds)) return seconds;
-  return `${new Date(Number(seconds) * SECOND).toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+  return /^\d{1,11}$/.test(seconds) ? inUtc(Number(seconds) * SECOND) : seconds;
 }
 
 export function linkTo(url: string, label: string): string {

@@ -3,7 +3,8 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Notification } from '../../../src/protocol/notification.ts';
 import type { Problem } from '../../base/problem.ts';
 import { refuse, sendProblem } from '../../http/problems.ts';
-import { textAt } from './values.ts';
+import { asksToWait } from './address.ts';
+import { toSnowflake } from './snowflake.ts';
 
 export interface Replies {
   accept(sent: Notification, request: FastifyRequest, reply: FastifyReply): void;
@@ -33,15 +34,17 @@ function discordError({ status, field, message, retryAfterSeconds }: Problem): o
   if (status === 413) return { message: 'Request entity too large', code: 40005 };
   if (status === 429)
     return { message: 'You are being rate limited.', retry_after: retryAfterSeconds, global: false };
+  if (field === 'id') return { message: 'Unknown Message', code: 10008 };
   if (field === 'body') return { message: 'Cannot send an empty message', code: 50006 };
   if (status === 400 && !field) return { message: 'The request body contains invalid JSON.', code: 50109 };
   return { message, code: 0 };
 }
 
-/** Libraries read a message's id as a number, and insist on the rest being there. */
-function toDiscordMessage({ createdAt, sender, body }: Notification): object {
+/** Libraries insist on all of these fields. An edit keeps the id of its original. */
+export function toDiscordMessage(sent: Notification, id = toSnowflake(sent.id)): object {
+  const { createdAt, sender, body } = sent;
   return {
-    ...{ id: String(Date.parse(createdAt)), type: 0, channel_id: '1', webhook_id: '1', content: body },
+    ...{ id, type: 0, channel_id: '1', webhook_id: '1', content: body },
     author: { id: '1', username: sender, avatar: null, discriminator: '0000', bot: true },
     ...{ attachments: [], embeds: [], mentions: [], mention_roles: [], components: [] },
     ...{
@@ -56,8 +59,8 @@ function toDiscordMessage({ createdAt, sender, body }: Notification): object {
 }
 
 export const DISCORD: Replies = {
-  accept: (sent, { query }, reply) =>
-    /^(true|1)$/i.test(textAt(query, 'wait')) ? reply.send(toDiscordMessage(sent)) : reply.code(204).send(),
+  accept: (sent, request, reply) =>
+    asksToWait(request) ? reply.send(toDiscordMessage(sent)) : reply.code(204).send(),
   refuse: (error, _request, reply) =>
     reply.removeHeader('www-authenticate').send(discordError(refuse(error, reply))),
 };

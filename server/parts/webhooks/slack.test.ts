@@ -226,3 +226,34 @@ it("refuses in Slack's words, and keeps the cause on the token", async () => {
     .toMatch(/not valid JSON/);
   expect(await ada.list()).toEqual([]);
 });
+
+it("keeps an attachment's fields that stand beside the text, however they are written", async () => {
+  const { deliver } = await openHook('slack');
+  const fields = [
+    { title: 'Host', value: 'db1', short: true },
+    { title: 'Disks', value: ['a', 'b'] },
+    { title: 'Needs a look:', value: '' },
+    { Load: 0 },
+    'Plain',
+  ];
+  expect(await deliver({ pretext: 'Heads up', text: 'Disk full', title: 'NAS', fields })).toMatchObject({
+    title: 'NAS',
+    body: 'Heads up\n\nDisk full\n\n**Host:** db1\n**Disks:**\na\nb\nNeeds a look\n**Load:** 0\nPlain',
+  });
+});
+
+it('notes the texts that it does not show, and no setting', async () => {
+  const { deliver } = await openHook('slack');
+  const settings = { channel: '#ops', thread_ts: '1.2', parse: 'none', as_user: true, token: 'secret' };
+  expect((await deliver({ text: 'Hi', ...settings })).leftOut).toBeUndefined();
+  const { leftOut } = await deliver({
+    text: 'Hi',
+    detail: 'Slot 4',
+    attachments: Array(201).fill({ text: 'a', note: 'Hot' }),
+  });
+  expect(leftOut.map(({ reason }) => reason).sort()).toEqual([
+    'The end of a list: there can be 200 items.',
+    'The field "detail", which this format does not have: Slot 4',
+    'The field "note", which this format does not have: Hot',
+  ]);
+});

@@ -1,9 +1,10 @@
 import { dig } from '../../../src/protocol/dig.ts';
+import { isFields } from '../../base/fields.ts';
 import { asChat, Card } from './card.ts';
 import { fenced, linkTo, literal, timeOf, withEmoji } from './markup.ts';
 import type { Read } from './payload.ts';
 import { hasMarkup, linkIn, toMarkdown, toText } from './slack-markup.ts';
-import { joined, listAt, textAt } from './values.ts';
+import { anyTextAt, fieldsOf, joined, listAt, textAt } from './values.ts';
 
 const ENVELOPE = [
   'channel',
@@ -15,6 +16,9 @@ const ENVELOPE = [
   'unfurl_links',
   'unfurl_media',
 ];
+/** Those of an attachment, which senders also put beside `text`, and those that only steer Slack. */
+const KNOWN_FIELDS =
+  /^((pre)?text|fallback|fields|blocks|attachments|actions|color|(title|footer|author|icon|mrkdwn|unfurl)(_\w+)?|\w+_(url|id|type|original)|(thread_)?ts|id|channel|username|link_names|parse|as_user|token|metadata)$/;
 const COLOURS = new Map([
   ['good', 'green_circle'],
   ['warning', 'yellow_circle'],
@@ -96,17 +100,12 @@ function isRepeated(text: string, { title, paragraphs }: Card): boolean {
 }
 
 function addAttachment(card: Card, attachment: unknown): void {
-  const at = (name: string): string => textAt(attachment, name);
+  const at = (name: string): string => anyTextAt(attachment, name);
   const countBefore = card.paragraphs.length;
   card.add(toMarkdown(at('pretext')));
   card.addHeading(toText(at('title') || at('author_name')), at('title_link') || linkIn(at('title')));
   card.add(toMarkdown(at('text')));
-  card.addFields(
-    listAt(attachment, 'fields').map((field) => [
-      toText(textAt(field, 'title')),
-      toMarkdown(textAt(field, 'value')),
-    ]),
-  );
+  card.addFields(fieldsOf(attachment).map(([name, value]) => [toText(name), toMarkdown(value)]));
   for (const block of listAt(attachment, 'blocks')) addBlock(card, block);
   if (card.paragraphs.length === countBefore && !isRepeated(toText(at('fallback')), card))
     card.add(toMarkdown(at('fallback')));
@@ -114,22 +113,26 @@ function addAttachment(card: Card, attachment: unknown): void {
   for (const element of [attachment, ...listAt(attachment, 'actions')]) addElement(card, element);
   card.icon ||= at('thumb_url');
   card.tags.push(COLOURS.get(at('color')) ?? '');
+  card.passOver(attachment, KNOWN_FIELDS);
 }
 
 export const read: Read = asChat(async (payload, intake) => {
   const { data } = payload;
   const card = new Card();
+  const [text, pretext] = [anyTextAt(data, 'text'), anyTextAt(data, 'pretext')];
+  if (isFields(data) && ['text', 'pretext', 'fields', 'blocks', 'attachments'].some((name) => data[name]))
+    addAttachment(card, { ...data, text: '', pretext: '', fallback: '', blocks: [] });
   for (const block of listAt(data, 'blocks')) addBlock(card, block);
   for (const attachment of listAt(data, 'attachments')) addAttachment(card, attachment);
   card.icon ||= textAt(data, 'icon_url');
   card.tags.push(textAt(data, 'icon_emoji').replaceAll(':', ''));
 
-  const text = textAt(data, 'text');
   const isLiteral = dig(data, 'mrkdwn') === false || !hasMarkup(text);
-  const isPlain = isLiteral && card.paragraphs.length === 0 && text !== '';
+  const isPlain = isLiteral && card.paragraphs.length === 0 && text !== '' && !pretext;
   const lead = isLiteral ? literal(toText(text)) : toMarkdown(text);
   // Beside blocks, the text is mostly a copy of them for a notification.
   const isCopy = listAt(data, 'blocks').length > 0 && isRepeated(lead, card);
   if (lead && !isCopy) card.paragraphs.unshift(isPlain ? toText(text) : lead);
+  if (pretext) card.paragraphs.unshift(toMarkdown(pretext));
   return { ...(await card.toFields(payload, ENVELOPE, intake)), ...(isPlain && { markdown: false }) };
 });

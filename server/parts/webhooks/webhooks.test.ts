@@ -133,3 +133,30 @@ it.each(KINDS)('%s delivers a text whatever else the JSON holds', async (kind) =
   );
   await fc.assert(property, { seed: 18, numRuns: 60 });
 });
+
+it('leads with what happened to what, ends with the ids, and takes no person for the title', async () => {
+  const { deliver } = await openHook('json');
+  const states = { previous_state: 'UP', current_state: 'DOWN' };
+  for (const [given, title, body] of [
+    [
+      { check_id: 41, check_name: 'Webshop', ...states, description: 'Timeout' },
+      'Webshop: DOWN',
+      'Timeout\n\nprevious_state: UP\ncheck_id: 41',
+    ],
+    [
+      { monitorID: 7, monitorFriendlyName: 'Shop', alertTypeFriendlyName: 'Down' },
+      'Shop: Down',
+      'monitorID: 7',
+    ],
+    [
+      { id: 1, event: 'changed', user: { name: 'Kay' }, job: { status: 'failed', name: 'Backup' } },
+      'changed',
+      'job.name: Backup\njob.status: failed\nuser.name: Kay\nid: 1',
+    ],
+    [{ name: 'Backup', status: 'failed', first_name: 'Kay' }, 'Backup: failed', 'first_name: Kay'],
+    [{ name: 'Backup', message: 'Done' }, 'Backup', 'Done'],
+    [{ name: 'Kay', email: 'kay@example.com', message: 'Hi' }, '', 'Hi\n\nname: Kay\nemail: kay@example.com'],
+    [{ author: { name: 'Kay' }, uuid: 'a', status: 'paid' }, '', 'status: paid\nauthor.name: Kay\nuuid: a'],
+  ])
+    expect(await deliver(given)).toMatchObject({ title, body });
+});

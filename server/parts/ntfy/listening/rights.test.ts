@@ -134,3 +134,14 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(streams.flatMap(({ texts }) => texts)).toEqual([]);
   });
 });
+
+it("a listener's own user name means her inbox, unless it is a topic's", async () => {
+  const { ada, bob, token } = await setUp();
+  await ada.publish({ body: 'Own' });
+  const { text } = await (await token('ada', { read: true })).get('/Ada/json?poll=1');
+  expect(JSON.parse(text)).toMatchObject({ topic: 'Ada', message: 'Own' });
+  expect((await poll(bob, '/ada/json')).texts).toEqual([]);
+  expect((await (await token('ada', { read: true, topic: 'ops' })).get('/ada/auth')).status).toBe(403);
+  await ada.publish({ topic: 'ada', body: 'In the topic' });
+  expect((await poll(ada, '/ada/json')).texts).toEqual(['In the topic']);
+});
