@@ -10,7 +10,7 @@ import { CHROMIUM_FLAGS } from '../testing/browser/chromium.ts';
 import { dumpDatabase } from '../testing/browser/dump.ts';
 import { openSignedIn, rows } from '../testing/browser/journeys.ts';
 import { FLOOD, SAMPLES } from '../testing/browser/samples.ts';
-import { makeTopic, setPolicy, setRole } from '../testing/household.ts';
+import { makeTopic, setPolicy, setRole, setRules } from '../testing/household.ts';
 import { root } from '../testing/machine.ts';
 import { need } from '../testing/need.ts';
 import { CLIENT, startProvider } from '../testing/programs/oidc.ts';
@@ -44,6 +44,8 @@ const { attachment } = (await api.call('PUT', '/home/log?filename=log.txt&title=
 await makeTopic(api, 'crew');
 await setRole(api, 'crew', 'admin', 'writer');
 await setPolicy(api, 'crew', { shared: true, steps: [{ after: 1800, users: ['admin'] }] });
+await setRules(api, 'crew', [{ match: 'Cron *', set: { handled: true, key: 'cron-{1}' } }]);
+await api.publish({ title: 'Cron daily', topic: 'crew' });
 const escalating = await api.publish({ title: 'Escalating', topic: 'crew', key: 'a' });
 await api.publish({ title: 'Recovered', topic: 'crew', key: 'b', resolved: true });
 await server.api().setState((await api.publish({ title: 'Shared', topic: 'crew' })).id, 'handled');
@@ -81,6 +83,7 @@ const paths = [
   'topics',
   'topics/home/members',
   'topics/crew/policy',
+  'topics/crew/rules',
   'notifications',
   'notifications?state=deleted',
   'notifications?q=postgresql',
