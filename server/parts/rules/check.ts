@@ -50,11 +50,11 @@ async function identifyToken(
   // Revoking a token, or making another with its name, must not stop the other rules from being edited.
   const tokenId = earlier.find((rule) => rule.token === token)?.tokenId;
   if (tokenId) return { token, tokenId };
-  const values = { number: index + 1 };
+  const number = index + 1;
   const message =
     found.length > 1
-      ? translatable('Several tokens have the name in rule {number}. Give the id of one.', values)
-      : translatable('Rule {number} names no token that can send to this topic.', values);
+      ? translatable('Several tokens have the name in rule {number}. Give the id of one.', { number })
+      : translatable('Rule {number} names no token that can send to this topic.', { number });
   throw new Problem(400, message, { field: `rules.${index}.token` });
 }
 
