@@ -77,7 +77,7 @@ test('a long name fits, a link keeps its bracket, and what has no title has a he
   await expect(article(page).getByText('kettle')).toHaveCount(1);
   await read(page, 'Read');
   await expect(article(page).getByRole('heading')).toHaveText('wiki');
-  await expect(article(page).getByRole('link')).toHaveAttribute('href', link);
+  await expect(article(page).getByRole('link', { name: 'example.com' })).toHaveAttribute('href', link);
 });
 
 test('Copy works on plain http', async ({ playwright, launchOptions, server }) => {
