@@ -1,9 +1,11 @@
 import { describe, expect, it } from 'vitest';
+import { makeCheck } from '../../testing/checks.ts';
 import { install, PASSWORD } from '../../testing/installation.ts';
 import { DIALECTS } from '../../testing/place.ts';
 
 const CALLERS = ['anonymous', 'token', 'stranger', 'member', 'admin'];
 const NOTE = { title: 'Hello', topic: 'ops' };
+const CHECK = { name: 'Backup', topic: 'ops', period: 3600, grace: 60 };
 const PUBLIC = [200, 200, 200, 200, 200];
 const PUBLIC_UNKNOWN = [404, 404, 404, 404, 404];
 const ACCOUNTS = (status) => [401, 403, status, status, status];
@@ -69,6 +71,20 @@ const TABLE = {
   'GET /api/topics/{topic}/members': [OWNERS(200)],
   'PUT /api/topics/{topic}/members/{user}': [OWNERS(204), { role: 'reader' }],
   'DELETE /api/topics/{topic}/members/{user}': [OWNERS(204)],
+
+  'POST /api/checks': [OWNERS(201), CHECK],
+  'GET /api/checks': [ACCOUNTS(200)],
+  'GET /api/checks/schedule': [ACCOUNTS(200)],
+  'GET /api/checks/{id}': [[401, 403, 404, 200, 200]],
+  'PATCH /api/checks/{id}': [[401, 403, 404, 200, 200], { paused: true }],
+  'POST /api/checks/{id}/renew': [[401, 403, 404, 200, 200]],
+  'DELETE /api/checks/{id}': [[401, 403, 404, 204, 204]],
+  ...Object.fromEntries(
+    ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'].map((method) => [
+      `${method} /api/ping/{secret}`,
+      [PUBLIC],
+    ]),
+  ),
 
   'GET /api/people': [ACCOUNTS(200)],
   'POST /api/invitations': [ADMINS(201), {}],
@@ -155,12 +171,15 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       messages: async () =>
         (await token.call('POST', `/api/webhooks/discord/${token.token}?wait=true`, { content: 'Hi' })).json
           .id,
+      checks: async () => (await makeCheck(member, CHECK)).id,
+      ping: async () => (await makeCheck(member, CHECK)).pingUrl.split('/').at(-1),
       members: newUser,
       users: newUser,
     };
 
     /** For the routes that need more than any one of their kind. */
     const paths = {
+      'GET /api/checks/schedule': () => '/api/checks/schedule?schedule=@daily&timeZone=UTC',
       'GET /api/destination': () => '/api/destination?topic=ops',
       'GET /api/notifications/{id}/replacement': async () => {
         const [{ id }] = [
@@ -178,7 +197,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
       const [method, pattern] = route.split(' ');
       answers[route] = [];
       for (const caller of CALLERS) {
-        const [, kind] = /([\w-]+)\/\{(?:id|user|name)\}/.exec(pattern) ?? [];
+        const [, kind] = /([\w-]+)\/\{(?:id|user|name|secret)\}/.exec(pattern) ?? [];
         const path =
           (await paths[route]?.()) ??
           pattern

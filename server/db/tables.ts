@@ -9,8 +9,11 @@ type Time = number;
 type Json = string;
 
 export interface Tables {
-  /** A name with `deleting-` marks a deletion that has begun; see deletions.ts. */
-  meta: { name: 'epoch' | 'realm' | 'secret' | `deleting-${'topic' | 'user'}:${string}`; value: string };
+  /** `alive` is when a server last ran. A name with `deleting-` marks a deletion that has begun; see deletions.ts. */
+  meta: {
+    name: 'alive' | 'epoch' | 'realm' | 'secret' | `deleting-${'topic' | 'user'}:${string}`;
+    value: string;
+  };
 
   /** `revision` is the last one given out; `pruned` the highest whose trace has been deleted. */
   counters: { name: 'revision' | 'pruned'; value: number };
@@ -123,6 +126,41 @@ export interface Tables {
   /** Who may still have scripts that send to a name whose topic is gone. */
   deleted_topics: { name: string; user_id: number; owned: Flag; deleted_at: Time };
 
+  /** Watches a job. Durations are in seconds. */
+  checks: {
+    id: string;
+    topic: string;
+    name: string;
+    /** Kept as it is, since the app shows the address again. It can do nothing but ping. */
+    secret: string;
+    /** Either this is set, or the schedule. */
+    period: number | null;
+    schedule: string | null;
+    time_zone: string | null;
+    grace: number;
+    priority: Priority;
+    repeat: number | null;
+    paused: Flag;
+    /** What `due_at` counts from: the last success, or when the check was made, resumed or rescheduled. */
+    armed_at: Time;
+    due_at: Time;
+    /** When it raises an alarm, unless a success comes first. Null while it is paused. */
+    alarm_at: Time | null;
+    /** How often `alarm_at` has been put off because the server was down. */
+    extended: number;
+    /** The start of a run that has not ended. */
+    started_at: Time | null;
+    run_id: string | null;
+    /** Why it is down, or null if it is not. */
+    cause: 'late' | 'failed' | 'unfinished' | null;
+    alarmed_at: Time | null;
+    seen_at: Time | null;
+    runs: Json;
+    log: string;
+    /** The run that wrote the log has not ended. */
+    log_is_open: Flag;
+  };
+
   devices: {
     id: string;
     user_id: number;
@@ -152,7 +190,7 @@ export interface Tables {
   notifications: {
     id: string;
     topic: string;
-    /** Null once the sender's account is removed: recipients keep what they got. */
+    /** Null for a check's, and once the sender's account is removed: recipients keep what they got. */
     sender_id: number | null;
     sender: string;
     token_id: string | null;

@@ -9,7 +9,7 @@ import { countText, type NotificationRow } from '../db/notifications.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Draft } from './draft.ts';
 
-type Sender = Pick<Caller, 'userId' | 'name' | 'token'>;
+type Sender = Pick<Caller, 'name' | 'token'> & { userId: number | null };
 type AddressedDraft = Draft & { topic: string };
 
 const insertNotification = prepare((sql, row: NotificationRow) =>

@@ -9,11 +9,15 @@ const BURST_SECONDS = 2;
 
 const buckets = perContext(() => new Map<string, { room: number; at: number }>());
 
-/** Counts one publish in the credential's token bucket. Throws a 429 if the bucket is empty. */
 export function countPublish(context: Context, caller: Caller): void {
+  countRequest(context, credentialOf(caller));
+}
+
+/** Counts one request in the credential's token bucket. Throws a 429 if the bucket is empty. */
+export function countRequest(context: Context, credential: string): void {
   const { rateLimit } = context.settings;
   if (rateLimit === 0) return;
-  const [credential, at, burst] = [credentialOf(caller), context.now(), rateLimit * BURST_SECONDS];
+  const [at, burst] = [context.now(), rateLimit * BURST_SECONDS];
   const last = buckets(context).get(credential) ?? { room: burst, at };
   // A clock that is set back refills the bucket too, or an empty one would stay so until the clock had caught up.
   const room = Math.min(burst, last.room + (Math.abs(at - last.at) / SECOND) * rateLimit);

@@ -62,6 +62,12 @@ const RULES = {
   /** See and cancel what others have scheduled there. */
   oversee: ({ token }: Caller, { topic, role }: Place) =>
     (token !== undefined || role !== 'owner') && `Only an owner of "${topic}" can see what waits there.`,
+  /** Someone who may only write to another user's inbox sees nothing of it, and neither does an admin. */
+  seeChecks: ({ admin, name }: Caller, { topic, role }: Place) =>
+    !(isOwnInbox(topic) ? topic === ownInbox(name) : admin || role) &&
+    translatable('Only a writer in "{topic}" can make or change its checks.', { topic }),
+  changeChecks: (caller: Caller, place: Place): string | false =>
+    RULES.seeChecks(caller, { ...place, role: writes(place.role) ? place.role : null }),
   /** See a topic's policy and its rules. */
   readPolicy: ({ admin }: Caller, { topic, role }: Place) =>
     !(admin || role) && translatable('Only a member of "{topic}" can see its policy.', { topic }),

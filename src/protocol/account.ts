@@ -10,6 +10,7 @@ export const configSchema = z.object({
   }),
   signOn: z.boolean().describe('The server offers single sign-on'),
   mail: z.boolean().describe('The server can send mail'),
+  checks: z.boolean().describe('Topics can have checks'),
   rules: z.boolean().describe('Topics can have rules'),
   mailPort: z.int().optional().describe('The port on which the server takes mail'),
   formerWorker: z.string().optional().describe("Pattern for the scope or script of an earlier app's worker"),
@@ -17,7 +18,7 @@ export const configSchema = z.object({
 export type Config = z.infer<typeof configSchema>;
 
 /** What a server says of the optional parts that it does not run. */
-export const WITHOUT_PARTS = { signOn: false, mail: false, rules: false };
+export const WITHOUT_PARTS = { signOn: false, mail: false, rules: false, checks: false };
 
 export const codeSchema = z.object({ code: z.string(), expiresAt: z.string() });
 export type Code = z.infer<typeof codeSchema>;
@@ -33,10 +34,12 @@ function isTimeZone(timeZone: string): boolean {
   }
 }
 
+export const timeZoneSchema = z.string().refine(isTimeZone, 'must be a time zone such as Europe/Berlin');
+
 export const quietHoursSchema = z.object({
   start: timeOfDay,
   end: timeOfDay,
-  timeZone: z.string().refine(isTimeZone, 'must be a time zone such as Europe/Berlin'),
+  timeZone: timeZoneSchema,
 });
 export type QuietHours = z.infer<typeof quietHoursSchema>;
 

@@ -24,6 +24,7 @@ export const LIMITS = {
   topicsPerUser: 1000,
   waitingPerUser: 10_000,
   escalationSteps: 5,
+  checksPerTopic: 20_000,
   /** In one topic. */
   rules: 50,
   matchCharacters: 200,

@@ -11,6 +11,7 @@ import { oneOutbox } from './9-one-outbox.ts';
 import { clockResets } from './10-clock-resets.ts';
 import { revocationsAndPhrases } from './11-revocations-and-phrases.ts';
 import { rules } from './12-rules.ts';
+import { checks } from './13-checks.ts';
 
 /** A released migration is never edited: add the next one. */
 export const MIGRATIONS: readonly Migration[] = [
@@ -26,4 +27,5 @@ export const MIGRATIONS: readonly Migration[] = [
   clockResets,
   revocationsAndPhrases,
   rules,
+  checks,
 ];
