@@ -69,6 +69,7 @@ export async function startServer(context: Context, appFolder = APP_FOLDER): Pro
     startDistributing(context),
     startRetention(context),
     startDispatcher(context, gate),
+    ...parts.flatMap(({ start }) => start?.() ?? []),
   ];
 
   return {

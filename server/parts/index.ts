@@ -1,4 +1,5 @@
 // The one list of optional features. With the list empty, the server still builds and does its main job.
+import { heartbeat } from './heartbeat/manifest.ts';
 import { mail } from './mail/manifest.ts';
 import { mailIn } from './mail-in/manifest.ts';
 import type { Part } from './part.ts';
@@ -11,6 +12,8 @@ export const PARTS: Part[] = [
   { load: () => import('./monitors/index.ts') },
   { load: () => import('./webhooks/index.ts') },
   { load: () => import('./rules/index.ts') },
+  { load: () => import('./checks/index.ts') },
+  { load: () => import('./heartbeat/index.ts'), ...heartbeat },
   { load: () => import('./invitations/index.ts') },
   { load: () => import('./forward-auth/index.ts') },
   { load: () => import('./metrics/index.ts') },

@@ -51,6 +51,8 @@ export interface Additions {
   revise?: Reviser;
   /** What `/api/config` tells the page of the part. */
   config?: Partial<Config>;
+  /** Starts work of its own, which every server does. What only one may do needs a timer. */
+  start?(): Running;
   /** Opens a port beside that of HTTP. */
   listen?(http: Listener): Promise<OpenPort>;
 }
