@@ -1,9 +1,10 @@
+import type { Check } from '../src/protocol/checks.ts';
 import { LIMITS } from '../src/protocol/limits.ts';
 import type { Content, Notification } from '../src/protocol/notification.ts';
 import { type Call, type ClientOptions, connect } from './connection.ts';
 
 /** A notification to send. It needs a title or a body. */
-export interface Draft extends Partial<Omit<Content, 'emoji' | 'file' | 'leftOut' | 'repeat'>> {
+export interface Draft extends Partial<Omit<Content, 'emoji' | 'file' | 'leftOut' | 'repeat' | 'rule'>> {
   /** A shared topic, or `@name` for one user. Default: the token's topic, or else the sender's own inbox. */
   topic?: string;
   /** When to deliver it: a duration such as `30m`, or a time. */
@@ -12,6 +13,11 @@ export interface Draft extends Partial<Omit<Content, 'emoji' | 'file' | 'leftOut
   repeat?: string;
   file?: File;
 }
+
+/** A check to make. Durations are seconds. */
+export type CheckDraft = Pick<Check, 'name' | 'grace'> &
+  Partial<Pick<Check, 'topic' | 'priority' | 'repeat'>> &
+  ({ period: number } | { schedule: string; timeZone: string });
 
 export interface ListQuery {
   state?: 'open' | 'snoozed' | 'handled';
@@ -42,6 +48,8 @@ export interface Client {
   withdraw(id: string, options?: Abortable): Promise<void>;
   /** The account's inbox, newest first. A token cannot read it. */
   list(query?: ListQuery, options?: Abortable): Promise<Notification[]>;
+  /** Makes a check, which needs an account. It is not retried, since a second check would raise a false alarm. */
+  createCheck(check: CheckDraft, options?: Abortable): Promise<Check & { pingUrl: string }>;
 }
 
 const PATH = 'api/notifications';
@@ -91,5 +99,7 @@ export function createClient(options: ClientOptions): Client {
       const path = `${PATH}?${new URLSearchParams(toEntries(query))}`;
       return (await call<{ notifications: Notification[] }>({ method: 'GET', path, signal })).notifications;
     },
+    createCheck: (check, { signal } = {}) =>
+      call({ method: 'POST', path: 'api/checks', body: JSON.stringify(check), signal, retries: 0 }),
   };
 }

@@ -1,4 +1,4 @@
-import { authorize, type Credentials } from './credentials.ts';
+import { authorize, type Credentials, type Send } from './credentials.ts';
 import { isRetryable, refusal, unreachable } from './error.ts';
 
 export type ClientOptions = Credentials & {
@@ -14,6 +14,7 @@ export interface Call {
   headers?: Record<string, string>;
   body?: string | FormData;
   signal?: AbortSignal | undefined;
+  retries?: number | undefined;
 }
 
 const FIRST_PAUSE_MS = 250;
@@ -52,39 +53,69 @@ function pause(ms: number, signal: AbortSignal | undefined): Promise<void> {
   });
 }
 
-/** Gives a function that makes a call, with retries, and resolves with the answer's JSON. */
+/** A call, how to send it, and which answer is the right one. */
+interface Exchange extends Omit<Call, 'path'> {
+  /** What errors name. The address may hold a secret. */
+  server: URL;
+  url: URL;
+  send: Send;
+  isExpected(status: number, json: unknown): boolean;
+}
+
+async function attempt({
+  server,
+  url,
+  send,
+  method,
+  headers = {},
+  body,
+  ...rest
+}: Exchange): Promise<[Response, unknown]> {
+  const timeout = AbortSignal.timeout(body instanceof FormData ? UPLOAD_TIMEOUT_MS : TIMEOUT_MS);
+  const signal = rest.signal ? AbortSignal.any([rest.signal, timeout]) : timeout;
+  try {
+    // Following a redirect would turn a POST into a GET, whose success would hide that nothing was sent.
+    const response = await send(url, { method, headers, body, signal, redirect: 'manual' });
+    return [response, parseJson(await response.text())];
+  } catch (error) {
+    rest.signal?.throwIfAborted();
+    throw unreachable(server, timeout.reason ?? error);
+  }
+}
+
+/** Tries again while the server is unreachable or busy, and resolves with the answer's JSON. */
+export async function withRetries(exchange: Exchange): Promise<unknown> {
+  const { server, signal, isExpected, retries = 5 } = exchange;
+  for (let tries = 0; ; tries += 1) {
+    let askedMs = 0;
+    try {
+      const [response, json] = await attempt(exchange);
+      if (isExpected(response.status, json)) return json;
+      askedMs = Number(response.headers.get('retry-after')) * 1000 || 0;
+      throw refusal(server, response, json);
+    } catch (error) {
+      if (tries >= retries || !isRetryable(error) || askedMs > LONGEST_PAUSE_MS) throw error;
+    }
+    const backoffMs = Math.min(FIRST_PAUSE_MS * 2 ** tries, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2);
+    await pause(Math.max(askedMs, backoffMs), signal);
+  }
+}
+
+/** Gives a function that makes a call of the API. */
 export function connect(options: ClientOptions): <Answer>(call: Call) => Promise<Answer> {
-  const { retries = 5 } = options;
   const server = parseAddress(options.url);
   const send = authorize(server, options);
-
-  async function attempt({ path, headers = {}, ...call }: Call): Promise<[Response, unknown]> {
-    const timeout = AbortSignal.timeout(call.body instanceof FormData ? UPLOAD_TIMEOUT_MS : TIMEOUT_MS);
-    const signal = call.signal ? AbortSignal.any([call.signal, timeout]) : timeout;
-    try {
-      // Following a redirect would turn a POST into a GET, whose success would hide that nothing was sent.
-      const response = await send(new URL(path, server), { ...call, headers, signal, redirect: 'manual' });
-      return [response, parseJson(await response.text())];
-    } catch (error) {
-      call.signal?.throwIfAborted();
-      throw unreachable(server, timeout.reason ?? error);
-    }
-  }
-
-  return async <Answer>(call: Call): Promise<Answer> => {
-    for (let tries = 0; ; tries += 1) {
-      let askedMs = 0;
-      try {
-        const [response, json] = await attempt(call);
-        const expected = { GET: 200, POST: 201, DELETE: 204 }[call.method];
-        if (response.status === expected && (json || expected === 204)) return json as Answer;
-        askedMs = Number(response.headers.get('retry-after')) * 1000 || 0;
-        throw refusal(server, response, json);
-      } catch (error) {
-        if (tries >= retries || !isRetryable(error) || askedMs > LONGEST_PAUSE_MS) throw error;
-      }
-      const backoffMs = Math.min(FIRST_PAUSE_MS * 2 ** tries, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2);
-      await pause(Math.max(askedMs, backoffMs), call.signal);
-    }
+  return <Answer>({ path, retries = options.retries, ...call }: Call) => {
+    const expected = { GET: 200, POST: 201, DELETE: 204 }[call.method];
+    const isExpected: Exchange['isExpected'] = (status, json) =>
+      status === expected && (Boolean(json) || status === 204);
+    return withRetries({
+      ...call,
+      server,
+      url: new URL(path, server),
+      send,
+      retries,
+      isExpected,
+    }) as Promise<Answer>;
   };
 }

@@ -5,7 +5,7 @@ import { createDigestFetch } from './digest-fetch.ts';
 
 export type Credentials = { token: string } | { username: string; password: string };
 
-type Send = (url: URL, init: RequestInit & { headers: Record<string, string> }) => Promise<Response>;
+export type Send = (url: URL, init: RequestInit & { headers: Record<string, string> }) => Promise<Response>;
 
 function sendWith(authorization: string): Send {
   return (url, init) => fetch(url, { ...init, headers: { ...init.headers, authorization } });

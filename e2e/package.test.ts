@@ -119,7 +119,7 @@ it('npm install from a git URL serves and delivers, and its entry points import 
     (await outputOf(process.execPath, ['--input-type=module', '--eval', exportsOf], { cwd })).split('\n'),
   ).toEqual([
     ...[
-      'PushtrayError createClient createDigestFetch',
+      'PushtrayError createClient createDigestFetch pingCheck',
       'createGuard hashPassword',
       'managePush openHistory',
       'keepPushes',

@@ -31,6 +31,8 @@ const PROGRAMS = {
   wget: { debian: 'wget', brew: 'wget' },
   swaks: { debian: 'swaks', brew: 'swaks' },
   msmtp: { debian: 'msmtp', brew: 'msmtp' },
+  borgmatic: { debian: 'borgmatic', brew: 'borgmatic' },
+  alertmanager: { debian: 'prometheus-alertmanager', commands: ['prometheus-alertmanager', 'alertmanager'] },
   openssl: { debian: 'openssl' },
   git: { debian: 'git' },
 };

@@ -20,7 +20,7 @@ Examples:
   pushtray send "Backup finished"
   df -h | pushtray send --title "Disk space" --topic ops
   pushtray send --wait "Put in the next tape" && echo "Someone has seen it"
-  pushtray send --key backup --delay 25h "The backup has not reported"`;
+  pushtray send --delay 2h "Take the laundry out"`;
 
 async function send(words: string[], flags: Flags): Promise<void> {
   const client = await openClient(flags, 'token');

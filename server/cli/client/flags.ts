@@ -23,6 +23,17 @@ export interface DraftFlags {
   repeat?: string;
 }
 
+export const DRAFT_FLAGS: (keyof DraftFlags)[] = [
+  'title',
+  'topic',
+  'priority',
+  'tags',
+  'link',
+  'key',
+  'resolved',
+  'repeat',
+];
+
 const DEFAULT_URL = 'http://127.0.0.1:8080';
 const PRIORITY_NAMES = ['min', 'low', 'default', 'high', 'urgent'];
 
@@ -68,12 +79,16 @@ export function draftOf({ title, topic, priority, tags, link, key, resolved, rep
   return { title, topic, priority, tags, url: link, key, resolved, repeat };
 }
 
+export function loadClient(): Promise<typeof import('../../../client/index.ts')> {
+  // `fetch` parses with WebAssembly, and Node would not exit until V8 had finished optimising that.
+  setFlagsFromString('--liftoff-only');
+  return import('../../../client/index.ts');
+}
+
 /** A flag beats a variable. Between a token and a user from the same place, `preferred` decides. */
 export async function openClient(flags: ServerFlags, preferred: 'token' | 'user'): Promise<Client> {
   const { env } = process;
-  // `fetch` parses with WebAssembly, and Node would not exit until V8 had finished optimising that.
-  setFlagsFromString('--liftoff-only');
-  const { createClient } = await import('../../../client/index.ts');
+  const { createClient } = await loadClient();
   const server = { url: flags.url ?? (env.PUSHTRAY_URL?.trim() || DEFAULT_URL), retries: flags.retries };
   const { token, user } =
     flags.token === undefined && flags.user === undefined
