@@ -136,7 +136,7 @@ test('"Waiting" shows that a watch is armed, and cancels it', async ({ page, ser
   const script = server.api(await server.addToken('admin', { name: 'Nightly' }));
   await script.publish({ title: 'No backup', key: 'backup', delay: '24h' });
   await openSignedIn(page, server);
-  await page.getByRole('link', { name: 'Waiting' }).click();
+  await page.getByRole('link', { name: 'Expected' }).click();
   await expect(page.getByRole('listitem')).toHaveText([/No backup.*Due tomorrow, .*Nightly/]);
   await button(page, 'Cancel No backup').click();
   await confirm(page, 'Do not send it');

@@ -43,7 +43,8 @@ export type Route =
   | ({ screen: 'rules' } & RulesRoute)
   | { screen: 'guide' }
   | { screen: 'first-alerts' }
-  | { screen: 'waiting' }
+  | { screen: 'expected' }
+  | { screen: 'check'; id: string }
   | { screen: 'sign-on'; query: URLSearchParams }
   | { screen: 'pair'; code: string }
   | { screen: 'join'; secret: string };
@@ -63,7 +64,9 @@ export function parseRoute(hash: string): Route {
   if (first === 'settings') return { screen: 'settings', section: SECTIONS.find((name) => name === second) };
   if (first === 'compose')
     return { screen: 'compose', title: get('title'), body: get('text'), url: get('url') };
-  if (first === 'guide' || first === 'first-alerts' || first === 'waiting') return { screen: first };
+  if (first === 'guide' || first === 'first-alerts') return { screen: first };
+  if (first === 'waiting') return { screen: 'expected' };
+  if (first === 'checks') return { screen: 'check', id: second };
   if (first === 'rules') {
     const back = get('back')?.startsWith('#/') ? get('back') : undefined;
     return { screen: first, topic: get('topic') ?? '', match: get('match'), back };
@@ -108,6 +111,10 @@ export function rulesPath({ topic, match, back }: RulesRoute): string {
   return withQuery('#/rules', { topic, match, back });
 }
 
+export function checkPath(id: string): string {
+  return `#/checks/${id}`;
+}
+
 export function pairPath(code: string): string {
   return `#/pair/${code}`;
 }
@@ -120,4 +127,4 @@ export const HOME_PATH = '#/';
 export const COMPOSE_PATH = '#/compose';
 export const GUIDE_PATH = '#/guide';
 export const FIRST_ALERTS_PATH = '#/first-alerts';
-export const WAITING_PATH = '#/waiting';
+export const EXPECTED_PATH = '#/waiting';

@@ -69,6 +69,33 @@ function screensOf(page: Page, t: Translate): Record<string, Screen> {
       t('Make it and send'),
     ],
     waiting: [at('#/waiting'), t('Nothing is waiting')],
+    'new-check': [
+      async () => {
+        await press(t('New check'));
+        await field(t('How often it runs')).selectOption(t('By a cron schedule'));
+        await page.getByText(t('More'), { exact: true }).click();
+      },
+      /03:30/,
+    ],
+    check: [
+      async () => {
+        await press(t('New check'));
+        await field(t('Name')).fill(t('Nightly backup'));
+        await press(t('Make'));
+        const [address] = /http\S+(?=\/\$)/.exec(await page.getByText(/^; curl/).innerText()) ?? [];
+        for (const suffix of ['/start', ''])
+          await page.request.post(address + suffix, {
+            data: suffix ? 'Copying /home' : 'Archive name: nas-1',
+          });
+        await open(page, '#/waiting');
+        await page
+          .getByRole('link', { name: t('Nightly backup') })
+          .last()
+          .click();
+      },
+      t('Last run'),
+    ],
+    checks: [at('#/waiting'), t('On time')],
     'first-alerts': [at('#/first-alerts'), t('Go to your list')],
     guide: [at('#/guide', t('Send a test')), t('The server stored a notification')],
     settings: [at('#/settings'), t('Accounts and invitations')],
@@ -88,7 +115,7 @@ function screensOf(page: Page, t: Translate): Record<string, Screen> {
     rules: [
       async () => {
         await open(page, '#/settings/topics', ofHome('Rules in {topic}'), t('Add a rule'));
-        await field(t('If the title is')).fill('* is *');
+        await field(t('If the title is')).fill('* finished');
         await field(t('Key')).fill('{1}');
       },
       like(t('Key “{key}”', { key: ANY })),

@@ -15,7 +15,7 @@ import { Choice, Field, Form, type FormValues, VERBATIM } from '../kit/form.tsx'
 import { Card, Screen } from '../kit/screen.tsx';
 import { formatMoment } from '../kit/time.ts';
 import { useResource } from '../kit/use-resource.ts';
-import { HOME_PATH, WAITING_PATH } from '../route.ts';
+import { EXPECTED_PATH, HOME_PATH } from '../route.ts';
 import { type Fields, openDraft } from './draft.ts';
 
 const FIELDS = ['title', 'body', 'url', 'priority'];
@@ -90,7 +90,7 @@ export function Compose(shared: { title?: string; body?: string; url?: string })
     }).catch(explain);
     draft.discard();
     toasts.say(fields.delay ? t('Due {moment}', { moment: formatMoment(fields.delay) }) : t('Sent'));
-    router.replace(fields.delay ? WAITING_PATH : HOME_PATH);
+    router.replace(fields.delay ? EXPECTED_PATH : HOME_PATH);
   }
 
   return (

@@ -3,6 +3,7 @@ import { useMemo } from 'preact/hooks';
 import type { Item } from '../../history/item.ts';
 import type { Row } from '../../history/row.ts';
 import { rich, t } from '../../language/page.ts';
+import { checkIdOf } from '../../protocol/check-alarms.ts';
 import { searchTerms } from '../../protocol/search.ts';
 import { useApp } from '../app.ts';
 import { findAddresses } from '../inbox/addresses.ts';
@@ -22,7 +23,7 @@ import { Icon } from '../kit/icon.tsx';
 import { lazy } from '../kit/lazy.tsx';
 import { formatMoment } from '../kit/time.ts';
 import { useLoaded } from '../kit/use-loaded.ts';
-import { type Filter, inboxPath } from '../route.ts';
+import { checkPath, type Filter, inboxPath } from '../route.ts';
 import { Actions, Link } from './actions.tsx';
 import { CopyList } from './copies.tsx';
 import { PlainText } from './plain-text.tsx';
@@ -110,6 +111,7 @@ interface ArticleProps {
 export function Article({ row, filter, latestPath, onDone }: ArticleProps): VNode {
   const { item, copies } = row;
   const state = describeState(item);
+  const checkId = checkIdOf(item);
   const { title, body } = arrange(item, useApp().status.peek().user);
   const terms = useMemo(() => searchTerms(filter.search ?? '').wanted, [filter.search]);
   return (
@@ -150,12 +152,20 @@ export function Article({ row, filter, latestPath, onDone }: ArticleProps): VNod
       )}
       <Picture item={item} />
       <Actions item={item} onDone={onDone} />
+      {checkId && (
+        <div class="buttons">
+          <a class="button" href={checkPath(checkId)}>
+            <Icon name="waiting" />
+            {t('Open the check')}
+          </a>
+        </div>
+      )}
       {item.rule && <RuleNote rule={item.rule} />}
       {item.leftOut && <LeftOut notes={item.leftOut} />}
       {!filter.title && !item.damaged && <SameTitle row={row} filter={filter} />}
       <Trail item={item} />
       {copies && <CopyList copies={copies} id={item.id} filter={filter} />}
-      {!item.damaged && <MakeRule item={item} back={inboxPath(filter, row.id)} />}
+      {!item.damaged && !checkId && <MakeRule item={item} back={inboxPath(filter, row.id)} />}
     </article>
   );
 }

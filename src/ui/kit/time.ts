@@ -56,3 +56,14 @@ export function formatDuration(seconds: number): string {
   const [unit, ms] = UNITS.find(([, ms]) => (seconds * SECOND) % ms === 0) ?? ['second', SECOND];
   return formatNumber((seconds * SECOND) / ms, { style: 'unit', unit, unitDisplay: 'long' });
 }
+
+/** A measured time, rounded in the largest unit of which it has two. */
+export function formatElapsed(seconds: number): string {
+  const [unit, ms] = UNITS.find(([, ms]) => seconds * SECOND >= 2 * ms) ?? ['second', SECOND];
+  return formatNumber((seconds * SECOND) / ms, {
+    style: 'unit',
+    unit,
+    unitDisplay: 'long',
+    maximumFractionDigits: 1,
+  });
+}

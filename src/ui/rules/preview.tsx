@@ -1,5 +1,4 @@
 import type { VNode } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
 import { request } from '../../history/api.ts';
 import { t } from '../../language/page.ts';
 import type { Preview, Rule } from '../../protocol/rules.ts';
@@ -7,19 +6,12 @@ import { priorityNames } from '../inbox/wording.ts';
 import { Failure } from '../kit/form.tsx';
 import { Card, Entry } from '../kit/screen.tsx';
 import { type Loaded, useLoaded } from '../kit/use-loaded.ts';
+import { useSettled } from '../kit/use-settled.ts';
 import { topicPath } from '../topics/paths.ts';
-
-/** The server is asked once typing has paused for this long. */
-const PAUSE_MS = 250;
 
 /** What the rules would have done. The server works it out, so that it cannot differ from what they will do. */
 export function usePreview(topic: string, rules: Rule[]): Loaded<Preview> {
-  const [settled, setSettled] = useState(rules);
-  useEffect(() => {
-    const timer = setTimeout(() => setSettled(rules), PAUSE_MS);
-    return () => clearTimeout(timer);
-  }, [rules]);
-
+  const settled = useSettled(rules);
   return useLoaded(async () => {
     const begun = settled.filter(({ match }) => match.trim());
     const preview = await request<Preview>('POST', `${topicPath(topic)}/rules/preview`, { rules: begun });

@@ -7,15 +7,14 @@ import { Choice, Failure, Field, Form, type FormValues } from '../kit/form.tsx';
 import { Card } from '../kit/screen.tsx';
 import { useResource } from '../kit/use-resource.ts';
 import { useTask } from '../kit/use-task.ts';
+import { ownZone, zoneOptions } from '../kit/zones.ts';
 
 export function QuietHoursForm(): VNode {
   const { toasts } = useApp();
   const { value: me, error, change } = useResource<Me>('api/me');
   const task = useTask();
   if (!me) return <Failure message={error} />;
-  const ownZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
-  const { start, end, timeZone } = me.quietHours ?? { start: '22:00', end: '07:00', timeZone: ownZone };
-  const zones = new Set([timeZone, ownZone, ...Intl.supportedValuesOf('timeZone')].sort());
+  const { start, end, timeZone } = me.quietHours ?? { start: '22:00', end: '07:00', timeZone: ownZone() };
 
   async function save(hours: QuietHours | null): Promise<void> {
     if (hours && hours.start === hours.end) throw new Error(t('Choose two different times.'));
@@ -37,12 +36,7 @@ export function QuietHoursForm(): VNode {
           <Field label={t('From')} name="start" type="time" defaultValue={start} required />
           <Field label={t('Until')} name="end" type="time" defaultValue={end} required />
         </div>
-        <Choice
-          label={t('Time zone')}
-          name="zone"
-          value={timeZone}
-          options={[...zones].map((zone) => [zone, zone.replaceAll('_', ' ')])}
-        />
+        <Choice label={t('Time zone')} name="zone" value={timeZone} options={zoneOptions(timeZone)} />
       </Form>
       <Failure message={task.error} />
       {me.quietHours && (

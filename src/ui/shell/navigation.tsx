@@ -6,12 +6,12 @@ import { topicName, viewNames } from '../inbox/wording.ts';
 import { Icon, type IconName, Mark } from '../kit/icon.tsx';
 import {
   COMPOSE_PATH,
+  EXPECTED_PATH,
   type Filter,
   inboxPath,
   type Route,
   settingsPath,
   TABS,
-  WAITING_PATH,
 } from '../route.ts';
 import { SkipLink } from './skip-link.tsx';
 import './navigation.css';
@@ -62,7 +62,12 @@ export function Navigation({ route }: { route: Route }): VNode {
           current={tab === view && !(view === 'open' && filter.topic)}
         />
       ))}
-      <Place path={WAITING_PATH} icon="waiting" name={t('Waiting')} current={route.screen === 'waiting'} />
+      <Place
+        path={EXPECTED_PATH}
+        icon="waiting"
+        name={t('Expected')}
+        current={route.screen === 'expected' || route.screen === 'check'}
+      />
       <div class="topics">
         {topics.size > 0 && <p>{t('Topics')}</p>}
         {[...topics].map((topic) => (

@@ -13,7 +13,8 @@ const Compose = lazy(async () => (await import('../compose/compose.tsx')).Compos
 const Rules = lazy(async () => (await import('../rules/rules.tsx')).Rules);
 const Guide = lazy(async () => (await import('../guide/guide.tsx')).Guide);
 const FirstAlerts = lazy(async () => (await import('../guide/first-alerts.tsx')).FirstAlerts);
-const Waiting = lazy(async () => (await import('../waiting/waiting.tsx')).Waiting);
+const Expected = lazy(async () => (await import('../expected/expected.tsx')).Expected);
+const CheckScreen = lazy(async () => (await import('../checks/check.tsx')).CheckScreen);
 
 function screenFor(route: Route, feed: Feed): VNode | undefined {
   switch (route.screen) {
@@ -29,8 +30,10 @@ function screenFor(route: Route, feed: Feed): VNode | undefined {
       return <Guide />;
     case 'first-alerts':
       return <FirstAlerts />;
-    case 'waiting':
-      return <Waiting />;
+    case 'expected':
+      return <Expected />;
+    case 'check':
+      return <CheckScreen key={route.id} id={route.id} />;
     case 'pair':
     case 'join':
     case 'sign-on':

@@ -39,7 +39,7 @@ function DeleteButton({ name, change }: { name: string; change: Change }): VNode
     >
       <p>
         {t(
-          'Its members keep what they have received. What waits there is cancelled, and what its tokens still send goes to their owners’ own inboxes.',
+          'Its members keep what they have received. Its checks are deleted, what waits there is cancelled, and what its tokens still send goes to their owners’ own inboxes.',
         )}
       </p>
     </FormDialog>
