@@ -3,6 +3,7 @@
 import { runParts } from '../report.ts';
 import { awkward } from './awkward.ts';
 import { bulk } from './bulk.ts';
+import { checks } from './checks.ts';
 import { fanOut } from './fan-out.ts';
 import { latency } from './latency.ts';
 import { commandLine, memory } from './memory.ts';
@@ -17,6 +18,7 @@ await runParts({
   publishing,
   syncing,
   scale: atScale,
+  checks,
   memory,
   awkward,
   bulk,

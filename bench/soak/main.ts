@@ -11,6 +11,7 @@ import { type Answer, startPushService } from '../../testing/push/service.ts';
 import { startServer, type TestServer } from '../../testing/server.ts';
 import { until } from '../../testing/until.ts';
 import { clock, figure, inParallel, printTable, runParts } from '../report.ts';
+import { startJobs } from './jobs.ts';
 import { addDeputy, findUrgentFaults, URGENT } from './urgent.ts';
 
 const PUBLISHES = 10_000;
@@ -63,6 +64,7 @@ async function soak(title: string, serverCount: number, database?: Database): Pr
     return FAULTS[Math.floor(Math.random() * FAULTS.length)];
   });
 
+  const jobs = await startJobs(first, url);
   const start = clock();
   const sender = createClient({ url, token: await first.addToken('admin'), retries: 12 });
   const accepted: string[] = [];
@@ -98,10 +100,12 @@ async function soak(title: string, serverCount: number, database?: Database): Pr
       'notification' in data ? data.notification.id : [],
     );
   const unpushed = (pushed = new Set(pushedIds())): number => accepted.filter((id) => !pushed.has(id)).length;
-  const urgentFaults = (): Promise<Record<string, number>> =>
-    findUrgentFaults(first, urgent, deputyPhone, mail);
+  const alarmFaults = async (): Promise<Record<string, number>> => ({
+    ...(await findUrgentFaults(first, urgent, deputyPhone, mail)),
+    ...(await jobs.findFaults()),
+  });
   const isBehind = async (): Promise<boolean> =>
-    unpushed() > 0 || Object.values(await urgentFaults()).some(Boolean);
+    unpushed() > 0 || Object.values(await alarmFaults()).some(Boolean);
   for (const deadline = clock() + 5 * MINUTE; clock() < deadline && (await isBehind()); ) await sleep(1000);
   const listed = await newest(
     createClient({ url, username: 'admin', password: first.admin.password }),
@@ -113,7 +117,7 @@ async function soak(title: string, serverCount: number, database?: Database): Pr
     'Not listed': accepted.filter((id) => !listedIds.has(id)).length,
     'Listed twice': listed.length - new Set(listed.map((one) => one.title)).size,
     'Never pushed': unpushed(),
-    ...(await urgentFaults()),
+    ...(await alarmFaults()),
   };
   const figures = {
     Accepted: accepted.length,
@@ -129,6 +133,7 @@ async function soak(title: string, serverCount: number, database?: Database): Pr
   };
   printTable(title, Object.keys(figures), [Object.values(figures).map((value) => figure(value))]);
   if (Object.values(faults).some(Boolean)) process.exitCode = 1;
+  await jobs.stop();
   await Promise.all([nginx?.close(), ...servers.map((server) => server.close())]);
   await Promise.all([service.close(), mail.close()]);
 }

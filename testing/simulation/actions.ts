@@ -14,6 +14,7 @@ import { setPolicy } from '../../server/topics/policy.ts';
 import { setPreferences } from '../../server/topics/preferences.ts';
 import type { Effects } from '../../src/protocol/rules.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/protocol/time.ts';
+import { pingCheck, saveCheck } from './check.ts';
 import { type Decision, decide } from './model/decisions.ts';
 import { type Draft, type Entry, type Model, OWNER, USERS, type User } from './model/facts.ts';
 import * as reports from './model/reports.ts';
@@ -44,7 +45,7 @@ function action<Fields extends object>(
 const entryOf = ({ reports }: Model, user: User, back: number): Entry | undefined =>
   reports.at(-1 - back)?.entries.get(user);
 
-async function report({ server, model }: World, draft: Draft): Promise<void> {
+async function report({ server, model }: World, draft: Draft & { sender: User }): Promise<void> {
   const { sender, title, priority, key, resolved, repeatMs, delayMs, alarms } = draft;
   const content = { title, body: '', markdown: false, tags: [], actions: [], priority, key, resolved };
   const ruled = applyRule(model, draft);
@@ -135,10 +136,18 @@ export const ACTIONS = {
   ),
   withdraw: action(1, { back }, async ({ server, model }, { back }) => {
     const report = model.reports.at(-1 - back);
-    if (!report || report.phase === 'over') return;
+    if (!report || report.phase === 'over' || report.sender === 'check') return;
     await withdraw(server.context, server.callers[report.sender], report.id);
     reports.withdraw(model, report);
   }),
+  check: action(
+    5,
+    { paused: oneOf(false, false, false, true), priority, repeatMs: oneOf(undefined, 5 * MINUTE) },
+    saveCheck,
+  ),
+  ping: action(7, { kind: oneOf('success', 'success', 'failure', 'start') }, (world, { kind }) =>
+    pingCheck(world, kind),
+  ),
 
   decide: action(14, { user, back, state, snoozeMs }, async (world, { user, back, state, snoozeMs }) => {
     const { server, model } = world;
@@ -297,6 +306,7 @@ export const ACTIONS = {
     await world.server.stop();
     world.pass(downMs);
     await world.server.start();
+    world.model.wasDown = true;
   }),
   setClock: action(2, { errorMs: oneOf(0, 0, 0, -DAY, 365 * DAY) }, (world, { errorMs }) =>
     world.setClockError(errorMs),

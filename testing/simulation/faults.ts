@@ -1,4 +1,4 @@
-// Faults that the server has had, each as a change to its source. put-back.ts shows that the simulation finds them.
+// Faults that the server has had, or could have, each as a change to its source. put-back.ts shows that they are found.
 interface Fault {
   what: string;
   file: string;
@@ -97,5 +97,17 @@ export const FAULTS: Fault[] = [
     file: 'server/inbox/rewind.ts',
     right: 'await rewind(tx, now)',
     wrong: 'if (rewind !== rewindOutbox) await rewind(tx, now)',
+  },
+  {
+    what: 'A check raises a false alarm after downtime',
+    file: 'server/parts/checks/downtime.ts',
+    right: 'if (wasAway) await extendGraces(tx, from, now);',
+    wrong: '',
+  },
+  {
+    what: 'A job that keeps starting anew raises no alarm',
+    file: 'server/parts/checks/state.ts',
+    right: 'Math.min(check.alarm_at, now + check.grace * SECOND)',
+    wrong: 'now + check.grace * SECOND',
   },
 ];

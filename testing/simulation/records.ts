@@ -6,7 +6,7 @@ import type { Deliveries } from '../../src/protocol/notification.ts';
 import { DAY } from '../../src/protocol/time.ts';
 import { nameOf } from './expectations.ts';
 import { nextStepAt } from './model/escalation.ts';
-import { type Entry, entriesOf, type Model, type Report, USERS } from './model/facts.ts';
+import { type Entry, entriesOf, type Model, OWNER, type Report, USERS, type User } from './model/facts.ts';
 import { type Server, TOPIC } from './server.ts';
 
 const RECORD_MS = 30 * DAY;
@@ -47,8 +47,13 @@ function assertAccountedFor(model: Model, entry: Entry, { deliveries, withheld }
 }
 
 async function assertRecord(model: Model, server: Server, report: Report): Promise<void> {
-  const record = await readTrail(server.context, server.callers[report.sender], report.id);
+  const readAs = (user: User): Promise<Deliveries> =>
+    readTrail(server.context, server.callers[user], report.id);
+  // A check's alarm has no sender who sees all, so each recipient reads their own part.
+  const whole = report.sender === 'check' ? undefined : await readAs(report.sender);
   for (const entry of report.entries.values()) {
+    if (!whole && entry.state === 'removed') continue;
+    const record = whole ?? (await readAs(entry.user));
     assertAccountedFor(model, entry, record);
     entry.hasQueuedEscalation = record.deliveries.some(
       ({ user, escalated, status }) => user === entry.user && escalated && status === 'queued',
@@ -56,7 +61,7 @@ async function assertRecord(model: Model, server: Server, report: Report): Promi
   }
   if (report.phase !== 'current') return;
   const number = model.reports.indexOf(report) + 1;
-  const { escalations, nextEscalationAt } = record;
+  const { escalations, nextEscalationAt } = whole ?? (await readAs(OWNER));
   const story = report.clock?.story.slice(-20) ?? [];
   assertEqual(
     `Whom report ${number} escalated to`,

@@ -8,6 +8,7 @@ import type { DatabasePlace } from '../../server/db/place.ts';
 import { findUserId } from '../../server/db/users.ts';
 import { rewindIfSetBack } from '../../server/inbox/rewind.ts';
 import { fireDue } from '../../server/inbox/schedule.ts';
+import type { Timer } from '../../server/inbox/timer.ts';
 import { openContext } from '../../server/installation.ts';
 import { ALL_TABLES } from '../../server/operations/backup/tables.ts';
 import { addChannel } from '../../server/outbox/channel.ts';
@@ -16,6 +17,8 @@ import { registerDevice } from '../../server/outbox/devices.ts';
 import { Dispatcher } from '../../server/outbox/dispatcher.ts';
 import { isAnyDue } from '../../server/outbox/leases.ts';
 import { createPushChannel } from '../../server/outbox/push/channel.ts';
+import { deadlines } from '../../server/parts/checks/alarms.ts';
+import { watchForDowntime } from '../../server/parts/checks/downtime.ts';
 import { setAddress } from '../../server/parts/mail/addresses.ts';
 import { createMailChannel } from '../../server/parts/mail/channel.ts';
 import { deadDevices } from '../../server/parts/mail/dead-devices.ts';
@@ -40,6 +43,7 @@ export class Server {
   readonly #place: DatabasePlace;
   readonly #services: Services;
   #dispatcher!: Dispatcher;
+  #timers: Timer[] = [];
 
   constructor(place: DatabasePlace, services: Services) {
     this.#place = place;
@@ -60,6 +64,8 @@ export class Server {
       createMailChannel(context, this.#services, () => APP_URL),
     );
     this.#dispatcher = new Dispatcher(context, gate);
+    // The machine's clocks stand still, or a slow step would count as downtime.
+    this.#timers = [watchForDowntime(() => ({ uptimeMs: 0, wallMs: 0 })), deadlines, deadDevices];
     this.context = context;
   }
 
@@ -111,7 +117,7 @@ export class Server {
   async settle(): Promise<void> {
     const { db, now } = this.context;
     for (let round = 0; round < MOST_ROUNDS; round++) {
-      await fireDue(this.context, [deadDevices]);
+      await fireDue(this.context, this.#timers);
       if ((await readyServices(db)).length === 0 && !(await isAnyDue(db, now()))) return;
       this.#dispatcher.tick();
       await this.#dispatcher.drain(10 * SECOND);

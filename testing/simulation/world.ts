@@ -1,6 +1,7 @@
 // The real server, the model and the services, on one fake clock.
 import { install } from '@sinonjs/fake-timers';
 import type { DatabasePlace } from '../../server/db/place.ts';
+import { matchAlarms } from './check.ts';
 import { assertNoneOverdue, noteDevice, noteRequest, waiveWithheld } from './expectations.ts';
 import type { Decision } from './model/decisions.ts';
 import { type Entry, entriesOf, type Model, type Person, USERS, type User } from './model/facts.ts';
@@ -87,6 +88,7 @@ export class World {
     waiveWithheld(model);
     await server.settle();
     if (server.errors.length > 0) throw new Error(`The server logged ${server.errors[0]}`);
+    await matchAlarms(this);
     const requests = services.requests.splice(0);
     const pushes = requests.filter(({ channel }) => channel !== 'mail');
     for (const push of pushes) noteRequest(model, push);

@@ -57,6 +57,7 @@ export interface Entry {
   isKnown: boolean;
   /** Read from the server's record, since the server chooses when a retry comes up. */
   hasQueuedEscalation?: boolean;
+  escalatedAt?: number;
   mailed?: 'yes' | 'perhaps' | undefined;
   expectations: {
     push?: Expectation | undefined;
@@ -66,7 +67,7 @@ export interface Entry {
 }
 
 export interface Draft {
-  sender: User;
+  sender: User | 'check';
   title: string;
   priority: Priority;
   key?: string | undefined;
@@ -112,12 +113,33 @@ export interface Report extends Draft {
   clock?: Clock | undefined;
 }
 
+export interface Check {
+  id: string;
+  paused: boolean;
+  priority: Priority;
+  repeatMs?: number | undefined;
+  dueAt: number;
+  alarmAt: number;
+  /** How often downtime has put its alarm off. */
+  extensions: number;
+  isRunning?: boolean;
+  /** Why it is down. */
+  cause?: 'late' | 'unfinished' | 'failed' | undefined;
+  alarmedAt: number;
+  /** When anything last happened to it. */
+  latestAt: number;
+}
+
 export interface Model {
   /** By the server's clock. */
   now: number;
   people: Record<User, Person>;
   policy: { isShared: boolean; minPriority: Priority; steps: Step[] };
   rule?: { title: string; set: Effects } | undefined;
+  check?: Check;
+  /** When the server last noted that it was running, and whether it has been stopped since. */
+  aliveAt?: number;
+  wasDown?: boolean;
   /** In the order of sending. */
   reports: Report[];
 }

@@ -52,6 +52,13 @@ export function publish(model: Model, id: string, draft: Draft): void {
   if (!draft.delayMs) deliver(model, report);
 }
 
+/** One that fired in this very round is not on the record yet. */
+function awaitsEscalation({ now, people }: Model, entry: Entry): boolean {
+  const { hasQueuedEscalation = false, escalatedAt, expectations, user } = entry;
+  const isFresh = escalatedAt === now && expectations.escalation !== undefined;
+  return hasQueuedEscalation || (isFresh && people[user].device !== 'none');
+}
+
 export function deliver(model: Model, report: Report): void {
   yieldKey(model, report);
   const earlier = holderOf(model, report.key, 'current');
@@ -72,7 +79,8 @@ export function deliver(model: Model, report: Report): void {
     else withhold(entry, 'not-alerted');
     // An escalation that has yet to be pushed goes with the latest report, unless someone has handled it.
     if (
-      before?.hasQueuedEscalation &&
+      before &&
+      awaitsEscalation(model, before) &&
       !earlier?.clock?.isStopped &&
       !earlier?.resolved &&
       entry.state === 'open'

@@ -1,5 +1,6 @@
 // What falls due as time passes.
 import { alert, expectPush } from './alerts.ts';
+import { fireCheck } from './check.ts';
 import { fireSteps, passTime } from './escalation.ts';
 import { type Entry, entriesOf, gate, isQuiet, type Model, type Report } from './facts.ts';
 import { deliver, enter } from './reports.ts';
@@ -45,6 +46,7 @@ function escalate(model: Model, report: Report): void {
     const entry = report.entries.get(user) ?? enter(report, user);
     bringBack(entry);
     alert(model, entry, 'escalated');
+    entry.escalatedAt = model.now;
   }
 }
 
@@ -57,7 +59,7 @@ function sumUp(model: Model, entry: Entry): void {
   if (!reason) expectPush(model, entry, kind).isSummedUp = true;
 }
 
-export function fireDue(model: Model): void {
+function fireForReports(model: Model): void {
   const { now, people } = model;
   const delayed = model.reports.filter(({ phase, createdAt }) => phase === 'waiting' && createdAt <= now);
   for (const report of delayed) deliver(model, report);
@@ -72,4 +74,11 @@ export function fireDue(model: Model): void {
   }
   for (const entry of entriesOf(model))
     if (entry.withheld === 'quiet-hours' && !isQuiet(people[entry.user], now)) sumUp(model, entry);
+}
+
+export function fireDue(model: Model): void {
+  fireForReports(model);
+  const { length } = model.reports;
+  fireCheck(model);
+  if (model.reports.length > length) fireForReports(model);
 }
