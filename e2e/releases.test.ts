@@ -10,7 +10,9 @@ import { install } from '../testing/installation.ts';
 import { DIALECTS, emptyPlace } from '../testing/place.ts';
 import { RELEASES } from '../testing/releases.ts';
 
-describe.each(RELEASES)('of $version', ({ file, expected: { now, account, token, settings, answers } }) => {
+describe.each(RELEASES)('of $version', ({ file, expected }) => {
+  const { now, account, token, settings, answers, pingPath } = expected;
+
   async function expectWhole(place) {
     const { url, skipAhead } = await install(place, settings, now);
     const api = Api.as(url, account);
@@ -21,6 +23,7 @@ describe.each(RELEASES)('of $version', ({ file, expected: { now, account, token,
     await Api.as(url, token).publish({ title: 'New' });
     await skipAhead(HOUR);
     expect(await api.titles('limit=2')).toEqual(['Scheduled', 'New']);
+    if (pingPath) expect((await new Api(url).get(pingPath)).text).toBe('OK');
   }
 
   it('the SQLite database opens whole', async () => {

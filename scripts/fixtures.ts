@@ -10,6 +10,7 @@ import { CHROMIUM_FLAGS } from '../testing/browser/chromium.ts';
 import { dumpDatabase } from '../testing/browser/dump.ts';
 import { openSignedIn, rows } from '../testing/browser/journeys.ts';
 import { FLOOD, SAMPLES } from '../testing/browser/samples.ts';
+import { makeCheck } from '../testing/checks.ts';
 import { makeTopic, setPolicy, setRole, setRules } from '../testing/household.ts';
 import { root } from '../testing/machine.ts';
 import { need } from '../testing/need.ts';
@@ -50,6 +51,8 @@ const escalating = await api.publish({ title: 'Escalating', topic: 'crew', key: 
 await api.publish({ title: 'Recovered', topic: 'crew', key: 'b', resolved: true });
 await server.api().setState((await api.publish({ title: 'Shared', topic: 'crew' })).id, 'handled');
 await api.call('PUT', '/crew/b/clear');
+const check = await makeCheck(api, { schedule: '30 3 * * *', timeZone: 'Europe/Berlin', repeat: null });
+for (const suffix of ['/start', '', '/2']) await check.ping(suffix, 'The log');
 await api.call('POST', '/v1/account/token', { label: 'Listener', expires: 0 });
 await server.cli(['user', 'mail', 'ada', 'ada@example.com']);
 // The flood's last copy is waiting for its minute.
@@ -95,6 +98,9 @@ for (const path of [...paths, '/crew/json?poll=1', new URL(attachment.url).pathn
   const { json, text } = await api.get(path);
   expected.answers[path] = json ?? text;
 }
+// A check's address names the server's port, which a later test does not have.
+expected.answers[`/api/checks/${check.id}`] = { ...(await check.read()), pingUrl: undefined };
+expected.pingPath = new URL(check.pingUrl).pathname;
 await server.cli(['backup', join(folder, 'backup.gz')]);
 await server.stop();
 

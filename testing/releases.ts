@@ -13,6 +13,8 @@ export interface Expected {
   token: string;
   /** Those without which some of the answers would not be given. */
   settings?: SettingInput;
+  /** Where a job reports to its check. */
+  pingPath?: string;
   answers: Record<string, unknown>;
 }
 
