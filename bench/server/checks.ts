@@ -8,7 +8,7 @@ import { cpuMicroseconds } from './stage.ts';
 
 const PINGS = 2000;
 const IDLE_MS = 60_000;
-/** For the garbage of the pings to be collected. */
+/** For the work of starting to end. */
 const SETTLE_MS = 20_000;
 
 interface Watcher {
@@ -28,6 +28,8 @@ async function startWith(count: number): Promise<Watcher> {
 }
 
 async function idleMsPerMinute({ server }: Watcher): Promise<number> {
+  // Otherwise the garbage of making the checks is collected during the minute.
+  await server.restart();
   await sleep(SETTLE_MS);
   const before = cpuMicroseconds(server);
   await sleep(IDLE_MS);
