@@ -2,7 +2,16 @@
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { expect, test } from '../testing/browser/fixtures.ts';
-import { button, numbered, openAt, openWith, PHONE, rows, scrollList } from '../testing/browser/journeys.ts';
+import {
+  button,
+  numbered,
+  openAt,
+  openWith,
+  PHONE,
+  pauseClock,
+  rows,
+  scrollList,
+} from '../testing/browser/journeys.ts';
 import { makeTopic, removeMember, setPolicy, setRole } from '../testing/household.ts';
 import { listenOnLoopback } from '../testing/machine.ts';
 
@@ -33,7 +42,7 @@ test('ticking the last row on the screen brings down those that came above it', 
   for (const title of numbered(3)) await api.publish({ title });
   await expect(button(page, '3 new')).toBeVisible();
   // No toast may end meanwhile, since that would lay the list out anew.
-  await page.clock.pauseAt((await page.evaluate(() => Date.now())) + 100);
+  await pauseClock(page);
   await page.mouse.up();
   await button(rows(page, 'Old'), 'Mark handled').dispatchEvent('click');
   await expect(rows(page)).toHaveCount(3);
@@ -96,9 +105,11 @@ test('a frozen server takes "All clear" down within 20 seconds', async ({ page, 
   await expect(page.getByText('All clear')).toBeVisible();
 
   process.kill(server.pid, 'SIGSTOP');
-  await page.clock.pauseAt((await page.evaluate(() => Date.now())) + 100);
+  await pauseClock(page);
   for (let step = 0; step < 40; step++) await page.clock.runFor(500);
-  await expect(page.getByText('Checking with the server…')).toBeVisible();
+  // If a sync was under way at the freeze, its time has run out too.
+  await expect(page.getByText(/^(Checking with the server…|Nothing here so far)$/)).toBeVisible();
+  await expect(page.getByText('All clear')).toBeHidden();
   await page.clock.resume();
   process.kill(server.pid, 'SIGCONT');
   await expect(page.getByText('All clear')).toBeVisible();

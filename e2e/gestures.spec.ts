@@ -7,6 +7,7 @@ import {
   openSignedIn,
   openWith,
   PHONE,
+  pauseClock,
   rows,
 } from '../testing/browser/journeys.ts';
 import { FLOOD } from '../testing/browser/samples.ts';
@@ -29,6 +30,12 @@ async function centreOf(control) {
   return { x: x + width / 2, y: y + height / 2 };
 }
 
+/** Stops the page's timers, late enough for every control on it to take presses. */
+async function pauseAtRest(page) {
+  await pauseClock(page);
+  await page.clock.fastForward(1000);
+}
+
 /**
  * Presses, and presses the same place again as soon as `hasChanged` is true in the page. The page's timers stand
  * still meanwhile, so the second press comes too soon however slow the machine is.
@@ -36,7 +43,7 @@ async function centreOf(control) {
 async function pressTwice(page, control, hasChanged, by = 'mouse') {
   const { x, y } = await centreOf(control);
   const press = () => (by === 'mouse' ? page.mouse.click(x, y) : page.touchscreen.tap(x, y));
-  await page.clock.pauseAt((await page.evaluate(() => Date.now())) + 1000);
+  await pauseAtRest(page);
   await press();
   await hasChanged();
   await page.evaluate(() => Promise.allSettled(document.getAnimations().map(({ finished }) => finished)));
@@ -76,7 +83,7 @@ test.describe('on a phone', () => {
   }) => {
     const api = await openWith(page, server, ['Read']);
     const { x, y, width, height } = await button(page, 'Mark handled').boundingBox();
-    await page.clock.pauseAt((await page.evaluate(() => Date.now())) + 1000);
+    await pauseAtRest(page);
     await api.publish({ title: 'Unread', priority: 5 });
     await page.evaluate(() => dispatchEvent(new Event('online')));
     await expect(rows(page)).toHaveCount(2);
@@ -301,8 +308,8 @@ test('a selection and a toast follow a replacement, and they and a dialog end wi
   await expect(toast).toHaveText('Second');
 
   await button(page, 'Snooze').click();
-  await page.clock.pauseAt((await page.evaluate(() => Date.now())) + 100);
-  await page.clock.runFor(100);
+  await pauseClock(page);
+  await page.clock.runFor(200);
   await withdraw(second);
   await page.evaluate(() => dispatchEvent(new Event('online')));
   await expect(page.getByRole('dialog')).toBeHidden();

@@ -88,4 +88,12 @@ export async function openAt(
   await page.goto(`${server.url}/${path}`);
 }
 
+/** Stops the page's installed clock. `pauseAt` alone fails if its time passes before the page hears of it. */
+export async function pauseClock(page: Page): Promise<void> {
+  const now = await page.evaluate(() => Date.now());
+  await page.clock.setFixedTime(now);
+  await page.clock.pauseAt(now);
+  await page.clock.setSystemTime(now);
+}
+
 export const PHONE = { viewport: { width: 390, height: 800 }, hasTouch: true, isMobile: true };
