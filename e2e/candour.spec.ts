@@ -98,16 +98,22 @@ test.describe('on a phone', () => {
 });
 
 test('a frozen server takes "All clear" down within 20 seconds', async ({ page, server }) => {
+  let syncedAt = 0;
+  page.on('request', (request) => {
+    if (request.url().endsWith('/api/sync')) syncedAt = performance.now();
+  });
   await page.clock.install();
   await openWith(page, server, ['Uno']);
   await button(page, 'Mark handled').click();
   await expect.poll(() => server.api().titles('state=handled')).toEqual(['Uno']);
+  // A sync would notice the freeze too, and this is about the page that only listens.
+  await expect.poll(() => performance.now() - syncedAt).toBeGreaterThan(1000);
   await expect(page.getByText('All clear')).toBeVisible();
 
   process.kill(server.pid, 'SIGSTOP');
   await pauseClock(page);
   for (let step = 0; step < 40; step++) await page.clock.runFor(500);
-  // If a sync was under way at the freeze, its time has run out too.
+  // The second is for a slow machine, on which a sync was still under way.
   await expect(page.getByText(/^(Checking with the server…|Nothing here so far)$/)).toBeVisible();
   await expect(page.getByText('All clear')).toBeHidden();
   await page.clock.resume();
