@@ -148,6 +148,14 @@ export const ACTIONS = {
   ping: action(7, { kind: oneOf('success', 'success', 'failure', 'start') }, (world, { kind }) =>
     pingCheck(world, kind),
   ),
+  /** The job starts anew before each grace has ended, which single pings would hardly ever do. */
+  crashLoop: action(1, {}, async (world) => {
+    for (let starts = 0; starts < 3; starts++) {
+      await pingCheck(world, 'start');
+      await wait(world, 40 * SECOND);
+      await world.assertShown();
+    }
+  }),
 
   decide: action(14, { user, back, state, snoozeMs }, async (world, { user, back, state, snoozeMs }) => {
     const { server, model } = world;
