@@ -9,15 +9,28 @@ const COPIED = ['server', 'src', 'testing', 'tooling', 'languages', 'package.jso
 const MOST_STEPS = 100_000;
 const copy = join(cache, 'faulty');
 
+/** The first failure among these steps, if there is one. */
+async function firstFailure(steps: number, seed = '1'): Promise<{ line: string; seed: string } | undefined> {
+  const main = join(copy, 'testing/simulation/main.ts');
+  const { stdout } = await run(process.execPath, [
+    ...process.execArgv,
+    main,
+    `--steps=${steps}`,
+    `--seed=${seed}`,
+  ]);
+  const found = /^Seed (\d+).*/m.exec(stdout);
+  return found ? { line: found[0], seed: String(found[1]) } : undefined;
+}
+
 for (const name of COPIED) cpSync(join(root, name), join(copy, name), { recursive: true });
 for (const { what, file, right, wrong } of FAULTS) {
   const source = readFileSync(join(root, file), 'utf8');
   writeFileSync(join(copy, file), source.replace(right, wrong));
-  const main = join(copy, 'testing/simulation/main.ts');
-  const { stdout } = await run(process.execPath, [...process.execArgv, main, `--steps=${MOST_STEPS}`]);
+  const failure = await firstFailure(MOST_STEPS);
   writeFileSync(join(copy, file), source);
-  const [failure] = /^Seed .*/m.exec(stdout) ?? [];
-  console.log(`${what}\n  ${failure ?? `Not found in ${MOST_STEPS} steps.`}`);
-  if (!failure) process.exitCode = 1;
+  const failsAnyway = failure && (await firstFailure(1, failure.seed));
+  console.log(`${what}\n  ${failure?.line ?? `Not found in ${MOST_STEPS} steps.`}`);
+  if (failsAnyway) console.log('  That shows nothing, since this seed fails without the fault too.');
+  if (!failure || failsAnyway) process.exitCode = 1;
 }
 removeFolder(copy);
