@@ -10,6 +10,7 @@ import { prepare } from '../db/prepare.ts';
 import type { Flag } from '../db/tables.ts';
 import { EVERYONE, type Users } from '../outbox/audience.ts';
 import { isOwnInbox } from '../topics/names.ts';
+import { withNote } from './draft.ts';
 import { endUnlisted } from './end.ts';
 import { entryOf, prepareStateChange, writeState } from './entries.ts';
 
@@ -55,7 +56,12 @@ export function yieldsKey(content: Content, holders: Holder[]): boolean {
   return isSetAside(content) && holders.some(({ phase, resolved }) => phase === 'delivered' && !resolved);
 }
 
-export async function giveKey({ sql }: Transaction, id: string, key: string | null): Promise<void> {
+export function withoutKey({ key, ...content }: Content): Content {
+  const reason = `The key "${key}": a rule has listed this as handled, so it must not replace the alarm with that key.`;
+  return withNote(content, 'key', reason);
+}
+
+export async function giveKey({ sql }: Transaction, id: string, key: string): Promise<void> {
   await sql.updateTable('notifications').set({ key }).where('id', '=', id).execute();
 }
 

@@ -6,7 +6,7 @@ import { type Destination, findDestination, keyAt, nameFor } from '../topics/des
 import { policyOf } from '../topics/policy.ts';
 import { totalOf } from './admission.ts';
 import { type Draft, type Reviser, withNote } from './draft.ts';
-import { findByKey, type Holder, yieldsKey } from './keys.ts';
+import { findByKey, type Holder, withoutKey, yieldsKey } from './keys.ts';
 
 interface Placement {
   destination: Destination;
@@ -38,11 +38,6 @@ function contentAt(destination: Destination, content: Content): Content {
   if (!destination.insteadOf) return content;
   const reason = `The topic "${destination.insteadOf}": it was deleted, so this came to its sender's own inbox.`;
   return withNote({ ...content, key: content.key && keyAt(destination, content.key) }, 'topic', reason);
-}
-
-function withoutKey({ key, ...content }: Content): Content {
-  const reason = `The key "${key}": a rule has listed this as handled, so it must not replace the alarm with that key.`;
-  return withNote(content, 'key', reason);
 }
 
 export async function place(

@@ -13,8 +13,9 @@ import { recallUnauthorised } from '../topics/recall.ts';
 import { carryOutPlan } from './carry-out.ts';
 import { distribute } from './distribute.ts';
 import { writeOwnState } from './entries.ts';
-import { findByKey, giveKey, yieldsKey } from './keys.ts';
+import { findByKey, withoutKey, yieldsKey } from './keys.ts';
 import { rewindIfSetBack } from './rewind.ts';
+import { rewriteContent } from './store.ts';
 import { createTimer, type Search, type Timer } from './timer.ts';
 import { returnRecalled } from './waiting/waiting.ts';
 
@@ -31,11 +32,10 @@ async function deliverDelayed(
     .where((eb) => eb.and({ id, phase: 'scheduled' }))
     .executeTakeFirstOrThrow();
   if (numUpdatedRows === 0n) return;
-  const delivered: NotificationRow = { ...notification, phase: 'delivered' };
-  if (yieldsKey(contentOf(delivered.content), await findByKey(tx, delivered))) {
-    await giveKey(tx, id, null);
-    delivered.key = null;
-  }
+  let delivered: NotificationRow = { ...notification, phase: 'delivered' };
+  const content = contentOf(delivered.content);
+  if (yieldsKey(content, await findByKey(tx, delivered)))
+    delivered = await rewriteContent(tx, delivered, withoutKey(content));
   await distribute(context, tx, delivered);
 }
 

@@ -1,4 +1,5 @@
-import { dedupKeyOf } from '../../src/protocol/copies.ts';
+import { dedupKeyOf, type SentContent } from '../../src/protocol/copies.ts';
+import type { Content } from '../../src/protocol/notification.ts';
 import { searchText } from '../../src/protocol/search.ts';
 import { MAX_REPEATS } from '../alerting/repeats.ts';
 import type { Caller } from '../base/caller.ts';
@@ -11,6 +12,10 @@ import type { Draft } from './draft.ts';
 
 type Sender = Pick<Caller, 'name' | 'token'> & { userId: number | null };
 type AddressedDraft = Draft & { topic: string };
+type ContentColumns = Pick<
+  NotificationRow,
+  'key' | 'priority' | 'resolved' | 'content' | 'search' | 'likeness'
+>;
 
 const insertNotification = prepare((sql, row: NotificationRow) =>
   sql.insertInto('notifications').values({
@@ -36,6 +41,18 @@ const insertNotification = prepare((sql, row: NotificationRow) =>
   }),
 );
 
+function columnsOf(content: Content, origin: Omit<SentContent, keyof Content>): ContentColumns {
+  const sent = { ...content, ...origin };
+  return {
+    key: content.key ?? null,
+    priority: content.priority,
+    resolved: content.resolved || content.rule?.handled ? 1 : 0,
+    content: JSON.stringify(content),
+    search: searchText(sent),
+    likeness: fingerprint(dedupKeyOf(sent)),
+  };
+}
+
 export function newRow(
   context: Context,
   { userId, name, token }: Sender,
@@ -51,12 +68,7 @@ export function newRow(
     sender: name,
     token_id: token?.id ?? null,
     token_name: token?.name ?? null,
-    key: content.key ?? null,
-    priority: content.priority,
-    resolved: content.resolved || content.rule?.handled ? 1 : 0,
-    content: JSON.stringify(content),
-    search: searchText({ ...content, topic }),
-    likeness: fingerprint(dedupKeyOf({ ...content, topic, sender: name, tokenName: token?.name })),
+    ...columnsOf(content, { topic, sender: name, tokenName: token?.name }),
     alarms: alarms?.join(' ') ?? null,
     created_at: createdAt,
     scheduled_at: scheduled ? now : null,
@@ -79,6 +91,21 @@ export async function insertRow(tx: Transaction, row: NotificationRow): Promise<
   if (row.phase === 'delivered') row.arrival = await tx.nextRevision();
   await insertNotification(tx, row);
   if (row.sender_id !== null) await countText(tx, { userId: row.sender_id, bytes: textBytesOf(row) });
+}
+
+/** Only for a row that is in no inbox yet, since a device never fetches a notification's content again. */
+export async function rewriteContent(
+  tx: Transaction,
+  row: NotificationRow,
+  content: Content,
+): Promise<NotificationRow> {
+  const { id, topic, sender, sender_id, token_name } = row;
+  const columns = columnsOf(content, { topic, sender, tokenName: token_name ?? undefined });
+  const rewritten = { ...row, ...columns };
+  await tx.sql.updateTable('notifications').set(columns).where('id', '=', id).execute();
+  if (sender_id !== null)
+    await countText(tx, { userId: sender_id, bytes: textBytesOf(rewritten) - textBytesOf(row) });
+  return rewritten;
 }
 
 /** For the server's own notices, which no limit refuses. */

@@ -15,6 +15,7 @@ import { setPreferences } from '../../server/topics/preferences.ts';
 import type { Effects } from '../../src/protocol/rules.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/protocol/time.ts';
 import { pingCheck, saveCheck } from './check.ts';
+import { noteRestart } from './expectations.ts';
 import { type Decision, decide } from './model/decisions.ts';
 import { type Draft, type Entry, type Model, OWNER, USERS, type User } from './model/facts.ts';
 import * as reports from './model/reports.ts';
@@ -314,7 +315,7 @@ export const ACTIONS = {
     await world.server.stop();
     world.pass(downMs);
     await world.server.start();
-    world.model.wasDown = true;
+    noteRestart(world.model);
   }),
   setClock: action(2, { errorMs: oneOf(0, 0, 0, -DAY, 365 * DAY) }, (world, { errorMs }) =>
     world.setClockError(errorMs),

@@ -40,6 +40,7 @@ function newerReports({ reports }: Model, { report }: Entry): Report[] {
       newer.arrival > report.arrival &&
       newer.sender === report.sender &&
       newer.priority >= report.priority &&
+      !newer.isSilenced &&
       !areCopies(report, newer),
   );
 }
@@ -146,6 +147,13 @@ export function noteDevice(model: Model, user: User, device: Person['device'], f
     if (entry.expectations.mail && !isLost) entry.expectations.mail.must = new Set(required);
     if (entry.expectations.mail) entry.expectations.mail.notBefore = 0;
   }
+}
+
+/** Downtime does not count against a pace, since nothing could be sent in it. */
+export function noteRestart(model: Model): void {
+  model.wasDown = true;
+  for (const entry of entriesOf(model))
+    for (const [, expected] of expectationsOf(entry)) expected.readySince = undefined;
 }
 
 function paceOf(model: Model, entry: Entry, channel: Channel): number {

@@ -50,6 +50,9 @@ export async function giveSlotsBack(tx: Transaction, deliveries: Delivery[]): Pr
   }
 }
 
+/** Finds `rule.handled` in a content's JSON, where a sender's quotes are escaped. Parsing would fail on a damaged row. */
+const LISTED_AS_HANDLED = raw.lit('%"handled":true%');
+
 const selectOutdated = prepare((sql, { ids }: { ids: string[] }, dialect) =>
   sql
     .selectFrom('notifications')
@@ -61,11 +64,15 @@ const selectOutdated = prepare((sql, { ids }: { ids: string[] }, dialect) =>
         where newer.topic = notifications.topic and newer.arrival > notifications.arrival and newer.phase <> 'ended'
           and newer.sender = notifications.sender and coalesce(newer.token_id, '') = coalesce(notifications.token_id, '')
           and newer.priority >= notifications.priority and newer.likeness <> notifications.likeness
+          and newer.content not like ${LISTED_AS_HANDLED}
       )`,
     ),
 );
 
-/** Skips slowed copies whose sender has since sent something newer, such as a recovery. Returns the rest. */
+/**
+ * Skips slowed copies whose sender has since sent something newer, such as a recovery, and returns the rest. What a
+ * rule has listed as handled does not count, since it rings nobody in their place.
+ */
 export async function skipOutdatedCopies(
   tx: Transaction,
   deliveries: Delivery[],

@@ -10,6 +10,7 @@ import {
 import { pushedTitles } from '../../../testing/installation.ts';
 import { DIALECTS } from '../../../testing/place.ts';
 import { MINUTE } from '../../base/time.ts';
+import { TEXT_BYTES } from '../../db/notifications.ts';
 
 const PATH = '/api/topics/home/rules';
 const LIFE_CYCLE = [
@@ -26,6 +27,24 @@ async function setUp(rules, dialect = 'sqlite') {
 }
 
 describe.each(DIALECTS)('on %s', (dialect) => {
+  it("what is listed as handled after a delay shows that it left an alarm's key alone", async () => {
+    const { ada, context, send, skipAhead } = await setUp(
+      [{ match: 'noise', set: { handled: true } }],
+      dialect,
+    );
+    await send('Alarm', { key: 'k' });
+    const { id } = await send('Noise', { key: 'k', delay: '1m' });
+    await skipAhead(2 * MINUTE);
+    const [delayed] = await ada.list();
+    expect(delayed).toMatchObject({ id, leftOut: [{ field: 'key' }] });
+    expect(delayed.key).toBeUndefined();
+
+    const { sql } = context.db;
+    const stored = await sql.selectFrom('notifications').select(sql.fn.sum(TEXT_BYTES).as('bytes')).execute();
+    const counted = sql.selectFrom('users').select('text_bytes as bytes').where('name', '=', 'ada');
+    expect(await counted.execute()).toEqual(stored);
+  });
+
   it('an alarm, its reminders and its recovery are one row, which escalates in between', async () => {
     const { ada, send, device, skipAhead } = await setUp(LIFE_CYCLE, dialect);
     await setPolicy(ada, 'home', { minPriority: 4, steps: [{ after: 600, users: ['bob'] }] });
