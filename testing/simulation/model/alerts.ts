@@ -49,8 +49,9 @@ export function alert(model: Model, entry: Entry, kind: Kind): void {
   const reason = gate(model, entry, kind);
   if (reason === 'settled') return;
   entry.withheld = undefined;
-  // A push that is still queued may stand for the return, even if quiet hours defer the return.
-  if (kind === 'returned') entry.expectations.push?.may.add(kind);
+  // What is still queued may stand for the return, even if the return is deferred or not worth a mail.
+  if (kind === 'returned')
+    for (const queued of [entry.expectations.push, entry.expectations.mail]) queued?.may.add(kind);
   if (reason) withhold(entry, reason);
   else {
     entry.wasAlerted = true;

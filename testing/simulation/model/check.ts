@@ -22,14 +22,13 @@ function expectSuccess({ now }: Model, check: Check): void {
   Object.assign(check, { dueAt, alarmAt: dueAt + JOB.graceMs, isRunning: false, extensions: 0 });
 }
 
-export function setCheck(model: Model, id: string, settings: CheckSettings): void {
+export function setCheck(model: Model, id: string, { paused, priority, repeatMs }: CheckSettings): void {
   const before = model.check;
   model.check = {
     ...(before ?? { dueAt: 0, alarmAt: 0, alarmedAt: 0, latestAt: 0, extensions: 0 }),
-    id,
-    ...settings,
+    ...{ id, paused, priority, repeatMs },
   };
-  if (before?.paused === settings.paused) return;
+  if (before?.paused === paused) return;
   expectSuccess(model, model.check);
   model.check.latestAt = model.now;
 }
