@@ -1,4 +1,5 @@
 import type { Reader } from '../server/db/database.ts';
+import { TEXT_BYTES } from '../server/db/notifications.ts';
 import type { Policy, Role } from '../src/protocol/account.ts';
 import type { Deliveries } from '../src/protocol/notification.ts';
 import type { Rule } from '../src/protocol/rules.ts';
@@ -56,6 +57,17 @@ export async function setRules(as: Api, topic: string, rules: Rule[]): Promise<v
 
 export async function trailOf(as: Api, id: string): Promise<Deliveries> {
   return (await as.get(`/api/notifications/${id}/deliveries`)).json;
+}
+
+/** The bytes of text that are stored, and those that count against the senders' quotas. */
+export async function totalTextBytes({ sql }: Reader): Promise<{ stored: number; counted: number }> {
+  const kept = sql.selectFrom('notifications').where('phase', '<>', 'ended');
+  const stored = await kept.select(sql.fn.sum(TEXT_BYTES).as('bytes')).executeTakeFirstOrThrow();
+  const counted = await sql
+    .selectFrom('users')
+    .select(sql.fn.sum('text_bytes').as('bytes'))
+    .executeTakeFirstOrThrow();
+  return { stored: Number(stored.bytes), counted: Number(counted.bytes) };
 }
 
 /** From an hour ago, for this long from now. */

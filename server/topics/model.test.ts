@@ -1,11 +1,10 @@
 // Random requests by several users and tokens, judged by what the inboxes hold after each.
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { makeTopic, removeMember, setRole } from '../../testing/household.ts';
+import { makeTopic, removeMember, setRole, totalTextBytes } from '../../testing/household.ts';
 import { install } from '../../testing/installation.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { DAY, HOUR, iso } from '../base/time.ts';
-import { TEXT_BYTES } from '../db/notifications.ts';
 import { listNotifications } from '../inbox/list.ts';
 
 const WEIGHTS = {
@@ -184,14 +183,8 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     const site = await install(dialect);
     await checkModel(site, dialect === 'sqlite' ? 30 : 8);
 
-    const { sql } = site.context.db;
-    const kept = sql.selectFrom('notifications').where('phase', '<>', 'ended');
-    const { stored } = await kept.select(sql.fn.sum(TEXT_BYTES).as('stored')).executeTakeFirst();
-    const { counted } = await sql
-      .selectFrom('users')
-      .select(sql.fn.sum('text_bytes').as('counted'))
-      .executeTakeFirst();
-    expect(Number(counted)).toBe(Number(stored));
+    const { stored, counted } = await totalTextBytes(site.context.db);
+    expect(counted).toBe(stored);
   });
 });
 

@@ -5,12 +5,12 @@ import {
   makeTopic,
   setPolicy,
   setRules,
+  totalTextBytes,
   trailOf,
 } from '../../../testing/household.ts';
 import { pushedTitles } from '../../../testing/installation.ts';
 import { DIALECTS } from '../../../testing/place.ts';
 import { MINUTE } from '../../base/time.ts';
-import { TEXT_BYTES } from '../../db/notifications.ts';
 
 const PATH = '/api/topics/home/rules';
 const LIFE_CYCLE = [
@@ -39,10 +39,8 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(delayed).toMatchObject({ id, leftOut: [{ field: 'key' }] });
     expect(delayed.key).toBeUndefined();
 
-    const { sql } = context.db;
-    const stored = await sql.selectFrom('notifications').select(sql.fn.sum(TEXT_BYTES).as('bytes')).execute();
-    const counted = sql.selectFrom('users').select('text_bytes as bytes').where('name', '=', 'ada');
-    expect(await counted.execute()).toEqual(stored);
+    const { stored, counted } = await totalTextBytes(context.db);
+    expect(counted).toBe(stored);
   });
 
   it('an alarm, its reminders and its recovery are one row, which escalates in between', async () => {
