@@ -50,6 +50,8 @@ export interface Client {
   list(query?: ListQuery, options?: Abortable): Promise<Notification[]>;
   /** Makes a check, which needs an account. It is not retried, since a second check would raise a false alarm. */
   createCheck(check: CheckDraft, options?: Abortable): Promise<Check & { pingUrl: string }>;
+  /** Silences a topic for everyone, for a week at most. `null` ends the silence. A token needs the right to. */
+  silence(topic: string, until: Date | null, options?: Abortable): Promise<void>;
 }
 
 const PATH = 'api/notifications';
@@ -101,5 +103,13 @@ export function createClient(options: ClientOptions): Client {
     },
     createCheck: (check, { signal } = {}) =>
       call({ method: 'POST', path: 'api/checks', body: JSON.stringify(check), signal, retries: 0 }),
+    async silence(topic, until, { signal } = {}) {
+      const path = `api/topics/${encodeURIComponent(topic)}/silence`;
+      await call(
+        until
+          ? { method: 'PUT', path, body: JSON.stringify({ until }), signal }
+          : { method: 'DELETE', path, signal },
+      );
+    },
   };
 }

@@ -9,7 +9,7 @@ export type ClientOptions = Credentials & {
 };
 
 export interface Call {
-  method: 'GET' | 'POST' | 'DELETE';
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   path: string;
   headers?: Record<string, string>;
   body?: string | FormData;
@@ -106,7 +106,7 @@ export function connect(options: ClientOptions): <Answer>(call: Call) => Promise
   const server = parseAddress(options.url);
   const send = authorize(server, options);
   return <Answer>({ path, retries = options.retries, ...call }: Call) => {
-    const expected = { GET: 200, POST: 201, DELETE: 204 }[call.method];
+    const expected = { GET: 200, PUT: 200, POST: 201, DELETE: 204 }[call.method];
     const isExpected: Exchange['isExpected'] = (status, json) =>
       status === expected && (Boolean(json) || status === 204);
     return withRetries({

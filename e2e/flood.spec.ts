@@ -128,7 +128,7 @@ test('three copies are pushed, sync brings the rest, and the trail says why', as
   await expect(rows(page)).toHaveText([/Matters/, /×40/]);
   await floodRow(page).getByRole('link').click();
   await page.getByRole('list', { name: 'Copies' }).getByRole('link').nth(5).click();
-  await page.getByText('Delivery', { exact: true }).click();
+  await page.getByText('History', { exact: true }).click();
   await expect(page.getByText('Many copies of this came in a short time')).toBeVisible();
 });
 

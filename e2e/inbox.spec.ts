@@ -152,7 +152,7 @@ test("shows a sender's text as text, in Markdown too, and performs the actions",
   await expect(article.locator('strong').first()).toHaveText('bold');
   await expect(article).toContainText('<img src=x');
   await expect(article.getByText('link')).toHaveAttribute('href', '');
-  await article.getByText('Delivery').click();
+  await article.getByText('History').click();
   await expect(article.getByText('No device had alerts on')).toBeVisible();
 
   await context.grantPermissions(['clipboard-read', 'clipboard-write']);

@@ -45,7 +45,7 @@ test('what nobody handles reaches a member who has muted the topic, and she hand
   await page.goto(`${server.url}/#/all`);
   await expect(rows(page, 'Disk full')).toContainText(/Handled by bea · .*\d:\d\d/);
   await rows(page, 'Disk full').getByRole('link').click();
-  await page.getByText('Delivery', { exact: true }).click();
+  await page.getByText('History', { exact: true }).click();
   await expect(story(page)).toHaveText([
     /^Sent by admin/,
     /^Not pushed to admin.*No device had alerts on/,
@@ -98,7 +98,7 @@ test('an owner writes a policy as sentences, tests it, and finds it as she left 
   await expect(page.getByRole('status').filter({ hasText: 'The escalation reached nobody' })).toContainText(
     'Could not reach bea, admin',
   );
-  await page.getByText('Delivery', { exact: true }).click();
+  await page.getByText('History', { exact: true }).click();
   await expect(story(page).filter({ hasText: 'reached nobody' })).toHaveText([
     /reach bea:/,
     /reach admin, bea:/,
@@ -195,7 +195,7 @@ test('she confirms an address, gets a mail, and handles it there with no sign-in
   await reader.context().close();
 
   await page.goto(`${server.url}/#/n/${id}`);
-  await page.getByText('Delivery', { exact: true }).click();
+  await page.getByText('History', { exact: true }).click();
   await expect(story(page)).toHaveText([
     /^Sent by/,
     /^Not pushed to admin/,

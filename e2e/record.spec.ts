@@ -1,4 +1,4 @@
-// How "Delivery" words records that would take a real server hours, or another release, to make.
+// How "History" words records that would take a real server hours, or another release, to make.
 import { expect, test } from '../testing/browser/fixtures.ts';
 import { openWith, rows } from '../testing/browser/journeys.ts';
 
@@ -8,7 +8,7 @@ async function openRecord(page, server, make) {
   const json = { deliveries: [], mails: [], escalations: [], handled: [], ...make(createdAt) };
   await page.route('**/deliveries', (route) => route.fulfill({ json }));
   await rows(page).getByRole('link').click();
-  await page.getByText('Delivery', { exact: true }).click();
+  await page.getByText('History', { exact: true }).click();
   return page.locator('.trail').getByRole('listitem');
 }
 

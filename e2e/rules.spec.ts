@@ -81,7 +81,7 @@ test('a member sees which rule listed something as handled, and is offered none'
   const { id } = await server.api().publish({ topic: 'ops', title: 'Cron <root@nas>' });
   await openAt(page, server, `#/n/${id}`, bea);
   await expect(page.getByRole('article')).toContainText('Listed as handled by the rule “cron *”.');
-  await page.getByText('Delivery', { exact: true }).click();
+  await page.getByText('History', { exact: true }).click();
   await expect(page.getByText('A rule listed it as handled')).toBeVisible();
   await expect(page.getByRole('link', { name: 'Make a rule from this' })).toHaveCount(0);
 });

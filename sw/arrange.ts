@@ -1,11 +1,12 @@
 // What the tray should hold next. Nothing here touches the browser.
-import type { Item } from '../src/history/item.ts';
+import { type Item, isUpForTaking } from '../src/history/item.ts';
 import type { Alert, TrayData } from '../src/history/tray.ts';
 import { openingOf } from '../src/protocol/plain-text.ts';
 import { headline, SUMMARY_TAG, trayTag } from '../src/protocol/push.ts';
 import type { Pictures } from './pictures.ts';
 
 export const HANDLE_ACTION = 'handle';
+export const TAKE_ACTION = 'take';
 /** Some Android phones drop whatever comes, without a word, once an app has 24 in the tray. */
 export const MOST_ALERTS = 15;
 /** This many in the tray, each shown within this long, make the next one part of a burst. */
@@ -41,6 +42,8 @@ export interface TrayState {
 /** The texts of an alert that do not come from the sender. */
 export interface Words {
   markHandled: string;
+  /** Only the app itself can take a notification. */
+  take?: string;
   summary(count: number): string;
 }
 
@@ -60,6 +63,8 @@ export function alertFor(item: Item, words: Words, url: string, isNews: boolean,
   const line = (item.title || body).replace(/\s+/g, ' ').slice(0, LINE_CHARACTERS);
   const silent = !isNews || item.priority < 3;
   const urgent = item.priority === 5;
+  const actions = [{ action: HANDLE_ACTION, title: words.markHandled }];
+  if (words.take && isUpForTaking(item)) actions.push({ action: TAKE_ACTION, title: words.take });
   return {
     title: headline(item),
     tag: trayTag(item),
@@ -70,7 +75,7 @@ export function alertFor(item: Item, words: Words, url: string, isNews: boolean,
       renotify: !silent,
       requireInteraction: urgent,
       timestamp: Date.parse(item.createdAt),
-      actions: [{ action: HANDLE_ACTION, title: words.markHandled }],
+      actions,
     },
   };
 }

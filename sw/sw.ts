@@ -3,6 +3,7 @@ import { SKIP_WAITING } from '../src/history/messages.ts';
 import { storeTap } from '../src/history/taps.ts';
 import { trayDataOf } from '../src/history/tray.ts';
 import { itemPath } from '../src/protocol/push.ts';
+import { TAKE_ACTION } from './arrange.ts';
 import { startCatchUp } from './catch-up.ts';
 import { answerClick } from './click.ts';
 import { onPush } from './deadline.ts';
@@ -12,6 +13,7 @@ import { cacheShell, inlinePicture } from './precache.ts';
 import { receive } from './receive.ts';
 import { resubscribe } from './resubscribe.ts';
 import { type AlertConfig, showNote } from './show.ts';
+import { answerTake } from './take.ts';
 import { readWords } from './words.ts';
 
 declare const self: ServiceWorkerGlobalScope;
@@ -48,7 +50,8 @@ self.addEventListener('pushsubscriptionchange', (event) => event.waitUntil(resub
 self.addEventListener('notificationclick', (event) => {
   const url = !event.action && trayDataOf(event.notification)?.url;
   if (url) event.waitUntil(storeTap(app.db, url).catch(() => {}));
-  event.waitUntil(answerClick(app, event).then((handled) => (handled ? catchUp.now() : undefined)));
+  const answer = event.action === TAKE_ACTION ? answerTake : answerClick;
+  event.waitUntil(answer(app, event).then((hasChanged) => (hasChanged ? catchUp.now() : undefined)));
 });
 self.addEventListener('message', (event) => {
   if (event.data?.type === SKIP_WAITING) event.waitUntil(self.skipWaiting());

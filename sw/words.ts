@@ -16,6 +16,7 @@ export async function readWords(wait: Wait): Promise<AppWords> {
   const t: Translate = (text, values) => fill(lookUp(catalogue, text), locale, values) as string;
   return {
     markHandled: t('Mark handled'),
+    take: t("I'm on it"),
     summary: (count) => t('{count, plural, one {# new notification} other {# new notifications}}', { count }),
     unreadable: { title: t('New notification'), body: t('Open Pushtray to see it.') },
     quietSummary: (count) =>

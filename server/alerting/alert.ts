@@ -12,22 +12,25 @@ import { enqueuePushes, previewPushes } from '../outbox/push/enqueue.ts';
 import { planFallbacks } from './fallbacks.ts';
 import { gate } from './gate.ts';
 
-/** Selects only recipients with a setting that the gate reads. Most have none, and need no check. */
-const selectWithSettings = prepare((sql, values: Audience & { topic: string }) =>
+/** Selects only recipients with a fact that the gate reads. Most have none, and need no check. */
+const selectWithSettings = prepare((sql, values: Audience & { topic: string; isTaken: Flag }) =>
   sql
     .selectFrom('entries')
     .innerJoin('users', 'users.id', 'entries.user_id')
     .leftJoin('members', (join) =>
       join.onRef('members.user_id', '=', 'users.id').on('topic', '=', values.topic),
     )
-    .select(['users.id', 'state', 'withheld', 'suspended', 'quiet_hours', 'muted_until', 'min_priority'])
+    .leftJoin('topics', 'topics.name', 'members.topic')
+    .select(['entries.user_id', 'state', 'withheld', 'suspended', 'quiet_hours'])
+    .select(['muted_until', 'min_priority', 'silenced_until', 'on_duty'])
     .where('notification_id', '=', values.id)
     .where((eb) => eb.between('entries.user_id', values.firstUser, values.lastUser))
     .where('state', '=', values.state)
     .where('repeats', '<', values.mostRepeats)
     .where(
       raw<boolean>`(withheld is not null or suspended = 1 or quiet_hours is not null
-        or muted_until > 0 or min_priority > 1)`,
+        or muted_until > 0 or min_priority > 1
+        or silenced_until is not null or on_duty is not null or ${values.isTaken} = 1)`,
     ),
 );
 
@@ -69,16 +72,17 @@ export async function alert(
   request: AlertRequest & { notification: NotificationRow },
 ): Promise<number[]> {
   const { notification, kind } = request;
-  const { id, topic, priority, phase, created_at } = notification;
+  const { id, topic, priority, phase, created_at, take } = notification;
   const now = context.now();
   const [{ rows }, preview] = await Promise.all([
-    selectWithSettings(tx, { topic, ...audienceOf(request) }),
+    selectWithSettings(tx, { topic, isTaken: take === null ? 0 : 1, ...audienceOf(request) }),
     previewPushes(tx, request),
   ]);
   const deferred: number[] = [];
   let isPreviewValid = true;
-  for (const { id: userId, ...recipient } of rows) {
-    const answer = gate(recipient, { kind, priority, phase, created_at }, now);
+  for (const recipient of rows) {
+    const userId = recipient.user_id;
+    const answer = gate(recipient, { kind, priority, phase, created_at, take }, now);
     const reason = answer.action === 'send' ? undefined : answer.reason;
     const withheld = reason === 'settled' ? null : (reason ?? null);
     if (withheld !== recipient.withheld) {

@@ -7,10 +7,10 @@ import type { Step, StoredPolicy } from '../topics/policy.ts';
 import { isSameIncident, isWorse, type Report } from './incident.ts';
 
 /**
- * A report after this long a silence restarts a clock that has ended. Otherwise one "handled" would stop a
+ * A report after this long a lull restarts a clock that has ended. Otherwise one "handled" would stop a
  * nightly job from ever escalating again.
  */
-const SILENCE_MS = 12 * HOUR;
+export const LULL_MS = 12 * HOUR;
 const STEP_LOG_LENGTH = 20;
 
 export type Clock = Tables['escalations'];
@@ -86,23 +86,22 @@ export function nextStepAt(clock: Clock, policy: StoredPolicy): number | undefin
 interface ClockFacts {
   report: Pick<Report, 'priority' | 'resolved'>;
   policy: StoredPolicy;
-  /** The end of the last snooze by a member who was alerted. */
-  snoozedUntil: number;
+  /** When the last of these ends: a take, a silence, and the snoozes of members who were alerted. */
+  heldUntil: number;
 }
 
 /** Brings the clock up to `now`: discounts the time it was paused, and begins or ends a pause. */
-export function advanceClock(clock: Clock, { report, policy, snoozedUntil }: ClockFacts, now: number): Clock {
+export function advanceClock(clock: Clock, { report, policy, heldUntil }: ClockFacts, now: number): Clock {
   const { held_since, held_until, stopped } = clock;
   const pausedMs = held_since === null ? 0 : Math.max(0, Math.min(now, held_until ?? now) - held_since);
   const finished = clock.finished || (!stopped && stepsLeft(clock, policy).length === 0) ? 1 : 0;
-  const isSnoozed = snoozedUntil > now;
   // A stopped clock is not paused, so that an undo finds it where it would have been.
-  const isPaused = !stopped && !finished && (isSnoozed || !escalates(report, policy));
+  const isPaused = !stopped && !finished && (heldUntil > now || !escalates(report, policy));
   return {
     ...clock,
     started_at: Math.min(clock.started_at + pausedMs, now),
     held_since: isPaused ? now : null,
-    held_until: isPaused && escalates(report, policy) ? snoozedUntil : null,
+    held_until: isPaused && escalates(report, policy) ? heldUntil : null,
     finished,
   };
 }
@@ -116,7 +115,7 @@ export async function rewindClocks({ sql }: Transaction, now: number): Promise<v
 function continuesClock(clock: Clock, earlier: Report, later: Report, policy: StoredPolicy): boolean {
   if (!isSameIncident(earlier, later)) return false;
   if (later.resolved || (!clock.stopped && stepsLeft(clock, policy).length > 0)) return true;
-  if (earlier.resolved || later.created_at - earlier.created_at >= SILENCE_MS) return false;
+  if (earlier.resolved || later.created_at - earlier.created_at >= LULL_MS) return false;
   return !clock.stopped || !isWorse(earlier, later);
 }
 
@@ -135,6 +134,12 @@ export async function startClock(
       : escalates(report, policy) && newClock(report, now);
   if (clock) await saveClock(tx, clock);
   return clock !== false;
+}
+
+/** Starts the clock from zero, unless someone has handled the notification. */
+export async function restartClock(tx: Transaction, report: Report, now: number): Promise<void> {
+  const clock = await findClock(tx, report.id);
+  if (clock && !clock.stopped) await saveClock(tx, newClock(report, now, clock));
 }
 
 /** What a member has done: `undone` takes a "handled" back, as if it had never been. */

@@ -4,6 +4,7 @@ import { sql as raw } from 'kysely';
 import { SECOND } from '../base/time.ts';
 import type { Transaction } from '../db/database.ts';
 import { contentOf, IS_UNFINISHED } from '../db/notifications.ts';
+import { takeOf } from '../db/on-call.ts';
 import { atMost, prepare } from '../db/prepare.ts';
 import { parsePolicy, type StoredPolicy } from '../topics/policy.ts';
 import { WAS_ALERTED } from './alert.ts';
@@ -20,7 +21,7 @@ const selectFacts = prepare((sql, { id }: { id: string }) =>
   sql
     .selectFrom('notifications')
     .leftJoin('topics', 'topics.name', 'topic')
-    .select(['priority', 'resolved', 'repeat_at', 'due_at', 'policy'])
+    .select(['priority', 'resolved', 'repeat_at', 'due_at', 'take', 'unsilenced', 'policy', 'silenced_until'])
     .select([
       raw<string | null>`case when most_repeats > 0 and exists (
         select 1 from entries
@@ -49,15 +50,21 @@ export async function plan(tx: Transaction, id: string, now: number): Promise<Pl
   const [facts] = rows;
   if (!facts) return undefined;
   const policy = parsePolicy(facts.policy);
-  const clock =
-    stored && advanceClock(stored, { report: facts, policy, snoozedUntil: facts.snoozedUntil ?? 0 }, now);
+  const takenUntil = takeOf(facts.take)?.until;
+  // A silence whose time is up still holds, until the schedule has ended it.
+  const silencedUntil =
+    facts.silenced_until === null ? undefined : Math.max(facts.silenced_until, now + SECOND);
+  const heldUntil = Math.max(facts.snoozedUntil ?? 0, takenUntil ?? 0, silencedUntil ?? 0);
+  const clock = stored && advanceClock(stored, { report: facts, policy, heldUntil }, now);
   if (clock && JSON.stringify(clock) !== JSON.stringify(stored)) await saveClock(tx, clock);
 
   const seconds = facts.repeating === null ? undefined : contentOf(facts.repeating).repeat;
-  const repeatAt = seconds ? Math.min(facts.repeat_at ?? Infinity, now + Math.round(seconds * SECOND)) : null;
-  const times = [repeatAt, clock?.held_until, clock && nextStepAt(clock, policy)].filter(
-    (time) => typeof time === 'number',
-  );
+  const repeats = seconds && !takenUntil && !silencedUntil;
+  const repeatAt = repeats ? Math.min(facts.repeat_at ?? Infinity, now + Math.round(seconds * SECOND)) : null;
+  const times = [
+    ...[repeatAt, clock?.held_until, clock && nextStepAt(clock, policy)],
+    ...[takenUntil, seconds && silencedUntil, facts.unsilenced === 1 && now],
+  ].filter((time) => typeof time === 'number');
   const dueAt = times.length > 0 ? Math.min(...times) : null;
   if (repeatAt !== facts.repeat_at || dueAt !== facts.due_at)
     await saveTimes(tx, { id, repeat_at: repeatAt, due_at: dueAt });

@@ -33,8 +33,17 @@ function findDeferred({ sql }: Reader, userId: number) {
     .leftJoin('members', (join) =>
       join.onRef('members.topic', '=', 'notifications.topic').on('members.user_id', '=', userId),
     )
-    .select(['id', 'priority', 'phase', 'created_at', 'returned_at'])
-    .select(['state', 'withheld', 'muted_until', 'min_priority'])
+    .leftJoin('topics', 'topics.name', 'members.topic')
+    .select(['id', 'priority', 'phase', 'notifications.created_at', 'take', 'returned_at'])
+    .select([
+      'entries.user_id',
+      'state',
+      'withheld',
+      'muted_until',
+      'min_priority',
+      'silenced_until',
+      'on_duty',
+    ])
     .where('entries.user_id', '=', userId)
     .where(IS_DEFERRED)
     .orderBy('id')

@@ -2,7 +2,8 @@ import { fingerprint } from '../base/ids.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { faultInName, type UserRow } from '../db/users.ts';
-import { wakePausedClocks } from '../topics/policy.ts';
+import { assignDutiesOf } from '../topics/duty.ts';
+import { wakePausedPlans } from '../topics/policy.ts';
 import type { OnDeparture } from './accounts.ts';
 import { type HtdigestFile, watchHtdigest } from './credential-files/htdigest.ts';
 import type { HtpasswdFile } from './credential-files/htpasswd.ts';
@@ -91,9 +92,10 @@ async function mirror(
       if (latest && latest !== file_fingerprint) await signOutEverywhere(tx, id);
       const change = { file_fingerprint: latest, suspended: latest ? 0 : 1 } as const;
       await tx.sql.updateTable('users').set(change).where('id', '=', id).execute();
+      await assignDutiesOf(tx, id, now());
       if (!latest) {
         departed.push(user);
-        await wakePausedClocks(tx, now());
+        await wakePausedPlans(tx, now());
       }
       tx.signal({ kind: 'access' });
     }

@@ -10,9 +10,10 @@ import { deleteNotifications } from '../db/notifications.ts';
 import { oneOf } from '../db/prepare.ts';
 import { findUser, requireUser, type UserRow } from '../db/users.ts';
 import { finishTopicDeletion } from '../topics/deletion.ts';
+import { assignDutiesOf } from '../topics/duty.ts';
 import { transferTopics } from '../topics/members.ts';
 import { ownInbox } from '../topics/names.ts';
-import { dropFromSteps, wakePausedClocks } from '../topics/policy.ts';
+import { dropFromPolicies, wakePausedPlans } from '../topics/policy.ts';
 import { assertNotInFile, assertNotOneself, type OnDeparture } from './accounts.ts';
 import { signOutEverywhere } from './users.ts';
 
@@ -29,6 +30,7 @@ export async function removeAccount(
     assertNotInFile(user);
     await tx.sql.updateTable('users').set({ suspended: 1 }).where('id', '=', user.id).execute();
     await signOutEverywhere(tx, user.id);
+    await assignDutiesOf(tx, user.id, context.now());
     await markDeletion(tx, 'user', name);
     for (const topic of await listUnsharedTopics(tx, user)) await markDeletion(tx, 'topic', topic);
   });
@@ -54,11 +56,12 @@ export async function finishAccountRemoval(
   await deletion.walk(undefined, (tx, ids) => detach(tx, user, ids));
   await deletion.finish(async (tx) => {
     await transferTopics(tx, user.id, now());
+    await assignDutiesOf(tx, user.id, now());
     await onDeparture?.(context, tx, user);
     const isOwnWaiting = raw<boolean>`due_at is not null and sender_id = ${user.id} and ${IS_WAITING}`;
     for (const which of [isInOwnInboxAlone(user), isOwnWaiting]) await deleteNotifications(tx, which);
     await deleteUser(tx, user);
-    await wakePausedClocks(tx, now());
+    await wakePausedPlans(tx, now());
     tx.signal({ kind: 'access' });
   });
 }
@@ -118,7 +121,7 @@ async function detach(tx: Transaction, user: UserRow, ids: string[]): Promise<vo
 
 /** Also clears the uses of the id that no foreign key covers, since after a restore a new user may get that id. */
 async function deleteUser(tx: Transaction, { id, name }: UserRow): Promise<void> {
-  await dropFromSteps(tx, id);
+  await dropFromPolicies(tx, id);
   await tx.sql.updateTable('topics').set({ maker_id: 0 }).where('maker_id', '=', id).execute();
   await tx.sql.deleteFrom('deliveries').where('user_id', '=', id).execute();
   await tx.sql.deleteFrom('users').where('id', '=', id).execute();

@@ -25,6 +25,7 @@ export interface NewToken {
   name: string;
   topic?: string | undefined;
   read?: boolean | undefined;
+  silence?: boolean | undefined;
   expiresAt?: number | undefined;
 }
 
@@ -43,6 +44,7 @@ function toToken(row: Tables['tokens'], user: string): Token {
     user,
     topic: row.topic ?? undefined,
     read: row.reads === 1,
+    silence: row.silences === 1,
     createdAt: iso(row.created_at),
     expiresAt: iso(row.expires_at),
     lastUsedAt: iso(row.last_used_at),
@@ -55,7 +57,7 @@ function toToken(row: Tables['tokens'], user: string): Token {
 export function createToken(
   context: Context,
   user: string,
-  { name, topic, read, expiresAt }: NewToken,
+  { name, topic, read, silence, expiresAt }: NewToken,
 ): Promise<Token & { token: string }> {
   const now = context.now();
   if (expiresAt !== undefined && expiresAt <= now) {
@@ -80,6 +82,7 @@ export function createToken(
       // The topic is claimed now, or another user could take its name before the token's first publish.
       topic: topic === undefined ? null : (await claimTopic(tx, owner, topic, now)).topic,
       reads: read ? 1 : 0,
+      silences: silence ? 1 : 0,
       created_at: now,
       expires_at: expiresAt ?? null,
       last_used_at: null,
@@ -129,6 +132,7 @@ const selectToken = prepare((sql, { hash }: { hash: string }) =>
       'tokens.name as tokenName',
       'topic',
       'reads',
+      'silences',
       'created_at',
       'expires_at',
       'last_used_at',
@@ -146,7 +150,16 @@ export async function callerByToken(context: Context, token: string): Promise<Ca
   noteUse(context, 'tokens', row.tokenId, row.last_used_at);
   const { tokenId: id, tokenName: name, topic, created_at: createdAt, expires_at: expiresAt } = row;
   return {
-    token: { id, name, secret: token, topic, reads: row.reads === 1, createdAt, expiresAt },
+    token: {
+      id,
+      name,
+      secret: token,
+      topic,
+      reads: row.reads === 1,
+      silences: row.silences === 1,
+      createdAt,
+      expiresAt,
+    },
     ...toCaller(row),
   };
 }

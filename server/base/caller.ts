@@ -3,7 +3,7 @@ export interface Caller {
   userId: number;
   name: string;
   admin: boolean;
-  /** A token acts for its user, but only to publish, to follow or withdraw what it published, and perhaps to read. */
+  /** A token acts for its user, but only to publish, to follow or withdraw what it published, and perhaps to read or silence. */
   token?: {
     id: string;
     name: string;
@@ -11,6 +11,7 @@ export interface Caller {
     secret: string;
     topic: string | null;
     reads: boolean;
+    silences: boolean;
     createdAt: number;
     expiresAt: number | null;
   };

@@ -15,6 +15,7 @@ import * as restore from './restore.ts';
 import * as run from './run.ts';
 import * as send from './send.ts';
 import * as serve from './serve.ts';
+import * as silence from './silence.ts';
 import * as token from './token.ts';
 import * as topic from './topic.ts';
 import * as user from './user.ts';
@@ -22,7 +23,7 @@ import * as user from './user.ts';
 const GROUPS = {
   'The server:': [serve, config, doctor, backup, restore, keys],
   'Accounts:': [user, token, topic, parts],
-  'Clients of a running server:': [send, run, list],
+  'Clients of a running server:': [send, run, list, silence],
 };
 
 // Node gives up each of a host's addresses but the last after 250 ms, so a slow line with no IPv6 would never connect.

@@ -6,6 +6,7 @@ interface Flags {
   name: string;
   topic?: string;
   read?: true;
+  silence?: true;
   expires?: string;
 }
 
@@ -19,9 +20,10 @@ export function register(program: Command): void {
   adminCommand(token, 'create <user>', 'print a new token, which is never shown again')
     .option('--topic <name>', 'the only topic that it can use')
     .option('--read', 'let it also listen to what its user receives')
+    .option('--silence', 'let it also silence the topics that it can send to')
     .option('--name <text>', 'what it is for', 'Token')
     .option('--expires <when>', 'a duration such as 90d, or a time')
-    .action((user: string, { name, topic, read, expires }: Flags, command: Command) =>
+    .action((user: string, { name, topic, read, silence, expires }: Flags, command: Command) =>
       withContext(command, async (context) => {
         const { readTime } = await import('../senders/draft/times.ts');
         const expiresAt =
@@ -30,6 +32,7 @@ export function register(program: Command): void {
           name: inert(name),
           topic,
           read,
+          silence,
           expiresAt,
         });
         console.log(created.token);

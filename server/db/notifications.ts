@@ -2,6 +2,7 @@ import { type Expression, sql as raw, type Selectable, type SqlBool } from 'kyse
 import type { Content, Notification, State } from '../../src/protocol/notification.ts';
 import { iso } from '../base/time.ts';
 import type { Reader, Transaction } from './database.ts';
+import { outageOf, showOutage, showTake, takeOf } from './on-call.ts';
 import { prepare } from './prepare.ts';
 import type { Flag, Tables } from './tables.ts';
 
@@ -19,6 +20,7 @@ export const SHOWN_COLUMNS = [
   'token_name',
   'content',
   'phase',
+  'take',
 ] as const;
 
 export type ShownRow = Pick<
@@ -31,10 +33,27 @@ export interface Handler {
   at: number;
 }
 
-/** Select this beside `SHOWN_COLUMNS` wherever a user is shown who has handled the notification. */
-export const HANDLERS = raw<
-  string | null
->`(select handlers from handlings where handled_id = notifications.id)`.as('handlers');
+/** 1 if several users got the notification. */
+export const TEAM = raw<1 | null>`(
+  select 1 from entries as others where others.notification_id = notifications.id limit 1 offset 1
+)`.as('team');
+
+/** Select these beside `SHOWN_COLUMNS` wherever a user is shown what has become of the notification. */
+export const PROGRESS = [
+  TEAM,
+  raw<string | null>`(select handlers from handlings where handled_id = notifications.id)`.as('handlers'),
+  raw<string | null>`(select outage from incidents where report_id = notifications.id)`.as('outage'),
+  raw<Flag | null>`(select stopped from escalations where escalations.notification_id = notifications.id)`.as(
+    'stopped',
+  ),
+] as const;
+
+export interface Progress {
+  team?: 1 | null;
+  handlers?: string | null;
+  outage?: string | null;
+  stopped?: Flag | null;
+}
 
 /** A literal, not a parameter, since only then is the partial index used. */
 export const IS_SCHEDULED = raw<boolean>`phase = 'scheduled'`;
@@ -69,13 +88,10 @@ export function contentOf(stored: string): Content & { damaged?: true } {
   }
 }
 
-export function toNotification(
-  row: ShownRow & { handlers?: string | null },
-  state: State,
-  own?: OwnTimes,
-): Notification {
+export function toNotification(row: ShownRow & Progress, state: State, own?: OwnTimes): Notification {
   const content = contentOf(row.content);
   const handlers: Handler[] = JSON.parse(row.handlers ?? '[]');
+  const [take, outage] = [takeOf(row.take), outageOf(row.outage)];
   return {
     id: row.id,
     createdAt: iso(row.created_at),
@@ -88,6 +104,9 @@ export function toNotification(
     snoozedUntil: iso(own?.snoozed_until ?? null),
     returnedAt: iso(own?.returned_at ?? null),
     handledBy: handlers.length > 0 ? handlers.map(({ user, at }) => ({ user, at: iso(at) })) : undefined,
+    team: row.team ? true : undefined,
+    takenBy: take && showTake(take),
+    outage: outage && showOutage(outage, row.stopped === 1),
   };
 }
 

@@ -40,6 +40,8 @@ export interface Tables {
     summary_at: Time | null;
     /** The size of the stored text of the notifications that the user has sent. */
     text_bytes: Generated<number>;
+    /** Until then, rotas and steps pass the user over. */
+    away_until: Generated<Time>;
   };
 
   /** A person at a sign-on provider. The row outlives the account, so that a removed user gets no new one. */
@@ -79,6 +81,8 @@ export interface Tables {
     topic: string | null;
     /** It may also listen to what its user receives. */
     reads: Flag;
+    /** It may also silence a topic. */
+    silences: Flag;
     created_at: Time;
     expires_at: Time | null;
     last_used_at: Time | null;
@@ -99,6 +103,18 @@ export interface Tables {
     maker_id: number | null;
     policy: Json | null;
     rules: Json | null;
+    /** A silence holds until the schedule clears these three, so that its end comes exactly once. */
+    silenced_since: Time | null;
+    silenced_until: Time | null;
+    silenced_by: string | null;
+    /** Who stands in for whoever has the rota's turn, and until when. */
+    cover: Json | null;
+    /** What the gate reads of the rota. topics/duty.ts keeps it current. */
+    on_duty: Json | null;
+    /** The ids of those on duty who have been told so. */
+    told_of_duty: Json | null;
+    /** When `on_duty` may next change. Null without a rota. */
+    handover_at: Time | null;
   };
 
   members: {
@@ -229,6 +245,10 @@ export interface Tables {
      * in the order of commits.
      */
     arrival: number | null;
+    /** Who is working on it. It holds until the plan ends it, and passes to a report that is no worse. */
+    take: Json | null;
+    /** A silence has ended, and the plan has yet to alert for this again. */
+    unsilenced: Generated<Flag>;
   };
 
   /** A sender has taken a notification back, or marked it handled for all. Kept for those who listen to its topic. */
@@ -284,6 +304,20 @@ export interface Tables {
     stopped: Flag;
     /** When each step fired, and whom it alerted. */
     story: Json;
+  };
+
+  /**
+   * What has happened under a key, or to a notification without one. The row passes from each report to the next.
+   * A notification to which nothing has happened has none.
+   */
+  incidents: {
+    report_id: string;
+    /** Null if no alarm has come before the report, which is a recovery or was listed as handled. */
+    outage: Json | null;
+    /** Empty in the row that a finished outage leaves behind for the review. */
+    events: Json;
+    /** How many events have been dropped. */
+    omitted: number;
   };
 
   /** Confirmed addresses. `warned`: the user has been told that their last device has stopped working. */

@@ -1,6 +1,16 @@
-// Does what the plan has due for a notification: its steps, and its repeat.
+// Does what the plan has due for a notification: the end of a take or a silence, its steps, and its repeat.
+
+import { alertAfterSilence } from '../alerting/after-silence.ts';
 import { alert } from '../alerting/alert.ts';
-import { type Clock, nextStepAt, saveClock, stepsLeft, waitOf, withFired } from '../alerting/escalation.ts';
+import {
+  type Clock,
+  nextStepAt,
+  type StepLog,
+  saveClock,
+  stepsLeft,
+  waitOf,
+  withFired,
+} from '../alerting/escalation.ts';
 import { isReachable } from '../alerting/fallbacks.ts';
 import { plan } from '../alerting/plan.ts';
 import { repeat } from '../alerting/repeats.ts';
@@ -9,14 +19,23 @@ import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { type NotificationRow, readRow } from '../db/notifications.ts';
 import { only } from '../outbox/audience.ts';
-import { alertedBy, type StoredPolicy } from '../topics/policy.ts';
-import { bringBack } from './entries.ts';
+import { alertedBy, readRoster, type StoredPolicy } from '../topics/policy.ts';
+import { bringBack, sendAgain } from './entries.ts';
+import { withEvent } from './incidents/incident.ts';
+import { findIncident, saveIncident } from './incidents/store.ts';
+import { releaseIfOver } from './takes/release.ts';
+
+async function noteEscalation(tx: Transaction, id: string, told: StepLog[number]): Promise<void> {
+  const incident = await findIncident(tx, id);
+  await saveIncident(tx, withEvent(incident, { ...told, kind: 'escalated' }, { escalated: true }));
+  if (!incident.outage?.escalated) await sendAgain(tx, id);
+}
 
 /** Counts the steps that are due by `dueBy` as fired, and gives the users whom they name. */
 async function fireSteps(
   context: Context,
   tx: Transaction,
-  { topic }: NotificationRow,
+  notification: NotificationRow,
   { clock, policy, dueBy }: { clock: Clock; policy: StoredPolicy; dueBy: number },
 ): Promise<Set<number>> {
   const named = new Set<number>();
@@ -26,16 +45,22 @@ async function fireSteps(
     // Where the steps of one time reach nobody, the next need not wait.
     if (hasReached && clock.started_at + wait > dueBy) break;
     hasReached = false;
+    const roster = await readRoster(tx, notification.topic);
     for (const step of steps) {
-      const users = await alertedBy(tx, topic, step);
+      const users = alertedBy(roster, step, policy, context.now());
       const unreached: string[] = [];
       for (const { id, name } of users) {
         named.add(id);
         if (await isReachable(context, tx, id)) hasReached = true;
         else unreached.push(name);
       }
-      const told = { at: context.now(), users: users.map(({ name }) => name) };
-      clock = withFired(clock, step, unreached.length > 0 ? { ...told, unreached } : told);
+      const told = {
+        at: context.now(),
+        users: users.map(({ name }) => name),
+        ...(unreached.length > 0 && { unreached }),
+      };
+      clock = withFired(clock, step, told);
+      await noteEscalation(tx, notification.id, told);
     }
     await saveClock(tx, clock);
   }
@@ -50,10 +75,12 @@ export async function carryOutPlan(
   stepsDueBy = context.now(),
 ): Promise<void> {
   const now = context.now();
+  await releaseIfOver(context, tx, await readRow(tx, id));
+  const notification = await readRow(tx, id);
+  if (notification.unsilenced) await alertAfterSilence(context, tx, notification);
   const due = await plan(tx, id, now);
   if (!due) return;
   const { clock, policy, repeatAt } = due;
-  const notification = await readRow(tx, id);
   if (repeatAt !== null && repeatAt <= now) await repeat(context, tx, notification);
   const named = clock ? await fireSteps(context, tx, notification, { clock, policy, dueBy: stepsDueBy }) : [];
   for (const userId of named) {

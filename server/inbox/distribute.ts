@@ -2,18 +2,22 @@
 import { sql as raw } from 'kysely';
 import { carryOver } from '../alerting/carry-over.ts';
 import { startClock } from '../alerting/escalation.ts';
-import { isSameIncident } from '../alerting/incident.ts';
+import { isSameIncident, isWorse } from '../alerting/incident.ts';
 import { plan } from '../alerting/plan.ts';
 import { announce } from '../alerting/reports.ts';
+import { awaitAll } from '../base/await-all.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { IS_UNFINISHED, type NotificationRow } from '../db/notifications.ts';
+import { takeOf } from '../db/on-call.ts';
 import { prepare } from '../db/prepare.ts';
 import { EVERYONE } from '../outbox/audience.ts';
 import { fallbacksOf } from '../outbox/channel.ts';
 import { LEASE_MS } from '../outbox/leases.ts';
 import { policyOf, type StoredPolicy } from '../topics/policy.ts';
+import { findIncident, passIncidentOn } from './incidents/store.ts';
 import { findByKey, type Holder, replace } from './keys.ts';
+import { passTakeOn, warnTaker } from './takes/release.ts';
 
 /** Recipients per transaction. A batch takes some milliseconds, during which every other write waits. */
 export const BATCH = 100;
@@ -131,18 +135,29 @@ async function tell(
 export async function distribute(
   context: Context,
   tx: Transaction,
-  notification: NotificationRow,
-  state = stateOf(notification),
+  row: NotificationRow,
+  state = stateOf(row),
 ): Promise<boolean> {
-  const { id, resolved, most_repeats } = notification;
+  const { id, resolved, most_repeats } = row;
   const now = context.now();
-  const batch = await enter(tx, notification, { state, after: 0 });
-  const isDone = await tell(context, tx, notification, batch);
+  const batch = await enter(tx, row, { state, after: 0 });
+  const [earlier] = batch.earlier;
+  const isStillTaken = earlier !== undefined && !resolved && !isWorse(earlier, row);
+  const notification = { ...row, take: isStillTaken ? earlier.take : null };
+  // Statements run in the order of their calls, so the earlier report is read before it loses its text.
+  const [incident, isDone] = await awaitAll([
+    earlier && findIncident(tx, earlier.id),
+    tell(context, tx, notification, batch),
+  ]);
+  if (earlier && incident) await passIncidentOn(tx, incident, { earlier, later: notification });
+  const take = earlier && takeOf(earlier.take);
+  if (take) await passTakeOn(tx, earlier.id, notification);
+  if (take && !resolved && !isStillTaken) await warnTaker(context, tx, notification, take);
   if (!isDone)
     await saveProgress(tx, { id, arrival: null, due_at: now, distributed_to: Math.max(...batch.userIds) });
-  const before = { earlier: batch.earlier[0], policy: batch.policy };
+  const before = { earlier, policy: batch.policy };
   const hasClock = (state === 'open' || resolved) && (await startClock(tx, notification, before, now));
-  if (hasClock || most_repeats > 0) await plan(tx, id, now);
+  if (hasClock || most_repeats > 0 || notification.take) await plan(tx, id, now);
   return isDone;
 }
 

@@ -15,7 +15,7 @@ import { endUnlisted } from './end.ts';
 import { entryOf, prepareStateChange, writeState } from './entries.ts';
 
 type Keyed = Pick<NotificationRow, 'topic' | 'key' | 'sender_id'>;
-export type Holder = Report & Pick<NotificationRow, 'token_id'> & { unfinished: Flag };
+export type Holder = Report & Pick<NotificationRow, 'token_id' | 'take'> & { unfinished: Flag };
 
 const selectByKey = prepare((sql, { topic, key }: { topic: string; key: string }) =>
   sql
@@ -30,6 +30,7 @@ const selectByKey = prepare((sql, { topic, key }: { topic: string; key: string }
       'created_at',
       'sender_id',
       'token_id',
+      'take',
       UNFINISHED,
     ])
     .where('topic', '=', topic)

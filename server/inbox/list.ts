@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql as raw } from 'kysely';
 import type { Count, Notification, State } from '../../src/protocol/notification.ts';
 import { searchTerms, type Terms } from '../../src/protocol/search.ts';
-import { AFTER_ALL_IDS } from '../base/ids.ts';
+import { AFTER_ALL_IDS, idBoundary } from '../base/ids.ts';
 import type { Reader } from '../db/database.ts';
 import { LISTED_STATES, toNotification } from '../db/notifications.ts';
 import { readEntries } from './sync/change-log.ts';
@@ -17,6 +17,9 @@ export interface ListQuery {
   /** Ids, neither of which is included. */
   before?: string | undefined;
   after?: string | undefined;
+  /** Times. `from` is included, and `to` is not. */
+  from?: number | undefined;
+  to?: number | undefined;
   state?: State | undefined;
   topic?: string | undefined;
   q?: string | undefined;
@@ -85,6 +88,19 @@ function statesOf({ state }: ListQuery): readonly State[] {
   return state ? [state] : LISTED_STATES;
 }
 
+function boundsOf({
+  before = AFTER_ALL_IDS,
+  after = '',
+  from,
+  to,
+}: ListQuery): Pick<Scan, 'before' | 'after'> {
+  const idAt = (time: number): string => idBoundary(Math.max(0, time));
+  return {
+    before: to !== undefined && idAt(to) < before ? idAt(to) : before,
+    after: from !== undefined && idAt(from) > after ? idAt(from) : after,
+  };
+}
+
 function* inBatches(matches: Match[]): Generator<string[]> {
   const ids: string[] = [];
   let bytes = 0;
@@ -113,7 +129,8 @@ async function readBatch(
 }
 
 async function findMatches(reader: Reader, userId: number, query: ListQuery): Promise<Match[]> {
-  const { limit, before = AFTER_ALL_IDS, after = '', topic, q = '' } = query;
+  const { limit, topic, q = '' } = query;
+  const { before, after } = boundsOf(query);
   const states = statesOf(query);
   const terms = searchTerms(q);
   const found: Match[] = [];

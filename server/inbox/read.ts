@@ -5,9 +5,10 @@ import { Problem } from '../base/problem.ts';
 import type { Reader } from '../db/database.ts';
 import { isUser } from '../db/entries.ts';
 import {
-  HANDLERS,
   OWN_TIMES,
   type OwnTimes,
+  PROGRESS,
+  type Progress,
   SHOWN_COLUMNS,
   type ShownRow,
   toNotification,
@@ -16,7 +17,7 @@ import { prepare } from '../db/prepare.ts';
 import { may, type Origin } from '../topics/access.ts';
 import { findSuccession } from './keys.ts';
 
-interface Visible extends ShownRow, Origin {
+export interface Visible extends ShownRow, Progress, Origin {
   /** The caller's own entry, if the caller is a recipient. */
   own?: OwnTimes & { state: State };
 }
@@ -32,7 +33,7 @@ const selectWithEntry = prepare((sql, { id, userId }: { id: string; userId: numb
   sql
     .selectFrom('notifications')
     .leftJoin('entries', (join) => join.onRef('notification_id', '=', 'id').on(isUser('user_id', userId)))
-    .select([...SHOWN_COLUMNS, HANDLERS, 'sender_id', 'token_id', 'user_id', 'state', ...OWN_TIMES])
+    .select([...SHOWN_COLUMNS, ...PROGRESS, 'sender_id', 'token_id', 'user_id', 'state', ...OWN_TIMES])
     .where('id', '=', id)
     .where('phase', '<>', 'ended'),
 );
@@ -43,7 +44,8 @@ export async function findVisible(reader: Reader, caller: Caller, id: string): P
   if (row?.state && row.state !== 'removed' && may(caller, 'readEntry', row)) {
     return { ...row, own: { ...row, state: row.state } };
   }
-  if (row && may(caller, 'follow', row)) return row;
+  // The outage has the title of an earlier report, which may be another sender's.
+  if (row && may(caller, 'follow', row)) return { ...row, outage: null };
   throw notFound();
 }
 

@@ -8,7 +8,10 @@ import { type Context, perContext } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { IS_SCHEDULED } from '../db/notifications.ts';
 import { rewindOutbox } from '../outbox/leases.ts';
+import { wakeHandovers } from '../topics/duty.ts';
+import { rewindSilences } from '../topics/silence.ts';
 import { writeOwnState } from './entries.ts';
+import { rewindTakes } from './takes/release.ts';
 
 /** Smaller steps back are ignored: a time service makes them routinely. */
 const STEP_BACK_MS = 2 * SECOND;
@@ -56,12 +59,15 @@ export async function rewindIfSetBack(context: Context): Promise<void> {
       for (const rewind of [
         rewindDelays,
         rewindSnoozes,
+        rewindTakes,
+        rewindSilences,
         rewindClocks,
         wakePlans,
         wakeSummaries,
         rewindOutbox,
       ])
         await rewind(tx, now);
+      await wakeHandovers(tx);
     });
   }
   lastCheck.at = now;

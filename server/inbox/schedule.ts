@@ -10,9 +10,11 @@ import { contentOf, type NotificationRow, readRow } from '../db/notifications.ts
 import { atMost, prepare } from '../db/prepare.ts';
 import { only } from '../outbox/audience.ts';
 import { recallUnauthorised } from '../topics/recall.ts';
+import { dueSilences, endSilence } from '../topics/silence.ts';
 import { carryOutPlan } from './carry-out.ts';
 import { distribute } from './distribute.ts';
 import { writeOwnState } from './entries.ts';
+import { handovers } from './handover.ts';
 import { findByKey, withoutKey, yieldsKey } from './keys.ts';
 import { rewindIfSetBack } from './rewind.ts';
 import { rewriteContent } from './store.ts';
@@ -79,6 +81,13 @@ const snoozes = createTimer({
   },
 });
 
+const silences = createTimer({
+  what: 'Ending a silence',
+  due: dueSilences,
+  nameOf: ({ name }) => name,
+  fire: (_context, tx, { name }) => endSilence(tx, name),
+});
+
 const plans = createTimer({
   what: 'Escalating or repeating',
   due: duePlans,
@@ -98,7 +107,7 @@ export async function fireDue(context: Context, more: Timer[] = [], stopping?: A
   await rewindIfSetBack(context);
   for (let hasFired = true; hasFired && !stopping?.aborted; ) {
     hasFired = false;
-    for (const timer of [delays, snoozes, plans, summaries, ...more])
+    for (const timer of [silences, handovers, delays, snoozes, plans, summaries, ...more])
       if (await timer(context)) hasFired = true;
   }
 }

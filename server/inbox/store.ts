@@ -1,6 +1,6 @@
 import { dedupKeyOf, type SentContent } from '../../src/protocol/copies.ts';
 import type { Content } from '../../src/protocol/notification.ts';
-import { searchText } from '../../src/protocol/search.ts';
+import { searchText, withAlarmTitle } from '../../src/protocol/search.ts';
 import { MAX_REPEATS } from '../alerting/repeats.ts';
 import type { Caller } from '../base/caller.ts';
 import { fingerprint } from '../base/ids.ts';
@@ -78,6 +78,8 @@ export function newRow(
     repeat_at: null,
     most_repeats: content.repeat ? MAX_REPEATS : 0,
     arrival: null,
+    take: null,
+    unsilenced: 0,
   };
 }
 
@@ -106,6 +108,23 @@ export async function rewriteContent(
   if (sender_id !== null)
     await countText(tx, { userId: sender_id, bytes: textBytesOf(rewritten) - textBytesOf(row) });
   return rewritten;
+}
+
+const saveSearch = prepare((sql, { id, search }: Pick<NotificationRow, 'id' | 'search'>) =>
+  sql.updateTable('notifications').set({ search }).where('id', '=', id),
+);
+
+/** Lets a search find a recovery by the title of its alarm. */
+export async function addAlarmTitle(
+  tx: Transaction,
+  recovery: NotificationRow,
+  title: string,
+): Promise<void> {
+  const { id, sender_id } = recovery;
+  const search = withAlarmTitle(recovery.search, title);
+  const bytes = textBytesOf({ ...recovery, search }) - textBytesOf(recovery);
+  await saveSearch(tx, { id, search });
+  if (sender_id !== null) await countText(tx, { userId: sender_id, bytes });
 }
 
 /** For the server's own notices, which no limit refuses. */

@@ -57,7 +57,7 @@ async function readEscalations(
   };
 }
 
-async function readHandlers({ sql }: Reader, id: string): Promise<Handler[]> {
+export async function readHandlers({ sql }: Reader, id: string): Promise<Handler[]> {
   const forAll = await sql
     .selectFrom('handlings')
     .select('handlers')

@@ -1,5 +1,7 @@
 import type { Notification, Priority } from '../../src/protocol/notification.ts';
+import { translatable } from '../../src/protocol/translatable.ts';
 import type { Caller } from '../base/caller.ts';
+import { Problem } from '../base/problem.ts';
 import type { Context } from '../db/context.ts';
 import { findLanguage } from '../db/users.ts';
 import { policyOf } from '../topics/policy.ts';
@@ -13,6 +15,13 @@ import { writeWhenDistributed } from './unfinished.ts';
 export async function tryPolicy(context: Context, caller: Caller, topic: string): Promise<Notification> {
   const { db } = context;
   await assertMayInTopic(db, caller, 'manage', topic);
+  const stored = await db.sql
+    .selectFrom('topics')
+    .select('silenced_until')
+    .where('name', '=', topic)
+    .executeTakeFirst();
+  if (stored?.silenced_until)
+    throw new Problem(409, translatable('The topic is silenced, so a test would alert nobody.'));
   const { t } = await findLanguage(db, caller.userId);
   const content = {
     title: t('Escalation test'),

@@ -10,7 +10,10 @@ import { assertMay, may } from '../topics/access.ts';
 import { assertDistributed } from './distribute.ts';
 import { endNotifications } from './end.ts';
 import { entriesOf, writeState } from './entries.ts';
+import { withHandling } from './incidents/incident.ts';
+import { dropIncident, findIncident, saveIncident } from './incidents/store.ts';
 import { findVisible } from './read.ts';
+import { saveTake } from './takes/release.ts';
 import { writeWhenDistributed } from './unfinished.ts';
 import { cancelAsOwner } from './waiting/waiting.ts';
 
@@ -39,7 +42,12 @@ async function logRetraction(tx: Transaction, id: string, outcome: Retraction): 
 export async function retract(tx: Transaction, id: string, outcome: Retraction, now: number): Promise<void> {
   await assertDistributed(tx, id);
   await logRetraction(tx, id, outcome);
-  if (outcome === 'withdrawn') return endNotifications(tx, [id], 'sender');
+  if (outcome === 'withdrawn') {
+    await dropIncident(tx, { id });
+    return endNotifications(tx, [id], 'sender');
+  }
+  await saveIncident(tx, withHandling(await findIncident(tx, id), now));
+  await saveTake(tx, id, undefined);
   await writeState(tx, entriesOf(id, ['open', 'snoozed']), { state: 'handled', by: 'sender' });
   await dropClock(tx, id);
   await plan(tx, id, now);

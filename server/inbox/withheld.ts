@@ -6,6 +6,7 @@ import { groupBy } from '../base/group-by.ts';
 import { iso } from '../base/time.ts';
 import type { Reader } from '../db/database.ts';
 import { contentOf, type ShownRow } from '../db/notifications.ts';
+import { takeOf } from '../db/on-call.ts';
 import type { Tables } from '../db/tables.ts';
 import type { Users } from '../outbox/audience.ts';
 import { TRAIL_MS } from '../outbox/record.ts';
@@ -18,11 +19,20 @@ function findRecipients({ sql }: Reader, { id, topic }: ShownRow, { firstUser, l
     .selectFrom('entries')
     .innerJoin('users', 'users.id', 'entries.user_id')
     .leftJoin('members', (join) => join.onRef('members.user_id', '=', 'users.id').on('topic', '=', topic))
-    .select(['users.id', 'name', 'withheld', 'snoozed_until', 'quiet_hours', 'muted_until'])
+    .leftJoin('topics', 'topics.name', 'members.topic')
+    .select([
+      'users.id',
+      'users.name',
+      'withheld',
+      'snoozed_until',
+      'quiet_hours',
+      'muted_until',
+      'silenced_until',
+    ])
     .where('notification_id', '=', id)
     .where((eb) => eb.between('entries.user_id', firstUser, lastUser))
     .where(raw<boolean>`state <> 'removed'`)
-    .orderBy('name')
+    .orderBy('users.name')
     .execute();
 }
 
@@ -41,11 +51,14 @@ function reasonOf(
 
 function endOf(
   reason: Reason,
-  { withheld, muted_until, snoozed_until, quiet_hours }: Recipient,
+  { withheld, muted_until, snoozed_until, quiet_hours, silenced_until }: Recipient,
+  { take }: ShownRow,
   now: number,
 ): number | null {
   if (reason === 'muted') return Number(muted_until) > now && muted_until !== FOR_GOOD ? muted_until : null;
   if (reason === 'quiet-hours' && withheld !== 'summed-up') return quietHoursEnd(quiet_hours, now) ?? null;
+  if (reason === 'silenced') return silenced_until;
+  if (reason === 'taken') return takeOf(take)?.until ?? null;
   return reason === 'snoozed' ? snoozed_until : null;
 }
 
@@ -68,6 +81,8 @@ export async function readWithheld(
   return (await findRecipients(reader, notification, among)).flatMap((recipient) => {
     const recorded = reasonOf(recipient, pushes.get(recipient.id), isTrailKept);
     const reason = recorded === 'not-alerted' && rule?.handled ? 'rule' : recorded;
-    return reason ? { user: recipient.name, reason, until: iso(endOf(reason, recipient, now)) } : [];
+    return reason
+      ? { user: recipient.name, reason, until: iso(endOf(reason, recipient, notification, now)) }
+      : [];
   });
 }

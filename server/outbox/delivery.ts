@@ -9,18 +9,21 @@ import type { Tables } from '../db/tables.ts';
 type Row = Selectable<Tables['deliveries']>;
 
 export interface Recipient {
+  user_id: number;
   /** Null if the notification is not in that user's inbox. */
   state: Tables['entries']['state'] | null;
   suspended: number | null;
   quiet_hours: string | null;
-  /** Both are null for someone who is no member of the topic any more. */
+  /** These four are null for someone who is no member of the topic any more. */
   muted_until: number | null;
   min_priority: Priority | null;
+  silenced_until: number | null;
+  on_duty: string | null;
   /** Why the last alert for this notification was not sent. It counts only for someone who is no member. */
   withheld: Tables['entries']['withheld'];
 }
 
-export interface Alert extends Pick<Tables['notifications'], 'priority' | 'phase' | 'created_at'> {
+export interface Alert extends Pick<Tables['notifications'], 'priority' | 'phase' | 'created_at' | 'take'> {
   kind: Row['kind'];
 }
 
@@ -85,8 +88,10 @@ export function selectDeliveries(
     .leftJoin('members', (join) =>
       join.onRef('members.topic', '=', 'notifications.topic').onRef('members.user_id', '=', 'chosen.user_id'),
     )
+    .leftJoin('topics', 'topics.name', 'members.topic')
     .selectAll('chosen')
-    .select(['priority', 'phase', 'created_at', 'suspended', 'quiet_hours', 'muted_until', 'min_priority'])
+    .select(['priority', 'phase', 'notifications.created_at', 'take', 'suspended', 'quiet_hours'])
+    .select(['muted_until', 'min_priority', 'silenced_until', 'on_duty'])
     .select(stateOfEntry(dialect, raw.ref('chosen.notification_id'), raw.ref('chosen.user_id')).as('state'))
     .select(
       raw<Recipient['withheld']>`case when members.user_id is null then (

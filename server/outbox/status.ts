@@ -3,7 +3,7 @@ import { sql as raw } from 'kysely';
 import type { Notification } from '../../src/protocol/notification.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
 import type { Transaction } from '../db/database.ts';
-import { SHOWN_COLUMNS, toNotification } from '../db/notifications.ts';
+import { SHOWN_COLUMNS, TEAM, toNotification } from '../db/notifications.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import type { Delivery } from './delivery.ts';
@@ -65,7 +65,7 @@ export async function finish(tx: Transaction, deliveries: Delivery[], ending: En
 const selectNotifications = prepare((sql, { ids }: { ids: string[] }, dialect) =>
   sql
     .selectFrom('notifications')
-    .select(SHOWN_COLUMNS)
+    .select([...SHOWN_COLUMNS, TEAM])
     .where(oneOf(dialect, 'id', ids)),
 );
 

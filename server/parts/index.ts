@@ -13,6 +13,7 @@ export const PARTS: Part[] = [
   { load: () => import('./webhooks/index.ts') },
   { load: () => import('./rules/index.ts') },
   { load: () => import('./checks/index.ts') },
+  { load: () => import('./review/index.ts') },
   { load: () => import('./heartbeat/index.ts'), ...heartbeat },
   { load: () => import('./invitations/index.ts') },
   { load: () => import('./forward-auth/index.ts') },

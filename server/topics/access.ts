@@ -68,7 +68,18 @@ const RULES = {
     translatable('Only a writer in "{topic}" can make or change its checks.', { topic }),
   changeChecks: (caller: Caller, place: Place): string | false =>
     RULES.seeChecks(caller, { ...place, role: writes(place.role) ? place.role : null }),
-  /** See a topic's policy and its rules. */
+  silence(caller: Caller, place: Place): string | false {
+    const { token, name } = caller;
+    const { topic } = place;
+    if (token?.silences === false)
+      return 'This token cannot silence a topic: make one that may, with --silence.';
+    if (isOutside(token, topic)) return `This token can silence only "${token?.topic}".`;
+    return (
+      !(isOwnInbox(topic) ? topic === ownInbox(name) : caller.admin || writes(place.role)) &&
+      translatable('Only a writer in "{topic}" can silence it.', { topic })
+    );
+  },
+  /** See a topic's policy, its rules and who is on duty. */
   readPolicy: ({ admin }: Caller, { topic, role }: Place) =>
     !(admin || role) && translatable('Only a member of "{topic}" can see its policy.', { topic }),
   /** Change a topic's members, policy or rules, or delete it. */

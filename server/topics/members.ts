@@ -5,8 +5,9 @@ import type { Reader, Transaction } from '../db/database.ts';
 import { findUserId } from '../db/users.ts';
 import { deleteTopic } from './deletion.ts';
 import { findDeparture, forgetDeparture, keepRole, recordDeparture } from './departures.ts';
+import { assignDuty, wakeHandovers } from './duty.ts';
 import { isOwnInbox, ownInbox } from './names.ts';
-import { wakeClocks, wakePausedClocks } from './policy.ts';
+import { wakeClocks, wakePausedPlans } from './policy.ts';
 import { recallUnauthorised } from './recall.ts';
 
 /** The members of one topic, or of all. */
@@ -49,6 +50,7 @@ export async function grant(tx: Transaction, topic: string, { user, role }: Memb
     .execute();
   // A snooze from before the user left pauses its clock again.
   if (departure) await wakeClocks(tx, topic);
+  await wakeHandovers(tx, topic);
   await recallUnauthorised(tx, { sender_id: userId });
 }
 
@@ -73,7 +75,8 @@ export async function revoke(
   if (!member)
     throw new Problem(404, translatable('"{user}" is not a member of "{topic}".', { user, topic }));
   await recordDeparture(tx, member, { hasLeft: by === 'self' });
-  await wakePausedClocks(tx, now);
+  await wakePausedPlans(tx, now);
+  await assignDuty(tx, topic, now);
   await recallUnauthorised(tx, { sender_id: userId });
 }
 

@@ -1,3 +1,4 @@
+import { sql as raw } from 'kysely';
 import type { TopicPreferences, Topics } from '../../src/protocol/account.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
 import type { Caller } from '../base/caller.ts';
@@ -5,8 +6,11 @@ import { Problem } from '../base/problem.ts';
 import { iso } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader } from '../db/database.ts';
+import { oneOf } from '../db/prepare.ts';
 import { listLeavers } from './departures.ts';
+import { onDutyOf } from './duty.ts';
 import { parsePolicy } from './policy.ts';
+import { listSilences } from './silence.ts';
 
 export const FOR_GOOD = Number.MAX_SAFE_INTEGER;
 
@@ -22,17 +26,36 @@ async function listOthers({ sql }: Reader, userId: number): Promise<Topics['othe
   return rows.map(({ name, ownerless }) => ({ name, ownerless: Boolean(ownerless) }));
 }
 
+async function findNames({ sql, dialect }: Reader, userIds: number[]): Promise<Map<number, string>> {
+  const users = await sql
+    .selectFrom('users')
+    .select(['id', 'name'])
+    .where(oneOf(dialect, 'id', userIds))
+    .execute();
+  return new Map(users.map(({ id, name }) => [id, name]));
+}
+
 /** The caller's topics with the caller's preferences, and the topics that the caller could join. */
 export async function listTopics({ db, now }: Context, { userId, admin }: Caller): Promise<Topics> {
   const rows = await db.sql
     .selectFrom('members')
     .innerJoin('topics', 'name', 'topic')
-    .select(['topic', 'role', 'muted_until', 'min_priority', 'policy'])
+    .select(['topic', 'role', 'muted_until', 'min_priority', 'policy', 'on_duty'])
+    .select(
+      raw`(select 1 from members as others where others.topic = members.topic and others.follows = 1 limit 1 offset 1)`.as(
+        'team',
+      ),
+    )
     .where('user_id', '=', userId)
     .orderBy('topic')
     .execute();
+  const silences = new Map((await listSilences(db, userId)).map(({ topic, ...silence }) => [topic, silence]));
+  const names = await findNames(
+    db,
+    rows.flatMap(({ on_duty }) => onDutyOf(on_duty)?.userIds ?? []),
+  );
   return {
-    topics: rows.map(({ topic, role, muted_until, min_priority, policy }) => {
+    topics: rows.map(({ topic, role, muted_until, min_priority, policy, on_duty, team }) => {
       const { shared, steps } = parsePolicy(policy);
       return {
         name: topic,
@@ -41,6 +64,9 @@ export async function listTopics({ db, now }: Context, { userId, admin }: Caller
         minPriority: min_priority,
         shared: shared || undefined,
         escalatesAfter: steps.find(({ userIds }) => userIds.includes(userId))?.after,
+        team: team ? true : undefined,
+        silence: silences.get(topic),
+        onDuty: onDutyOf(on_duty)?.userIds.flatMap((id) => names.get(id) ?? []),
       };
     }),
     left: (await listLeavers(db, { user_id: userId })).map(({ topic, role }) => ({ name: topic, role })),

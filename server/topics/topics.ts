@@ -38,7 +38,7 @@ export function noSuchTopic(topic: string): Problem {
 export async function assertMayInTopic(
   reader: Reader,
   caller: Caller,
-  action: 'readPolicy' | 'manage',
+  action: 'readPolicy' | 'manage' | 'silence',
   topic: string,
 ): Promise<void> {
   const place = await placeOf(reader, caller, topic);

@@ -10,6 +10,7 @@ import { OtherAccount, sync } from '../history/sync.ts';
 import { setBadge, tidyTray } from '../history/tray.ts';
 import { forgetUnannounced } from '../history/unannounced.ts';
 import { PROXY_SIGN_IN, RequestError, SIGN_IN_ENDED } from '../protocol/http.ts';
+import type { SyncResponse } from '../protocol/sync.ts';
 import { keepAccount } from './account.ts';
 import { isOutOfReach, trackContact } from './contact.ts';
 import { openHistoryBus } from './history-bus.ts';
@@ -100,7 +101,11 @@ export function startDevice(onDeparture: (mayReturn: boolean) => void): Device {
 
   const syncHistory = (): Promise<void> =>
     sync(db, {
-      exchange: (body) => request('POST', 'api/sync', body),
+      async exchange(body) {
+        const response = await request<SyncResponse>('POST', 'api/sync', body);
+        update({ silences: response.silences });
+        return response;
+      },
       onStored({ arrived, changed, filling }) {
         // Even a full disk may store an empty answer, so only a stored change proves that there is room again.
         const hasRecovered = status().storage === 'unavailable' || (changed && status().storage === 'full');
@@ -140,7 +145,13 @@ export function startDevice(onDeparture: (mayReturn: boolean) => void): Device {
 
   async function start(): Promise<void> {
     const owner = await readOwner().catch((error: unknown) => void noteFailure(error));
-    update({ account: 'checking', contact: 'checking', user: owner?.user, checkedAt: owner?.checkedAt });
+    update({
+      account: 'checking',
+      contact: 'checking',
+      user: owner?.user,
+      checkedAt: owner?.checkedAt,
+      silences: undefined,
+    });
     await syncNow();
     if (status().account !== 'signed-in') update({ push: await registration.guess() });
   }
@@ -148,7 +159,7 @@ export function startDevice(onDeparture: (mayReturn: boolean) => void): Device {
   const history = resilientHistory(db, bus, {
     isStorageOk: () => status().storage === 'ok',
     onStorageError: noteFailure,
-    onStatesSet: syncNow,
+    onChanged: syncNow,
   });
 
   const tidy = afterBurst(async () => {

@@ -8,7 +8,7 @@ import type { HistoryBus } from './history-bus.ts';
 interface StorageHooks {
   isStorageOk(): boolean;
   onStorageError(error: StorageError): void;
-  onStatesSet(): void;
+  onChanged(): void;
 }
 
 const inOwnWords = (query: Query = {}): Query => ({ ...query, inboxName: t('Personal') });
@@ -42,8 +42,13 @@ export function resilientHistory(db: Database, bus: HistoryBus, hooks: StorageHo
     async setStates(changes) {
       const reversal = await use((store) => store.setStates(changes));
       bus.emit();
-      hooks.onStatesSet();
+      hooks.onChanged();
       return reversal;
+    },
+    async setTakes(ids, taking) {
+      await use((store) => store.setTakes(ids, taking));
+      bus.emit();
+      hooks.onChanged();
     },
     countUndone: (changes) => use((store) => store.countUndone(changes)),
     watch: bus.watch,

@@ -1,3 +1,5 @@
+import type { SyncResponse } from '../protocol/sync.ts';
+
 /** Whether this browser gets pushes, and if not, why. */
 export type PushState = 'unsupported' | 'insecure' | 'needs-install' | 'denied' | 'off' | 'on';
 
@@ -24,6 +26,8 @@ export interface DeviceStatus {
   push: PushState | 'checking';
   /** Why no alerts come, though they were turned on. */
   pushError?: string;
+  /** As of the last sync. */
+  silences?: SyncResponse['silences'];
   /** A new version is waiting for `reload`. */
   updateReady: boolean;
 }

@@ -1,5 +1,6 @@
 // Whose history this is, and what is left of it when that changes.
 import { type Account, clearAll, type Database, readMeta, writeMeta } from './database.ts';
+import { readTakes } from './takes.ts';
 
 /** A name can pass to a new user, so the id decides. Releases before 0.8.0 know only the name. */
 export function isSameAccount(a: Account | undefined, b: Account): boolean {
@@ -40,5 +41,8 @@ export function revokeHistory(db: Database): Promise<boolean> {
 }
 
 export function countUnsent(db: Database): Promise<number> {
-  return db.run('readonly', (tx) => tx.objectStore('changes').count());
+  return db.run(
+    'readonly',
+    async (tx) => (await tx.objectStore('changes').count()) + (await readTakes(tx)).length,
+  );
 }

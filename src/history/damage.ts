@@ -6,11 +6,11 @@ import type { Item } from './item.ts';
  */
 export function withTextOf(other: Item | undefined, item: Item): Item {
   if (!item.damaged || !other || isPlaceholder(other)) return item;
-  const { createdAt, replaced, state, snoozedUntil, returnedAt, handledBy } = item;
+  const { createdAt, replaced, state, snoozedUntil, returnedAt, handledBy, team, takenBy, outage } = item;
   const { revision, changedAt, quiet, pushed, setAt } = item;
   return {
     ...other,
-    ...{ createdAt, replaced, state, snoozedUntil, returnedAt, handledBy },
+    ...{ createdAt, replaced, state, snoozedUntil, returnedAt, handledBy, team, takenBy, outage },
     ...{ revision, changedAt, quiet, pushed, setAt },
     damaged: other.partial,
   };

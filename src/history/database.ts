@@ -1,6 +1,6 @@
 import { type DBSchema, type IDBPDatabase, type IDBPTransaction, openDB, type StoreNames } from 'idb';
 import type { State } from '../protocol/notification.ts';
-import type { Change } from '../protocol/sync.ts';
+import type { Change, TakeChange } from '../protocol/sync.ts';
 import { translatable } from '../protocol/translatable.ts';
 import type { Item } from './item.ts';
 import { withTimeout } from './wait.ts';
@@ -78,6 +78,8 @@ export interface Meta {
    * user has asked for a first one.
    */
   subscriptions: { saved?: PushSubscriptionJSON; retired: PushSubscriptionJSON[]; wanted?: true };
+  /** What the user has taken or given back here, and the server has yet to hear of. */
+  takes: TakeChange[];
   /** The positions of urgent items for which no alert has rung. */
   unannounced: string[];
   /** The id of the item that last alerted, until a page is in view. */

@@ -3,7 +3,7 @@ import { satisfies, searchable, searchTerms, searchText, withInboxName } from '.
 import { findPositions } from './catalogue/texts.ts';
 import type { Database } from './database.ts';
 import type { Query } from './history.ts';
-import { type Item, idAt, positionOf, type View, viewsOf } from './item.ts';
+import { type Item, idAt, positionOf, priorityOf, timeAt, type View, viewsOf } from './item.ts';
 import { listName, rangeOf } from './lists.ts';
 import { itemsIn } from './read.ts';
 
@@ -11,20 +11,40 @@ import { itemsIn } from './read.ts';
 const NEWEST = 100;
 
 /** Whether the query asks for less than a whole list. */
-export function isNarrowed({ search = '', minPriority = 1, title }: Query): boolean {
+export function isNarrowed(query: Query): boolean {
+  const { search = '', minPriority = 1, title } = query;
   const { wanted, unwanted } = searchTerms(search);
-  return wanted.length + unwanted.length > 0 || minPriority > 1 || Boolean(title);
+  return wanted.length + unwanted.length > 0 || minPriority > 1 || Boolean(title) || hasDates(query);
+}
+
+/** Copies may lie on both sides of a date, so what such a query finds is not folded. */
+export function hasDates({ from, to }: Query): boolean {
+  return Boolean(from || to);
+}
+
+/** The times of a query's days. `from` is included, and `to` is not. */
+export function spanOf({ from, to }: Query): { from: number; to: number } {
+  return {
+    from: from ? Date.parse(`${from}T00:00`) : -Infinity,
+    to: to ? Date.parse(`${to}T24:00`) : Infinity,
+  };
+}
+
+function datesTestOf(query: Query): (position: string) => boolean {
+  const { from, to } = spanOf(query);
+  return (position) => timeAt(position) >= from && timeAt(position) < to;
 }
 
 /** Gives a test of whether the query finds an item. */
 export function matcherOf(query: Query): (item: Item) => boolean {
   const { view = 'all', topic, title, minPriority = 1, search = '', inboxName = '' } = query;
-  const [terms, name] = [searchTerms(search), searchable(inboxName)];
+  const [terms, name, isInDates] = [searchTerms(search), searchable(inboxName), datesTestOf(query)];
   return (item) =>
     viewsOf(item).includes(view) &&
     (!topic || item.topic === topic) &&
     (!title || item.title === title) &&
-    item.priority >= minPriority &&
+    priorityOf(item) >= minPriority &&
+    isInDates(positionOf(item)) &&
     satisfies(withInboxName(searchText(item), item.topic, name), terms);
 }
 
@@ -60,7 +80,8 @@ export async function* findMatches(db: Database, query: Query): AsyncGenerator<s
     signal?.throwIfAborted();
     if (positions.length === 0) continue;
     isInView ??= await readMembership(db, view);
-    yield positions.filter(isInView);
+    yield positions.filter(datesTestOf(query)).filter(isInView);
+    if (timeAt(positions.at(-1) as string) < spanOf(query).from) return;
   }
 }
 

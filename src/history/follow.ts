@@ -1,7 +1,7 @@
 // What has become of rows since they were read.
 import { trayTag } from '../protocol/push.ts';
 import type { Database, ItemRecord, Transaction } from './database.ts';
-import { matcherOf } from './find.ts';
+import { hasDates, matcherOf } from './find.ts';
 import type { Query } from './history.ts';
 import { type Item, isUnsettled } from './item.ts';
 import { keyList, rangeOf } from './lists.ts';
@@ -26,7 +26,7 @@ export function readReplacement(db: Database, item: Item): Promise<Item | undefi
 export function followRows(db: Database, rows: Row[], query: Query = {}): Promise<(Row | undefined)[]> {
   const matches = matcherOf(query);
   return db.run('readonly', async (tx) => {
-    const folds = await isFolded(tx);
+    const folds = !hasDates(query) && (await isFolded(tx));
     const toRow = ({ item, fold }: ItemRecord): Row => ({
       ...rowOfOne(item),
       key: (folds && fold) || item.id,

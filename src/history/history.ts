@@ -1,6 +1,7 @@
 import type { Priority } from '../protocol/notification.ts';
 import type { Counts, Item, StateChange, View } from './item.ts';
 import type { Copies, Row } from './row.ts';
+import type { Taking } from './takes.ts';
 
 export interface Paging {
   /** The `next` of the page before. */
@@ -23,6 +24,9 @@ export interface Query extends ListQuery {
   inboxName?: string;
   /** Only items with exactly this title. */
   title?: string;
+  /** The first and the last day, as in 2030-01-31, by this device's time zone. */
+  from?: string;
+  to?: string;
   /** Stops a search that is no longer wanted: the read then rejects. */
   signal?: AbortSignal;
   /** Gets what has been found so far, while a search goes on through older items. */
@@ -65,6 +69,7 @@ export interface Store {
   counts(): Promise<Counts>;
   /** Makes all the changes that still apply, or none, and gives the changes that would undo those. */
   setStates(changes: StateChange[]): Promise<StateChange[]>;
+  setTakes(ids: string[], taking: Taking): Promise<void>;
   /** How many of these undos the server has let stand; nothing while it has yet to hear of one. */
   countUndone(changes: StateChange[]): Promise<number | undefined>;
 }

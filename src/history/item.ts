@@ -1,4 +1,4 @@
-import type { State } from '../protocol/notification.ts';
+import type { Priority, State } from '../protocol/notification.ts';
 import type { Entry } from '../protocol/sync.ts';
 
 /** A notification as this device holds it. One that has only come by push has revision 0. */
@@ -50,6 +50,16 @@ export function isUndone({ state, undoes }: StateChange, item: Item | undefined)
 /** Whether the item still waits for its user. */
 export function isUnsettled({ state }: Item): boolean {
   return state === 'open' || state === 'snoozed';
+}
+
+/** Whether to offer "I'm on it". */
+export function isUpForTaking({ team, state, takenBy, replaced }: Item): boolean {
+  return team === true && state === 'open' && !takenBy && !replaced;
+}
+
+/** The priority by which a filter finds an item. A recovery has that of the alarm whose place it took. */
+export function priorityOf({ priority, resolved, outage }: Item): Priority {
+  return resolved && outage && outage.priority > priority ? outage.priority : priority;
 }
 
 /** Whether the server is to treat a change as an undo. */

@@ -6,6 +6,7 @@ import { copyList } from './lists.ts';
 import { readCounts, readItem, readList, readPage } from './read.ts';
 import { readIds, readRow, readRows } from './read-rows.ts';
 import { countUndone, setStates } from './states.ts';
+import { setTakes } from './takes.ts';
 
 /** The history as this device has it. */
 export function localStore(db: Database): Store {
@@ -21,6 +22,7 @@ export function localStore(db: Database): Store {
     get: (id) => readItem(db, id),
     counts: () => readCounts(db),
     setStates: (changes) => setStates(db, changes),
+    setTakes: (ids, taking) => setTakes(db, ids, taking),
     countUndone: (changes) => countUndone(db, changes),
   };
 }

@@ -1,6 +1,6 @@
 import { sizeOf } from './catalogue/folds.ts';
 import type { Database, Fold, Transaction } from './database.ts';
-import { findMatches, isNarrowed } from './find.ts';
+import { findMatches, hasDates, isNarrowed } from './find.ts';
 import type { Page, Query } from './history.ts';
 import { type Item, idAt, positionOf } from './item.ts';
 import { copyList, listName, positionIn, rangeOf } from './lists.ts';
@@ -78,7 +78,7 @@ async function findRows(db: Database, query: Query, count: number): Promise<Row[
       if (ids.length === 0) break;
       const next = ids.splice(0, count - rows.length);
       const read = await db.run('readonly', async (tx) => {
-        const folds = await isFolded(tx);
+        const folds = !hasDates(query) && (await isFolded(tx));
         return Promise.all(next.map((id) => rowAt(tx, id, folds)));
       });
       for (const row of read) if (row && !accountedFor.has(row.item.id)) await add(row);

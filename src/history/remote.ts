@@ -3,7 +3,7 @@ import { LIMITS } from '../protocol/limits.ts';
 import type { Count, Notification } from '../protocol/notification.ts';
 import type { Change, SyncResponse } from '../protocol/sync.ts';
 import { request } from './api.ts';
-import { matcherOf } from './find.ts';
+import { matcherOf, spanOf } from './find.ts';
 import type { Page, Query, Store } from './history.ts';
 import {
   appliesTo,
@@ -14,6 +14,7 @@ import {
   isUndone,
   isUnsettled,
   positionOf,
+  priorityOf,
   undoOf,
   type View,
 } from './item.ts';
@@ -24,12 +25,12 @@ function toItem(notification: Notification): Item {
   return { ...blankItem(), ...notification };
 }
 
-function ask<Answer>(
-  path: string,
-  { view = 'all', topic = '', search = '', before = '', limit = PAGE_LENGTH, signal }: Query,
-): Promise<Answer> {
+function ask<Answer>(path: string, wanted: Query): Promise<Answer> {
+  const { view = 'all', topic = '', search = '', before = '', limit = PAGE_LENGTH, signal } = wanted;
   const state = view === 'all' ? '' : view;
   const query = new URLSearchParams({ state, topic, q: search, before: idAt(before), limit: String(limit) });
+  for (const [name, time] of Object.entries(spanOf(wanted)))
+    if (Number.isFinite(time)) query.set(name, new Date(time).toISOString());
   return request<Answer>('GET', `${path}?${query}`, undefined, { signal });
 }
 
@@ -71,7 +72,7 @@ async function read(query: Query = {}): Promise<Page> {
   const items = await list(query);
   const last = items[limit - 1];
   return {
-    items: items.filter((item) => item.priority >= minPriority && (!title || item.title === title)),
+    items: items.filter((item) => priorityOf(item) >= minPriority && (!title || item.title === title)),
     next: last && positionOf(last),
   };
 }
@@ -88,9 +89,9 @@ export const remoteStore: Store = {
   replacementOf: askForReplacement,
 
   async count(query) {
-    const { title, minPriority = 1 } = query;
-    if (title) {
-      // The server has no filter for a title, so this is counted only if one page holds all.
+    const { title, minPriority = 1, view = 'all' } = query;
+    if (title || (minPriority > 1 && view === 'all')) {
+      // The server counts neither by title nor a recovery by its alarm's priority, so this needs one page to hold all.
       const { items, next } = await read({ ...query, limit: PAGE_LENGTH });
       return next ? undefined : items.length;
     }
@@ -124,6 +125,11 @@ export const remoteStore: Store = {
       await request<SyncResponse>('POST', 'api/sync', { now, changes: batch });
     }
     return made.map(({ change, item }) => undoOf(item, change.state));
+  },
+
+  async setTakes(ids, taking) {
+    const now = Date.now();
+    await request('POST', 'api/sync', { now, takes: ids.map((id) => ({ id, at: now, ...taking })) });
   },
 
   async countUndone(changes) {

@@ -6,6 +6,7 @@ import { withTextOf } from './damage.ts';
 import { type Account, type Database, readMeta, type Transaction, writeMeta } from './database.ts';
 import { type Editor, edit } from './edit.ts';
 import type { Item } from './item.ts';
+import { readTakes, settleTakes } from './takes.ts';
 import { noteUnannounced } from './unannounced.ts';
 import { withLock } from './wait.ts';
 
@@ -77,7 +78,10 @@ async function store(editor: Editor, round: Round): Promise<Item[] | undefined> 
   const account = await readMeta(tx, 'account');
   if (!isSameAccount(account, accountOf(response)) || account?.cursor !== request.cursor) return undefined;
 
-  const pending = await settleQueue(editor, round);
+  const [pending, pendingTakes] = await Promise.all([
+    settleQueue(editor, round),
+    settleTakes(tx, request.takes),
+  ]);
   const records = await Promise.all(response.entries.map(({ id }) => get(id)));
   const arrived: Item[] = [];
   for (const [index, entry] of response.entries.entries()) {
@@ -91,8 +95,9 @@ async function store(editor: Editor, round: Round): Promise<Item[] | undefined> 
         snoozedUntil: local.snoozedUntil,
         setAt: local.setAt,
       };
+    const ownTake = local && pendingTakes.has(entry.id) && { takenBy: local.takenBy };
     const item = withTextOf(local, entry);
-    await put({ ...item, ...own, ...(local?.pushed && { pushed: true }) }, record);
+    await put({ ...item, ...own, ...ownTake, ...(local?.pushed && { pushed: true }) }, record);
     if (!local && entry.state === 'open' && !entry.quiet && request.cursor) arrived.push(entry);
   }
   for (const record of await Promise.all(response.removed.map(({ id }) => get(id)))) {
@@ -135,14 +140,15 @@ async function nextBatch(tx: Transaction): Promise<Batch> {
 export function sync(db: Database, { exchange, onStored, now = Date.now }: SyncOptions): Promise<void> {
   return withLock(`${db.name} sync`, async () => {
     for (let more = true; ; ) {
-      const [account, { changes, received, isFull }] = await db.run('readonly', (tx) =>
-        Promise.all([readMeta(tx, 'account'), nextBatch(tx)]),
+      const [account, { changes, received, isFull }, waitingTakes] = await db.run('readonly', (tx) =>
+        Promise.all([readMeta(tx, 'account'), nextBatch(tx), readTakes(tx)]),
       );
       if (!account) throw new OtherAccount();
+      const takes = waitingTakes.slice(0, LIMITS.syncBatch);
       // A few receipts can wait for the sync that their push will bring about.
-      if (!more && changes.length === 0 && !isFull) return;
+      if (!more && changes.length + takes.length === 0 && !isFull) return;
 
-      const request = { cursor: account.cursor, now: now(), changes, received, withDeleted: true };
+      const request = { cursor: account.cursor, now: now(), changes, takes, received, withDeleted: true };
       const response = await exchange(request);
       if (!isSameAccount(account, accountOf(response))) throw new OtherAccount();
       const arrived = await edit(db, (editor) => store(editor, { request, response }));

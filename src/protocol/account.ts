@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { LIMITS } from './limits.ts';
 import { prioritySchema } from './notification.ts';
+import { silenceSchema } from './on-call.ts';
 
 export const configSchema = z.object({
   vapidPublicKey: z.string(),
@@ -12,13 +13,14 @@ export const configSchema = z.object({
   mail: z.boolean().describe('The server can send mail'),
   checks: z.boolean().describe('Topics can have checks'),
   rules: z.boolean().describe('Topics can have rules'),
+  review: z.boolean().describe("A topic's alarms can be reviewed"),
   mailPort: z.int().optional().describe('The port on which the server takes mail'),
   formerWorker: z.string().optional().describe("Pattern for the scope or script of an earlier app's worker"),
 });
 export type Config = z.infer<typeof configSchema>;
 
 /** What a server says of the optional parts that it does not run. */
-export const WITHOUT_PARTS = { signOn: false, mail: false, rules: false, checks: false };
+export const WITHOUT_PARTS = { signOn: false, mail: false, rules: false, checks: false, review: false };
 
 export const codeSchema = z.object({ code: z.string(), expiresAt: z.string() });
 export type Code = z.infer<typeof codeSchema>;
@@ -67,6 +69,7 @@ export const meSchema = z.object({
   user: userSchema,
   accountId: z.number().describe('A later user with the same name gets another'),
   quietHours: quietHoursSchema.nullable(),
+  awayUntil: z.string().optional().describe('Until then, rotas and steps pass you over'),
   locale: z.string().optional().describe('That of your mails, if one was set'),
   device: z
     .object({
@@ -105,6 +108,7 @@ export const tokenSchema = z.object({
   user: z.string(),
   topic: z.string().optional(),
   read: z.boolean().describe('It may also listen to what its user receives'),
+  silence: z.boolean().describe('It may also silence the topics that it can send to'),
   createdAt: z.string(),
   expiresAt: z.string().optional(),
   lastUsedAt: z.string().optional(),
@@ -130,6 +134,9 @@ export const topicSchema = z.object({
   ...topicPreferencesSchema.shape,
   shared: z.boolean().optional().describe('Whoever handles a notification handles it for all'),
   escalatesAfter: z.number().optional().describe('Seconds until the first step that names you'),
+  team: z.boolean().optional().describe('Several people get it'),
+  silence: silenceSchema.optional(),
+  onDuty: z.array(z.string()).optional().describe('Whom its rota alerts at present'),
 });
 export type Topic = z.infer<typeof topicSchema>;
 
@@ -164,6 +171,15 @@ export type Invitation = z.infer<typeof invitationSchema>;
 
 const SECONDS_IN_30_DAYS = 2_592_000;
 
+const rotaSchema = z.strictObject({
+  users: z.array(z.string()).min(1).max(LIMITS.rotaUsers).describe('In the order of their turns'),
+  start: z.iso
+    .datetime({ offset: true, error: 'must be a time such as 2030-01-31T09:00:00Z' })
+    .describe("When the first user's turn begins"),
+  days: z.int().min(1).max(366).describe('The length of a turn'),
+  timeZone: timeZoneSchema.describe('Turns change at the same time of day there'),
+});
+
 export const policySchema = z.strictObject({
   shared: z.boolean().default(false).describe('Whoever handles a notification handles it for all'),
   minPriority: prioritySchema.default(1).describe('What is below it never escalates'),
@@ -171,7 +187,11 @@ export const policySchema = z.strictObject({
     .array(
       z.strictObject({
         after: z.number().min(1).max(SECONDS_IN_30_DAYS).describe('Seconds from the start'),
-        users: z.array(z.string()).min(1).max(100).describe('The members to alert'),
+        users: z.array(z.string()).max(100).default([]).describe('The members to alert'),
+        next: z
+          .boolean()
+          .nullish()
+          .describe('It also alerts the next in the rota. Left out, it stays as it is'),
         named: z
           .array(z.string())
           .max(100)
@@ -182,6 +202,7 @@ export const policySchema = z.strictObject({
     .max(LIMITS.escalationSteps)
     .default([]),
   tieRecoveries: z.boolean().optional().describe("False keeps a known monitor's Down and Up apart"),
+  duty: rotaSchema.nullish().describe('The rota. Left out, it stays as it is; null removes it'),
 });
 export type Policy = z.infer<typeof policySchema>;
 

@@ -29,6 +29,12 @@ export const LIMITS = {
   rules: 50,
   matchCharacters: 200,
   snoozeDays: 366,
+  takeHours: 24,
+  noteCharacters: 200,
+  silenceDays: 7,
+  rotaUsers: 100,
+  /** In one incident's history. */
+  events: 50,
   userNameBytes: 128,
   /** State changes, and receipts, in one sync request. */
   syncBatch: 500,

@@ -66,7 +66,21 @@ export type Content = z.infer<typeof contentSchema>;
 export const stateSchema = z.enum(['open', 'snoozed', 'handled', 'deleted']);
 export type State = z.infer<typeof stateSchema>;
 
-const handledSchema = z.array(z.object({ user: z.string(), at: z.string() }));
+const handlerSchema = z.object({ user: z.string(), at: z.string() });
+const handledSchema = z.array(handlerSchema);
+
+/** An outage lasts from an alarm to its recovery. Each report replaces the last, so this is what they leave. */
+const outageSchema = z.object({
+  since: z.string().describe('When its first report came'),
+  title: z.string().describe("Its first report's"),
+  priority: prioritySchema.describe('The highest among its reports'),
+  closedAt: z.string().optional().describe('When it was handled or resolved, unless it has opened again'),
+  lastHandledBy: handlerSchema
+    .optional()
+    .describe('Who handled this report, or else the last that was handled'),
+  escalated: z.boolean().optional(),
+  stopped: z.boolean().optional().describe('It was handled, so only worse news will escalate'),
+});
 
 export const notificationSchema = z.object({
   id: z.string().describe('Twelve letters and digits; ids sort by time, compared as bytes'),
@@ -81,6 +95,12 @@ export const notificationSchema = z.object({
   snoozedUntil: z.string().optional(),
   returnedAt: z.string().optional().describe('When it last came back from a snooze'),
   handledBy: handledSchema.optional().describe('Of one that several got: the first few who have handled it'),
+  team: z.boolean().optional().describe('Several people got it'),
+  takenBy: z
+    .object({ user: z.string(), at: z.string(), until: z.string(), note: z.string().optional() })
+    .optional()
+    .describe('Who is working on it'),
+  outage: outageSchema.optional().describe('Of one that continues earlier reports, or has escalated'),
 });
 export type Notification = z.infer<typeof notificationSchema>;
 
@@ -102,6 +122,9 @@ const reasonSchema = z.enum([
   'no-device',
   'not-alerted',
   'rule',
+  'taken',
+  'silenced',
+  'off-duty',
 ]);
 export type Reason = z.infer<typeof reasonSchema>;
 
@@ -158,3 +181,35 @@ export const deliveriesSchema = z.object({
   handled: handledSchema,
 });
 export type Deliveries = z.infer<typeof deliveriesSchema>;
+
+const eventSchema = z.object({
+  at: z.string(),
+  kind: z.enum([
+    'reported',
+    'alerted',
+    'mailed',
+    'escalated',
+    'taken',
+    'released',
+    'lapsed',
+    'handled',
+    'reopened',
+    'resolved',
+  ]),
+  user: z.string().optional().describe('Who did it or was alerted; for a report, its sender'),
+  id: z.string().optional().describe('The report that it is about'),
+  title: z.string().optional(),
+  priority: prioritySchema.optional(),
+  note: z.string().optional(),
+  unreached: z
+    .boolean()
+    .optional()
+    .describe('The user of an escalation had no working device and no address'),
+});
+export type IncidentEvent = z.infer<typeof eventSchema>;
+
+export const historySchema = z.object({
+  events: z.array(eventSchema).describe('Oldest first'),
+  omitted: z.number().describe('How many events were dropped to keep the history small'),
+});
+export type IncidentHistory = z.infer<typeof historySchema>;

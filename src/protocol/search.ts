@@ -39,18 +39,30 @@ export function searchable(text: string): string {
     .normalize('NFC');
 }
 
-type Searched = Pick<Notification, 'topic' | 'title' | 'body' | 'markdown' | 'tags' | 'file'>;
+type Searched = Pick<
+  Notification,
+  'topic' | 'title' | 'body' | 'markdown' | 'tags' | 'file' | 'resolved' | 'outage'
+>;
 
 /**
  * What a search looks through. Markdown is there as it was written, and as it reads. The topic `@name` is left
  * out, or the user's own name would match everything in that topic.
  */
-export function searchText({ topic, title, body, markdown, tags, file }: Searched): string {
+export function searchText(searched: Searched): string {
+  const { topic, title, body, markdown, tags, file, resolved, outage } = searched;
   const written = searchable(
     [title, body, ...tags, file?.name, topic.startsWith('@') ? '' : topic].join(' '),
   );
   const read = markdown ? searchable(plainTextOf(body)).trim() : '';
-  return written.includes(read) ? written : `${written} ${read}`;
+  const text = including(written, read);
+  return resolved && outage ? withAlarmTitle(text, outage.title) : text;
+}
+
+const including = (text: string, part: string): string => (text.includes(part) ? text : `${text} ${part}`);
+
+/** A recovery takes its alarm's place, so it is found by the alarm's title too. */
+export function withAlarmTitle(text: string, title: string): string {
+  return including(text, searchable(title));
 }
 
 /** The page calls a user's own inbox by a word of its language, which no stored text can hold. */

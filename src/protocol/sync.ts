@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { LIMITS } from './limits.ts';
 import { notificationSchema, stateSchema } from './notification.ts';
+import { silenceSchema } from './on-call.ts';
 
 const id = z.string().regex(/^[A-Za-z0-9]{1,64}$/);
 /** Milliseconds by the device's clock, which may be wrong. */
@@ -37,10 +38,23 @@ const changeSchema = z.object({
 });
 export type Change = z.infer<typeof changeSchema>;
 
+/** "I'm on it", as said on a device. It does not apply if someone has taken the notification since. */
+const takeChangeSchema = z.object({
+  id,
+  at: deviceTime,
+  until: deviceTime.optional().describe('Without it, the user gives the notification back'),
+  note: z
+    .string()
+    .max(2 * LIMITS.noteCharacters)
+    .optional(),
+});
+export type TakeChange = z.infer<typeof takeChangeSchema>;
+
 export const syncRequestSchema = z.object({
   cursor: z.string().max(200).optional(),
   now: deviceTime.describe("Lets the server take the error out of the device's other times"),
   changes: z.array(changeSchema).max(LIMITS.syncBatch).default([]),
+  takes: z.array(takeChangeSchema).max(LIMITS.syncBatch).optional(),
   received: z.array(id).max(LIMITS.syncBatch).default([]).describe('What came by push since the last sync'),
   withDeleted: z
     .boolean()
@@ -64,5 +78,9 @@ export const syncResponseSchema = z.object({
   filling: z.boolean().describe('This page is part of a first or renewed sync, which runs newest first'),
   entries: z.array(entrySchema),
   removed: z.array(z.object({ id, revision: z.number() })).describe('Replaced, withdrawn or expired'),
+  silences: z
+    .array(silenceSchema.extend({ topic: z.string() }))
+    .optional()
+    .describe("The user's topics that are silenced, if any is"),
 });
 export type SyncResponse = z.infer<typeof syncResponseSchema>;

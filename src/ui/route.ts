@@ -26,6 +26,9 @@ export interface Filter {
   minPriority?: Priority;
   search?: string;
   title?: string;
+  /** The first and the last day, as in 2030-01-31. */
+  from?: string;
+  to?: string;
 }
 
 export interface RulesRoute {
@@ -41,6 +44,7 @@ export type Route =
   | { screen: 'settings'; section?: Section }
   | { screen: 'compose'; title?: string; body?: string; url?: string }
   | ({ screen: 'rules' } & RulesRoute)
+  | { screen: 'on-call'; topic: string }
   | { screen: 'guide' }
   | { screen: 'first-alerts' }
   | { screen: 'expected' }
@@ -53,6 +57,10 @@ const PRIORITIES: Priority[] = [1, 2, 3, 4, 5];
 
 export function parsePriority(text: string | null): Priority | undefined {
   return PRIORITIES.find((priority) => String(priority) === text);
+}
+
+function parseDate(text = ''): string | undefined {
+  return /^\d{4}-\d\d-\d\d$/.test(text) && !Number.isNaN(Date.parse(text)) ? text : undefined;
 }
 
 /** Reads an address such as `#/all?topic=backups`. One that names nothing leads to the open notifications. */
@@ -71,6 +79,7 @@ export function parseRoute(hash: string): Route {
     const back = get('back')?.startsWith('#/') ? get('back') : undefined;
     return { screen: first, topic: get('topic') ?? '', match: get('match'), back };
   }
+  if (first === 'on-call') return { screen: first, topic: get('topic') ?? '' };
   if (first === 'sign-on') return { screen: first, query };
   if (first === 'join') return { screen: 'join', secret: second };
   if (first === 'pair') return { screen: 'pair', code: second };
@@ -78,7 +87,8 @@ export function parseRoute(hash: string): Route {
   const id = first === 'n' && second ? second : undefined;
   const view = VIEWS.find((name) => name === (id ? get('view') : first)) ?? 'open';
   const minPriority = parsePriority(query.get('priority'));
-  const filter = { view, topic: get('topic'), minPriority, search: get('q'), title: get('title') };
+  const dates = { from: parseDate(get('from')), to: parseDate(get('to')) };
+  const filter = { view, topic: get('topic'), minPriority, search: get('q'), title: get('title'), ...dates };
   return { screen: 'inbox', id, filter, selecting: query.has('select') || undefined };
 }
 
@@ -89,9 +99,12 @@ function withQuery(path: string, values: Record<string, string | number | undefi
 }
 
 /** The address of a list or, with an id, of a notification opened from that list. */
-export function inboxPath({ view, topic, minPriority, search, title }: Filter, id?: string): string {
+export function inboxPath(
+  { view, topic, minPriority, search, title, from, to }: Filter,
+  id?: string,
+): string {
   const named = view === 'open' ? undefined : view;
-  const narrowing = { topic, priority: minPriority, q: search, title };
+  const narrowing = { topic, priority: minPriority, q: search, title, from, to };
   return id
     ? withQuery(itemPath(id), { view: named, ...narrowing })
     : withQuery(`#/${named ?? ''}`, narrowing);
@@ -109,6 +122,10 @@ export function settingsPath(section?: Section): string {
 
 export function rulesPath({ topic, match, back }: RulesRoute): string {
   return withQuery('#/rules', { topic, match, back });
+}
+
+export function onCallPath(topic: string): string {
+  return withQuery('#/on-call', { topic });
 }
 
 export function checkPath(id: string): string {

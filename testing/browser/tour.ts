@@ -34,7 +34,7 @@ function screensOf(page: Page, t: Translate): Record<string, Screen> {
     detail: [
       async () => {
         await page.getByRole('link', { name: /Release 4.2/ }).click();
-        await page.getByText(t('Delivery'), { exact: true }).click();
+        await page.getByText(t('History'), { exact: true }).click();
         await page.getByRole('cell', { name: 'Healthy' }).waitFor();
       },
       t('No device had alerts on'),

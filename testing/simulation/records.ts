@@ -1,4 +1,4 @@
-// Checks what the server shows against the model: each user's state, and the record under "Delivery".
+// Checks what the server shows against the model: each user's state, and the record under "History".
 import { groupBy } from '../../server/base/group-by.ts';
 import { iso } from '../../server/base/time.ts';
 import { readTrail } from '../../server/inbox/trail.ts';

@@ -6,6 +6,7 @@ import { LIMITS } from '../../../src/protocol/limits.ts';
 import {
   countSchema,
   deliveriesSchema,
+  historySchema,
   notificationSchema,
   stateSchema,
 } from '../../../src/protocol/notification.ts';
@@ -17,6 +18,7 @@ import { sendList } from '../../http/json-list.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
 import { setState } from '../../inbox/deciding/states.ts';
 import { openFile } from '../../inbox/files/files.ts';
+import { readHistory } from '../../inbox/incidents/history.ts';
 import { countList, readList } from '../../inbox/list.ts';
 import { readNotification, readReplacement } from '../../inbox/read.ts';
 import { sync } from '../../inbox/sync/sync.ts';
@@ -33,6 +35,8 @@ const listQuery = z.object({
   limit: limit.default(100),
   before: z.string().optional().describe('Only those older than the one with this id'),
   after: z.string().optional().describe('Only those newer than the one with this id'),
+  from: time.optional().describe('Only those from this time on'),
+  to: time.optional().describe('Only those before this time'),
   state: stateSchema.optional(),
   topic: z.string().optional(),
   q: z
@@ -154,6 +158,19 @@ export function inboxRoutes(app: App, context: Context, { streams }: Services): 
       schema: { summary: 'How far it got on each device', params, response: { 200: deliveriesSchema } },
     },
     ({ caller, params }) => readTrail(context, caller, params.id),
+  );
+
+  app.get(
+    '/api/notifications/:id/history',
+    {
+      config: { access: 'sender' },
+      schema: {
+        summary: 'What has happened to it, and to earlier reports with its key',
+        params,
+        response: { 200: historySchema },
+      },
+    },
+    ({ caller, params }) => readHistory(context, caller, params.id),
   );
 
   app.post(

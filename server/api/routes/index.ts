@@ -6,6 +6,7 @@ import { deviceRoutes } from './devices.ts';
 import { inboxRoutes } from './inbox.ts';
 import { meRoutes } from './me.ts';
 import { noSuchRoute } from './no-such-route.ts';
+import { onCallRoutes } from './on-call.ts';
 import { serviceRoutes } from './service.ts';
 import { signInRoutes } from './sign-ins.ts';
 import { tokenRoutes } from './tokens.ts';
@@ -17,6 +18,7 @@ const GROUPS: Routes[] = [
   inboxRoutes,
   deviceRoutes,
   topicRoutes,
+  onCallRoutes,
   tokenRoutes,
   meRoutes,
   signInRoutes,

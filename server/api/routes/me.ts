@@ -7,6 +7,7 @@ import { changeAccount } from '../../auth/accounts.ts';
 import { toUser } from '../../auth/users.ts';
 import type { Caller } from '../../base/caller.ts';
 import { Problem } from '../../base/problem.ts';
+import { iso } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import { requireUser, setLocale } from '../../db/users.ts';
 import { readCookie, setCookie } from '../../http/cookie.ts';
@@ -24,6 +25,7 @@ export async function readMe(context: Context, caller: Caller): Promise<Me> {
     accountId: user.id,
     locale: user.locale ?? undefined,
     quietHours: toQuietHours(user.quiet_hours),
+    awayUntil: user.away_until > context.now() ? iso(user.away_until) : undefined,
     device: await readOwnDevice(context.db, caller),
   };
 }

@@ -27,6 +27,7 @@ export function tokenRoutes(app: App, context: Context): void {
           name: label,
           topic: z.string().optional(),
           read: tokenSchema.shape.read.optional(),
+          silence: tokenSchema.shape.silence.optional(),
           expiresAt: time.optional(),
         }),
         response: { 201: tokenSchema.extend({ token: z.string() }) },

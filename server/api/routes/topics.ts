@@ -12,8 +12,8 @@ import type { Context } from '../../db/context.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
 import { tryPolicy } from '../../inbox/try-policy.ts';
 import { findDestination } from '../../topics/destination.ts';
+import { readPolicy, setPolicy } from '../../topics/edit-policy.ts';
 import { makeTopic, readMembers, removeMember, removeTopic, setRole } from '../../topics/manage.ts';
-import { readPolicy, setPolicy } from '../../topics/policy.ts';
 import { listTopics, setPreferences } from '../../topics/preferences.ts';
 import { assertRoomForTopic } from '../../topics/topics.ts';
 

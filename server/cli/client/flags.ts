@@ -1,4 +1,4 @@
-// What `send`, `run` and `list` share. Every command loads this file, so it loads the client only on demand.
+// What the clients of a running server share. Every command loads this file, so it loads the client only on demand.
 import { setFlagsFromString } from 'node:v8';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Client, Draft } from '../../../client/index.ts';

@@ -12,6 +12,7 @@ import { clockResets } from './10-clock-resets.ts';
 import { revocationsAndPhrases } from './11-revocations-and-phrases.ts';
 import { rules } from './12-rules.ts';
 import { checks } from './13-checks.ts';
+import { onCall } from './14-on-call.ts';
 
 /** A released migration is never edited: add the next one. */
 export const MIGRATIONS: readonly Migration[] = [
@@ -28,4 +29,5 @@ export const MIGRATIONS: readonly Migration[] = [
   revocationsAndPhrases,
   rules,
   checks,
+  onCall,
 ];

@@ -4,6 +4,7 @@ import { applyClockEvent, findClock } from '../../alerting/escalation.ts';
 import { planFallbacks } from '../../alerting/fallbacks.ts';
 import { isWorse } from '../../alerting/incident.ts';
 import { plan } from '../../alerting/plan.ts';
+import { awaitAll } from '../../base/await-all.ts';
 import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
 import { prepare } from '../../db/prepare.ts';
@@ -11,8 +12,11 @@ import type { Tables } from '../../db/tables.ts';
 import { EVERYONE, only } from '../../outbox/audience.ts';
 import { resumePushes } from '../../outbox/push/enqueue.ts';
 import { Unfinished } from '../distribute.ts';
-import { decidedAt, entryOf, writeOwnState } from '../entries.ts';
+import { decidedAt, entryOf, sendAgain, writeOwnState } from '../entries.ts';
+import { type Incident, withEvent, withHandling } from '../incidents/incident.ts';
+import { findIncident, saveIncident } from '../incidents/store.ts';
 import { findSuccession, passSnoozeOn } from '../keys.ts';
+import { saveTake } from '../takes/release.ts';
 import { writeWhenDistributed } from '../unfinished.ts';
 import { concernsOthers, credit, findTeam, handleFor, reopenFor, type Team } from './team.ts';
 
@@ -65,6 +69,25 @@ function reopens(entry: Entry, state: State, { isShared, handlers, name }: Team)
   return state === 'open' ? entry.state === 'handled' || first !== undefined : first?.user === name;
 }
 
+/** A take ends when its taker's copy is handled. */
+async function endTakeIfHandled(
+  tx: Transaction,
+  { report, take, isShared }: Team,
+  userId: number,
+): Promise<void> {
+  if (take && (isShared || take.userId === userId)) await saveTake(tx, report.id, undefined);
+}
+
+/** For a "handled" that was meant for an earlier report. The later one stays open, and shows who handled the last. */
+async function noteLateHandling(tx: Transaction, team: Team, reportedAt: number, at: number): Promise<void> {
+  const incident = await findIncident(tx, team.report.id);
+  const { since = Infinity, lastHandler } = incident.outage ?? {};
+  if (reportedAt < since || (lastHandler && lastHandler.at >= reportedAt)) return;
+  const handler = { user: team.name, at };
+  await saveIncident(tx, withEvent(incident, { ...handler, kind: 'handled' }, { lastHandler: handler }));
+  await sendAgain(tx, incident.id);
+}
+
 /** Applies a late "handled" or snooze to the notification that has since replaced this one. */
 async function passOn(
   tx: Transaction,
@@ -80,12 +103,15 @@ async function passOn(
   if (snoozedUntil !== null && snoozedUntil > now)
     await passSnoozeOn(tx, succession, { userId, until: snoozedUntil, at, now });
   const team = await findTeam(tx, succession.later.id, userId, now);
-  const clock = team && (await findClock(tx, team.report.id));
-  if (!clock) return;
-  // Handling an alarm that has since recovered does not stop the clock of the next alarm.
-  const isSameAlarm = succession.earlier.created_at >= clock.first_report_at;
-  if (state === 'handled' && isSameAlarm && at >= clock.reset_at)
-    await applyClockEvent(tx, team, 'handled', now);
+  if (!team) return;
+  if (state === 'handled') {
+    const [reportedAt, clock] = [succession.earlier.created_at, await findClock(tx, team.report.id)];
+    // Handling an alarm that has since recovered does not stop the clock of the next alarm.
+    if (clock && reportedAt >= clock.first_report_at && at >= clock.reset_at)
+      await applyClockEvent(tx, team, 'handled', now);
+    if (team.take && at >= team.take.at) await endTakeIfHandled(tx, team, userId);
+    await noteLateHandling(tx, team, reportedAt, at);
+  }
   await plan(tx, team.report.id, now);
 }
 
@@ -93,17 +119,29 @@ async function passOn(
 async function tellTeam(
   context: Context,
   tx: Transaction,
-  { entry, team }: { entry: Entry; team: Team },
+  { entry, team, incident }: { entry: Entry; team: Team; incident: Incident },
   { userId, state, at, isUndo }: Decision,
 ): Promise<void> {
   const now = context.now();
   const moment = { userAt: at, now };
-  if (state === 'handled') await handleFor(tx, team, moment);
-  const isReopened = reopens(entry, state, team) && (await reopenFor(tx, team, moment));
+  // In a large audience, only the decisions of the first few are events.
+  const isEvent = !team.hasOthers || concernsOthers(team, at);
+  if (state === 'handled') {
+    await handleFor(tx, team, moment);
+    await endTakeIfHandled(tx, team, userId);
+    if (isEvent && entry.state !== 'handled') await saveIncident(tx, withHandling(incident, at, team.name));
+  }
+  const takesBack = reopens(entry, state, team);
+  const isReopened = takesBack && (await reopenFor(tx, team, moment));
+  if (isEvent && takesBack) {
+    const change = isReopened ? { closedAt: undefined, lastHandler: undefined } : {};
+    await saveIncident(tx, withEvent(incident, { at, kind: 'reopened', user: team.name }, change));
+  }
   const event = state === 'handled' ? 'handled' : isReopened && (isUndo ? 'undone' : 'reopened');
   if (event && team.isTimed) await applyClockEvent(tx, team, event, now);
   // Queued pushes may have been skipped while the notification was handled.
-  if (isReopened && team.isShared) await resumePushes(tx, entry.id, userId);
+  if (isReopened && team.isShared)
+    await resumePushes(tx, { id: entry.id, exceptUser: userId, withheld: 'settled' });
   if (isReopened || state === 'open') {
     const among = team.isShared ? EVERYONE : only(userId);
     await planFallbacks(context, tx, { notification: team.report, kind: 'new', among });
@@ -127,14 +165,15 @@ export async function decide(
   const now = context.now();
   const { id } = entry;
   const { userId } = decision;
-  const team = await findTeam(tx, id, userId, now);
+  const [team, incident] = await awaitAll([findTeam(tx, id, userId, now), findIncident(tx, id)]);
   tx.reserve('entry', id, userId);
   if (!team || concernsOthers(team, decision.at)) tx.reserve('team', id);
   if (team?.isShared && team.isUnfinished) throw new Unfinished(id);
   if (isOvertaken(entry, decision, team, now)) {
     const mayBeFirst = team?.isShared && team.handlers.length > 0 && decision.state === 'handled';
-    if (mayBeFirst) await credit(tx, team, decision.at);
-    else if (!team) await passOn(tx, id, decision, now);
+    if (mayBeFirst && (await credit(tx, team, decision.at)))
+      await saveIncident(tx, withHandling(incident, decision.at, team.name));
+    if (!team) await passOn(tx, id, decision, now);
     return;
   }
 
@@ -144,7 +183,7 @@ export async function decide(
   const rejoins = team?.isShared && team.handlers.length > 0 && isBroughtBack;
   const { state, snoozedUntil } = rejoins ? ({ state: 'handled', snoozedUntil: null } as const) : decision;
   await writeOwnState(tx, { id, userId }, { state, snoozedUntil, by: { userAt: at, now } });
-  if (team && !rejoins) await tellTeam(context, tx, { entry, team }, { ...decision, at });
+  if (team && !rejoins) await tellTeam(context, tx, { entry, team, incident }, { ...decision, at });
   if (!team || team.isTimed) await plan(tx, id, now);
 }
 

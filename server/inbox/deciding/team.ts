@@ -4,6 +4,7 @@ import type { Report } from '../../alerting/incident.ts';
 import { believed } from '../../base/time.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { type Handler, UNFINISHED } from '../../db/notifications.ts';
+import { type Take, takeOf } from '../../db/on-call.ts';
 import { prepare } from '../../db/prepare.ts';
 import { parsePolicy, type StoredPolicy } from '../../topics/policy.ts';
 import { entriesOf, type Moment, sendAgain, writeState } from '../entries.ts';
@@ -21,8 +22,9 @@ export interface Team {
   isShared: boolean;
   /** Some of a large audience have yet to get it. */
   isUnfinished: boolean;
-  /** The notification repeats or has a clock, or its topic has steps. */
+  /** The notification repeats, has a clock or is taken, or its topic has steps. */
   isTimed: boolean;
+  take: Take | undefined;
   /** Earliest handler first. A shared topic credits only that user. */
   handlers: Handler[];
   reopenedAt: number;
@@ -38,7 +40,7 @@ const selectTeam = prepare((sql, { id, userId }: { id: string; userId: number })
     .innerJoin('users', 'users.id', 'user_id')
     .leftJoin('handlings', 'handled_id', 'notifications.id')
     .select(['notifications.id', 'notifications.created_at', 'members.topic'])
-    .select(['sender_id', 'priority', 'alarms', 'resolved', 'phase', 'most_repeats', UNFINISHED])
+    .select(['sender_id', 'priority', 'alarms', 'resolved', 'phase', 'most_repeats', 'take', UNFINISHED])
     .select(['policy', 'handlers', 'reopened_at'])
     .select([
       'users.name',
@@ -69,6 +71,7 @@ export async function findTeam(
     clock,
     unfinished,
     most_repeats,
+    take,
     ...report
   } = row;
   const policy = parsePolicy(stored);
@@ -79,7 +82,8 @@ export async function findTeam(
     hasOthers: Boolean(other),
     isShared: policy.shared,
     isUnfinished: Boolean(unfinished),
-    isTimed: Boolean(clock) || policy.steps.length > 0 || most_repeats > 0,
+    take: takeOf(take),
+    isTimed: Boolean(clock || take) || policy.steps.length > 0 || most_repeats > 0,
     handlers: JSON.parse(handlers ?? '[]'),
     reopenedAt: believed(reopened_at ?? 0, now),
   };
@@ -111,14 +115,16 @@ async function saveHandlers(
   await sendAgain(tx, team.report.id);
 }
 
-/** Records the member as a handler. A late sync from an offline device may make that member the first. */
-export async function credit(tx: Transaction, team: Team, at: number): Promise<void> {
+/** Records the member as a handler, and says whether that is news. A late sync from an offline device may make that member the first. */
+export async function credit(tx: Transaction, team: Team, at: number): Promise<boolean> {
   const { name, handlers, isShared } = team;
   const own = handlers.find(({ user }) => user === name);
-  if (at < team.reopenedAt || (own && own.at <= at)) return;
+  if (at < team.reopenedAt || (own && own.at <= at)) return false;
   const all = [...handlers.filter((one) => one !== own), { user: name, at }].sort((a, b) => a.at - b.at);
   const shown = all.slice(0, isShared ? 1 : HANDLERS_SHOWN);
-  if (shown.some(({ user }) => user === name)) await saveHandlers(tx, team, shown);
+  const isShown = shown.some(({ user }) => user === name);
+  if (isShown) await saveHandlers(tx, team, shown);
+  return isShown && !own;
 }
 
 function writeForMembers(

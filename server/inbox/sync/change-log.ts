@@ -1,7 +1,7 @@
 import { sql as raw, type Selectable } from 'kysely';
 import type { Reader, Sql } from '../../db/database.ts';
 import { isUser } from '../../db/entries.ts';
-import { HANDLERS, LISTED_STATES, OWN_TIMES, SHOWN_COLUMNS, type ShownRow } from '../../db/notifications.ts';
+import { LISTED_STATES, OWN_TIMES, PROGRESS, SHOWN_COLUMNS, type ShownRow } from '../../db/notifications.ts';
 import { atMost, oneOf, prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
 import type { Cursor, Stage } from './cursor.ts';
@@ -72,7 +72,7 @@ const selectHeadings = prepare((sql, { userId, ids }: Named, dialect) =>
 const selectEntries = prepare((sql, { userId, ids }: Named, dialect) =>
   entries(sql)
     .where(isUser('user_id', userId))
-    .select([...SHOWN_COLUMNS.filter((name) => name !== 'content'), HANDLERS, ...OWN_TIMES, 'withheld'])
+    .select([...SHOWN_COLUMNS.filter((name) => name !== 'content'), ...PROGRESS, ...OWN_TIMES, 'withheld'])
     // A page does not count the content of removed entries, which may be kept for other users.
     .select(raw<string>`case when state = 'removed' then '{}' else content end`.as('content'))
     .where(oneOf(dialect, 'notification_id', ids)),

@@ -1,14 +1,21 @@
-import type { Change } from '../../../src/protocol/sync.ts';
+import { LIMITS } from '../../../src/protocol/limits.ts';
+import type { Change, TakeChange } from '../../../src/protocol/sync.ts';
+import { cleanLine, shorten } from '../../base/clean-text.ts';
 import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
 import { decide } from '../deciding/decide.ts';
 import { MAX_SNOOZE_MS } from '../deciding/states.ts';
+import { LONGEST_TAKE_MS, mergeTaking } from '../takes/take.ts';
 import { readHeadings } from './change-log.ts';
 
 /** The same moment by two clocks. */
 export interface Clocks {
   server: number;
   device: number;
+}
+
+function converterFor({ server, device }: Clocks): (deviceTime: number, latest: number) => number {
+  return (deviceTime, latest) => Math.round(Math.max(1, Math.min(deviceTime - device + server, latest)));
 }
 
 /**
@@ -22,8 +29,7 @@ export async function mergeChanges(
   changes: Change[],
   clocks: Clocks,
 ): Promise<void> {
-  const serverTime = (deviceTime: number, latest: number): number =>
-    Math.round(Math.max(1, Math.min(deviceTime - clocks.device + clocks.server, latest)));
+  const serverTime = converterFor(clocks);
   const lastById = new Map(changes.map((change) => [change.id, change]));
 
   for (const entry of await readHeadings(tx, userId, [...lastById.keys()])) {
@@ -39,5 +45,23 @@ export async function mergeChanges(
     const at = serverTime(change.at, clocks.server);
     const snoozedUntil = state === 'snoozed' ? serverTime(until, clocks.server + MAX_SNOOZE_MS) : null;
     await decide(context, tx, entry, { userId, state, snoozedUntil, at, isBlind, isUndo });
+  }
+}
+
+export async function mergeTakes(
+  context: Context,
+  tx: Transaction,
+  userId: number,
+  takes: TakeChange[],
+  clocks: Clocks,
+): Promise<void> {
+  const serverTime = converterFor(clocks);
+  for (const { id, at, until, note } of takes) {
+    await mergeTaking(context, tx, id, {
+      userId,
+      at: serverTime(at, clocks.server),
+      until: until === undefined ? undefined : serverTime(until, clocks.server + LONGEST_TAKE_MS),
+      note: note && shorten(cleanLine(note), LIMITS.noteCharacters),
+    });
   }
 }

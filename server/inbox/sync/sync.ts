@@ -6,32 +6,40 @@ import type { Reader } from '../../db/database.ts';
 import { toNotification } from '../../db/notifications.ts';
 import { prepare } from '../../db/prepare.ts';
 import { recordReceipts } from '../../outbox/receipts.ts';
+import { listSilences } from '../../topics/silence.ts';
 import { writeDecisions } from '../deciding/decide.ts';
 import { decidedAt } from '../entries.ts';
+import { writeWhenDistributed } from '../unfinished.ts';
 import { type EntryRow, readEntries } from './change-log.ts';
 import { type Cursor, formatCursor, parseCursor } from './cursor.ts';
-import { mergeChanges } from './merge.ts';
+import { mergeChanges, mergeTakes } from './merge.ts';
 import { choosePage } from './page.ts';
 
 /** Takes a device's changes and receipts, and gives it the next page of what it lacks. */
 export async function sync(context: Context, caller: Caller, request: SyncRequest): Promise<SyncResponse> {
   const { db } = context;
   const { userId, signIn } = caller;
-  const { changes, received } = request;
+  const { changes, received, takes = [] } = request;
   const now = context.now();
   // The answer does not depend on the receipts, so they are written concurrently.
   const receipts =
     received.length > 0 && signIn?.deviceId && recordReceipts(context, signIn.deviceId, received);
-  if (changes.length > 0) {
-    const clocks = { server: now, device: request.now };
+  const clocks = { server: now, device: request.now };
+  if (changes.length > 0)
     await writeDecisions(context, (tx) => mergeChanges(context, tx, userId, changes, clocks));
-  }
+  // Takes come second, since one may be for a notification that a change has reopened.
+  if (takes.length > 0)
+    await writeWhenDistributed(context, (tx) => mergeTakes(context, tx, userId, takes, clocks));
 
   // Revisions commit in order, so nothing at or below the head can appear later.
   const { cursor, head, reset } = await resume(db, request);
-  const named = [...changes.map((change) => change.id), ...received];
+  const named = [...[...changes, ...takes].map(({ id }) => id), ...received];
   const { ids, next } = await choosePage(db, { userId, cursor, head, named });
-  const [entries] = await Promise.all([readEntries(db, userId, ids), receipts]);
+  const [entries, silences] = await Promise.all([
+    readEntries(db, userId, ids),
+    listSilences(db, userId),
+    receipts,
+  ]);
 
   return {
     user: caller.name,
@@ -42,6 +50,7 @@ export async function sync(context: Context, caller: Caller, request: SyncReques
     reset,
     filling: cursor.stages.length > 0,
     ...present(entries, now),
+    silences: silences.length > 0 ? silences : undefined,
   };
 }
 

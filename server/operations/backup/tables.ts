@@ -30,6 +30,7 @@ const BACKED_UP: Record<keyof Tables, boolean> = {
   retractions: true,
   handlings: true,
   escalations: true,
+  incidents: true,
   mail_addresses: true,
   mail_codes: false,
   deliveries: true,

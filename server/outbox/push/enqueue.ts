@@ -128,16 +128,22 @@ export async function enqueuePushes(
   else tx.signal({ kind: 'outbox' });
 }
 
-const requeueSettled = prepare((sql, { id, exceptUser }: { id: string; exceptUser: number }) =>
+interface Skipped {
+  id: string;
+  exceptUser: number;
+  withheld: 'settled' | 'taken';
+}
+
+const requeueSkipped = prepare((sql, { id, exceptUser, withheld }: Skipped) =>
   sql
     .updateTable('deliveries')
     .set({ status: 'ready', finished_at: null, withheld: null })
-    .where((eb) => eb.and({ notification_id: id, channel: 'push', status: 'skipped', withheld: 'settled' }))
+    .where((eb) => eb.and({ notification_id: id, channel: 'push', status: 'skipped', withheld }))
     .where('user_id', '<>', exceptUser),
 );
 
-/** For a notification that one user has reopened for all: the pushes that "handled" had stopped go after all. */
-export async function resumePushes(tx: Transaction, id: string, exceptUser: number): Promise<void> {
-  await requeueSettled(tx, { id, exceptUser });
+/** For a notification that one user has reopened for all, or no longer has: the pushes that were stopped go after all. */
+export async function resumePushes(tx: Transaction, skipped: Skipped): Promise<void> {
+  await requeueSkipped(tx, skipped);
   tx.signal({ kind: 'outbox' });
 }

@@ -15,6 +15,7 @@ const SHORTEST = { title: 100, body: 100 };
 /** What a preview keeps where there is room, the most useful first. */
 const EXTRAS = [
   'key',
+  'team',
   'emoji',
   'url',
   'actions',

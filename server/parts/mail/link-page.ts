@@ -1,15 +1,19 @@
-// The page behind a mail's link. Scanners open links, so opening it changes nothing: its button does.
+// The page behind a mail's link. Scanners open links, so opening it changes nothing: its buttons do.
 import { hash } from 'node:crypto';
 import { attributesOf, listIn } from '../../../src/protocol/locales.ts';
+import type { Notification } from '../../../src/protocol/notification.ts';
 import { openingOf } from '../../../src/protocol/plain-text.ts';
+import { TAKE_MS } from '../../../src/protocol/time.ts';
 import { shorten } from '../../base/clean-text.ts';
 import { type Language, languageOf } from '../../base/language.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader } from '../../db/database.ts';
-import { HANDLERS, SHOWN_COLUMNS, toNotification } from '../../db/notifications.ts';
+import { PROGRESS, SHOWN_COLUMNS, toNotification } from '../../db/notifications.ts';
+import { takeOf } from '../../db/on-call.ts';
 import { findLanguage } from '../../db/users.ts';
 import { decideNow } from '../../inbox/deciding/decide.ts';
 import { entryOf } from '../../inbox/entries.ts';
+import { applyTaking } from '../../inbox/takes/take.ts';
 import { writeWhenDistributed } from '../../inbox/unfinished.ts';
 import { readLink } from './links.ts';
 
@@ -22,9 +26,13 @@ const STYLE = `
     margin: 0 20px; font: 1rem / 1.45 system-ui, sans-serif; overflow-wrap: anywhere; }
   h1 { margin: 0; font-size: 1.375rem; line-height: 1.25; }
   button { width: 100%; min-height: 48px; border: 0; border-radius: 12px; background: var(--accent);
-    color: var(--on-accent); font: inherit; font-weight: 600; cursor: pointer; }`;
+    color: var(--on-accent); font: inherit; font-weight: 600; cursor: pointer; }
+  button + button { margin-top: 10px; border: 1px solid; background: none; color: var(--accent); }`;
 
 export const PAGE_POLICY = `default-src 'none'; style-src 'sha256-${hash('sha256', STYLE, 'base64')}'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'`;
+
+/** What a button does. It is the query of the address that it posts to. */
+export type Action = 'handle' | 'take';
 
 export interface Page {
   status: number;
@@ -32,13 +40,15 @@ export interface Page {
 }
 
 function page(
-  { locale, t }: Language,
+  { locale }: Language,
   status: number,
   heading: string,
   text: string,
-  hasButton = false,
+  buttons: [action: Action, text: string][] = [],
 ): Page {
   const asText = (words: string): string => words.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
+  const asButton = ([action, words]: [Action, string]): string =>
+    `<button formaction="?${action}">${asText(words)}</button>`;
   const { lang, dir } = attributesOf(locale);
   const html = `<!doctype html>
 <html lang="${lang}" dir="${dir}">
@@ -50,7 +60,7 @@ function page(
 <main>
 <h1 dir="auto">${asText(heading)}</h1>
 <p>${asText(text)}</p>
-${hasButton ? `<form method="post"><button>${asText(t('Mark handled'))}</button></form>` : ''}
+${buttons.length > 0 ? `<form method="post">${buttons.map(asButton).join('')}</form>` : ''}
 </main>
 `;
   return { status, html };
@@ -62,15 +72,25 @@ async function findLinked(reader: Reader, link: string, now: number) {
   const row = await reader.sql
     .selectFrom('entries')
     .innerJoin('notifications', 'notifications.id', 'notification_id')
-    .select([...SHOWN_COLUMNS, HANDLERS, 'state'])
+    .select([...SHOWN_COLUMNS, ...PROGRESS, 'state'])
     .where(entryOf(linked.id, linked.userId))
     .executeTakeFirst();
   const isListed = row && row.state !== 'removed' && row.state !== 'deleted';
   return {
     ...linked,
+    take: row?.take ?? null,
     isOpen: isListed && row.state !== 'handled',
     shown: isListed ? toNotification(row, 'open') : undefined,
   };
+}
+
+function showOpen(language: Language, heading: string, shown: Notification, isTaker: boolean): Page {
+  const [{ t }, { topic, team, takenBy }] = [language, shown];
+  const buttons: [Action, string][] = [['handle', t('Mark handled')]];
+  if (team && !isTaker) buttons.push(['take', takenBy ? t('Take over') : t("I'm on it")]);
+  const taker = takenBy && (isTaker ? t('You are on it') : t('{user} is on it', { user: takenBy.user }));
+  const text = [t('This is still open, in {topic}.', { topic }), taker].filter(Boolean).join(' ');
+  return page(language, 200, heading, text, buttons);
 }
 
 /** `wanted` are the browser's locales, used when the link is invalid and so identifies no user. */
@@ -94,13 +114,12 @@ export async function showLinked({ db, now }: Context, link: string, wanted: str
       t('It was resolved, withdrawn, replaced or deleted.'),
     );
   const heading = shorten(shown.title || openingOf(shown, TITLE_CHARACTERS + 1), TITLE_CHARACTERS);
-  if (isOpen)
-    return page(language, 200, heading, t('This is still open, in {topic}.', { topic: shown.topic }), true);
+  if (isOpen) return showOpen(language, heading, shown, takeOf(linked.take)?.userId === linked.userId);
   const names = listIn(locale, shown.handledBy?.map(({ user }) => user) ?? []);
   return page(language, 200, heading, names ? t('Handled by {names}.', { names }) : t('Handled.'));
 }
 
-export async function handleLinked(context: Context, link: string, wanted: string[]): Promise<Page> {
+export async function actOnLinked(context: Context, link: string, action: Action): Promise<void> {
   const { db, now } = context;
   // Checked before the write too, so that an invalid link never takes the write lock.
   if ((await findLinked(db, link, now()))?.isOpen) {
@@ -108,8 +127,9 @@ export async function handleLinked(context: Context, link: string, wanted: strin
       const linked = await findLinked(tx, link, now());
       if (!linked?.isOpen) return;
       const { id, userId } = linked;
-      await decideNow(context, tx, id, { userId, state: 'handled', snoozedUntil: null });
+      if (action === 'take')
+        await applyTaking(context, tx, id, { userId, at: now(), until: now() + TAKE_MS });
+      else await decideNow(context, tx, id, { userId, state: 'handled', snoozedUntil: null });
     });
   }
-  return showLinked(context, link, wanted);
 }

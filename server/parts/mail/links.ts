@@ -1,4 +1,4 @@
-// The link that marks a notification handled. It names a delivery, which moves on to an incident's newer reports.
+// The link that takes a notification or marks it handled. It names a delivery, which moves on to an incident's newer reports.
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import { DAY } from '../../base/time.ts';
 import type { Reader } from '../../db/database.ts';

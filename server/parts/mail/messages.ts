@@ -57,11 +57,14 @@ function paragraph(
     tokenName ? `${tokenName} (${sender})` : sender,
     time,
   ];
+  const invitation = notification.team
+    ? t('Say “I’m on it”, or mark it handled: {link}', { link: handleUrl ?? '' })
+    : t('Mark it handled: {link}', { link: handleUrl ?? '' });
   const body = shorten(openingOf(notification, characters + 1).trimEnd(), characters);
   return [
     facts.filter(Boolean).join(' · ').replace(/\s/g, ' '),
     quoted([title, body, url].filter(Boolean).join('\n')),
-    handleUrl && `\n${t('Mark it handled: {link}', { link: handleUrl })}`,
+    handleUrl && `\n${invitation}`,
     handleUrl && t('Open it: {link}', { link: appUrl + itemPath(id) }),
   ]
     .filter(Boolean)

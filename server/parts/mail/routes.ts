@@ -3,7 +3,7 @@ import { mailSchema } from '../../../src/protocol/account.ts';
 import type { Context } from '../../db/context.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
 import { confirmAddress, readMail, sendCode, setAddress } from './addresses.ts';
-import { handleLinked, PAGE_POLICY, showLinked } from './link-page.ts';
+import { actOnLinked, PAGE_POLICY, showLinked } from './link-page.ts';
 import { LINK_PATH } from './links.ts';
 import type { Smtp } from './smtp.ts';
 
@@ -53,12 +53,13 @@ export function mailRoutes(app: App, context: Context, smtp: Smtp): void {
     url: `/${LINK_PATH}/:link`,
     config: { access: 'public' },
     schema: { hide: true, params: z.object({ link: z.string() }) },
-    async handler({ method, params, headers }, reply) {
+    async handler({ method, params, headers, url }, reply) {
       const wanted = (headers['accept-language'] ?? '')
         .split(',', 20)
         .map((one) => one.replace(/;.*/, '').trim());
-      const answer = method === 'POST' ? handleLinked : showLinked;
-      const { status, html } = await answer(context, params.link, wanted);
+      if (method === 'POST')
+        await actOnLinked(context, params.link, url.endsWith('?take') ? 'take' : 'handle');
+      const { status, html } = await showLinked(context, params.link, wanted);
       return reply
         .code(status)
         .type('text/html; charset=utf-8')

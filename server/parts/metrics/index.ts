@@ -8,6 +8,7 @@ import type { App } from '../../http/route.ts';
 import { countDevices, measureQueue } from '../../operations/status.ts';
 import { deliveryEvents } from '../../outbox/events.ts';
 import type { Additions } from '../part.ts';
+import { countAlarms } from './alarms.ts';
 
 const SECONDS = [0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60, 600, 3600];
 
@@ -53,6 +54,16 @@ function createMetrics({ db, now }: Context): Registry {
     const { oldest } = await measureQueue(db);
     return oldest === null ? 0 : (now() - oldest) / SECOND;
   });
+  gauge(
+    'alarms_open',
+    'Notifications of priority 3 and up that nobody has handled',
+    async () => (await countAlarms(db)).open,
+  );
+  gauge(
+    'alarms_escalated',
+    'Those of them that have escalated',
+    async () => (await countAlarms(db)).escalated,
+  );
   gauge('devices', 'Devices with a live subscription', async () => (await countDevices(db)).subscribed);
   gauge(
     'devices_moved',

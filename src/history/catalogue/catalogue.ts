@@ -4,7 +4,17 @@ import { placesOf } from '../lists.ts';
 import { editFolds, foldOf } from './folds.ts';
 import { editTexts } from './texts.ts';
 
-const searched = ({ createdAt, priority, title, body, markdown, tags, file }: Item): unknown[] => [
+const searched = ({
+  createdAt,
+  priority,
+  title,
+  body,
+  markdown,
+  tags,
+  file,
+  resolved,
+  outage,
+}: Item): unknown[] => [
   createdAt,
   priority,
   title,
@@ -12,6 +22,7 @@ const searched = ({ createdAt, priority, title, body, markdown, tags, file }: It
   markdown,
   String(tags),
   file?.name,
+  resolved && outage?.title,
 ];
 
 function hasSameLine(a: Item, b: Item): boolean {

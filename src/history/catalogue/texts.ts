@@ -8,7 +8,7 @@ import {
   type Transaction,
   writeMeta,
 } from '../database.ts';
-import { type Item, idAt, positionOf } from '../item.ts';
+import { type Item, idAt, positionOf, priorityOf } from '../item.ts';
 import { digest } from './digest.ts';
 
 /** Small enough to rewrite with every push, and large enough that a search reads few records. */
@@ -42,7 +42,7 @@ function emptyBlock(block: number): Block {
 /** A block has a line for each item: its position, priority, topic, words and title's digest, with tabs between. */
 function addLine(block: Block, item: Item): void {
   const [{ sketch }, words] = [block, searchText(item)];
-  block.text += `${lineStart(item)}${item.priority}\t${encodeURIComponent(item.topic)}\t${words}\t${digest(item.title)}\n`;
+  block.text += `${lineStart(item)}${priorityOf(item)}\t${encodeURIComponent(item.topic)}\t${words}\t${digest(item.title)}\n`;
   if (positionOf(item) > sketch.newest) sketch.newest = positionOf(item);
   for (const bit of bitsOf(words)) sketch.bits[bit >> 3] = (sketch.bits[bit >> 3] ?? 0) | (1 << (bit & 7));
 }

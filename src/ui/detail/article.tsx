@@ -5,11 +5,13 @@ import type { Row } from '../../history/row.ts';
 import { rich, t } from '../../language/page.ts';
 import { checkIdOf } from '../../protocol/check-alarms.ts';
 import { searchTerms } from '../../protocol/search.ts';
+import { SECOND } from '../../protocol/time.ts';
 import { useApp } from '../app.ts';
 import { findAddresses } from '../inbox/addresses.ts';
 import {
   Avatar,
   CopiesLabel,
+  LastHandledLabel,
   Outcome,
   PriorityLabel,
   ReturnedLabel,
@@ -21,13 +23,14 @@ import { headlineOf, senderOf, topicName } from '../inbox/wording.ts';
 import { Heading } from '../kit/heading.tsx';
 import { Icon } from '../kit/icon.tsx';
 import { lazy } from '../kit/lazy.tsx';
-import { formatMoment } from '../kit/time.ts';
+import { formatElapsed, formatMoment } from '../kit/time.ts';
 import { useLoaded } from '../kit/use-loaded.ts';
 import { checkPath, type Filter, inboxPath } from '../route.ts';
 import { Actions, Link } from './actions.tsx';
 import { CopyList } from './copies.tsx';
 import { PlainText } from './plain-text.tsx';
 import { MakeRule, RuleNote } from './rule.tsx';
+import { TakeCard } from './take.tsx';
 import { Trail } from './trail.tsx';
 
 const Markdown = lazy(async () => (await import('./markdown.tsx')).Markdown);
@@ -37,6 +40,20 @@ function describeState({ state, snoozedUntil, resolved, handledBy }: Item): stri
   if (state === 'snoozed' && snoozedUntil)
     return t('Snoozed until {moment}', { moment: formatMoment(snoozedUntil) });
   return { open: undefined, snoozed: t('Snoozed'), handled: t('Handled'), deleted: t('Deleted') }[state];
+}
+
+/** Where the notification continues earlier reports. */
+function FiringSince({ item: { outage, resolved, createdAt } }: { item: Item }): VNode | null {
+  if (!outage || outage.since === createdAt) return null;
+  const [{ title }, moment] = [outage, formatMoment(outage.since)];
+  const duration = formatElapsed((Date.parse(createdAt) - Date.parse(outage.since)) / SECOND);
+  return (
+    <p class="soft aside">
+      {resolved
+        ? rich('“<bdi>{title}</bdi>” began {moment}, {duration} before this.', { title, moment, duration })
+        : t('Firing since {moment}', { moment })}
+    </p>
+  );
 }
 
 function LeftOut({ notes }: { notes: NonNullable<Item['leftOut']> }): VNode {
@@ -106,9 +123,10 @@ interface ArticleProps {
   filter: Filter;
   latestPath?: string;
   onDone: () => void;
+  onExtend: () => void;
 }
 
-export function Article({ row, filter, latestPath, onDone }: ArticleProps): VNode {
+export function Article({ row, filter, latestPath, onDone, onExtend }: ArticleProps): VNode {
   const { item, copies } = row;
   const state = describeState(item);
   const checkId = checkIdOf(item);
@@ -131,10 +149,13 @@ export function Article({ row, filter, latestPath, onDone }: ArticleProps): VNod
         <CopiesLabel row={row} />
         <ReturnedLabel row={row} />
         {state && <span class="chip">{state}</span>}
+        <LastHandledLabel item={item} />
         <Outcome item={item} />
         <PriorityLabel priority={item.priority} />
         <Tags item={item} />
       </p>
+      <FiringSince item={item} />
+      <TakeCard row={row} onExtend={onExtend} />
       {latestPath && (
         <a class="button" href={latestPath}>
           {t('Replaced by a later one')} <Icon name="forward" />

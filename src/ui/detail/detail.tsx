@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
+import { isUpForTaking } from '../../history/item.ts';
 import { type Row, rowOfOne } from '../../history/row.ts';
 import { t } from '../../language/page.ts';
 import { useApp } from '../app.ts';
@@ -14,6 +15,7 @@ import { ContactBanners } from '../shell/banner.tsx';
 import { ToastStack } from '../shell/toast-stack.tsx';
 import { MuteButton, MuteDialog } from '../topics/muting.tsx';
 import { Article } from './article.tsx';
+import { ExtendDialog } from './take.tsx';
 import { useItem } from './use-item.ts';
 import './detail.css';
 
@@ -31,8 +33,9 @@ function Reading({
   actionsFor,
   onRead,
   onMute,
-}: DetailProps & { onMute(topic: string): void }): VNode {
-  const { router } = useApp();
+  onExtend,
+}: DetailProps & { onMute(topic: string): void; onExtend(row: Row): void }): VNode {
+  const { router, triage } = useApp();
   const copy = useCopy();
   const { row, replacement, absence } = useItem(id);
   const item = row?.item;
@@ -62,6 +65,7 @@ function Reading({
             row={row}
             filter={filter}
             latestPath={latestPath}
+            onExtend={() => onExtend(row)}
             onDone={actionsFor([rowOfOne(row.item)]).handle}
           />
         )}
@@ -71,17 +75,26 @@ function Reading({
       </div>
       {!isWide.value && <ToastStack />}
       {!isWide.value && <ContactBanners />}
-      {row && <TriageBar state={row.item.state} copies={row.copies?.count} actions={actionsFor([row])} />}
+      {row && (
+        <TriageBar
+          state={row.item.state}
+          copies={row.copies?.count}
+          actions={actionsFor([row])}
+          onTake={isUpForTaking(row.item) ? () => triage.take(row) : undefined}
+        />
+      )}
     </section>
   );
 }
 
-/** The opened notification. The dialog for muting its topic outlasts a replacement. */
+/** The opened notification. Its dialogs outlast a replacement. */
 export function Detail(props: DetailProps): VNode {
   const [muting, setMuting] = useState<string>();
+  const [extending, setExtending] = useState<Row>();
   return (
     <>
-      <Reading key={props.id} {...props} onMute={setMuting} />
+      <Reading key={props.id} {...props} onMute={setMuting} onExtend={setExtending} />
+      {extending && <ExtendDialog row={extending} onClose={() => setExtending(undefined)} />}
       {muting && <MuteDialog topic={muting} onClose={() => setMuting(undefined)} />}
     </>
   );

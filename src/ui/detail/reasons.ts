@@ -17,6 +17,9 @@ export function whyWithheld({ reason, until }: Withheld): string | undefined {
     suspended: t('The account was suspended'),
     'no-device': t('No device had alerts on'),
     'not-alerted': t('The alarm that it ends had raised no alert either'),
+    taken: t('Someone was on it'),
+    silenced: moment ? t('The topic is silenced until {moment}', { moment }) : t('The topic was silenced'),
+    'off-duty': t('Someone else was on duty'),
     rule: t('A rule listed it as handled'),
   }[reason];
 }

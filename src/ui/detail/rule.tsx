@@ -17,7 +17,7 @@ export function RuleNote({
   rule: NonNullable<Item['rule']>;
 }): VNode {
   return (
-    <p class="soft rule-note">
+    <p class="soft aside">
       {handled
         ? rich('Listed as handled by the rule “<bdi>{match}</bdi>”.', { match })
         : rich('Changed by the rule “<bdi>{match}</bdi>”.', { match })}{' '}
@@ -26,7 +26,7 @@ export function RuleNote({
   );
 }
 
-async function mayMakeRules(topic: string): Promise<boolean> {
+export async function mayMakeRules(topic: string): Promise<boolean> {
   const [{ rules }, { topics }] = await Promise.all([
     request<Config>('GET', 'api/config'),
     request<Topics>('GET', 'api/topics'),
@@ -36,8 +36,8 @@ async function mayMakeRules(topic: string): Promise<boolean> {
   return role === 'owner' || (await request<Me>('GET', 'api/me')).user.admin;
 }
 
-function patternFor(item: Item): string {
-  const subject = subjectOf(item);
+/** The pattern for a rule about this title. */
+export function patternFor(subject: string): string {
   if (subject.length <= LIMITS.matchCharacters) return subject || '*';
   return `${subject.slice(0, LIMITS.matchCharacters - 1).replace(/\p{Cs}$/u, '')}*`;
 }
@@ -47,7 +47,11 @@ export function MakeRule({ item, back }: { item: Item; back: string }): VNode | 
   const isOffered = useLoaded(() => mayMakeRules(topic), [topic]).value;
   return isOffered ? (
     <div class="buttons">
-      <a class="button" data-tone="quiet" href={rulesPath({ topic, match: patternFor(item), back })}>
+      <a
+        class="button"
+        data-tone="quiet"
+        href={rulesPath({ topic, match: patternFor(subjectOf(item)), back })}
+      >
         <Icon name="filter" />
         {t('Make a rule from this')}
       </a>

@@ -1,19 +1,17 @@
 // What became of a notification, in words and in the order in which it happened.
-import { formatList, t, translateSentence } from '../../language/page.ts';
-import type { Deliveries, Notification } from '../../protocol/notification.ts';
-import { senderOf } from '../inbox/wording.ts';
-import { formatLater, formatMoment, formatPreciseTime } from '../kit/time.ts';
-import { reachedBy, whyUnreached, whyWithheld } from './reasons.ts';
+import { t, translateSentence } from '../../language/page.ts';
+import type {
+  Deliveries,
+  IncidentEvent,
+  IncidentHistory,
+  Notification,
+} from '../../protocol/notification.ts';
+import { formatLater, formatPreciseTime } from '../kit/time.ts';
+import { describeEvents, type TimelineEvent } from './events.ts';
+import { whyWithheld } from './reasons.ts';
 
 /** The most events shown of each kind. */
 const SHOWN = 50;
-
-export interface TimelineEvent {
-  at: string;
-  name: string;
-  detail?: string;
-  trouble?: string;
-}
 
 function afterTries(time: string, count: number): string {
   return count > 1 ? t('{time}, after {count, plural, one {# try} other {# tries}}', { time, count }) : time;
@@ -39,14 +37,6 @@ function ofPush(push: Deliveries['deliveries'][number], isWithheld: boolean): Ti
   const trouble = (status === 'queued' && !floodNote) || status === 'failed' ? error : undefined;
   const name = [push.deviceName, push.user, ...(push.escalated ? [t('Escalation')] : [])].join(' · ');
   return { at, name, detail, trouble };
-}
-
-function ofEscalation(escalation: Deliveries['escalations'][number], sentAt: string): TimelineEvent {
-  const { at } = escalation;
-  const [reached, trouble] = [reachedBy(escalation), whyUnreached([escalation])];
-  const nobody = trouble ? t('The escalation reached nobody') : t('Escalated to nobody');
-  const name = reached.length > 0 ? t('Escalated to {names}', { names: formatList(reached) }) : nobody;
-  return { at, name, detail: formatLater(at, sentAt), trouble };
 }
 
 /** Counts what is beyond the part that is shown. A device may have two pushes. */
@@ -81,26 +71,33 @@ function ofMail(mail: Deliveries['mails'][number], sentAt: string): TimelineEven
   ];
 }
 
-export function buildTimeline(notification: Notification, trail: Deliveries): TimelineEvent[] {
+/** The trail says more of the present report's pushes and mails than the history does. */
+function isInTrail(
+  { id, kind, user }: IncidentEvent,
+  notification: Notification,
+  { deliveries }: Deliveries,
+): boolean {
+  const isKnownPush = kind === 'alerted' && deliveries.some((push) => push.user === user);
+  return id === notification.id && (kind === 'mailed' || isKnownPush);
+}
+
+export function buildTimeline(
+  notification: Notification,
+  { events, omitted }: IncidentHistory,
+  trail: Deliveries,
+): TimelineEvent[] {
   const { createdAt } = notification;
-  const { deliveries, withheld, mails, escalations, nextEscalationAt, handled } = trail;
-  const happened = (at: string, name: string): TimelineEvent => ({
-    at,
-    name,
-    detail: formatLater(at, createdAt),
-  });
+  const { deliveries, withheld, mails, nextEscalationAt } = trail;
   const timeline: TimelineEvent[] = [
-    {
-      at: createdAt,
-      name: t('Sent by {sender}', { sender: senderOf(notification) }),
-      detail: formatMoment(createdAt),
-    },
+    ...describeEvents(
+      notification,
+      events.filter((event) => !isInTrail(event, notification, trail)),
+    ),
     ...withheld.slice(0, SHOWN).map((one) => ({
       at: createdAt,
       name: t('Not pushed to {user}', { user: one.user }),
       detail: whyWithheld(one),
     })),
-    ...escalations.map((escalation) => ofEscalation(escalation, createdAt)),
     ...deliveries.slice(0, SHOWN).map((push) =>
       ofPush(
         push,
@@ -108,10 +105,19 @@ export function buildTimeline(notification: Notification, trail: Deliveries): Ti
       ),
     ),
     ...mails.slice(0, SHOWN).flatMap((mail) => ofMail(mail, createdAt)),
-    ...handled.slice(0, SHOWN).map(({ user, at }) => happened(at, t('Handled by {user}', { user }))),
   ];
   if (deliveries.length + withheld.length === 0) timeline.push({ at: createdAt, name: t('No pushes') });
-  if (nextEscalationAt) timeline.push(happened(nextEscalationAt, t('Escalates unless someone handles it')));
+  if (nextEscalationAt) {
+    const detail = formatLater(nextEscalationAt, createdAt);
+    timeline.push({ at: nextEscalationAt, name: t('Escalates unless someone handles it'), detail });
+  }
   timeline.sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
-  return [...timeline, ...ofTheRest(trail).map((name) => ({ at: createdAt, name }))];
+  const rest = ofTheRest(trail);
+  if (omitted > 0)
+    rest.push(
+      t('{count, plural, one {# earlier event is} other {# earlier events are}} no longer kept', {
+        count: omitted,
+      }),
+    );
+  return [...timeline, ...rest.map((name) => ({ at: createdAt, name }))];
 }

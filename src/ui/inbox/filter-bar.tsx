@@ -1,11 +1,12 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { request } from '../../history/api.ts';
+import { hasDates } from '../../history/find.ts';
 import { formatNumber, t } from '../../language/page.ts';
 import type { Topic } from '../../protocol/account.ts';
 import { useApp } from '../app.ts';
 import { IconButton } from '../kit/button.tsx';
-import { Choice, VERBATIM } from '../kit/form.tsx';
+import { Choice, Field, VERBATIM } from '../kit/form.tsx';
 import { Icon } from '../kit/icon.tsx';
 import { useLoaded } from '../kit/use-loaded.ts';
 import { type Filter, inboxPath, parsePriority } from '../route.ts';
@@ -27,6 +28,15 @@ function Filters({ filter, topics }: FilterProps): VNode {
     [...topics, ...open, ...joined.map(({ name }) => name), filter.topic ?? []].flat().sort(),
   );
   const narrow = (change: Partial<Filter>): void => router.replace(inboxPath({ ...filter, ...change }));
+  const dateField = (name: 'from' | 'to', label: string): VNode => (
+    <Field
+      label={label}
+      type="date"
+      max="9999-12-31"
+      value={filter[name] ?? ''}
+      onChange={(event) => narrow({ [name]: event.currentTarget.value })}
+    />
+  );
   return (
     <div class="fields">
       <Choice
@@ -44,6 +54,8 @@ function Filters({ filter, topics }: FilterProps): VNode {
         options={priorityFloors()}
         onChange={(floor) => narrow({ minPriority: floor === '1' ? undefined : parsePriority(floor) })}
       />
+      {dateField('from', t('From'))}
+      {dateField('to', t('Until'))}
     </div>
   );
 }
@@ -64,7 +76,9 @@ function UrgentChip({ filter }: { filter: Filter }): VNode | null {
 
 export function FilterBar({ filter, topics }: FilterProps): VNode {
   const { router } = useApp();
-  const [expanded, setExpanded] = useState(filter.minPriority !== undefined && filter.minPriority < 5);
+  const [expanded, setExpanded] = useState(
+    hasDates(filter) || (filter.minPriority !== undefined && filter.minPriority < 5),
+  );
 
   function search(text: string): void {
     const path = inboxPath({ ...filter, search: text });
@@ -91,7 +105,7 @@ export function FilterBar({ filter, topics }: FilterProps): VNode {
         />
       </div>
       <UrgentChip filter={filter} />
-      <span data-narrowed={filter.topic || filter.minPriority}>
+      <span data-narrowed={filter.topic || filter.minPriority || filter.from || filter.to}>
         <IconButton
           icon="filter"
           label={t('Filters')}

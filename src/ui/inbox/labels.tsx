@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Item } from '../../history/item.ts';
+import { type Item, isUnsettled } from '../../history/item.ts';
 import type { Row } from '../../history/row.ts';
 import { formatList, formatNumber, rich, t } from '../../language/page.ts';
 import { useApp } from '../app.ts';
@@ -87,6 +87,43 @@ export function Outcome({ item }: { item: Item }): VNode | null {
       ) : (
         t('Resolved')
       )}
+    </span>
+  );
+}
+
+export function TakenLabel({ item }: { item: Item }): VNode | null {
+  const { user: me } = useApp().status.peek();
+  if (!item.takenBy || !isUnsettled(item)) return null;
+  const { user, note } = item.takenBy;
+  return (
+    <span class="chip taken">
+      <Icon name="hand" />
+      <span>
+        {user === me ? t('You are on it') : rich('<bdi>{user}</bdi> is on it', { user })}
+        {note && (
+          <>
+            {' '}
+            · <bdi>{note}</bdi>
+          </>
+        )}
+      </span>
+    </span>
+  );
+}
+
+/** For a report that has come after a member handled an earlier one. */
+export function LastHandledLabel({ item }: { item: Item }): VNode | null {
+  const { user: me } = useApp().status.peek();
+  const { lastHandledBy, closedAt, stopped } = item.outage ?? {};
+  if (!item.team || !lastHandledBy || closedAt || !isUnsettled(item)) return null;
+  const { user, at } = lastHandledBy;
+  return (
+    <span class="chip">
+      <span>
+        {rich('Last handled by <bdi>{user}</bdi>', { user: user === me ? t('you') : user })} ·{' '}
+        {formatLater(at, item.createdAt)}
+        {stopped && ` · ${t('Will not escalate')}`}
+      </span>
     </span>
   );
 }

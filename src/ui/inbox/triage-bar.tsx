@@ -19,10 +19,12 @@ interface TriageBarProps {
   /** It is not yet known what the actions would cover. */
   busy?: boolean;
   actions: TriageActions;
+  /** Present where the notification can be taken. */
+  onTake?: () => void;
 }
 
 /** What can be done with the opened notification, or with the selected ones. */
-export function TriageBar({ state, isSelection, copies, busy, actions }: TriageBarProps): VNode {
+export function TriageBar({ state, isSelection, copies, busy, actions, onTake }: TriageBarProps): VNode {
   if (state === 'deleted') {
     return (
       <div class="toolbar">
@@ -41,6 +43,11 @@ export function TriageBar({ state, isSelection, copies, busy, actions }: TriageB
       ) : (
         <Button icon="undo" onClick={actions.reopen}>
           {copies ? t('Reopen {count, plural, other {all #}}', { count: copies }) : t('Reopen')}
+        </Button>
+      )}
+      {onTake && (
+        <Button icon="hand" onClick={onTake}>
+          {t("I'm on it")}
         </Button>
       )}
       {isSelection && state !== 'open' && (

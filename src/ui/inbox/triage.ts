@@ -1,8 +1,10 @@
 import type { History } from '../../history/history.ts';
 import type { StateChange } from '../../history/item.ts';
 import type { Row } from '../../history/row.ts';
+import type { Taking } from '../../history/takes.ts';
 import { t } from '../../language/page.ts';
-import { formatMoment } from '../kit/time.ts';
+import { TAKE_MS } from '../../protocol/time.ts';
+import { formatLater, formatMoment } from '../kit/time.ts';
 import { messageOf } from '../kit/use-task.ts';
 import type { Toasts } from '../shell/toasts.ts';
 import { createUndoStack } from './undo.ts';
@@ -16,6 +18,8 @@ export type TargetState = Pick<StateChange, 'state' | 'until'>;
 export interface Triage {
   /** `remark` is added to the confirmation. */
   apply(rows: Row[], target: TargetState, remark?: string): Promise<void>;
+  /** Says "I'm on it", by default for an hour. */
+  take(row: Row, taking?: Taking): Promise<void>;
   undo(): Promise<void>;
   forget(): void;
 }
@@ -39,6 +43,9 @@ function describe(count: number, { state, until }: TargetState): string {
 export function createTriage(history: History, toasts: Toasts): Triage {
   const { push, undo, forget } = createUndoStack(history, toasts, save);
 
+  const sayUnsaved = (error: unknown): void =>
+    toasts.say(t('That was not saved. {cause}', { cause: messageOf(error) }));
+
   /** A change applies only to what is still as its row showed it. */
   async function changesFor(row: Row, target: TargetState): Promise<StateChange[]> {
     const from = row.item.state;
@@ -53,7 +60,7 @@ export function createTriage(history: History, toasts: Toasts): Triage {
         toasts.say(t('Saving {count, plural, one {# change} other {# changes}}…', { count: all.length }));
       return await history.setStates(all);
     } catch (error) {
-      toasts.say(t('That was not saved. {cause}', { cause: messageOf(error) }));
+      sayUnsaved(error);
       return undefined;
     }
   }
@@ -73,6 +80,17 @@ export function createTriage(history: History, toasts: Toasts): Triage {
         label: t('Undo'),
         run: undo,
       });
+    },
+    async take(row, taking = { until: Date.now() + TAKE_MS }) {
+      try {
+        await history.setTakes(await history.idsOf(row), taking);
+        const { until } = taking;
+        toasts.say(
+          until ? t('You are on it until {time}', { time: formatLater(until, Date.now()) }) : t('Given back'),
+        );
+      } catch (error) {
+        sayUnsaved(error);
+      }
     },
     undo,
     forget,

@@ -32,6 +32,7 @@ function useStable(actions: RowActions): RowActions {
     () => ({
       toggle: (row) => latest.current.toggle(row),
       snooze: (row) => latest.current.snooze(row),
+      take: (row) => latest.current.take(row),
       select: (row, isRange) => latest.current.select(row, isRange),
     }),
     [],
@@ -83,6 +84,7 @@ export function useCommands(inbox: InboxState): Commands {
   const rowActions = useStable({
     toggle: (row) => decide([row], { state: row.item.state === 'open' ? 'handled' : 'open' }),
     snooze: (row) => setSnoozing([row]),
+    take: triage.take,
     select: selection.toggle,
   });
 

@@ -33,6 +33,10 @@ export function formatDay(moment: Moment, now: Moment = Date.now()): string {
     : format(moment, { dateStyle: 'long' });
 }
 
+export function formatShortDay(moment: Moment): string {
+  return format(moment, { month: 'short', day: 'numeric' });
+}
+
 export function formatMoment(moment: Moment, time = formatTime(moment)): string {
   return t('{day}, {time}', { day: formatDay(moment), time });
 }

@@ -41,7 +41,7 @@ export function Account(): VNode {
     const startedAt = Date.now();
     await device.sync();
     const synced = device.status();
-    download(await exportHistory(history, format));
+    download(await exportHistory(history, format, String(status.value.user)));
     if ((synced.checkedAt ?? 0) < startedAt)
       throw new Error(
         `${t('The file holds only what this device has. There may be more on the server.')} ${lastChecked(synced)}`,

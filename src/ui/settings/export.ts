@@ -1,6 +1,6 @@
 import { readAll, type Store } from '../../history/history.ts';
 import type { Item } from '../../history/item.ts';
-import { MINUTE } from '../../protocol/time.ts';
+import { MINUTE, SECOND } from '../../protocol/time.ts';
 
 /** In the user's time zone, in the one form that spreadsheets read as a time in every locale. */
 function localTime(moment: string | number): string {
@@ -16,7 +16,26 @@ function handledAt({ state, setAt, changedAt, handledBy }: Item): string | undef
   return moment ? new Date(moment).toISOString() : undefined;
 }
 
-const COLUMNS: Record<string, (item: Item) => string | number | undefined> = {
+/** `user` is whose list it is. The server names no handler for what only one person got. */
+function handlersOf(item: Item, user: string): string[] {
+  const { handledBy = [], outage, resolved } = item;
+  if (handledBy.length > 0) return handledBy.map((handler) => handler.user);
+  if (!resolved && handledAt(item) && !item.team && !item.rule?.handled && !item.replaced) return [user];
+  return outage?.lastHandledBy && item.state === 'handled' ? [outage.lastHandledBy.user] : [];
+}
+
+/** From the first report until it was handled or resolved. */
+function openSeconds(item: Item): number | undefined {
+  const { outage, createdAt, handledBy, resolved } = item;
+  const closedAt = outage?.closedAt ?? handledBy?.[0]?.at ?? (resolved ? undefined : handledAt(item));
+  if (!closedAt) return undefined;
+  return Math.max(0, Math.round((Date.parse(closedAt) - Date.parse(outage?.since ?? createdAt)) / SECOND));
+}
+
+const hasEscalated = ({ outage }: Item): boolean => outage?.escalated === true;
+
+/** New columns go last, since people's spreadsheets count on the order. */
+const COLUMNS: Record<string, (item: Item, user: string) => string | number | boolean | undefined> = {
   id: ({ id }) => id,
   createdAt: ({ createdAt }) => localTime(createdAt),
   state: ({ state }) => state,
@@ -32,12 +51,15 @@ const COLUMNS: Record<string, (item: Item) => string | number | undefined> = {
     return moment && localTime(moment);
   },
   file: ({ file }) => file?.name,
+  handledBy: (item, user) => handlersOf(item, user).join(', '),
+  openSeconds,
+  escalated: hasEscalated,
 };
 
 /** What makes a spreadsheet read a cell as a formula, also after blanks and in full width. */
 const FORMULA_START = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
 
-function csvCell(value: string | number = ''): string {
+function csvCell(value: string | number | boolean = ''): string {
   const text = String(value);
   return `"${(FORMULA_START.test(text) ? `'${text}` : text).replaceAll('"', '""')}"`;
 }
@@ -48,7 +70,7 @@ export interface ExportFormat {
   start: string;
   separator: string;
   end: string;
-  write(item: Item): string;
+  write(item: Item, user: string): string;
 }
 
 export const CSV: ExportFormat = {
@@ -58,9 +80,9 @@ export const CSV: ExportFormat = {
   start: `\ufeff${Object.keys(COLUMNS).join(',')}\r\n`,
   separator: '\r\n',
   end: '\r\n',
-  write: (item) =>
+  write: (item, user) =>
     Object.values(COLUMNS)
-      .map((column) => csvCell(column(item)))
+      .map((column) => csvCell(column(item, user)))
       .join(','),
 };
 
@@ -70,15 +92,25 @@ export const JSON_LIST: ExportFormat = {
   start: '[\n',
   separator: ',\n',
   end: '\n]\n',
-  write(item) {
+  write(item, user) {
     const { revision, changedAt, quiet, pushed, setAt, ...notification } = item;
-    return JSON.stringify({ ...notification, handledAt: handledAt(item) });
+    return JSON.stringify({
+      ...notification,
+      handledAt: handledAt(item),
+      handlers: handlersOf(item, user),
+      openSeconds: openSeconds(item),
+      escalated: hasEscalated(item),
+    });
   },
 };
 
-export async function exportHistory(history: Pick<Store, 'read'>, format: ExportFormat): Promise<File> {
+export async function exportHistory(
+  history: Pick<Store, 'read'>,
+  format: ExportFormat,
+  user: string,
+): Promise<File> {
   const rows: string[] = [];
-  for await (const item of readAll(history.read)) rows.push(format.write(item));
+  for await (const item of readAll(history.read)) rows.push(format.write(item, user));
   const name = `pushtray-${localTime(Date.now()).slice(0, 10)}.${format.extension}`;
   return new File([format.start, rows.join(format.separator), format.end], name, { type: format.type });
 }

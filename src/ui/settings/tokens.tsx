@@ -20,10 +20,11 @@ function lifetimes(): [days: string, text: string][] {
   ];
 }
 
-function rights(): [read: string, text: string][] {
+function rights(): [right: string, text: string][] {
   return [
     ['', t('Only send')],
-    ['yes', t('Send, and read what you receive')],
+    ['read', t('Send, and read what you receive')],
+    ['silence', t('Send, and silence a topic')],
   ];
 }
 
@@ -32,10 +33,11 @@ function describeExpiry(expiresAt: string): string {
   return Date.parse(expiresAt) < Date.now() ? t('Expired {day}', { day }) : t('Expires {day}', { day });
 }
 
-function describe({ topic, read, lastUsedAt, expiresAt }: Token): string {
+function describe({ topic, read, silence, lastUsedAt, expiresAt }: Token): string {
   return [
     topic && t('Only {topic}', { topic }),
     read && t('Can read'),
+    silence && t('Can silence'),
     lastUsedAt ? t('Last used {moment}', { moment: formatMoment(lastUsedAt) }) : t('Never used'),
     expiresAt && describeExpiry(expiresAt),
   ]
@@ -84,7 +86,8 @@ export function Tokens(): VNode {
       await change('POST', 'api/tokens', {
         name: value('name'),
         topic: value('topic').trim() || undefined,
-        read: Boolean(value('read')),
+        read: value('right') === 'read',
+        silence: value('right') === 'silence',
         expiresAt,
       }),
     );
@@ -139,7 +142,7 @@ export function Tokens(): VNode {
             />
             <Choice label={t('Expires')} name="days" options={lifetimes()} />
           </div>
-          <Choice label={t('It may')} name="read" options={rights()} />
+          <Choice label={t('It may')} name="right" options={rights()} />
         </FormDialog>
       </Card>
     </>

@@ -7,12 +7,14 @@ import { useApp } from '../app.ts';
 import { alertTrouble } from '../guide/alert-trouble.ts';
 import { pushObstacles } from '../guide/push-obstacles.ts';
 import { TurnOnButton } from '../guide/turn-on-button.tsx';
+import { topicName } from '../inbox/wording.ts';
 import { Button, IconButton } from '../kit/button.tsx';
 import { Dialog } from '../kit/dialog.tsx';
 import { Icon, type IconName } from '../kit/icon.tsx';
 import { lazy } from '../kit/lazy.tsx';
 import { preferences } from '../kit/preferences.ts';
-import { GUIDE_PATH } from '../route.ts';
+import { formatMoment } from '../kit/time.ts';
+import { GUIDE_PATH, onCallPath, settingsPath } from '../route.ts';
 import { contactTrouble, lastChecked, visitProxy } from './contact.ts';
 import './banner.css';
 
@@ -146,6 +148,29 @@ function ContactBanner({ children }: { children?: ComponentChildren }): Componen
   );
 }
 
+/** A silenced topic looks like a quiet one, so its members are told. */
+function SilenceBanner(): VNode | null {
+  const { status, router } = useApp();
+  const { silences = [], user } = status.value;
+  const [first] = silences;
+  if (!first) return null;
+  const isOnly = silences.length === 1;
+  const text = isOnly
+    ? t('{user} has silenced {topic} until {moment}.', {
+        user: first.by,
+        topic: topicName(first.topic, user),
+        moment: formatMoment(first.until),
+      })
+    : t('{count, plural, one {# topic is} other {# topics are}} silenced.', { count: silences.length });
+  return (
+    <Banner icon="muted" text={text} warning>
+      <Button onClick={() => router.go(isOnly ? onCallPath(first.topic) : settingsPath('topics'))}>
+        {t('Details')}
+      </Button>
+    </Banner>
+  );
+}
+
 /** For a pane that covers the list, and the list's banners with it. */
 export function ContactBanners(): VNode {
   return (
@@ -168,6 +193,7 @@ export function Banners(): VNode {
       )}
       {storage !== 'ok' && <Banner icon="alert" text={storageTrouble()[storage]} warning />}
       <ContactBanner>
+        <SilenceBanner />
         <SetUpBanner />
       </ContactBanner>
     </div>

@@ -11,6 +11,7 @@ import './shell.css';
 const Settings = lazy(async () => (await import('../settings/settings.tsx')).Settings);
 const Compose = lazy(async () => (await import('../compose/compose.tsx')).Compose);
 const Rules = lazy(async () => (await import('../rules/rules.tsx')).Rules);
+const OnCall = lazy(async () => (await import('../on-call/on-call.tsx')).OnCall);
 const Guide = lazy(async () => (await import('../guide/guide.tsx')).Guide);
 const FirstAlerts = lazy(async () => (await import('../guide/first-alerts.tsx')).FirstAlerts);
 const Expected = lazy(async () => (await import('../expected/expected.tsx')).Expected);
@@ -26,6 +27,8 @@ function screenFor(route: Route, feed: Feed): VNode | undefined {
       return <Compose key={JSON.stringify(route)} title={route.title} body={route.body} url={route.url} />;
     case 'rules':
       return <Rules key={JSON.stringify(route)} {...route} />;
+    case 'on-call':
+      return <OnCall key={route.topic} topic={route.topic} />;
     case 'guide':
       return <Guide />;
     case 'first-alerts':

@@ -18,16 +18,23 @@ import { useTask } from '../kit/use-task.ts';
 import { parsePriority } from '../route.ts';
 import { topicPath } from './paths.ts';
 import { isInbox } from './roles.ts';
+import { fromDraft, newDraft, RotaFields, toDraft } from './rota.tsx';
 import './policy.css';
 
-/** `users` are all whom it names, and `away` those of them who do not get the topic at present. */
-type Step = Pick<Policy['steps'][number], 'after' | 'users'> & { away: string[]; key: number };
+/** `users` are all whom it names, and `away` those of them who are away or do not get the topic at present. */
+type Step = Pick<Policy['steps'][number], 'after' | 'users'> & { next: boolean; away: string[]; key: number };
 
 let lastKey = 0;
 
 /** The key is its own, or the next step's button would take the place of a removed one's. */
-function toStep({ after, users, named = users }: Policy['steps'][number]): Step {
-  return { after, users: named, away: named.filter((user) => !users.includes(user)), key: ++lastKey };
+function toStep({ after, users, next, named = users }: Policy['steps'][number]): Step {
+  return {
+    after,
+    users: named,
+    next: next === true,
+    away: named.filter((user) => !users.includes(user)),
+    key: ++lastKey,
+  };
 }
 
 const WAITS = [1, 2, 5, 10, 15, 30, 60, 120, 240, 480, 720, 1440, 2880].map((minutes) => minutes * 60);
@@ -42,11 +49,12 @@ interface StepProps {
   number: number;
   step: Step;
   people: string[];
+  hasRota: boolean;
   /** Without a step, it is removed. */
   onChange: (step?: Step) => void;
 }
 
-function StepSentence({ number, step, people, onChange }: StepProps): VNode {
+function StepSentence({ number, step, people, hasRota, onChange }: StepProps): VNode {
   const waits = [...new Set([...WAITS, step.after])].sort((a, b) => a - b);
   const toggle = (user: string, isNamed: boolean): void =>
     onChange({ ...step, users: isNamed ? [...step.users, user] : step.users.filter((one) => one !== user) });
@@ -69,6 +77,13 @@ function StepSentence({ number, step, people, onChange }: StepProps): VNode {
       </div>
       <p>{t('with nobody handling it, alert')}</p>
       <div class="ticks">
+        {hasRota && (
+          <Tick
+            label={t('The next in the rota')}
+            checked={step.next}
+            onChange={(next) => onChange({ ...step, next })}
+          />
+        )}
         {[...new Set([...people, ...step.away])].map((user) => (
           <Tick
             key={user}
@@ -78,9 +93,11 @@ function StepSentence({ number, step, people, onChange }: StepProps): VNode {
           />
         ))}
       </div>
-      {step.users.length > 0 && step.users.every((user) => step.away.includes(user)) && (
-        <p class="soft">{t('Until they are back, the topic’s owners are alerted.')}</p>
-      )}
+      {!(hasRota && step.next) &&
+        step.users.length > 0 &&
+        step.users.every((user) => step.away.includes(user)) && (
+          <p class="soft">{t('Until they are back, the topic’s owners are alerted.')}</p>
+        )}
     </fieldset>
   );
 }
@@ -100,18 +117,23 @@ function Editor({
   onDone,
 }: EditorProps & { stored: Policy; people: string[] }): VNode {
   const { router, toasts } = useApp();
-  const [policy, setPolicy] = useState(() => ({ ...stored, steps: stored.steps.map(toStep) }));
+  const [policy, setPolicy] = useState(() => ({
+    ...stored,
+    steps: stored.steps.map(toStep),
+    duty: stored.duty && toDraft(stored.duty),
+  }));
   const testing = useTask();
-  const { shared, minPriority, steps, tieRecoveries = true } = policy;
+  const { shared, minPriority, steps, duty, tieRecoveries = true } = policy;
   const amend = (part: Partial<typeof policy>): void => setPolicy({ ...policy, ...part });
 
   async function store(): Promise<void> {
-    const empty = steps.findIndex(({ users }) => users.length === 0);
+    const saved = steps.map(({ after, users, next }) => ({ after, users, next: next && Boolean(duty) }));
+    const empty = saved.findIndex(({ users, next }) => users.length === 0 && !next);
     if (empty >= 0)
       throw new Error(
         t('Step {number, number} alerts nobody. Tick someone, or remove it.', { number: empty + 1 }),
       );
-    await save({ ...policy, steps: steps.map(({ after, users }) => ({ after, users })) });
+    await save({ ...policy, steps: saved, duty: duty ? fromDraft(duty) : null });
   }
 
   async function test(): Promise<void> {
@@ -142,10 +164,18 @@ function Editor({
           checked={tieRecoveries}
           onChange={(tieRecoveries) => amend({ tieRecoveries })}
         />
+        {(duty || people.length > 1) && (
+          <Tick
+            label={t('Take turns: alert only whoever is on duty')}
+            checked={Boolean(duty)}
+            onChange={(isOn) => amend(isOn ? { duty: newDraft(), shared: true } : { duty: null })}
+          />
+        )}
       </div>
-      {steps.length > 0 && (
+      {duty && <RotaFields draft={duty} people={people} onChange={(duty) => amend({ duty })} />}
+      {(duty || steps.length > 0) && (
         <Choice
-          label={t('Escalate')}
+          label={duty ? t('Escalate, and wake whoever is on duty, for') : t('Escalate')}
           value={String(minPriority)}
           options={priorityFloors()}
           onChange={(floor) => amend({ minPriority: parsePriority(floor) })}
@@ -157,6 +187,7 @@ function Editor({
           number={index + 1}
           step={step}
           people={people}
+          hasRota={Boolean(duty)}
           onChange={(changed) =>
             amend({ steps: steps.flatMap((one) => (one === step ? (changed ?? []) : one)) })
           }

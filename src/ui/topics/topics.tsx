@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { t } from '../../language/page.ts';
+import { formatList, t } from '../../language/page.ts';
 import type {
   Config,
   Me,
@@ -19,7 +19,8 @@ import { Card, Entry } from '../kit/screen.tsx';
 import { formatDuration } from '../kit/time.ts';
 import { type Resource, useResource } from '../kit/use-resource.ts';
 import { useTask } from '../kit/use-task.ts';
-import { parsePriority, rulesPath } from '../route.ts';
+import { describeSilence } from '../on-call/silence.tsx';
+import { onCallPath, parsePriority, rulesPath } from '../route.ts';
 import { Members } from './members.tsx';
 import { MutingChoice } from './muting.tsx';
 import { memberPath, topicPath } from './paths.ts';
@@ -46,13 +47,18 @@ function DeleteButton({ name, change }: { name: string; change: Change }): VNode
   );
 }
 
-function describePolicy({ shared, escalatesAfter }: Topic): string {
+function describePolicy({ shared, escalatesAfter, onDuty, silence }: Topic): string {
   const named =
     escalatesAfter &&
     t('What nobody handles escalates to you after {duration}, even through muting and quiet hours.', {
       duration: formatDuration(escalatesAfter),
     });
-  return [shared && t('Whoever handles a notification handles it for everyone.'), named]
+  return [
+    silence && describeSilence(silence),
+    onDuty && t('On duty: {names}.', { names: formatList(onDuty) }),
+    shared && t('Whoever handles a notification handles it for everyone.'),
+    named,
+  ]
     .filter(Boolean)
     .join(' ');
 }
@@ -91,6 +97,15 @@ function TopicCard({ topic, isAdmin, hasRules, change }: TopicCardProps): VNode 
       </div>
       <Failure message={task.error} />
       <div class="buttons">
+        {(topic.team || topic.silence) && (
+          <Button
+            icon="bell"
+            label={t('On call in {topic}', { topic: title })}
+            onClick={() => router.go(onCallPath(name))}
+          >
+            {t('On call')}
+          </Button>
+        )}
         {manages && (
           <Button icon="users" label={membersTitle} onClick={() => setDialog('members')}>
             {t('Members')}

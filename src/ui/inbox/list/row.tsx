@@ -1,5 +1,7 @@
 import type { VNode } from 'preact';
+import { isUpForTaking } from '../../../history/item.ts';
 import type { Row } from '../../../history/row.ts';
+import { t } from '../../../language/page.ts';
 import { Icon } from '../../kit/icon.tsx';
 import { Avatar } from '../labels.tsx';
 import { toggleName } from '../wording.ts';
@@ -13,6 +15,7 @@ export interface RowActions {
   /** Handles an open row, and reopens or restores any other. */
   toggle(row: Row): void;
   snooze(row: Row): void;
+  take(row: Row): void;
   /** Ticks or unticks the row and, with `isRange`, every row between it and the one last toggled. */
   select(row: Row, isRange?: boolean): void;
 }
@@ -73,6 +76,18 @@ export function ListRow({ row, path, day, terms, isNew, current, selected, actio
               <Avatar item={item} />
               <Summary row={row} terms={terms} isNew={isNew} />
             </a>
+            {isUpForTaking(item) && (
+              <button
+                type="button"
+                class="row-take"
+                title={t("I'm on it")}
+                aria-label={t("I'm on it")}
+                aria-describedby={`title-${row.id}`}
+                onClick={() => actions.take(row)}
+              >
+                <Icon name="hand" />
+              </button>
+            )}
             <button
               type="button"
               class="row-toggle"

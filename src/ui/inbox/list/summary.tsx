@@ -4,7 +4,16 @@ import type { Row } from '../../../history/row.ts';
 import { t } from '../../../language/page.ts';
 import { Icon } from '../../kit/icon.tsx';
 import { formatLater, formatMoment, formatSpan } from '../../kit/time.ts';
-import { CopiesLabel, Outcome, PriorityLabel, ReturnedLabel, Tags, TopicLabel } from '../labels.tsx';
+import {
+  CopiesLabel,
+  LastHandledLabel,
+  Outcome,
+  PriorityLabel,
+  ReturnedLabel,
+  Tags,
+  TakenLabel,
+  TopicLabel,
+} from '../labels.tsx';
 import { Marked } from '../marked.tsx';
 import { matchingLine } from '../matches.ts';
 import { pictureOf, usePicture } from '../picture.ts';
@@ -49,7 +58,14 @@ export function Summary({ row, terms, isNew }: { row: Row; terms: string[]; isNe
           {item.state === 'snoozed' && item.snoozedUntil && (
             <span class="chip">{t('Until {moment}', { moment: formatMoment(item.snoozedUntil) })}</span>
           )}
+          <TakenLabel item={item} />
+          <LastHandledLabel item={item} />
           <Outcome item={item} />
+          {item.resolved && item.outage && item.outage.title !== item.title && (
+            <bdi class="token-label">
+              <Marked text={item.outage.title} terms={terms} />
+            </bdi>
+          )}
           <Tags item={item} most={TAGS_SHOWN} />
           {((url && !picture) || (item.file && item.file.url !== url)) && (
             <span class="chip">

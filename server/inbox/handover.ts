@@ -1,0 +1,152 @@
+// Hands a topic's duty over when a turn, a cover or an absence ends, and tells whoever comes on duty.
+import { sql as raw } from 'kysely';
+import type { Content } from '../../src/protocol/notification.ts';
+import { subjectOf } from '../../src/protocol/plain-text.ts';
+import { shorten } from '../base/clean-text.ts';
+import type { Context } from '../db/context.ts';
+import type { Reader, Transaction } from '../db/database.ts';
+import { contentOf } from '../db/notifications.ts';
+import { takeOf } from '../db/on-call.ts';
+import { atMost, oneOf, prepare } from '../db/prepare.ts';
+import { findLanguage } from '../db/users.ts';
+import { assignDuty } from '../topics/duty.ts';
+import { ownInbox } from '../topics/names.ts';
+import { policyOf } from '../topics/policy.ts';
+import type { Follower } from '../topics/rota.ts';
+import { distribute } from './distribute.ts';
+import { findByKey } from './keys.ts';
+import { storeNotification } from './store.ts';
+import { createTimer, type Search } from './timer.ts';
+import { retract } from './withdraw.ts';
+
+const LISTED = { alarms: 10, titleCharacters: 100 };
+/** An open alarm of this priority that nobody has taken makes the notice urgent, so that it passes quiet hours. */
+const PRESSING = 4;
+
+interface Handover {
+  name: string;
+  told_of_duty: string | null;
+  silenced_until: number | null;
+}
+
+const keyFor = (topic: string): string => `pushtray-duty-${topic}`;
+
+/** The most pressing of what the user has open there and nobody has handled, each with the number of all. */
+function findOpen({ sql }: Reader, topic: string, userId: number) {
+  const open = sql
+    .selectFrom('entries')
+    .innerJoin('notifications', 'id', 'notification_id')
+    .leftJoin('handlings', 'handled_id', 'id')
+    .select([
+      'id',
+      raw<number>`count(*) over ()`.as('total'),
+      raw<number>`case when take is null then 0 else 1 end`.as('is_taken'),
+    ])
+    .where((eb) => eb.and({ user_id: userId, state: 'open' }))
+    .where(raw<boolean>`topic || '' = ${topic} and coalesce(handlers, '[]') = '[]'`)
+    .orderBy('is_taken')
+    .orderBy('priority', 'desc')
+    .orderBy('id', 'desc')
+    .limit(LISTED.alarms);
+  return sql
+    .selectFrom(open.as('chosen'))
+    .innerJoin('notifications', 'notifications.id', 'chosen.id')
+    .select(['total', 'content', 'priority', 'take'])
+    .orderBy('is_taken')
+    .orderBy('priority', 'desc')
+    .orderBy('chosen.id', 'desc')
+    .execute();
+}
+
+async function writeNotice(
+  reader: Reader,
+  { name: topic, silenced_until }: Handover,
+  userId: number,
+  until: number,
+): Promise<Content> {
+  const { t, locale } = await findLanguage(reader, userId);
+  const { rota, minPriority } = await policyOf(reader, topic);
+  const open = await findOpen(reader, topic, userId);
+  const count = Number(open[0]?.total ?? 0);
+  const moment = new Date(until).toLocaleString(locale, {
+    ...{ weekday: 'long', day: 'numeric', month: 'long', hour: 'numeric', minute: '2-digit' },
+    ...{ timeZone: rota?.timeZone, timeZoneName: 'short' },
+  });
+  const lines = open.map(({ content, take }) => {
+    const [title, taker] = [
+      shorten(subjectOf(contentOf(content)), LISTED.titleCharacters),
+      takeOf(take)?.user,
+    ];
+    return `• ${taker ? t('{title} ({user} is on it)', { title, user: taker }) : title}`;
+  });
+  const isPressing = open.some(
+    ({ priority, take }) => take === null && priority >= Math.max(PRESSING, minPriority),
+  );
+  return {
+    title: t('You are on duty in {topic}', { topic }),
+    body: [
+      t('Until {moment}', { moment }),
+      count > 0 ? t('Still open: {count, number}', { count }) : t('Nothing is open.'),
+      ...lines,
+    ].join('\n'),
+    priority: isPressing && silenced_until === null ? 5 : 3,
+    ...{ key: keyFor(topic), markdown: false, tags: [], actions: [] },
+  };
+}
+
+/** The notice of a turn that is over would mislead, so it is listed as handled. */
+async function closeNotices(tx: Transaction, topic: string, userIds: number[], now: number): Promise<void> {
+  const users = await tx.sql
+    .selectFrom('users')
+    .select(['id', 'name'])
+    .where(oneOf(tx.dialect, 'id', userIds))
+    .execute();
+  for (const { id: sender_id, name } of users)
+    for (const { id, phase } of await findByKey(tx, { topic: ownInbox(name), key: keyFor(topic), sender_id }))
+      if (phase === 'delivered') await retract(tx, id, 'handled', now);
+}
+
+async function tell(
+  context: Context,
+  tx: Transaction,
+  handover: Handover,
+  { id, name }: Follower,
+  until: number,
+): Promise<void> {
+  const draft = { topic: ownInbox(name), content: await writeNotice(tx, handover, id, until) };
+  await distribute(context, tx, await storeNotification(context, tx, { userId: id, name }, draft));
+}
+
+export const handovers = createTimer<Handover>({
+  what: 'Handing the duty over',
+  due: prepare((sql, { now, limit }: Search) =>
+    sql
+      .selectFrom('topics')
+      .select(['name', 'told_of_duty', 'silenced_until'])
+      .where('handover_at', '<=', now)
+      .limit(atMost(limit)),
+  ),
+  nameOf: ({ name }) => name,
+
+  async fire(context, tx, handover) {
+    const [{ name: topic }, now] = [handover, context.now()];
+    const { users = [], until = null } = (await assignDuty(tx, topic, now)) ?? {};
+    const [told, onDuty]: [number[], number[]] = [
+      JSON.parse(handover.told_of_duty ?? '[]'),
+      users.map(({ id }) => id),
+    ];
+    await closeNotices(
+      tx,
+      topic,
+      told.filter((id) => !onDuty.includes(id)),
+      now,
+    );
+    for (const user of users)
+      if (until && !told.includes(user.id)) await tell(context, tx, handover, user, until);
+    await tx.sql
+      .updateTable('topics')
+      .set({ told_of_duty: JSON.stringify(onDuty), handover_at: until })
+      .where('name', '=', topic)
+      .execute();
+  },
+});

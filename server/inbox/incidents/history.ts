@@ -1,0 +1,76 @@
+// An incident's history as the API gives it: the stored events, and who was alerted according to the trail.
+import { LIMITS } from '../../../src/protocol/limits.ts';
+import type { IncidentEvent, IncidentHistory } from '../../../src/protocol/notification.ts';
+import { findClock, type StepLog } from '../../alerting/escalation.ts';
+import type { Caller } from '../../base/caller.ts';
+import { iso } from '../../base/time.ts';
+import type { Context } from '../../db/context.ts';
+import type { Reader } from '../../db/database.ts';
+import { oneOf } from '../../db/prepare.ts';
+import { findVisible } from '../read.ts';
+import { readHandlers } from '../trail.ts';
+import type { Event } from './incident.ts';
+import { findIncident } from './store.ts';
+
+/** A large audience is not listed whole. */
+const DELIVERIES_READ = 1000;
+
+/** The first push and the first mail that went to each user, for each report that brought news. */
+async function readAlerts({ sql, dialect }: Reader, events: Event[]): Promise<Event[]> {
+  const newsOf = new Map<string, string>();
+  let news = '';
+  for (const { kind, id = '', isRoutine } of events) {
+    if (kind !== 'reported') continue;
+    if (!isRoutine) news = id;
+    newsOf.set(id, news);
+  }
+  const sent = await sql
+    .selectFrom('deliveries')
+    .innerJoin('users', 'users.id', 'user_id')
+    .select(['notification_id as id', 'name as user', 'channel', 'finished_at as at'])
+    .where(oneOf(dialect, 'notification_id', [...newsOf.keys()]))
+    .where('status', '=', 'accepted')
+    .orderBy('finished_at')
+    .limit(DELIVERIES_READ)
+    .$narrowType<{ at: number }>()
+    .execute();
+  const first = new Map<string, Event>();
+  for (const { channel, ...alert } of sent) {
+    const name = JSON.stringify([newsOf.get(alert.id), alert.user, channel]);
+    if (!first.has(name)) first.set(name, { ...alert, kind: channel === 'mail' ? 'mailed' : 'alerted' });
+  }
+  return [...first.values()].slice(-LIMITS.events);
+}
+
+/** Releases before 0.11.0 kept no events, but the trail has what became of their last report. */
+async function readUnrecorded(reader: Reader, id: string): Promise<Event[]> {
+  const steps: StepLog = JSON.parse((await findClock(reader, id))?.story ?? '[]');
+  const handlers = (await readHandlers(reader, id)).slice(0, LIMITS.events);
+  return [
+    ...steps.map((step): Event => ({ ...step, kind: 'escalated', id })),
+    ...handlers.map((handler): Event => ({ ...handler, kind: 'handled', id })),
+  ];
+}
+
+function show({ at, users, unreached, isRoutine, ...event }: Event): IncidentEvent[] {
+  const shown = { at: iso(at), ...event };
+  if (!users?.length) return [shown];
+  return users.map((user) => ({ ...shown, user, unreached: unreached?.includes(user) || undefined }));
+}
+
+export async function readHistory({ db }: Context, caller: Caller, id: string): Promise<IncidentHistory> {
+  const { own } = await findVisible(db, caller, id);
+  const { events, omitted } = await findIncident(db, id);
+  const more = [
+    ...(await readAlerts(db, events)),
+    ...(events.length > 1 ? [] : await readUnrecorded(db, id)),
+  ];
+  // A sender who is no recipient may not read what others have sent under the key.
+  const mayRead = ({ id: reportId }: Event): boolean => own !== undefined || reportId === id;
+  return {
+    events: [...events, ...more]
+      .sort((a, b) => a.at - b.at)
+      .flatMap((event) => show(mayRead(event) ? event : { ...event, title: undefined })),
+    omitted,
+  };
+}
