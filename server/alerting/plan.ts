@@ -45,15 +45,19 @@ const saveTimes = prepare(
     sql.updateTable('notifications').set({ repeat_at, due_at }).where('id', '=', id),
 );
 
+/** A silence whose time is up still holds, until the schedule has ended it. */
+function endOfSilence(stored: number | null, now: number): number | undefined {
+  if (stored === null) return undefined;
+  return stored > now ? stored : now + SECOND;
+}
+
 export async function plan(tx: Transaction, id: string, now: number): Promise<Plan | undefined> {
   const [{ rows }, stored] = await Promise.all([selectFacts(tx, { id }), findClock(tx, id)]);
   const [facts] = rows;
   if (!facts) return undefined;
   const policy = parsePolicy(facts.policy);
   const takenUntil = takeOf(facts.take)?.until;
-  // A silence whose time is up still holds, until the schedule has ended it.
-  const silencedUntil =
-    facts.silenced_until === null ? undefined : Math.max(facts.silenced_until, now + SECOND);
+  const silencedUntil = endOfSilence(facts.silenced_until, now);
   const heldUntil = Math.max(facts.snoozedUntil ?? 0, takenUntil ?? 0, silencedUntil ?? 0);
   const clock = stored && advanceClock(stored, { report: facts, policy, heldUntil }, now);
   if (clock && JSON.stringify(clock) !== JSON.stringify(stored)) await saveClock(tx, clock);

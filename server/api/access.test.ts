@@ -5,7 +5,9 @@ import { DIALECTS } from '../../testing/place.ts';
 
 const CALLERS = ['anonymous', 'token', 'stranger', 'member', 'admin'];
 const NOTE = { title: 'Hello', topic: 'ops' };
+const ROTA = { users: ['member'], start: '2020-01-01T09:00:00Z', days: 7, timeZone: 'UTC' };
 const CHECK = { name: 'Backup', topic: 'ops', period: 3600, grace: 60 };
+const soon = () => ({ until: new Date(Date.now() + 60_000) });
 const PUBLIC = [200, 200, 200, 200, 200];
 const PUBLIC_UNKNOWN = [404, 404, 404, 404, 404];
 const ACCOUNTS = (status) => [401, 403, status, status, status];
@@ -33,6 +35,9 @@ const TABLE = {
   'GET /api/notifications/{id}/deliveries': [[401, 200, 404, 200, 404]],
   'PUT /api/notifications/{id}/state': [MEMBER_ONLY(200), { state: 'handled' }],
   'GET /api/notifications/{id}/replacement': [MEMBER_ONLY(200)],
+  'GET /api/notifications/{id}/history': [[401, 200, 404, 200, 404]],
+  'PUT /api/notifications/{id}/taken': [MEMBER_ONLY(200), {}],
+  'DELETE /api/notifications/{id}/taken': [MEMBER_ONLY(200)],
   'GET /api/counts': [ACCOUNTS(200)],
   'GET /api/scheduled': [ACCOUNTS(200)],
   'GET /api/files/{id}': [[401, 200, 404, 200, 404]],
@@ -49,6 +54,8 @@ const TABLE = {
   'PUT /api/me/quiet-hours': [ACCOUNTS(204), null],
   'PUT /api/me/locale': [ACCOUNTS(204), { locale: 'de' }],
   'PUT /api/me/password': [ACCOUNTS(204), { current: PASSWORD, password: PASSWORD }],
+  'PUT /api/me/away': [ACCOUNTS(204), soon],
+  'DELETE /api/me/away': [ACCOUNTS(204)],
   'POST /api/codes': [ACCOUNTS(201)],
   'GET /api/sign-ins': [ACCOUNTS(200)],
   'PATCH /api/sign-ins/{id}': [MEMBER_ONLY(204), { name: 'Laptop' }],
@@ -63,7 +70,13 @@ const TABLE = {
   'DELETE /api/topics/{topic}': [OWNERS(204)],
   'PATCH /api/topics/{topic}': [MEMBER_ONLY(204), { muted: false }],
   'GET /api/topics/{topic}/policy': [OWNERS(200)],
-  'PUT /api/topics/{topic}/policy': [OWNERS(204), {}],
+  'PUT /api/topics/{topic}/policy': [OWNERS(204), { duty: ROTA }],
+  'GET /api/topics/{topic}/duty': [OWNERS(200)],
+  'PUT /api/topics/{topic}/cover': [[401, 403, 403, 204, 403], soon],
+  'DELETE /api/topics/{topic}/cover': [[401, 403, 403, 204, 403]],
+  'PUT /api/topics/{topic}/silence': [OWNERS(200), soon],
+  'DELETE /api/topics/{topic}/silence': [OWNERS(204)],
+  'GET /api/topics/{topic}/review': [OWNERS(200)],
   'POST /api/topics/{topic}/policy/test': [OWNERS(201)],
   'GET /api/topics/{topic}/rules': [OWNERS(200)],
   'PUT /api/topics/{topic}/rules': [OWNERS(204), { rules: [] }],

@@ -247,6 +247,8 @@ export interface Tables {
     arrival: number | null;
     /** Who is working on it. It holds until the plan ends it, and passes to a report that is no worse. */
     take: Json | null;
+    /** Of a recovery: the highest priority of the alarm that it ends. */
+    alarm_priority: Priority | null;
     /** A silence has ended, and the plan has yet to alert for this again. */
     unsilenced: Generated<Flag>;
   };

@@ -22,6 +22,7 @@ export interface ListQuery {
   to?: number | undefined;
   state?: State | undefined;
   topic?: string | undefined;
+  minPriority?: number | undefined;
   q?: string | undefined;
 }
 
@@ -30,6 +31,7 @@ interface Scan {
   userId: number;
   states: readonly State[];
   topic: string | undefined;
+  minPriority: number;
   terms: Terms;
   limit: number;
   before: string;
@@ -129,14 +131,18 @@ async function readBatch(
 }
 
 async function findMatches(reader: Reader, userId: number, query: ListQuery): Promise<Match[]> {
-  const { limit, topic, q = '' } = query;
+  const { limit, topic, minPriority = 1, q = '' } = query;
   const { before, after } = boundsOf(query);
   const states = statesOf(query);
   const terms = searchTerms(q);
   const found: Match[] = [];
   // With nothing to filter by, a window of `limit` rows is sure to be enough.
-  const size = topic || terms.wanted.length + terms.unwanted.length > 0 ? WINDOW : limit;
-  for (let scan: Scan = { userId, states, topic, terms, limit, before, after }; ; await nextTurn()) {
+  const size = topic || minPriority > 1 || terms.wanted.length + terms.unwanted.length > 0 ? WINDOW : limit;
+  for (
+    let scan: Scan = { userId, states, topic, minPriority, terms, limit, before, after };
+    ;
+    await nextTurn()
+  ) {
     const end = await windowEnd(reader, scan, size);
     found.push(...(await matchesWithin(reader, { ...scan, after: end?.beyond ?? after })));
     if (!end || found.length === limit) return found;
@@ -176,7 +182,7 @@ async function windowEnd(
 }
 
 function matchesWithin({ sql, dialect }: Reader, scan: Scan): Promise<Match[]> {
-  const { userId, states, topic, terms, limit, before, after } = scan;
+  const { userId, states, topic, minPriority, terms, limit, before, after } = scan;
   const [id, joinedId] = topic ? (['id', 'notification_id'] as const) : (['notification_id', 'id'] as const);
   const position = (term: string) =>
     raw<number>`${raw.raw(dialect === 'sqlite' ? 'instr' : 'strpos')}(search, ${term})`;
@@ -193,6 +199,7 @@ function matchesWithin({ sql, dialect }: Reader, scan: Scan): Promise<Match[]> {
     .where('state', 'in', states)
     .where(id, '<', before)
     .where(id, '>', after)
+    .where(raw<boolean>`(priority >= ${minPriority} or alarm_priority >= ${minPriority})`)
     .where((eb) => eb.and(terms.wanted.map((term) => eb(position(term), '>', 0))))
     .where((eb) => eb.and(terms.unwanted.map((term) => eb(position(term), '=', 0))))
     .orderBy(id, 'desc')

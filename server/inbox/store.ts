@@ -7,6 +7,7 @@ import { fingerprint } from '../base/ids.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { countText, type NotificationRow } from '../db/notifications.ts';
+import type { Outage } from '../db/on-call.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Draft } from './draft.ts';
 
@@ -79,6 +80,7 @@ export function newRow(
     most_repeats: content.repeat ? MAX_REPEATS : 0,
     arrival: null,
     take: null,
+    alarm_priority: null,
     unsilenced: 0,
   };
 }
@@ -110,20 +112,21 @@ export async function rewriteContent(
   return rewritten;
 }
 
-const saveSearch = prepare((sql, { id, search }: Pick<NotificationRow, 'id' | 'search'>) =>
-  sql.updateTable('notifications').set({ search }).where('id', '=', id),
+const saveFinders = prepare(
+  (sql, { id, search, alarm_priority }: Pick<NotificationRow, 'id' | 'search' | 'alarm_priority'>) =>
+    sql.updateTable('notifications').set({ search, alarm_priority }).where('id', '=', id),
 );
 
-/** Lets a search find a recovery by the title of its alarm. */
-export async function addAlarmTitle(
+/** Lets a list's filters find a recovery by the title and the priority of its alarm. */
+export async function indexByAlarm(
   tx: Transaction,
   recovery: NotificationRow,
-  title: string,
+  { title, priority }: Outage,
 ): Promise<void> {
   const { id, sender_id } = recovery;
   const search = withAlarmTitle(recovery.search, title);
   const bytes = textBytesOf({ ...recovery, search }) - textBytesOf(recovery);
-  await saveSearch(tx, { id, search });
+  await saveFinders(tx, { id, search, alarm_priority: priority });
   if (sender_id !== null) await countText(tx, { userId: sender_id, bytes });
 }
 

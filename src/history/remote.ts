@@ -14,7 +14,6 @@ import {
   isUndone,
   isUnsettled,
   positionOf,
-  priorityOf,
   undoOf,
   type View,
 } from './item.ts';
@@ -29,6 +28,7 @@ function ask<Answer>(path: string, wanted: Query): Promise<Answer> {
   const { view = 'all', topic = '', search = '', before = '', limit = PAGE_LENGTH, signal } = wanted;
   const state = view === 'all' ? '' : view;
   const query = new URLSearchParams({ state, topic, q: search, before: idAt(before), limit: String(limit) });
+  if (wanted.minPriority) query.set('minPriority', String(wanted.minPriority));
   for (const [name, time] of Object.entries(spanOf(wanted)))
     if (Number.isFinite(time)) query.set(name, new Date(time).toISOString());
   return request<Answer>('GET', `${path}?${query}`, undefined, { signal });
@@ -68,11 +68,11 @@ async function follow({ item }: Row, query: Query = {}): Promise<Row | undefined
 }
 
 async function read(query: Query = {}): Promise<Page> {
-  const { minPriority = 1, title, limit = PAGE_LENGTH } = query;
+  const { title, limit = PAGE_LENGTH } = query;
   const items = await list(query);
   const last = items[limit - 1];
   return {
-    items: items.filter((item) => priorityOf(item) >= minPriority && (!title || item.title === title)),
+    items: items.filter((item) => !title || item.title === title),
     next: last && positionOf(last),
   };
 }
@@ -89,15 +89,13 @@ export const remoteStore: Store = {
   replacementOf: askForReplacement,
 
   async count(query) {
-    const { title, minPriority = 1, view = 'all' } = query;
-    if (title || (minPriority > 1 && view === 'all')) {
-      // The server counts neither by title nor a recovery by its alarm's priority, so this needs one page to hold all.
+    if (query.title) {
+      // The server has no filter for a title, so this is counted only if one page holds all.
       const { items, next } = await read({ ...query, limit: PAGE_LENGTH });
       return next ? undefined : items.length;
     }
-    const groups = await countGroups(query);
-    if (sum(groups) === LIMITS.listLength) return undefined;
-    return sum(groups.filter(({ priority }) => priority >= minPriority));
+    const total = sum(await countGroups(query));
+    return total === LIMITS.listLength ? undefined : total;
   },
 
   async counts() {

@@ -9,39 +9,24 @@ import { withdraw } from '../../server/inbox/withdraw.ts';
 import { listDevices, removeDevice } from '../../server/outbox/devices.ts';
 import { applyRules } from '../../server/parts/rules/apply.ts';
 import { saveRules } from '../../server/parts/rules/store.ts';
-import { setPolicy } from '../../server/topics/edit-policy.ts';
 import { grant, revoke } from '../../server/topics/members.ts';
 import { setPreferences } from '../../server/topics/preferences.ts';
 import type { Effects } from '../../src/protocol/rules.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/protocol/time.ts';
+import { action, back, keysOf, oneOf, priority, user } from './action.ts';
 import { pingCheck, saveCheck } from './check.ts';
 import { noteRestart } from './expectations.ts';
 import { type Decision, decide } from './model/decisions.ts';
-import { type Draft, type Entry, type Model, OWNER, USERS, type User } from './model/facts.ts';
+import type { Draft, Entry, Model, User } from './model/facts.ts';
 import * as reports from './model/reports.ts';
 import { applyRule } from './model/rules.ts';
+import { ON_CALL_ACTIONS } from './on-call.ts';
 import { TOPIC } from './server.ts';
 import { MAIL_ANSWERS, PUSH_ANSWERS, SPAM } from './services.ts';
 import type { World } from './world.ts';
 
-const oneOf = <const Value>(...values: Value[]) => fc.constantFrom(...values);
-const keysOf = <Table extends object>(table: Table) => Object.keys(table) as (keyof Table)[];
-
-const user = oneOf(...USERS);
-const priority = oneOf(4, 5, 4, 3, 2);
-/** Counted back from the newest report. */
-const back = oneOf(0, 0, 0, 1, 1, 2, 4);
 const state = oneOf('handled', 'handled', 'snoozed', 'open', 'deleted');
 const snoozeMs = oneOf(20 * SECOND, 15 * MINUTE, 3 * HOUR);
-const afterMs = oneOf(3 * SECOND, 9 * SECOND, 5 * MINUTE, 30 * MINUTE);
-
-function action<Fields extends object>(
-  weight: number,
-  fields: { [Name in keyof Fields]: fc.Arbitrary<Fields[Name]> },
-  run: (world: World, fields: Fields) => Promise<unknown> | undefined,
-) {
-  return { weight, fields, run };
-}
 
 const entryOf = ({ reports }: Model, user: User, back: number): Entry | undefined =>
   reports.at(-1 - back)?.entries.get(user);
@@ -82,20 +67,6 @@ async function syncDecision(world: World, entry: Entry, decision: Decision): Pro
 function decisionAt(at: number, state: Decision['state'], length: number): Decision {
   return { state, at, snooze: state === 'snoozed' ? { until: at + length, length } : undefined };
 }
-
-async function savePolicy({ server, model }: World, change: Partial<Model['policy']>): Promise<void> {
-  const policy = { ...model.policy, ...change };
-  await setPolicy(server.context, server.callers[OWNER], TOPIC, {
-    shared: policy.isShared,
-    minPriority: policy.minPriority,
-    steps: policy.steps.map(({ afterMs, user }) => ({ after: afterMs / SECOND, users: [user] })),
-  });
-  model.policy = policy;
-}
-
-/** A policy that names someone who has left cannot be saved. */
-const canSavePolicy = ({ policy, people }: Model): boolean =>
-  policy.steps.every(({ user }) => people[user].isMember);
 
 async function wait(world: World, ms: number): Promise<void> {
   world.pass(ms);
@@ -243,13 +214,6 @@ export const ACTIONS = {
     world.model.people[user].device = 'working';
   }),
 
-  policy: action(
-    3,
-    { isShared: oneOf(true, true, false), minPriority: oneOf(1, 1, 4, 5) },
-    async (world, change) => {
-      if (canSavePolicy(world.model)) await savePolicy(world, change);
-    },
-  ),
   rule: action(
     3,
     {
@@ -268,20 +232,7 @@ export const ACTIONS = {
       model.rule = rule;
     },
   ),
-  /** Adds a step for the user, or moves the one that is there. */
-  setStep: action(6, { user, afterMs }, async (world, { user, afterMs }) => {
-    const { policy, people } = world.model;
-    if (!canSavePolicy(world.model) || !people[user].isMember) return;
-    const step = policy.steps.find((step) => step.user === user);
-    if (step) step.afterMs = afterMs;
-    await savePolicy(world, step ? {} : { steps: [...policy.steps, { user, afterMs }] });
-  }),
-  removeStep: action(1, { user }, async (world, { user }) => {
-    const { policy, people } = world.model;
-    await savePolicy(world, {
-      steps: policy.steps.filter((step) => step.user !== user && people[step.user].isMember),
-    });
-  }),
+  ...ON_CALL_ACTIONS,
 
   pushService: action(
     6,

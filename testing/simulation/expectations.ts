@@ -6,13 +6,13 @@ import {
   type Entry,
   type Expectation,
   entriesOf,
-  gate,
   isQuiet,
   type Model,
   type Person,
   type Report,
   type User,
 } from './model/facts.ts';
+import { gate } from './model/gate.ts';
 import type { Request } from './services.ts';
 
 type Channel = keyof Entry['expectations'];

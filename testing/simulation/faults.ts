@@ -110,4 +110,28 @@ export const FAULTS: Fault[] = [
     right: 'Math.min(check.alarm_at, now + check.grace * SECOND)',
     wrong: 'now + check.grace * SECOND',
   },
+  {
+    what: 'A take covers worse news',
+    file: 'server/inbox/distribute.ts',
+    right: ' && !isWorse(earlier, row)',
+    wrong: '',
+  },
+  {
+    what: 'A take lapses without a word to its taker',
+    file: 'server/inbox/takes/release.ts',
+    right: 'among: only(take.userId)',
+    wrong: 'among: only(0)',
+  },
+  {
+    what: 'What a silence has held stays quiet after it',
+    file: 'server/topics/silence.ts',
+    right: 'unsilenced: 1',
+    wrong: 'unsilenced: 0',
+  },
+  {
+    what: 'The duty stays with someone who has left the topic',
+    file: 'server/topics/members.ts',
+    right: 'await assignDuty(tx, topic, now);',
+    wrong: '',
+  },
 ];

@@ -1,6 +1,7 @@
 // Checks what the server shows against the model: each user's state, and the record under "History".
 import { groupBy } from '../../server/base/group-by.ts';
 import { iso } from '../../server/base/time.ts';
+import { takeOf } from '../../server/db/on-call.ts';
 import { readTrail } from '../../server/inbox/trail.ts';
 import type { Deliveries } from '../../src/protocol/notification.ts';
 import { DAY } from '../../src/protocol/time.ts';
@@ -31,6 +32,19 @@ export async function assertStates(model: Model, server: Server): Promise<void> 
     const row = rows.find(({ id, name }) => id === entry.report.id && name === entry.user);
     assertEqual(`The state of ${nameOf(model, entry)}`, row?.state, entry.state);
     assertEqual(`The snooze's end of ${nameOf(model, entry)}`, row?.until, entry.snooze?.until ?? null);
+  }
+}
+
+/** Who has taken what, and who has been told of coming on duty. */
+export async function assertOnCall({ reports, handovers }: Model, server: Server): Promise<void> {
+  const { rows } = await server.context.db.run<{ id: string; sender: string; take: string | null }>(`
+    select id, sender, take from notifications where take is not null or key = 'pushtray-duty-${TOPIC}' order by arrival`);
+  const told = rows.filter(({ take }) => take === null).map(({ sender }) => sender);
+  assertEqual('Who was told of coming on duty', told, handovers.told);
+  for (const [index, { id, phase, take }] of reports.entries()) {
+    if (phase !== 'current') continue;
+    const { user, until } = takeOf(rows.find((row) => row.id === id)?.take ?? null) ?? {};
+    assertEqual(`The take of report ${index + 1}`, [user, until], [take?.user, take?.until]);
   }
 }
 

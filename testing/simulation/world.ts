@@ -6,7 +6,7 @@ import { assertNoneOverdue, noteDevice, noteRequest, waiveWithheld } from './exp
 import type { Decision } from './model/decisions.ts';
 import { type Entry, entriesOf, type Model, type Person, USERS, type User } from './model/facts.ts';
 import { fireDue, setTime } from './model/time.ts';
-import { assertRecords, assertStates } from './records.ts';
+import { assertOnCall, assertRecords, assertStates } from './records.ts';
 import { Server } from './server.ts';
 import { Services } from './services.ts';
 import { adoptTimes } from './set-back.ts';
@@ -15,7 +15,7 @@ const START = Date.parse('2030-03-04T12:00:00Z');
 
 function firstModel(): Model {
   const person = (own: Partial<Person>): Person => ({
-    ...{ isMember: true, mutedUntil: 0, minPriority: 1 },
+    ...{ isMember: true, awayUntil: 0, mutedUntil: 0, minPriority: 1 },
     ...{ device: 'working', hasApple: false, hasAddress: false, ...own },
   });
   return {
@@ -27,6 +27,7 @@ function firstModel(): Model {
       kim: person({ device: 'none' }),
     },
     policy: { isShared: false, minPriority: 1, steps: [] },
+    handovers: { told: [] },
     reports: [],
   };
 }
@@ -122,6 +123,7 @@ export class World {
 
   async assertShown(): Promise<void> {
     await assertStates(this.model, this.server);
+    await assertOnCall(this.model, this.server);
     await assertRecords(this.model, this.server);
   }
 }

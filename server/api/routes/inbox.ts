@@ -39,6 +39,13 @@ const listQuery = z.object({
   to: time.optional().describe('Only those before this time'),
   state: stateSchema.optional(),
   topic: z.string().optional(),
+  minPriority: z.coerce
+    .number()
+    .int()
+    .min(1)
+    .max(5)
+    .optional()
+    .describe('A recovery is also found by the priority of its alarm'),
   q: z
     .string()
     .max(256)

@@ -4,6 +4,7 @@ export const onCall: Migration = ({ text }) => `
   alter table users add column away_until bigint not null default 0;
   alter table tokens add column silences smallint not null default 0;
   alter table notifications add column take text;
+  alter table notifications add column alarm_priority smallint;
   alter table notifications add column unsilenced smallint not null default 0;
 
   alter table topics add column silenced_since bigint;

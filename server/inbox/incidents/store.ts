@@ -5,7 +5,7 @@ import { contentOf, type NotificationRow } from '../../db/notifications.ts';
 import { outageOf } from '../../db/on-call.ts';
 import { prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
-import { addAlarmTitle } from '../store.ts';
+import { indexByAlarm } from '../store.ts';
 import { continuesOutage, type Incident, incidentOf, withReport } from './incident.ts';
 
 /** What is below this priority makes no sound, so the review and the metrics do not count it as an alarm. */
@@ -77,5 +77,5 @@ export async function passIncidentOn(
     await saveIncident(tx, { ...before, events: [], omitted: 0 });
   else await dropIncident(tx, { id: earlier.id });
   await saveIncident(tx, after);
-  if (reports.later.content.resolved && after.outage) await addAlarmTitle(tx, later, after.outage.title);
+  if (reports.later.content.resolved && after.outage) await indexByAlarm(tx, later, after.outage);
 }

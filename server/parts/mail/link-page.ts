@@ -15,7 +15,7 @@ import { decideNow } from '../../inbox/deciding/decide.ts';
 import { entryOf } from '../../inbox/entries.ts';
 import { applyTaking } from '../../inbox/takes/take.ts';
 import { writeWhenDistributed } from '../../inbox/unfinished.ts';
-import { readLink } from './links.ts';
+import { type Link, readLink, TAKE_SUFFIX } from './links.ts';
 
 const TITLE_CHARACTERS = 200;
 
@@ -31,12 +31,15 @@ const STYLE = `
 
 export const PAGE_POLICY = `default-src 'none'; style-src 'sha256-${hash('sha256', STYLE, 'base64')}'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'`;
 
-/** What a button does. It is the query of the address that it posts to. */
-export type Action = 'handle' | 'take';
-
 export interface Page {
   status: number;
   html: string;
+}
+
+/** Without a `link`, it posts to the page's own address. */
+interface Button {
+  text: string;
+  link?: string;
 }
 
 function page(
@@ -44,11 +47,11 @@ function page(
   status: number,
   heading: string,
   text: string,
-  buttons: [action: Action, text: string][] = [],
+  buttons: Button[] = [],
 ): Page {
   const asText = (words: string): string => words.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
-  const asButton = ([action, words]: [Action, string]): string =>
-    `<button formaction="?${action}">${asText(words)}</button>`;
+  const asButton = ({ text, link }: Button): string =>
+    `<button${link ? ` formaction="${link}"` : ''}>${asText(text)}</button>`;
   const { lang, dir } = attributesOf(locale);
   const html = `<!doctype html>
 <html lang="${lang}" dir="${dir}">
@@ -84,13 +87,20 @@ async function findLinked(reader: Reader, link: string, now: number) {
   };
 }
 
-function showOpen(language: Language, heading: string, shown: Notification, isTaker: boolean): Page {
-  const [{ t }, { topic, team, takenBy }] = [language, shown];
-  const buttons: [Action, string][] = [['handle', t('Mark handled')]];
-  if (team && !isTaker) buttons.push(['take', takenBy ? t('Take over') : t("I'm on it")]);
-  const taker = takenBy && (isTaker ? t('You are on it') : t('{user} is on it', { user: takenBy.user }));
-  const text = [t('This is still open, in {topic}.', { topic }), taker].filter(Boolean).join(' ');
-  return page(language, 200, heading, text, buttons);
+/** The button that the link stands for comes first. */
+function buttonsFor(
+  { t }: Language,
+  { team, takenBy }: Notification,
+  { base, takes }: Link,
+  isTaker: boolean,
+): Button[] {
+  const handle = { text: t('Mark handled'), link: takes ? base : undefined };
+  if (!team || isTaker) return [handle];
+  const take = {
+    text: takenBy ? t('Take over') : t("I'm on it"),
+    link: takes ? undefined : base + TAKE_SUFFIX,
+  };
+  return takes ? [take, handle] : [handle, take];
 }
 
 /** `wanted` are the browser's locales, used when the link is invalid and so identifies no user. */
@@ -114,21 +124,32 @@ export async function showLinked({ db, now }: Context, link: string, wanted: str
       t('It was resolved, withdrawn, replaced or deleted.'),
     );
   const heading = shorten(shown.title || openingOf(shown, TITLE_CHARACTERS + 1), TITLE_CHARACTERS);
-  if (isOpen) return showOpen(language, heading, shown, takeOf(linked.take)?.userId === linked.userId);
+  if (isOpen) {
+    const { topic, takenBy } = shown;
+    const isTaker = takeOf(linked.take)?.userId === linked.userId;
+    const taker = takenBy && (isTaker ? t('You are on it') : t('{user} is on it', { user: takenBy.user }));
+    const text = t('This is still open, in {topic}.', { topic });
+    return page(
+      language,
+      200,
+      heading,
+      taker ? `${text} ${taker}` : text,
+      buttonsFor(language, shown, linked, isTaker),
+    );
+  }
   const names = listIn(locale, shown.handledBy?.map(({ user }) => user) ?? []);
   return page(language, 200, heading, names ? t('Handled by {names}.', { names }) : t('Handled.'));
 }
 
-export async function actOnLinked(context: Context, link: string, action: Action): Promise<void> {
+export async function actOnLinked(context: Context, link: string): Promise<void> {
   const { db, now } = context;
   // Checked before the write too, so that an invalid link never takes the write lock.
   if ((await findLinked(db, link, now()))?.isOpen) {
     await writeWhenDistributed(context, async (tx) => {
       const linked = await findLinked(tx, link, now());
       if (!linked?.isOpen) return;
-      const { id, userId } = linked;
-      if (action === 'take')
-        await applyTaking(context, tx, id, { userId, at: now(), until: now() + TAKE_MS });
+      const { id, userId, takes } = linked;
+      if (takes) await applyTaking(context, tx, id, { userId, at: now(), until: now() + TAKE_MS });
       else await decideNow(context, tx, id, { userId, state: 'handled', snoozedUntil: null });
     });
   }

@@ -5,6 +5,8 @@ import type { Reader } from '../../db/database.ts';
 import { readMeta } from '../../db/meta.ts';
 
 export const LINK_PATH = 'api/mail/handle';
+/** With this at its end, a link takes its notification. */
+export const TAKE_SUFFIX = '-take';
 const LIFETIME_MS = 7 * DAY;
 const FORMAT = /^(\d{1,15})-(\d{1,15})-([\da-f]{32})/;
 
@@ -19,13 +21,17 @@ export async function makeLink(reader: Reader, rowId: number, address: string, n
   return `${LINK_PATH}/${rowId}-${expiresAt}-${await sign(reader, rowId, expiresAt, address)}`;
 }
 
-/** Whose link it is, and for which notification. */
-export async function readLink(
-  reader: Reader,
-  link: string,
-  now: number,
-): Promise<{ userId: number; id: string } | undefined> {
-  const [, rowId, expiresAt, signature] = FORMAT.exec(link) ?? [];
+export interface Link {
+  userId: number;
+  /** The notification's. */
+  id: string;
+  /** The link's last segment, without `TAKE_SUFFIX` or anything that a mail program has added. */
+  base: string;
+  takes: boolean;
+}
+
+export async function readLink(reader: Reader, link: string, now: number): Promise<Link | undefined> {
+  const [base = '', rowId, expiresAt, signature] = FORMAT.exec(link) ?? [];
   if (!signature || Number(expiresAt) <= now) return undefined;
   const row = await reader.sql
     .selectFrom('deliveries')
@@ -35,5 +41,6 @@ export async function readLink(
     .where((eb) => eb.and({ 'deliveries.id': Number(rowId), channel: 'mail', suspended: 0 }))
     .executeTakeFirst();
   const expected = await sign(reader, Number(rowId), Number(expiresAt), row?.address ?? '');
-  return timingSafeEqual(Buffer.from(signature), Buffer.from(expected)) ? row : undefined;
+  if (!row || !timingSafeEqual(Buffer.from(signature), Buffer.from(expected))) return undefined;
+  return { userId: row.userId, id: row.id, base, takes: link.startsWith(base + TAKE_SUFFIX) };
 }

@@ -4,6 +4,7 @@ import { openingOf } from '../../../src/protocol/plain-text.ts';
 import { itemPath } from '../../../src/protocol/push.ts';
 import { shorten } from '../../base/clean-text.ts';
 import type { Language } from '../../base/language.ts';
+import { TAKE_SUFFIX } from './links.ts';
 import type { MailMessage } from './smtp.ts';
 
 const CHARACTERS = { subject: 150, body: 4000, inDigest: 300 };
@@ -57,14 +58,12 @@ function paragraph(
     tokenName ? `${tokenName} (${sender})` : sender,
     time,
   ];
-  const invitation = notification.team
-    ? t('Say “I’m on it”, or mark it handled: {link}', { link: handleUrl ?? '' })
-    : t('Mark it handled: {link}', { link: handleUrl ?? '' });
   const body = shorten(openingOf(notification, characters + 1).trimEnd(), characters);
   return [
     facts.filter(Boolean).join(' · ').replace(/\s/g, ' '),
     quoted([title, body, url].filter(Boolean).join('\n')),
-    handleUrl && `\n${invitation}`,
+    handleUrl && `\n${t('Mark it handled: {link}', { link: handleUrl })}`,
+    handleUrl && notification.team && t("I'm on it: {link}", { link: handleUrl + TAKE_SUFFIX }),
     handleUrl && t('Open it: {link}', { link: appUrl + itemPath(id) }),
   ]
     .filter(Boolean)

@@ -53,12 +53,11 @@ export function mailRoutes(app: App, context: Context, smtp: Smtp): void {
     url: `/${LINK_PATH}/:link`,
     config: { access: 'public' },
     schema: { hide: true, params: z.object({ link: z.string() }) },
-    async handler({ method, params, headers, url }, reply) {
+    async handler({ method, params, headers }, reply) {
       const wanted = (headers['accept-language'] ?? '')
         .split(',', 20)
         .map((one) => one.replace(/;.*/, '').trim());
-      if (method === 'POST')
-        await actOnLinked(context, params.link, url.endsWith('?take') ? 'take' : 'handle');
+      if (method === 'POST') await actOnLinked(context, params.link);
       const { status, html } = await showLinked(context, params.link, wanted);
       return reply
         .code(status)

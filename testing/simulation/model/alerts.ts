@@ -1,7 +1,8 @@
 // Which pushes and mails the model expects for an alert (docs/delivery.md, docs/mail.md).
 import type { Reason } from '../../../src/protocol/notification.ts';
 import { MINUTE } from '../../../src/protocol/time.ts';
-import { type Entry, type Expectation, gate, type Kind, type Model } from './facts.ts';
+import type { Entry, Expectation, Kind, Model } from './facts.ts';
+import { gate } from './gate.ts';
 
 export const MAIL_AFTER_MS = 10 * MINUTE;
 
@@ -40,6 +41,13 @@ export function expectMail(model: Model, entry: Entry, kind: Kind): void {
   if (entry.mailed === 'perhaps' && !isNews) expected.must.delete(kind);
 }
 
+/** After a reopening, or a take that has lapsed: the mails that were stopped are planned anew. */
+export function expectMailAgain(model: Model, entries: Entry[]): void {
+  for (const entry of entries)
+    if (entry.state === 'open' && (entry.withheld ?? 'quiet-hours') === 'quiet-hours')
+      expectMail(model, entry, 'new');
+}
+
 export function withhold(entry: Entry, reason: Reason): void {
   entry.withheld = reason;
   entry.reasons.add(reason);
@@ -58,4 +66,14 @@ export function alert(model: Model, entry: Entry, kind: Kind): void {
     expectPush(model, entry, kind);
   }
   if (!reason || reason === 'quiet-hours') expectMail(model, entry, kind);
+}
+
+export function bringBack(entry: Entry): void {
+  entry.hasReturned ||= entry.state === 'snoozed';
+  Object.assign(entry, { state: 'open', snooze: undefined });
+}
+
+export function escalateTo(model: Model, entry: Entry): void {
+  alert(model, entry, 'escalated');
+  entry.escalatedAt = model.now;
 }

@@ -1,9 +1,8 @@
 // What a user's decision does, to that user and to the others (docs/inbox.md, docs/escalation.md, docs/delivery.md).
 import type { State } from '../../../src/protocol/notification.ts';
-import { MINUTE } from '../../../src/protocol/time.ts';
-import { expectMail } from './alerts.ts';
+import { expectMailAgain } from './alerts.ts';
 import { escalates, startClock } from './escalation.ts';
-import { type Entry, isWorse, type Model } from './facts.ts';
+import { believed, type Entry, isWorse, type Model, type Report, type User } from './facts.ts';
 import { holderOf } from './reports.ts';
 
 export interface Decision {
@@ -14,9 +13,6 @@ export interface Decision {
   isOffline?: boolean;
   isUndo?: boolean;
 }
-
-/** A time that lies ahead was noted under a wrong clock. */
-const believed = ({ now }: Model, time: number): number => (time > now + MINUTE ? 0 : time);
 
 function write(model: Model, entry: Entry, { state, snooze, at }: Decision): void {
   if (entry.state === 'handled') entry.repeats = 0;
@@ -34,6 +30,10 @@ function credit(model: Model, { report, user }: Entry, at: number): void {
   else if (all[0]?.user === user) report.handlers = [all[0]];
 }
 
+function endTake({ policy }: Model, report: Report, handler: User): void {
+  if (policy.isShared || report.take?.user === handler) report.take = undefined;
+}
+
 /** A decision about a report that has been replaced meanwhile counts for its successor, unless that is worse news. */
 function passOn(model: Model, { report, user }: Entry, decision: Decision): void {
   const later = holderOf(model, report.key, 'current');
@@ -41,9 +41,11 @@ function passOn(model: Model, { report, user }: Entry, decision: Decision): void
   const entry = later.entries.get(user);
   const isUntouched = entry?.state === 'open' && (entry.decidedAt === 0 || entry.isBySender);
   if (isUntouched && decision.snooze && decision.snooze.until > model.now) write(model, entry, decision);
-  const { clock } = later;
-  if (!clock || !model.people[user].isMember || report.createdAt < clock.firstReportAt) return;
-  if (decision.state === 'handled' && decision.at >= clock.resetAt) clock.isStopped = true;
+  const { clock, take } = later;
+  if (decision.state !== 'handled' || !model.people[user].isMember) return;
+  if (clock && report.createdAt >= clock.firstReportAt && decision.at >= clock.resetAt)
+    clock.isStopped = true;
+  if (take && decision.at >= take.at) endTake(model, later, user);
 }
 
 export function decide(model: Model, entry: Entry, decision: Decision): void {
@@ -88,6 +90,7 @@ function handle(model: Model, entry: Entry, at: number): void {
   for (const other of teamOf(model, entry))
     if (other.state === 'open' || other.state === 'snoozed') write(model, other, { state: 'handled', at });
   credit(model, entry, at);
+  endTake(model, entry.report, entry.user);
   if (entry.report.clock) entry.report.clock.isStopped = true;
 }
 
@@ -109,7 +112,5 @@ function reopen(model: Model, entry: Entry, before: Entry['state'], { state, at,
   if (isReopened && isUndo && report.clock) report.clock.isStopped = false;
   if (isReopened && !isUndo && (report.clock || escalates(model, report))) startClock(model, report);
   if (!isReopened && state !== 'open') return;
-  for (const other of teamOf(model, entry))
-    if (other.state === 'open' && (other.withheld ?? 'quiet-hours') === 'quiet-hours')
-      expectMail(model, other, 'new');
+  expectMailAgain(model, teamOf(model, entry));
 }

@@ -1,8 +1,9 @@
 // The clock that counts towards a policy's steps (docs/escalation.md).
 import { HOUR } from '../../../src/protocol/time.ts';
-import { type Clock, isWorse, type Model, OWNER, type Report, type Step, type User } from './facts.ts';
+import { type Clock, isWorse, type Model, type Report, type Step, type User } from './facts.ts';
+import { alertedBy } from './rota.ts';
 
-const SILENCE_MS = 12 * HOUR;
+const LULL_MS = 12 * HOUR;
 
 export const escalates = ({ policy }: Model, { priority, resolved }: Report): boolean =>
   policy.steps.length > 0 && priority >= policy.minPriority && !resolved;
@@ -26,8 +27,8 @@ export function startClock({ now }: Model, report: Report): void {
 function goesOn(model: Model, clock: Clock, earlier: Report, later: Report): boolean {
   const isCounting = !clock.isStopped && stepsLeft(model, clock).length > 0;
   if (isCounting || later.resolved) return true;
-  const isAfterSilence = later.createdAt - earlier.createdAt >= SILENCE_MS;
-  return !earlier.resolved && !isAfterSilence && !(clock.isStopped && isWorse(earlier, later));
+  const isAfterLull = later.createdAt - earlier.createdAt >= LULL_MS;
+  return !earlier.resolved && !isAfterLull && !(clock.isStopped && isWorse(earlier, later));
 }
 
 export function passClockOn(model: Model, earlier: Report | undefined, later: Report): void {
@@ -41,7 +42,8 @@ function pausedUntil(model: Model, report: Report): number {
   const alerted = [...report.entries.values()].filter(
     ({ user, wasAlerted }) => wasAlerted && model.people[user].isMember,
   );
-  return Math.max(0, ...alerted.map(({ snooze }) => snooze?.until ?? 0));
+  const holds = [report.take, model.silence, ...alerted.map(({ snooze }) => snooze)];
+  return Math.max(...holds.map((hold) => hold?.until ?? 0));
 }
 
 /** The time for which a clock is paused does not count. */
@@ -72,7 +74,7 @@ export function fireSteps(model: Model, report: Report): Set<User> {
   ) {
     hasReached = false;
     for (const step of stepsLeft(model, clock).filter(({ afterMs }) => clock.startedAt + afterMs === at)) {
-      const user = model.people[step.user].isMember ? step.user : OWNER;
+      const user = alertedBy(model, step);
       hasReached ||= model.people[user].device === 'working' || model.people[user].hasAddress;
       named.add(user);
       clock.fired.add(step);

@@ -1,4 +1,4 @@
-// What the model knows, and its gate. The model is written from the manual, and imports nothing of the server's.
+// What the model knows. The model is written from the manual, and imports nothing of the server's.
 import type { Priority, Reason, State } from '../../../src/protocol/notification.ts';
 import type { Effects } from '../../../src/protocol/rules.ts';
 import { DAY, MINUTE } from '../../../src/protocol/time.ts';
@@ -11,6 +11,7 @@ export type Kind = 'new' | 'repeat' | 'returned' | 'escalated' | 'resolved';
 
 export interface Person {
   isMember: boolean;
+  awayUntil: number;
   mutedUntil: number;
   minPriority: number;
   /** In minutes of the day. */
@@ -84,7 +85,8 @@ export interface Draft {
 
 export interface Step {
   afterMs: number;
-  user: User;
+  /** `next` is the next in the rota. */
+  user: User | 'next';
 }
 
 export interface Clock {
@@ -111,6 +113,11 @@ export interface Report extends Draft {
   reopenedAt: number;
   repeatAt?: number | undefined;
   clock?: Clock | undefined;
+  take?: { user: User; at: number; until: number } | undefined;
+  /** When it, or an earlier report with its key, was taken or given back. */
+  takeTimes: number[];
+  /** A silence has just ended, and it is to alert again. */
+  isUnsilenced?: boolean;
 }
 
 export interface Check {
@@ -135,6 +142,12 @@ export interface Model {
   now: number;
   people: Record<User, Person>;
   policy: { isShared: boolean; minPriority: Priority; steps: Step[] };
+  /** Its turns last a day each. */
+  rota?: { users: User[]; start: number } | undefined;
+  cover?: { user: User; until: number } | undefined;
+  /** Each user who has come on duty, in order, and who is on duty as far as they were told. */
+  handovers: { told: User[]; last?: User | undefined };
+  silence?: { since: number; until: number } | undefined;
   rule?: { title: string; set: Effects } | undefined;
   check?: Check;
   /** When the server last noted that it was running, and whether it has been stopped since. */
@@ -163,17 +176,5 @@ export function isQuiet({ quietHours }: Person, now: number): boolean {
   return quietHours !== undefined && (now - quietHours.start * MINUTE) % DAY < quietHours.length * MINUTE;
 }
 
-/** Why an alert may not go now, if it may not. */
-export function gate({ people, now }: Model, entry: Entry, kind: Kind): Reason | 'settled' | undefined {
-  const { state, report, withheld } = entry;
-  const person = people[entry.user];
-  if (kind === 'resolved') return state === 'handled' ? undefined : 'settled';
-  if (state !== 'open') return state === 'snoozed' ? state : 'settled';
-  if (kind === 'escalated') return undefined;
-  if (kind !== 'returned') {
-    if (!person.isMember && (withheld === 'muted' || withheld === 'below-priority')) return withheld;
-    if (person.isMember && person.mutedUntil > now) return 'muted';
-    if (person.isMember && report.priority < person.minPriority) return 'below-priority';
-  }
-  return report.priority < 5 && isQuiet(person, now) ? 'quiet-hours' : undefined;
-}
+/** A time that lies ahead was noted under a wrong clock. */
+export const believed = ({ now }: Model, time: number): number => (time > now + MINUTE ? 0 : time);

@@ -1,6 +1,6 @@
 // What a report does to the inboxes, and to the report before it (docs/topics.md, docs/escalation.md).
 import { MINUTE } from '../../../src/protocol/time.ts';
-import { alert, expectPush, withhold } from './alerts.ts';
+import { alert, escalateTo, expectPush, withhold } from './alerts.ts';
 import { passClockOn } from './escalation.ts';
 import { type Draft, type Entry, isWorse, type Model, type Report, USERS, type User } from './facts.ts';
 
@@ -47,6 +47,7 @@ export function publish(model: Model, id: string, draft: Draft): void {
     entries: new Map(),
     handlers: [],
     reopenedAt: 0,
+    takeTimes: [],
   };
   model.reports.push(report);
   if (!draft.delayMs) deliver(model, report);
@@ -65,7 +66,12 @@ export function deliver(model: Model, report: Report): void {
   const isSameIncident =
     earlier !== undefined &&
     (!earlier.resolved || (!report.resolved && report.createdAt - earlier.createdAt < FLAPPING_MS));
-  if (earlier) earlier.phase = 'over';
+  const take = earlier?.take;
+  if (earlier) {
+    if (!report.resolved && !isWorse(earlier, report)) report.take = take;
+    report.takeTimes = earlier.takeTimes;
+    Object.assign(earlier, { phase: 'over', take: undefined });
+  }
   report.phase = 'current';
   report.arrival = Math.max(...model.reports.map(({ arrival }) => arrival)) + 1;
   for (const user of USERS.filter((user) => model.people[user].isMember)) {
@@ -86,6 +92,8 @@ export function deliver(model: Model, report: Report): void {
       entry.state === 'open'
     )
       alert(model, entry, 'escalated');
+    // Worse news ends a take, and its taker must hear of that.
+    if (take?.user === user && !report.take && !report.resolved && entry.withheld) escalateTo(model, entry);
   }
   passClockOn(model, isSameIncident ? earlier : undefined, report);
 }

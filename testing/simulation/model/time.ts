@@ -1,9 +1,12 @@
 // What falls due as time passes.
-import { alert, expectPush } from './alerts.ts';
+import { alert, bringBack, escalateTo, expectPush } from './alerts.ts';
 import { fireCheck } from './check.ts';
 import { fireSteps, passTime } from './escalation.ts';
-import { type Entry, entriesOf, gate, isQuiet, type Model, type Report } from './facts.ts';
+import { type Entry, entriesOf, isQuiet, type Model, type Report } from './facts.ts';
+import { gate } from './gate.ts';
+import { alertAfterSilence, endSilence, releaseIfOver } from './holds.ts';
 import { deliver, enter } from './reports.ts';
+import { handOver } from './rota.ts';
 
 const MOST_REPEATS = 30;
 
@@ -17,9 +20,11 @@ export function setTime(model: Model, now: number): void {
 const getsRepeats = ({ state, repeats }: Entry): boolean =>
   (state === 'open' || state === 'snoozed') && repeats < MOST_REPEATS;
 
+const isHeld = ({ silence }: Model, { take }: Report): boolean => Boolean(silence ?? take);
+
 /** A repeat that is missed during quiet hours or a timed muting does not count. */
 function repeat(model: Model, report: Report): void {
-  if (report.repeatAt === undefined || report.repeatAt > model.now) return;
+  if (report.repeatAt === undefined || report.repeatAt > model.now || isHeld(model, report)) return;
   report.repeatAt = undefined;
   for (const entry of report.entries.values()) {
     if (entry.state !== 'open' || !getsRepeats(entry)) continue;
@@ -30,23 +35,17 @@ function repeat(model: Model, report: Report): void {
   }
 }
 
-function planRepeat({ now }: Model, report: Report): void {
+function planRepeat(model: Model, report: Report): void {
   const { repeatMs, repeatAt = Number.POSITIVE_INFINITY } = report;
-  const goesOn = repeatMs && [...report.entries.values()].some(getsRepeats);
-  report.repeatAt = goesOn ? Math.min(repeatAt, now + repeatMs) : undefined;
-}
-
-function bringBack(entry: Entry): void {
-  entry.hasReturned ||= entry.state === 'snoozed';
-  Object.assign(entry, { state: 'open', snooze: undefined });
+  const goesOn = repeatMs && !isHeld(model, report) && [...report.entries.values()].some(getsRepeats);
+  report.repeatAt = goesOn ? Math.min(repeatAt, model.now + repeatMs) : undefined;
 }
 
 function escalate(model: Model, report: Report): void {
   for (const user of fireSteps(model, report)) {
     const entry = report.entries.get(user) ?? enter(report, user);
     bringBack(entry);
-    alert(model, entry, 'escalated');
-    entry.escalatedAt = model.now;
+    escalateTo(model, entry);
   }
 }
 
@@ -61,6 +60,8 @@ function sumUp(model: Model, entry: Entry): void {
 
 function fireForReports(model: Model): void {
   const { now, people } = model;
+  if (model.silence && model.silence.until <= now) endSilence(model);
+  handOver(model);
   const delayed = model.reports.filter(({ phase, createdAt }) => phase === 'waiting' && createdAt <= now);
   for (const report of delayed) deliver(model, report);
   for (const entry of entriesOf(model).filter(({ snooze }) => snooze && snooze.until <= now)) {
@@ -68,6 +69,8 @@ function fireForReports(model: Model): void {
     alert(model, entry, 'returned');
   }
   for (const report of current(model)) {
+    releaseIfOver(model, report);
+    alertAfterSilence(model, report);
     repeat(model, report);
     escalate(model, report);
     planRepeat(model, report);
