@@ -168,6 +168,7 @@ test.describe('in Kolkata', () => {
     expect(csv).toContain(
       `"${local(createdAt)}","open","'@admin","admin","3","'=1+1","Say ""hi"",\n@once","","","",""`,
     );
-    expect(csv).toContain(`"${local(at)}","'=scan.txt"\r\n`);
+    const seconds = Math.round((Date.parse(at) - Date.parse(scan.createdAt)) / 1000);
+    expect(csv).toContain(`"${local(at)}","'=scan.txt","admin","${seconds}","false"\r\n`);
   });
 });

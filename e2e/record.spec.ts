@@ -5,7 +5,10 @@ import { openWith, rows } from '../testing/browser/journeys.ts';
 /** Opens a notification's record, which `make` gives from the time of sending. Gives its lines. */
 async function openRecord(page, server, make) {
   const [{ createdAt }] = await (await openWith(page, server, ['Disk full'])).list();
-  const json = { deliveries: [], mails: [], escalations: [], handled: [], ...make(createdAt) };
+  const { events = [], ...trail } = make(createdAt);
+  const json = { deliveries: [], mails: [], escalations: [], handled: [], ...trail };
+  const history = { events: [{ at: createdAt, kind: 'reported' }, ...events], omitted: 0 };
+  await page.route('**/history', (route) => route.fulfill({ json: history }));
   await page.route('**/deliveries', (route) => route.fulfill({ json }));
   await rows(page).getByRole('link').click();
   await page.getByText('History', { exact: true }).click();
@@ -25,9 +28,11 @@ test('the record gives each reason, both pushes of a device, and whom a step cou
       { user: 'dan', reason: 'below-priority' },
       { user: 'eve', reason: 'of-a-newer-server' },
     ],
-    escalations: [
-      { at, users: ['fay'], unreached: ['fay'] },
-      { at, users: ['bea', 'fay'], unreached: ['fay'] },
+    events: [
+      { at: until, kind: 'escalated', user: 'fay', unreached: true },
+      { at: until, kind: 'of-a-newer-server' },
+      { at: until, kind: 'escalated', user: 'bea' },
+      { at: until, kind: 'escalated', user: 'fay', unreached: true },
     ],
     deliveries: [
       { ...phone, status: 'skipped', queuedAt: at },
@@ -40,14 +45,14 @@ test('the record gives each reason, both pushes of a device, and whom a step cou
     /^Not pushed to cal.*quiet hours until March 4, 2031/,
     /^Not pushed to dan.*priority is below/,
     /^Not pushed to eve$/,
-    /^The escalation reached nobody.*Could not reach fay/,
-    /^Escalated to bea\d.*Could not reach fay/,
     /^Phone · beaNot pushed$/,
     /^Phone · bea · Escalation.*Received/,
+    /^The escalation reached nobody.*Could not reach fay/,
+    /^Escalated to beaMarch.*Could not reach fay/,
   ]);
 });
 
 test('the record of an older server, which gives no reasons, guesses none', async ({ page, server }) => {
-  const lines = await openRecord(page, server, (at) => ({ escalations: [{ at, users: ['bea'] }] }));
-  await expect(lines).toHaveText([/^Sent by admin/, /^Escalated to bea/, /^No pushes$/]);
+  const lines = await openRecord(page, server, () => ({}));
+  await expect(lines).toHaveText([/^Sent by admin/, /^No pushes$/]);
 });

@@ -174,3 +174,29 @@ it("list prints lines or JSON, follows, and lets no notification's text control 
   await following.stop();
   expect(following.log.trim().split('\n')).toHaveLength(2);
 });
+
+it('silence takes a duration or "off", and a token only if that has the right', async () => {
+  await makeTopic(server.api(), 'works');
+  const silenceOf = async () =>
+    (await server.api().get('/api/topics')).json.topics.find(({ name }) => name === 'works').silence;
+  const token = (await server.cli(['token', 'create', 'admin', '--silence'])).stdout.trim();
+
+  const { stdout } = await pushtray(['silence', 'works', '2', 'hours', '--token', token]);
+  const { until } = await silenceOf();
+  expect([stdout, Math.round((Date.parse(until) - Date.now()) / 60_000)]).toEqual([
+    `works is silenced until ${until}.\n`,
+    120,
+  ]);
+  const refusals = [
+    [['8d'], 'within the coming week'],
+    [['soon'], 'is neither a duration'],
+    [['off', '--token', await server.addToken('admin')], 'cannot silence'],
+  ];
+  for (const [args, cause] of refusals)
+    expect(await pushtray(['silence', 'works', ...args])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(cause),
+    });
+  await pushtray(['silence', 'works', 'off']);
+  expect(await silenceOf()).toBeUndefined();
+});

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { prioritySchema } from './notification.ts';
 
 export const silenceSchema = z.object({ by: z.string(), until: z.string() });
 export type Silence = z.infer<typeof silenceSchema>;
@@ -23,7 +22,7 @@ export const reviewSchema = z.object({
   escalated: z.number(),
   secondsToTake: z.number().optional().describe('The median, among those that were taken'),
   secondsToClose: z.number().optional().describe('The median, among those that were handled or resolved'),
-  noisiest: z.array(z.object({ title: z.string(), alarms: z.number(), priority: prioritySchema })),
+  noisiest: z.array(z.object({ title: z.string(), alarms: z.number() })),
   isCut: z.boolean().describe('There were too many alarms, so only the newest are counted'),
 });
 export type Review = z.infer<typeof reviewSchema>;

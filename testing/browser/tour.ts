@@ -2,6 +2,7 @@ import type { Page } from '@playwright/test';
 import { languageOf } from '../../server/base/language.ts';
 import type { Translate } from '../../src/protocol/language.ts';
 import { FLOOD } from './samples.ts';
+import { ALARM, makeTeam, removeTeam } from './team.ts';
 
 type Words = string | RegExp;
 /** How to reach a screen, and a text that shows it is ready. */
@@ -141,8 +142,28 @@ function screensOf(page: Page, t: Translate): Record<string, Screen> {
     pair: [at('#/pair/ABCD-2345'), t('Back to the list')],
     users: [at('#/settings/users', t('New user')), t('First password')],
     invite: [at('#/settings/users', t('Invite someone')), t('Your own inbox')],
+    team: [() => makeTeam(page).then(at('#/?topic=ops')), ALARM],
+    taken: [
+      async () => {
+        await page.getByRole('link', { name: ALARM }).click();
+        await page.getByText(t('History'), { exact: true }).click();
+      },
+      t('Someone else was on duty'),
+    ],
+    extend: [
+      () => press(t('Take over')).then(() => press(t('Extend, or add a note'))),
+      t('Note for the others'),
+    ],
+    rota: [
+      at('#/settings/topics', like(t('Handling in {topic}', { topic: `${ANY}ops${ANY}` }))),
+      t('Each turn lasts'),
+    ],
+    'on-call': [at('#/on-call?topic=ops'), t('On duty')],
+    review: [() => page.getByText(t('The noisiest')).scrollIntoViewIfNeeded(), t('Median time to take')],
+    away: [() => press(t('I am away')), t('From now, for')],
     join: [
       async () => {
+        await removeTeam(page);
         await open(page, '#/settings/users', t('Invite someone'), t('Make the link'));
         await open(page, new URL(await page.getByText(/#\/join/).innerText()).hash);
       },

@@ -41,8 +41,13 @@ export async function assertOnCall({ reports, handovers }: Model, server: Server
     select id, sender, take from notifications where take is not null or key = 'pushtray-duty-${TOPIC}' order by arrival`);
   const told = rows.filter(({ take }) => take === null).map(({ sender }) => sender);
   assertEqual('Who was told of coming on duty', told, handovers.told);
-  for (const [index, { id, phase, take }] of reports.entries()) {
+  const { rows: held } = await server.context.db.run<{ id: string; name: string }>(`
+    select notification_id as id, name from deliveries join users on users.id = user_id
+    where series = 'escalated' and withheld = 'taken' and target in (select id from devices)`);
+  for (const [index, { id, phase, take, entries }] of reports.entries()) {
     if (phase !== 'current') continue;
+    for (const entry of entries.values())
+      entry.hasHeldEscalation = held.some((push) => push.id === id && push.name === entry.user);
     const { user, until } = takeOf(rows.find((row) => row.id === id)?.take ?? null) ?? {};
     assertEqual(`The take of report ${index + 1}`, [user, until], [take?.user, take?.until]);
   }

@@ -3,6 +3,7 @@ import { Api } from '../../../testing/api.ts';
 import { inboxOf, setPolicy, trailOf } from '../../../testing/household.ts';
 import { install, pushedTitles } from '../../../testing/installation.ts';
 import { installMailing } from '../../../testing/mailing.ts';
+import { read } from '../../../testing/on-call.ts';
 import { DIALECTS } from '../../../testing/place.ts';
 import { handleLinks, startMailServer } from '../../../testing/programs/smtp.ts';
 import { prepareServer } from '../../../testing/server.ts';
@@ -65,6 +66,21 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     await bob.call('DELETE', '/api/me/mail');
     await expectTrail(await bob.publish());
     await expect(async () => setAddress(context, 'bob', 'bob')).rejects.toThrow('is not one email address');
+  });
+
+  it('a mail to a team has a link that takes the notification, and its page can then handle it', async () => {
+    const { ada, bob, mail, expectMails } = await installMailing(dialect);
+    const browser = new Api('');
+    const { id } = await bob.publish({ title: 'Down', topic: 'home' });
+    await expectMails('Down');
+    const [link] = /(?<=^I'm on it: )\S+/m.exec(mail.accepted[0].text);
+    expect((await browser.get(link)).text).toContain('<button>I&#39;m on it</button>');
+    expect((await read(bob, id)).takenBy).toBeUndefined();
+
+    const { text } = await browser.call('POST', link);
+    expect([text.includes('You are on it'), (await read(bob, id)).takenBy.user]).toEqual([true, 'ada']);
+    await browser.call('POST', new URL(/(?<=formaction=")[^"]+/.exec(text)[0], link).href);
+    expect(await inboxOf(ada)).toEqual(['Down: handled']);
   });
 
   it("a mail's link shows a button, which handles that incident for a shared topic and does nothing else", async () => {

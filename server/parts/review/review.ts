@@ -1,7 +1,6 @@
 // What a topic's alarms have asked of its members in the last days.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { sql as raw } from 'kysely';
-import type { Priority } from '../../../src/protocol/notification.ts';
 import type { Review } from '../../../src/protocol/on-call.ts';
 import { wallTime, whenWallShows } from '../../../src/protocol/wall-time.ts';
 import { groupBy } from '../../base/group-by.ts';
@@ -70,11 +69,7 @@ function medianSeconds(outages: Outage[], end: 'takenAt' | 'closedAt'): number |
 
 function noisiestOf(outages: Outage[]): Review['noisiest'] {
   return [...groupBy(outages, ({ title }) => title)]
-    .map(([title, alike]) => ({
-      title,
-      alarms: alike.length,
-      priority: Math.max(...alike.map(({ priority }) => priority)) as Priority,
-    }))
+    .map(([title, alike]) => ({ title, alarms: alike.length }))
     .sort((a, b) => b.alarms - a.alarms)
     .slice(0, NOISIEST);
 }

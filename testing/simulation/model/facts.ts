@@ -58,6 +58,8 @@ export interface Entry {
   isKnown: boolean;
   /** Read from the server's record, since the server chooses when a retry comes up. */
   hasQueuedEscalation?: boolean;
+  /** Its escalation's push came up during a take, and goes after all when that ends. */
+  hasHeldEscalation?: boolean;
   escalatedAt?: number;
   mailed?: 'yes' | 'perhaps' | undefined;
   expectations: {

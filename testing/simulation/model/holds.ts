@@ -7,8 +7,14 @@ import { believed, type Entry, type Model, type Report, type User } from './fact
 const openEntriesOf = ({ entries }: Report): Entry[] =>
   [...entries.values()].filter(({ state }) => state === 'open');
 
-function giveBack(model: Model, report: Report, user: User, at: number): void {
+function release(report: Report, taker: User): void {
   report.take = undefined;
+  for (const entry of report.entries.values())
+    if (entry.user !== taker) entry.hasQueuedEscalation ||= entry.hasHeldEscalation;
+}
+
+function giveBack(model: Model, report: Report, user: User, at: number): void {
+  release(report, user);
   report.takeTimes.push(at);
   for (const entry of openEntriesOf(report)) if (entry.user !== user) alert(model, entry, 'repeat');
 }
@@ -42,7 +48,7 @@ export function releaseIfOver(model: Model, report: Report): void {
   if (!model.people[user].isMember) giveBack(model, report, user, model.now);
   else if (until <= model.now) {
     const entry = report.entries.get(user) as Entry;
-    report.take = undefined;
+    release(report, user);
     bringBack(entry);
     expectMailAgain(model, [...report.entries.values()]);
     escalateTo(model, entry);
