@@ -143,8 +143,10 @@ function screensOf(page: Page, t: Translate): Record<string, Screen> {
     users: [at('#/settings/users', t('New user')), t('First password')],
     invite: [at('#/settings/users', t('Invite someone')), t('Your own inbox')],
     team: [() => makeTeam(page).then(at('#/?topic=ops')), ALARM],
+    untaken: [() => page.getByRole('link', { name: /Certificate ends/ }).click(), t("I'm on it")],
     taken: [
       async () => {
+        await open(page, '#/?topic=ops');
         await page.getByRole('link', { name: ALARM }).click();
         await page.getByText(t('History'), { exact: true }).click();
       },

@@ -10,7 +10,7 @@ import { ownZone, zoneOptions } from '../kit/zones.ts';
 type Rota = NonNullable<Policy['duty']>;
 
 /** `start` is as its field has it: a wall time in `timeZone`, or empty while that is half typed. */
-export type RotaDraft = Rota;
+type RotaDraft = Rota;
 
 const LENGTHS = [1, 2, 3, 4, 7, 14, 28];
 const USUAL_HANDOVER_MS = 9 * HOUR;
@@ -60,7 +60,7 @@ export function RotaFields({ draft, people, onChange }: RotaProps): VNode {
                   amend({ users: isIn ? [...users, user] : users.filter((one) => one !== user) })
                 }
               />
-              <span class="place">{users.includes(user) && formatNumber(users.indexOf(user) + 1)}</span>
+              <span class="turn">{users.includes(user) && formatNumber(users.indexOf(user) + 1)}</span>
             </span>
           ))}
         </div>

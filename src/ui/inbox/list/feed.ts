@@ -46,7 +46,7 @@ export interface Feed {
 }
 
 function renderKeyOf({ item, ...row }: Row): string {
-  return JSON.stringify([row, item.id, item.revision, item.state, item.snoozedUntil]);
+  return JSON.stringify([row, item.id, item.revision, item.state, item.snoozedUntil, item.takenBy]);
 }
 
 export function createFeed(history: Pick<History, 'rows'>): Feed {
