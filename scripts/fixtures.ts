@@ -44,11 +44,14 @@ const { attachment } = (await api.call('PUT', '/home/log?filename=log.txt&title=
   .json;
 await makeTopic(api, 'crew');
 await setRole(api, 'crew', 'admin', 'writer');
-await setPolicy(api, 'crew', { shared: true, steps: [{ after: 1800, users: ['admin'] }] });
+const duty = { users: ['admin', 'ada'], start: iso(Date.now()), days: 7, timeZone: 'Europe/Berlin' };
+await setPolicy(api, 'crew', { shared: true, steps: [{ after: 1800, users: ['admin'], next: true }], duty });
 await setRules(api, 'crew', [{ match: 'Cron *', set: { handled: true, key: 'cron-{1}' } }]);
 await api.publish({ title: 'Cron daily', topic: 'crew' });
 const escalating = await api.publish({ title: 'Escalating', topic: 'crew', key: 'a' });
-await api.publish({ title: 'Recovered', topic: 'crew', key: 'b', resolved: true });
+await api.call('PUT', `/api/notifications/${escalating.id}/taken`, { for: 7200, note: 'Looking' });
+await api.publish({ title: 'Failing', topic: 'crew', key: 'b', priority: 5 });
+const recovered = await api.publish({ title: 'Recovered', topic: 'crew', key: 'b', resolved: true });
 await server.api().setState((await api.publish({ title: 'Shared', topic: 'crew' })).id, 'handled');
 await api.call('PUT', '/crew/b/clear');
 const check = await makeCheck(api, { schedule: '30 3 * * *', timeZone: 'Europe/Berlin', repeat: null });
@@ -65,6 +68,9 @@ await api.publish({ title: 'Scheduled', delay: '1h' });
 await api.call('PUT', '/api/topics/home/members/admin', { role: 'reader' });
 await api.call('PATCH', '/api/topics/home', { muted: true, minPriority: 2 });
 await api.call('PUT', '/api/me/quiet-hours', { start: '22:00', end: '07:00', timeZone: 'Europe/Berlin' });
+for (const path of ['topics/crew/silence', 'me/away'])
+  await server.api().call('PUT', `/api/${path}`, { until: iso(Date.now() + DAY) });
+await api.call('POST', '/api/tokens', { name: 'Deploy', silence: true });
 const token = await server.addToken('ada', { topic: 'home' });
 await server.api(token).call('POST', '/elsewhere', 'Refused');
 
@@ -92,6 +98,8 @@ const paths = [
   'notifications?q=postgresql',
   `notifications/${handled}/deliveries`,
   `notifications/${escalating.id}/deliveries`,
+  `notifications/${recovered.id}/history`,
+  'topics/crew/review',
 ].map((path) => `/api/${path}`);
 const expected: Expected = { now: Date.now(), account, token, settings, answers: {} };
 for (const path of [...paths, '/crew/json?poll=1', new URL(attachment.url).pathname]) {
