@@ -4,6 +4,7 @@ import type { NotificationRow } from '../db/notifications.ts';
 import { only } from '../outbox/audience.ts';
 import { alert } from './alert.ts';
 import { restartClock } from './escalation.ts';
+import { callStandIn } from './stand-in.ts';
 
 /** Alerts for a notification that is still open when its topic's silence ends, as if it had just been sent. */
 export async function alertAfterSilence(
@@ -26,4 +27,5 @@ export async function alertAfterSilence(
   // The end of a snooze passes muting and the rota, so it is made up for separately.
   for (const { user_id } of returned)
     await alert(context, tx, { notification, kind: 'returned', among: only(user_id) });
+  await callStandIn(context, tx, notification);
 }

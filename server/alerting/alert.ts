@@ -8,6 +8,7 @@ import { prepare } from '../db/prepare.ts';
 import type { Flag, Tables } from '../db/tables.ts';
 import { type AlertRequest, type Audience, audienceOf } from '../outbox/audience.ts';
 import { IS_FALLBACK } from '../outbox/channel.ts';
+import { MEMBER_FACTS } from '../outbox/delivery.ts';
 import { enqueuePushes, previewPushes } from '../outbox/push/enqueue.ts';
 import { planFallbacks } from './fallbacks.ts';
 import { gate } from './gate.ts';
@@ -22,7 +23,7 @@ const selectWithSettings = prepare((sql, values: Audience & { topic: string; isT
     )
     .leftJoin('topics', 'topics.name', 'members.topic')
     .select(['entries.user_id', 'state', 'withheld', 'suspended', 'quiet_hours'])
-    .select(['muted_until', 'min_priority', 'silenced_until', 'on_duty'])
+    .select(MEMBER_FACTS)
     .where('notification_id', '=', values.id)
     .where((eb) => eb.between('entries.user_id', values.firstUser, values.lastUser))
     .where('state', '=', values.state)

@@ -41,6 +41,10 @@ const MAY_OVERWRITE = raw<boolean>`deliveries.status = 'skipped' or (excluded.ki
   deliveries.status in ('accepted', 'failed') or (deliveries.attempts = 0 and deliveries.kind not in ('wished', 'escalated'))
 ))`;
 
+/** True for an entry whose alert has gone or only waits, or was held by a take that is over. */
+const IS_WANTED = raw<boolean>`(withheld is null or withheld in ('quiet-hours', 'summed-up')
+  or (withheld = 'taken' and (select take from notifications where id = notification_id) is null))`;
+
 const prepareInsert = (targets: RawBuilder<unknown>) =>
   prepare((sql, plan: Plan) =>
     sql
@@ -53,7 +57,7 @@ const prepareInsert = (targets: RawBuilder<unknown>) =>
               select targets.*, cast(case when ${hasWorkingDevice('entries.user_id')} then ${plan.afterMs} else 0 end as bigint) as wait_ms
               from entries join ${targets} as targets on targets.user_id = entries.user_id
               where notification_id = ${plan.id} and entries.user_id between ${plan.firstUser} and ${plan.lastUser}
-                and state = 'open' and coalesce(withheld, 'quiet-hours') in ('quiet-hours', 'summed-up')
+                and state = 'open' and ${IS_WANTED}
                 and (${plan.isForAll} = 1 or not ${hasWorkingDevice('entries.user_id')})
             ) as due where true`,
       )

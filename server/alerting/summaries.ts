@@ -4,6 +4,7 @@ import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { atMost, prepare } from '../db/prepare.ts';
 import { only } from '../outbox/audience.ts';
+import { MEMBER_FACTS } from '../outbox/delivery.ts';
 import { enqueuePushes } from '../outbox/push/enqueue.ts';
 import { noteWithheld, planSummary } from './alert.ts';
 import { gate } from './gate.ts';
@@ -35,15 +36,7 @@ function findDeferred({ sql }: Reader, userId: number) {
     )
     .leftJoin('topics', 'topics.name', 'members.topic')
     .select(['id', 'priority', 'phase', 'notifications.created_at', 'take', 'returned_at'])
-    .select([
-      'entries.user_id',
-      'state',
-      'withheld',
-      'muted_until',
-      'min_priority',
-      'silenced_until',
-      'on_duty',
-    ])
+    .select(['entries.user_id', 'state', 'withheld', ...MEMBER_FACTS])
     .where('entries.user_id', '=', userId)
     .where(IS_DEFERRED)
     .orderBy('id')

@@ -38,7 +38,7 @@ export function counterOfId(id: string): number {
 
 /** Sorts after every notification id from before this time, and before every later one. */
 export function idBoundary(time: number): string {
-  return base62(time, TIME_DIGITS);
+  return base62(Math.max(0, Math.min(time, 62 ** TIME_DIGITS - 1)), TIME_DIGITS);
 }
 
 /**

@@ -29,6 +29,8 @@ export interface Outage {
   /** When someone first took it. */
   takenAt?: number | undefined;
   closedAt?: number | undefined;
+  /** When it was handled before a further report opened it again. */
+  firstClosedAt?: number | undefined;
   lastHandler?: { user: string; at: number } | undefined;
   escalated?: true | undefined;
 }

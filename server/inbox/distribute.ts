@@ -2,14 +2,14 @@
 import { sql as raw } from 'kysely';
 import { carryOver } from '../alerting/carry-over.ts';
 import { startClock } from '../alerting/escalation.ts';
-import { isSameIncident, isWorse } from '../alerting/incident.ts';
+import { isSameIncident } from '../alerting/incident.ts';
 import { plan } from '../alerting/plan.ts';
 import { announce } from '../alerting/reports.ts';
+import { callStandIn } from '../alerting/stand-in.ts';
 import { awaitAll } from '../base/await-all.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { IS_UNFINISHED, type NotificationRow } from '../db/notifications.ts';
-import { takeOf } from '../db/on-call.ts';
 import { prepare } from '../db/prepare.ts';
 import { EVERYONE } from '../outbox/audience.ts';
 import { fallbacksOf } from '../outbox/channel.ts';
@@ -17,7 +17,7 @@ import { LEASE_MS } from '../outbox/leases.ts';
 import { policyOf, type StoredPolicy } from '../topics/policy.ts';
 import { findIncident, passIncidentOn } from './incidents/store.ts';
 import { findByKey, type Holder, replace } from './keys.ts';
-import { passTakeOn, warnTaker } from './takes/release.ts';
+import { endReplacedTake, inheritTake } from './takes/release.ts';
 
 /** Recipients per transaction. A batch takes some milliseconds, during which every other write waits. */
 export const BATCH = 100;
@@ -114,7 +114,7 @@ async function tell(
   context: Context,
   tx: Transaction,
   later: NotificationRow,
-  { userIds, earlier: reports, after }: Entered,
+  { userIds, earlier: reports, after, policy }: Entered,
 ): Promise<boolean> {
   const isLast = userIds.length < BATCH;
   const users = { firstUser: after + 1, lastUser: isLast ? EVERYONE.lastUser : Math.max(...userIds) };
@@ -125,6 +125,8 @@ async function tell(
   }
   const earlierIds = reports.flatMap((report) => (report.resolved ? [] : report.id));
   await announce(context, tx, later, { earlierIds, ...users });
+  for (const earlier of reports) await endReplacedTake(context, tx, { earlier, later }, { userIds, isLast });
+  if (policy.rota && !later.resolved) await callStandIn(context, tx, later, { among: users });
   return isLast;
 }
 
@@ -142,17 +144,13 @@ export async function distribute(
   const now = context.now();
   const batch = await enter(tx, row, { state, after: 0 });
   const [earlier] = batch.earlier;
-  const isStillTaken = earlier !== undefined && !resolved && !isWorse(earlier, row);
-  const notification = { ...row, take: isStillTaken ? earlier.take : null };
+  const notification = await inheritTake(tx, earlier, row);
   // Statements run in the order of their calls, so the earlier report is read before it loses its text.
   const [incident, isDone] = await awaitAll([
     earlier && findIncident(tx, earlier.id),
     tell(context, tx, notification, batch),
   ]);
   if (earlier && incident) await passIncidentOn(tx, incident, { earlier, later: notification });
-  const take = earlier && takeOf(earlier.take);
-  if (take) await passTakeOn(tx, earlier.id, notification);
-  if (take && !resolved && !isStillTaken) await warnTaker(context, tx, notification, take);
   if (!isDone)
     await saveProgress(tx, { id, arrival: null, due_at: now, distributed_to: Math.max(...batch.userIds) });
   const before = { earlier, policy: batch.policy };

@@ -12,7 +12,7 @@ import { findLanguage } from '../db/users.ts';
 import { assignDuty } from '../topics/duty.ts';
 import { ownInbox } from '../topics/names.ts';
 import { policyOf } from '../topics/policy.ts';
-import type { Follower } from '../topics/rota.ts';
+import type { Follower, Turn } from '../topics/rota.ts';
 import { distribute } from './distribute.ts';
 import { findByKey } from './keys.ts';
 import { storeNotification } from './store.ts';
@@ -31,19 +31,18 @@ interface Handover {
 
 const keyFor = (topic: string): string => `pushtray-duty-${topic}`;
 
-/** The most pressing of what the user has open there and nobody has handled, each with the number of all. */
+/** The most pressing of what the user has open there, each with the number of all. */
 function findOpen({ sql }: Reader, topic: string, userId: number) {
   const open = sql
     .selectFrom('entries')
     .innerJoin('notifications', 'id', 'notification_id')
-    .leftJoin('handlings', 'handled_id', 'id')
     .select([
       'id',
       raw<number>`count(*) over ()`.as('total'),
       raw<number>`case when take is null then 0 else 1 end`.as('is_taken'),
     ])
     .where((eb) => eb.and({ user_id: userId, state: 'open' }))
-    .where(raw<boolean>`topic || '' = ${topic} and coalesce(handlers, '[]') = '[]'`)
+    .where(raw<boolean>`topic || '' = ${topic}`)
     .orderBy('is_taken')
     .orderBy('priority', 'desc')
     .orderBy('id', 'desc')
@@ -62,7 +61,7 @@ async function writeNotice(
   reader: Reader,
   { name: topic, silenced_until }: Handover,
   userId: number,
-  until: number,
+  { until, isEndless }: Turn,
 ): Promise<Content> {
   const { t, locale } = await findLanguage(reader, userId);
   const { rota, minPriority } = await policyOf(reader, topic);
@@ -85,7 +84,7 @@ async function writeNotice(
   return {
     title: t('You are on duty in {topic}', { topic }),
     body: [
-      t('Until {moment}', { moment }),
+      ...(isEndless ? [] : [t('Until {moment}', { moment })]),
       count > 0 ? t('Still open: {count, number}', { count }) : t('Nothing is open.'),
       ...lines,
     ].join('\n'),
@@ -111,9 +110,16 @@ async function tell(
   tx: Transaction,
   handover: Handover,
   { id, name }: Follower,
-  until: number,
+  turn: Turn,
 ): Promise<void> {
-  const draft = { topic: ownInbox(name), content: await writeNotice(tx, handover, id, until) };
+  // The notice counts as an alert to all that is open, so its recovery is pushed too.
+  await tx.sql
+    .updateTable('entries')
+    .set({ alerted: 1 })
+    .where((eb) => eb.and({ user_id: id, state: 'open' }))
+    .where(raw<boolean>`${handover.name} = (select topic from notifications where id = notification_id)`)
+    .execute();
+  const draft = { topic: ownInbox(name), content: await writeNotice(tx, handover, id, turn) };
   await distribute(context, tx, await storeNotification(context, tx, { userId: id, name }, draft));
 }
 
@@ -130,7 +136,8 @@ export const handovers = createTimer<Handover>({
 
   async fire(context, tx, handover) {
     const [{ name: topic }, now] = [handover, context.now()];
-    const { users = [], until = null } = (await assignDuty(tx, topic, now)) ?? {};
+    const turn = await assignDuty(tx, topic, now);
+    const { users = [], until = null } = turn ?? {};
     const [told, onDuty]: [number[], number[]] = [
       JSON.parse(handover.told_of_duty ?? '[]'),
       users.map(({ id }) => id),
@@ -142,7 +149,7 @@ export const handovers = createTimer<Handover>({
       now,
     );
     for (const user of users)
-      if (until && !told.includes(user.id)) await tell(context, tx, handover, user, until);
+      if (turn && !told.includes(user.id)) await tell(context, tx, handover, user, turn);
     await tx.sql
       .updateTable('topics')
       .set({ told_of_duty: JSON.stringify(onDuty), handover_at: until })

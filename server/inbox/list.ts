@@ -96,10 +96,9 @@ function boundsOf({
   from,
   to,
 }: ListQuery): Pick<Scan, 'before' | 'after'> {
-  const idAt = (time: number): string => idBoundary(Math.max(0, time));
   return {
-    before: to !== undefined && idAt(to) < before ? idAt(to) : before,
-    after: from !== undefined && idAt(from) > after ? idAt(from) : after,
+    before: to !== undefined && idBoundary(to) < before ? idBoundary(to) : before,
+    after: from !== undefined && idBoundary(from) > after ? idBoundary(from) : after,
   };
 }
 

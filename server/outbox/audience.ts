@@ -15,6 +15,13 @@ export function only(userId: number): Users {
   return { firstUser: userId, lastUser: userId };
 }
 
+export function allBut(userId: number): Users[] {
+  return [
+    { ...EVERYONE, lastUser: userId - 1 },
+    { ...EVERYONE, firstUser: userId + 1 },
+  ];
+}
+
 export interface AlertRequest {
   notification: Pick<Tables['notifications'], 'id' | 'sender_id' | 'priority' | 'key' | 'likeness'>;
   kind: Tables['deliveries']['kind'];

@@ -23,6 +23,9 @@ export interface Recipient {
   withheld: Tables['entries']['withheld'];
 }
 
+/** What the gate reads of a recipient's membership and its topic. */
+export const MEMBER_FACTS = ['muted_until', 'min_priority', 'silenced_until', 'on_duty'] as const;
+
 export interface Alert extends Pick<Tables['notifications'], 'priority' | 'phase' | 'created_at' | 'take'> {
   kind: Row['kind'];
 }
@@ -91,7 +94,7 @@ export function selectDeliveries(
     .leftJoin('topics', 'topics.name', 'members.topic')
     .selectAll('chosen')
     .select(['priority', 'phase', 'notifications.created_at', 'take', 'suspended', 'quiet_hours'])
-    .select(['muted_until', 'min_priority', 'silenced_until', 'on_duty'])
+    .select(MEMBER_FACTS)
     .select(stateOfEntry(dialect, raw.ref('chosen.notification_id'), raw.ref('chosen.user_id')).as('state'))
     .select(
       raw<Recipient['withheld']>`case when members.user_id is null then (

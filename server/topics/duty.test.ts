@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { escalatedTo, installTeam } from '../../testing/alerting.ts';
-import { beQuiet, inboxOf, removeMember, setPolicy } from '../../testing/household.ts';
-import { setUntil, take, watchPushes, withheldOf } from '../../testing/on-call.ts';
+import { beQuiet, inboxOf, removeMember, setPolicy, setRole } from '../../testing/household.ts';
+import { giveBack, setUntil, take, watchPushes, withheldOf } from '../../testing/on-call.ts';
 import { DIALECTS } from '../../testing/place.ts';
 import { DAY, HOUR, iso, MINUTE } from '../base/time.ts';
 
@@ -131,6 +131,54 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     await setPolicy(ada, 'home', policy);
   });
 
+  it('the next stands in for someone on duty who gives a notification back, or goes away with it', async () => {
+    const site = await setUp(dialect);
+    const { bob, report, pushed, skipAhead } = site;
+    const { id } = await report();
+    await take(bob, id);
+    await pushed();
+    await giveBack(bob, id);
+    expect(await pushed()).toEqual(['eve: Down']);
+
+    await take(bob, (await report({ title: 'Slow' })).id);
+    await setUntil(site, bob, AWAY, DAY);
+    await pushed();
+    await skipAhead(HOUR);
+    expect(await pushed()).toEqual(['bob: Slow', 'eve: Slow']);
+  });
+
+  it('the next stands in for someone on duty whom nothing can reach', async () => {
+    const { ada, duty, report, pushed } = await setUp(dialect);
+    await setRole(ada, 'home', 'root', 'writer');
+    await setPolicy(ada, 'home', { minPriority: 4, duty: { ...duty, users: ['root', 'eve'] } });
+    await report({ title: 'News', priority: 3 });
+    await report();
+    expect(await pushed()).toEqual(['eve: Down']);
+  });
+
+  it('with a rota, one "handled" is for all, and whoever came on duty hears of a recovery', async () => {
+    const { ada, bob, eve, duty, report, pushed, skipAhead } = await setUp(dialect);
+    await setPolicy(ada, 'home', { shared: false, duty });
+    await bob.setState((await report({ title: 'Slow' })).id, 'handled');
+    expect(await inboxOf(eve)).toEqual(['Slow: handled']);
+    await report({ key: 'db' });
+    await pushed();
+    await skipAhead(DAY);
+    await pushed();
+    await report({ title: 'Up', key: 'db', resolved: true });
+    expect(await pushed()).toEqual(['bob: Up', 'eve: Up']);
+  });
+
+  it('a rota of one has a single turn, without an end', async () => {
+    const { ada, eve, duty, pushed } = await setUp(dialect);
+    await setPolicy(ada, 'home', { duty: { ...duty, users: ['eve'] } });
+    await pushed();
+    expect((await ada.get('/api/topics/home/duty')).json.turns).toEqual([
+      { users: ['eve'], from: expect.any(String) },
+    ]);
+    expect(await eve.list('topic=@eve')).toMatchObject([{ body: 'Nothing is open.' }]);
+  });
+
   it('everyone is alerted before a rota starts, and after it is removed', async () => {
     const { ada, duty, context, rung, turns, skipAhead } = await setUp(dialect);
     await setPolicy(ada, 'home', { duty: { ...duty, start: iso(context.now() + HOUR) } });
@@ -149,6 +197,7 @@ it('a page that knows no rota saves the policy without losing it, or a step for 
   const site = await setUp('sqlite', [
     { after: 60, users: ['ada'], next: true },
     { after: 600, users: ['eve'] },
+    { after: 900, next: true },
   ]);
   const { ada, eve } = site;
   await setUntil(site, eve, AWAY, HOUR);
@@ -156,6 +205,7 @@ it('a page that knows no rota saves the policy without losing it, or a step for 
   expect(before.steps).toEqual([
     { after: 60, users: ['ada'], next: true },
     { after: 600, users: ['ada'], named: ['eve'] },
+    { after: 900, users: [], next: true },
   ]);
   const steps = before.steps.map(({ after, users, named = users }) => ({ after, users: named }));
   for (const policy of [before, { shared: true, minPriority: 4, steps }]) {

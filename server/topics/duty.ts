@@ -99,16 +99,18 @@ export async function readDuty(context: Context, caller: Caller, topic: string):
   await assertMayInTopic(context.db, caller, 'readPolicy', topic);
   const [roster, now] = [await readRoster(context.db, topic), context.now()];
   const { rota, cover, followers } = roster;
-  const turns = rota && turnsFrom({ ...roster, rota }, now);
+  const turns: Duty['turns'] = [];
+  for (const { users, from, until, isEndless } of rota ? turnsFrom({ ...roster, rota }, now) : []) {
+    turns.push({
+      users: users.map(({ name }) => name),
+      from: iso(from),
+      until: iso(isEndless ? null : until),
+    });
+    if (isEndless || turns.length === TURNS_SHOWN) break;
+  }
   const covering = cover && cover.until > now && lineAt(roster, now).find(({ id }) => id === cover.userId);
   return {
-    turns: (turns ? Array.from({ length: TURNS_SHOWN }, () => turns.next().value) : []).map(
-      ({ users, from, until }) => ({
-        users: users.map(({ name }) => name),
-        from: iso(from),
-        until: iso(until),
-      }),
-    ),
+    turns,
     rota: followers.filter(({ id }) => rota?.userIds.includes(id)).map(({ name }) => name),
     cover: covering ? { user: covering.name, until: iso(cover.until) } : undefined,
     away: followers.flatMap(({ name, away_until }) =>

@@ -102,10 +102,6 @@ function resolveStep(
     throw new Problem(400, 'A step can name the next in the rota only if the policy has a rota.', {
       field: `steps.${index}.next`,
     });
-  if (users.length === 0 && !next)
-    throw new Problem(400, `steps.${index}.users must name someone, unless the step has "next".`, {
-      field: `steps.${index}.users`,
-    });
   const given = users.map((user) => {
     const id = idOf(user);
     if (id !== undefined) return id;
@@ -153,11 +149,17 @@ export function setPolicy(context: Context, caller: Caller, topic: string, polic
     const rota =
       duty === undefined ? earlier.rota : duty === null ? undefined : resolveRota(topic, idOf, duty);
     const people = { topic, roster: { ...roster, rota }, idOf, now };
-    const resolved = steps
-      .map((step, index) => resolveStep(people, step, index))
-      .sort((a, b) => a.after - b.after);
+    const resolved = identify(
+      steps.map((step, index) => resolveStep(people, step, index)),
+      earlier.steps,
+    );
+    const empty = resolved.findIndex(({ userIds, next }) => userIds.length === 0 && !(next && rota));
+    if (empty >= 0)
+      throw new Problem(400, `steps.${empty}.users must name someone, unless the step has "next".`, {
+        field: `steps.${empty}.users`,
+      });
     await savePolicy(tx, topic, {
-      ...{ ...choices, rota, steps: identify(resolved, earlier.steps) },
+      ...{ ...choices, rota, steps: resolved.sort((a, b) => a.after - b.after) },
       tieRecoveries: tieRecoveries === false ? false : undefined,
     });
     await assignDuty(tx, topic, now);

@@ -23,6 +23,9 @@ export function parsePolicy(stored: string | null | undefined): StoredPolicy {
   return stored ? JSON.parse(stored) : NO_POLICY;
 }
 
+/** Those who are off duty were never alerted, and cannot be left to handle their own copies. */
+export const isShared = ({ shared, rota }: StoredPolicy): boolean => shared || rota !== undefined;
+
 const selectPolicy = prepare((sql, { topic }: { topic: string }) =>
   sql.selectFrom('topics').select('policy').where('name', '=', topic),
 );

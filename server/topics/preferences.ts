@@ -9,7 +9,7 @@ import type { Reader } from '../db/database.ts';
 import { oneOf } from '../db/prepare.ts';
 import { listLeavers } from './departures.ts';
 import { onDutyOf } from './duty.ts';
-import { parsePolicy } from './policy.ts';
+import { isShared, parsePolicy } from './policy.ts';
 import { listSilences } from './silence.ts';
 
 export const FOR_GOOD = Number.MAX_SAFE_INTEGER;
@@ -56,14 +56,14 @@ export async function listTopics({ db, now }: Context, { userId, admin }: Caller
   );
   return {
     topics: rows.map(({ topic, role, muted_until, min_priority, policy, on_duty, team }) => {
-      const { shared, steps } = parsePolicy(policy);
+      const stored = parsePolicy(policy);
       return {
         name: topic,
         role,
         muted: muted_until === FOR_GOOD || (muted_until > now() && iso(muted_until)),
         minPriority: min_priority,
-        shared: shared || undefined,
-        escalatesAfter: steps.find(({ userIds }) => userIds.includes(userId))?.after,
+        shared: isShared(stored) || undefined,
+        escalatesAfter: stored.steps.find(({ userIds }) => userIds.includes(userId))?.after,
         team: team ? true : undefined,
         silence: silences.get(topic),
         onDuty: onDutyOf(on_duty)?.userIds.flatMap((id) => names.get(id) ?? []),

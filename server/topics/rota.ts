@@ -87,6 +87,8 @@ export interface Turn {
   users: Follower[];
   from: number;
   until: number;
+  /** The same users are still on duty at `until`, as in a rota of one. */
+  isEndless: boolean;
 }
 
 /** A turn of the same users is joined from at most this many pieces, since with one member it would never end. */
@@ -101,6 +103,6 @@ export function* turnsFrom(roster: Roster & { rota: Rota }, from: number): Gener
       return then.length === users.length && then.every((user) => users.includes(user));
     };
     for (let pieces = 0; pieces < MOST_PIECES && goesOn(until); pieces++) until = nextChange(roster, until);
-    yield { users, from, until };
+    yield { users, from, until, isEndless: goesOn(until) };
   }
 }

@@ -7,7 +7,7 @@ const untilSchema = z.object({ user: z.string(), until: z.string() });
 
 export const dutySchema = z.object({
   turns: z
-    .array(z.object({ users: z.array(z.string()), from: z.string(), until: z.string() }))
+    .array(z.object({ users: z.array(z.string()), from: z.string(), until: z.string().optional() }))
     .describe('Who is on duty now, and the coming turns. Empty without a rota'),
   rota: z.array(z.string()).describe('Who may cover'),
   cover: untilSchema.optional(),

@@ -112,15 +112,15 @@ export const FAULTS: Fault[] = [
   },
   {
     what: 'A take covers worse news',
-    file: 'server/inbox/distribute.ts',
-    right: ' && !isWorse(earlier, row)',
+    file: 'server/inbox/takes/release.ts',
+    right: ' || isWorse(earlier, later)',
     wrong: '',
   },
   {
     what: 'A take lapses without a word to its taker',
     file: 'server/inbox/takes/release.ts',
-    right: 'among: only(take.userId)',
-    wrong: 'among: only(0)',
+    right: "{ notification, kind: 'escalated', among: only(take.userId) }",
+    wrong: "{ notification, kind: 'escalated', among: only(0) }",
   },
   {
     what: 'What a silence has held stays quiet after it',

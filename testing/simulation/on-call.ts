@@ -128,6 +128,9 @@ export const ON_CALL_ACTIONS = {
     async ({ server, model, trueTime }, { user, back, forMs, agoMs }) => {
       const seen = model.reports.at(-1 - back);
       if (!seen?.entries.has(user)) return;
+      const [report, at] = [holderOf(model, seen.key, 'current') ?? seen, model.now - agoMs];
+      const since = report === seen ? seen.createdAt : report.since;
+      if (since === undefined) return;
       const change = { id: seen.id, at: trueTime - agoMs, until: forMs && trueTime - agoMs + forMs };
       await sync(server.context, server.callers[user], {
         now: trueTime,
@@ -135,8 +138,8 @@ export const ON_CALL_ACTIONS = {
         takes: [change],
         received: [],
       });
-      const [report, at] = [holderOf(model, seen.key, 'current') ?? seen, model.now - agoMs];
-      if (!isWorse(seen, report)) take(model, report, user, at, forMs && at + forMs);
+      if (seen.createdAt >= since && !isWorse(seen, report))
+        take(model, report, user, at, forMs && at + forMs);
     },
   ),
 };

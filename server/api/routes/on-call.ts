@@ -16,7 +16,7 @@ const config = { access: 'user' } as const;
 const params = z.object({ topic: z.string() });
 const body = z.object({ until: time });
 
-const taking = z.object({
+const taking = z.strictObject({
   for: z
     .number()
     .min(1)

@@ -6,7 +6,7 @@ import type { Reader, Transaction } from '../../db/database.ts';
 import { type Handler, UNFINISHED } from '../../db/notifications.ts';
 import { type Take, takeOf } from '../../db/on-call.ts';
 import { prepare } from '../../db/prepare.ts';
-import { parsePolicy, type StoredPolicy } from '../../topics/policy.ts';
+import { isShared, parsePolicy, type StoredPolicy } from '../../topics/policy.ts';
 import { entriesOf, type Moment, sendAgain, writeState } from '../entries.ts';
 
 /** Each new handler makes every recipient's devices sync, so only this many are recorded. */
@@ -80,7 +80,7 @@ export async function findTeam(
     policy,
     name,
     hasOthers: Boolean(other),
-    isShared: policy.shared,
+    isShared: isShared(policy),
     isUnfinished: Boolean(unfinished),
     take: takeOf(take),
     isTimed: Boolean(clock || take) || policy.steps.length > 0 || most_repeats > 0,

@@ -116,7 +116,9 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     await ada.publishMany(100, { title: 'Other' });
     const [, from, to] = sent.map(({ createdAt }) => createdAt);
     expect(await ada.titles(`from=${from}&to=${to}`)).toEqual(['Wednesday']);
-    expect(await ada.titles(`to=${iso(0)}`)).toEqual([]);
+    for (const query of [`to=${iso(0)}`, 'from=2200-01-01T00:00:00Z'])
+      expect(await ada.titles(query)).toEqual([]);
+    expect(await ada.titles('to=9999-12-31T00:00:00Z&limit=1')).toEqual(['Other']);
 
     const phone = await openPhone(site, ada);
     await phone.sync();
@@ -135,12 +137,19 @@ it('a mail stays on the history after the recovery', async () => {
   expect(await storyOf(ada, id)).toEqual(['reported Down', 'mailed ada', 'resolved Up']);
 });
 
-it("a token that cannot read learns no title of another sender's report", async () => {
-  const { report, token } = await installEscalating('sqlite');
-  await report({ title: 'Secret' });
+it('reports whose priority comes and goes push out neither the first one nor what people did', async () => {
+  const { ada, bob, report } = await installEscalating('sqlite');
+  await take(bob, (await report({ title: 'First' })).id);
+  for (let count = 0; count < 2 * LIMITS.events; count++) await report({ priority: 3 + (count % 2) });
+  expect((await storyOf(ada, (await report()).id)).slice(0, 2)).toEqual(['reported First', 'taken bob']);
+});
+
+it("a token that cannot read learns nothing of another sender's report", async () => {
+  const { ada, report, token } = await installEscalating('sqlite');
+  await take(ada, (await report({ title: 'Secret' })).id, { note: 'Secret' });
   const script = await token('bob');
   const { id } = await script.publish({ title: 'Up', topic: 'home', key: 'db', resolved: true });
-  expect(await storyOf(script, id)).toEqual(['reported ada', 'resolved Up']);
+  expect(await storyOf(script, id)).toEqual(['resolved Up']);
   expect(JSON.stringify(await read(script, id))).not.toContain('Secret');
 });
 

@@ -7,6 +7,7 @@ import { iso } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader } from '../../db/database.ts';
 import { oneOf } from '../../db/prepare.ts';
+import { may } from '../../topics/access.ts';
 import { findVisible } from '../read.ts';
 import { readHandlers } from '../trail.ts';
 import type { Event } from './incident.ts';
@@ -52,6 +53,24 @@ async function readUnrecorded(reader: Reader, id: string): Promise<Event[]> {
   ];
 }
 
+/** A sender who is no recipient reads only what became of their own reports, and not the team's notes. */
+async function forSender({ sql, dialect }: Reader, caller: Caller, events: Event[]): Promise<Event[]> {
+  const reports = await sql
+    .selectFrom('notifications')
+    .select(['id', 'topic', 'sender_id', 'token_id'])
+    .where(
+      oneOf(
+        dialect,
+        'id',
+        events.flatMap(({ id }) => id ?? []),
+      ),
+    )
+    .execute();
+  const isOwn = ({ id }: Event): boolean =>
+    reports.some((report) => report.id === id && may(caller, 'follow', report));
+  return events.filter(isOwn).map(({ note, ...event }) => event);
+}
+
 function show({ at, users, unreached, isRoutine, ...event }: Event): IncidentEvent[] {
   const shown = { at: iso(at), ...event };
   if (!users?.length) return [shown];
@@ -65,12 +84,6 @@ export async function readHistory({ db }: Context, caller: Caller, id: string): 
     ...(await readAlerts(db, events)),
     ...(events.length > 1 ? [] : await readUnrecorded(db, id)),
   ];
-  // A sender who is no recipient may not read what others have sent under the key.
-  const mayRead = ({ id: reportId }: Event): boolean => own !== undefined || reportId === id;
-  return {
-    events: [...events, ...more]
-      .sort((a, b) => a.at - b.at)
-      .flatMap((event) => show(mayRead(event) ? event : { ...event, title: undefined })),
-    omitted,
-  };
+  const all = [...events, ...more].sort((a, b) => a.at - b.at);
+  return { events: (own ? all : await forSender(db, caller, all)).flatMap(show), omitted };
 }

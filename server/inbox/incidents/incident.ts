@@ -45,14 +45,24 @@ export function incidentOf({ id, created_at: at, priority, resolved, sender, con
   };
 }
 
+/** What a full history loses: a routine report, else any report but the outage's first, else the oldest event. */
+function leastTelling({ events, outage }: Incident): number {
+  const first = events.findIndex(({ title, at }) => title !== undefined && at === outage?.since);
+  const choices = [
+    events.findIndex(({ isRoutine }) => isRoutine),
+    events.findIndex(({ title }, index) => title !== undefined && index !== first),
+  ];
+  return choices.find((index) => index >= 0) ?? (first === 0 ? 1 : 0);
+}
+
 function appended(incident: Incident, event: Event): Incident {
   const { events, omitted } = incident;
   if (events.length < LIMITS.events) return { ...incident, events: [...events, event] };
-  const dropped = Math.max(
-    0,
-    events.findIndex(({ isRoutine }) => isRoutine),
-  );
-  return { ...incident, events: [...events.toSpliced(dropped, 1), event], omitted: omitted + 1 };
+  return {
+    ...incident,
+    events: [...events.toSpliced(leastTelling(incident), 1), event],
+    omitted: omitted + 1,
+  };
 }
 
 type Succession = { earlier: Report; later: Reported };
@@ -76,6 +86,7 @@ function outageAfter(
     ...outage,
     reports: outage.reports + 1,
     priority: !later.resolved && later.priority > outage.priority ? later.priority : outage.priority,
+    firstClosedAt: outage.firstClosedAt ?? outage.closedAt,
     closedAt: later.resolved ? (outage.closedAt ?? later.created_at) : undefined,
   };
 }

@@ -3,13 +3,14 @@ import type { Change, TakeChange } from '../../../src/protocol/sync.ts';
 import { cleanLine, shorten } from '../../base/clean-text.ts';
 import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
-import { decide } from '../deciding/decide.ts';
+import { decide, writeDecisions } from '../deciding/decide.ts';
 import { MAX_SNOOZE_MS } from '../deciding/states.ts';
 import { LONGEST_TAKE_MS, mergeTaking } from '../takes/take.ts';
+import { writeWhenDistributed } from '../unfinished.ts';
 import { readHeadings } from './change-log.ts';
 
 /** The same moment by two clocks. */
-export interface Clocks {
+interface Clocks {
   server: number;
   device: number;
 }
@@ -22,7 +23,7 @@ function converterFor({ server, device }: Clocks): (deviceTime: number, latest: 
  * Applies a device's changes, which may be old and made offline. A change based on the entry's latest
  * revision always applies. Of two made without sight of each other, the later wins.
  */
-export async function mergeChanges(
+async function mergeChanges(
   context: Context,
   tx: Transaction,
   userId: number,
@@ -48,7 +49,7 @@ export async function mergeChanges(
   }
 }
 
-export async function mergeTakes(
+async function mergeTakes(
   context: Context,
   tx: Transaction,
   userId: number,
@@ -64,4 +65,24 @@ export async function mergeTakes(
       note: note && shorten(cleanLine(note), LIMITS.noteCharacters),
     });
   }
+}
+
+/** Only what is open can be taken. So a take comes before a change that closes its notification, and after any other. */
+export async function merge(
+  context: Context,
+  userId: number,
+  { changes, takes }: { changes: Change[]; takes: TakeChange[] },
+  clocks: Clocks,
+): Promise<void> {
+  const closed = new Set(
+    changes.flatMap(({ id, state }) => (state === 'handled' || state === 'deleted' ? id : [])),
+  );
+  const write = async (some: TakeChange[]): Promise<void> => {
+    if (some.length > 0)
+      await writeWhenDistributed(context, (tx) => mergeTakes(context, tx, userId, some, clocks));
+  };
+  await write(takes.filter(({ id }) => closed.has(id)));
+  if (changes.length > 0)
+    await writeDecisions(context, (tx) => mergeChanges(context, tx, userId, changes, clocks));
+  await write(takes.filter(({ id }) => !closed.has(id)));
 }

@@ -7,12 +7,10 @@ import { toNotification } from '../../db/notifications.ts';
 import { prepare } from '../../db/prepare.ts';
 import { recordReceipts } from '../../outbox/receipts.ts';
 import { listSilences } from '../../topics/silence.ts';
-import { writeDecisions } from '../deciding/decide.ts';
 import { decidedAt } from '../entries.ts';
-import { writeWhenDistributed } from '../unfinished.ts';
 import { type EntryRow, readEntries } from './change-log.ts';
 import { type Cursor, formatCursor, parseCursor } from './cursor.ts';
-import { mergeChanges, mergeTakes } from './merge.ts';
+import { merge } from './merge.ts';
 import { choosePage } from './page.ts';
 
 /** Takes a device's changes and receipts, and gives it the next page of what it lacks. */
@@ -24,12 +22,7 @@ export async function sync(context: Context, caller: Caller, request: SyncReques
   // The answer does not depend on the receipts, so they are written concurrently.
   const receipts =
     received.length > 0 && signIn?.deviceId && recordReceipts(context, signIn.deviceId, received);
-  const clocks = { server: now, device: request.now };
-  if (changes.length > 0)
-    await writeDecisions(context, (tx) => mergeChanges(context, tx, userId, changes, clocks));
-  // Takes come second, since one may be for a notification that a change has reopened.
-  if (takes.length > 0)
-    await writeWhenDistributed(context, (tx) => mergeTakes(context, tx, userId, takes, clocks));
+  await merge(context, userId, { changes, takes }, { server: now, device: request.now });
 
   // Revisions commit in order, so nothing at or below the head can appear later.
   const { cursor, head, reset } = await resume(db, request);

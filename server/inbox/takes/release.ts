@@ -2,18 +2,21 @@
 import { sql as raw } from 'kysely';
 import { alert } from '../../alerting/alert.ts';
 import { planFallbacks } from '../../alerting/fallbacks.ts';
+import { isWorse } from '../../alerting/incident.ts';
+import { callStandIn } from '../../alerting/stand-in.ts';
 import { CLOCK_SLACK_MS } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import type { NotificationRow } from '../../db/notifications.ts';
 import { type Take, takeOf } from '../../db/on-call.ts';
 import { prepare } from '../../db/prepare.ts';
-import { EVERYONE, only } from '../../outbox/audience.ts';
+import { allBut, only } from '../../outbox/audience.ts';
 import { resumePushes } from '../../outbox/push/enqueue.ts';
 import { readRoster } from '../../topics/policy.ts';
 import { bringBack, entryOf, sendAgain } from '../entries.ts';
 import { withEvent } from '../incidents/incident.ts';
 import { findIncident, saveIncident } from '../incidents/store.ts';
+import type { Holder } from '../keys.ts';
 
 const updateTake = prepare((sql, { id, take }: Pick<NotificationRow, 'id' | 'take'>) =>
   sql.updateTable('notifications').set({ take }).where('id', '=', id),
@@ -37,7 +40,18 @@ async function release(
   await resumePushes(tx, { id, exceptUser: take.userId, withheld: 'taken' });
 }
 
-/** The others last heard that someone was on it, so they are alerted again. Call `plan` afterwards. */
+/** The others last heard that someone was on it, so they are alerted again. */
+async function alertOthers(
+  context: Context,
+  tx: Transaction,
+  notification: NotificationRow,
+  { userId }: Take,
+): Promise<void> {
+  for (const among of allBut(userId)) await alert(context, tx, { notification, kind: 'repeat', among });
+  await callStandIn(context, tx, notification, { exceptUser: userId });
+}
+
+/** Call `plan` afterwards. */
 export async function giveBack(
   context: Context,
   tx: Transaction,
@@ -46,9 +60,7 @@ export async function giveBack(
   at: number,
 ): Promise<void> {
   await release(tx, taken.id, take, 'released', at);
-  const notification = { ...taken, take: null };
-  for (const others of [{ lastUser: take.userId - 1 }, { firstUser: take.userId + 1 }])
-    await alert(context, tx, { notification, kind: 'repeat', among: { ...EVERYONE, ...others } });
+  await alertOthers(context, tx, { ...taken, take: null }, take);
 }
 
 /** Ends a take whose time is up, which escalates to its taker, or whose taker has left the topic. */
@@ -59,25 +71,15 @@ export async function releaseIfOver(
 ): Promise<void> {
   const [{ id, topic }, take, now] = [taken, takeOf(taken.take), context.now()];
   if (!take) return;
-  const { followers } = await readRoster(tx, topic);
-  if (!followers.some((follower) => follower.id === take.userId))
-    return giveBack(context, tx, taken, take, now);
+  const taker = (await readRoster(tx, topic)).followers.find((follower) => follower.id === take.userId);
+  if (!taker) return giveBack(context, tx, taken, take, now);
   if (take.until > now) return;
   await release(tx, id, take, 'lapsed', now);
   const notification = { ...taken, take: null };
   await bringBack(tx, id, take.userId, now);
   await planFallbacks(context, tx, { notification, kind: 'new' });
   await alert(context, tx, { notification, kind: 'escalated', among: only(take.userId) });
-}
-
-/** Moves a take off a report that is being replaced: to the later report, or else nowhere. */
-export async function passTakeOn(
-  tx: Transaction,
-  earlierId: string,
-  later: Pick<NotificationRow, 'id' | 'take'>,
-): Promise<void> {
-  await updateTake(tx, { id: earlierId, take: null });
-  await updateTake(tx, later);
+  if (taker.away_until > now) await alertOthers(context, tx, notification, take);
 }
 
 async function isWithheld({ sql }: Reader, id: string, userId: number): Promise<boolean> {
@@ -89,15 +91,30 @@ async function isWithheld({ sql }: Reader, id: string, userId: number): Promise<
   return Boolean(entry?.withheld);
 }
 
-/** Worse news has ended a take. Its taker must hear of that, even if off duty or muted. */
-export async function warnTaker(
+/** Stores the take that a report inherits: the earlier report's, unless it is a recovery or worse news. */
+export async function inheritTake(
+  tx: Transaction,
+  earlier: Holder | undefined,
+  later: NotificationRow,
+): Promise<NotificationRow> {
+  if (!earlier?.take || later.resolved || isWorse(earlier, later)) return later;
+  await updateTake(tx, { id: later.id, take: earlier.take });
+  return { ...later, take: earlier.take };
+}
+
+/** For a batch that has got a later report. A taker must hear of worse news, even if off duty or muted. */
+export async function endReplacedTake(
   context: Context,
   tx: Transaction,
-  notification: NotificationRow,
-  { userId }: Take,
+  { earlier, later }: { earlier: Holder; later: NotificationRow },
+  { userIds, isLast }: { userIds: number[]; isLast: boolean },
 ): Promise<void> {
-  if (await isWithheld(tx, notification.id, userId))
-    await alert(context, tx, { notification, kind: 'escalated', among: only(userId) });
+  const take = takeOf(earlier.take);
+  if (!take) return;
+  const mustHear = !later.take && !later.resolved && userIds.includes(take.userId);
+  if (mustHear && (await isWithheld(tx, later.id, take.userId)))
+    await alert(context, tx, { notification: later, kind: 'escalated', among: only(take.userId) });
+  if (isLast) await updateTake(tx, { id: earlier.id, take: null });
 }
 
 /** After the clock was set back: a take lasts no longer than it was meant to. */

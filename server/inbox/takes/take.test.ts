@@ -132,6 +132,29 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect((await readItem(eves.db, later.id)).takenBy).toEqual(takenBy);
   });
 
+  it('a take that was made offline does not hold the next outage', async () => {
+    const { ada, bob, id, report, context, skipAhead } = await setUp();
+    const at = context.now();
+    await skipAhead(MINUTE);
+    await report({ resolved: true });
+    const next = await report();
+    await bob.call('POST', '/api/sync', { now: context.now(), takes: [{ id, at, until: at + HOUR }] });
+    expect((await read(ada, next.id)).takenBy).toBeUndefined();
+  });
+
+  it('what is taken and then handled offline has both on its history', async () => {
+    const { ada, bob, id, context, skipAhead } = await setUp();
+    const at = context.now();
+    await skipAhead(MINUTE);
+    const changes = [{ id, state: 'handled', at: at + 2000, basedOn: 0 }];
+    await bob.call('POST', '/api/sync', {
+      now: context.now(),
+      changes,
+      takes: [{ id, at: at + 1000, until: at + HOUR }],
+    });
+    expect(await storyOf(ada, id)).toEqual(['reported Down', 'taken bob', 'handled bob']);
+  });
+
   it('a take that is given back while its sync is under way stays given back', async () => {
     const site = await setUp();
     const { ada, bob, id, context } = site;
@@ -159,9 +182,13 @@ it.each([
   [{ for: 0 }, 'for'],
   [{ for: 86_401 }, 'for'],
   [{ for: '1h' }, 'for'],
+  [{ until: 'noon' }, 'until'],
   [{ note: 'x'.repeat(201) }, 'note'],
 ])('a take with %j is refused, and names the field', async (body, field) => {
   const { ada } = await installTeam('sqlite');
   const { id } = await ada.publish({ title: 'Down', topic: 'home' });
-  expect(await take(ada, id, body)).toMatchObject({ status: 400, json: { field } });
+  expect(await take(ada, id, body)).toMatchObject({
+    status: 400,
+    json: { detail: expect.stringContaining(field) },
+  });
 });

@@ -85,7 +85,7 @@ export async function applyTaking(
   return undefined;
 }
 
-/** For what a device said, perhaps offline. It counts for a later report too, unless that is worse news. */
+/** For what a device said, perhaps offline. It counts for a later report of the same outage too, unless that is worse news. */
 export async function mergeTaking(
   context: Context,
   tx: Transaction,
@@ -93,7 +93,11 @@ export async function mergeTaking(
   taking: Taking,
 ): Promise<void> {
   const succession = await findSuccession(tx, taking.userId, id);
-  if (succession && isWorse(succession.earlier, succession.later)) return;
+  if (succession) {
+    const { earlier, later } = succession;
+    const { since = Infinity } = (await findIncident(tx, later.id)).outage ?? {};
+    if (earlier.created_at < since || isWorse(earlier, later)) return;
+  }
   await applyTaking(context, tx, succession?.later.id ?? id, taking);
 }
 

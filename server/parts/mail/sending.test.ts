@@ -3,11 +3,11 @@ import { Api } from '../../../testing/api.ts';
 import { inboxOf, setPolicy, trailOf } from '../../../testing/household.ts';
 import { install, pushedTitles } from '../../../testing/installation.ts';
 import { installMailing } from '../../../testing/mailing.ts';
-import { read } from '../../../testing/on-call.ts';
+import { read, take } from '../../../testing/on-call.ts';
 import { DIALECTS } from '../../../testing/place.ts';
 import { handleLinks, startMailServer } from '../../../testing/programs/smtp.ts';
 import { prepareServer } from '../../../testing/server.ts';
-import { DAY, MINUTE } from '../../base/time.ts';
+import { DAY, HOUR, MINUTE } from '../../base/time.ts';
 import { setAddress } from './addresses.ts';
 
 describe.each(DIALECTS)('on %s', (dialect) => {
@@ -81,6 +81,15 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect([text.includes('You are on it'), (await read(bob, id)).takenBy.user]).toEqual([true, 'ada']);
     await browser.call('POST', new URL(/(?<=formaction=")[^"]+/.exec(text)[0], link).href);
     expect(await inboxOf(ada)).toEqual(['Down: handled']);
+  });
+
+  it('a report that came during a take is mailed once that has lapsed', async () => {
+    const { bob, expectMails, skipAhead, device, ada } = await installMailing(dialect);
+    await device(ada);
+    await take(bob, (await bob.publish({ title: 'Down', topic: 'home', key: 'k', priority: 5 })).id);
+    await bob.publish({ title: 'Still down', topic: 'home', key: 'k', priority: 5 });
+    for (const _ of ['lapse', 'wait']) await skipAhead(HOUR);
+    await expectMails('Still down');
   });
 
   it("a mail's link shows a button, which handles that incident for a shared topic and does nothing else", async () => {

@@ -60,6 +60,16 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect((await review(bob, 30)).noisiest).toHaveLength(3);
   });
 
+  it('an alarm counts as closed when it is first handled, though it is reported again', async () => {
+    const { bob, report, review, skipAhead } = await setUp();
+    for (const _ of ['first', 'again']) {
+      const { id } = await report('Down', { key: 'db' });
+      await skipAhead(5 * MINUTE);
+      await bob.setState(id, 'handled');
+    }
+    expect((await review(bob, 7)).secondsToClose).toBeCloseTo(300, -1);
+  });
+
   it('shows a member nothing from before joining', async () => {
     const { ada, user, report, review } = await setUp();
     await ada.publishMany(250, { title: 'Secret', topic: 'ops' });

@@ -59,9 +59,10 @@ async function findOutages(
   return found;
 }
 
-function medianSeconds(outages: Outage[], end: 'takenAt' | 'closedAt'): number | undefined {
+function medianSeconds(outages: Outage[], endOf: (outage: Outage) => number | undefined): number | undefined {
   const spans = outages
-    .flatMap(({ since, [end]: at }) => (at === undefined ? [] : Math.max(0, at - since)))
+    .map((outage) => Math.max(0, (endOf(outage) ?? Number.NaN) - outage.since))
+    .filter(Number.isFinite)
     .sort((a, b) => a - b);
   const [low, high] = [spans[(spans.length - 1) >> 1], spans[spans.length >> 1]];
   return low === undefined || high === undefined ? undefined : Math.round((low + high) / 2 / SECOND);
@@ -93,8 +94,8 @@ export async function reviewTopic({ db, now }: Context, scope: Scope): Promise<R
       };
     }),
     escalated: outages.filter(({ escalated }) => escalated).length,
-    secondsToTake: medianSeconds(outages, 'takenAt'),
-    secondsToClose: medianSeconds(outages, 'closedAt'),
+    secondsToTake: medianSeconds(outages, ({ takenAt }) => takenAt),
+    secondsToClose: medianSeconds(outages, ({ firstClosedAt, closedAt }) => firstClosedAt ?? closedAt),
     noisiest: noisiestOf(outages),
     isCut: outages.length >= MOST_ALARMS,
   };

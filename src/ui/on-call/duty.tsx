@@ -22,7 +22,7 @@ function Turns({ turns: [present, ...coming], cover }: Duty): VNode | null {
   const isCover = cover && present.users.includes(cover.user);
   return (
     <ol class="entries turns" aria-label={t('Turns')}>
-      <Entry name={namesOf(present.users)} detail={until(present.until)}>
+      <Entry name={namesOf(present.users)} detail={present.until && until(present.until)}>
         <span class="labels">
           <span class="chip taken">{isCover ? t('Covering') : t('On duty')}</span>
         </span>

@@ -21,7 +21,8 @@ function handlersOf(item: Item, user: string): string[] {
   const { handledBy = [], outage, resolved } = item;
   if (handledBy.length > 0) return handledBy.map((handler) => handler.user);
   if (!resolved && handledAt(item) && !item.team && !item.rule?.handled && !item.replaced) return [user];
-  return outage?.lastHandledBy && item.state === 'handled' ? [outage.lastHandledBy.user] : [];
+  const { since = '', lastHandledBy: last } = outage ?? {};
+  return last && last.at >= since && item.state === 'handled' ? [last.user] : [];
 }
 
 /** From the first report until it was handled or resolved. */

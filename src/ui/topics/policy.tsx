@@ -152,7 +152,7 @@ function Editor({
   return (
     <Form action={t('Save')} onSubmit={() => store().then(onDone)}>
       <div>
-        {!isInbox(topic) && (
+        {!isInbox(topic) && !duty && (
           <Tick
             label={t('Whoever handles a notification handles it for everyone')}
             checked={shared}

@@ -1,8 +1,9 @@
 // Which pushes and mails the model expects for an alert (docs/delivery.md, docs/mail.md).
 import type { Reason } from '../../../src/protocol/notification.ts';
 import { MINUTE } from '../../../src/protocol/time.ts';
-import type { Entry, Expectation, Kind, Model } from './facts.ts';
+import type { Entry, Expectation, Kind, Model, Report, User } from './facts.ts';
 import { gate } from './gate.ts';
+import { standIn } from './rota.ts';
 
 export const MAIL_AFTER_MS = 10 * MINUTE;
 
@@ -43,9 +44,11 @@ export function expectMail(model: Model, entry: Entry, kind: Kind): void {
 
 /** After a reopening, or a take that has lapsed: the mails that were stopped are planned anew. */
 export function expectMailAgain(model: Model, entries: Entry[]): void {
-  for (const entry of entries)
-    if (entry.state === 'open' && (entry.withheld ?? 'quiet-hours') === 'quiet-hours')
+  for (const entry of entries) {
+    const { state, withheld = 'quiet-hours', report } = entry;
+    if (state === 'open' && (withheld === 'quiet-hours' || (withheld === 'taken' && !report.take)))
       expectMail(model, entry, 'new');
+  }
 }
 
 export function withhold(entry: Entry, reason: Reason): void {
@@ -76,4 +79,10 @@ export function bringBack(entry: Entry): void {
 export function escalateTo(model: Model, entry: Entry): void {
   alert(model, entry, 'escalated');
   entry.escalatedAt = model.now;
+}
+
+export function callStandIn(model: Model, report: Report, except?: User): void {
+  const user = report.priority >= model.policy.minPriority && standIn(model, except);
+  const entry = user && report.entries.get(user);
+  if (entry && entry.state === 'open') escalateTo(model, entry);
 }

@@ -2,7 +2,7 @@
 import type { State } from '../../../src/protocol/notification.ts';
 import { expectMailAgain } from './alerts.ts';
 import { escalates, startClock } from './escalation.ts';
-import { believed, type Entry, isWorse, type Model, type Report, type User } from './facts.ts';
+import { believed, type Entry, isShared, isWorse, type Model, type Report, type User } from './facts.ts';
 import { holderOf } from './reports.ts';
 
 export interface Decision {
@@ -26,12 +26,12 @@ function credit(model: Model, { report, user }: Entry, at: number): void {
   const all = [...report.handlers.filter((handler) => handler !== own), { user, at }].sort(
     (a, b) => a.at - b.at,
   );
-  if (!model.policy.isShared) report.handlers = all;
+  if (!isShared(model)) report.handlers = all;
   else if (all[0]?.user === user) report.handlers = [all[0]];
 }
 
-function endTake({ policy }: Model, report: Report, handler: User): void {
-  if (policy.isShared || report.take?.user === handler) report.take = undefined;
+function endTake(model: Model, report: Report, handler: User): void {
+  if (isShared(model) || report.take?.user === handler) report.take = undefined;
 }
 
 /** A decision about a report that has been replaced meanwhile counts for its successor, unless that is worse news. */
@@ -52,21 +52,21 @@ export function decide(model: Model, entry: Entry, decision: Decision): void {
   const { report, user } = entry;
   const { state, isOffline, isUndo } = decision;
   const isInTeam = model.people[user].isMember && report.phase === 'current';
-  const isShared = isInTeam && model.policy.isShared;
+  const isForAll = isInTeam && isShared(model);
   const [first] = report.handlers;
   const isHandledByOther =
-    entry.state === 'handled' && isShared && first !== undefined && first.user !== user;
+    entry.state === 'handled' && isForAll && first !== undefined && first.user !== user;
   const isHandledBySender = entry.state === 'handled' && entry.isBySender;
   const isOlder =
     decision.at <= believed(model, entry.decidedAt) ||
-    (state === 'handled' && isShared && decision.at < believed(model, report.reopenedAt));
+    (state === 'handled' && isForAll && decision.at < believed(model, report.reopenedAt));
 
   if (
     entry.state === 'removed' ||
     (isUndo && state !== 'deleted' && (isHandledByOther || isHandledBySender)) ||
     (isOffline && isOlder && !(state === 'deleted' && isHandledByOther))
   ) {
-    if (isShared && first && state === 'handled') credit(model, entry, decision.at);
+    if (isForAll && first && state === 'handled') credit(model, entry, decision.at);
     else if (!isInTeam) passOn(model, entry, decision);
     return;
   }
@@ -74,7 +74,7 @@ export function decide(model: Model, entry: Entry, decision: Decision): void {
   const before = entry.state;
   const made = { ...decision, at: Math.max(decision.at, believed(model, entry.decidedAt)) };
   entry.isKnown = true;
-  if (isShared && first && before === 'deleted' && (state === 'open' || isUndo)) {
+  if (isForAll && first && before === 'deleted' && (state === 'open' || isUndo)) {
     write(model, entry, { state: 'handled', at: made.at });
     return;
   }
@@ -83,8 +83,10 @@ export function decide(model: Model, entry: Entry, decision: Decision): void {
   else if (isInTeam && state !== 'deleted') reopen(model, entry, before, made);
 }
 
-const teamOf = ({ people, policy }: Model, entry: Entry): Entry[] =>
-  policy.isShared ? [...entry.report.entries.values()].filter(({ user }) => people[user].isMember) : [entry];
+const teamOf = (model: Model, entry: Entry): Entry[] =>
+  isShared(model)
+    ? [...entry.report.entries.values()].filter(({ user }) => model.people[user].isMember)
+    : [entry];
 
 function handle(model: Model, entry: Entry, at: number): void {
   for (const other of teamOf(model, entry))
@@ -97,13 +99,13 @@ function handle(model: Model, entry: Entry, at: number): void {
 /** For "open" and for a snooze, both of which take back a "handled". */
 function reopen(model: Model, entry: Entry, before: Entry['state'], { state, at, isUndo }: Decision): void {
   const { report, user } = entry;
-  const { isShared } = model.policy;
-  const counting = isShared ? report.handlers.slice(0, 1) : report.handlers;
+  const isForAll = isShared(model);
+  const counting = isForAll ? report.handlers.slice(0, 1) : report.handlers;
   const takesBack =
     counting.some((handler) => handler.user === user) ||
-    (isShared ? state === 'open' && (before === 'handled' || counting.length > 0) : before === 'handled');
-  if (takesBack) report.handlers = report.handlers.filter((handler) => !isShared && handler.user !== user);
-  if (takesBack && isShared) {
+    (isForAll ? state === 'open' && (before === 'handled' || counting.length > 0) : before === 'handled');
+  if (takesBack) report.handlers = report.handlers.filter((handler) => !isForAll && handler.user !== user);
+  if (takesBack && isForAll) {
     report.reopenedAt = at;
     for (const other of teamOf(model, entry))
       if (other.state === 'handled') write(model, other, { state: 'open', at });

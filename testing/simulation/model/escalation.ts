@@ -1,9 +1,15 @@
 // The clock that counts towards a policy's steps (docs/escalation.md).
-import { HOUR } from '../../../src/protocol/time.ts';
-import { type Clock, isWorse, type Model, type Report, type Step, type User } from './facts.ts';
+import {
+  type Clock,
+  isReachable,
+  isWorse,
+  LULL_MS,
+  type Model,
+  type Report,
+  type Step,
+  type User,
+} from './facts.ts';
 import { alertedBy } from './rota.ts';
-
-const LULL_MS = 12 * HOUR;
 
 export const escalates = ({ policy }: Model, { priority, resolved }: Report): boolean =>
   policy.steps.length > 0 && priority >= policy.minPriority && !resolved;
@@ -75,7 +81,7 @@ export function fireSteps(model: Model, report: Report): Set<User> {
     hasReached = false;
     for (const step of stepsLeft(model, clock).filter(({ afterMs }) => clock.startedAt + afterMs === at)) {
       const user = alertedBy(model, step);
-      hasReached ||= model.people[user].device === 'working' || model.people[user].hasAddress;
+      hasReached ||= isReachable(model, user);
       named.add(user);
       clock.fired.add(step);
       clock.story.push(user);

@@ -1,7 +1,7 @@
 // What the model knows. The model is written from the manual, and imports nothing of the server's.
 import type { Priority, Reason, State } from '../../../src/protocol/notification.ts';
 import type { Effects } from '../../../src/protocol/rules.ts';
-import { DAY, MINUTE } from '../../../src/protocol/time.ts';
+import { DAY, HOUR, MINUTE } from '../../../src/protocol/time.ts';
 
 export const USERS = ['ada', 'bob', 'eve', 'kim'] as const;
 export type User = (typeof USERS)[number];
@@ -118,6 +118,8 @@ export interface Report extends Draft {
   take?: { user: User; at: number; until: number } | undefined;
   /** When it, or an earlier report with its key, was taken or given back. */
   takeTimes: number[];
+  /** When its outage began. Unknown after a lull, which may have ended the last. */
+  since?: number | undefined;
   /** A silence has just ended, and it is to alert again. */
   isUnsilenced?: boolean;
 }
@@ -173,6 +175,13 @@ export function isWorse(earlier: Draft, later: Draft): boolean {
     later.priority > earlier.priority || hasNewAlarm === true || Boolean(earlier.resolved && !later.resolved)
   );
 }
+
+export const LULL_MS = 12 * HOUR;
+
+export const isShared = ({ policy, rota }: Model): boolean => policy.isShared || rota !== undefined;
+
+export const isReachable = ({ people }: Model, user: User): boolean =>
+  people[user].device === 'working' || people[user].hasAddress;
 
 export function isQuiet({ quietHours }: Person, now: number): boolean {
   return quietHours !== undefined && (now - quietHours.start * MINUTE) % DAY < quietHours.length * MINUTE;

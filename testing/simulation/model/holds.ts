@@ -1,6 +1,6 @@
 // Takes and silences, which hold a report's alerts for a while (docs/escalation.md).
 import { DAY } from '../../../src/protocol/time.ts';
-import { alert, bringBack, escalateTo, expectMailAgain } from './alerts.ts';
+import { alert, bringBack, callStandIn, escalateTo, expectMailAgain } from './alerts.ts';
 import { startClock } from './escalation.ts';
 import { believed, type Entry, type Model, type Report, type User } from './facts.ts';
 
@@ -13,10 +13,15 @@ function release(report: Report, taker: User): void {
     if (entry.user !== taker) entry.hasQueuedEscalation ||= entry.hasHeldEscalation;
 }
 
+function alertOthers(model: Model, report: Report, taker: User): void {
+  for (const entry of openEntriesOf(report)) if (entry.user !== taker) alert(model, entry, 'repeat');
+  callStandIn(model, report, taker);
+}
+
 function giveBack(model: Model, report: Report, user: User, at: number): void {
   release(report, user);
   report.takeTimes.push(at);
-  for (const entry of openEntriesOf(report)) if (entry.user !== user) alert(model, entry, 'repeat');
+  alertOthers(model, report, user);
 }
 
 /** Without `until`, the user gives the report back. Says whether that applies. */
@@ -52,6 +57,7 @@ export function releaseIfOver(model: Model, report: Report): void {
     bringBack(entry);
     expectMailAgain(model, [...report.entries.values()]);
     escalateTo(model, entry);
+    if (model.people[user].awayUntil > model.now) alertOthers(model, report, user);
   }
 }
 
@@ -76,4 +82,5 @@ export function alertAfterSilence(model: Model, report: Report): void {
     alert(model, entry, 'repeat');
     if (hasReturned) alert(model, entry, 'returned');
   }
+  callStandIn(model, report);
 }

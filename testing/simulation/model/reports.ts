@@ -1,8 +1,17 @@
 // What a report does to the inboxes, and to the report before it (docs/topics.md, docs/escalation.md).
 import { MINUTE } from '../../../src/protocol/time.ts';
-import { alert, escalateTo, expectPush, withhold } from './alerts.ts';
+import { alert, callStandIn, escalateTo, expectPush, withhold } from './alerts.ts';
 import { passClockOn } from './escalation.ts';
-import { type Draft, type Entry, isWorse, type Model, type Report, USERS, type User } from './facts.ts';
+import {
+  type Draft,
+  type Entry,
+  isWorse,
+  LULL_MS,
+  type Model,
+  type Report,
+  USERS,
+  type User,
+} from './facts.ts';
 
 const FLAPPING_MS = 10 * MINUTE;
 
@@ -72,6 +81,8 @@ export function deliver(model: Model, report: Report): void {
     report.takeTimes = earlier.takeTimes;
     Object.assign(earlier, { phase: 'over', take: undefined });
   }
+  if (!earlier || earlier.resolved) report.since = report.createdAt;
+  else if (report.createdAt - earlier.createdAt < LULL_MS) report.since = earlier.since;
   report.phase = 'current';
   report.arrival = Math.max(...model.reports.map(({ arrival }) => arrival)) + 1;
   for (const user of USERS.filter((user) => model.people[user].isMember)) {
@@ -95,6 +106,7 @@ export function deliver(model: Model, report: Report): void {
     // Worse news ends a take, and its taker must hear of that.
     if (take?.user === user && !report.take && !report.resolved && entry.withheld) escalateTo(model, entry);
   }
+  if (!report.resolved) callStandIn(model, report);
   passClockOn(model, isSameIncident ? earlier : undefined, report);
 }
 

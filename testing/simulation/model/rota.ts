@@ -1,6 +1,6 @@
 // Whose turn it is (docs/escalation.md).
 import { DAY } from '../../../src/protocol/time.ts';
-import { type Model, OWNER, type Step, type User } from './facts.ts';
+import { entriesOf, isReachable, type Model, OWNER, type Step, type User } from './facts.ts';
 
 export const isPresent = ({ people, now }: Model, user: User): boolean =>
   people[user].isMember && people[user].awayUntil <= now;
@@ -33,6 +33,17 @@ export function alertedBy(model: Model, { user }: Step): User {
 
 export function handOver(model: Model): void {
   const [{ handovers }, user] = [model, onDuty(model)];
-  if (user && user !== handovers.last) handovers.told.push(user);
+  if (user && user !== handovers.last) {
+    handovers.told.push(user);
+    for (const entry of entriesOf(model)) entry.wasAlerted ||= entry.user === user && entry.state === 'open';
+  }
   handovers.last = user;
+}
+
+/** Who is alerted because whoever is on duty cannot be reached, or is `except`. */
+export function standIn(model: Model, except?: User): User | undefined {
+  const [own, ...others] = inTurn(model);
+  const line: (User | undefined)[] = [onDuty(model), ...others, own, OWNER];
+  const first = line[0] && line.find((user) => user && user !== except && isReachable(model, user));
+  return first === line[0] ? undefined : first;
 }
