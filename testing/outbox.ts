@@ -16,7 +16,7 @@ import { readSettings } from '../server/read-settings.ts';
 import type { Content } from '../src/protocol/notification.ts';
 import { addAudience, type Follower } from './audience.ts';
 import { migratedPlace } from './place.ts';
-import { type ConnectProxy, startProxy } from './push/proxy.ts';
+import { type ConnectProxy, type StandIn, startProxy } from './push/proxy.ts';
 import { type PushService, type PushServiceOptions, startPushService } from './push/service.ts';
 import type { Subscriber } from './push/subscriber.ts';
 
@@ -35,7 +35,7 @@ export async function openPushService(options?: PushServiceOptions): Promise<Pus
 }
 
 /** Has this process reach named hosts only through a proxy that leads to these stand-ins and nowhere else. */
-export async function confinePushes(services: PushService[], credentials?: string): Promise<ConnectProxy> {
+export async function confinePushes(services: StandIn[], credentials?: string): Promise<ConnectProxy> {
   const proxy = await startProxy(services, { credentials });
   const url = credentials ? proxy.url.replace('//', `//${encodeURI(credentials)}@`) : proxy.url;
   const variables = { https_proxy: '', no_proxy: '', HTTPS_PROXY: url, NO_PROXY: '127.0.0.1' };

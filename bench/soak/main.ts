@@ -1,4 +1,4 @@
-// npm run soak [sqlite] [cluster]: publishes through failing pushes and mails and kill -9, and checks that nothing is lost.
+// npm run soak [sqlite] [cluster]: publishes through failing pushes, mails and webhooks and kill -9, and checks that nothing is lost.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient } from '../../client/index.ts';
 import { MINUTE, SECOND } from '../../server/base/time.ts';
@@ -6,6 +6,7 @@ import { newest } from '../../server/cli/client/watch.ts';
 import { openLink } from '../../testing/link.ts';
 import { startNginx } from '../../testing/programs/nginx.ts';
 import { createDatabase, startPostgres } from '../../testing/programs/postgres.ts';
+import { startReceiver } from '../../testing/programs/receiver.ts';
 import { startMailServer } from '../../testing/programs/smtp.ts';
 import { type Answer, startPushService } from '../../testing/push/service.ts';
 import { startServer, type TestServer } from '../../testing/server.ts';
@@ -38,8 +39,10 @@ interface Database {
 async function soak(title: string, serverCount: number, database?: Database): Promise<void> {
   const service = await startPushService();
   const mail = await startMailServer();
+  const hook = await startReceiver();
   const env = {
     ...mail.env,
+    PUSHTRAY_CHANNEL_HOSTS: `127.0.0.1:${hook.port}`,
     PUSHTRAY_MAIL_AFTER: '1s',
     PUSHTRAY_DATABASE: database?.url ?? '',
     PUSHTRAY_RATE_LIMIT: '0',
@@ -54,7 +57,7 @@ async function soak(title: string, serverCount: number, database?: Database): Pr
 
   const phone = service.subscribe();
   await first.api().call('POST', '/api/devices', { subscription: phone.subscription });
-  const deputyPhone = await addDeputy(first, service);
+  const deputyPhone = await addDeputy(first, service, hook);
   const failures = new Map<string, number>();
   service.answer(({ body, endpoint }) => {
     const text = (endpoint === phone.subscription.endpoint ? phone : deputyPhone).decrypt(body);
@@ -84,6 +87,8 @@ async function soak(title: string, serverCount: number, database?: Database): Pr
       await server.kill();
       await server.start();
       if (kills % 2 === 0 && mail.fates.length === 0) mail.fates.push(kills % 4 === 0 ? 451 : 'drop');
+      if (kills % 8 === 1)
+        hook.replies.push(kills === 1 ? (response) => response.destroy() : { status: 503 });
     }
   }
   async function publish(index: number): Promise<void> {
@@ -101,7 +106,7 @@ async function soak(title: string, serverCount: number, database?: Database): Pr
     );
   const unpushed = (pushed = new Set(pushedIds())): number => accepted.filter((id) => !pushed.has(id)).length;
   const alarmFaults = async (): Promise<Record<string, number>> => ({
-    ...(await findUrgentFaults(first, urgent, deputyPhone, mail)),
+    ...(await findUrgentFaults(first, urgent, { deputyPhone, mail, hook })),
     ...(await jobs.findFaults()),
   });
   const isBehind = async (): Promise<boolean> =>
@@ -127,6 +132,7 @@ async function soak(title: string, serverCount: number, database?: Database): Pr
     'Failed pushes': [...failures.values()].reduce((sum, count) => sum + count, 0),
     Mails: mail.accepted.length,
     'Failed mails': mail.attempts - mail.accepted.length,
+    'Webhook requests': hook.requests.length,
     ...faults,
     'Pushed again': pushedIds().length - new Set(pushedIds()).size,
     Seconds: (clock() - start) / 1000,
@@ -135,7 +141,7 @@ async function soak(title: string, serverCount: number, database?: Database): Pr
   if (Object.values(faults).some(Boolean)) process.exitCode = 1;
   await jobs.stop();
   await Promise.all([nginx?.close(), ...servers.map((server) => server.close())]);
-  await Promise.all([service.close(), mail.close()]);
+  await Promise.all([service.close(), mail.close(), hook.close()]);
 }
 
 await runParts({

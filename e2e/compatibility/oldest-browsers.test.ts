@@ -31,7 +31,7 @@ const DONE_WITHOUT = {
   ],
   'Only for looks': [
     ...['cursor.pointer', 'cursor.progress', 'resize', 'resize.vertical', 'text-wrap', 'text-wrap.balance'],
-    ...['-webkit-tap-highlight-color', 'text-size-adjust'],
+    ...['-webkit-tap-highlight-color', 'text-size-adjust', 'forced-color-adjust', 'forced-color-adjust.none'],
   ].map((name) => `css.properties.${name}`),
 };
 

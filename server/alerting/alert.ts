@@ -1,5 +1,6 @@
 // Queues an alert on every channel for the users whom the gate allows, and records why the others get none.
 import { sql as raw } from 'kysely';
+import { awaitAll } from '../base/await-all.ts';
 import type { Context } from '../db/context.ts';
 import type { Transaction } from '../db/database.ts';
 import { isUser } from '../db/entries.ts';
@@ -60,6 +61,17 @@ const promoteQueued = prepare((sql, { id, firstUser, kind }: Audience & Pick<Ale
     .where(raw<boolean>`(${IS_FALLBACK} or ${kind} = 'returned')`),
 );
 
+async function tellListeners(tx: Transaction, { id, firstUser: userId }: Audience): Promise<void> {
+  await tx.sql
+    .updateTable('entries')
+    .set({ escalation: await tx.nextRevision() })
+    .where((eb) => eb.and({ notification_id: id, state: 'open' }))
+    .where(isUser('user_id', userId))
+    .where('withheld', 'is', null)
+    .execute();
+  tx.signal({ kind: 'inbox', userIds: [userId] });
+}
+
 /** True for an entry whose user was alerted to it, or to an earlier report of the same incident. */
 export const WAS_ALERTED = raw<boolean>`(alerted = 1 or withheld is null)`;
 
@@ -94,8 +106,11 @@ export async function alert(
     if (answer.action === 'wait') await planSummary(tx, { userId, at: answer.until });
     if (answer.action !== 'send' && answer.until) deferred.push(userId);
   }
-  await planFallbacks(context, tx, request);
-  await enqueuePushes(context, tx, request, isPreviewValid ? preview : undefined);
+  await awaitAll([
+    planFallbacks(context, tx, request),
+    enqueuePushes(context, tx, request, isPreviewValid ? preview : undefined),
+  ]);
+  if (kind === 'escalated') await tellListeners(tx, audienceOf(request));
   if (kind === 'returned' || kind === 'escalated') await promoteQueued(tx, { ...audienceOf(request), kind });
   return deferred;
 }

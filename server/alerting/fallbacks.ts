@@ -1,31 +1,16 @@
 // The part of the plan that says when a further channel, such as mail, is tried. The gate is asked when that is due.
 import { type RawBuilder, sql as raw } from 'kysely';
+import { awaitAll } from '../base/await-all.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import { type AlertRequest, type Audience, audienceOf, hasWorkingDevice } from '../outbox/audience.ts';
-import { type Fallback, fallbacksOf, IS_FALLBACK, type NamedFallback } from '../outbox/channel.ts';
-import type { Alert } from '../outbox/delivery.ts';
-
-/** The least priority that is worth a further channel: after a while, or at once for someone whom no push can reach. */
-const LEAST = { withDevice: 4, withNone: 3 };
-
-export function isWorthFallback(
-  { kind, priority }: Pick<Alert, 'kind' | 'priority'>,
-  hasDevice: boolean,
-): boolean {
-  return (
-    kind === 'escalated' || kind === 'wished' || priority >= LEAST[hasDevice ? 'withDevice' : 'withNone']
-  );
-}
+import { type Fallback, fallbacksOf, IS_FALLBACK } from '../outbox/channel.ts';
 
 interface Plan extends Audience {
-  channel: string;
   kind: AlertRequest['kind'];
-  /** Whether users with a working device get the message too. */
-  isForAll: 0 | 1;
+  priority: number;
   now: number;
-  afterMs: number;
 }
 
 const COLUMNS = [
@@ -51,15 +36,11 @@ const prepareInsert = (targets: RawBuilder<unknown>) =>
       .insertInto('deliveries')
       .columns(COLUMNS)
       .expression(
-        raw`select ${plan.id}, user_id, ${plan.channel}, target, service, 'waiting', ${plan.kind}, 0, ${plan.now},
+        raw`select ${plan.id}, entries.user_id, channel, target, service, 'waiting', ${plan.kind}, 0, ${plan.now},
               wait_ms, ${plan.now} + wait_ms
-            from (
-              select targets.*, cast(case when ${hasWorkingDevice('entries.user_id')} then ${plan.afterMs} else 0 end as bigint) as wait_ms
-              from entries join ${targets} as targets on targets.user_id = entries.user_id
-              where notification_id = ${plan.id} and entries.user_id between ${plan.firstUser} and ${plan.lastUser}
-                and state = 'open' and ${IS_WANTED}
-                and (${plan.isForAll} = 1 or not ${hasWorkingDevice('entries.user_id')})
-            ) as due where true`,
+            from entries join ${targets} as targets on targets.user_id = entries.user_id
+            where notification_id = ${plan.id} and entries.user_id between ${plan.firstUser} and ${plan.lastUser}
+              and state = 'open' and ${IS_WANTED} and (min_priority <= ${plan.priority} or ${plan.kind} = 'escalated')`,
       )
       .onConflict((conflict) =>
         conflict
@@ -93,39 +74,44 @@ export async function planFallbacks(
 ): Promise<void> {
   const { priority } = request.notification;
   const kind = request.kind === 'repeat' ? 'new' : request.kind;
-  if (kind === 'resolved' || !isWorthFallback({ kind, priority }, false)) return;
-  const isForAll = isWorthFallback({ kind, priority }, true) ? 1 : 0;
-  for (const { name: channel, targets, afterMs } of fallbacksOf(context)) {
-    const insert = inserts.get(targets) ?? prepareInsert(targets);
-    inserts.set(targets, insert);
-    await insert(tx, { ...audienceOf(request), channel, kind, isForAll, afterMs, now: context.now() });
-  }
+  if (kind === 'resolved') return;
+  await awaitAll(
+    fallbacksOf(context).map(({ targets }) => {
+      const insert = inserts.get(targets) ?? prepareInsert(targets);
+      inserts.set(targets, insert);
+      return insert(tx, { ...audienceOf(request), kind, priority, now: context.now() });
+    }),
+  );
 }
 
 /** Queues a carbon copy on a fallback channel, regardless of priority, muting and quiet hours. */
 export async function sendCarbonCopy(
   { sql }: Transaction,
-  { name, targets }: NamedFallback,
+  { targets }: Fallback,
   { id, userId, at, now }: { id: string; userId: number; at: number; now: number },
 ): Promise<void> {
   await sql
     .insertInto('deliveries')
     .columns(COLUMNS)
     .expression(
-      raw`select ${id}, user_id, ${name}, target, service, 'waiting', 'wished', 0, ${now}, ${Math.max(0, at - now)}, ${at}
+      raw`select ${id}, user_id, channel, target, service, 'waiting', 'wished', 0, ${now}, ${Math.max(0, at - now)}, ${at}
         from ${targets} as targets where user_id = ${userId}`,
     )
     .execute();
 }
 
-/** For a user whom no push can reach any more: makes the waiting fallback messages due now. */
-export async function hurryFallbacks({ sql }: Transaction, userId: number, now: number): Promise<void> {
+/** For a user whom no push can reach any more: makes what waits on this channel due now. */
+export async function hurryFallbacks(
+  { sql }: Transaction,
+  { channel, userId }: { channel: string; userId: number },
+  now: number,
+): Promise<void> {
   await sql
     .updateTable('deliveries')
     .set({ due_at: now })
     .where('due_at', '>', now)
     .where(IS_FALLBACK)
-    .where((eb) => eb.and({ user_id: userId, status: 'waiting', attempts: 0 }))
+    .where((eb) => eb.and({ channel, user_id: userId, status: 'waiting', attempts: 0 }))
     .execute();
 }
 

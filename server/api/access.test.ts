@@ -7,6 +7,7 @@ const CALLERS = ['anonymous', 'token', 'stranger', 'member', 'admin'];
 const NOTE = { title: 'Hello', topic: 'ops' };
 const ROTA = { users: ['member'], start: '2020-01-01T09:00:00Z', days: 7, timeZone: 'UTC' };
 const CHECK = { name: 'Backup', topic: 'ops', period: 3600, grace: 60 };
+const CHANNEL = { type: 'telegram', token: '1:a', chatId: '1' };
 const soon = () => ({ until: new Date(Date.now() + 60_000) });
 const PUBLIC = [200, 200, 200, 200, 200];
 const PUBLIC_UNKNOWN = [404, 404, 404, 404, 404];
@@ -56,6 +57,11 @@ const TABLE = {
   'PUT /api/me/password': [ACCOUNTS(204), { current: PASSWORD, password: PASSWORD }],
   'PUT /api/me/away': [ACCOUNTS(204), soon],
   'DELETE /api/me/away': [ACCOUNTS(204)],
+  'GET /api/me/channels': [ACCOUNTS(200)],
+  'POST /api/me/channels': [ACCOUNTS(201), CHANNEL],
+  'PATCH /api/me/channels/{id}': [MEMBER_ONLY(200), { after: 60 }],
+  'DELETE /api/me/channels/{id}': [MEMBER_ONLY(204)],
+  'POST /api/me/channels/{id}/test': [MEMBER_ONLY(200)],
   'POST /api/codes': [ACCOUNTS(201)],
   'GET /api/sign-ins': [ACCOUNTS(200)],
   'PATCH /api/sign-ins/{id}': [MEMBER_ONLY(204), { name: 'Laptop' }],
@@ -186,6 +192,10 @@ describe.each(DIALECTS)('on %s', (dialect) => {
           .id,
       checks: async () => (await makeCheck(member, CHECK)).id,
       ping: async () => (await makeCheck(member, CHECK)).pingUrl.split('/').at(-1),
+      async channels() {
+        const { channels } = (await member.get('/api/me/channels')).json;
+        return (channels[0] ?? (await member.call('POST', '/api/me/channels', CHANNEL)).json).id;
+      },
       members: newUser,
       users: newUser,
     };

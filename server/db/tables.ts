@@ -274,6 +274,8 @@ export interface Tables {
     repeats: Generated<number>;
     /** The user has had an alert for this incident, though a later alert may have been withheld. */
     alerted: Generated<Flag>;
+    /** The revision at which it last escalated to the user, for listeners. */
+    escalation: number | null;
   };
 
   /** Who has handled a notification that several got. */
@@ -335,6 +337,42 @@ export interface Tables {
     expires_at: Time;
   };
 
+  /** A further way to reach a user, such as a webhook. */
+  channels: {
+    id: string;
+    user_id: number;
+    type: string;
+    /** Its address and secrets. */
+    config: Json;
+    after_ms: number;
+    min_priority: Priority;
+    created_at: Time;
+    /** When its allowance of messages is whole again. */
+    paced_until: Generated<Time>;
+    /** Its service has asked for a pause, which holds for all its messages. */
+    paused_at: Generated<Time>;
+    pause_ms: Generated<number>;
+    /** Failed tries in a row. */
+    failures: Generated<number>;
+    last_error: string | null;
+    /** Its user has been told that it is failing. */
+    warned: Generated<Flag>;
+    /** Its service has asked for no more. */
+    disabled: Generated<Flag>;
+  };
+
+  /** A message that its service repeats until it is acknowledged or stopped. */
+  ringings: {
+    channel_id: string;
+    /** The service's name for it. */
+    receipt: string;
+    message_id: string;
+    /** Those that it names. */
+    notification_ids: Json;
+    started_at: Time;
+    checked_at: Time;
+  };
+
   /** One notification's way to one target of a channel. The unfinished rows are the outbox; the rest are the trail. */
   deliveries: {
     id: Generated<number>;
@@ -346,7 +384,7 @@ export interface Tables {
     target: string;
     /** A later alert takes the row of an earlier one in its series. */
     series: Generated<'alerts' | 'escalated' | 'summary'>;
-    /** What carries it, and has a queue of its own: a push service's origin, or `mail`. */
+    /** What carries it, and has a queue of its own: a push service's origin, `mail`, or one user's channel. */
     service: string;
     status: 'ready' | 'sending' | 'waiting' | 'accepted' | 'failed' | 'skipped';
     /** `returned` is for the end of a snooze, and `wished` for a carbon copy that a sender or the server asked for. */
@@ -368,6 +406,8 @@ export interface Tables {
     finished_at: Time | null;
     received_at: Time | null;
     last_error: string | null;
+    /** On a user's channel: the message in which it was last tried. */
+    message_id: string | null;
     /** Why the gate has put it off, or skipped it. */
     withheld: Reason | 'settled' | null;
     /** The flood, and the minute in it, for which it was put off. A `skipped` row has one only if another copy took its place. */

@@ -1,6 +1,5 @@
 // Hands a topic's duty over when a turn, a cover or an absence ends, and tells whoever comes on duty.
 import { sql as raw } from 'kysely';
-import type { Content } from '../../src/protocol/notification.ts';
 import { subjectOf } from '../../src/protocol/plain-text.ts';
 import { shorten } from '../base/clean-text.ts';
 import type { Context } from '../db/context.ts';
@@ -10,14 +9,11 @@ import { takeOf } from '../db/on-call.ts';
 import { atMost, oneOf, prepare } from '../db/prepare.ts';
 import { findLanguage } from '../db/users.ts';
 import { assignDuty } from '../topics/duty.ts';
-import { ownInbox } from '../topics/names.ts';
 import { policyOf } from '../topics/policy.ts';
 import type { Follower, Turn } from '../topics/rota.ts';
 import { distribute } from './distribute.ts';
-import { findByKey } from './keys.ts';
-import { storeNotification } from './store.ts';
+import { closeNotice, type Notice, storeNotice } from './notices.ts';
 import { createTimer, type Search } from './timer.ts';
-import { retract } from './withdraw.ts';
 
 const LISTED = { alarms: 10, titleCharacters: 100 };
 /** An open alarm of this priority that nobody has taken makes the notice urgent, so that it passes quiet hours. */
@@ -62,7 +58,7 @@ async function writeNotice(
   { name: topic, silenced_until }: Handover,
   userId: number,
   { until, isEndless }: Turn,
-): Promise<Content> {
+): Promise<Notice> {
   const { t, locale } = await findLanguage(reader, userId);
   const { rota, minPriority } = await policyOf(reader, topic);
   const open = await findOpen(reader, topic, userId);
@@ -89,7 +85,7 @@ async function writeNotice(
       ...lines,
     ].join('\n'),
     priority: isPressing && silenced_until === null ? 5 : 3,
-    ...{ key: keyFor(topic), markdown: false, tags: [], actions: [] },
+    key: keyFor(topic),
   };
 }
 
@@ -100,9 +96,7 @@ async function closeNotices(tx: Transaction, topic: string, userIds: number[], n
     .select(['id', 'name'])
     .where(oneOf(tx.dialect, 'id', userIds))
     .execute();
-  for (const { id: sender_id, name } of users)
-    for (const { id, phase } of await findByKey(tx, { topic: ownInbox(name), key: keyFor(topic), sender_id }))
-      if (phase === 'delivered') await retract(tx, id, 'handled', now);
+  for (const { id, name } of users) await closeNotice(tx, { userId: id, name }, keyFor(topic), now);
 }
 
 async function tell(
@@ -119,8 +113,8 @@ async function tell(
     .where((eb) => eb.and({ user_id: id, state: 'open' }))
     .where(raw<boolean>`${handover.name} = (select topic from notifications where id = notification_id)`)
     .execute();
-  const draft = { topic: ownInbox(name), content: await writeNotice(tx, handover, id, turn) };
-  await distribute(context, tx, await storeNotification(context, tx, { userId: id, name }, draft));
+  const notice = await writeNotice(tx, handover, id, turn);
+  await distribute(context, tx, await storeNotice(context, tx, { userId: id, name }, notice));
 }
 
 export const handovers = createTimer<Handover>({

@@ -7,7 +7,7 @@ import { watchTraffic } from '../../testing/traffic.ts';
 import { addChannel } from '../outbox/channel.ts';
 import { createMailChannel } from '../parts/mail/channel.ts';
 import { publish } from './publish.ts';
-import { mergeChanges } from './sync/merge.ts';
+import { merge } from './sync/merge.ts';
 
 const TOPICS = {
   plain: null,
@@ -95,9 +95,7 @@ async function openSite(dialect, service, clock) {
     };
     const clocks = { server: clock.now, device: clock.now };
     const { userId } = members[topic][member];
-    return context.db.write((tx) => mergeChanges(context, tx, userId, [change], clocks), {
-      together: 'decisions',
-    });
+    return merge(context, userId, { changes: [change], takes: [] }, clocks);
   }
 
   /** With numbers in place of ids, and without revisions. */

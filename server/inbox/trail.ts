@@ -6,6 +6,7 @@ import type { Context } from '../db/context.ts';
 import type { Reader } from '../db/database.ts';
 import type { Handler, ShownRow } from '../db/notifications.ts';
 import { EVERYONE, only } from '../outbox/audience.ts';
+import { IS_FALLBACK } from '../outbox/channel.ts';
 import { whySlowed } from '../outbox/push/slots.ts';
 import { assertMay, may } from '../topics/access.ts';
 import { policyOf } from '../topics/policy.ts';
@@ -21,21 +22,22 @@ const SHOWN_STATUS = {
   skipped: 'skipped',
 } as const;
 
-async function readMails(
+async function readFallbacks(
   { sql }: Reader,
   id: string,
   seesErrorsOf: (userId: number) => boolean,
-): Promise<Deliveries['mails']> {
+): Promise<Pick<Deliveries, 'mails' | 'channels'>> {
   const rows = await sql
     .selectFrom('deliveries')
     .innerJoin('users', 'users.id', 'user_id')
     .selectAll('deliveries')
     .select(['users.name as user', 'users.id as userId'])
     .where('notification_id', '=', id)
-    .where('channel', '=', 'mail')
+    .where(IS_FALLBACK)
     .orderBy('deliveries.id')
     .execute();
-  return rows.map((row) => ({
+  const all = rows.map((row) => ({
+    type: row.channel,
     user: row.user,
     status: SHOWN_STATUS[row.status],
     attempts: row.attempts,
@@ -43,6 +45,10 @@ async function readMails(
     finishedAt: iso(row.finished_at),
     lastError: (seesErrorsOf(row.userId) && row.last_error) || undefined,
   }));
+  return {
+    mails: all.flatMap(({ type, ...mail }) => (type === 'mail' ? mail : [])),
+    channels: all.filter(({ type }) => type !== 'mail'),
+  };
 }
 
 async function readEscalations(
@@ -114,7 +120,7 @@ export async function readTrail(
       among: seesAll ? EVERYONE : only(caller.userId),
       now: now(),
     }),
-    mails: await readMails(reader, id, (userId) => seesAll || userId === caller.userId),
+    ...(await readFallbacks(reader, id, (userId) => seesAll || userId === caller.userId)),
     ...(await readEscalations(reader, visible)),
     handled: (await readHandlers(reader, id)).map(({ user, at }) => ({ user, at: iso(at) })),
   };

@@ -28,15 +28,14 @@ export interface ServiceClient<Item> {
 
 /** Makes a channel one that is tried only when a push has brought no response. */
 export interface Fallback {
-  /** A subquery of `user_id`, `target` and `service`: whom it reaches, and where. */
+  /**
+   * A subquery of whom it reaches (`user_id`), where (`channel`, `target`, `service`), after how long without a
+   * response (`wait_ms`) and from which `min_priority` up. Several channels may share one.
+   */
   targets: RawBuilder<unknown>;
-  /** How long to wait for a response to the push before using this channel. */
-  afterMs: number;
   /** Why a sender who asks for a copy at this address cannot have one, if so. */
-  refuseCarbonCopy(caller: Caller, address: string): Promise<string | undefined>;
+  refuseCarbonCopy?(caller: Caller, address: string): Promise<string | undefined>;
 }
-
-export type NamedFallback = Fallback & { name: string };
 
 export interface Channel<Item extends Delivery = Delivery> {
   name: string;
@@ -62,8 +61,6 @@ export function addChannel<Item extends Delivery>(context: Context, channel: Cha
   channelsOf(context).set(channel.name, channel as unknown as Channel);
 }
 
-export function fallbacksOf(context: Context): NamedFallback[] {
-  return [...channelsOf(context).values()].flatMap(({ name, fallback }) =>
-    fallback ? { ...fallback, name } : [],
-  );
+export function fallbacksOf(context: Context): Fallback[] {
+  return [...new Set([...channelsOf(context).values()].flatMap(({ fallback }) => fallback ?? []))];
 }

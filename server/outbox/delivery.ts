@@ -53,6 +53,7 @@ const COLUMNS = [
   'queued_at',
   'received_at',
   'slot',
+  'message_id',
 ] as const;
 
 /** `attempts` counts the attempts before the current one. */

@@ -1,4 +1,5 @@
 // The one list of optional features. With the list empty, the server still builds and does its main job.
+import { channels } from './channels/manifest.ts';
 import { heartbeat } from './heartbeat/manifest.ts';
 import { mail } from './mail/manifest.ts';
 import { mailIn } from './mail-in/manifest.ts';
@@ -19,6 +20,7 @@ export const PARTS: Part[] = [
   { load: () => import('./forward-auth/index.ts') },
   { load: () => import('./metrics/index.ts') },
   { load: () => import('./mail/index.ts'), ...mail },
+  { load: () => import('./channels/index.ts'), ...channels },
   { load: () => import('./mail-in/index.ts'), ...mailIn },
   { load: () => import('./sign-on/index.ts'), ...signOn },
 ];

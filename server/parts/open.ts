@@ -18,8 +18,8 @@ export function loadParts(settings: Settings): Promise<Awaited<ReturnType<Part['
 export async function openParts(context: Context, origin: () => string): Promise<Additions[]> {
   const parts = (await loadParts(context.settings)).map(({ open }) => open(context, origin));
   const extensions = extensionsOf(context);
-  for (const { channel, templates = {}, findKey, revise } of parts) {
-    if (channel) addChannel(context, channel);
+  for (const { channels = [], templates = {}, findKey, revise } of parts) {
+    for (const channel of channels) addChannel(context, channel);
     for (const [name, template] of Object.entries(templates)) extensions.templates.set(name, template);
     if (findKey) extensions.keyFinders.push(findKey);
     extensions.revise ??= revise;

@@ -44,7 +44,7 @@ export interface Part extends Manifest {
 export interface Additions {
   routes?: Routes[];
   timers?: Timer[];
-  channel?: Channel;
+  channels?: Channel[];
   templates?: Record<string, Template>;
   findKey?: KeyFinder;
   /** Changes what any format submits. Only one part may have it. */

@@ -3,7 +3,7 @@ import type { Fields } from '../base/fields.ts';
 import type { Problem } from '../base/problem.ts';
 import type { IncomingFile } from '../inbox/files/files.ts';
 import type { PublishOptions } from '../inbox/publish.ts';
-import type { NamedFallback } from '../outbox/channel.ts';
+import type { Fallback } from '../outbox/channel.ts';
 import type { LeaveOut } from './draft/salvage.ts';
 
 /** What every format is translated into. */
@@ -14,7 +14,7 @@ export interface Submission extends Omit<PublishOptions, 'alongside' | 'revise'>
   /** The format's name, if monitors use it without sending a key. A `KeyFinder` may then supply one. */
   format?: string;
   /** The channel on which its sender gets a copy, whatever its priority. */
-  carbonCopyOn?: NamedFallback;
+  carbonCopyOn?: Fallback;
   /** For a report on a group of alarms: a short hash of each one that fires. */
   alarms?: string[] | undefined;
   /** The body to use if the submission has no text and no file. */

@@ -20,6 +20,7 @@ import { publish } from '../inbox/publish.ts';
 import { draftVocabulary, readDraft } from './draft/draft.ts';
 import { type LeaveOut, salvage } from './draft/salvage.ts';
 import { extensionsOf } from './extensions.ts';
+import { assertNoLoop } from './loop.ts';
 import type { Intake, Submission } from './submission.ts';
 
 const MAX_KEY_LENGTH = 256;
@@ -96,6 +97,7 @@ export async function submit(
   const { caller } = request;
   const reading = new Reading((file) => storeFile(context, caller, file));
   try {
+    await assertNoLoop(context.db, request.headers?.via);
     const askedKey = idempotencyKeyOf(request);
     const submission = await translate(reading);
     const { fields: given, forgiving, fallbackBody, format, replacesId, carbonCopyOn } = submission;

@@ -11,6 +11,7 @@ export const configSchema = z.object({
   }),
   signOn: z.boolean().describe('The server offers single sign-on'),
   mail: z.boolean().describe('The server can send mail'),
+  channels: z.boolean().describe('Users can add channels of their own'),
   checks: z.boolean().describe('Topics can have checks'),
   rules: z.boolean().describe('Topics can have rules'),
   review: z.boolean().describe("A topic's alarms can be reviewed"),
@@ -20,7 +21,14 @@ export const configSchema = z.object({
 export type Config = z.infer<typeof configSchema>;
 
 /** What a server says of the optional parts that it does not run. */
-export const WITHOUT_PARTS = { signOn: false, mail: false, rules: false, checks: false, review: false };
+export const WITHOUT_PARTS = {
+  signOn: false,
+  mail: false,
+  channels: false,
+  rules: false,
+  checks: false,
+  review: false,
+};
 
 export const codeSchema = z.object({ code: z.string(), expiresAt: z.string() });
 export type Code = z.infer<typeof codeSchema>;

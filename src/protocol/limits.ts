@@ -29,6 +29,7 @@ export const LIMITS = {
   rules: 50,
   matchCharacters: 200,
   snoozeDays: 366,
+  channels: 10,
   takeHours: 24,
   noteCharacters: 200,
   silenceDays: 7,

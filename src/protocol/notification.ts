@@ -128,6 +128,17 @@ const reasonSchema = z.enum([
 ]);
 export type Reason = z.infer<typeof reasonSchema>;
 
+const messageSchema = z.object({
+  user: z.string(),
+  status: z
+    .enum(['queued', 'accepted', 'failed', 'skipped'])
+    .describe('Accepted by the mail server or service'),
+  attempts: z.number(),
+  dueAt: z.string().optional(),
+  finishedAt: z.string().optional(),
+  lastError: z.string().optional(),
+});
+
 export const deliveriesSchema = z.object({
   deliveries: z.array(
     z.object({
@@ -154,16 +165,8 @@ export const deliveriesSchema = z.object({
         .describe('What went wrong, or why a flood has put it off or skipped it'),
     }),
   ),
-  mails: z.array(
-    z.object({
-      user: z.string(),
-      status: z.enum(['queued', 'accepted', 'failed', 'skipped']).describe('Accepted by the mail server'),
-      attempts: z.number(),
-      dueAt: z.string().optional(),
-      finishedAt: z.string().optional(),
-      lastError: z.string().optional(),
-    }),
-  ),
+  mails: z.array(messageSchema),
+  channels: z.array(messageSchema.extend({ type: z.string() })).describe("On the recipients' own channels"),
   withheld: z
     .array(z.object({ user: z.string(), reason: reasonSchema, until: z.string().optional() }))
     .describe('Whose alert was not sent, or has to wait, and why'),
@@ -174,7 +177,7 @@ export const deliveriesSchema = z.object({
       unreached: z
         .array(z.string())
         .optional()
-        .describe('Those of them who had no working device and no address'),
+        .describe('Those of them who had no working device, address or channel'),
     }),
   ),
   nextEscalationAt: z.string().optional(),
@@ -188,6 +191,7 @@ const eventSchema = z.object({
     'reported',
     'alerted',
     'mailed',
+    'sent',
     'escalated',
     'taken',
     'released',
@@ -201,10 +205,11 @@ const eventSchema = z.object({
   title: z.string().optional(),
   priority: prioritySchema.optional(),
   note: z.string().optional(),
+  channel: z.string().optional().describe('The type of channel by which it was sent'),
   unreached: z
     .boolean()
     .optional()
-    .describe('The user of an escalation had no working device and no address'),
+    .describe('The user of an escalation had no working device, address or channel'),
 });
 export type IncidentEvent = z.infer<typeof eventSchema>;
 

@@ -12,6 +12,7 @@ const SECTIONS = [
   'topics',
   'quiet-hours',
   'mail',
+  'channels',
   'devices',
   'tokens',
   'account',

@@ -123,7 +123,26 @@ function screensOf(page: Page, t: Translate): Record<string, Screen> {
     ],
     'quiet-hours': [at('#/settings/quiet-hours'), t('Time zone')],
     mail: [at('#/settings/mail'), t('Send a code')],
-    pairing: [at('#/settings/devices', t('Pair a device')), /^\w{4}-\w{4}$/],
+    'new-channel': [at('#/settings/channels', t('New channel')), t('User key')],
+    channels: [
+      async () => {
+        await press(t('New channel'));
+        await field(t('Service')).selectOption('webhook');
+        await field(t('Address')).fill('https://hooks.example.com/pushtray');
+        await press(t('Add'));
+      },
+      t('Copy it now: it is never shown again.'),
+    ],
+    pairing: [
+      async () => {
+        // Nothing that the later screens send is to go to the webhook.
+        await press(like(t('Remove {name}', { name: ANY })));
+        await press(t('Remove'));
+        await page.getByRole('dialog').waitFor({ state: 'hidden' });
+        await open(page, '#/settings/devices', t('Pair a device'));
+      },
+      /^\w{4}-\w{4}$/,
+    ],
     'new-token': [at('#/settings/tokens', t('New token')), t('It may')],
     tokens: [
       async () => {

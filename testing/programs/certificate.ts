@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { hash } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { cache, outputOf, removeFolder, temporaryFolder } from '../machine.ts';
@@ -11,6 +12,9 @@ const NAMES = [
   'DNS:updates.push.services.mozilla.com',
   'DNS:*.push.apple.com',
   'DNS:*.notify.windows.com',
+  'DNS:api.pushover.net',
+  'DNS:api.telegram.org',
+  'DNS:hooks.example.com',
 ];
 
 export interface Certificate {
@@ -21,9 +25,9 @@ export interface Certificate {
   certFile: string;
 }
 
-/** A self-signed certificate for loopback and the real push services' names, made once per checkout. */
+/** A self-signed certificate for loopback and the real services' names, made once per checkout. */
 export function testCertificate(): Certificate {
-  const folder = join(cache, 'certificate');
+  const folder = join(cache, `certificate-${hash('sha256', NAMES.join()).slice(0, 8)}`);
   if (!existsSync(folder)) create(folder);
   const keyFile = join(folder, 'key.pem');
   const certFile = join(folder, 'cert.pem');

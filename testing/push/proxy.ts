@@ -4,6 +4,8 @@ import { pipeline } from 'node:stream';
 import { listenOnLoopback } from '../machine.ts';
 import type { PushService } from './service.ts';
 
+export type StandIn = Pick<PushService, 'host' | 'port'>;
+
 export interface ConnectProxy {
   url: string;
   port: number;
@@ -15,7 +17,7 @@ export interface ConnectProxy {
 
 /** An HTTP proxy that leads to these stand-ins, under the names in their endpoints, and nowhere else. */
 export async function startProxy(
-  services: PushService[],
+  services: StandIn[],
   { credentials }: { credentials?: string } = {},
 ): Promise<ConnectProxy> {
   const tunnels: string[] = [];

@@ -22,7 +22,7 @@ import * as reports from './model/reports.ts';
 import { applyRule } from './model/rules.ts';
 import { ON_CALL_ACTIONS } from './on-call.ts';
 import { TOPIC } from './server.ts';
-import { MAIL_ANSWERS, PUSH_ANSWERS, SPAM } from './services.ts';
+import { MAIL_ANSWERS, PUSH_ANSWERS, SPAM, WEBHOOK_ANSWERS } from './services.ts';
 import type { World } from './world.ts';
 
 const state = oneOf('handled', 'handled', 'snoozed', 'open', 'deleted');
@@ -241,6 +241,9 @@ export const ACTIONS = {
       world.services.pushAnswers.set(user, answer);
     },
   ),
+  webhook: action(2, { answer: oneOf('well', ...keysOf(WEBHOOK_ANSWERS)) }, ({ services }, { answer }) => {
+    services.webhookAnswer = answer;
+  }),
   mailServer: action(2, { answer: oneOf('well', ...keysOf(MAIL_ANSWERS)) }, ({ services }, { answer }) => {
     services.mailAnswer = answer;
   }),
@@ -273,7 +276,7 @@ export const ACTIONS = {
   ),
   mendAll: action(0, {}, (world) => {
     world.services.pushAnswers.clear();
-    world.services.mailAnswer = 'well';
+    Object.assign(world.services, { mailAnswer: 'well', webhookAnswer: 'well' });
     return world.setClockError(0);
   }),
 };

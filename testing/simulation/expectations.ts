@@ -1,6 +1,6 @@
 // Checks what the server sends against what the model expects.
 import { DAY, MINUTE, SECOND } from '../../src/protocol/time.ts';
-import { expectMail, isWorthMail, MAIL_AFTER_MS } from './model/alerts.ts';
+import { expectFallback, isWorthFallback, MAIL_AFTER_MS, WAIT_MS } from './model/alerts.ts';
 import {
   areCopies,
   type Entry,
@@ -20,7 +20,12 @@ type Channel = keyof Entry['expectations'];
 const LONGEST_PAUSE_MS = 10 * MINUTE;
 const TRIED_FOR_MS = 3 * DAY;
 /** How long each pace may delay what is due. */
-const PACE_MS = { apple: 35 * SECOND, flood: MINUTE, mail: MAIL_AFTER_MS + 30 * SECOND };
+const PACE_MS = {
+  apple: 35 * SECOND,
+  flood: MINUTE,
+  mail: MAIL_AFTER_MS + 30 * SECOND,
+  webhook: 35 * SECOND,
+};
 
 export const nameOf = (model: Model, { report, user }: Entry): string =>
   `report ${model.reports.indexOf(report) + 1} (${report.title}) for ${user}`;
@@ -49,12 +54,12 @@ function newerReports({ reports }: Model, { report }: Entry): Report[] {
 export function waiveWithheld(model: Model): void {
   for (const entry of entriesOf(model)) {
     for (const [channel, expected] of expectationsOf(entry)) {
-      const hasNoDevice = channel !== 'mail' && model.people[entry.user].device === 'none';
+      const hasNoDevice = channel !== 'fallback' && model.people[entry.user].device === 'none';
       if (hasNoDevice) entry.reasons.add('no-device');
       for (const kind of expected.may) {
         const reason = gate(model, entry, kind);
         if (reason && reason !== 'settled') entry.reasons.add(reason);
-        const isPointless = channel === 'mail' ? !isWorthMail(model, entry, kind) : hasNoDevice;
+        const isPointless = channel === 'fallback' ? !isWorthFallback(model, entry, kind) : hasNoDevice;
         if (isPointless || (reason && reason !== 'quiet-hours')) expected.must.delete(kind);
         if (reason) expected.isSlowed = false;
       }
@@ -82,7 +87,7 @@ function noteRetry({ now }: Model, expected: Expectation, { channel, retryAfterM
   const hasClockJumped = firstTry > now || now - firstTry > 30 * DAY;
   expected.firstTry = hasClockJumped ? now : firstTry;
   expected.retryAfterMs = retryAfterMs;
-  expected.notBefore = channel === 'mail' ? 0 : now + retryAfterMs;
+  expected.notBefore = channel === 'fallback' ? 0 : now + retryAfterMs;
   expected.notAfter = now + retryAfterMs + LONGEST_PAUSE_MS;
   if (expected.notAfter < expected.firstTry + TRIED_FOR_MS) return;
   // This may have been its last try.
@@ -98,7 +103,7 @@ function noteStandIn(model: Model, entry: Entry, channel: Channel, request: Requ
   else expected.must.clear();
   expected.notBefore = 0;
   if (request.outcome === 'accepted') entry.isKnown = true;
-  if (channel === 'mail') entry.mailed ??= 'perhaps';
+  if (channel === 'fallback') entry.forwarded ??= 'perhaps';
 }
 
 function noteSummary(model: Model, entries: Entry[], request: Request): void {
@@ -123,15 +128,16 @@ export function noteRequest(model: Model, request: Request): void {
     if (outcome === 'retry') noteRetry(model, entry.expectations[channel] as Expectation, request);
     else entry.expectations[channel] = undefined;
     if (outcome === 'accepted') entry.isKnown = true;
-    if (channel === 'mail' && outcome === 'accepted') entry.mailed = 'yes';
-    else if (channel === 'mail' && !entry.expectations.mail?.must.size) entry.mailed = 'perhaps';
+    if (channel === 'fallback' && outcome === 'accepted') entry.forwarded = 'yes';
+    else if (channel === 'fallback' && !entry.expectations.fallback?.must.size) entry.forwarded = 'perhaps';
     for (const copy of entries.filter((other) => other !== entry && areCopies(other.report, report)))
-      if (channel === 'mail' || isFlood(model, copy)) noteStandIn(model, copy, channel, request);
+      if (channel === 'fallback' || isFlood(model, copy)) noteStandIn(model, copy, channel, request);
   }
+  if (request.hasUnnamed) for (const entry of entries) noteStandIn(model, entry, channel, request);
   // A pace counts from the last message.
   for (const entry of entries)
     for (const [own, expected] of expectationsOf(entry))
-      if ((own === 'mail') === (channel === 'mail')) expected.readySince = undefined;
+      if ((own === 'fallback') === (channel === 'fallback')) expected.readySince = undefined;
 }
 
 /** When a user's last device stops working, what was on its way there must be mailed at once, and all else may be. */
@@ -139,13 +145,13 @@ export function noteDevice(model: Model, user: User, device: Person['device'], f
   const person = model.people[user];
   const hasDied = person.device === 'working' && device !== 'working';
   person.device = device;
-  if (!hasDied) return;
+  if (!hasDied || person.fallback !== 'mail') return;
   for (const entry of entriesOf(model).filter((entry) => entry.user === user)) {
-    const required = [...(entry.expectations.mail?.must ?? [])];
-    expectMail(model, entry, 'new');
+    const required = [...(entry.expectations.fallback?.must ?? [])];
+    expectFallback(model, entry, 'new');
     const isLost = failedIds.includes(entry.report.id) && !entry.isKnown && !entry.withheld;
-    if (entry.expectations.mail && !isLost) entry.expectations.mail.must = new Set(required);
-    if (entry.expectations.mail) entry.expectations.mail.notBefore = 0;
+    if (entry.expectations.fallback && !isLost) entry.expectations.fallback.must = new Set(required);
+    if (entry.expectations.fallback) entry.expectations.fallback.notBefore = 0;
   }
 }
 
@@ -157,7 +163,7 @@ export function noteRestart(model: Model): void {
 }
 
 function paceOf(model: Model, entry: Entry, channel: Channel): number {
-  if (channel === 'mail') return PACE_MS.mail;
+  if (channel === 'fallback') return PACE_MS[model.people[entry.user].fallback ?? 'mail'];
   const { key, repeatMs } = entry.report;
   const isSpaced = model.people[entry.user].hasApple && (key !== undefined || repeatMs !== undefined);
   return (isSpaced ? PACE_MS.apple : 0) + (isFlood(model, entry) ? PACE_MS.flood : 0);
@@ -171,8 +177,9 @@ export function assertNoneOverdue(model: Model, { atRest }: { atRest: boolean })
   const { now } = model;
   for (const entry of entriesOf(model)) {
     for (const [channel, expected] of expectationsOf(entry)) {
-      // The summary after quiet hours is given as long as any push before a mail goes.
-      const isInGrace = channel === 'mail' && isQuiet(model.people[entry.user], now - MAIL_AFTER_MS);
+      const person = model.people[entry.user];
+      // The summary after quiet hours is given as long as any push before a fallback goes.
+      const isInGrace = channel === 'fallback' && isQuiet(person, now - WAIT_MS[person.fallback ?? 'mail']);
       const isReady =
         now >= expected.notAfter &&
         !isInGrace &&

@@ -134,4 +134,16 @@ export const FAULTS: Fault[] = [
     right: 'await assignDuty(tx, topic, now);',
     wrong: '',
   },
+  {
+    what: 'A channel sends without waiting for a response to the push',
+    file: 'server/parts/channels/channel.ts',
+    right: 'after_ms as wait_ms',
+    wrong: '0 as wait_ms',
+  },
+  {
+    what: "An escalation below a channel's priority is not sent there",
+    file: 'server/alerting/fallbacks.ts',
+    right: "} = 'escalated')`",
+    wrong: "} = 'never')`",
+  },
 ];

@@ -17,6 +17,9 @@ import { registerDevice } from '../../server/outbox/devices.ts';
 import { Dispatcher } from '../../server/outbox/dispatcher.ts';
 import { isAnyDue } from '../../server/outbox/leases.ts';
 import { createPushChannel } from '../../server/outbox/push/channel.ts';
+import { createChannels } from '../../server/parts/channels/channel.ts';
+import { failingChannels } from '../../server/parts/channels/health.ts';
+import { createUserChannel } from '../../server/parts/channels/manage.ts';
 import { deadlines } from '../../server/parts/checks/alarms.ts';
 import { watchForDowntime } from '../../server/parts/checks/downtime.ts';
 import { setAddress } from '../../server/parts/mail/addresses.ts';
@@ -26,6 +29,7 @@ import { readSettings } from '../../server/read-settings.ts';
 import { grant } from '../../server/topics/members.ts';
 import { createTopic } from '../../server/topics/topics.ts';
 import { SECOND } from '../../src/protocol/time.ts';
+import { WAIT_MS } from './model/alerts.ts';
 import { type Model, OWNER, USERS, type User } from './model/facts.ts';
 import type { Services } from './services.ts';
 
@@ -63,9 +67,20 @@ export class Server {
       context,
       createMailChannel(context, this.#services, () => APP_URL),
     );
+    for (const channel of createChannels({
+      context,
+      request: this.#services.callWebhook,
+      origin: () => APP_URL,
+    }))
+      addChannel(context, channel);
     this.#dispatcher = new Dispatcher(context, gate);
     // The machine's clocks stand still, or a slow step would count as downtime.
-    this.#timers = [watchForDowntime(() => ({ uptimeMs: 0, wallMs: 0 })), deadlines, deadDevices];
+    this.#timers = [
+      watchForDowntime(() => ({ uptimeMs: 0, wallMs: 0 })),
+      deadlines,
+      deadDevices,
+      failingChannels,
+    ];
     this.context = context;
   }
 
@@ -86,7 +101,18 @@ export class Server {
       }
     });
     for (const user of USERS) {
-      if (people[user].hasAddress) await setAddress(this.context, user, `${user}@example.com`);
+      const [{ fallback }, config] = [
+        people[user],
+        { url: `https://hooks.example.com/${user}`, secret: 'whsec_' },
+      ];
+      if (fallback === 'mail') await setAddress(this.context, user, `${user}@example.com`);
+      if (fallback === 'webhook')
+        await createUserChannel(this.context, this.callers[user], {
+          type: fallback,
+          config,
+          after: WAIT_MS.webhook / SECOND,
+          minPriority: 4,
+        });
       if (people[user].device !== 'none') await this.subscribe(user);
     }
   }

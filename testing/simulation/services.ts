@@ -2,6 +2,7 @@
 import { createECDH, type ECDH, randomBytes } from 'node:crypto';
 import type { Transport } from '../../server/outbox/push/client.ts';
 import type { Answer, Post } from '../../server/outbox/push/transport/connection.ts';
+import { type Requester, Unanswered } from '../../server/parts/channels/request.ts';
 import { MailFailure, type Smtp } from '../../server/parts/mail/smtp.ts';
 import type { PushPayload } from '../../src/protocol/push.ts';
 import { HOUR, SECOND } from '../../src/protocol/time.ts';
@@ -15,11 +16,13 @@ export type Outcome = 'accepted' | 'retry' | 'failed';
 
 export interface Request {
   user: User;
-  channel: 'push' | 'escalation' | 'summary' | 'mail';
+  channel: 'push' | 'escalation' | 'summary' | 'fallback';
   /** The notifications that it names. */
   ids: string[];
   /** A mail that counts more than one. */
   isDigest?: boolean;
+  /** A webhook's digest that stands for more than it names. */
+  hasUnnamed?: boolean;
   outcome: Outcome;
   retryAfterMs: number;
 }
@@ -55,9 +58,18 @@ export const MAIL_ANSWERS = {
   filtering: { outcome: 'failed', code: 'EMESSAGE', responseCode: 554 },
 } satisfies Record<string, { outcome: Outcome; code?: string; responseCode?: number }>;
 
+/** Status 0 is a dropped connection. */
+export const WEBHOOK_ANSWERS = {
+  well: { status: 204, outcome: 'accepted' },
+  unavailable: { status: 503, outcome: 'retry' },
+  dropped: { status: 0, outcome: 'retry' },
+  redirect: { status: 302, outcome: 'failed' },
+} satisfies Record<string, { status: number; outcome: Outcome }>;
+
 export class Services implements Smtp {
   readonly pushAnswers = new Map<User, keyof typeof PUSH_ANSWERS>();
   mailAnswer: keyof typeof MAIL_ANSWERS = 'well';
+  webhookAnswer: keyof typeof WEBHOOK_ANSWERS = 'well';
   /** The requests since the simulation last took them. */
   readonly requests: Request[] = [];
   readonly #trueTime: () => number;
@@ -117,12 +129,28 @@ export class Services implements Smtp {
     // A digest whose text is refused says nothing of any one notification in it.
     const isUndecided = this.mailAnswer === 'filtering' && outcome === 'failed' && ids.length > 1;
     this.requests.push({
-      ...{ user: to.slice(0, to.indexOf('@')) as User, channel: 'mail', ids, retryAfterMs: 0 },
+      ...{ user: to.slice(0, to.indexOf('@')) as User, channel: 'fallback', ids, retryAfterMs: 0 },
       isDigest: /^\d+ notifications/.test(subject) || this.mailAnswer === 'filtering',
       outcome: isUndecided ? 'retry' : outcome,
     });
     if (outcome !== 'accepted') throw new MailFailure({ message: this.mailAnswer, ...failure });
   }
+
+  readonly callWebhook: Requester = async ({ url, body = '' }) => {
+    const [{ status, outcome }, { data }] = [WEBHOOK_ANSWERS[this.webhookAnswer], JSON.parse(body)];
+    const ids: string[] = (data.notifications ?? [data]).map(({ id }: { id: string }) => id);
+    const user = new URL(url).pathname.slice(1) as User;
+    this.requests.push({
+      user,
+      channel: 'fallback',
+      ids,
+      outcome,
+      retryAfterMs: 0,
+      hasUnnamed: data.count > ids.length,
+    });
+    if (status === 0) throw new Unanswered('The connection failed.');
+    return { status, headers: {}, body: '' };
+  };
 
   async verify(): Promise<void> {}
 }

@@ -16,14 +16,14 @@ const START = Date.parse('2030-03-04T12:00:00Z');
 function firstModel(): Model {
   const person = (own: Partial<Person>): Person => ({
     ...{ isMember: true, awayUntil: 0, mutedUntil: 0, minPriority: 1 },
-    ...{ device: 'working', hasApple: false, hasAddress: false, ...own },
+    ...{ device: 'working', hasApple: false, ...own },
   });
   return {
     now: START,
     people: {
-      ada: person({ hasAddress: true }),
-      bob: person({ hasApple: true }),
-      eve: person({ hasAddress: true }),
+      ada: person({ fallback: 'mail' }),
+      bob: person({ hasApple: true, fallback: 'webhook' }),
+      eve: person({ fallback: 'mail' }),
       kim: person({ device: 'none' }),
     },
     policy: { isShared: false, minPriority: 1, steps: [] },
@@ -91,12 +91,13 @@ export class World {
     if (server.errors.length > 0) throw new Error(`The server logged ${server.errors[0]}`);
     await matchAlarms(this);
     const requests = services.requests.splice(0);
-    const pushes = requests.filter(({ channel }) => channel !== 'mail');
+    const pushes = requests.filter(({ channel }) => channel !== 'fallback');
     for (const push of pushes) noteRequest(model, push);
     // What the pushes have done to a device decides what may be mailed.
     if (pushes.length > 0)
       await this.#readDevices(pushes.flatMap(({ ids, outcome }) => (outcome === 'failed' ? ids : [])));
-    for (const mail of requests.filter(({ channel }) => channel === 'mail')) noteRequest(model, mail);
+    for (const message of requests.filter(({ channel }) => channel === 'fallback'))
+      noteRequest(model, message);
     waiveWithheld(model);
     assertNoneOverdue(model, { atRest });
   }

@@ -47,6 +47,7 @@ describe.each(RELEASES)('what is waiting in the fixture of $version', ({ file, e
     expect(await stateOf(ada, snoozed.id)).toBe('snoozed');
     await skipAhead(DAY);
     const delayed = (await ada.list()).find(({ title }) => title === 'Scheduled');
+    console.log(JSON.stringify((await ada.list()).slice(0, 8).map((n) => [n.id, n.title, n.state])));
     await expect.poll(() => pushed().sort()).toEqual([...slowedCopy, snoozed.id, delayed.id].sort());
     expect(await steps('Escalating')).toEqual(find('Escalating').map(() => ['admin']));
     expect((await steps('Shared')).flat()).toEqual([]);

@@ -13,6 +13,7 @@ import { revocationsAndPhrases } from './11-revocations-and-phrases.ts';
 import { rules } from './12-rules.ts';
 import { checks } from './13-checks.ts';
 import { onCall } from './14-on-call.ts';
+import { channels } from './15-channels.ts';
 
 /** A released migration is never edited: add the next one. */
 export const MIGRATIONS: readonly Migration[] = [
@@ -30,4 +31,5 @@ export const MIGRATIONS: readonly Migration[] = [
   rules,
   checks,
   onCall,
+  channels,
 ];

@@ -16,7 +16,12 @@ import { findIncident } from './store.ts';
 /** A large audience is not listed whole. */
 const DELIVERIES_READ = 1000;
 
-/** The first push and the first mail that went to each user, for each report that brought news. */
+const ON_CHANNEL: Record<string, Pick<Event, 'kind'>> = {
+  push: { kind: 'alerted' },
+  mail: { kind: 'mailed' },
+};
+
+/** The first message that went to each user on each channel, for each report that brought news. */
 async function readAlerts({ sql, dialect }: Reader, events: Event[]): Promise<Event[]> {
   const newsOf = new Map<string, string>();
   let news = '';
@@ -38,7 +43,8 @@ async function readAlerts({ sql, dialect }: Reader, events: Event[]): Promise<Ev
   const first = new Map<string, Event>();
   for (const { channel, ...alert } of sent) {
     const name = JSON.stringify([newsOf.get(alert.id), alert.user, channel]);
-    if (!first.has(name)) first.set(name, { ...alert, kind: channel === 'mail' ? 'mailed' : 'alerted' });
+    if (!first.has(name))
+      first.set(name, { ...alert, ...(ON_CHANNEL[channel] ?? { kind: 'sent', channel }) });
   }
   return [...first.values()].slice(-LIMITS.events);
 }

@@ -11,7 +11,8 @@ export const PAGE = 250;
 
 type EntryColumns = Selectable<Tables['entries']>;
 type EntryState = EntryColumns['state'];
-export type EntryRow = ShownRow & Omit<EntryColumns, 'user_id' | 'notification_id' | 'repeats' | 'alerted'>;
+export type EntryRow = ShownRow &
+  Omit<EntryColumns, 'user_id' | 'notification_id' | 'repeats' | 'alerted' | 'escalation'>;
 
 /** An entry without its content, which is read only once it is known to fit in the answer. */
 export interface Heading extends Pick<EntryColumns, 'state' | 'revision' | 'changed_at'> {

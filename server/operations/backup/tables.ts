@@ -33,6 +33,8 @@ const BACKED_UP: Record<keyof Tables, boolean> = {
   incidents: true,
   mail_addresses: true,
   mail_codes: false,
+  channels: true,
+  ringings: false,
   deliveries: true,
   floods: false,
   idempotency_keys: true,

@@ -104,7 +104,7 @@ function printable(text: string): string {
 }
 
 /** Seconds, or a date. */
-function readRetryAfter(header: string | undefined, now: number): number {
+export function readRetryAfter(header: string | undefined, now: number): number {
   const wait = /^\d+(\.\d+)?$/.test(header ?? '') ? Number(header) * SECOND : Date.parse(header ?? '') - now;
   return Math.max(0, wait || 0);
 }

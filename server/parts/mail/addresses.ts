@@ -12,6 +12,7 @@ import { HOUR, MINUTE, SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { findLanguage, findUserId } from '../../db/users.ts';
+import type { Links } from '../common/links.ts';
 import { parseMailAddress } from './mail-address.ts';
 import { writeCode } from './messages.ts';
 import type { MailFailure, Smtp } from './smtp.ts';
@@ -43,6 +44,12 @@ export async function addressOf({ sql }: Reader, userId: number): Promise<string
     .executeTakeFirst();
   return row?.address;
 }
+
+export const MAIL_LINKS: Links = {
+  path: 'api/mail/handle',
+  destinationOf: async (reader, { channel, user_id }) =>
+    channel === 'mail' ? addressOf(reader, user_id) : undefined,
+};
 
 function findCode({ sql }: Reader, userId: number, now: number) {
   return sql

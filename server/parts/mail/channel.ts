@@ -1,23 +1,30 @@
 // Mail as a channel of the outbox.
 import { sql as raw } from 'kysely';
 import type { Context } from '../../db/context.ts';
-import type { Channel } from '../../outbox/channel.ts';
+import { hasWorkingDevice } from '../../outbox/audience.ts';
+import type { Channel, Fallback } from '../../outbox/channel.ts';
 import { addressOf } from './addresses.ts';
 import { createMailClient } from './client.ts';
 import { parseMailAddress } from './mail-address.ts';
-import { createMailPace, type Mailed } from './pace.ts';
+import { createMailPace, LEAST, type Mailed } from './pace.ts';
 import type { Smtp } from './smtp.ts';
 
 /** A target is a user id, not an address, so that waiting mail goes to the new address after a change. */
-const TARGETS = raw`(select user_id, cast(user_id as text) as target, 'mail' as service from mail_addresses)`;
+function targetsOf({ settings }: Context): Fallback['targets'] {
+  const byDevice = (withOne: number, withNone: number) =>
+    raw`cast(case when ${hasWorkingDevice('mail_addresses.user_id')} then ${raw.lit(withOne)} else ${raw.lit(withNone)} end as bigint)`;
+  return raw`(
+    select user_id, 'mail' as channel, cast(user_id as text) as target, 'mail' as service,
+      ${byDevice(settings.mailAfter, 0)} as wait_ms, ${byDevice(LEAST.withDevice, LEAST.withNone)} as min_priority
+    from mail_addresses)`;
+}
 
 export function createMailChannel(context: Context, smtp: Smtp, origin: () => string): Channel<Mailed> {
   const nextMail = createMailPace(context);
   return {
     name: 'mail',
     fallback: {
-      targets: TARGETS,
-      afterMs: context.settings.mailAfter,
+      targets: targetsOf(context),
       async refuseCarbonCopy({ userId }, asked) {
         const address = await addressOf(context.db, userId);
         if (!address) return 'its sender has confirmed no address.';

@@ -5,9 +5,10 @@ import { languageOf } from '../../base/language.ts';
 import type { Context } from '../../db/context.ts';
 import type { ServiceClient } from '../../outbox/channel.ts';
 import type { SendResult } from '../../outbox/outcome.ts';
-import type { Copies } from './digest.ts';
-import { makeLink } from './links.ts';
-import { type Listed, writeMessage } from './messages.ts';
+import type { Copies } from '../common/digest.ts';
+import { appUrlFor, makeLink } from '../common/links.ts';
+import { MAIL_LINKS } from './addresses.ts';
+import { type Linked, writeMessage } from './messages.ts';
 import type { Mailed } from './pace.ts';
 import { MailFailure, type MailMessage, type Smtp } from './smtp.ts';
 
@@ -18,24 +19,12 @@ type Envelope = Mailed['envelope'];
 
 /** `origin` gives the address at which this server listens, for links where no better one is known. */
 export function createMailClient(context: Context, smtp: Smtp, origin: () => string): ServiceClient<Mailed> {
-  const { db, settings, now } = context;
-
-  /** Without a public address, the one at which the user's newest device reached the app is the best guess. */
-  async function appUrlFor(userId: number): Promise<string> {
-    const device = await db.sql
-      .selectFrom('devices')
-      .select('app_url')
-      .where('user_id', '=', userId)
-      .orderBy('created_at', 'desc')
-      .executeTakeFirst();
-    return settings.url ?? device?.app_url ?? `${origin()}/`;
-  }
-
   async function compose(named: Copies<Mailed>[], { to, unnamed }: Envelope): Promise<MailMessage> {
-    const appUrl = await appUrlFor(to.id);
-    const listed: Listed[] = [];
+    const appUrl = await appUrlFor(context, to.id, origin());
+    const listed: Linked[] = [];
     for (const [{ id, notification, kind, state }] of named) {
-      const handleUrl = state === 'open' ? appUrl + (await makeLink(db, id, to.address, now())) : undefined;
+      const handleUrl =
+        state === 'open' ? appUrl + (await makeLink(context, MAIL_LINKS, id, to.address)) : undefined;
       listed.push({ notification, isEscalated: kind === 'escalated', handleUrl });
     }
     const timeZone = toQuietHours(to.quiet_hours)?.timeZone ?? 'UTC';

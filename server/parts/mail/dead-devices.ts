@@ -6,12 +6,11 @@ import type { Reader, Transaction } from '../../db/database.ts';
 import { atMost, prepare } from '../../db/prepare.ts';
 import { findLanguage } from '../../db/users.ts';
 import { distribute } from '../../inbox/distribute.ts';
-import { storeNotification } from '../../inbox/store.ts';
+import { storeNotice } from '../../inbox/notices.ts';
 import { createTimer } from '../../inbox/timer.ts';
 import { hasWorkingDevice, only } from '../../outbox/audience.ts';
-import { fallbacksOf } from '../../outbox/channel.ts';
+import { channelsOf } from '../../outbox/channel.ts';
 import { TTL_MS } from '../../outbox/outcome.ts';
-import { ownInbox } from '../../topics/names.ts';
 
 /** The users whose `warned` flag is out of date. A user with no devices at all is not warned. */
 const selectChanged = prepare((sql, { limit }: { limit: number }) =>
@@ -53,30 +52,24 @@ async function warn(
   tx: Transaction,
   user: { userId: number; name: string },
 ): Promise<void> {
-  const { userId, name } = user;
+  const { userId } = user;
   const now = context.now();
   for (const notification of await findUnpushed(tx, userId, now)) {
     await planFallbacks(context, tx, { notification, kind: 'new', among: only(userId) });
   }
-  await hurryFallbacks(tx, userId, now);
+  await hurryFallbacks(tx, { channel: 'mail', userId }, now);
 
   const { t } = await findLanguage(tx, userId);
-  const row = await storeNotification(context, tx, user, {
-    topic: ownInbox(name),
-    content: {
-      title: t('Alerts have stopped on your last device'),
-      body: t(
-        'Open Pushtray there, and choose "Send a test" under Settings. Until alerts work again, you get mail instead.',
-      ),
-      key: 'pushtray-no-device',
-      priority: 3,
-      markdown: false,
-      tags: [],
-      actions: [],
-    },
+  const row = await storeNotice(context, tx, user, {
+    title: t('Alerts have stopped on your last device'),
+    body: t(
+      'Open Pushtray there, and choose "Send a test" under Settings. Until alerts work again, you get mail instead.',
+    ),
+    key: 'pushtray-no-device',
+    priority: 3,
   });
-  for (const fallback of fallbacksOf(context))
-    await sendCarbonCopy(tx, fallback, { id: row.id, userId, at: now, now });
+  const mail = channelsOf(context).get('mail')?.fallback;
+  if (mail) await sendCarbonCopy(tx, mail, { id: row.id, userId, at: now, now });
   await distribute(context, tx, row);
 }
 

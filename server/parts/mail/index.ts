@@ -12,7 +12,7 @@ import { createSmtp } from './smtp.ts';
 export function open(context: Context, origin: () => string): Additions {
   const smtp = createSmtp(context.settings);
   return {
-    channel: createMailChannel(context, smtp, origin),
+    channels: [createMailChannel(context, smtp, origin)],
     timers: [deadDevices],
     routes: [(app) => mailRoutes(app, context, smtp)],
     config: { mail: true },

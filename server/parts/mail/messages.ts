@@ -1,17 +1,15 @@
 // What a mail says. It is plain text, and all that a sender wrote is quoted, so none of it can pass for ours.
-import type { Notification } from '../../../src/protocol/notification.ts';
 import { openingOf } from '../../../src/protocol/plain-text.ts';
 import { itemPath } from '../../../src/protocol/push.ts';
 import { shorten } from '../../base/clean-text.ts';
 import type { Language } from '../../base/language.ts';
-import { TAKE_SUFFIX } from './links.ts';
+import { TAKE_SUFFIX } from '../common/links.ts';
+import { digestTitle, factsOf, headline, type Listed } from '../common/wording.ts';
 import type { MailMessage } from './smtp.ts';
 
 const CHARACTERS = { subject: 150, body: 4000, inDigest: 300 };
 
-export interface Listed {
-  notification: Notification;
-  isEscalated: boolean;
+export interface Linked extends Listed {
   /** Absent if the notification is not open in the recipient's inbox. */
   handleUrl: string | undefined;
 }
@@ -21,17 +19,6 @@ interface Setting extends Language {
   timeZone: string;
 }
 
-function headline({ notification }: Listed): string {
-  const line = notification.title || openingOf(notification, CHARACTERS.subject + 1);
-  return shorten(
-    line
-      .replace(/\p{Bidi_Control}/gu, '')
-      .replace(/\s+/g, ' ')
-      .trim(),
-    CHARACTERS.subject,
-  );
-}
-
 function quoted(text: string): string {
   return text
     .split(/[\n\u2028\u2029]/)
@@ -39,28 +26,17 @@ function quoted(text: string): string {
     .join('\n');
 }
 
-function paragraph(
-  { notification, isEscalated, handleUrl }: Listed,
-  characters: number,
-  { appUrl, timeZone, locale, t }: Setting,
-): string {
-  const { id, title, topic, sender, tokenName, priority, createdAt, url } = notification;
+function paragraph(listed: Linked, characters: number, setting: Setting): string {
+  const [{ notification, handleUrl }, { appUrl, timeZone, locale, t }] = [listed, setting];
+  const { id, title, createdAt, url } = notification;
   const time = new Date(createdAt).toLocaleString(locale, {
     timeZone,
     dateStyle: 'medium',
     timeStyle: 'long',
   });
-  const facts = [
-    isEscalated && t('Escalated to you'),
-    priority === 4 && t('High priority'),
-    priority === 5 && t('Urgent'),
-    topic,
-    tokenName ? `${tokenName} (${sender})` : sender,
-    time,
-  ];
   const body = shorten(openingOf(notification, characters + 1).trimEnd(), characters);
   return [
-    facts.filter(Boolean).join(' · ').replace(/\s/g, ' '),
+    `${factsOf(listed, setting)} · ${time.replace(/\s/g, ' ')}`,
     quoted([title, body, url].filter(Boolean).join('\n')),
     handleUrl && `\n${t('Mark it handled: {link}', { link: handleUrl })}`,
     handleUrl && notification.team && t("I'm on it: {link}", { link: handleUrl + TAKE_SUFFIX }),
@@ -71,9 +47,9 @@ function paragraph(
 }
 
 /** `total` is the number of notifications that the mail stands for, listed or not. */
-export function writeMessage(listed: Listed[], total: number, setting: Setting): MailMessage {
+export function writeMessage(listed: Linked[], total: number, setting: Setting): MailMessage {
   const { appUrl, t } = setting;
-  const first = listed[0] ? headline(listed[0]) : '';
+  const first = listed[0] ? headline(listed[0], CHARACTERS.subject) : '';
   const paragraphs = listed.map((one) =>
     paragraph(one, total > 1 ? CHARACTERS.inDigest : CHARACTERS.body, setting),
   );
@@ -83,10 +59,7 @@ export function writeMessage(listed: Listed[], total: number, setting: Setting):
     );
   const signature = t('Pushtray. To stop these mails: {link}', { link: `${appUrl}#/settings/mail` });
   return {
-    subject:
-      total > 1
-        ? t('{count, plural, one {# notification} other {# notifications}}: {first}', { count: total, first })
-        : first,
+    subject: total > 1 ? digestTitle(total, first, setting) : first,
     text: `${paragraphs.join('\n\n\n')}\n\n-- \n${signature}\n`,
   };
 }

@@ -1,18 +1,21 @@
 // Decides when one user's next mail goes, and what it holds.
 import { sql as raw } from 'kysely';
 import type { Notification } from '../../../src/protocol/notification.ts';
-import { isWorthFallback } from '../../alerting/fallbacks.ts';
 import { groupBy } from '../../base/group-by.ts';
 import { SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
 import { hasWorkingDevice } from '../../outbox/audience.ts';
-import { IS_FALLBACK, type Turn } from '../../outbox/channel.ts';
+import type { Turn } from '../../outbox/channel.ts';
 import { admit } from '../../outbox/claim.ts';
-import { type Delivery, selectDeliveries } from '../../outbox/delivery.ts';
+import type { Alert, Delivery } from '../../outbox/delivery.ts';
 import { finish, putOff, withNotifications } from '../../outbox/status.ts';
-import { type Candidate, chooseDigest } from './digest.ts';
+import { chooseDigest } from '../common/digest.ts';
+import { deferAfterQuietHours, findCandidates, isFor } from '../common/waiting.ts';
 
+/** The least priority that is worth a mail: after a while, or at once for someone whom no push can reach. */
+export const LEAST = { withDevice: 4, withNone: 3 };
+const MOST_NAMED = 30;
 /** With this many unsent deliveries, those that are not yet due are sent along with those that are. */
 const FLOOD = 3;
 /** `pauses[n]` is the pause after n mails in the last `lately`. Both are in multiples of `mailAfter`. */
@@ -38,18 +41,10 @@ function findAddressee({ sql }: Reader, userId: number) {
     .executeTakeFirst();
 }
 
-const isMailTo = (target: string) => raw<boolean>`${IS_FALLBACK} and channel = 'mail' and target = ${target}`;
-
-function findUnsent(
-  { sql, dialect }: Reader,
-  target: string,
-  now: number,
-): Promise<(Delivery & Candidate)[]> {
-  return selectDeliveries(sql, dialect, now, (rows) =>
-    rows.where(isMailTo(target)).where('status', 'in', ['ready', 'waiting', 'sending']),
-  )
-    .select(['likeness', raw<string>`sender || ' ' || coalesce(token_id, '')`.as('sender')])
-    .execute();
+function isWorthMail({ kind, priority }: Alert, { hasDevice }: Addressee): boolean {
+  return (
+    kind === 'escalated' || kind === 'wished' || priority >= LEAST[hasDevice ? 'withDevice' : 'withNone']
+  );
 }
 
 /** When the pause after the user's last mail ends. The pause turns a steady stream into occasional digests. */
@@ -58,7 +53,7 @@ async function pausedUntil({ sql }: Reader, target: string, mailAfter: number, n
     .selectFrom('deliveries')
     .select('finished_at')
     .distinct()
-    .where(isMailTo(target))
+    .where(isFor('mail', target))
     .where('status', '=', 'accepted')
     .where((eb) => eb.between('finished_at', now - PACE.lately * mailAfter, now))
     .orderBy('finished_at', 'desc')
@@ -95,24 +90,19 @@ export function createMailPace({
     { admitted, gate, now }: Turn<Item>,
     to: Addressee | undefined,
   ): Promise<Item[]> {
-    const byWorth = groupBy(
-      admitted,
-      (one) => to !== undefined && isWorthFallback(one, Boolean(to.hasDevice)),
-    );
+    const byWorth = groupBy(admitted, (one) => to !== undefined && isWorthMail(one, to));
     await finish(tx, byWorth.get(false) ?? [], { status: 'skipped', now });
-    // After quiet hours, the summary push gets the same `mailAfter` to be handled as any other push.
-    const byTime = groupBy(byWorth.get(true) ?? [], (one) => {
-      const before = gate(one, one, now - mailAfter);
-      return to?.hasDevice && before.action === 'wait' ? before.until + mailAfter : undefined;
-    });
-    for (const [until, deferred] of byTime)
-      if (until) await putOff(tx, deferred, { until, now, withheld: 'quiet-hours' });
-    return byTime.get(undefined) ?? [];
+    return deferAfterQuietHours(
+      tx,
+      { admitted: byWorth.get(true) ?? [], gate, now },
+      to?.hasDevice ? mailAfter : 0,
+    );
   }
 
   return async (tx, userId, { gate, now }) => {
     const target = String(userId);
-    const [to, unsent] = await Promise.all([findAddressee(tx, userId), findUnsent(tx, target, now)]);
+    const isUnsent = raw<boolean>`${isFor('mail', target)} and status in ('ready', 'waiting', 'sending')`;
+    const [to, unsent] = await Promise.all([findAddressee(tx, userId), findCandidates(tx, isUnsent, now)]);
     const ready = unsent.filter(({ status }) => status === 'ready');
     const due = await filterSendable(tx, await admit(tx, ready, gate, now), to);
     if (!to || due.length === 0) return [];
@@ -121,7 +111,7 @@ export function createMailPace({
       (one) =>
         one.status === 'waiting' &&
         !one.put_off_for &&
-        isWorthFallback(one, Boolean(to.hasDevice)) &&
+        isWorthMail(one, to) &&
         gate(one, one, now).action === 'send',
     );
     const isFlood = due.length + early.length >= FLOOD;
@@ -135,7 +125,7 @@ export function createMailPace({
       return [];
     }
 
-    const { named, rest } = chooseDigest(wanted);
+    const { named, rest } = chooseDigest(wanted, MOST_NAMED);
     await putOff(
       tx,
       rest.filter(({ status }) => status === 'ready'),

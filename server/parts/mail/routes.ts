@@ -2,9 +2,8 @@ import { z } from 'zod';
 import { mailSchema } from '../../../src/protocol/account.ts';
 import type { Context } from '../../db/context.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
-import { confirmAddress, readMail, sendCode, setAddress } from './addresses.ts';
-import { actOnLinked, PAGE_POLICY, showLinked } from './link-page.ts';
-import { LINK_PATH } from './links.ts';
+import { linkRoute } from '../common/link-page.ts';
+import { confirmAddress, MAIL_LINKS, readMail, sendCode, setAddress } from './addresses.ts';
 import type { Smtp } from './smtp.ts';
 
 const config = { access: 'user' } as const;
@@ -48,22 +47,5 @@ export function mailRoutes(app: App, context: Context, smtp: Smtp): void {
     ({ caller }) => setAddress(context, caller.name, undefined),
   );
 
-  app.route({
-    method: ['GET', 'HEAD', 'POST'],
-    url: `/${LINK_PATH}/:link`,
-    config: { access: 'public' },
-    schema: { hide: true, params: z.object({ link: z.string() }) },
-    async handler({ method, params, headers }, reply) {
-      const wanted = (headers['accept-language'] ?? '')
-        .split(',', 20)
-        .map((one) => one.replace(/;.*/, '').trim());
-      if (method === 'POST') await actOnLinked(context, params.link);
-      const { status, html } = await showLinked(context, params.link, wanted);
-      return reply
-        .code(status)
-        .type('text/html; charset=utf-8')
-        .header('content-security-policy', PAGE_POLICY)
-        .send(html);
-    },
-  });
+  linkRoute(app, context, MAIL_LINKS);
 }

@@ -1,7 +1,7 @@
 // ntfy's parameter `email`, by which a sender asks for a copy by mail.
 import type { Caller } from '../../base/caller.ts';
 import type { Context } from '../../db/context.ts';
-import { fallbacksOf } from '../../outbox/channel.ts';
+import { channelsOf } from '../../outbox/channel.ts';
 import type { Intake, Submission } from '../../senders/submission.ts';
 
 export interface NtfySubmission extends Submission {
@@ -17,8 +17,8 @@ export async function withCarbonCopy(
   { leaveOut }: Intake,
 ): Promise<Submission> {
   if (!mailTo) return submission;
-  const mail = fallbacksOf(context).find(({ name }) => name === 'mail');
-  const refusal = mail ? await mail.refuseCarbonCopy(caller, mailTo) : 'this server sends none.';
+  const mail = channelsOf(context).get('mail')?.fallback;
+  const refusal = mail ? await mail.refuseCarbonCopy?.(caller, mailTo) : 'this server sends none.';
   if (!refusal) return { ...submission, carbonCopyOn: mail };
   leaveOut('email', `The request for a mail: ${refusal}`);
   return submission;

@@ -55,7 +55,7 @@ export function toSeconds(time: string | number): number {
 export interface Event {
   id: string;
   time: number;
-  event: 'open' | 'keepalive' | 'message' | 'message_clear' | 'message_delete';
+  event: 'open' | 'keepalive' | 'message' | 'message_clear' | 'message_delete' | 'escalation';
   topic: string;
   title?: string | undefined;
   message?: string | undefined;
@@ -73,6 +73,17 @@ export function toRetraction(outcome: Retraction, topic: string, key: string, re
   return {
     ...toMark(RETRACTION_EVENTS[outcome], topic, revision, timeOfRevision(revision)),
     sequence_id: key,
+  };
+}
+
+/** The message is in a field of its own and without its text, so that no client shows it a second time. */
+export function toEscalation(
+  { id, topic, title, priority = 3, sequence_id }: Event,
+  revision: number,
+): Event {
+  return {
+    ...toMark('escalation', topic, revision, timeOfRevision(revision)),
+    escalated: { id, sequence_id, title, priority },
   };
 }
 

@@ -1,5 +1,6 @@
 // The events of an incident's history, in words.
 import { formatList, t } from '../../language/page.ts';
+import { channelName } from '../../protocol/channel-names.ts';
 import type { IncidentEvent, Notification } from '../../protocol/notification.ts';
 import { priorityNames, senderOf } from '../inbox/wording.ts';
 import { formatLater, formatMoment } from '../kit/time.ts';
@@ -48,12 +49,13 @@ function ofEscalation(line: Line): Pick<TimelineEvent, 'name' | 'trouble'> {
 
 /** Gives nothing for a kind that only a newer server knows. */
 function nameOf(line: Line): string | undefined {
-  const [{ kind, user = '', title = '' }] = line;
+  const [{ kind, user = '', title = '', channel = '' }] = line;
   return {
     reported: title || t('Notification'),
     resolved: title ? `${t('Resolved')} · ${title}` : t('Resolved'),
     alerted: t('Pushed to {names}', { names: formatList(namesIn(line)) }),
     mailed: t('Mailed to {user}', { user }),
+    sent: t('Sent to {user} by {service}', { user, service: channelName(channel) }),
     escalated: undefined,
     taken: t('Taken by {user}', { user }),
     released: t('Given back by {user}', { user }),

@@ -32,5 +32,7 @@ export function reachedBy({ users, unreached = [] }: Escalation): string[] {
 export function whyUnreached(escalations: Escalation[]): string | undefined {
   const users = [...new Set(escalations.flatMap(({ unreached = [] }) => unreached))];
   if (users.length === 0) return undefined;
-  return t('Could not reach {names}: no working device, and no mail address.', { names: formatList(users) });
+  return t('Could not reach {names}: no working device, mail address or channel.', {
+    names: formatList(users),
+  });
 }

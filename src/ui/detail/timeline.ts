@@ -1,5 +1,6 @@
 // What became of a notification, in words and in the order in which it happened.
 import { t, translateSentence } from '../../language/page.ts';
+import { channelName } from '../../protocol/channel-names.ts';
 import type {
   Deliveries,
   IncidentEvent,
@@ -52,33 +53,45 @@ function ofTheRest({ deliveries, withheld }: Deliveries): string[] {
   ].filter((line) => line !== false);
 }
 
-function ofMail(mail: Deliveries['mails'][number], sentAt: string): TimelineEvent[] {
-  const { user, status, attempts, lastError } = mail;
-  const trouble = lastError && translateSentence(lastError);
-  const at = mail.finishedAt ?? mail.dueAt ?? new Date().toISOString();
-  const when = formatLater(at, sentAt);
-  if (status === 'skipped') return [];
-  if (status === 'accepted')
-    return [{ at, name: t('Mailed to {user}', { user }), detail: afterTries(when, attempts) }];
-  if (status === 'failed') return [{ at, name: t('Not mailed to {user}', { user }), detail: when, trouble }];
+/** A mail has no `type`. */
+type Message = Deliveries['mails'][number] & { type?: string };
+
+function namesOf({ user, type }: Message): Record<Exclude<Message['status'], 'skipped'>, string> {
+  if (!type)
+    return {
+      accepted: t('Mailed to {user}', { user }),
+      failed: t('Not mailed to {user}', { user }),
+      queued: t('To be mailed to {user}', { user }),
+    };
+  const service = channelName(type);
+  return {
+    accepted: t('Sent to {user} by {service}', { user, service }),
+    failed: t('Not sent to {user} by {service}', { user, service }),
+    queued: t('To be sent to {user} by {service}', { user, service }),
+  };
+}
+
+function ofMessage(message: Message, sentAt: string): TimelineEvent[] {
+  const { status, attempts, lastError } = message;
+  // One that was skipped without a failed try has nothing to tell.
+  if (status === 'skipped' && !lastError) return [];
+  const at = message.finishedAt ?? message.dueAt ?? new Date().toISOString();
+  const when = afterTries(formatLater(at, sentAt), attempts);
+  const name = namesOf(message)[status === 'skipped' ? 'failed' : status];
+  const trouble = status === 'accepted' ? undefined : lastError && translateSentence(lastError);
   return [
-    {
-      at,
-      name: t('To be mailed to {user}', { user }),
-      detail: t('{when}, if it is still open', { when }),
-      trouble,
-    },
+    { at, name, detail: status === 'queued' ? t('{when}, if it is still open', { when }) : when, trouble },
   ];
 }
 
-/** The trail says more of the present report's pushes and mails than the history does. */
+/** The trail says more of the present report's pushes and messages than the history does. */
 function isInTrail(
   { id, kind, user }: IncidentEvent,
   notification: Notification,
   { deliveries }: Deliveries,
 ): boolean {
   const isKnownPush = kind === 'alerted' && deliveries.some((push) => push.user === user);
-  return id === notification.id && (kind === 'mailed' || isKnownPush);
+  return id === notification.id && (kind === 'mailed' || kind === 'sent' || isKnownPush);
 }
 
 export function buildTimeline(
@@ -87,7 +100,7 @@ export function buildTimeline(
   trail: Deliveries,
 ): TimelineEvent[] {
   const { createdAt } = notification;
-  const { deliveries, withheld, mails, nextEscalationAt } = trail;
+  const { deliveries, withheld, mails, channels, nextEscalationAt } = trail;
   const timeline: TimelineEvent[] = [
     ...describeEvents(
       notification,
@@ -104,7 +117,7 @@ export function buildTimeline(
         withheld.some(({ user }) => user === push.user),
       ),
     ),
-    ...mails.slice(0, SHOWN).flatMap((mail) => ofMail(mail, createdAt)),
+    ...[mails, channels].flatMap((all) => all.slice(0, SHOWN)).flatMap((one) => ofMessage(one, createdAt)),
   ];
   if (deliveries.length + withheld.length === 0) timeline.push({ at: createdAt, name: t('No pushes') });
   if (nextEscalationAt) {

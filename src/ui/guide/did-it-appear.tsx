@@ -1,8 +1,19 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { t } from '../../language/page.ts';
+import type { Config } from '../../protocol/account.ts';
 import { Button } from '../kit/button.tsx';
+import { useResource } from '../kit/use-resource.ts';
+import { settingsPath } from '../route.ts';
 import { likelyCauses } from './likely-causes.ts';
+
+function SecondWay(): VNode | null {
+  return useResource<Config>('api/config').value?.channels ? (
+    <p>
+      <a href={settingsPath('channels')}>{t('For what must wake you, add a second way to ring.')}</a>
+    </p>
+  ) : null;
+}
 
 /** The last step of a test, which only a person can check: no browser says whether it showed an alert. */
 export function DidItAppear(): VNode {
@@ -26,6 +37,7 @@ export function DidItAppear(): VNode {
                 <li key={cause}>{cause}</li>
               ))}
             </ul>
+            <SecondWay />
           </div>
         )}
       </div>

@@ -12,6 +12,7 @@ import { GUIDE_PATH, type Section, settingsPath } from '../route.ts';
 import { ToastStack } from '../shell/toast-stack.tsx';
 import { Topics } from '../topics/topics.tsx';
 import { Account } from './account.tsx';
+import { Channels } from './channels.tsx';
 import { Devices } from './devices.tsx';
 import { LanguageChoice } from './language.tsx';
 import { MailSettings } from './mail.tsx';
@@ -59,6 +60,7 @@ function sections(): Record<
       Content: QuietHoursForm,
     },
     mail: { name: t('Mail'), icon: 'mail', about: t('For when no phone answers'), Content: MailSettings },
+    channels: { name: t('Channels'), icon: 'alert', about: t('A second way to ring'), Content: Channels },
     devices: { name: t('Devices'), icon: 'devices', about: t('Pair, rename, remove'), Content: Devices },
     tokens: { name: t('Tokens'), icon: 'key', about: t('For scripts and monitors'), Content: Tokens },
     account: {
@@ -96,12 +98,13 @@ function MenuLink({
 
 export function Settings(asked: { section?: Section }): VNode {
   const isAdmin = useResource<Me>('api/me').value?.user.admin;
-  const hasMail = useResource<Config>('api/config').value?.mail;
-  const section = asked.section === 'mail' && hasMail === false ? undefined : asked.section;
+  const config = useResource<Config>('api/config').value;
+  const isOff = (key?: Section): boolean => (key === 'mail' || key === 'channels') && !config?.[key];
+  const section = config && isOff(asked.section) ? undefined : asked.section;
   const all = sections();
   const { name, Content } = all[section ?? 'device'];
   const offered = (Object.keys(all) as Section[]).filter(
-    (key) => (key !== 'users' || isAdmin) && (key !== 'mail' || hasMail),
+    (key) => (key !== 'users' || isAdmin) && !isOff(key),
   );
   const isMenuAlone = !section && !isWide.value;
   return (

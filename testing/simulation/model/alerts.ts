@@ -1,11 +1,17 @@
-// Which pushes and mails the model expects for an alert (docs/delivery.md, docs/mail.md).
+// Which pushes, mails and webhooks the model expects for an alert (docs/delivery.md, docs/mail.md, docs/channels.md).
 import type { Reason } from '../../../src/protocol/notification.ts';
 import { MINUTE } from '../../../src/protocol/time.ts';
-import type { Entry, Expectation, Kind, Model, Report, User } from './facts.ts';
+import type { Entry, Expectation, Kind, Model, Person, Report, User } from './facts.ts';
 import { gate } from './gate.ts';
 import { standIn } from './rota.ts';
 
 export const MAIL_AFTER_MS = 10 * MINUTE;
+/** For how long each fallback waits for a response to the push. */
+export const WAIT_MS = { mail: MAIL_AFTER_MS, webhook: 2 * MINUTE };
+
+/** A mail is sent at once, and for less, to someone whom no push can reach. */
+const isInPlaceOfPush = ({ fallback, device }: Person): boolean =>
+  fallback === 'mail' && device !== 'working';
 
 /** An existing expectation keeps its schedule. */
 function expectOn(entry: Entry, channel: keyof Entry['expectations'], kind: Kind, at: number): Expectation {
@@ -27,27 +33,28 @@ export function expectPush({ now }: Model, entry: Entry, kind: Kind): Expectatio
   return expectOn(entry, kind === 'escalated' ? 'escalation' : 'push', kind, now);
 }
 
-export function isWorthMail({ people }: Model, { user, report }: Entry, kind: Kind): boolean {
-  return kind === 'escalated' || report.priority >= (people[user].device === 'working' ? 4 : 3);
+export function isWorthFallback({ people }: Model, { user, report }: Entry, kind: Kind): boolean {
+  return kind === 'escalated' || report.priority >= (isInPlaceOfPush(people[user]) ? 3 : 4);
 }
 
-/** An incident is mailed once, and again when it returns from a snooze or escalates. */
-export function expectMail(model: Model, entry: Entry, kind: Kind): void {
-  const { hasAddress, device } = model.people[entry.user];
+/** An incident is sent once, and again when it returns from a snooze or escalates. */
+export function expectFallback(model: Model, entry: Entry, kind: Kind): void {
+  const person = model.people[entry.user];
   const isNews = kind === 'returned' || kind === 'escalated';
-  if (!hasAddress || !isWorthMail(model, entry, kind) || (entry.mailed === 'yes' && !isNews)) return;
-  const at = model.now + (device === 'working' ? MAIL_AFTER_MS : 0);
-  const expected = expectOn(entry, 'mail', kind, at);
+  if (!person.fallback || !isWorthFallback(model, entry, kind) || (entry.forwarded === 'yes' && !isNews))
+    return;
+  const at = model.now + (isInPlaceOfPush(person) ? 0 : WAIT_MS[person.fallback]);
+  const expected = expectOn(entry, 'fallback', kind, at);
   expected.notBefore = Math.min(expected.notBefore, at);
-  if (entry.mailed === 'perhaps' && !isNews) expected.must.delete(kind);
+  if (entry.forwarded === 'perhaps' && !isNews) expected.must.delete(kind);
 }
 
 /** After a reopening, or a take that has lapsed: the mails that were stopped are planned anew. */
-export function expectMailAgain(model: Model, entries: Entry[]): void {
+export function expectFallbackAgain(model: Model, entries: Entry[]): void {
   for (const entry of entries) {
     const { state, withheld = 'quiet-hours', report } = entry;
     if (state === 'open' && (withheld === 'quiet-hours' || (withheld === 'taken' && !report.take)))
-      expectMail(model, entry, 'new');
+      expectFallback(model, entry, 'new');
   }
 }
 
@@ -62,13 +69,13 @@ export function alert(model: Model, entry: Entry, kind: Kind): void {
   entry.withheld = undefined;
   // What is still queued may stand for the return, even if the return is deferred or not worth a mail.
   if (kind === 'returned')
-    for (const queued of [entry.expectations.push, entry.expectations.mail]) queued?.may.add(kind);
+    for (const queued of [entry.expectations.push, entry.expectations.fallback]) queued?.may.add(kind);
   if (reason) withhold(entry, reason);
   else {
     entry.wasAlerted = true;
     expectPush(model, entry, kind);
   }
-  if (!reason || reason === 'quiet-hours') expectMail(model, entry, kind);
+  if (!reason || reason === 'quiet-hours') expectFallback(model, entry, kind);
 }
 
 export function bringBack(entry: Entry): void {

@@ -1,6 +1,6 @@
 // What a user's decision does, to that user and to the others (docs/inbox.md, docs/escalation.md, docs/delivery.md).
 import type { State } from '../../../src/protocol/notification.ts';
-import { expectMailAgain } from './alerts.ts';
+import { expectFallbackAgain } from './alerts.ts';
 import { escalates, startClock } from './escalation.ts';
 import { believed, type Entry, isShared, isWorse, type Model, type Report, type User } from './facts.ts';
 import { holderOf } from './reports.ts';
@@ -114,5 +114,5 @@ function reopen(model: Model, entry: Entry, before: Entry['state'], { state, at,
   if (isReopened && isUndo && report.clock) report.clock.isStopped = false;
   if (isReopened && !isUndo && (report.clock || escalates(model, report))) startClock(model, report);
   if (!isReopened && state !== 'open') return;
-  expectMailAgain(model, teamOf(model, entry));
+  expectFallbackAgain(model, teamOf(model, entry));
 }

@@ -18,7 +18,8 @@ export interface Person {
   quietHours?: { start: number; length: number } | undefined;
   device: 'none' | 'working' | 'failing';
   hasApple: boolean;
-  hasAddress: boolean;
+  /** The further way by which the person is reached. */
+  fallback?: 'mail' | 'webhook';
 }
 
 /** An alert that has yet to be sent on one channel. */
@@ -54,18 +55,19 @@ export interface Entry {
   hasReturned?: boolean;
   /** Every reason that has been true of one of its alerts. */
   reasons: Set<Reason>;
-  /** A push or a mail has reached its user, or the user has acted on it. */
+  /** A push or a fallback has reached its user, or the user has acted on it. */
   isKnown: boolean;
   /** Read from the server's record, since the server chooses when a retry comes up. */
   hasQueuedEscalation?: boolean;
   /** Its escalation's push came up during a take, and goes after all when that ends. */
   hasHeldEscalation?: boolean;
   escalatedAt?: number;
-  mailed?: 'yes' | 'perhaps' | undefined;
+  /** It has been sent by the fallback. */
+  forwarded?: 'yes' | 'perhaps' | undefined;
   expectations: {
     push?: Expectation | undefined;
     escalation?: Expectation | undefined;
-    mail?: Expectation | undefined;
+    fallback?: Expectation | undefined;
   };
 }
 
@@ -181,7 +183,7 @@ export const LULL_MS = 12 * HOUR;
 export const isShared = ({ policy, rota }: Model): boolean => policy.isShared || rota !== undefined;
 
 export const isReachable = ({ people }: Model, user: User): boolean =>
-  people[user].device === 'working' || people[user].hasAddress;
+  people[user].device === 'working' || people[user].fallback !== undefined;
 
 export function isQuiet({ quietHours }: Person, now: number): boolean {
   return quietHours !== undefined && (now - quietHours.start * MINUTE) % DAY < quietHours.length * MINUTE;

@@ -1,6 +1,6 @@
 // Takes and silences, which hold a report's alerts for a while (docs/escalation.md).
 import { DAY } from '../../../src/protocol/time.ts';
-import { alert, bringBack, callStandIn, escalateTo, expectMailAgain } from './alerts.ts';
+import { alert, bringBack, callStandIn, escalateTo, expectFallbackAgain } from './alerts.ts';
 import { startClock } from './escalation.ts';
 import { believed, type Entry, type Model, type Report, type User } from './facts.ts';
 
@@ -55,7 +55,7 @@ export function releaseIfOver(model: Model, report: Report): void {
     const entry = report.entries.get(user) as Entry;
     release(report, user);
     bringBack(entry);
-    expectMailAgain(model, [...report.entries.values()]);
+    expectFallbackAgain(model, [...report.entries.values()]);
     escalateTo(model, entry);
     if (model.people[user].awayUntil > model.now) alertOthers(model, report, user);
   }

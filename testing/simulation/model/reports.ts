@@ -118,9 +118,9 @@ function replace(model: Model, before: Entry, entry: Entry, isSameIncident: bool
   if (before.state === 'snoozed' && !isWorseNews && !later.resolved)
     Object.assign(entry, { state: 'snoozed', snooze: before.snooze, decidedAt: before.decidedAt });
   if (isSameIncident && (earlier.resolved ? before.state === 'handled' : isPending)) {
-    entry.expectations.mail = before.expectations.mail;
-    if (!earlier.resolved && !later.resolved && !isWorseNews) entry.mailed = before.mailed;
-    before.expectations.mail = before.mailed = undefined;
+    entry.expectations.fallback = before.expectations.fallback;
+    if (!earlier.resolved && !later.resolved && !isWorseNews) entry.forwarded = before.forwarded;
+    before.expectations.fallback = before.forwarded = undefined;
   }
   if (earlier.sender === later.sender) settleBySender(model, before, 'removed');
   else if (isPending) settleBySender(model, before, 'handled');

@@ -29,7 +29,8 @@ export async function connectTo(origin: string, signal: AbortSignal): Promise<TL
   }
 }
 
-async function tunnel(proxy: URL, target: string, signal: AbortSignal): Promise<Socket> {
+/** Opens a connection to `host:port` through an HTTP proxy. */
+export async function tunnel(proxy: URL, target: string, signal: AbortSignal): Promise<Socket> {
   const credentials = Buffer.from(decodeURIComponent(`${proxy.username}:${proxy.password}`));
   const request = (proxy.protocol === 'https:' ? secureRequest : plainRequest)(proxy.origin, {
     method: 'CONNECT',

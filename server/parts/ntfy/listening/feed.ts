@@ -8,7 +8,7 @@ import { readCounters } from '../../../db/revisions.ts';
 import { listNotifications } from '../../../inbox/list.ts';
 import { listWaiting } from '../../../inbox/waiting/waiting.ts';
 import { findSource } from '../../../topics/destination.ts';
-import { type Event, toMark, toMessage, toRetraction } from '../replies.ts';
+import { type Event, toEscalation, toMark, toMessage, toRetraction } from '../replies.ts';
 import type { ListenRequest } from './listen-request.ts';
 import { readTopicLog } from './topic-log.ts';
 
@@ -60,6 +60,12 @@ export class Feed {
     if (topic && this.#asked.passes(notification)) yield { ...toMessage(notification, this.#appUrl), topic };
   }
 
+  /** Not in a poll, whose readers may take each line for a notification. */
+  *#tellEscalation(notification: Notification, revision: number): Generator<Event> {
+    if (this.#asked.isPoll) return;
+    for (const message of this.#tell(notification)) yield toEscalation(message, revision);
+  }
+
   async *latest(): AsyncGenerator<Event> {
     const found: Notification[] = [];
     for (const topic of this.#sources.keys())
@@ -95,6 +101,8 @@ export class Feed {
         if ('outcome' in topicEvent) {
           const { outcome, topic, key, id, revision } = topicEvent;
           yield toRetraction(outcome, this.#sources.get(topic) ?? topic, key ?? id, revision);
+        } else if (topicEvent.isEscalation) {
+          yield* this.#tellEscalation(topicEvent.notification, topicEvent.revision);
         } else if (!this.#toldAsLatest.delete(topicEvent.notification.id)) {
           yield* this.#tell(topicEvent.notification);
         }

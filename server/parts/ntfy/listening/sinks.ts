@@ -36,7 +36,7 @@ export const LINE_FORMATS = {
   sse: {
     type: 'text/event-stream',
     write: (event) =>
-      `${event.event === 'open' || event.event === 'keepalive' ? `event: ${event.event}\n` : ''}data: ${JSON.stringify(event)}\nid: ${event.id}\n`,
+      `${event.event.startsWith('message') ? '' : `event: ${event.event}\n`}data: ${JSON.stringify(event)}\nid: ${event.id}\n`,
   },
   raw: { type: 'text/plain', write: ({ title = '', message = title }) => message.replaceAll('\n', ' ') },
 } satisfies Record<string, LineFormat>;
@@ -77,6 +77,9 @@ function toSink(socket: WebSocket): EventSink {
   return {
     send: (event) =>
       new Promise((resolve) => {
+        // Home Assistant's client fails on an event that it does not know, but not on a further field.
+        if (event.event === 'escalation')
+          return socket.send(JSON.stringify({ ...event, event: 'keepalive' }), resolve);
         if (event.event !== 'keepalive') return socket.send(JSON.stringify(event), resolve);
         if (++unanswered > UNANSWERED_PINGS) socket.terminate();
         socket.ping(undefined, undefined, resolve);

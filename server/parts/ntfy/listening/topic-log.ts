@@ -14,7 +14,7 @@ const WINDOW = 200;
 const TEXTS = 16;
 
 export type TopicEvent = { revision: number; topic: string } & (
-  | { notification: Notification }
+  | { notification: Notification; isEscalation: boolean }
   | { outcome: Retraction; id: string; key: string | null }
 );
 
@@ -24,7 +24,7 @@ interface EventHeader {
   topic: string;
   key: string | null;
   /** Null if the event is the notification's arrival. */
-  outcome: Retraction | null;
+  outcome: Retraction | 'escalated' | null;
   /** Null if the user has no entry for the notification. */
   recipient: number | null;
 }
@@ -61,6 +61,28 @@ const selectRetractions = prepare((sql, { topic, userId, after, upTo }: Span & {
     .$castTo<EventHeader>(),
 );
 
+const selectEscalations = prepare((sql, { topic, userId, after, upTo }: Span & { topic: string }) =>
+  sql
+    .selectFrom('entries')
+    .innerJoin('notifications', 'notifications.id', 'notification_id')
+    .select([
+      'escalation as revision',
+      'id',
+      'topic',
+      'key',
+      raw`'escalated'`.as('outcome'),
+      'user_id as recipient',
+    ])
+    .where('user_id', '=', userId)
+    .where('escalation', '>', after)
+    .where('escalation', '<=', upTo)
+    // As an expression, the topic cannot lead the search to its own index.
+    .where(raw<boolean>`topic || '' = ${topic}`)
+    .orderBy('escalation')
+    .limit(atMost(WINDOW))
+    .$castTo<EventHeader>(),
+);
+
 /** Reads one window of each topic. `reached` is the revision up to which the result is complete. */
 async function readHeaders(
   reader: Reader,
@@ -69,7 +91,7 @@ async function readHeaders(
 ): Promise<{ headers: EventHeader[]; reached: number }> {
   let [headers, reached]: [EventHeader[], number] = [[], span.upTo];
   for (const topic of topics) {
-    for (const select of [selectArrivals, selectRetractions]) {
+    for (const select of [selectArrivals, selectRetractions, selectEscalations]) {
       const { rows } = await select(reader, { ...span, upTo: reached, topic });
       reached = rows[WINDOW - 1]?.revision ?? reached;
       headers = [...headers, ...rows].filter((row) => row.recipient !== null && row.revision <= reached);
@@ -83,13 +105,15 @@ async function fillIn(reader: Reader, userId: number, headers: EventHeader[]): P
   const entries = await readEntries(
     reader,
     userId,
-    headers.flatMap(({ id, outcome }) => (outcome ? [] : id)),
+    headers.flatMap(({ id, outcome }) => (outcome && outcome !== 'escalated' ? [] : id)),
   );
   return headers.flatMap(({ revision, topic, id, key, outcome }): TopicEvent[] => {
-    if (outcome) return [{ revision, topic, id, key, outcome }];
+    if (outcome && outcome !== 'escalated') return [{ revision, topic, id, key, outcome }];
     const entry = entries.find((row) => row.id === id);
     if (!entry || entry.state === 'removed' || entry.state === 'deleted') return [];
-    return [{ revision, topic, notification: toNotification(entry, entry.state) }];
+    return [
+      { revision, topic, notification: toNotification(entry, entry.state), isEscalation: outcome !== null },
+    ];
   });
 }
 

@@ -1,5 +1,6 @@
-// The page behind a mail's link. Scanners open links, so opening it changes nothing: its buttons do.
+// The page behind a message's link. Scanners open links, so opening it changes nothing: its buttons do.
 import { hash } from 'node:crypto';
+import { z } from 'zod';
 import { attributesOf, listIn } from '../../../src/protocol/locales.ts';
 import type { Notification } from '../../../src/protocol/notification.ts';
 import { openingOf } from '../../../src/protocol/plain-text.ts';
@@ -11,11 +12,12 @@ import type { Reader } from '../../db/database.ts';
 import { PROGRESS, SHOWN_COLUMNS, toNotification } from '../../db/notifications.ts';
 import { takeOf } from '../../db/on-call.ts';
 import { findLanguage } from '../../db/users.ts';
+import type { App } from '../../http/route.ts';
 import { decideNow } from '../../inbox/deciding/decide.ts';
 import { entryOf } from '../../inbox/entries.ts';
 import { applyTaking } from '../../inbox/takes/take.ts';
 import { writeWhenDistributed } from '../../inbox/unfinished.ts';
-import { type Link, readLink, TAKE_SUFFIX } from './links.ts';
+import { type Link, type Links, readLink, TAKE_SUFFIX } from './links.ts';
 
 const TITLE_CHARACTERS = 200;
 
@@ -29,9 +31,9 @@ const STYLE = `
     color: var(--on-accent); font: inherit; font-weight: 600; cursor: pointer; }
   button + button { margin-top: 10px; border: 1px solid; background: none; color: var(--accent); }`;
 
-export const PAGE_POLICY = `default-src 'none'; style-src 'sha256-${hash('sha256', STYLE, 'base64')}'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'`;
+const PAGE_POLICY = `default-src 'none'; style-src 'sha256-${hash('sha256', STYLE, 'base64')}'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'`;
 
-export interface Page {
+interface Page {
   status: number;
   html: string;
 }
@@ -69,8 +71,8 @@ ${buttons.length > 0 ? `<form method="post">${buttons.map(asButton).join('')}</f
   return { status, html };
 }
 
-async function findLinked(reader: Reader, link: string, now: number) {
-  const linked = await readLink(reader, link, now);
+async function findLinked(reader: Reader, links: Links, link: string, now: number) {
+  const linked = await readLink(reader, links, link, now);
   if (!linked) return undefined;
   const row = await reader.sql
     .selectFrom('entries')
@@ -104,8 +106,8 @@ function buttonsFor(
 }
 
 /** `wanted` are the browser's locales, used when the link is invalid and so identifies no user. */
-export async function showLinked({ db, now }: Context, link: string, wanted: string[]): Promise<Page> {
-  const linked = await findLinked(db, link, now());
+async function showLinked({ db, now }: Context, links: Links, link: string, wanted: string[]): Promise<Page> {
+  const linked = await findLinked(db, links, link, now());
   const language = linked ? await findLanguage(db, linked.userId) : languageOf(...wanted);
   const { locale, t } = language;
   if (!linked)
@@ -141,16 +143,37 @@ export async function showLinked({ db, now }: Context, link: string, wanted: str
   return page(language, 200, heading, names ? t('Handled by {names}.', { names }) : t('Handled.'));
 }
 
-export async function actOnLinked(context: Context, link: string): Promise<void> {
+async function actOnLinked(context: Context, links: Links, link: string): Promise<void> {
   const { db, now } = context;
   // Checked before the write too, so that an invalid link never takes the write lock.
-  if ((await findLinked(db, link, now()))?.isOpen) {
+  if ((await findLinked(db, links, link, now()))?.isOpen) {
     await writeWhenDistributed(context, async (tx) => {
-      const linked = await findLinked(tx, link, now());
+      const linked = await findLinked(tx, links, link, now());
       if (!linked?.isOpen) return;
       const { id, userId, takes } = linked;
       if (takes) await applyTaking(context, tx, id, { userId, at: now(), until: now() + TAKE_MS });
       else await decideNow(context, tx, id, { userId, state: 'handled', snoozedUntil: null });
     });
   }
+}
+
+export function linkRoute(app: App, context: Context, links: Links): void {
+  app.route({
+    method: ['GET', 'HEAD', 'POST'],
+    url: `/${links.path}/:link`,
+    config: { access: 'public' },
+    schema: { hide: true, params: z.object({ link: z.string() }) },
+    async handler({ method, params, headers }, reply) {
+      const wanted = (headers['accept-language'] ?? '')
+        .split(',', 20)
+        .map((one) => one.replace(/;.*/, '').trim());
+      if (method === 'POST') await actOnLinked(context, links, params.link);
+      const { status, html } = await showLinked(context, links, params.link, wanted);
+      return reply
+        .code(status)
+        .type('text/html; charset=utf-8')
+        .header('content-security-policy', PAGE_POLICY)
+        .send(html);
+    },
+  });
 }

@@ -2,8 +2,6 @@
 import { groupBy } from '../../base/group-by.ts';
 import type { Alert } from '../../outbox/delivery.ts';
 
-const MOST_NAMED = 30;
-
 export interface Candidate extends Pick<Alert, 'kind' | 'priority'> {
   notification_id: string;
   /** The account and its token. */
@@ -26,6 +24,7 @@ function mostUrgentFirst(a: Candidate, b: Candidate): number {
 /** Escalations come first, and the senders then take turns, so that one flood cannot crowd out the others. */
 export function chooseDigest<Item extends Candidate>(
   candidates: Item[],
+  mostNamed: number,
 ): { named: Copies<Item>[]; rest: Item[] } {
   const distinct = groupBy(
     candidates.toSorted(mostUrgentFirst),
@@ -37,7 +36,7 @@ export function chooseDigest<Item extends Candidate>(
     .sort((a, b) => isEscalated(b.copies[0]) - isEscalated(a.copies[0]) || a.place - b.place)
     .map(({ copies }) => copies);
   return {
-    named: inTurn.slice(0, MOST_NAMED),
-    rest: inTurn.slice(MOST_NAMED).flat(),
+    named: inTurn.slice(0, mostNamed),
+    rest: inTurn.slice(mostNamed).flat(),
   };
 }
