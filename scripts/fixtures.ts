@@ -58,6 +58,11 @@ const check = await makeCheck(api, { schedule: '30 3 * * *', timeZone: 'Europe/B
 for (const suffix of ['/start', '', '/2']) await check.ping(suffix, 'The log');
 await api.call('POST', '/v1/account/token', { label: 'Listener', expires: 0 });
 await server.cli(['user', 'mail', 'ada', 'ada@example.com']);
+await api.call('POST', '/api/me/channels', {
+  type: 'webhook',
+  url: 'https://hooks.example.com/in',
+  after: 604_800,
+});
 // The flood's last copy is waiting for its minute.
 await until(async () => (await api.get('/api/metrics')).text.includes('queue_depth 1\n'));
 const [handled = '', snoozed = '', deleted = ''] = ids;
@@ -84,6 +89,7 @@ const paths = [
   'config',
   'me',
   'me/sign-on',
+  'me/channels',
   'users',
   'devices',
   'tokens',

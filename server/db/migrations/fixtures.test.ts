@@ -34,7 +34,11 @@ describe.each(RELEASES)('what is waiting in the fixture of $version', ({ file, e
     await db.close();
     const { url, skipAhead } = await install(place, { pushHosts: service.host }, now);
     const ada = Api.as(url, account);
-    const pushed = () => phone.payloads.map(({ notification }) => notification.data.notification.id);
+    // Whether the check's job falls due within a day depends on when the fixture was made.
+    const pushed = () =>
+      phone.payloads.flatMap(({ notification: { data } }) =>
+        data.notification.sender.startsWith('check:') ? [] : data.notification.id,
+      );
     const steps = (title) => Promise.all(find(title).map((id) => escalatedTo(ada, id)));
 
     // Early releases had no floods, and no steps.
@@ -47,8 +51,10 @@ describe.each(RELEASES)('what is waiting in the fixture of $version', ({ file, e
     expect(await stateOf(ada, snoozed.id)).toBe('snoozed');
     await skipAhead(DAY);
     const delayed = (await ada.list()).find(({ title }) => title === 'Scheduled');
-    console.log(JSON.stringify((await ada.list()).slice(0, 8).map((n) => [n.id, n.title, n.state])));
-    await expect.poll(() => pushed().sort()).toEqual([...slowedCopy, snoozed.id, delayed.id].sort());
+    const lapsed = listed.filter(({ takenBy }) => takenBy).map(({ id }) => id);
+    await expect
+      .poll(() => pushed().sort())
+      .toEqual([...slowedCopy, ...lapsed, snoozed.id, delayed.id].sort());
     expect(await steps('Escalating')).toEqual(find('Escalating').map(() => ['admin']));
     expect((await steps('Shared')).flat()).toEqual([]);
   }
