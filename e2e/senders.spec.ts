@@ -14,7 +14,7 @@ test('each address that is offered with a new token works when pasted', async ({
   await page.goto(`${server.url}/#/settings/tokens`);
   await button(page, 'New token').click();
   await page.getByLabel('Name').fill('House');
-  await page.getByLabel('It may').selectOption('yes');
+  await page.getByLabel('It may').selectOption('read');
   await button(page, 'Create').click();
   await expect(page.getByText('Can read')).toBeVisible();
   async function offered(use, shape) {
