@@ -55,14 +55,14 @@ export async function carryOver(
   now: number,
 ): Promise<void> {
   // Sent messages do not move across a recovery: the user may have seen it, and must hear of a new alarm.
-  const isFlap = earlier.resolved || later.resolved;
+  const sent: Status[] = earlier.resolved || later.resolved ? [] : ['accepted', 'failed'];
+  // One that is on its way says nothing of worse news, which then gets a message of its own.
+  if (sent.length > 0 && !isWorse(earlier, later)) sent.push('sending');
   const { rows } = await moveMessages(tx, {
     ...users,
     from: earlier.id,
     to: later.id,
-    statuses: isFlap
-      ? ['waiting', 'ready', 'skipped']
-      : ['waiting', 'ready', 'skipped', 'sending', 'accepted', 'failed'],
+    statuses: ['waiting', 'ready', 'skipped', ...sent],
     states: earlier.resolved ? ['handled'] : ['open', 'snoozed'],
     failedSince: now - FAILURE_MS,
   });

@@ -20,10 +20,11 @@ const COLUMNS = [
 
 /**
  * When a new plan may overwrite a stored message. Every kind but `new` is an alert for one user, which
- * deserves a message even if one was sent before.
+ * deserves a message even if one was sent before, and an escalation even if one is on its way.
  */
 const MAY_OVERWRITE = raw<boolean>`deliveries.status = 'skipped' or (excluded.kind <> 'new' and (
   deliveries.status in ('accepted', 'failed') or (deliveries.attempts = 0 and deliveries.kind not in ('wished', 'escalated'))
+  or (deliveries.status = 'sending' and excluded.kind = 'escalated' and deliveries.kind <> 'escalated')
 ))`;
 
 /** True for an entry whose alert has gone or only waits, or was held by a take that is over. */
@@ -120,7 +121,8 @@ export async function isReachable(context: Context, { sql }: Reader, userId: num
   const ways = [
     hasWorkingDevice('users.id'),
     ...fallbacksOf(context).map(
-      ({ targets }) => raw`exists (select 1 from ${targets} as targets where user_id = users.id)`,
+      ({ targets }) =>
+        raw`exists (select 1 from ${targets} as targets where user_id = users.id and failing = 0)`,
     ),
   ];
   const user = await sql

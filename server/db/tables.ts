@@ -371,6 +371,8 @@ export interface Tables {
     notification_ids: Json;
     started_at: Time;
     checked_at: Time;
+    /** It was stopped for a take or a silence, and is sent anew after that. */
+    held: Generated<Flag>;
   };
 
   /** One notification's way to one target of a channel. The unfinished rows are the outbox; the rest are the trail. */

@@ -8,6 +8,7 @@ import { contentOf } from '../db/notifications.ts';
 import { takeOf } from '../db/on-call.ts';
 import { atMost, oneOf, prepare } from '../db/prepare.ts';
 import { findLanguage } from '../db/users.ts';
+import { wakeDeferredDeliveries } from '../outbox/leases.ts';
 import { assignDuty } from '../topics/duty.ts';
 import { policyOf } from '../topics/policy.ts';
 import type { Follower, Turn } from '../topics/rota.ts';
@@ -142,8 +143,10 @@ export const handovers = createTimer<Handover>({
       told.filter((id) => !onDuty.includes(id)),
       now,
     );
-    for (const user of users)
+    for (const user of users) {
       if (turn && !told.includes(user.id)) await tell(context, tx, handover, user, turn);
+      await wakeDeferredDeliveries(tx, user.id, now);
+    }
     await tx.sql
       .updateTable('topics')
       .set({ told_of_duty: JSON.stringify(onDuty), handover_at: until })

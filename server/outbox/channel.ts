@@ -30,7 +30,7 @@ export interface ServiceClient<Item> {
 export interface Fallback {
   /**
    * A subquery of whom it reaches (`user_id`), where (`channel`, `target`, `service`), after how long without a
-   * response (`wait_ms`) and from which `min_priority` up. Several channels may share one.
+   * response (`wait_ms`) and from which `min_priority` up, and whether that is `failing`. Several channels may share one.
    */
   targets: RawBuilder<unknown>;
   /** Why a sender who asks for a copy at this address cannot have one, if so. */

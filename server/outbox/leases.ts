@@ -75,7 +75,7 @@ export async function rewindOutbox({ sql }: Transaction, now: number): Promise<v
     .execute();
 }
 
-/** After quiet hours have changed: deliveries that the old hours deferred go to the gate again. */
+/** After a user's quiet hours or duty have changed: deliveries that quiet hours deferred go to the gate again. */
 export async function wakeDeferredDeliveries(
   { sql }: Transaction,
   userId: number,

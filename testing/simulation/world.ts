@@ -98,6 +98,7 @@ export class World {
       await this.#readDevices(pushes.flatMap(({ ids, outcome }) => (outcome === 'failed' ? ids : [])));
     for (const message of requests.filter(({ channel }) => channel === 'fallback'))
       noteRequest(model, message);
+    if (requests.length > pushes.length) await this.#readChannels();
     waiveWithheld(model);
     assertNoneOverdue(model, { atRest });
   }
@@ -111,6 +112,13 @@ export class World {
       const row = rows.find(({ name }) => name === user);
       noteDevice(this.model, user, !row ? 'none' : row.failing ? 'failing' : 'working', failedIds);
     }
+  }
+
+  async #readChannels(): Promise<void> {
+    const { rows } = await this.server.context.db.run<{ name: User; warned: number }>(
+      'select name, warned from channels join users on users.id = user_id',
+    );
+    for (const { name, warned } of rows) this.model.people[name].isFallbackFailing = warned === 1;
   }
 
   /** What was on its way to a device goes with it. */

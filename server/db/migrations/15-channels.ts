@@ -30,6 +30,7 @@ export const channels: Migration = ({ text }) => `
     notification_ids text not null,
     started_at bigint not null,
     checked_at bigint not null,
+    held smallint not null default 0,
     primary key (channel_id, receipt)
   )
 `;

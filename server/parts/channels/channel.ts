@@ -1,5 +1,6 @@
 // Each way as a channel of the outbox.
 import { sql as raw } from 'kysely';
+import { fingerprint } from '../../base/ids.ts';
 import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
 import { findLanguage } from '../../db/users.ts';
@@ -18,7 +19,8 @@ import { WAYS } from './ways/index.ts';
 /** Each channel is a service, with a queue of its own, so that a slow one delays no other. */
 const FALLBACK: Fallback = {
   targets: raw`(
-    select user_id, type as channel, id as target, 'channel ' || id as service, after_ms as wait_ms, min_priority
+    select user_id, type as channel, id as target, 'channel ' || id as service, after_ms as wait_ms, min_priority,
+      warned as failing
     from channels where disabled = 0)`,
 };
 
@@ -65,10 +67,14 @@ async function compose(
     appUrl,
     await findLanguage(context.db, channel.user_id),
   );
+  const told = named.map(({ notification_id, kind }) => `${notification_id} ${kind}`).sort();
   return {
-    ...words,
-    id,
-    sentAt: context.now(),
+    ...{
+      ...words,
+      id: `msg_${fingerprint(`${id} ${told}`).slice(0, 22)}`,
+      series: id,
+      sentAt: context.now(),
+    },
     earlierTries: Math.min(...named.map(({ attempts }) => attempts)),
   };
 }

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import {
   CHANNELS,
@@ -13,6 +14,7 @@ import { until } from '../../../testing/until.ts';
 import { MINUTE, SECOND } from '../../base/time.ts';
 import { readSettings } from '../../read-settings.ts';
 import { isListed, isPlainlyPrivate, isPublic, NOT_PUBLIC } from './addresses.ts';
+import { openConnection } from './connection.ts';
 import { createRequester } from './request.ts';
 
 /** No test connects there: only the tests' proxy, which leads to loopback, is told of it. */
@@ -128,6 +130,19 @@ describe('a request', () => {
   });
 });
 
+it('a direct connection goes to the given address, and its failure does not end the process', async () => {
+  const { port, close } = await openReceiver();
+  const open = () =>
+    openConnection(new URL(`http://hooks.example.com:${port}`), { addresses: ['127.0.0.1'] });
+  const socket = await open();
+  await once(socket, 'connect');
+  expect(socket.remotePort).toBe(port);
+  await close();
+  const refused = await open();
+  await new Promise((resolve) => refused.on('close', resolve));
+  expect(refused.errored.code).toBe('ECONNREFUSED');
+});
+
 it('a private address is refused when it is added, and names the setting', async () => {
   const ada = await (await install()).user('ada');
   const { status, json } = await ada.call('POST', CHANNELS, {
@@ -152,8 +167,10 @@ it('a channel that leads back to this server does not loop, directly or by way o
     undefined,
   ]);
   await ada.publish({ title: 'Echo', body: hook.requests[0].text, topic: 'home', priority: 5 });
+  await ada.publish({ title: 'Slow', body: 'POST /api/channels/handle/:id', topic: 'home', priority: 5 });
   await pass(MINUTE);
-  expect([await ada.titles('topic=home'), hook.requests.length]).toEqual([['Echo', 'Down'], 1]);
+  expect(await ada.titles('topic=home')).toEqual(['Slow', 'Echo', 'Down']);
+  expect(hook.requests.map(({ json }) => json.data.title)).toEqual(['Down', 'Slow']);
 });
 
 it('what cannot work is refused by its field, without repeating a secret, and pasted blanks do no harm', async () => {

@@ -17,6 +17,7 @@ import { isListed, isPlainlyPrivate, NOT_PUBLIC } from './addresses.ts';
 import { type Sender, sendMessage } from './channel.ts';
 import { noteTry, noticeKeyOf } from './health.ts';
 import { newMessageId, writeTest } from './message.ts';
+import { stopRingings } from './ringing.ts';
 import { type ChannelRow, findChannel, wayOf } from './store.ts';
 import type { Config } from './way.ts';
 
@@ -100,8 +101,10 @@ export function changeChannel(
   });
 }
 
-export function removeChannel({ db, now }: Context, caller: Caller, id: string): Promise<void> {
-  return db.write(async (tx) => {
+export async function removeChannel(sender: Sender, caller: Caller, id: string): Promise<void> {
+  const { db, now } = sender.context;
+  await stopRingings(sender.context, sender.request, await findOwn(db, caller, id));
+  await db.write(async (tx) => {
     const { type } = await findOwn(tx, caller, id);
     await tx.sql
       .deleteFrom('deliveries')
@@ -120,9 +123,10 @@ export async function testChannel(sender: Sender, caller: Caller, id: string): P
     await appUrlFor(sender.context, caller.userId, sender.origin()),
     await findLanguage(db, caller.userId),
   );
+  const series = newMessageId();
   const sent = await sendMessage(sender, channel, {
     ...words,
-    id: newMessageId(),
+    ...{ id: series, series },
     sentAt: now(),
     earlierTries: 0,
   });

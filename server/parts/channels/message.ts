@@ -19,8 +19,10 @@ export interface Item extends Listed {
 }
 
 export interface Message {
-  /** The same on a retry. */
+  /** The same on a retry, unless that tells of a later report or an escalation. */
   id: string;
+  /** The same on every retry. */
+  series: string;
   sentAt: number;
   earlierTries: number;
   /** The most pressing first. A test has none. */
@@ -37,12 +39,16 @@ export interface Message {
   buttons: { label: string; url: string }[];
 }
 
-export type Words = Omit<Message, 'id' | 'sentAt' | 'earlierTries'>;
+export type Words = Omit<Message, 'id' | 'series' | 'sentAt' | 'earlierTries'>;
 
 export const newMessageId = (): string => `msg_${randomText(20)}`;
 
 export function textOf({ paragraphs }: Message, asText = (said: string): string => said): string {
   return paragraphs.map(({ said, url }) => (url ? `${asText(said)}\n${url}` : asText(said))).join('\n');
+}
+
+export function textWithLink(message: Message, asText?: (said: string) => string): string {
+  return `${textOf(message, asText)}\n${message.link.label}: ${message.link.url}`;
 }
 
 export function toItem(notification: Notification, isEscalated: boolean, appUrl: string, link: string): Item {

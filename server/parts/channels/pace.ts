@@ -1,6 +1,7 @@
 // Decides when a channel's next message goes, and what it stands for.
 import { sql as raw } from 'kysely';
 import type { Notification } from '../../../src/protocol/notification.ts';
+import { translatable } from '../../../src/protocol/translatable.ts';
 import { groupBy } from '../../base/group-by.ts';
 import { believed, CLOCK_SLACK_MS, SECOND } from '../../base/time.ts';
 import type { Transaction } from '../../db/database.ts';
@@ -10,6 +11,7 @@ import { admit } from '../../outbox/claim.ts';
 import type { Delivery } from '../../outbox/delivery.ts';
 import { finish, putOff, withNotifications } from '../../outbox/status.ts';
 import { type Candidate, chooseDigest } from '../common/digest.ts';
+import { holdsLink } from '../common/links.ts';
 import { deferAfterQuietHours, findCandidates, isFor } from '../common/waiting.ts';
 import { newMessageId } from './message.ts';
 import { CHANNEL_LINKS, type ChannelRow, findChannel } from './store.ts';
@@ -60,9 +62,9 @@ function chooseContent(due: Unsent[], waiting: Unsent[]): Unsent[] {
 
 /** What some other service has passed back from a channel would otherwise go round for ever. */
 async function skipEchoes(tx: Transaction, due: Unsent[], now: number): Promise<Unsent[]> {
-  const echoes = await tx.sql
+  const suspects = await tx.sql
     .selectFrom('notifications')
-    .select('id')
+    .select(['id', 'content'])
     .where(
       oneOf(
         tx.dialect,
@@ -72,13 +74,14 @@ async function skipEchoes(tx: Transaction, due: Unsent[], now: number): Promise<
     )
     .where('content', 'like', `%/${CHANNEL_LINKS.path}/%`)
     .execute();
-  const ids = new Set(echoes.map(({ id }) => id));
-  await finish(
-    tx,
-    due.filter(({ notification_id }) => ids.has(notification_id)),
-    { status: 'skipped', now },
-  );
-  return due.filter(({ notification_id }) => !ids.has(notification_id));
+  const ids = new Set(suspects.flatMap(({ id, content }) => (holdsLink(content, CHANNEL_LINKS) ? id : [])));
+  const byEcho = groupBy(due, ({ notification_id }) => ids.has(notification_id));
+  await finish(tx, byEcho.get(true) ?? [], {
+    status: 'failed',
+    now,
+    error: translatable('It leads back to this server.'),
+  });
+  return byEcho.get(false) ?? [];
 }
 
 async function enclose(

@@ -1,17 +1,16 @@
 // One HTTP request to a channel's service. It follows no redirect, and is bounded in time and size.
 import { once } from 'node:events';
 import { type IncomingHttpHeaders, type IncomingMessage, request } from 'node:http';
-import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
+import { isIP } from 'node:net';
 import { unescape as decode } from 'node:querystring';
-import { connect as secure } from 'node:tls';
 import { getProxyForUrl } from 'proxy-from-env';
 import { translatable } from '../../../src/protocol/translatable.ts';
 import { SECOND } from '../../base/time.ts';
 import { VERSION } from '../../base/version.ts';
 import type { Context } from '../../db/context.ts';
-import { tunnel } from '../../outbox/push/transport/socket.ts';
 import { ownVia } from '../../senders/loop.ts';
 import { endpointOf, isListed, isPlainlyPrivate, isPublic, NOT_PUBLIC, type Resolve } from './addresses.ts';
+import { openConnection } from './connection.ts';
 
 const MOST = { ms: 15 * SECOND, bytes: 64 * 1024 };
 
@@ -22,6 +21,7 @@ export interface Call {
   headers?: Record<string, string>;
   /** Its host is in our code and not from a user, so a proxy may look it up. */
   isFixed?: boolean;
+  timeoutMs?: number;
 }
 
 export interface Answer {
@@ -51,25 +51,6 @@ async function publicAddressesOf(url: URL, resolve: Resolve, signal: AbortSignal
   if (addresses.length === 0) throw new Unanswered(translatable('Its host name was not found in DNS.'));
   if (!addresses.every(isPublic)) throw new Unanswered(NOT_PUBLIC, true);
   return addresses;
-}
-
-/** Given `addresses`, it connects only to those, so that a second lookup cannot lead elsewhere. */
-async function open(
-  url: URL,
-  proxy: string,
-  addresses: string[] | undefined,
-  signal: AbortSignal,
-): Promise<Socket> {
-  const { host, port } = endpointOf(url);
-  const [first = host] = addresses ?? [];
-  const found = addresses?.map((address) => ({ address, family: isIP(address) }));
-  const lookup: LookupFunction | undefined = found && ((_host, _options, done) => done(null, found));
-  const socket = proxy
-    ? await tunnel(new URL(proxy), `${isIP(first) === 6 ? `[${first}]` : first}:${port}`, signal)
-    : connect({ host, port, lookup, autoSelectFamily: true });
-  return url.protocol === 'https:'
-    ? secure({ socket, host, servername: isIP(host) ? undefined : host })
-    : socket;
 }
 
 /** The status has come and counts, even if the body is endless or breaks off. */
@@ -102,12 +83,8 @@ export function createRequester(
     const [url, via] = [new URL(address), await ownVia(db)];
     const proxy = url.protocol === 'https:' ? getProxyForUrl(url.origin) : '';
     const isTrusted = isFixed || isListed(url, settings);
-    const socket = await open(
-      url,
-      proxy,
-      isTrusted ? undefined : await publicAddressesOf(url, resolve, signal),
-      signal,
-    );
+    const addresses = isTrusted ? undefined : await publicAddressesOf(url, resolve, signal);
+    const socket = await openConnection(url, { proxy, addresses, signal });
     const login = Buffer.from(decode(`${url.username}:${url.password}`)).toString('base64');
     try {
       const outgoing = request({
@@ -129,14 +106,14 @@ export function createRequester(
       const [response] = (await once(outgoing, 'response', { signal })) as [IncomingMessage];
       return { status: response.statusCode ?? 0, headers: response.headers, body: await readStart(response) };
     } finally {
-      socket.on('error', () => {}).destroy();
+      socket.destroy();
     }
   }
 
   return async (call, stopping) => {
     const ending = new AbortController();
     const end = (): void => ending.abort();
-    const timer = setTimeout(end, MOST.ms);
+    const timer = setTimeout(end, call.timeoutMs ?? MOST.ms);
     stopping?.addEventListener('abort', end);
     try {
       return await exchange(call, ending.signal);

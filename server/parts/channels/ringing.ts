@@ -1,25 +1,27 @@
 // Watches the messages that a service keeps repeating. It stops them when the gate would, and counts an acknowledgement as a take.
-import { sql as raw } from 'kysely';
+import { sql as raw, type Selectable } from 'kysely';
 import { TAKE_MS } from '../../../src/protocol/time.ts';
 import { gate } from '../../alerting/gate.ts';
 import { every, type Running } from '../../base/every.ts';
 import { SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
-import { prepare } from '../../db/prepare.ts';
+import { takeOf } from '../../db/on-call.ts';
+import { oneOf, prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
 import { mergeTaking } from '../../inbox/takes/take.ts';
 import { writeWhenDistributed } from '../../inbox/unfinished.ts';
+import type { Delivery } from '../../outbox/delivery.ts';
 import { findCandidates, isFor } from '../common/waiting.ts';
 import type { Envelope } from './pace.ts';
 import { type Requester, Unanswered } from './request.ts';
-import { findChannel, wayOf } from './store.ts';
+import { type ChannelRow, findChannel, wayOf } from './store.ts';
 import { type Config, RINGING_MS, type Try } from './way.ts';
 
 /** Pushover asks for no more frequent checks of a receipt. */
 const CHECK_MS = 5 * SECOND;
 
-type Ringing = Tables['ringings'];
+type Ringing = Selectable<Tables['ringings']>;
 
 export async function noteRinging(
   { sql }: Transaction,
@@ -52,55 +54,112 @@ const selectDue = prepare((sql, { now }: { now: number }) =>
 const isRow = ({ channel_id, receipt }: Ringing) =>
   raw<boolean>`channel_id = ${channel_id} and receipt = ${receipt}`;
 
-/** Says whether the ringing is over. */
+/** The gate's answer for each of the message's notifications that is pressing enough to ring for. */
+async function askGate({ db, now }: Context, { type, id }: ChannelRow, { message_id }: Ringing) {
+  const deliveries = await findCandidates(db, raw`${isFor(type, id)} and message_id = ${message_id}`, now());
+  const pressing = deliveries.filter(({ kind, priority }) => kind === 'escalated' || priority === 5);
+  const withReason = pressing.map((one) => ({ ...one, answer: gate(one, one, now()) }));
+  return {
+    wanted: withReason.filter(({ answer }) => answer.action === 'send'),
+    isHeld: withReason.some(
+      ({ answer, take, user_id }) =>
+        answer.action === 'withhold' &&
+        (answer.reason === 'silenced' || (answer.reason === 'taken' && takeOf(take)?.userId !== user_id)),
+    ),
+  };
+}
+
+function sendAnew({ db, now }: Context, { after_ms }: ChannelRow, deliveries: Delivery[]): Promise<unknown> {
+  return db.write(({ sql, dialect }) =>
+    sql
+      .updateTable('deliveries')
+      .set({
+        status: 'waiting',
+        due_at: now() + after_ms,
+        wait_ms: after_ms,
+        attempts: 0,
+        first_tried_at: null,
+        finished_at: null,
+      })
+      .where(
+        oneOf(
+          dialect,
+          'id',
+          deliveries.map(({ id }) => id),
+        ),
+      )
+      .where('status', '=', 'accepted')
+      .execute(),
+  );
+}
+
+function takeNamed(
+  context: Context,
+  { user_id: userId }: ChannelRow,
+  { notification_ids }: Ringing,
+): Promise<void> {
+  const at = context.now();
+  return writeWhenDistributed(context, async (tx) => {
+    for (const id of JSON.parse(notification_ids))
+      await mergeTaking(context, tx, id, { userId, at, until: at + TAKE_MS });
+  });
+}
+
+/** Gives how the ringing stands afterwards. */
 async function check(
   context: Context,
-  request: Requester,
+  call: Try<Config>['call'],
   ringing: Ringing,
-  stopping: AbortSignal,
-): Promise<boolean> {
-  const [{ db, now }, { receipt }] = [context, ringing];
-  const channel = await findChannel(db, ringing.channel_id);
-  if (!channel || now() > ringing.started_at + RINGING_MS + CHECK_MS) return true;
+): Promise<'ringing' | 'held' | 'over'> {
+  const channel = await findChannel(context.db, ringing.channel_id);
+  if (!channel) return 'over';
+  const [{ way, config }, { wanted, isHeld }] = [wayOf(channel), await askGate(context, channel, ringing)];
+  if (ringing.held) {
+    if (wanted.length > 0) await sendAnew(context, channel, wanted);
+    return wanted.length === 0 && isHeld ? 'held' : 'over';
+  }
+  if (!way.ringing || context.now() > ringing.started_at + RINGING_MS + CHECK_MS) return 'over';
+  if (wanted.length === 0) {
+    if (!(await way.ringing.stop(ringing.message_id, { config, call }))) return 'ringing';
+    return isHeld ? 'held' : 'over';
+  }
+  const state = await way.ringing.check(ringing.receipt, { config, call });
+  if (state === 'acknowledged') await takeNamed(context, channel, ringing);
+  return state === 'ringing' ? state : 'over';
+}
+
+function ignoreUnanswered(error: unknown): void {
+  if (!(error instanceof Unanswered)) throw error;
+}
+
+/** For a channel that is about to be removed, after which nothing could stop them. */
+export async function stopRingings({ db }: Context, call: Requester, channel: ChannelRow): Promise<void> {
   const { way, config } = wayOf(channel);
-  if (!way.ringing) return true;
-  const attempt: Try<Config> = { config, call: (call) => request(call, stopping) };
-  const deliveries = await findCandidates(
-    db,
-    raw`${isFor(channel.type, channel.id)} and message_id = ${ringing.message_id}`,
-    now(),
-  );
-  if (!deliveries.some((one) => gate(one, one, now()).action === 'send'))
-    return way.ringing.stop(receipt, attempt);
-  if (!(await way.ringing.isAcknowledged(receipt, attempt))) return false;
-  const at = now();
-  await writeWhenDistributed(context, async (tx) => {
-    for (const id of JSON.parse(ringing.notification_ids))
-      await mergeTaking(context, tx, id, { userId: channel.user_id, at, until: at + TAKE_MS });
-  });
-  return true;
+  const own = db.sql.selectFrom('ringings').select('message_id').where('channel_id', '=', channel.id);
+  for (const { message_id } of await own.where('held', '=', 0).execute())
+    await way.ringing?.stop(message_id, { config, call }).catch(ignoreUnanswered);
 }
 
 /** One after another, since Pushover allows few connections. Of several servers, the first to note a check makes it. */
 export function watchRingings(context: Context, request: Requester): Running {
   const { db, log, now } = context;
+  const update = (ringing: Ringing, change: Partial<Ringing>, condition = raw<boolean>`true`) =>
+    db.write(({ sql }) =>
+      sql
+        .updateTable('ringings')
+        .set(change)
+        .where(isRow(ringing))
+        .where(condition)
+        .executeTakeFirstOrThrow(),
+    );
   return every(SECOND, 'Checking what still rings', log, async (stopping) => {
     for (const ringing of (await selectDue(db, { now: now() })).rows) {
       if (stopping.aborted) return;
-      const { numUpdatedRows } = await db.write(({ sql }) =>
-        sql
-          .updateTable('ringings')
-          .set({ checked_at: now() })
-          .where(isRow(ringing))
-          .where(isDue(now()))
-          .executeTakeFirstOrThrow(),
-      );
-      const isOver =
-        numUpdatedRows > 0 &&
-        (await check(context, request, ringing, stopping).catch((error: unknown) => {
-          if (!(error instanceof Unanswered)) throw error;
-        }));
-      if (isOver) await db.write(({ sql }) => sql.deleteFrom('ringings').where(isRow(ringing)).execute());
+      if (!(await update(ringing, { checked_at: now() }, isDue(now()))).numUpdatedRows) continue;
+      const state = await check(context, (call) => request(call, stopping), ringing).catch(ignoreUnanswered);
+      if (state === 'held' && !ringing.held) await update(ringing, { held: 1 });
+      if (state === 'over')
+        await db.write(({ sql }) => sql.deleteFrom('ringings').where(isRow(ringing)).execute());
     }
   });
 }

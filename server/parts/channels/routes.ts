@@ -91,7 +91,7 @@ export function channelRoutes(app: App, sender: Sender): void {
   app.delete(
     `${PATH}/:id`,
     { config, schema: { summary: 'Remove a channel', params, response: NO_CONTENT } },
-    ({ caller, params }) => removeChannel(context, caller, params.id),
+    ({ caller, params }) => removeChannel(sender, caller, params.id),
   );
 
   app.post(

@@ -90,6 +90,34 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     );
   });
 
+  it.each([
+    ['worse news', ({ report }) => report({ key: 'db' })],
+    ['an escalation', ({ skipAhead }) => skipAhead(2 * SECOND)],
+  ])('%s is sent under an id of its own, though a message is on its way', async (_, worsen) => {
+    const site = await setUp();
+    const { ada, hook, report, pass } = site;
+    await setPolicy(ada, 'home', { steps: [{ after: 2, users: ['ada'] }] });
+    const hanging = [];
+    hook.replies.push((response) => hanging.push(response));
+    await report({ key: 'db', priority: 4 });
+    await until(() => hanging.length === 1);
+    await worsen(site);
+    hanging[0].end();
+    await until(() => hook.requests.length > 1);
+    await pass();
+    const [first, second] = hook.requests;
+    expect(second.json.data.escalated || second.json.data.priority === 5).toBe(true);
+    expect(second.headers['webhook-id']).not.toBe(first.headers['webhook-id']);
+  });
+
+  it('the retry of a message that has become worse news has another id', async () => {
+    const { hook, report, pass } = await setUp();
+    hook.replies.push({ status: 429, headers: { 'retry-after': '60' } });
+    for (const priority of [4, 5]) await report({ key: 'db', priority }).then(() => pass());
+    await pass(2 * MINUTE);
+    expect(new Set(hook.requests.map(({ headers }) => headers['webhook-id'])).size).toBe(2);
+  });
+
   it('after quiet hours it waits its time again', async () => {
     const { ada, report, sentAfter } = await setUp({ after: 600 });
     await beQuiet(ada, HOUR);
@@ -164,6 +192,10 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     expect(await notices()).toEqual([]);
     while (hook.requests.length < 8) await pass(5 * MINUTE);
     await expect.poll(notices).toEqual([`${title}: open`]);
+    await setPolicy(ada, 'home', { minPriority: 3, steps: [{ after: 1, users: ['ada'] }] });
+    const { id } = await report({ priority: 3 });
+    await pass(SECOND);
+    expect((await trailOf(ada, id)).escalations[0].unreached).toEqual(['ada']);
     hook.usualReply = () => ({});
     await pass(10 * MINUTE);
     await expect.poll(notices).toEqual([`${title}: handled`]);

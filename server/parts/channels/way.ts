@@ -36,9 +36,9 @@ export interface Way<Own extends Config = Config> {
   send(message: Message, attempt: Try<Own>): Promise<Sent<Own>>;
   /** For a way that gives receipts. */
   ringing?: {
-    isAcknowledged(receipt: string, attempt: Try<Own>): Promise<boolean>;
-    /** False if it is worth another try. */
-    stop(receipt: string, attempt: Try<Own>): Promise<boolean>;
+    check(receipt: string, attempt: Try<Own>): Promise<'ringing' | 'acknowledged' | 'over'>;
+    /** Stops all tries of a message, also one whose answer was lost. False if that is worth another try. */
+    stop(series: string, attempt: Try<Own>): Promise<boolean>;
   };
 }
 

@@ -48,6 +48,13 @@ export async function makeLink(
   return `${path}/${rowId}-${expiresAt}-${await sign(db, rowId, expiresAt, destination)}`;
 }
 
+export function holdsLink(text: string, { path }: Links): boolean {
+  return text
+    .split(`/${path}/`)
+    .slice(1)
+    .some((rest) => FORMAT.test(rest));
+}
+
 export interface Link {
   userId: number;
   /** The notification's. */

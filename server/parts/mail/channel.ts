@@ -14,7 +14,7 @@ function targetsOf({ settings }: Context): Fallback['targets'] {
   const byDevice = (withOne: number, withNone: number) =>
     raw`cast(case when ${hasWorkingDevice('mail_addresses.user_id')} then ${raw.lit(withOne)} else ${raw.lit(withNone)} end as bigint)`;
   return raw`(
-    select user_id, 'mail' as channel, cast(user_id as text) as target, 'mail' as service,
+    select user_id, 'mail' as channel, cast(user_id as text) as target, 'mail' as service, 0 as failing,
       ${byDevice(settings.mailAfter, 0)} as wait_ms, ${byDevice(LEAST.withDevice, LEAST.withNone)} as min_priority
     from mail_addresses)`;
 }

@@ -67,9 +67,10 @@ export function alert(model: Model, entry: Entry, kind: Kind): void {
   const reason = gate(model, entry, kind);
   if (reason === 'settled') return;
   entry.withheld = undefined;
-  // What is still queued may stand for the return, even if the return is deferred or not worth a mail.
+  // What is still queued may stand for a return or an escalation, even if that is held or not worth a mail.
   if (kind === 'returned')
     for (const queued of [entry.expectations.push, entry.expectations.fallback]) queued?.may.add(kind);
+  if (kind === 'escalated') entry.expectations.fallback?.may.add(kind);
   if (reason) withhold(entry, reason);
   else {
     entry.wasAlerted = true;

@@ -20,6 +20,7 @@ export interface Person {
   hasApple: boolean;
   /** The further way by which the person is reached. */
   fallback?: 'mail' | 'webhook';
+  isFallbackFailing?: boolean;
 }
 
 /** An alert that has yet to be sent on one channel. */
@@ -183,7 +184,8 @@ export const LULL_MS = 12 * HOUR;
 export const isShared = ({ policy, rota }: Model): boolean => policy.isShared || rota !== undefined;
 
 export const isReachable = ({ people }: Model, user: User): boolean =>
-  people[user].device === 'working' || people[user].fallback !== undefined;
+  people[user].device === 'working' ||
+  (people[user].fallback !== undefined && !people[user].isFallbackFailing);
 
 export function isQuiet({ quietHours }: Person, now: number): boolean {
   return quietHours !== undefined && (now - quietHours.start * MINUTE) % DAY < quietHours.length * MINUTE;

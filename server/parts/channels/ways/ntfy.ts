@@ -1,7 +1,7 @@
 // A topic at an ntfy server, whose Android app rings without Google.
 import { z } from 'zod';
 import { translatable } from '../../../../src/protocol/translatable.ts';
-import { textOf } from '../message.ts';
+import { textWithLink } from '../message.ts';
 import { ACCEPTED, address, failure, hostOf, isPassing, isSuccess, pasted, type Way } from '../way.ts';
 
 const TOPIC = /\/([\w-]{1,64})\/?$/;
@@ -17,10 +17,10 @@ export const ntfy: Way<{ url: string; token?: string | undefined }> = {
   label: hostOf,
 
   async send(message, { config: { url, token }, call }) {
-    const { id, title, priority, link, buttons } = message;
+    const { series, title, priority, link, buttons } = message;
     const server = new URL(url);
     const topic = TOPIC.exec(server.pathname)?.[1];
-    // JSON is published at the server's root, and only there is no text read as a header.
+    // JSON is published at the server's root.
     server.pathname = server.pathname.replace(TOPIC, '/');
     const actions = buttons.map((button) => ({ action: 'http', ...button, clear: true }));
     const answer = await call({
@@ -28,12 +28,13 @@ export const ntfy: Way<{ url: string; token?: string | undefined }> = {
       headers: token ? { authorization: `Bearer ${token}` } : {},
       body: JSON.stringify({
         topic,
-        title,
-        message: textOf(message),
+        // ntfy decodes what looks like an RFC 2047 word. An invisible joiner prevents that.
+        title: title.replaceAll('=?', '=\u2060?'),
+        message: textWithLink(message),
         priority,
         click: link.url,
         actions,
-        sequence_id: id,
+        sequence_id: series,
       }),
     });
     return isSuccess(answer) ? ACCEPTED : failure(answer, { retry: isPassing(answer) });

@@ -16,14 +16,14 @@ export const pushover: Way<{ token: string; user: string }> = {
   label: () => '',
 
   async send(message, { config, call }) {
-    const { title, link } = message;
+    const { title, link, series } = message;
     const priority = message.priority - 3;
     const answer = await call({
       url: `${API}/messages.json`,
       isFixed: true,
       body: JSON.stringify({
         ...{ ...config, title, message: textOf(message), url: link.url, url_title: link.label },
-        ...{ priority, ...(priority === 2 && EMERGENCY) },
+        ...{ priority, ...(priority === 2 && { ...EMERGENCY, tags: series }) },
       }),
     });
     const { receipt, user, token } = jsonOf(answer);
@@ -37,12 +37,15 @@ export const pushover: Way<{ token: string; user: string }> = {
   },
 
   ringing: {
-    async isAcknowledged(receipt, { config: { token }, call }) {
+    async check(receipt, { config: { token }, call }) {
       const url = `${API}/receipts/${encodeURIComponent(receipt)}.json?token=${token}`;
-      return jsonOf(await call({ url, isFixed: true })).acknowledged === 1;
+      const answer = await call({ url, isFixed: true });
+      if (jsonOf(answer).acknowledged === 1) return 'acknowledged';
+      // Pushover blocks an address that goes on after a 4xx.
+      return answer.status >= 400 && answer.status < 500 ? 'over' : 'ringing';
     },
-    async stop(receipt, { config: { token }, call }) {
-      const url = `${API}/receipts/${encodeURIComponent(receipt)}/cancel.json`;
+    async stop(series, { config: { token }, call }) {
+      const url = `${API}/receipts/cancel_by_tag/${series}.json`;
       return (await call({ url, isFixed: true, body: JSON.stringify({ token }) })).status < 500;
     },
   },

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { CHANNELS, installWithChannels, PUSHOVER, TELEGRAM } from '../../../../testing/channels.ts';
 import { setPolicy, trailOf } from '../../../../testing/household.ts';
-import { read, setUntil, take } from '../../../../testing/on-call.ts';
+import { giveBack, read, setUntil, take } from '../../../../testing/on-call.ts';
 import { DIALECTS } from '../../../../testing/place.ts';
 import { until } from '../../../../testing/until.ts';
 import { HOUR, MINUTE, SECOND } from '../../../base/time.ts';
@@ -37,13 +37,20 @@ it('ntfy gets plain text at its root, with buttons that need no sign-in', async 
     { path: '/ntfy/', headers: { authorization: 'Bearer tk_secret' } },
   ]);
   expect(service.requests[0].json).toEqual({
-    ...{ topic: 'alarms', title: RUDE.title, message: `${RUDE.body}\nUrgent · home · ada`, priority: 5 },
+    ...{
+      topic: 'alarms',
+      title: RUDE.title,
+      message: `${RUDE.body}\nUrgent · home · ada\nTake it or mark it handled: ${service.requests[0].json.click}`,
+      priority: 5,
+    },
     ...{ click: expect.stringMatching(LINK), sequence_id: expect.stringMatching(/^\w{1,64}$/) },
     actions: [
       { action: 'http', label: "I'm on it", url: expect.stringMatching(/-take$/), clear: true },
       { action: 'http', label: 'Mark handled', url: expect.stringMatching(LINK), clear: true },
     ],
   });
+  await report({ title: '=?UTF-8?B?SGlkZGVu?=' });
+  expect(service.requests[1].json.title).toBe('=\u2060?UTF-8?B?SGlkZGVu?=');
 });
 
 it('Telegram gets all that a sender wrote within `pre`, and the link outside', async () => {
@@ -131,7 +138,7 @@ it.each([
       /Leak|secret|a{30}|u{30}|p%40ss|alarms/i,
     );
     await ada.setState(id, 'handled');
-    await pass(MINUTE);
+    await pass(2 * MINUTE);
   }
   expect([statuses, service.requests.length]).toEqual([expected, Object.keys(expected).length]);
 });
@@ -140,7 +147,7 @@ it('a message that reached only some targets of Apprise is repeated twice at mos
   const { service, report, pass, statusesOf } = await setUp('apprise');
   service.usualReply = () => ({ status: 424 });
   const { id } = await report();
-  for (let count = 0; count < 4; count++) await pass(MINUTE);
+  for (let count = 0; count < 4; count++) await pass(2 * MINUTE);
   expect([service.requests.length, await statusesOf(id)]).toEqual([3, ['ada apprise: failed']]);
 });
 
@@ -158,9 +165,14 @@ describe.each(DIALECTS)('Pushover, on %s', (dialect) => {
     await setPolicy(ada, 'home', { shared: true });
     const { id } = await site.report({ key: 'db' });
     const isRinging = async () =>
-      (await context.db.sql.selectFrom('ringings').selectAll().execute()).length > 0;
+      (await context.db.sql.selectFrom('ringings').selectAll().where('held', '=', 0).execute()).length > 0;
     return {
-      ...{ ...site, id, receipt },
+      ...{
+        ...site,
+        id,
+        receipt,
+        cancel: `POST /1/receipts/cancel_by_tag/${service.requests[0].json.tags}.json`,
+      },
       async requestsUntilQuiet() {
         await skipAhead(5 * SECOND);
         await until(async () => !(await isRinging()));
@@ -201,11 +213,40 @@ describe.each(DIALECTS)('Pushover, on %s', (dialect) => {
     ['someone handles it', ({ bob, id }) => bob.setState(id, 'handled')],
     ['someone takes it', ({ bob, id }) => take(bob, id)],
     ['it recovers', ({ report }) => report({ key: 'db', resolved: true })],
+    ['the channel is removed', ({ ada, channel }) => ada.call('DELETE', `${CHANNELS}/${channel.id}`)],
     ['it is withdrawn', ({ ada, id }) => ada.call('DELETE', `/api/notifications/${id}`)],
     ['its topic is silenced', (site) => setUntil(site, site.bob, '/api/topics/home/silence', HOUR)],
   ])('the repeats are stopped when %s', async (_, act) => {
     const site = await ring();
     await act(site);
-    expect(await site.requestsUntilQuiet()).toEqual(['POST /1/receipts/r1/cancel.json']);
+    expect(await site.requestsUntilQuiet()).toEqual([site.cancel]);
+  });
+
+  it('what a take has stopped rings anew when that is given back', async () => {
+    const { bob, id, service, skipAhead, requestsUntilQuiet, statusesOf } = await ring();
+    await take(bob, id);
+    await requestsUntilQuiet();
+    expect(await statusesOf(id)).toEqual(['ada pushover: accepted']);
+    await giveBack(bob, id);
+    await skipAhead(5 * SECOND);
+    await expect.poll(() => service.requests[2]?.json).toMatchObject({ title: 'Down', priority: 2 });
+  });
+
+  it('a receipt that is refused is not asked for again', async () => {
+    const { service, requestsUntilQuiet } = await ring();
+    service.replies.push({ status: 400 });
+    expect(await requestsUntilQuiet()).toHaveLength(1);
+  });
+
+  it('a digest rings only for as long as something urgent in it is open', async () => {
+    const { ada, id, channel, service, report, pass, requestsUntilQuiet } = await ring();
+    await ada.setState(id, 'handled');
+    await requestsUntilQuiet();
+    await ada.call('PATCH', `${CHANNELS}/${channel.id}`, { after: 60 });
+    const urgent = await report({ title: 'On fire' });
+    for (const title of ['Slow', 'Slower']) await report({ title, priority: 4 });
+    await pass(MINUTE);
+    await ada.setState(urgent.id, 'handled');
+    expect((await requestsUntilQuiet()).at(-1)).toContain(service.requests[2].json.tags);
   });
 });
