@@ -27,7 +27,7 @@ mkdirSync(join(folder, '..'), { recursive: true });
 mkdirSync(folder);
 
 const service = await startPushService();
-const server = await startServer({ pushServices: [service] });
+const server = await startServer({ pushServices: [service], env: { PUSHTRAY_CHANNEL_HOSTS: '127.0.0.1:1' } });
 const provider = await startProvider(`${server.url}/`);
 const settings = { oidcIssuer: provider.issuer, ...CLIENT };
 for (const [name, value] of Object.entries(settings)) server.env[variableOf(name)] = value;
@@ -60,7 +60,7 @@ await api.call('POST', '/v1/account/token', { label: 'Listener', expires: 0 });
 await server.cli(['user', 'mail', 'ada', 'ada@example.com']);
 await api.call('POST', '/api/me/channels', {
   type: 'webhook',
-  url: 'https://hooks.example.com/in',
+  url: 'http://127.0.0.1:1/in',
   after: 604_800,
 });
 // The flood's last copy is waiting for its minute.

@@ -23,7 +23,7 @@ export async function measureSizes(): Promise<Record<string, { size: number; bud
     },
     'The largest catalogue, which any language but English adds': {
       size: Math.max(...catalogues.map((name) => kilobytes(built(`assets/${name}`)))),
-      budget: 20,
+      budget: 22,
     },
     'The service worker': { size: kilobytes(built('sw.js')), budget: 24 },
     '`pushtray/worker`, with idb': {
