@@ -69,12 +69,10 @@ async function compose(
   );
   const told = named.map(({ notification_id, kind }) => `${notification_id} ${kind}`).sort();
   return {
-    ...{
-      ...words,
-      id: `msg_${fingerprint(`${id} ${told}`).slice(0, 22)}`,
-      series: id,
-      sentAt: context.now(),
-    },
+    ...words,
+    id: `msg_${fingerprint(`${id} ${told}`).slice(0, 22)}`,
+    series: id,
+    sentAt: context.now(),
     earlierTries: Math.min(...named.map(({ attempts }) => attempts)),
   };
 }
