@@ -10,7 +10,8 @@ import { DIALECTS, emptyPlace } from '../../../testing/place.ts';
 import { startMailServer } from '../../../testing/programs/smtp.ts';
 import { hashPassword } from '../../auth/digest/hashes.ts';
 import { DAY, HOUR, iso, MINUTE } from '../../base/time.ts';
-import { readLink } from '../../parts/mail/links.ts';
+import { readLink } from '../../parts/common/links.ts';
+import { MAIL_LINKS } from '../../parts/mail/addresses.ts';
 import { migrate } from '../migrate.ts';
 import { connectDatabase } from '../open.ts';
 import { revisionAt, saveRevision } from '../revisions.ts';
@@ -157,7 +158,7 @@ describe.each(DIALECTS)('after an upgrade from 0.6.0 on %s', (dialect) => {
     const follow = (rowId) => {
       const signed = JSON.stringify([rowId, NOW + DAY, 'ada@example.com']);
       const signature = createHmac('sha256', 'mail link the secret the epoch').update(signed).digest('hex');
-      return readLink(context.db, `${rowId}-${NOW + DAY}-${signature.slice(0, 32)}`, NOW);
+      return readLink(context.db, MAIL_LINKS, `${rowId}-${NOW + DAY}-${signature.slice(0, 32)}`, NOW);
     };
     const { id } = await ada.publish({ title: 'New', topic: 'home', priority: 4 });
     expect((await trailOf(ada, id)).mails).toHaveLength(1);

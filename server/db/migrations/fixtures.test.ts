@@ -8,7 +8,7 @@ import { install } from '../../../testing/installation.ts';
 import { deviceColumnsOf, openPushService } from '../../../testing/outbox.ts';
 import { emptyPlace } from '../../../testing/place.ts';
 import { RELEASES } from '../../../testing/releases.ts';
-import { DAY, MINUTE } from '../../base/time.ts';
+import { DAY, HOUR, MINUTE } from '../../base/time.ts';
 import { checkBackup, restoreBackup } from '../../operations/backup/restore.ts';
 import { connectDatabase, openDatabase } from '../open.ts';
 import { sqliteFile } from '../place.ts';
@@ -55,7 +55,10 @@ describe.each(RELEASES)('what is waiting in the fixture of $version', ({ file, e
     await expect
       .poll(() => pushed().sort())
       .toEqual([...slowedCopy, ...lapsed, snoozed.id, delayed.id].sort());
-    expect(await steps('Escalating')).toEqual(find('Escalating').map(() => ['admin']));
+    // A silence has just ended, and its clock starts from zero.
+    await skipAhead(HOUR);
+    const named = answers['/api/topics/crew/policy']?.duty ? 'ada+admin' : 'admin';
+    expect(await steps('Escalating')).toEqual(find('Escalating').map(() => [named]));
     expect((await steps('Shared')).flat()).toEqual([]);
   }
 
