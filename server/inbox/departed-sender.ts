@@ -1,7 +1,6 @@
 // When an account goes, its tokens and its waiting notifications stop. Those who relied on them are told.
 import type { Translate } from '../../src/protocol/language.ts';
 import { LIMITS } from '../../src/protocol/limits.ts';
-import type { Content } from '../../src/protocol/notification.ts';
 import { removeAccount } from '../auth/removal.ts';
 import type { Caller } from '../base/caller.ts';
 import { shorten } from '../base/clean-text.ts';
@@ -9,9 +8,8 @@ import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { IS_SCHEDULED, SHOWN_COLUMNS } from '../db/notifications.ts';
 import { findLanguage, type UserRow } from '../db/users.ts';
-import { ownInbox } from '../topics/names.ts';
 import { distribute } from './distribute.ts';
-import { storeNotification } from './store.ts';
+import { type Notice, storeNotice } from './notices.ts';
 import { nameOfWaiting } from './waiting/recovery.ts';
 
 /** A notice names this many tokens and this many waiting notifications, and counts the rest. */
@@ -102,7 +100,7 @@ function writeNotice(
   { name, topic }: Record<'name' | 'topic', string>,
   { tokens, waitingIds: { length: count } }: Stopped,
   titles: string[],
-): Content {
+): Notice {
   const paragraphs = [
     t('{name} no longer has access to this server.', { name }),
     ...section(t, t('Tokens that no longer work: {count}', { count: tokens.length }), tokens, tokens.length),
@@ -111,10 +109,7 @@ function writeNotice(
   return {
     title: shorten(t('{name} can no longer send to "{topic}"', { name, topic }), LIMITS.titleCharacters),
     body: paragraphs.join('\n\n'),
-    markdown: false,
     priority: 3,
-    tags: [],
-    actions: [],
   };
 }
 
@@ -126,12 +121,8 @@ export async function tellWhatStops(context: Context, tx: Transaction, user: Use
     const titles = areOwners ? await nameWaiting(tx, stopped.waitingIds) : [];
     for (const { id: userId, name } of users) {
       const { t } = await findLanguage(tx, userId);
-      const draft = {
-        topic: ownInbox(name),
-        content: writeNotice(t, { name: user.name, topic }, stopped, titles),
-      };
-      const row = await storeNotification(context, tx, { userId, name }, draft);
-      await distribute(context, tx, row);
+      const notice = writeNotice(t, { name: user.name, topic }, stopped, titles);
+      await distribute(context, tx, await storeNotice(context, tx, { userId, name }, notice));
     }
   }
 }

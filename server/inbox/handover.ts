@@ -13,8 +13,9 @@ import { assignDuty } from '../topics/duty.ts';
 import { policyOf } from '../topics/policy.ts';
 import type { Follower, Turn } from '../topics/rota.ts';
 import { distribute } from './distribute.ts';
-import { closeNotice, type Notice, storeNotice } from './notices.ts';
+import { type Notice, storeNotice } from './notices.ts';
 import { createTimer, type Search } from './timer.ts';
+import { closeNotice } from './withdraw.ts';
 
 const LISTED = { alarms: 10, titleCharacters: 100 };
 /** An open alarm of this priority that nobody has taken makes the notice urgent, so that it passes quiet hours. */

@@ -1,7 +1,6 @@
 // Warns a sender, once, that unhandled notifications have nearly filled the quota for text.
 import type { Translate } from '../../src/protocol/language.ts';
 import { MIB } from '../../src/protocol/limits.ts';
-import type { Content } from '../../src/protocol/notification.ts';
 import type { Caller } from '../base/caller.ts';
 import { SECOND } from '../base/time.ts';
 import { waitAtMost } from '../base/wait-at-most.ts';
@@ -12,6 +11,7 @@ import { ownInbox } from '../topics/names.ts';
 import { distribute } from './distribute.ts';
 import { endNotifications } from './end.ts';
 import { findByKey } from './keys.ts';
+import { type Notice, storeNotice } from './notices.ts';
 import {
   findPendingRecipients,
   measureTopics,
@@ -19,7 +19,6 @@ import {
   type TopicUsage,
 } from './quota-usage.ts';
 import { selectTextBytes, WARNING_KEY } from './room.ts';
-import { storeNotification } from './store.ts';
 
 /** Shares of the quota. The gap keeps a sender who hovers at the mark from being warned again and again. */
 const WARN_AT = 0.9;
@@ -42,7 +41,7 @@ function describe(t: Translate, { name, reason }: PendingRecipient): string {
   return reason === 'muted' ? t('{name} (has muted it)', { name }) : name;
 }
 
-async function writeWarning(context: Context, userId: number, topics: TopicUsage[]): Promise<Content> {
+async function writeWarning(context: Context, userId: number, topics: TopicUsage[]): Promise<Notice> {
   const { textQuotaMib } = context.settings;
   const { t, locale } = await findLanguage(context.db, userId);
   const [percent, list] = [new Intl.NumberFormat(locale, { style: 'percent' }), new Intl.ListFormat(locale)];
@@ -76,9 +75,6 @@ async function writeWarning(context: Context, userId: number, topics: TopicUsage
     body: paragraphs.join('\n\n'),
     key: WARNING_KEY,
     priority: 4,
-    markdown: false,
-    tags: [],
-    actions: [],
   };
 }
 
@@ -93,11 +89,11 @@ async function review(context: Context, { userId, name }: Sender): Promise<void>
 
   if (warning && !isNearlyFull) await db.write((tx) => endNotifications(tx, [warning], 'sender'));
   if (warning || !isNearlyFull) return;
-  const draft = { topic: ownInbox(name), content: await writeWarning(context, userId, topics) };
+  const notice = await writeWarning(context, userId, topics);
   await db.write(async (tx) => {
     // Another server may have been quicker.
     if (await findWarning(tx, sender)) return;
-    await distribute(context, tx, await storeNotification(context, tx, sender, draft));
+    await distribute(context, tx, await storeNotice(context, tx, sender, notice));
   });
 }
 

@@ -7,11 +7,13 @@ import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import { assertMay, may } from '../topics/access.ts';
+import { ownInbox } from '../topics/names.ts';
 import { assertDistributed } from './distribute.ts';
 import { endNotifications } from './end.ts';
 import { entriesOf, writeState } from './entries.ts';
 import { withHandling } from './incidents/incident.ts';
 import { dropIncident, findIncident, saveIncident } from './incidents/store.ts';
+import { findByKey } from './keys.ts';
 import { findVisible } from './read.ts';
 import { saveTake } from './takes/release.ts';
 import { writeWhenDistributed } from './unfinished.ts';
@@ -72,4 +74,15 @@ const selectOrigin = prepare((sql, { id, topic }: { id: string; topic: string })
 export async function hasSent(reader: Reader, caller: Caller, topic: string, id: string): Promise<boolean> {
   const [row] = (await selectOrigin(reader, { id, topic })).rows;
   return row !== undefined && may(caller, 'end', row);
+}
+
+/** Lists a notice of the server's that no longer holds as handled. */
+export async function closeNotice(
+  tx: Transaction,
+  { userId, name }: Pick<Caller, 'userId' | 'name'>,
+  key: string,
+  now: number,
+): Promise<void> {
+  for (const { id, phase } of await findByKey(tx, { topic: ownInbox(name), key, sender_id: userId }))
+    if (phase === 'delivered') await retract(tx, id, 'handled', now);
 }

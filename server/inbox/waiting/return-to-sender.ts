@@ -1,16 +1,14 @@
 import type { Translate } from '../../../src/protocol/language.ts';
 import { LIMITS } from '../../../src/protocol/limits.ts';
-import type { Content } from '../../../src/protocol/notification.ts';
 import { shorten } from '../../base/clean-text.ts';
 import { abridge, isTooLong } from '../../base/long-text.ts';
 import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
 import { contentOf } from '../../db/notifications.ts';
 import { findLanguage } from '../../db/users.ts';
-import { ownInbox } from '../../topics/names.ts';
 import { distribute } from '../distribute.ts';
 import { endNotifications } from '../end.ts';
-import { storeNotification } from '../store.ts';
+import { type Notice, storeNotice } from '../notices.ts';
 
 /**
  * Takes a notification off the schedule, and puts a notice with the reason in its sender's own inbox. The
@@ -43,19 +41,16 @@ export async function returnToSender(
             reason,
           });
     const text = `${notice}\n\n${body}`.trimEnd();
-    const content: Content = {
+    const content: Notice = {
       title: shorten(
         title ? t('Not delivered: {title}', { title }) : t('Not delivered'),
         LIMITS.titleCharacters,
       ),
       body: isTooLong(text) ? abridge(text) : text,
-      markdown: false,
       priority: 3,
-      tags: [],
-      actions: [],
       file: file?.expiresAt ? file : undefined,
     };
-    const row = await storeNotification(context, tx, { userId, name }, { topic: ownInbox(name), content });
+    const row = await storeNotice(context, tx, { userId, name }, content);
     await sql
       .updateTable('files')
       .set({ notification_id: row.id })

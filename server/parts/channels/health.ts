@@ -5,8 +5,9 @@ import type { Transaction } from '../../db/database.ts';
 import { atMost, prepare } from '../../db/prepare.ts';
 import { findLanguage } from '../../db/users.ts';
 import { distribute } from '../../inbox/distribute.ts';
-import { closeNotice, storeNotice } from '../../inbox/notices.ts';
+import { storeNotice } from '../../inbox/notices.ts';
 import { createTimer, type Search } from '../../inbox/timer.ts';
+import { closeNotice } from '../../inbox/withdraw.ts';
 import { wayOf } from './store.ts';
 import type { Sent } from './way.ts';
 
@@ -29,14 +30,12 @@ export async function noteTry(
     return;
   }
   const pauseMs = sent.kind === 'retry' ? Math.round(sent.notBeforeMs) : 0;
-  await channel
-    .set({
-      last_error: sent.error,
-      ...(!isTest && { failures: sent.kind === 'retry' ? raw<number>`failures + 1` : FAILING }),
-      ...(!isTest && sent.kind === 'gone' && { disabled: 1 }),
-      ...(!isTest && pauseMs > 0 && { paused_at: now, pause_ms: pauseMs }),
-    })
-    .execute();
+  const consequences = {
+    failures: sent.kind === 'retry' ? raw<number>`failures + 1` : FAILING,
+    ...(sent.kind === 'gone' && { disabled: 1 as const }),
+    ...(pauseMs > 0 && { paused_at: now, pause_ms: pauseMs }),
+  };
+  await channel.set({ last_error: sent.error, ...(!isTest && consequences) }).execute();
 }
 
 /** The channels whose `warned` flag is out of date. */

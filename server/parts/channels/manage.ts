@@ -10,7 +10,7 @@ import { iso, SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader } from '../../db/database.ts';
 import { findLanguage } from '../../db/users.ts';
-import { closeNotice } from '../../inbox/notices.ts';
+import { closeNotice } from '../../inbox/withdraw.ts';
 import { appUrlFor } from '../common/links.ts';
 import { isFor } from '../common/waiting.ts';
 import { isListed, isPlainlyPrivate, NOT_PUBLIC } from './addresses.ts';

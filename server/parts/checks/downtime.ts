@@ -7,9 +7,8 @@ import type { Transaction } from '../../db/database.ts';
 import { readMeta, writeMeta } from '../../db/meta.ts';
 import { findLanguage } from '../../db/users.ts';
 import { distribute } from '../../inbox/distribute.ts';
-import { storeNotification } from '../../inbox/store.ts';
+import { type Notice, storeNotice } from '../../inbox/notices.ts';
 import type { Timer } from '../../inbox/timer.ts';
-import { ownInbox } from '../../topics/names.ts';
 import { armed } from './state.ts';
 import { saveCheck } from './store.ts';
 import { formatTime } from './wording.ts';
@@ -78,20 +77,15 @@ async function tellAdmins(context: Context, tx: Transaction, from: number, to: n
     const { t, locale } = await findLanguage(tx, admin.userId);
     // Quiet hours are the one place where a user has named a zone.
     const at = (time: number): string => formatTime(locale, time, JSON.parse(quiet_hours ?? '{}').timeZone);
-    const content = {
+    const notice: Notice = {
       title: t('Pushtray was down'),
       body: t('From {from} to {to}. A sender that gave up meanwhile has not been heard.', {
         from: at(from),
         to: at(to),
       }),
-      priority: 2 as const,
-      ...{ markdown: false, tags: [], actions: [] },
+      priority: 2,
     };
-    await distribute(
-      context,
-      tx,
-      await storeNotification(context, tx, admin, { topic: ownInbox(admin.name), content }),
-    );
+    await distribute(context, tx, await storeNotice(context, tx, admin, notice));
   }
 }
 
