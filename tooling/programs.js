@@ -2,11 +2,11 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { machine } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { Stop, succeeds } from './project.js';
+import { cache, Stop, succeeds } from './project.js';
 
 /**
  * By the package that has it. One without `brew` comes with a Mac, or its tests need Linux.
- * @type {Record<string, { debian: string, brew?: string, commands?: string[] }>}
+ * @type {Record<string, { debian?: string, conda?: string, brew?: string, commands?: string[] }>}
  */
 const PROGRAMS = {
   chromium: {
@@ -33,9 +33,13 @@ const PROGRAMS = {
   msmtp: { debian: 'msmtp', brew: 'msmtp' },
   borgmatic: { debian: 'borgmatic', brew: 'borgmatic' },
   alertmanager: { debian: 'prometheus-alertmanager', commands: ['prometheus-alertmanager', 'alertmanager'] },
+  // Debian's package of that name is another program, or a much older release.
+  ntfy: { conda: 'ntfy=2.21' },
   openssl: { debian: 'openssl' },
   git: { debian: 'git' },
 };
+
+const CONDA_PREFIX = join(cache, 'conda');
 
 /**
  * Daemons, libraries, some browsers and each version of PostgreSQL are kept off a user's PATH.
@@ -46,6 +50,7 @@ function searchPath() {
   const versions = existsSync(postgres) ? readdirSync(postgres).sort((a, b) => Number(b) - Number(a)) : [];
   const libraries = `/usr/lib/${machine()}-linux-gnu`;
   return [
+    join(CONDA_PREFIX, 'bin'),
     ...(process.env.PATH ?? '').split(delimiter),
     ...['/usr/sbin', '/sbin', '/usr/lib', '/usr/lib64', libraries, `${libraries}/webkit2gtk-4.1`],
     ...versions.map((version) => join(postgres, version, 'bin')),
@@ -78,18 +83,26 @@ export function missingPrograms() {
 
 /**
  * @param {string[]} names
- * @param {'debian' | 'brew'} system
+ * @param {'debian' | 'conda' | 'brew'} system
  */
 const packagesFor = (names, system) => [...new Set(names.flatMap((name) => PROGRAMS[name]?.[system] ?? []))];
 const APT = ['apt-get', 'install', '--yes', '--no-install-recommends'];
+const MICROMAMBA = ['micromamba', 'create', '--yes', '--quiet', '-c', 'conda-forge', '-p', CONDA_PREFIX];
 
 /**
  * @param {string[]} names
  * @returns {string}
  */
 export function howToGet(names) {
-  if (process.platform !== 'darwin')
-    return `On Debian: sudo ${[...APT, ...packagesFor(names, 'debian')].join(' ')}`;
+  if (process.platform !== 'darwin') {
+    const [debian, conda] = [packagesFor(names, 'debian'), packagesFor(names, 'conda')];
+    return [
+      debian.length > 0 && `On Debian: sudo ${[...APT, ...debian].join(' ')}`,
+      conda.length > 0 && `From conda-forge: ${[...MICROMAMBA, ...conda].join(' ')}`,
+    ]
+      .filter(Boolean)
+      .join('\n');
+  }
   const brewed = packagesFor(names, 'brew');
   const linuxOnly = names.filter((name) => !PROGRAMS[name]?.brew);
   return [
@@ -100,10 +113,11 @@ export function howToGet(names) {
     .join('\n');
 }
 
-/** As root on Debian, installs what is missing. Elsewhere the tests do without it. */
+/** Installs what is missing, as root on Debian or with micromamba. Otherwise the tests do without it. */
 export async function installPrograms() {
   const missing = missingPrograms().filter((name) => !process.env[settingFor(name)]);
-  const packages = packagesFor(missing, 'debian');
+  const [packages, conda] = [packagesFor(missing, 'debian'), packagesFor(missing, 'conda')];
+  if (conda.length > 0 && find('micromamba')) await succeeds([...MICROMAMBA, ...conda]);
   if (packages.length === 0 || process.getuid?.() !== 0 || !find('apt-get')) return;
   console.error(`Installing ${packages.join(', ')}…`);
   const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
