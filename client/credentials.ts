@@ -11,7 +11,7 @@ function sendWith(authorization: string): Send {
   return (url, init) => fetch(url, { ...init, headers: { ...init.headers, authorization } });
 }
 
-/** Accounts from an htpasswd file cannot use Digest. Basic reveals the password, so it needs HTTPS or loopback. */
+/** Imported and htpasswd accounts cannot use Digest. Basic reveals the password, so it needs HTTPS or loopback. */
 async function takesBasic(server: URL, signal: RequestInit['signal']): Promise<boolean> {
   if (server.protocol !== 'https:' && !isLoopback(server)) return false;
   const response = await fetch(new URL('api/config', server), { signal, redirect: 'manual' });

@@ -42,6 +42,19 @@ test('each address that is offered with a new token works when pasted', async ({
   expect(heard.map((json) => JSON.parse(json).message)).toEqual([...Object.keys(webhooks), 'mail']);
 });
 
+test('an admin makes a token that reads only the metrics', async ({ page, server }) => {
+  await openSignedIn(page, server);
+  await page.goto(`${server.url}/#/settings/tokens`);
+  await button(page, 'New token').click();
+  await page.getByLabel('Name').fill('Prometheus');
+  await page.getByLabel('It may').selectOption('metrics');
+  await button(page, 'Create').click();
+  await expect(page.getByText('Metrics only')).toBeVisible();
+  const scraper = server.api(await page.locator('code').textContent());
+  expect((await scraper.get('/api/metrics')).status).toBe(200);
+  expect((await scraper.call('POST', '/ops', 'Hello')).status).toBe(403);
+});
+
 test('another site publishes and listens with a token, through nginx, and gets nothing from the cookie', async ({
   page,
   server,

@@ -4,6 +4,7 @@ import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { type SchemaTools, variableOf } from './base/setting.ts';
 import { type SettingInput, type SettingName, type Settings, validateCoreSettings } from './base/settings.ts';
+import { fileVariableOf, type Given, readSecretVariable, readVariable } from './base/variables.ts';
 import { PARTS } from './parts/index.ts';
 import { ALL_SETTINGS, SETTING_NAMES } from './parts/settings.ts';
 
@@ -23,18 +24,17 @@ const TOOLS: SchemaTools = {
 };
 
 /** The client commands' variables, and those of the project's own scripts. */
-const OTHER_VARIABLES = /^PUSHTRAY_(TOKEN|USER|PASSWORD|TEST_\w+)$/;
+const OTHER_VARIABLES = /^PUSHTRAY_((TOKEN|PASSWORD)(_FILE)?|USER|TEST_\w+)$/;
 
-/** A flag beats a variable. An empty variable counts as not set, as compose files often leave them. */
+/** A flag beats a variable. */
 export function findSetting(
   name: SettingName,
   flags: SettingInput,
   env: NodeJS.ProcessEnv,
-): { value: string; source: string } | undefined {
-  const flag = flags[name];
-  if (flag !== undefined) return { value: flag, source: ALL_SETTINGS[name].flag.replace(/ .*/, '') };
-  const value = env[variableOf(name)];
-  return value?.trim() ? { value, source: variableOf(name) } : undefined;
+): Given | undefined {
+  const [value, { flag, isSecret }] = [flags[name], ALL_SETTINGS[name]];
+  if (value !== undefined) return { value, source: flag.replace(/ .*/, '') };
+  return (isSecret ? readSecretVariable : readVariable)(variableOf(name), env);
 }
 
 function readSetting(name: SettingName, flags: SettingInput, env: NodeJS.ProcessEnv): unknown {
@@ -56,7 +56,8 @@ export function readSettings(flags: SettingInput, env: NodeJS.ProcessEnv): Setti
 
 /** A warning for each `PUSHTRAY_*` variable that is no setting, and so is probably misspelt. */
 export function unknownVariables(env: NodeJS.ProcessEnv): string[] {
-  const known = SETTING_NAMES.map(variableOf);
+  const secrets = SETTING_NAMES.filter((name) => ALL_SETTINGS[name].isSecret);
+  const known = [...SETTING_NAMES.map(variableOf), ...secrets.map(variableOf).map(fileVariableOf)];
   return Object.keys(env)
     .filter((name) => name.startsWith('PUSHTRAY_') && !known.includes(name) && !OTHER_VARIABLES.test(name))
     .map((name) => `${name} is not a setting and is ignored. Did you mean ${closest(name, known)}?`);

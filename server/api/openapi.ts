@@ -11,6 +11,7 @@ const SECURITY: Record<Access, Record<string, never[]>[]> = {
   public: [],
   sender: [...ACCOUNT, { token: [] }],
   user: ACCOUNT,
+  metrics: [...ACCOUNT, { token: [] }],
   admin: ACCOUNT,
 };
 

@@ -30,13 +30,17 @@ export function randomPassword(): string {
   return Array.from({ length: 4 }, () => randomText(4, PASSWORD_ALPHABET)).join('-');
 }
 
-function storedPassword(name: string, realm: string, password: string): Pick<UserRow, 'realm' | 'hashes'> {
+export function storedPassword(
+  name: string,
+  realm: string,
+  password: string,
+): Pick<UserRow, 'realm' | 'hashes' | 'imported_password'> {
   if (password === '' || Buffer.byteLength(password) > MAX_PASSWORD_BYTES) {
     throw new Problem(400, translatable('A password is 1 to {count} bytes.', { count: MAX_PASSWORD_BYTES }), {
       field: 'password',
     });
   }
-  return { realm, hashes: JSON.stringify(hashPassword(name, realm, password)) };
+  return { realm, hashes: JSON.stringify(hashPassword(name, realm, password)), imported_password: null };
 }
 
 export async function insertAccount(tx: Transaction, realm: string, account: NewAccount): Promise<User> {

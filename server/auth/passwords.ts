@@ -1,6 +1,6 @@
 import type { Caller } from '../base/caller.ts';
 import type { Context } from '../db/context.ts';
-import { findUser } from '../db/users.ts';
+import { findUser, type UserRow } from '../db/users.ts';
 import type { BasicCredentials } from './digest/basic.ts';
 import { hashUsername, matchesPassword, type PasswordHashes } from './digest/hashes.ts';
 import {
@@ -11,13 +11,14 @@ import {
 } from './digest/verifier.ts';
 import type { FileUsers } from './file-users.ts';
 import { type GuessLimit, passwordAllowance } from './guesses.ts';
+import { adoptPassword } from './imported-passwords.ts';
 import { sharedNonces } from './shared-nonces.ts';
 import { listUsers, passwordStampOf, toCaller } from './users.ts';
 
 interface Account {
   caller: Caller;
   hashes: PasswordHashes;
-  inFile: boolean;
+  row: UserRow;
 }
 
 /** Checks passwords, of accounts and of credential files alike, within the limits on guessing. */
@@ -41,8 +42,20 @@ export async function createPasswords(
     return {
       caller: { passwordStamp: passwordStampOf(user), ...toCaller(user) },
       hashes: user.hashes === null ? (files.htdigest?.find(name)?.hashes ?? {}) : JSON.parse(user.hashes),
-      inFile: user.hashes === null,
+      row: user,
     };
+  }
+
+  /** Every check runs for a wrong guess, so that its time does not tell what kind of user this is. */
+  async function callerByPassword(name: string, password: string): Promise<Caller | undefined> {
+    const account = await findAccount(name);
+    if (matchesPassword(account?.hashes, name, realm, password)) return account?.caller;
+    if ((await files.htpasswd?.verifyPassword(name, password)) && account?.row.hashes === null)
+      return account.caller;
+    // The account is read anew: its stamp has changed, and an admin may have set another password meanwhile.
+    return (await adoptPassword(context, account?.row, password))
+      ? callerByPassword(name, password)
+      : undefined;
   }
 
   const nameOf = settings.digestUserhash ? indexUserhashes(context) : undefined;
@@ -74,13 +87,9 @@ export async function createPasswords(
       const allowance = passwordAllowance(address, username);
       // The limit is also checked first, so that a locked-out client cannot keep bcrypt busy.
       await guesses.check(allowance, { wrong: false });
-      const account = await findAccount(username);
-      // Both checks run for every wrong guess, so that its time does not tell what kind of user this is.
-      const right =
-        matchesPassword(account?.hashes, username, realm, password) ||
-        ((await files.htpasswd?.verifyPassword(username, password)) && account?.inFile);
-      await guesses.check(allowance, { wrong: !right });
-      return right ? account?.caller : undefined;
+      const caller = await callerByPassword(username, password);
+      await guesses.check(allowance, { wrong: !caller });
+      return caller;
     },
   };
 }

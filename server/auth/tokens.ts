@@ -1,7 +1,7 @@
 import type { Token } from '../../src/protocol/account.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
 import type { Caller } from '../base/caller.ts';
-import { fingerprint, randomId, randomText } from '../base/ids.ts';
+import { randomId } from '../base/ids.ts';
 import { Problem } from '../base/problem.ts';
 import { iso } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
@@ -9,16 +9,14 @@ import type { Reader } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
 import type { Tables } from '../db/tables.ts';
 import { requireUser } from '../db/users.ts';
+import { assertMay } from '../topics/access.ts';
 import { claimTopic } from '../topics/destination.ts';
 import { recallUnauthorised } from '../topics/recall.ts';
 import { noteUse } from './last-use.ts';
+import { hashOf, randomToken } from './token-formats.ts';
 import { noteRefusal } from './token-refusals.ts';
 import { toCaller } from './users.ts';
 
-/** The format of Gotify's tokens, which some Gotify senders require. Some ntfy senders require the prefix `tk_`. */
-export const TOKEN_PATTERN = /^(tk_)?A[A-Za-z0-9]{14}$/;
-/** Lower case only, since some senders change the case of a mail address that contains a token. That leaves 72 bits. */
-const ALPHABET = '0123456789abcdefghijklmnopqrstuvwxyz';
 const TOKENS_PER_USER = 1000;
 
 export interface NewToken {
@@ -26,15 +24,9 @@ export interface NewToken {
   topic?: string | undefined;
   read?: boolean | undefined;
   silence?: boolean | undefined;
+  /** It reads the metrics, and does nothing else. */
+  metrics?: boolean | undefined;
   expiresAt?: number | undefined;
-}
-
-export function withoutPrefix(token: string): string {
-  return token.replace(/^tk_/, '');
-}
-
-export function hashOf(token: string): string {
-  return fingerprint(withoutPrefix(token));
 }
 
 function toToken(row: Tables['tokens'], user: string): Token {
@@ -43,8 +35,10 @@ function toToken(row: Tables['tokens'], user: string): Token {
     name: row.name,
     user,
     topic: row.topic ?? undefined,
+    send: row.sends === 1,
     read: row.reads === 1,
     silence: row.silences === 1,
+    metrics: row.reads_metrics === 1,
     createdAt: iso(row.created_at),
     expiresAt: iso(row.expires_at),
     lastUsedAt: iso(row.last_used_at),
@@ -57,16 +51,21 @@ function toToken(row: Tables['tokens'], user: string): Token {
 export function createToken(
   context: Context,
   user: string,
-  { name, topic, read, silence, expiresAt }: NewToken,
+  { name, topic, read, silence, metrics, expiresAt }: NewToken,
 ): Promise<Token & { token: string }> {
   const now = context.now();
   if (expiresAt !== undefined && expiresAt <= now) {
     throw new Problem(400, translatable('A token must expire in the future.'), { field: 'expiresAt' });
   }
-  const token = `A${randomText(14, ALPHABET)}`;
+  if (metrics && (topic !== undefined || read || silence)) {
+    const message = translatable('A token for the metrics has no topic and no other right.');
+    throw new Problem(400, message, { field: 'metrics' });
+  }
+  const token = randomToken();
   return context.db.write(async (tx) => {
     const owner = toCaller(await requireUser(tx, user));
     const { userId } = owner;
+    if (metrics) assertMay(owner, 'call', 'metrics');
     const existing = await tx.sql.selectFrom('tokens').select('id').where('user_id', '=', userId).execute();
     if (existing.length >= TOKENS_PER_USER) {
       throw new Problem(
@@ -76,13 +75,16 @@ export function createToken(
     }
     const row: Tables['tokens'] = {
       id: randomId(),
-      hash: fingerprint(token),
+      hash: hashOf(token),
       user_id: userId,
       name,
       // The topic is claimed now, or another user could take its name before the token's first publish.
       topic: topic === undefined ? null : (await claimTopic(tx, owner, topic, now)).topic,
+      sends: metrics ? 0 : 1,
       reads: read ? 1 : 0,
       silences: silence ? 1 : 0,
+      reads_metrics: metrics ? 1 : 0,
+      gotify_priority: null,
       created_at: now,
       expires_at: expiresAt ?? null,
       last_used_at: null,
@@ -131,8 +133,10 @@ const selectToken = prepare((sql, { hash }: { hash: string }) =>
       'tokens.id as tokenId',
       'tokens.name as tokenName',
       'topic',
+      'sends',
       'reads',
       'silences',
+      'reads_metrics',
       'created_at',
       'expires_at',
       'last_used_at',
@@ -155,8 +159,10 @@ export async function callerByToken(context: Context, token: string): Promise<Ca
       name,
       secret: token,
       topic,
+      sends: row.sends === 1,
       reads: row.reads === 1,
       silences: row.silences === 1,
+      readsMetrics: row.reads_metrics === 1,
       createdAt,
       expiresAt,
     },

@@ -10,8 +10,13 @@ import { createTopic } from '../topics/topics.ts';
 /** The hashes of an account that has no password. Null would make it a user of a credential file. */
 export const NO_PASSWORD = '{}';
 
-export function toUser({ name, admin, hashes }: Pick<UserRow, 'name' | 'admin' | 'hashes'>): User {
-  const source = hashes === null ? 'file' : hashes === NO_PASSWORD ? 'none' : 'database';
+export function hasNoPassword({ hashes, imported_password }: UserRow): boolean {
+  return hashes === NO_PASSWORD && imported_password === null;
+}
+
+export function toUser(user: UserRow): User {
+  const { name, admin, hashes } = user;
+  const source = hashes === null ? 'file' : hasNoPassword(user) ? 'none' : 'database';
   return { name, admin: admin === 1, source };
 }
 
@@ -31,7 +36,8 @@ export async function listUsers({ sql }: Reader): Promise<(User & { suspended: b
 /** Also creates the user's own topic, `@name`. */
 export async function insertUser(
   tx: Transaction,
-  user: Pick<UserRow, 'name' | 'admin'> & Partial<Pick<UserRow, 'realm' | 'hashes' | 'file_fingerprint'>>,
+  user: Pick<UserRow, 'name' | 'admin'> &
+    Partial<Pick<UserRow, 'realm' | 'hashes' | 'imported_password' | 'file_fingerprint'>>,
 ): Promise<UserRow> {
   const row = await tx.sql.insertInto('users').values(user).returningAll().executeTakeFirstOrThrow();
   await createTopic(tx, ownInbox(row.name), 0, toCaller(row));

@@ -3,15 +3,17 @@ export interface Caller {
   userId: number;
   name: string;
   admin: boolean;
-  /** A token acts for its user, but only to publish, to follow or withdraw what it published, and perhaps to read or silence. */
+  /** A token acts for its user, but only within its rights. One that sends may also follow or withdraw what it sent. */
   token?: {
     id: string;
     name: string;
     /** The token itself. */
     secret: string;
     topic: string | null;
+    sends: boolean;
     reads: boolean;
     silences: boolean;
+    readsMetrics: boolean;
     createdAt: number;
     expiresAt: number | null;
   };

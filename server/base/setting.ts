@@ -15,7 +15,7 @@ export interface Setting {
   help: string;
   /** Reads the text of the flag or the variable. */
   schema(tools: SchemaTools): z.ZodType;
-  /** No error message repeats its value. */
+  /** No error message repeats its value, and it may come from a file. */
   isSecret?: true;
   /** How `pushtray config` prints it, if not as it is. */
   show?(value: never): string;

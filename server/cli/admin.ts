@@ -6,8 +6,8 @@ import { ALL_SETTINGS } from '../parts/settings.ts';
 
 export function withSettings(command: Command, names: SettingName[]): Command {
   for (const name of names) {
-    const { flag, help } = ALL_SETTINGS[name];
-    command.addOption(new Option(flag, `${help} [${variableOf(name)}]`));
+    const { flag, help, isSecret } = ALL_SETTINGS[name];
+    command.addOption(new Option(flag, `${help} [${variableOf(name)}${isSecret ? ', or …_FILE' : ''}]`));
   }
   return command;
 }

@@ -33,7 +33,7 @@ async function config(command: Command): Promise<void> {
         const fallback = name === 'realm' && lastRealm ? 'database' : 'default';
         return [
           variableOf(name),
-          source?.replace(/^PUSHTRAY.*/, 'environment') ?? fallback,
+          source?.replace(/^PUSHTRAY.*_FILE$/, 'file').replace(/^PUSHTRAY.*/, 'environment') ?? fallback,
           show(name, inForce[name]),
         ];
       }),

@@ -7,6 +7,7 @@ interface Flags {
   topic?: string;
   read?: true;
   silence?: true;
+  metrics?: true;
   expires?: string;
 }
 
@@ -21,9 +22,10 @@ export function register(program: Command): void {
     .option('--topic <name>', 'the only topic that it can use')
     .option('--read', 'let it also listen to what its user receives')
     .option('--silence', 'let it also silence the topics that it can send to')
+    .option('--metrics', 'for an admin: let it read the metrics, and do nothing else')
     .option('--name <text>', 'what it is for', 'Token')
     .option('--expires <when>', 'a duration such as 90d, or a time')
-    .action((user: string, { name, topic, read, silence, expires }: Flags, command: Command) =>
+    .action((user: string, { name, expires, topic, read, silence, metrics }: Flags, command: Command) =>
       withContext(command, async (context) => {
         const { readTime } = await import('../senders/draft/times.ts');
         const expiresAt =
@@ -33,6 +35,7 @@ export function register(program: Command): void {
           topic,
           read,
           silence,
+          metrics,
           expiresAt,
         });
         console.log(created.token);

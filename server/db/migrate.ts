@@ -35,9 +35,23 @@ const FIND_MIGRATIONS: Record<Reader['dialect'], string> = {
   postgres: "select 1 from pg_tables where tablename = 'migrations' and schemaname = current_schema()",
 };
 
-/** Brings the schema up to date in one transaction. As a write, it runs on one server at a time. */
-export function migrate(db: Database, migrations: readonly Migration[]): Promise<void> {
-  return db.write((tx) => applyMigrations(tx, migrations), { bulk: true });
+/**
+ * Brings the schema up to date in one transaction, and says whether it was an older one. As a write, it runs on one
+ * server at a time. `beforeUpgrade` is given that older version before anything changes.
+ */
+export function migrate(
+  db: Database,
+  migrations: readonly Migration[],
+  beforeUpgrade?: (version: number) => Promise<void>,
+): Promise<boolean> {
+  async function upgrade(tx: Transaction): Promise<boolean> {
+    const version = await schemaVersion(tx, migrations);
+    const isOlder = version > 0 && version < migrations.length;
+    if (isOlder) await beforeUpgrade?.(version);
+    await applyMigrations(tx, migrations);
+    return isOlder;
+  }
+  return db.write(upgrade, { bulk: true });
 }
 
 export async function applyMigrations(tx: Transaction, migrations: readonly Migration[]): Promise<void> {

@@ -10,10 +10,22 @@ export async function connectDatabase(place: DatabasePlace, now: () => number): 
   return (await import('./sqlite.ts')).openSqlite(place.data, now);
 }
 
-export async function openDatabase(place: DatabasePlace, now: () => number): Promise<Database> {
+/** Opens the database, and upgrades an older one. `tell` hears of that, since it may take minutes. */
+export async function openDatabase(
+  place: DatabasePlace,
+  now: () => number,
+  tell: (news: string) => void = () => {},
+): Promise<Database> {
+  async function beforeUpgrade(version: number): Promise<void> {
+    tell(`Upgrading the database from schema ${version} to ${MIGRATIONS.length}. A large one takes a while.`);
+    if (place.database) return;
+    const copy = (await import('./keep-copy.ts')).keepCopy(place.data, version);
+    tell(`The database as it was is kept in ${copy}. Delete that once all is well.`);
+  }
+
   const db = await connectDatabase(place, now);
   try {
-    await migrate(db, MIGRATIONS);
+    if (await migrate(db, MIGRATIONS, beforeUpgrade)) tell('The database is upgraded.');
     return db;
   } catch (error) {
     await db.close();

@@ -29,6 +29,8 @@ export interface Tables {
     realm: string | null;
     /** An account with no password has an empty object here, and no realm. */
     hashes: Json | null;
+    /** A bcrypt hash from another server. `hashes` take its place when the password is first seen. */
+    imported_password: string | null;
     /** Tells when the user's line in a credential file changes. */
     file_fingerprint: string | null;
     /** Gone from the credential file. Nothing is deleted, since the line may come back. */
@@ -79,16 +81,32 @@ export interface Tables {
     user_id: number;
     name: string;
     topic: string | null;
-    /** It may also listen to what its user receives. */
+    /** It may publish. */
+    sends: Flag;
+    /** It may listen to what its user receives. */
     reads: Flag;
     /** It may also silence a topic. */
     silences: Flag;
+    reads_metrics: Flag;
+    /** What it sends in Gotify's format with no priority gets this one, on Gotify's scale. */
+    gotify_priority: number | null;
     created_at: Time;
     expires_at: Time | null;
     last_used_at: Time | null;
     /** Why a publish with it was last refused. */
     last_refusal: string | null;
     last_refusal_at: Time | null;
+  };
+
+  /** What has come from another product's database. A row outlives its item, so that no import brings that back. */
+  imported: {
+    /** Names the item at its source, as in `ntfy message Cm02DsxUHb5o`. */
+    origin: string;
+    /** What a user or a topic has become. */
+    user_id: number | null;
+    topic: string | null;
+    /** A message's place in the log, from which a listener that last heard it resumes. */
+    revision: number | null;
   };
 
   /** Digest requests already seen, where several servers must agree on that. */
@@ -121,7 +139,7 @@ export interface Tables {
     topic: string;
     user_id: number;
     role: Role;
-    /** 0 for someone who may write to another user's own inbox, which is never shared. */
+    /** 0 for someone who may only write: to another user's own inbox, or by a right that was imported. */
     follows: Flag;
     muted_until: Generated<Time>;
     min_priority: Generated<Priority>;

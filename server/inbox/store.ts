@@ -90,9 +90,9 @@ export function textBytesOf({ content, search }: NotificationRow): number {
   return Buffer.byteLength(content) + Buffer.byteLength(search);
 }
 
-/** Stores the row, in no inbox yet, and gives it its `arrival` unless it is scheduled. */
+/** Stores the row, in no inbox yet, and gives it its `arrival` unless it is scheduled or has one. */
 export async function insertRow(tx: Transaction, row: NotificationRow): Promise<void> {
-  if (row.phase === 'delivered') row.arrival = await tx.nextRevision();
+  if (row.phase === 'delivered') row.arrival ??= await tx.nextRevision();
   await insertNotification(tx, row);
   if (row.sender_id !== null) await countText(tx, { userId: row.sender_id, bytes: textBytesOf(row) });
 }

@@ -3,12 +3,12 @@ import type { Context } from '../db/context.ts';
 import { addChannel } from '../outbox/channel.ts';
 import { extensionsOf } from '../senders/extensions.ts';
 import { PARTS } from './index.ts';
-import type { Additions, Part } from './part.ts';
+import type { Additions, LoadedPart } from './part.ts';
 
 /** Loads the parts that have the setting they need. */
-export function loadParts(settings: Settings): Promise<Awaited<ReturnType<Part['load']>>[]> {
+export function loadParts(settings: Settings): Promise<LoadedPart[]> {
   const inUse = PARTS.filter(({ needs }) => !needs || settings[needs] !== undefined);
-  return Promise.all(inUse.map((part) => part.load()));
+  return Promise.all(inUse.flatMap((part) => part.load?.() ?? []));
 }
 
 /**

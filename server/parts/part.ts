@@ -1,4 +1,5 @@
 // What an optional feature hands the core. docs/parts.md shows how to write one.
+import type { Command, OptionValues } from 'commander';
 import type { Config } from '../../src/protocol/account.ts';
 import type { Routes } from '../api/services.ts';
 import type { Running } from '../base/every.ts';
@@ -24,20 +25,25 @@ export interface Manifest {
 
 /** A command that works on the database, such as `pushtray user mail <name> <address>`. */
 export interface PartCommand {
-  /** The parent command, such as `user`. */
-  parent: string;
+  /** The parent command, such as `user`. One that the core lacks needs a description. */
+  parent: { name: string; description?: string };
   usage: string;
   description: string;
-  run(context: Context, ...args: string[]): Promise<void>;
+  addFlags?(command: Command): void;
+  /** Gives the lines to print. */
+  run(context: Context, args: string[], flags: OptionValues): Promise<string[]>;
 }
 
 export interface Part extends Manifest {
-  load(): Promise<{
-    /** `origin` gives the address of this server, once it listens. */
-    open(context: Context, origin: () => string): Additions;
-    /** For `pushtray doctor`. */
-    check?(settings: Settings): Promise<Finding>;
-  }>;
+  /** A part that has only commands leaves this out. */
+  load?(): Promise<LoadedPart>;
+}
+
+export interface LoadedPart {
+  /** `origin` gives the address of this server, once it listens. */
+  open(context: Context, origin: () => string): Additions;
+  /** For `pushtray doctor`. */
+  check?(settings: Settings): Promise<Finding>;
 }
 
 /** What a part adds to a running server. */

@@ -1,4 +1,4 @@
-import { withoutPrefix } from '../auth/tokens.ts';
+import { withoutPrefix } from '../auth/token-formats.ts';
 import type { Caller } from '../base/caller.ts';
 
 /** A sender whose token is part of its address may repeat that address in its text, for a whole topic to read. */

@@ -7,8 +7,8 @@ import { Problem } from '../base/problem.ts';
 import type { Tables } from '../db/tables.ts';
 import { equalsIgnoringCase, isOwnInbox, ownInbox } from './names.ts';
 
-/** Who may call a route. Only `sender` admits tokens. */
-export type Access = 'public' | 'sender' | 'user' | 'admin';
+/** Who may call a route. `sender` admits tokens too, and `metrics` admits admins and their tokens with that right. */
+export type Access = 'public' | 'sender' | 'user' | 'metrics' | 'admin';
 
 /** A topic, and the caller's role in it, if any. */
 export interface Place {
@@ -27,14 +27,21 @@ const RANKS: Role[] = ['reader', 'writer', 'owner'];
 
 export const writes = (role: Place['role']): boolean => role === 'owner' || role === 'writer';
 
+function reachOf({ sends, reads, readsMetrics }: NonNullable<Caller['token']>): string {
+  if (!sends) return `This token can only ${readsMetrics ? 'read the metrics' : 'listen'}.`;
+  return `A token can only publish, ${reads ? 'listen, ' : ''}and follow or withdraw what it published.`;
+}
+
 /** Each rule gives the reason for a refusal, or nothing. */
 const RULES = {
-  call(caller: Caller, access: Access) {
-    if (caller.token && access !== 'sender')
-      return `A token can only publish, ${caller.token.reads ? 'listen, ' : ''}and follow or withdraw what it published.`;
-    return access === 'admin' && !caller.admin && translatable('Only an admin can do this.');
+  call({ token, admin }: Caller, access: Access) {
+    if (token && access !== (token.readsMetrics ? 'metrics' : 'sender')) return reachOf(token);
+    return (
+      (access === 'admin' || access === 'metrics') && !admin && translatable('Only an admin can do this.')
+    );
   },
   publish({ token, admin }: Caller, { topic, role }: Place) {
+    if (token?.sends === false) return reachOf(token);
     if (isOutside(token, topic))
       return translatable('This token can publish only to "{topic}".', { topic: String(token?.topic) });
     return (

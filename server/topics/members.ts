@@ -43,10 +43,11 @@ export async function grant(tx: Transaction, topic: string, { user, role }: Memb
   if (role !== 'owner') await assertNotLastOwner(tx, topic, user);
   const { muted_until, min_priority } = (by !== 'admin' && departure) || {};
   await forgetDeparture(tx, topic, userId);
+  const follows = isOwnInbox(topic) ? 0 : 1;
   await tx.sql
     .insertInto('members')
-    .values({ topic, user_id: userId, role, follows: isOwnInbox(topic) ? 0 : 1, muted_until, min_priority })
-    .onConflict((conflict) => conflict.columns(['topic', 'user_id']).doUpdateSet({ role }))
+    .values({ topic, user_id: userId, role, follows, muted_until, min_priority })
+    .onConflict((conflict) => conflict.columns(['topic', 'user_id']).doUpdateSet({ role, follows }))
     .execute();
   // A snooze from before the user left pauses its clock again.
   if (departure) await wakeClocks(tx, topic);
@@ -74,7 +75,10 @@ export async function revoke(
     .executeTakeFirst();
   if (!member)
     throw new Problem(404, translatable('"{user}" is not a member of "{topic}".', { user, topic }));
-  await recordDeparture(tx, member, { hasLeft: by === 'self' });
+  // Coming back would make a follower of a member who may only write.
+  await recordDeparture(tx, member, {
+    hasLeft: by === 'self' && (member.follows === 1 || isOwnInbox(topic)),
+  });
   await wakePausedPlans(tx, now);
   await assignDuty(tx, topic, now);
   await recallUnauthorised(tx, { sender_id: userId });
@@ -88,14 +92,14 @@ export async function transferTopics(tx: Transaction, userId: number, now: numbe
   const members = tx.sql
     .selectFrom('members')
     .innerJoin('users', 'id', 'user_id')
-    .select(['topic', 'user_id', 'role', 'suspended']);
+    .select(['topic', 'user_id', 'role', 'follows', 'suspended']);
   for (const { topic } of await members.where((eb) => eb.and({ user_id: userId, role: 'owner' })).execute()) {
     const others = await members
       .where('topic', '=', topic)
       .where('user_id', '<>', userId)
       .orderBy('user_id')
       .execute();
-    const able = others.filter(({ suspended }) => !suspended);
+    const able = others.filter(({ follows, suspended }) => follows && !suspended);
     const successor = able.find(({ role }) => role === 'owner') ?? able.find(({ role }) => role === 'writer');
     if (isOwnInbox(topic) || others.length === 0) await deleteTopic(tx, topic, now);
     else if (successor) {

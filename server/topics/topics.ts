@@ -17,17 +17,21 @@ const selectRole = prepare((sql, { topic, userId }: { topic: string; userId: num
   sql
     .selectFrom('topics')
     .leftJoin('members', (join) => join.onRef('topic', '=', 'name').on('user_id', '=', userId))
-    .select('role')
+    .select(['role', 'follows'])
     .where('name', '=', topic),
 );
 
-/** The role is null for someone who is no member, and undefined when there is no such topic. */
+/**
+ * The role is undefined when there is no such topic, and null for someone who is no member. So it is for a member
+ * who may only write, since nothing but publishing is open to that member.
+ */
 export async function placeOf(
   reader: Reader,
   { userId }: Pick<Caller, 'userId'>,
   topic: string,
 ): Promise<Place> {
-  return { topic, role: (await selectRole(reader, { topic, userId })).rows[0]?.role };
+  const [row] = (await selectRole(reader, { topic, userId })).rows;
+  return { topic, role: row?.follows === 0 && !isOwnInbox(topic) ? null : row?.role };
 }
 
 export function noSuchTopic(topic: string): Problem {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { configSchema, WITHOUT_PARTS } from '../../../src/protocol/account.ts';
+import { findImportedPassword } from '../../auth/imported-passwords.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
 import { isPrivate } from '../../http/peers.ts';
@@ -38,7 +39,7 @@ export function serviceRoutes(app: App, context: Context, { trust, parts }: Serv
       vapidPublicKey: await currentVapidKey(db),
       signIn: {
         md5: Boolean(settings.htdigest),
-        basic: Boolean(settings.htpasswd) && isPrivate(socket, trust),
+        basic: isPrivate(socket, trust) && Boolean(settings.htpasswd ?? (await findImportedPassword(db))),
       },
       ...ofParts,
       formerWorker: settings.formerWorker,

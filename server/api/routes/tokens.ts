@@ -28,6 +28,7 @@ export function tokenRoutes(app: App, context: Context): void {
           topic: z.string().optional(),
           read: tokenSchema.shape.read.optional(),
           silence: tokenSchema.shape.silence.optional(),
+          metrics: tokenSchema.shape.metrics.optional(),
           expiresAt: time.optional(),
         }),
         response: { 201: tokenSchema.extend({ token: z.string() }) },

@@ -17,7 +17,7 @@ export interface HtpasswdFile extends WatchedFile<FileUser & Secret> {
   verifyPassword(name: string, password: string): Promise<boolean>;
 }
 
-const BCRYPT = /^\$2[aby]\$(0[4-9]|1[0-7])\$[./A-Za-z0-9]{53}$/;
+export const BCRYPT = /^\$2[aby]\$(0[4-9]|1[0-7])\$[./A-Za-z0-9]{53}$/;
 const APR1 = /^\$apr1\$[^$]{1,8}\$[./A-Za-z0-9]{22}$/;
 const SHA1 = /^\{SHA\}[+/A-Za-z0-9]{27}=$/;
 

@@ -3,6 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Client, Draft } from '../../../client/index.ts';
 import type { Priority } from '../../../src/protocol/notification.ts';
+import { readSecretVariable } from '../../base/variables.ts';
 
 export interface ServerFlags {
   url?: string;
@@ -92,7 +93,7 @@ export async function openClient(flags: ServerFlags, preferred: 'token' | 'user'
   const server = { url: flags.url ?? (env.PUSHTRAY_URL?.trim() || DEFAULT_URL), retries: flags.retries };
   const { token, user } =
     flags.token === undefined && flags.user === undefined
-      ? { token: env.PUSHTRAY_TOKEN?.trim(), user: env.PUSHTRAY_USER?.trim() }
+      ? { token: readSecretVariable('PUSHTRAY_TOKEN', env)?.value.trim(), user: env.PUSHTRAY_USER?.trim() }
       : flags;
 
   if (token && (!user || preferred === 'token')) return createClient({ ...server, token });
@@ -103,7 +104,9 @@ export async function openClient(flags: ServerFlags, preferred: 'token' | 'user'
   // User names cannot contain a colon, so curl's `-u name:password` works here too.
   const [username = '', ...rest] = user.split(':');
   // A variable that was read from a file may end in a line break.
-  const password = flags.password ?? (rest.join(':') || env.PUSHTRAY_PASSWORD?.replace(/[\r\n]+$/, ''));
+  const password =
+    flags.password ??
+    (rest.join(':') || readSecretVariable('PUSHTRAY_PASSWORD', env)?.value.replace(/[\r\n]+$/, ''));
   if (!password) throw new Error(`Give ${username}'s password with --password or PUSHTRAY_PASSWORD.`);
   return createClient({ ...server, username, password });
 }

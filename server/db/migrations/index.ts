@@ -14,6 +14,7 @@ import { rules } from './12-rules.ts';
 import { checks } from './13-checks.ts';
 import { onCall } from './14-on-call.ts';
 import { channels } from './15-channels.ts';
+import { imports } from './16-imports.ts';
 
 /** A released migration is never edited: add the next one. */
 export const MIGRATIONS: readonly Migration[] = [
@@ -32,4 +33,5 @@ export const MIGRATIONS: readonly Migration[] = [
   checks,
   onCall,
   channels,
+  imports,
 ];

@@ -22,6 +22,7 @@ const BACKED_UP: Record<keyof Tables, boolean> = {
   members: true,
   departures: true,
   deleted_topics: true,
+  imported: true,
   checks: true,
   invitations: false,
   invited_topics: false,

@@ -2,12 +2,11 @@
 
 import { STATUS_CODES } from 'node:http';
 import type { FastifyRequest } from 'fastify';
-import { dig } from '../../../src/protocol/dig.ts';
-import type { Priority } from '../../../src/protocol/notification.ts';
 import { type Fields, isFields, pick, quote } from '../../base/fields.ts';
 import { Problem } from '../../base/problem.ts';
 import { VERSION } from '../../base/version.ts';
 import type { Context } from '../../db/context.ts';
+import { prepare } from '../../db/prepare.ts';
 import { bodyText, labelOf, mediaType } from '../../http/input/content-type.ts';
 import { gather, parseForm } from '../../http/input/form.ts';
 import { looksLikeJson, parseJsonObject } from '../../http/input/json.ts';
@@ -19,6 +18,7 @@ import { textOf } from '../../senders/draft/salvage.ts';
 import { PUBLISHING } from '../../senders/route.ts';
 import type { Intake } from '../../senders/submission.ts';
 import { submit } from '../../senders/submit.ts';
+import { fieldsOf } from '../common/gotify.ts';
 import type { Additions } from '../part.ts';
 
 /** The lowest of Gotify's priorities that makes a sound. */
@@ -47,16 +47,21 @@ async function readBody(request: FastifyRequest, { leaveOut, noteUnknownCharset 
     : gather(parseForm(text, label));
 }
 
+const selectTokenPriority = prepare((sql, { id }: { id: string }) =>
+  sql.selectFrom('tokens').select('gotify_priority').where('id', '=', id),
+);
+
+/** An imported token keeps the default of its application. */
+async function defaultPriority({ db }: Context, { caller: { token } }: FastifyRequest): Promise<number> {
+  const found = token && (await selectTokenPriority(db, token));
+  return found?.rows[0]?.gotify_priority ?? DEFAULT_PRIORITY;
+}
+
 function readPriority(given: unknown, { leaveOut }: Intake): number {
-  const priority = given === undefined ? DEFAULT_PRIORITY : Number(textOf(given));
+  const priority = Number(textOf(given));
   if (Number.isFinite(priority)) return Math.round(priority);
   leaveOut('priority', `The priority ${quote(textOf(given))}: it must be a number.`);
   return DEFAULT_PRIORITY;
-}
-
-/** Gotify's app is silent up to 3, makes a sound up to 7, and vibrates from 8. */
-function toPriority(level: number): Priority {
-  return (1 + [1, 4, 8, 10].filter((step) => level >= step).length) as Priority;
 }
 
 function gotifyRoutes(app: App, context: Context): void {
@@ -80,14 +85,9 @@ function gotifyRoutes(app: App, context: Context): void {
         };
         const { title, message } = input;
         if (message === undefined && title === undefined) throw new Problem(400, 'message is required.');
-        [priority, extras] = [readPriority(input.priority, intake), input.extras];
-        const fields = {
-          ...{ title, message, priority: toPriority(priority) },
-          markdown: dig(extras, 'client::display', 'contentType') === 'text/markdown',
-          url: dig(extras, 'client::notification', 'click', 'url'),
-          image: dig(extras, 'client::notification', 'bigImageUrl'),
-        };
-        return { fields, forgiving: true, format: 'gotify' };
+        priority = readPriority(input.priority ?? (await defaultPriority(context, request)), intake);
+        extras = input.extras;
+        return { fields: fieldsOf({ title, message, priority, extras }), forgiving: true, format: 'gotify' };
       });
       return {
         // Gotify's senders insist on whole numbers here, and use neither.

@@ -1,5 +1,6 @@
 // Whom a mail is from, and where it goes: `TOKEN@any`, `topic+TOKEN@any`, or `topic@any` after AUTH.
-import { callerByToken, TOKEN_PATTERN } from '../../auth/tokens.ts';
+import { TOKEN_PATTERN } from '../../auth/token-formats.ts';
+import { callerByToken } from '../../auth/tokens.ts';
 import type { Caller } from '../../base/caller.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Context } from '../../db/context.ts';
@@ -17,11 +18,8 @@ export interface Recipient {
  * mixed-case token.
  */
 export async function findCaller(context: Context, text = ''): Promise<Caller | undefined> {
-  const inOneCase = text
-    .trim()
-    .toLowerCase()
-    .replace(/^(tk_)?a/, 'A');
-  for (const token of new Set([text, inOneCase])) {
+  const lower = text.trim().toLowerCase();
+  for (const token of new Set([text, lower, lower.replace(/^(tk_)?a/, 'A')])) {
     const caller = TOKEN_PATTERN.test(token) && (await callerByToken(context, token));
     if (caller) return caller;
   }

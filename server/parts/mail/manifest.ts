@@ -48,12 +48,13 @@ export const mail: Manifest = {
   },
   commands: [
     {
-      parent: 'user',
+      parent: { name: 'user' },
       usage: 'mail <name> <address>',
       description: 'set the address that a user gets mail at, or "none"',
-      async run(context, name, address) {
+      async run(context, [name = '', address]) {
         const { setAddress } = await import('./addresses.ts');
         await setAddress(context, name, address === 'none' ? undefined : address);
+        return [];
       },
     },
   ],

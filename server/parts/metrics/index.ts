@@ -85,7 +85,7 @@ export function open(context: Context): Additions {
     app.get(
       '/api/metrics',
       {
-        config: { access: 'admin' },
+        config: { access: 'metrics' },
         schema: { summary: 'Metrics for Prometheus', response: { 200: z.string() } },
       },
       async (_, reply) => reply.type(metrics.contentType).send(await metrics.metrics()),

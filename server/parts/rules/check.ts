@@ -2,7 +2,7 @@
 import { sql as raw } from 'kysely';
 import type { Rule } from '../../../src/protocol/rules.ts';
 import { translatable } from '../../../src/protocol/translatable.ts';
-import { hashOf, TOKEN_PATTERN } from '../../auth/tokens.ts';
+import { hashOf, TOKEN_PATTERN } from '../../auth/token-formats.ts';
 import { Problem } from '../../base/problem.ts';
 import type { Reader } from '../../db/database.ts';
 import { lowered } from '../../topics/names.ts';
@@ -19,6 +19,7 @@ export function tokensFor({ sql }: Reader, topic: string) {
       join.onRef('members.user_id', '=', 'users.id').on('members.topic', '=', topic),
     )
     .select(['tokens.id', 'tokens.name', 'users.name as user'])
+    .where('sends', '=', 1)
     .where(raw<boolean>`(admin = 1 or role in ('owner', 'writer'))`)
     .where(raw<boolean>`(tokens.topic is null or lower(tokens.topic) = ${lowered(topic)})`)
     .orderBy('tokens.created_at');

@@ -1,7 +1,7 @@
 // Which account belongs to someone at the provider. Only issuer and subject decide that.
 import type { SignOnLink } from '../../../src/protocol/account.ts';
 import { faultInNewName, isNameTaken } from '../../auth/names.ts';
-import { insertUser, NO_PASSWORD } from '../../auth/users.ts';
+import { hasNoPassword, insertUser, NO_PASSWORD } from '../../auth/users.ts';
 import type { Caller } from '../../base/caller.ts';
 import type { Context } from '../../db/context.ts';
 import type { Reader, Transaction } from '../../db/database.ts';
@@ -103,7 +103,7 @@ export function link(context: Context, caller: Caller, person: Person): Promise<
 
 export function unlink({ db }: Context, { name, userId }: Caller): Promise<void> {
   return db.write(async (tx) => {
-    if ((await requireUser(tx, name)).hashes === NO_PASSWORD) throw failure('only-way-in');
+    if (hasNoPassword(await requireUser(tx, name))) throw failure('only-way-in');
     await tx.sql.deleteFrom('identities').where('user_id', '=', userId).execute();
   });
 }

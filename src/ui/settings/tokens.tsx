@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { t, translateSentence } from '../../language/page.ts';
-import type { Token } from '../../protocol/account.ts';
+import type { Me, Token } from '../../protocol/account.ts';
 import { DAY } from '../../protocol/time.ts';
 import { Snippet } from '../kit/copy.tsx';
 import { Choice, Failure, Field, type FormValues, VERBATIM } from '../kit/form.tsx';
@@ -20,12 +20,13 @@ function lifetimes(): [days: string, text: string][] {
   ];
 }
 
-function rights(): [right: string, text: string][] {
-  return [
+function rights(isAdmin = false): [right: string, text: string][] {
+  const ofAnyone: [string, string][] = [
     ['', t('Only send')],
     ['read', t('Send, and read what you receive')],
     ['silence', t('Send, and silence a topic')],
   ];
+  return isAdmin ? [...ofAnyone, ['metrics', t('Only read the metrics')]] : ofAnyone;
 }
 
 function describeExpiry(expiresAt: string): string {
@@ -33,16 +34,24 @@ function describeExpiry(expiresAt: string): string {
   return Date.parse(expiresAt) < Date.now() ? t('Expired {day}', { day }) : t('Expires {day}', { day });
 }
 
-function describe({ topic, read, silence, lastUsedAt, expiresAt }: Token): string {
+function describe({ topic, send, read, silence, metrics, lastUsedAt, expiresAt }: Token): string {
   return [
     topic && t('Only {topic}', { topic }),
-    read && t('Can read'),
+    read && (send === false ? t('Can only read') : t('Can read')),
+    metrics && t('Metrics only'),
     silence && t('Can silence'),
     lastUsedAt ? t('Last used {moment}', { moment: formatMoment(lastUsedAt) }) : t('Never used'),
     expiresAt && describeExpiry(expiresAt),
   ]
     .filter(Boolean)
     .join(' · ');
+}
+
+function describeRevoking({ send, read }: Token): string {
+  if (send === false) return t('Whatever uses it can no longer read.');
+  return read
+    ? t('Whatever uses it can no longer send or listen.')
+    : t('Whatever uses it can no longer send.');
 }
 
 function troubleOf({ lastRefusal = '', lastRefusalAt }: Token): string | undefined {
@@ -69,7 +78,7 @@ function Secret({ created }: { created: NewToken }): VNode {
         text={t('Copy it now: it is never shown again.')}
       >
         <Snippet text={created.token} label={t('Copy the token')} />
-        <TokenUses created={created} />
+        {!created.metrics && <TokenUses created={created} />}
       </Card>
     </div>
   );
@@ -77,6 +86,7 @@ function Secret({ created }: { created: NewToken }): VNode {
 
 export function Tokens(): VNode {
   const { value, error, change } = useResource<{ tokens: Token[] }>('api/tokens');
+  const isAdmin = useResource<Me>('api/me').value?.user.admin;
   const [created, setCreated] = useState<NewToken>();
 
   async function create(value: FormValues): Promise<void> {
@@ -88,6 +98,7 @@ export function Tokens(): VNode {
         topic: value('topic').trim() || undefined,
         read: value('right') === 'read',
         silence: value('right') === 'silence',
+        metrics: value('right') === 'metrics',
         expiresAt,
       }),
     );
@@ -114,11 +125,7 @@ export function Tokens(): VNode {
                 danger
                 onSubmit={() => change('DELETE', `api/tokens/${token.id}`)}
               >
-                <p>
-                  {token.read
-                    ? t('Whatever uses it can no longer send or listen.')
-                    : t('Whatever uses it can no longer send.')}
-                </p>
+                <p>{describeRevoking(token)}</p>
               </FormDialog>
             </Entry>
           ))}
@@ -142,7 +149,7 @@ export function Tokens(): VNode {
             />
             <Choice label={t('Expires')} name="days" options={lifetimes()} />
           </div>
-          <Choice label={t('It may')} name="right" options={rights()} />
+          <Choice label={t('It may')} name="right" options={rights(isAdmin)} />
         </FormDialog>
       </Card>
     </>

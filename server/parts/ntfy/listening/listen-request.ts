@@ -9,6 +9,7 @@ import { SECOND } from '../../../base/time.ts';
 import type { Context } from '../../../db/context.ts';
 import { readCounters, revisionAt } from '../../../db/revisions.ts';
 import { priority as prioritySchema } from '../../../senders/draft/values.ts';
+import { findImportedRevision } from '../../common/ntfy-ids.ts';
 import { revisionOfId } from '../event-ids.ts';
 import { isYes, readParameter } from '../parameters.ts';
 import { findArrival } from './topic-log.ts';
@@ -60,7 +61,7 @@ function revisionBefore(time: number): number {
  * as in ntfy.
  */
 async function placeOfId({ db, now }: Context, id: string, head: number): Promise<number> {
-  const known = await findArrival(db, id);
+  const known = (await findArrival(db, id)) ?? (await findImportedRevision(db, id));
   const guessed = revisionOfId(id) ?? revisionBefore(timeOfId(id));
   return known ?? (guessed <= Math.max(revisionAt(now()), head) ? guessed : 0);
 }
