@@ -1,6 +1,7 @@
 // The one list of optional features. With the list empty, the server still builds and does its main job.
 import { channels } from './channels/manifest.ts';
 import { heartbeat } from './heartbeat/manifest.ts';
+import { importing } from './import/manifest.ts';
 import { mail } from './mail/manifest.ts';
 import { mailIn } from './mail-in/manifest.ts';
 import type { Part } from './part.ts';
@@ -23,4 +24,5 @@ export const PARTS: Part[] = [
   { load: () => import('./channels/index.ts'), ...channels },
   { load: () => import('./mail-in/index.ts'), ...mailIn },
   { load: () => import('./sign-on/index.ts'), ...signOn },
+  importing,
 ];

@@ -1,0 +1,50 @@
+// ntfy has no table of topics, so they are gathered from its rules, subscriptions and messages.
+import { groupBy } from '../../../base/group-by.ts';
+import { Losses } from '../losses.ts';
+import type { Source, SourceTopic } from '../source.ts';
+import type { OpenFile } from '../source-file.ts';
+import { assertIsCacheDb, readEvents, readSenders } from './cache-db.ts';
+import type { DefaultAccess } from './default-access.ts';
+import { judgeBy, written } from './rights.ts';
+import { EVERYONE, readUserDb } from './user-db.ts';
+
+interface Given {
+  users: string;
+  cache: string | undefined;
+  defaultAccess: DefaultAccess | undefined;
+}
+
+export function readNtfy(open: OpenFile, given: Given): Source {
+  const losses = new Losses();
+  const userDb = readUserDb(open(given.users), losses);
+  const { users, tokens, rules, subscriptions } = userDb;
+  const cache = given.cache === undefined ? undefined : open(given.cache);
+  if (cache) assertIsCacheDb(cache);
+  else losses.add('noCache');
+  if (!given.defaultAccess) losses.add('noDefault');
+
+  const uses = groupBy([...subscriptions, ...(cache ? readSenders(cache) : [])], ({ topic }) => topic);
+  const names = new Set(uses.keys());
+  for (const rule of rules) {
+    const pattern = written(rule);
+    const whose = rule.userId === EVERYONE ? 'everyone' : users.get(rule.userId)?.name;
+    if (pattern.includes('*')) losses.add('wildcard', `${pattern} for ${whose}`);
+    else names.add(pattern);
+  }
+  const membersOf = judgeBy(userDb, given.defaultAccess, losses);
+  const topics = new Map<string, SourceTopic>();
+  for (const name of [...names].sort()) {
+    const members = membersOf(name, uses.get(name) ?? []);
+    topics.set(name, { origin: `ntfy topic ${name}`, name, isNameFree: false, members });
+  }
+
+  return {
+    product: 'ntfy',
+    users: [...users.values()],
+    topics: [...topics.values()],
+    tokens,
+    events: cache ? readEvents(cache, { users, topics }, losses) : [],
+    eventCount: cache?.count('messages') ?? 0,
+    losses,
+  };
+}
