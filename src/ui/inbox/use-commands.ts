@@ -1,4 +1,3 @@
-import { useMemo } from 'preact/hooks';
 import type { Row } from '../../history/row.ts';
 import { t } from '../../language/page.ts';
 import { useApp } from '../app.ts';
@@ -22,21 +21,7 @@ export interface Commands {
   finishSnooze(until?: number): void;
   actionsFor(rows: Row[]): TriageActions;
   handleSeen(seen: Map<string, Row>): void;
-  /** The same object on every render, so that rows need not be drawn again. */
   rowActions: RowActions;
-}
-
-function useStable(actions: RowActions): RowActions {
-  const latest = useLatest(actions);
-  return useMemo(
-    () => ({
-      toggle: (row) => latest.current.toggle(row),
-      snooze: (row) => latest.current.snooze(row),
-      take: (row) => latest.current.take(row),
-      select: (row, isRange) => latest.current.select(row, isRange),
-    }),
-    [],
-  );
 }
 
 export function useCommands(inbox: InboxState): Commands {
@@ -81,12 +66,8 @@ export function useCommands(inbox: InboxState): Commands {
     seen.clear();
   }
 
-  const rowActions = useStable({
-    toggle: (row) => decide([row], { state: row.item.state === 'open' ? 'handled' : 'open' }),
-    snooze: (row) => setSnoozing([row]),
-    take: triage.take,
-    select: selection.toggle,
-  });
+  // A swipe holds on to `toggle` from its start, but must act on the list as it is when the finger lifts.
+  const latestDecide = useLatest(decide);
 
   return {
     selection,
@@ -103,6 +84,11 @@ export function useCommands(inbox: InboxState): Commands {
       remove: () => decide(decided, { state: 'deleted' }),
     }),
     handleSeen,
-    rowActions,
+    rowActions: {
+      toggle: (row) => latestDecide.current([row], { state: row.item.state === 'open' ? 'handled' : 'open' }),
+      snooze: (row) => setSnoozing([row]),
+      take: triage.take,
+      select: selection.toggle,
+    },
   };
 }

@@ -45,10 +45,6 @@ export interface Feed {
   isPinned(row: Row): boolean;
 }
 
-function renderKeyOf({ item, ...row }: Row): string {
-  return JSON.stringify([row, item.id, item.revision, item.state, item.snoozedUntil, item.takenBy]);
-}
-
 export function createFeed(history: Pick<History, 'rows'>): Feed {
   const rows = signal(NO_ROWS);
   let filter: Filter = { view: 'open' };
@@ -60,16 +56,14 @@ export function createFeed(history: Pick<History, 'rows'>): Feed {
 
   function publish(items: Row[], rest: Pick<Rows, 'complete' | 'hasOlder'>): void {
     const shown = new Map(rows.value.items.map((row) => [row.id, row]));
-    const kept = items.map((read) => {
-      const earlier = shown.get(read.id);
-      const isPinned = earlier && read.copies && rows.value.filter === filter && feed.isPinned(earlier);
-      const row = isPinned ? { ...read, position: earlier.position } : read;
-      // A row that is the same object is not drawn again.
-      return earlier && renderKeyOf(earlier) === renderKeyOf(row) ? earlier : row;
+    const placed = items.map((row) => {
+      const earlier = shown.get(row.id);
+      const isPinned = earlier && row.copies && rows.value.filter === filter && feed.isPinned(row);
+      return isPinned ? { ...row, position: earlier.position } : row;
     });
-    kept.sort((a, b) => (a.position < b.position ? 1 : -1));
+    placed.sort((a, b) => (a.position < b.position ? 1 : -1));
     if (rows.value.filter !== filter) feed.place = { scrollTop: 0, newestShown: NOTHING_SEEN };
-    rows.value = { filter, items: kept, hasNewer: starts.length > 0, ...rest };
+    rows.value = { filter, items: placed, hasNewer: starts.length > 0, ...rest };
   }
 
   async function readWindow(signal: AbortSignal): Promise<Page<Row>> {

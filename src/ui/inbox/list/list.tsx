@@ -75,7 +75,8 @@ export function List({
   const [topDay, setTopDay] = useState<string>();
   const list = useMemo(() => ({ drawn: false, onScreen: [] as Row[] }), [rows.filter]);
   const terms = useMemo(() => searchTerms(rows.filter?.search ?? '').wanted, [rows.filter]);
-  feed.isPinned = (row) => steady.isAiming() && list.onScreen.includes(row);
+  const isOnScreen = ({ id }: Row): boolean => list.onScreen.some((row) => row.id === id);
+  feed.isPinned = (row) => steady.isAiming() && isOnScreen(row);
 
   /** Loads more rows near either end, counts the new rows above the screen, and gives the rows on screen. */
   function measureViewport(): Row[] {
@@ -100,8 +101,7 @@ export function List({
 
   function markSeenSoon(): void {
     const shown = measureViewport();
-    const hasStayed = ({ id }: Row): boolean => list.onScreen.some((row) => row.id === id);
-    setTimeout(() => seenTracker.see(shown.filter(hasStayed)), SEEN_AFTER_MS);
+    setTimeout(() => seenTracker.see(shown.filter(isOnScreen)), SEEN_AFTER_MS);
   }
 
   function showNewest(): void {
