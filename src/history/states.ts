@@ -70,13 +70,13 @@ export function countUndone(db: Database, changes: StateChange[]): Promise<numbe
 }
 
 /** A deleted item is kept so that it can be brought back, but not for ever. */
-export function purgeDeleted(db: Database, now = Date.now()): Promise<void> {
+export function purgeDeleted(db: Database): Promise<void> {
   return edit(db, async ({ tx, remove }) => {
     const [pending, oldest] = await Promise.all([
       tx.objectStore('changes').count(),
       tx.objectStore('items').index('places').getAll(rangeOf('deleted'), 1000),
     ]);
     if (pending > 0) return;
-    for (const record of oldest) if (record.item.changedAt < now - DELETED_MS) await remove(record);
+    for (const record of oldest) if (record.item.changedAt < Date.now() - DELETED_MS) await remove(record);
   });
 }

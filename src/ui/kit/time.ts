@@ -24,7 +24,8 @@ export function formatPreciseTime(moment: Moment): string {
 }
 
 /** "today", "yesterday" or "tomorrow", else the date, with its year if that is not this one. */
-export function formatDay(moment: Moment, now: Moment = Date.now()): string {
+export function formatDay(moment: Moment): string {
+  const now = Date.now();
   const days = daysBetween(now, moment);
   if (Math.abs(days) <= 1)
     return new Intl.RelativeTimeFormat(locale(), { numeric: 'auto' }).format(days, 'day');

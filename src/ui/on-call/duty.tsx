@@ -21,7 +21,7 @@ function Turns({ turns: [present, ...coming], cover }: Duty): VNode | null {
   const namesOf = (users: string[]): string => (users.length > 0 ? formatList(users) : t('Everyone'));
   const isCover = cover && present.users.includes(cover.user);
   return (
-    <ol class="entries turns" aria-label={t('Turns')}>
+    <ol class="entries" aria-label={t('Turns')}>
       <Entry name={namesOf(present.users)} detail={present.until && until(present.until)}>
         <span class="labels">
           <span class="chip taken">{isCover ? t('Covering') : t('On duty')}</span>

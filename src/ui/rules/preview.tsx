@@ -40,7 +40,7 @@ export function PreviewCard({ preview: { value, error } }: { preview: Loaded<Pre
   return (
     <Card title={title} text={t('To the last 50 that you got in this topic. Saving changes none of these.')}>
       <Failure message={error} />
-      <ul class="entries rule-preview" aria-label={title}>
+      <ul class="entries" aria-label={title}>
         {!error &&
           value?.notifications.map((one) => (
             <Entry key={one.id} name={one.subject || t('Notification')} detail={describe(one)} />

@@ -5,8 +5,8 @@ const COMMIT_PX = 88;
 
 /** Forward is the reading direction of the page's language. */
 export interface SwipeActions {
-  forward?: () => void;
-  back?: () => void;
+  forward: () => void;
+  back: () => void;
 }
 
 /** Lets a finger drag the row that it has just touched. The row's style sheet draws the rest. */
@@ -36,7 +36,7 @@ export function trackSwipe(down: PointerEvent, row: HTMLElement, actions: SwipeA
     armed = Math.abs(distance) >= COMMIT_PX ? actions[direction] : undefined;
     row.dataset.swipe = direction;
     row.toggleAttribute('data-armed', armed !== undefined);
-    row.style.setProperty('--swipe', `${actions[direction] ? distance : 0}px`);
+    row.style.setProperty('--swipe', `${distance}px`);
   });
   // The browser cancels the pointer once it takes the movement for scrolling.
   listen('pointercancel', end);
