@@ -1,5 +1,3 @@
-import { translatable } from '../protocol/translatable.ts';
-
 /** Part of a scope or a script's address, in which `*` stands for anything; or a regular expression. */
 export type WorkerPattern = string | RegExp;
 
@@ -22,13 +20,4 @@ export async function findFormerWorkers(
       );
     },
   );
-}
-
-/** `navigator.serviceWorker.ready` would wait for ever on a page outside the worker's scope. */
-export async function untilActive(registration: ServiceWorkerRegistration): Promise<void> {
-  while (!registration.active) {
-    const worker = registration.installing ?? registration.waiting;
-    if (!worker) throw new Error(translatable('The service worker failed to install. Reload to try again.'));
-    await new Promise((resolve) => worker.addEventListener('statechange', resolve, { once: true }));
-  }
 }

@@ -1,6 +1,7 @@
 import { type Database, type Meta, readMeta, writeMeta } from '../history/database.ts';
 import { withSubscriptionLock } from '../history/wait.ts';
-import { findFormerWorkers, untilActive, type WorkerPattern } from './former-workers.ts';
+import { translatable } from '../protocol/translatable.ts';
+import { findFormerWorkers, type WorkerPattern } from './former-workers.ts';
 
 /** The server's side of a subscription. Any of its functions may be called again for the same one. */
 export interface SubscriptionServer {
@@ -44,6 +45,15 @@ export async function askForPermission(db: Database): Promise<void> {
 function hasKey({ options }: PushSubscription, vapidKey: string): boolean {
   const bytes = String.fromCharCode(...new Uint8Array(options.applicationServerKey ?? []));
   return bytes === atob(vapidKey.replaceAll('-', '+').replaceAll('_', '/'));
+}
+
+/** `navigator.serviceWorker.ready` would wait for ever on a page outside the worker's scope. */
+async function untilActive(registration: ServiceWorkerRegistration): Promise<void> {
+  while (!registration.active) {
+    const worker = registration.installing ?? registration.waiting;
+    if (!worker) throw new Error(translatable('The service worker failed to install. Reload to try again.'));
+    await new Promise((resolve) => worker.addEventListener('statechange', resolve, { once: true }));
+  }
 }
 
 async function retireWorkers(

@@ -1,6 +1,6 @@
 import { computed, type ReadonlySignal, signal } from '@preact/signals';
 import { createAddressBar } from './address-bar.ts';
-import { COMPOSE_PATH, parseRoute, type Route } from './route.ts';
+import { COMPOSE_PATH, HOME_PATH, parseRoute, type Route } from './route.ts';
 
 export interface Router {
   route: ReadonlySignal<Route>;
@@ -51,7 +51,7 @@ export function createRouter(): Router {
     up(path: string): void {
       addressBar.settle();
       const from: string | undefined = history.state?.from;
-      if (from !== undefined && (from || '#/') === path) history.back();
+      if (from !== undefined && (from || HOME_PATH) === path) history.back();
       else replace(path);
     },
   };

@@ -80,7 +80,10 @@ export function editFolds(tx: Transaction<'readwrite'>): FoldEditor {
   const touched = new Map<string, [Step, ...Step[]]>();
   return {
     count({ item, fold }, by) {
-      if (fold && !touched.get(fold)?.push([item, by])) touched.set(fold, [[item, by]]);
+      if (!fold) return;
+      const steps = touched.get(fold);
+      if (steps) steps.push([item, by]);
+      else touched.set(fold, [[item, by]]);
     },
     save: () => Promise.all([...touched].map(([key, steps]) => update(tx, key, steps))),
   };

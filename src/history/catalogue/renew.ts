@@ -11,11 +11,10 @@ function renewBlock(db: Database): Promise<boolean> {
     const below = await readMeta(tx, 'outdatedBelow');
     if (below === undefined) return false;
     const block = await tx.objectStore('texts').openCursor(IDBKeyRange.upperBound(below, true), 'prev');
-    if (!block)
-      return tx
-        .objectStore('meta')
-        .delete('outdatedBelow')
-        .then(() => false);
+    if (!block) {
+      await tx.objectStore('meta').delete('outdatedBelow');
+      return false;
+    }
 
     const records = (await Promise.all(idsIn(block.value).map(get))).filter((record) => record !== undefined);
     await rewriteBlock(

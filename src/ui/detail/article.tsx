@@ -25,7 +25,7 @@ import { Icon } from '../kit/icon.tsx';
 import { lazy } from '../kit/lazy.tsx';
 import { formatElapsed, formatMoment } from '../kit/time.ts';
 import { useLoaded } from '../kit/use-loaded.ts';
-import { checkPath, type Filter, inboxPath } from '../route.ts';
+import { checkPath, type Filter, inboxPath, type View } from '../route.ts';
 import { Actions, Link } from './actions.tsx';
 import { CopyList } from './copies.tsx';
 import { PlainText } from './plain-text.tsx';
@@ -100,7 +100,7 @@ function Picture({ item }: { item: Item }): VNode | null {
 }
 
 /** Offered where other rows of this list have the title too. */
-function SameTitle({ row: { id, item }, filter: { view } }: { row: Row; filter: Filter }): VNode | null {
+function SameTitle({ row: { id, item }, view }: { row: Row; view: View }): VNode | null {
   const { history } = useApp();
   const filter = { view, title: item.title };
   const hasOthers = useLoaded(
@@ -183,7 +183,7 @@ export function Article({ row, filter, latestPath, onDone, onExtend }: ArticlePr
       )}
       {item.rule && <RuleNote rule={item.rule} />}
       {item.leftOut && <LeftOut notes={item.leftOut} />}
-      {!filter.title && !item.damaged && <SameTitle row={row} filter={filter} />}
+      {!filter.title && !item.damaged && <SameTitle row={row} view={filter.view} />}
       <Trail item={item} />
       {copies && <CopyList copies={copies} id={item.id} filter={filter} />}
       {!item.damaged && !checkId && <MakeRule item={item} back={inboxPath(filter, row.id)} />}

@@ -59,13 +59,11 @@ async function pollDelivery(
   timeoutMs: number,
   isOver: (delivery: Delivery) => boolean,
 ): Promise<Delivery> {
-  for (
-    const deadline = Date.now() + timeoutMs;
-    ;
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS))
-  ) {
+  const deadline = Date.now() + timeoutMs;
+  while (true) {
     const delivery = ownDelivery(await readTrail(id), deviceId);
     if (isOver(delivery) || Date.now() > deadline) return delivery;
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
   }
 }
 

@@ -1,16 +1,15 @@
 import type { VNode } from 'preact';
-import { request } from '../../history/api.ts';
 import { t } from '../../language/page.ts';
 import type { Config } from '../../protocol/account.ts';
 import { Button } from '../kit/button.tsx';
 import { Failure } from '../kit/form.tsx';
-import { useLoaded } from '../kit/use-loaded.ts';
+import { useResource } from '../kit/use-resource.ts';
 import { useTask } from '../kit/use-task.ts';
 import { leaveForProvider } from './sign-on.ts';
 
 /** Shows only where the server has a provider. */
 export function SignOnButton(): VNode | null {
-  const isOffered = useLoaded(() => request<Config>('GET', 'api/config')).value?.signOn;
+  const isOffered = useResource<Config>('api/config').value?.signOn;
   const task = useTask();
   return isOffered ? (
     <>
