@@ -55,7 +55,7 @@ function pause(ms: number, signal: AbortSignal | undefined): Promise<void> {
 
 /** A call, how to send it, and which answer is the right one. */
 interface Exchange extends Omit<Call, 'path'> {
-  /** What errors name. The address may hold a secret. */
+  /** The address that errors name, since `url` may hold a secret. */
   server: URL;
   url: URL;
   send: Send;

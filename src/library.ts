@@ -102,6 +102,7 @@ export interface PushControl {
 export function managePush({ registration, save, ...options }: PushOptions): PushControl {
   const db = openDatabase(LIBRARY_DATABASE);
   const vapidKey = options.vapidKey.trim().replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '');
+  // `keepSubscription` passes a second argument, which is no part of this API.
   const server = { ...options, vapidKey, save: (subscription: PushSubscriptionJSON) => save(subscription) };
   const keep = async (wanted: boolean): Promise<PushState> =>
     pushObstacle() ?? ((await keepSubscription(db, registration, { ...server, wanted })) ? 'on' : 'off');

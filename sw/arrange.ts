@@ -108,6 +108,7 @@ function classifyAlerts(
 ): Record<'singles' | 'others' | 'overflow', Alert[]> {
   const singles = alerts.filter((old) => !isSummary(old) && old.data.ids.length > 0);
   const others = singles.filter(({ tag }) => tag !== alert.tag);
+  // The new alert and the summary take a place each.
   const room = MOST_ALERTS - 2;
   const overflow = others
     .toSorted((a, b) => Number(!!a.data.urgent) - Number(!!b.data.urgent) || oldestFirst(a, b))

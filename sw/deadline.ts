@@ -12,6 +12,7 @@ const LATE_MS = 200;
  * each of them the whole deadline.
  */
 const OVERDUE_MS = 50;
+/** A push event ends after this long, whatever is still pending. */
 const EVENT_MS = 3500;
 
 /** Gives the result of `work`, or nothing if that fails or takes too long. The work itself goes on. */

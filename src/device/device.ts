@@ -163,9 +163,9 @@ export function startDevice(onDeparture: (mayReturn: boolean) => void): Device {
   });
 
   const tidy = afterBurst(async () => {
-    const shown = await worker.registration;
+    const tray = await worker.registration;
     setBadge(status().user ? (await history.counts()).open : 0);
-    if (shown?.getNotifications) await tidyTray(shown, history.get);
+    if (tray?.getNotifications) await tidyTray(tray, history.get);
     // An alert that comes while the page is in view needs no pointing out later.
     if (!document.hidden) await takeMeta(db, 'lastAlert');
   });

@@ -23,8 +23,8 @@ export function claimHistory(db: Database, account: Account): Promise<void> {
 }
 
 /**
- * For a sign-in that someone has ended. What waits for the account's return holds no word of any notification:
- * the unsent changes, and the wish for alerts. Says whether there was a history to clear.
+ * Clears the history after someone has ended the sign-in, and says whether there was one. The unsent changes and the
+ * subscriptions stay for the account's return, since they hold no text of any notification.
  */
 export function revokeHistory(db: Database): Promise<boolean> {
   return db.run('readwrite', async (tx) => {

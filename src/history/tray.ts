@@ -1,7 +1,7 @@
 import { SUMMARY_TAG } from '../protocol/push.ts';
 import type { Item } from './item.ts';
 
-/** What each of our system notifications carries, since a worker remembers nothing. */
+/** What each of our system notifications carries, since a worker may lose its memory at any time. */
 export interface TrayData {
   pushtray: true;
   /** The items that it stands for: one, or several in a summary. */

@@ -1,4 +1,4 @@
-/** What each type of channel is called, in every language. */
+/** What each type of channel is called. These names are not translated. */
 const NAMES: Record<string, string> = {
   webhook: 'Webhook',
   ntfy: 'ntfy',

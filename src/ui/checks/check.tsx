@@ -77,7 +77,7 @@ function Address({ check: { pingUrl }, path, change }: ChangeProps): VNode | nul
   ) : null;
 }
 
-/** It opens at its end, where the result is. */
+/** A job's output, scrolled to its end, where the result is. */
 function Log({ text }: { text: string }): VNode {
   const box = useRef<HTMLPreElement>(null);
   useLayoutEffect(() => box.current?.scrollTo(0, box.current.scrollHeight), [text]);

@@ -73,7 +73,7 @@ function LeftOut({ notes }: { notes: NonNullable<Item['leftOut']> }): VNode {
 const HEADING_CHARACTERS = 120;
 
 /** With no title, a short text is its own heading. A longer one stands under its topic, as in its alert. */
-function arrange(
+function headingAndBodyOf(
   { title, body, markdown, file, topic }: Item,
   user: string | undefined,
 ): Pick<Item, 'title' | 'body'> {
@@ -130,7 +130,7 @@ export function Article({ row, filter, latestPath, onDone, onExtend }: ArticlePr
   const { item, copies } = row;
   const state = describeState(item);
   const checkId = checkIdOf(item);
-  const { title, body } = arrange(item, useApp().status.peek().user);
+  const { title, body } = headingAndBodyOf(item, useApp().status.peek().user);
   const terms = useMemo(() => searchTerms(filter.search ?? '').wanted, [filter.search]);
   return (
     <article class="detail">

@@ -24,7 +24,7 @@ function ofPush(push: Deliveries['deliveries'][number], isWithheld: boolean): Ti
   const at = receivedAt ?? acceptedAt ?? queuedAt;
   const when = afterTries(formatPreciseTime(at), attempts);
   const error = push.lastError && translateSentence(push.lastError);
-  // Before any attempt, nothing can have gone wrong.
+  // Before the first attempt, `lastError` can only say why a flood has put the push off or skipped it.
   const floodNote = attempts === 0 ? error : undefined;
   const detail = {
     queued: floodNote

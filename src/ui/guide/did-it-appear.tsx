@@ -7,7 +7,7 @@ import { useResource } from '../kit/use-resource.ts';
 import { settingsPath } from '../route.ts';
 import { likelyCauses } from './likely-causes.ts';
 
-function SecondWay(): VNode | null {
+function ChannelHint(): VNode | null {
   return useResource<Config>('api/config').value?.channels ? (
     <p>
       <a href={settingsPath('channels')}>{t('For what must wake you, add a second way to ring.')}</a>
@@ -37,7 +37,7 @@ export function DidItAppear(): VNode {
                 <li key={cause}>{cause}</li>
               ))}
             </ul>
-            <SecondWay />
+            <ChannelHint />
           </div>
         )}
       </div>

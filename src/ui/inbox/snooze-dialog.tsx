@@ -16,7 +16,7 @@ interface SnoozeDialogProps {
   onClose: () => void;
 }
 
-/** The dialog covers the list, and a replacement may say something else. */
+/** Names what will be snoozed, since the dialog covers the list and a replacement may arrive meanwhile. */
 function Subject({ rows }: { rows: Row[] }): VNode {
   const item = rows.length === 1 ? rows[0]?.item : undefined;
   return (

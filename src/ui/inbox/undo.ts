@@ -10,7 +10,7 @@ const CONFIRMING_MS = 1500;
 
 export interface Action {
   reversal: StateChange[];
-  /** What it snoozed, since a replacement inherits a snooze. */
+  /** The items that the action snoozed. A replacement inherits a snooze, so the undo must reach that too. */
   snoozed: Item[];
 }
 
@@ -64,12 +64,12 @@ export function createUndoStack(
   history.watch(confirm);
 
   async function changesOf({ reversal, snoozed }: Action): Promise<StateChange[]> {
-    const heirs = new Map(
+    const replacements = new Map(
       await Promise.all(
         snoozed.map(async (item) => [item.id, (await history.replacementOf(item))?.id] as const),
       ),
     );
-    return reversal.map((change) => ({ ...change, id: heirs.get(change.id) ?? change.id }));
+    return reversal.map((change) => ({ ...change, id: replacements.get(change.id) ?? change.id }));
   }
 
   async function undo(): Promise<void> {

@@ -47,7 +47,7 @@ export function useCommands(inbox: InboxState): Commands {
     triage.apply(decided, target, remark);
   }
 
-  /** A replacement may have come since the dialog last heard. */
+  /** Reads the rows again first, since a replacement may have arrived while the dialog was open. */
   async function snooze(until: number): Promise<void> {
     const present = await history.follow(snoozing);
     decide(

@@ -1,8 +1,8 @@
+// Times as the user's language and time zone write them.
 import { formatNumber, locale, t } from '../../language/page.ts';
 import { formatters } from '../../protocol/language.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../protocol/time.ts';
 
-/** Times as the user's language and time zone write them. */
 type Moment = Date | string | number;
 
 function format(moment: Moment, options: Intl.DateTimeFormatOptions): string {

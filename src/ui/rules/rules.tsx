@@ -16,7 +16,7 @@ import { PreviewCard, usePreview } from './preview.tsx';
 import { RuleCard } from './rule-card.tsx';
 import './rules.css';
 
-/** The key is its own, or the next rule's button would take the place of a removed one's. */
+/** Keyed by its index, a removed rule would pass its buttons on to the next, and a double tap would remove both. */
 type Row = { key: number; rule: Rule };
 
 let lastKey = 0;

@@ -9,14 +9,14 @@ import { formatDuration } from '../kit/time.ts';
 
 type When = Pick<UserChannel, 'after' | 'minPriority'>;
 
-interface Way {
+interface Service {
   about: string;
   fields: { name: string; label: string; hint?: string; placeholder?: string; isOptional?: true }[];
 }
 
 const WAITS = [0, 60, 120, 300, 600, 1800, 3600];
 
-function ways(): Record<string, Way> {
+function services(): Record<string, Service> {
   const url = (placeholder: string) => ({ name: 'url', label: t('Address'), placeholder });
   return {
     pushover: {
@@ -99,9 +99,9 @@ export function WhenFields({ after, minPriority }: When): VNode {
   );
 }
 
-export function WayFields(): VNode {
+export function ServiceFields(): VNode {
   const [type, setType] = useState('pushover');
-  const all = ways();
+  const all = services();
   return (
     <>
       <Choice
@@ -134,7 +134,10 @@ export function readWhen(value: FormValues): Record<keyof When, number> {
   return { after: Number(value('after')), minPriority: Number(value('minPriority')) };
 }
 
-export function readWay(value: FormValues): object {
+export function readService(value: FormValues): object {
   const type = value('type');
-  return { type, ...Object.fromEntries(ways()[type]?.fields.map(({ name }) => [name, value(name)]) ?? []) };
+  return {
+    type,
+    ...Object.fromEntries(services()[type]?.fields.map(({ name }) => [name, value(name)]) ?? []),
+  };
 }

@@ -11,7 +11,14 @@ import { FormDialog } from '../kit/form-dialog.tsx';
 import { Card } from '../kit/screen.tsx';
 import { type Resource, useResource } from '../kit/use-resource.ts';
 import { useTask } from '../kit/use-task.ts';
-import { describeWait, readWay, readWhen, subjects, WayFields, WhenFields } from './channel-fields.tsx';
+import {
+  describeWait,
+  readService,
+  readWhen,
+  ServiceFields,
+  subjects,
+  WhenFields,
+} from './channel-fields.tsx';
 
 const PATH = 'api/me/channels';
 
@@ -93,11 +100,11 @@ export function Channels(): VNode {
           labelled
           action={t('Add')}
           onSubmit={async (value) =>
-            setAdded(await change('POST', PATH, { ...readWay(value), ...readWhen(value) }))
+            setAdded(await change('POST', PATH, { ...readService(value), ...readWhen(value) }))
           }
         >
           <WhenFields after={120} minPriority={5} />
-          <WayFields />
+          <ServiceFields />
         </FormDialog>
       </Card>
       {[...(value?.channels ?? [])].reverse().map((channel) => (

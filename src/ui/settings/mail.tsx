@@ -20,7 +20,7 @@ export function MailSettings(): VNode {
   if (!mail) return <Failure message={error} />;
   const { address, unconfirmed, afterSeconds } = mail;
   const duration = formatDuration(afterSeconds);
-  const promise = address
+  const explanation = address
     ? t('You get a mail when something of high or urgent priority is still open after {duration}.', {
         duration,
       })
@@ -42,7 +42,7 @@ export function MailSettings(): VNode {
   return (
     <Card
       title={address ? t('On, to {address}', { address }) : t('Off')}
-      text={`${promise} ${t('While none of your devices can get alerts, mail comes at once, for normal priority too.')}`}
+      text={`${explanation} ${t('While none of your devices can get alerts, mail comes at once, for normal priority too.')}`}
     >
       {unconfirmed && !isRetyping ? (
         <>

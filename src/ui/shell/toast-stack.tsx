@@ -34,7 +34,7 @@ function Toast({ subject, onDismiss, children }: ToastProps): VNode {
   );
 }
 
-/** It stays in place for the next undo, so a double tap would take back two actions. */
+/** The button stays in place for the next undo, so it is held, or a double tap would take back two actions. */
 function UndoButton({ label, run }: { label: string; run(): void }): VNode {
   function onClick({ currentTarget }: { currentTarget: Element }): void {
     hold(currentTarget);

@@ -36,7 +36,7 @@ export function Join({ secret }: { secret: string }): VNode {
   /** The link works once, and an earlier try may have used it though its answer was lost. */
   const mayBeUsed = useRef(false);
   const { user: present } = status.value;
-  const isAnothers = present !== undefined && present !== invitation?.user;
+  const isSwitchingUser = present !== undefined && present !== invitation?.user;
 
   async function getCode(name: string, password: string): Promise<string> {
     try {
@@ -65,7 +65,7 @@ export function Join({ secret }: { secret: string }): VNode {
       {invitation && (
         <Form action={invitation.user ? t('Set the password') : t('Join')} onSubmit={accept}>
           <p>{greeting(invitation)}</p>
-          {isAnothers && <SignOutNote user={present} />}
+          {isSwitchingUser && <SignOutNote user={present} />}
           <Field
             label={t('Username')}
             name="username"

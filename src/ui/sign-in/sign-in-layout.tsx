@@ -6,7 +6,7 @@ import { Mark } from '../kit/icon.tsx';
 import { contactTrouble, visitProxy } from '../shell/contact.ts';
 import './sign-in-layout.css';
 
-/** The address may hold an invitation or a pairing code, so it is kept out of the query, which a proxy logs. */
+/** Gives `visitProxy` no place: the address may hold an invitation or a pairing code, and a proxy logs the query. */
 function ProxyNotice(): VNode {
   return (
     <>

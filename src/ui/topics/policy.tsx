@@ -21,12 +21,12 @@ import { isInbox } from './roles.ts';
 import { fromDraft, newDraft, RotaFields, toDraft } from './rota.tsx';
 import './policy.css';
 
-/** `users` are all whom it names, and `away` those of them who are away or do not get the topic at present. */
+/** `users` are all whom the step names. `away` are those of them who are away, or do not get the topic at present. */
 type Step = Pick<Policy['steps'][number], 'after' | 'users'> & { next: boolean; away: string[]; key: number };
 
 let lastKey = 0;
 
-/** The key is its own, or the next step's button would take the place of a removed one's. */
+/** Keyed by its index, a removed step would pass its buttons on to the next, and a double tap would remove both. */
 function toStep({ after, users, next, named = users }: Policy['steps'][number]): Step {
   return {
     after,
@@ -104,7 +104,6 @@ function StepSentence({ number, step, people, hasRota, onChange }: StepProps): V
 
 interface EditorProps {
   topic: string;
-  /** Stores it. */
   save: (policy: Policy) => Promise<void>;
   onDone: () => void;
 }

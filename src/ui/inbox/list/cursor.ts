@@ -1,4 +1,4 @@
-/** The keyboard's place in the list is simply the focus, so screen readers follow it too. */
+// The keyboard's place in the list is simply the focus, so screen readers follow it too.
 
 export function focusedId(): string | undefined {
   return document.activeElement?.closest<HTMLElement>('.row')?.dataset.id;

@@ -100,7 +100,7 @@ export function createSteadyScroll(): SteadyScroll {
           (scroller.scrollTop > 0 ? rows.slice(aimedAt).find(stays) : undefined);
         const moved = anchor ? topOf(anchor) - (restingAt.get(anchor) ?? 0) : 0;
         if (Math.abs(moved) >= 1) scrollOn(scroller, moved);
-        // The room below the list hides rows above it, which only a row that the user aims at is worth.
+        // The extra room below the list pushes rows off the top, so it stays only while the user aims at a row.
         if (!isAiming() || isScrolledPastRows(scroller)) scroller.style.removeProperty('--reach');
         if (rows.length > 0) introduce(rowsIn(scroller), shownAt);
       };
