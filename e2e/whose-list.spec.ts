@@ -1,5 +1,6 @@
 // A list is shown only to the account that it belongs to, for as long as this device may have it.
 import { join } from 'node:path';
+import { HOUR } from '../src/protocol/time.ts';
 import { expect, test } from '../testing/browser/fixtures.ts';
 import { button, openAt, openWith, rows, signIn, turnOnNotifications } from '../testing/browser/journeys.ts';
 import { untilStored } from '../testing/browser/records.ts';
@@ -58,6 +59,20 @@ test('the changes of a removed device are not sent in the name of the next accou
   await context.setOffline(false);
   await signIn(page, bea);
   await expect(rows(page)).toHaveText([/For both/]);
+});
+
+test('the next account is not shown the silences of the one before', async ({ page, context, server }) => {
+  const bea = await server.addUser('bea');
+  const api = await openWith(page, server, [{ title: 'Down', topic: 'secret' }]);
+  await api.call('PUT', '/api/topics/secret/silence', { until: new Date(Date.now() + HOUR) });
+  await expect(page.getByText(/has silenced secret/)).toBeVisible();
+  await endSignIns(api);
+  await expect(page.getByText('it was signed out')).toBeVisible();
+
+  await context.route('**/api/sync', () => {});
+  await signIn(page, bea);
+  await expect(page.getByText('Checking with the server…')).toBeVisible();
+  expect(await page.getByText(/has silenced/).count()).toBe(0);
 });
 
 for (const cookie of ['is still there', 'has gone']) {

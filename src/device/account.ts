@@ -47,7 +47,7 @@ export function keepAccount({
 
   /** Leaves nothing of the account on screen. */
   async function hide(change: Partial<DeviceStatus> = {}): Promise<void> {
-    update({ user: undefined, checkedAt: undefined, pushError: undefined, ...change });
+    update({ user: undefined, checkedAt: undefined, pushError: undefined, silences: undefined, ...change });
     setBadge(0);
     for (const shown of (await (await worker.registration)?.getNotifications?.()) ?? []) shown.close();
   }
