@@ -12,7 +12,8 @@ function memoized<Options, Formatter>(
 ): (locale?: Intl.LocalesArgument, options?: Options) => Formatter {
   const made = new Map<string, Formatter>();
   return (locale, options) => {
-    const key = JSON.stringify([locale, options]);
+    // A formatter keeps the time zone in which it was made, and a phone may travel with the app open.
+    const key = JSON.stringify([locale, options, new Date().getTimezoneOffset()]);
     const formatter = made.get(key) ?? new Made(locale, options);
     made.set(key, formatter);
     return formatter;
