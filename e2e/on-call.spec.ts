@@ -82,6 +82,7 @@ test('three colleagues share a rota, take an alarm over, silence their topic and
 
   await test.step('cal silences the topic, and what is open rings when the owner ends that', async () => {
     await calPage.goto(`${server.url}/#/on-call?topic=ops`);
+    await expect(calPage.getByRole('link', { name: 'Settings' })).toHaveAttribute('aria-current', 'page');
     await button(calPage, 'Silence').click();
     await save(calPage);
     await page.goto(`${server.url}/#/`);

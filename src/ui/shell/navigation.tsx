@@ -87,7 +87,7 @@ export function Navigation({ route }: { route: Route }): VNode {
         path={settingsPath()}
         icon="settings"
         name={t('Settings')}
-        current={route.screen === 'settings' || route.screen === 'rules'}
+        current={['settings', 'rules', 'on-call'].includes(route.screen)}
       />
     </nav>
   );
