@@ -86,9 +86,10 @@ export async function alert(
 ): Promise<number[]> {
   const { notification, kind } = request;
   const { id, topic, priority, phase, created_at, take } = notification;
+  const audience = audienceOf(request);
   const now = context.now();
   const [{ rows }, preview] = await Promise.all([
-    selectWithSettings(tx, { topic, isTaken: take === null ? 0 : 1, ...audienceOf(request) }),
+    selectWithSettings(tx, { topic, isTaken: take === null ? 0 : 1, ...audience }),
     previewPushes(tx, request),
   ]);
   const deferred: number[] = [];
@@ -110,7 +111,7 @@ export async function alert(
     planFallbacks(context, tx, request),
     enqueuePushes(context, tx, request, isPreviewValid ? preview : undefined),
   ]);
-  if (kind === 'escalated') await tellListeners(tx, audienceOf(request));
-  if (kind === 'returned' || kind === 'escalated') await promoteQueued(tx, { ...audienceOf(request), kind });
+  if (kind === 'escalated') await tellListeners(tx, audience);
+  if (kind === 'returned' || kind === 'escalated') await promoteQueued(tx, { ...audience, kind });
   return deferred;
 }

@@ -14,7 +14,9 @@ export const LULL_MS = 12 * HOUR;
 const STEP_LOG_LENGTH = 20;
 
 export type Clock = Tables['escalations'];
-export type StepLog = { at: number; users: string[]; unreached?: string[] | undefined }[];
+
+/** When a step fired, whom it alerted, and those of them whom nothing could reach. */
+export type Firing = { at: number; users: string[]; unreached?: string[] | undefined };
 
 const selectClock = prepare((sql, { id }: { id: string }) =>
   sql.selectFrom('escalations').selectAll().where('notification_id', '=', id),
@@ -60,12 +62,16 @@ export function stepsLeft(clock: Clock, { steps }: StoredPolicy): Step[] {
   return steps.filter(({ id }) => !fired.includes(id));
 }
 
-export function withFired(clock: Clock, step: Step, told: StepLog[number]): Clock {
-  const [fired, story]: [string[], StepLog] = [JSON.parse(clock.fired), JSON.parse(clock.story)];
+export function stepLogOf(clock: Clock | undefined): Firing[] {
+  return JSON.parse(clock?.story ?? '[]');
+}
+
+export function withFired(clock: Clock, step: Step, firing: Firing): Clock {
+  const fired: string[] = JSON.parse(clock.fired);
   return {
     ...clock,
     fired: JSON.stringify([...fired, step.id]),
-    story: JSON.stringify([...story, told].slice(-STEP_LOG_LENGTH)),
+    story: JSON.stringify([...stepLogOf(clock), firing].slice(-STEP_LOG_LENGTH)),
   };
 }
 

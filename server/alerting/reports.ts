@@ -88,11 +88,9 @@ export async function announce(
     await admitAlerted(tx, reports);
     return enqueuePushes(context, tx, { notification, kind: 'resolved', among });
   }
-  const [unsent] = await awaitAll([
-    earlierIds.length > 0 && selectUnsentEscalations(tx, reports),
-    alert(context, tx, { notification, kind: 'new', among }),
-  ]);
-  if (!unsent) return;
+  const request = { notification, kind: 'new', among } as const;
+  if (earlierIds.length === 0) return void (await alert(context, tx, request));
+  const [unsent] = await awaitAll([selectUnsentEscalations(tx, reports), alert(context, tx, request)]);
   await noteSnoozed(tx, reports);
   await rememberAlerted(tx, reports);
   for (const { user_id } of unsent.rows)

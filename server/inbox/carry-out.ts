@@ -4,8 +4,8 @@ import { alertAfterSilence } from '../alerting/after-silence.ts';
 import { alert } from '../alerting/alert.ts';
 import {
   type Clock,
+  type Firing,
   nextStepAt,
-  type StepLog,
   saveClock,
   stepsLeft,
   waitOf,
@@ -25,9 +25,9 @@ import { withEvent } from './incidents/incident.ts';
 import { findIncident, saveIncident } from './incidents/store.ts';
 import { releaseIfOver } from './takes/release.ts';
 
-async function noteEscalation(tx: Transaction, id: string, told: StepLog[number]): Promise<void> {
+async function noteEscalation(tx: Transaction, id: string, firing: Firing): Promise<void> {
   const incident = await findIncident(tx, id);
-  await saveIncident(tx, withEvent(incident, { ...told, kind: 'escalated' }, { escalated: true }));
+  await saveIncident(tx, withEvent(incident, { ...firing, kind: 'escalated' }, { escalated: true }));
   if (!incident.outage?.escalated) await sendAgain(tx, id);
 }
 
@@ -54,13 +54,13 @@ async function fireSteps(
         if (await isReachable(context, tx, id)) hasReached = true;
         else unreached.push(name);
       }
-      const told = {
+      const firing = {
         at: context.now(),
         users: users.map(({ name }) => name),
         ...(unreached.length > 0 && { unreached }),
       };
-      clock = withFired(clock, step, told);
-      await noteEscalation(tx, notification.id, told);
+      clock = withFired(clock, step, firing);
+      await noteEscalation(tx, notification.id, firing);
     }
     await saveClock(tx, clock);
   }

@@ -1,5 +1,5 @@
 import type { Deliveries } from '../../src/protocol/notification.ts';
-import { findClock, nextStepAt, type StepLog } from '../alerting/escalation.ts';
+import { findClock, nextStepAt, stepLogOf } from '../alerting/escalation.ts';
 import type { Caller } from '../base/caller.ts';
 import { iso } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
@@ -31,7 +31,7 @@ async function readFallbacks(
     .selectFrom('deliveries')
     .innerJoin('users', 'users.id', 'user_id')
     .selectAll('deliveries')
-    .select(['users.name as user', 'users.id as userId'])
+    .select('users.name as user')
     .where('notification_id', '=', id)
     .where(IS_FALLBACK)
     .orderBy('deliveries.id')
@@ -43,7 +43,7 @@ async function readFallbacks(
     attempts: row.attempts,
     dueAt: row.status === 'waiting' ? iso(row.due_at) : undefined,
     finishedAt: iso(row.finished_at),
-    lastError: (seesErrorsOf(row.userId) && row.last_error) || undefined,
+    lastError: (seesErrorsOf(row.user_id) && row.last_error) || undefined,
   }));
   return {
     mails: all.flatMap(({ type, ...mail }) => (type === 'mail' ? mail : [])),
@@ -56,9 +56,8 @@ async function readEscalations(
   { id, topic }: ShownRow,
 ): Promise<Pick<Deliveries, 'escalations' | 'nextEscalationAt'>> {
   const clock = await findClock(reader, id);
-  const story: StepLog = JSON.parse(clock?.story ?? '[]');
   return {
-    escalations: story.map(({ at, ...told }) => ({ at: iso(at), ...told })),
+    escalations: stepLogOf(clock).map(({ at, ...firing }) => ({ at: iso(at), ...firing })),
     nextEscalationAt: iso((clock && nextStepAt(clock, await policyOf(reader, topic))) ?? null),
   };
 }

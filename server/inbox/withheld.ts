@@ -12,7 +12,7 @@ import type { Users } from '../outbox/audience.ts';
 import { TRAIL_MS } from '../outbox/record.ts';
 import { FOR_GOOD } from '../topics/preferences.ts';
 
-type Push = Pick<Tables['deliveries'], 'status' | 'withheld'>;
+type Push = Pick<Tables['deliveries'], 'withheld'>;
 
 function findRecipients({ sql }: Reader, { id, topic }: ShownRow, { firstUser, lastUser }: Users) {
   return sql
@@ -69,7 +69,7 @@ export async function readWithheld(
 ): Promise<Deliveries['withheld']> {
   const rows = await reader.sql
     .selectFrom('deliveries')
-    .select(['user_id', 'status', 'withheld'])
+    .select(['user_id', 'withheld'])
     .where((eb) => eb.and({ notification_id: notification.id, channel: 'push' }))
     .where((eb) => eb.between('user_id', among.firstUser, among.lastUser))
     // A push that never reached a device which has since been removed says only that there is no device.

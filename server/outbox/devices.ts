@@ -9,11 +9,11 @@ import { iso } from '../base/time.ts';
 import type { Context } from '../db/context.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { revokeSignIns } from '../db/revocations.ts';
-import { checkSubscription } from './push/subscription.ts';
+import { checkSubscription, type Subscription } from './push/subscription.ts';
 import { currentVapidKey } from './push/vapid-keys.ts';
 
 export interface Registration {
-  subscription: { endpoint: string; keys: { p256dh: string; auth: string } };
+  subscription: Subscription;
   name?: string | undefined;
   /** The key that the browser subscribed with, if that may not be the current one. */
   vapidKey?: string | undefined;

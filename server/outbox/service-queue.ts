@@ -19,7 +19,7 @@ const ANY_TURN = 2 ** 31 - 1;
  */
 type Outbox = 'nothing' | 'backlog' | 'news';
 
-export interface QueueListener {
+interface QueueListener {
   onAnswer(message: Delivery[], results: SendResult[]): void;
   /** The queue has room for more, and there may be more. */
   onRoom(): void;

@@ -2,7 +2,7 @@ import type { Member } from '../../src/protocol/account.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
-import { findUserId } from '../db/users.ts';
+import { findUserId, requireUser } from '../db/users.ts';
 import { deleteTopic } from './deletion.ts';
 import { findDeparture, forgetDeparture, keepRole, recordDeparture } from './departures.ts';
 import { assignDuty, wakeHandovers } from './duty.ts';
@@ -31,7 +31,7 @@ export type By = 'admin' | 'owner' | 'self';
 export async function grant(tx: Transaction, topic: string, { user, role }: Member, by: By): Promise<void> {
   const userId = await findUserId(tx, user);
   if (isOwnInbox(topic)) {
-    await findUserId(tx, topic.slice(1));
+    await requireUser(tx, topic.slice(1));
     assertNotOwnInbox(topic, user);
     if (role !== 'writer') {
       const message = `"${topic}" is a user's own inbox: others can be allowed to write to it, never to read it.`;

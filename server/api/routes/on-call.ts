@@ -10,10 +10,9 @@ import { LONGEST_TAKE_MS, setTaken } from '../../inbox/takes/take.ts';
 import { line } from '../../senders/draft/values.ts';
 import { readDuty, setAway, setCover } from '../../topics/duty.ts';
 import { liftSilence, startSilence } from '../../topics/silence.ts';
-import { idParams, time } from './schemas.ts';
+import { idParams, topicParams as params, time } from './schemas.ts';
 
 const config = { access: 'user' } as const;
-const params = z.object({ topic: z.string() });
 const body = z.object({ until: time });
 
 const taking = z.strictObject({

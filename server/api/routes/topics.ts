@@ -16,9 +16,9 @@ import { readPolicy, setPolicy } from '../../topics/edit-policy.ts';
 import { makeTopic, readMembers, removeMember, removeTopic, setRole } from '../../topics/manage.ts';
 import { listTopics, setPreferences } from '../../topics/preferences.ts';
 import { assertRoomForTopic } from '../../topics/topics.ts';
+import { topicParams as params } from './schemas.ts';
 
 const config = { access: 'user' } as const;
-const params = z.object({ topic: z.string() });
 const memberParams = params.extend({ user: z.string() });
 
 export function topicRoutes(app: App, context: Context): void {

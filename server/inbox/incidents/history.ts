@@ -1,7 +1,7 @@
 // An incident's history as the API gives it: the stored events, and who was alerted according to the trail.
 import { LIMITS } from '../../../src/protocol/limits.ts';
 import type { IncidentEvent, IncidentHistory } from '../../../src/protocol/notification.ts';
-import { findClock, type StepLog } from '../../alerting/escalation.ts';
+import { findClock, stepLogOf } from '../../alerting/escalation.ts';
 import type { Caller } from '../../base/caller.ts';
 import { iso } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
@@ -51,7 +51,7 @@ async function readAlerts({ sql, dialect }: Reader, events: Event[]): Promise<Ev
 
 /** Releases before 0.11.0 kept no events, but the trail has what became of their last report. */
 async function readUnrecorded(reader: Reader, id: string): Promise<Event[]> {
-  const steps: StepLog = JSON.parse((await findClock(reader, id))?.story ?? '[]');
+  const steps = stepLogOf(await findClock(reader, id));
   const handlers = (await readHandlers(reader, id)).slice(0, LIMITS.events);
   return [
     ...steps.map((step): Event => ({ ...step, kind: 'escalated', id })),

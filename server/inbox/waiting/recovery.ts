@@ -4,8 +4,9 @@ import type { Content } from '../../../src/protocol/notification.ts';
 import { openingOf } from '../../../src/protocol/plain-text.ts';
 import type { Caller } from '../../base/caller.ts';
 import { cleanLine, shorten } from '../../base/clean-text.ts';
+import { iso } from '../../base/time.ts';
 import type { Reader } from '../../db/database.ts';
-import { SHOWN_COLUMNS, type ShownRow, toNotification } from '../../db/notifications.ts';
+import { readRow, type ShownRow, toNotification } from '../../db/notifications.ts';
 import { may } from '../../topics/access.ts';
 import { withNote } from '../draft.ts';
 import type { Holder } from '../keys.ts';
@@ -21,21 +22,16 @@ export function nameOfWaiting(row: ShownRow): string {
 
 /** `holders` are the notifications that have the content's key. */
 export async function noteCancelled(
-  { sql }: Reader,
+  reader: Reader,
   caller: Caller,
   content: Content,
   holders: Holder[],
 ): Promise<Content> {
   const waiting = holders.find(({ phase }) => phase === 'scheduled');
   if (!content.resolved || !waiting) return content;
-  const row = await sql
-    .selectFrom('notifications')
-    .select(SHOWN_COLUMNS)
-    .where('id', '=', waiting.id)
-    .executeTakeFirstOrThrow();
+  const row = await readRow(reader, waiting.id);
   // The note is in the answer to the caller, who may not read what another sender has waiting.
   const name = may(caller, 'follow', waiting) ? `"${nameOfWaiting(row)}"` : `from ${row.sender}`;
-  const due = new Date(row.created_at).toISOString();
-  const reason = `The waiting notification ${name} (${row.id}, due ${due}): this recovery has its key, and cancelled it.`;
+  const reason = `The waiting notification ${name} (${row.id}, due ${iso(row.created_at)}): this recovery has its key, and cancelled it.`;
   return withNote(content, 'key', reason);
 }

@@ -4,7 +4,7 @@ import { shorten } from '../../base/clean-text.ts';
 import { abridge, isTooLong } from '../../base/long-text.ts';
 import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
-import { contentOf } from '../../db/notifications.ts';
+import { contentOf, readRow } from '../../db/notifications.ts';
 import { findLanguage } from '../../db/users.ts';
 import { distribute } from '../distribute.ts';
 import { endNotifications } from '../end.ts';
@@ -20,14 +20,7 @@ export async function returnToSender(
   id: string,
   { because, state }: { because: (t: Translate) => string; state: 'open' | 'handled' },
 ): Promise<void> {
-  const { sql } = tx;
-  const {
-    sender_id: userId,
-    sender: name,
-    topic,
-    token_name,
-    content: stored,
-  } = await sql.selectFrom('notifications').selectAll().where('id', '=', id).executeTakeFirstOrThrow();
+  const { sender_id: userId, sender: name, topic, token_name, content: stored } = await readRow(tx, id);
   if (userId !== null) {
     const { title, body, file } = contentOf(stored);
     const { t } = await findLanguage(tx, userId);
@@ -51,7 +44,7 @@ export async function returnToSender(
       file: file?.expiresAt ? file : undefined,
     };
     const row = await storeNotice(context, tx, { userId, name }, content);
-    await sql
+    await tx.sql
       .updateTable('files')
       .set({ notification_id: row.id })
       .where('notification_id', '=', id)

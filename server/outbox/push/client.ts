@@ -28,7 +28,7 @@ const POSTS_A_TURN = 16;
 export type Transport = Pick<Pool, 'capacity' | 'isEmpty' | 'reach' | 'send' | 'close'>;
 
 /** What all clients share. */
-export interface Tools extends Pick<Context, 'settings' | 'now'> {
+interface Tools extends Pick<Context, 'settings' | 'now'> {
   encryptor: Encryptor;
   authorize: Authorize;
 }

@@ -4,7 +4,7 @@ import type { Reader, Transaction } from '../../db/database.ts';
 import { prepare } from '../../db/prepare.ts';
 import type { Tables } from '../../db/tables.ts';
 import { type AlertRequest, type Audience, audienceOf, devicesOf } from '../audience.ts';
-import { fairnessOf } from '../fairness.ts';
+import { takeTurn } from '../fairness.ts';
 import { countCopy, type Flood, readFlood, takeSlotOver } from './floods.ts';
 
 const countPushes = prepare((sql, audience: Audience) =>
@@ -105,12 +105,7 @@ export async function enqueuePushes(
   const { pushes, flood } = preview ?? (await previewPushes(tx, request));
   if (pushes === 0) return;
   const now = context.now();
-  const turn = fairnessOf(context).turn(
-    request.notification.sender_id,
-    request.notification.priority,
-    pushes,
-    now,
-  );
+  const turn = takeTurn(context, request.notification, pushes, now);
   const slowed = flood && (await countCopy(tx, flood, request, now));
   await insertPushes(tx, {
     ...audience,

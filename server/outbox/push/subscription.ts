@@ -10,7 +10,7 @@ const POINT_BYTES = 65;
 const UNCOMPRESSED = 4;
 const AUTH_BYTES = 16;
 
-interface Subscription {
+export interface Subscription {
   endpoint: string;
   keys: { p256dh: string; auth: string };
 }
