@@ -12,7 +12,8 @@ export async function alertAfterSilence(
   tx: Transaction,
   notification: NotificationRow,
 ): Promise<void> {
-  const [{ sql }, { id }] = [tx, notification];
+  const { sql } = tx;
+  const { id } = notification;
   const returned = await sql
     .selectFrom('entries')
     .select('user_id')

@@ -67,13 +67,8 @@ export async function carryOver(
     failedSince: now - FAILURE_MS,
   });
   if (rows.length === 0) return;
-  const moved = tx.sql.updateTable('deliveries').where(
-    oneOf(
-      tx.dialect,
-      'id',
-      rows.map(({ id }) => id),
-    ),
-  );
+  const ids = rows.map(({ id }) => id);
+  const moved = tx.sql.updateTable('deliveries').where(oneOf(tx.dialect, 'id', ids));
   if (earlier.resolved) {
     // Messages that were skipped during the recovery are due again now.
     await moved

@@ -18,7 +18,8 @@ export async function callStandIn(
   notification: NotificationRow,
   { among = EVERYONE, exceptUser }: { among?: Users; exceptUser?: number } = {},
 ): Promise<void> {
-  const [{ topic, priority }, now] = [notification, context.now()];
+  const { topic, priority } = notification;
+  const now = context.now();
   const { rota, minPriority } = await policyOf(tx, topic);
   if (!rota || rota.start > now || priority < minPriority) return;
   const roster = await readRoster(tx, topic);

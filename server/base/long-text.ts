@@ -14,10 +14,8 @@ export function isTooLong(text: string): boolean {
 /** The start and the end of a long text, each cut at a line break if one is near. A log ends with its result. */
 export function abridge(text: string): string {
   const trimmed = text.trimEnd();
-  const [start, end] = [
-    trimmed.slice(0, KEPT_CHARACTERS),
-    trimmed.slice(KEPT_CHARACTERS).slice(-KEPT_CHARACTERS),
-  ];
+  const start = trimmed.slice(0, KEPT_CHARACTERS);
+  const end = trimmed.slice(KEPT_CHARACTERS).slice(-KEPT_CHARACTERS);
   const [lastBreak, firstBreak] = [start.lastIndexOf('\n'), end.indexOf('\n')];
   const parts = [
     lastBreak > KEPT_CHARACTERS / 2 ? start.slice(0, lastBreak) : start.replace(/\p{Cs}$/u, ''),

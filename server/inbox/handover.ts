@@ -70,10 +70,8 @@ async function writeNotice(
     ...{ timeZone: rota?.timeZone, timeZoneName: 'short' },
   });
   const lines = open.map(({ content, take }) => {
-    const [title, taker] = [
-      shorten(subjectOf(contentOf(content)), LISTED.titleCharacters),
-      takeOf(take)?.user,
-    ];
+    const title = shorten(subjectOf(contentOf(content)), LISTED.titleCharacters);
+    const taker = takeOf(take)?.user;
     return `• ${taker ? t('{title} ({user} is on it)', { title, user: taker }) : title}`;
   });
   const isPressing = open.some(
@@ -131,19 +129,14 @@ export const handovers = createTimer<Handover>({
   nameOf: ({ name }) => name,
 
   async fire(context, tx, handover) {
-    const [{ name: topic }, now] = [handover, context.now()];
+    const topic = handover.name;
+    const now = context.now();
     const turn = await assignDuty(tx, topic, now);
     const { users = [], until = null } = turn ?? {};
-    const [told, onDuty]: [number[], number[]] = [
-      JSON.parse(handover.told_of_duty ?? '[]'),
-      users.map(({ id }) => id),
-    ];
-    await closeNotices(
-      tx,
-      topic,
-      told.filter((id) => !onDuty.includes(id)),
-      now,
-    );
+    const told: number[] = JSON.parse(handover.told_of_duty ?? '[]');
+    const onDuty = users.map(({ id }) => id);
+    const relieved = told.filter((id) => !onDuty.includes(id));
+    await closeNotices(tx, topic, relieved, now);
     for (const user of users) {
       if (turn && !told.includes(user.id)) await tell(context, tx, handover, user, turn);
       await wakeDeferredDeliveries(tx, user.id, now);

@@ -193,9 +193,7 @@ async function* deleteUnlistedNotifications({ db, now }: Context): AsyncGenerato
       .execute();
     const ids = window.filter((row) => row.unlisted).map((row) => row.id);
     if (ids.length > 0) {
-      await db.write((tx) => deleteNotifications(tx, raw`id in (${raw.join(ids)})`), {
-        durable: false,
-      });
+      await db.write((tx) => deleteNotifications(tx, raw`id in (${raw.join(ids)})`), { durable: false });
     }
     after = window.at(BATCH - 1)?.id;
     yield;

@@ -32,10 +32,8 @@ const updateDeliveries = prepare((sql, change: Change & { ids: number[] }, diale
 
 /** Writes what became of deliveries, with one statement for all that fared alike. */
 export async function record(tx: Transaction, outcomes: Outcome[], now: number): Promise<void> {
-  for (const alike of groupBy(
-    outcomes,
-    ({ kind, pauseMs, error }) => `${kind} ${pauseMs} ${error}`,
-  ).values()) {
+  const byResult = groupBy(outcomes, ({ kind, pauseMs, error }) => `${kind} ${pauseMs} ${error}`);
+  for (const alike of byResult.values()) {
     const ids = alike.map(({ delivery }) => delivery.id);
     await updateDeliveries(tx, { ids, ...changeFor(alike[0], now) });
   }

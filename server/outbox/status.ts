@@ -78,7 +78,8 @@ export async function withNotifications<Item extends Delivery>(
   const ids = [...new Set(deliveries.map((delivery) => delivery.notification_id))];
   const { rows } = await selectNotifications(tx, { ids });
   const notifications = new Map(rows.map((row) => [row.id, toNotification(row, 'open')]));
-  const [whole, damaged]: [(Item & { notification: Notification })[], Item[]] = [[], []];
+  const whole: (Item & { notification: Notification })[] = [];
+  const damaged: Item[] = [];
   for (const delivery of deliveries) {
     const notification = notifications.get(delivery.notification_id);
     // A summary shows nothing of the notification that carries it, which may even have been withdrawn.

@@ -22,13 +22,8 @@ export function countRequest(context: Context, credential: string): void {
   // A clock that is set back refills the bucket too, or an empty one would stay so until the clock had caught up.
   const room = Math.min(burst, last.room + (Math.abs(at - last.at) / SECOND) * rateLimit);
   if (room < 1) {
-    throw new Problem(
-      429,
-      translatable('One credential may publish {count} times a second.', { count: rateLimit }),
-      {
-        retryAfterSeconds: 1,
-      },
-    );
+    const message = translatable('One credential may publish {count} times a second.', { count: rateLimit });
+    throw new Problem(429, message, { retryAfterSeconds: 1 });
   }
   buckets(context).set(credential, { room: room - 1, at });
 }

@@ -29,7 +29,8 @@ export function onDutyOf(stored: string | null): OnDuty | undefined {
  * anyone: inbox/handover.ts does that.
  */
 export async function assignDuty(tx: Transaction, topic: string, now: number): Promise<Turn | undefined> {
-  const [{ rota, minPriority }, roster] = [await policyOf(tx, topic), await readRoster(tx, topic)];
+  const { rota, minPriority } = await policyOf(tx, topic);
+  const roster = await readRoster(tx, topic);
   const turn = rota && turnsFrom({ ...roster, rota }, now).next().value;
   const userIds = turn?.users.map(({ id }) => id) ?? [];
   // With nobody on duty, the topic alerts as if it had no rota.

@@ -125,10 +125,7 @@ function resolveRota(topic: string, idOf: People['idOf'], duty: NonNullable<Poli
     if (id !== undefined) return id;
     const message = translatable(
       '{user} is not among those who get "{topic}", and so cannot be in its rota.',
-      {
-        user: JSON.stringify(user),
-        topic,
-      },
+      { user: JSON.stringify(user), topic },
     );
     throw new Problem(400, message, { field: 'duty.users' });
   });

@@ -16,13 +16,8 @@ import { noSuchTopic, placeOf } from './topics.ts';
 
 export function makeTopic({ db, now }: Context, caller: Caller, name: string): Promise<Topic> {
   if (isOwnInbox(name)) {
-    throw new Problem(
-      400,
-      translatable("A name with @ is a user's own inbox, which comes with her account."),
-      {
-        field: 'name',
-      },
-    );
+    const message = translatable("A name with @ is a user's own inbox, which comes with her account.");
+    throw new Problem(400, message, { field: 'name' });
   }
   return db.write(async (tx) => {
     const { topic, isNew } = await claimTopic(tx, caller, name, now());

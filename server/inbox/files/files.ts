@@ -120,9 +120,7 @@ export async function discardFile({ db, log }: Context, id: string): Promise<voi
     .write(
       ({ sql }) =>
         sql.deleteFrom('files').where('id', '=', id).where('notification_id', 'is', null).execute(),
-      {
-        durable: false,
-      },
+      { durable: false },
     )
     .catch((error: unknown) => log.warn({ err: error }, 'An unused upload is left to expire'));
 }

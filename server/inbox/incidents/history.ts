@@ -61,16 +61,11 @@ async function readUnrecorded(reader: Reader, id: string): Promise<Event[]> {
 
 /** A sender who is no recipient reads only what became of their own reports, and not the team's notes. */
 async function forSender({ sql, dialect }: Reader, caller: Caller, events: Event[]): Promise<Event[]> {
+  const ids = events.flatMap(({ id }) => id ?? []);
   const reports = await sql
     .selectFrom('notifications')
     .select(['id', 'topic', 'sender_id', 'token_id'])
-    .where(
-      oneOf(
-        dialect,
-        'id',
-        events.flatMap(({ id }) => id ?? []),
-      ),
-    )
+    .where(oneOf(dialect, 'id', ids))
     .execute();
   const isOwn = ({ id }: Event): boolean =>
     reports.some((report) => report.id === id && may(caller, 'follow', report));

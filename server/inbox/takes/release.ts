@@ -69,8 +69,10 @@ export async function releaseIfOver(
   tx: Transaction,
   taken: NotificationRow,
 ): Promise<void> {
-  const [{ id, topic }, take, now] = [taken, takeOf(taken.take), context.now()];
+  const take = takeOf(taken.take);
   if (!take) return;
+  const { id, topic } = taken;
+  const now = context.now();
   const taker = (await readRoster(tx, topic)).followers.find((follower) => follower.id === take.userId);
   if (!taker) return giveBack(context, tx, taken, take, now);
   if (take.until > now) return;

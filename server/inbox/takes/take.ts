@@ -49,7 +49,8 @@ async function hold(
   incident: Incident,
   taking: Taking & { until: number },
 ): Promise<void> {
-  const [{ id }, { userId, at, until }] = [incident, taking];
+  const { id } = incident;
+  const { userId, at, until } = taking;
   const own = team.take?.userId === userId ? team.take : undefined;
   const note = (taking.note ?? own?.note) || undefined;
   await saveTake(tx, id, { userId, user: team.name, at: own?.at ?? at, until, note });
@@ -67,11 +68,13 @@ export async function applyTaking(
   id: string,
   taking: Taking,
 ): Promise<string | undefined> {
-  const [{ userId, at, until }, now] = [taking, context.now()];
+  const { userId, at, until } = taking;
+  const now = context.now();
   await assertDistributed(tx, id);
   const team = await findTeam(tx, id, userId, now);
   if (!team) return translatable('It has been replaced, or you have left its topic.');
-  const [{ take }, incident] = [team, await findIncident(tx, id)];
+  const { take } = team;
+  const incident = await findIncident(tx, id);
   if (isOvertaken(incident, at, now)) return 'Someone has taken it since.';
   if (until === undefined) {
     if (take && take.userId !== userId) return `Only ${take.user} can give it back. You can take it over.`;

@@ -98,20 +98,18 @@ export async function readDraft(fields: Fields, now: number, upload?: Attachment
   if (title === undefined)
     throw new Problem(400, translatable('A title or a body is required.'), { field: 'body' });
   const content: Content = {
-    ...{
-      title,
-      body,
-      markdown,
-      priority,
-      tags,
-      emoji: await emojiIn(tags),
-      actions,
-      url,
-      icon,
-      image,
-      file,
-      key,
-    },
+    title,
+    body,
+    markdown,
+    priority,
+    tags,
+    emoji: await emojiIn(tags),
+    actions,
+    url,
+    icon,
+    image,
+    file,
+    key,
     resolved: resolved || undefined,
     repeat: repeat && !resolved ? readRepeat(repeat) : undefined,
   };

@@ -6,16 +6,8 @@ import { string } from './values.ts';
 /** Schemes that run a script or a program, read from the device, wrap another address, or open nothing. */
 const BARRED = new Set([
   ...['javascript', 'vbscript', 'livescript', 'jscript', 'mocha', 'applescript', 'shell', 'help', 'hcp'],
-  ...[
-    'ms-msdt',
-    'ms-appinstaller',
-    'ms-officecmd',
-    'ms-cxh',
-    'ms-cxh-full',
-    'ms-search',
-    'search',
-    'search-ms',
-  ],
+  ...['ms-msdt', 'ms-appinstaller', 'ms-officecmd', 'ms-cxh', 'ms-cxh-full'],
+  ...['ms-search', 'search', 'search-ms'],
   ...['data', 'blob', 'file', 'filesystem', 'content', 'res', 'resource', 'ms-appx', 'ms-appdata'],
   ...['about', 'chrome', 'edge', 'opera', 'brave', 'devtools'],
   ...['view-source', 'jar', 'feed', 'mhtml', 'mk', 'its', 'ms-its', 'ws', 'wss'],
