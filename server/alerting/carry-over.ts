@@ -56,7 +56,7 @@ export async function carryOver(
 ): Promise<void> {
   // Sent messages do not move across a recovery: the user may have seen it, and must hear of a new alarm.
   const sent: Status[] = earlier.resolved || later.resolved ? [] : ['accepted', 'failed'];
-  // One that is on its way says nothing of worse news, which then gets a message of its own.
+  // A message that is on its way says nothing of worse news, which then gets a message of its own.
   if (sent.length > 0 && !isWorse(earlier, later)) sent.push('sending');
   const { rows } = await moveMessages(tx, {
     ...users,

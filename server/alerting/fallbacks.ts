@@ -7,7 +7,7 @@ import { prepare } from '../db/prepare.ts';
 import { type AlertRequest, type Audience, audienceOf, hasWorkingDevice } from '../outbox/audience.ts';
 import { type Fallback, fallbacksOf, IS_FALLBACK } from '../outbox/channel.ts';
 
-interface Plan extends Audience {
+interface FallbackPlan extends Audience {
   kind: AlertRequest['kind'];
   priority: number;
   now: number;
@@ -32,7 +32,7 @@ const IS_WANTED = raw<boolean>`(withheld is null or withheld in ('quiet-hours', 
   or (withheld = 'taken' and (select take from notifications where id = notification_id) is null))`;
 
 const prepareInsert = (targets: RawBuilder<unknown>) =>
-  prepare((sql, plan: Plan) =>
+  prepare((sql, plan: FallbackPlan) =>
     sql
       .insertInto('deliveries')
       .columns(COLUMNS)
@@ -49,7 +49,7 @@ const prepareInsert = (targets: RawBuilder<unknown>) =>
           .doUpdateSet({
             status: 'waiting',
             kind: raw`excluded.kind`,
-            // One that is waiting already is not put off.
+            // A message that is waiting already is not put off.
             due_at: raw`case when deliveries.status = 'ready' then excluded.queued_at
                 when deliveries.due_at < excluded.due_at then deliveries.due_at else excluded.due_at end`,
             wait_ms: raw`excluded.wait_ms`,

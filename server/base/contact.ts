@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 
-/** Services insist on a contact, so this one stands in for none. */
+/** Push services insist on a contact, so this address is given when none is set. */
 export const NOBODY = 'mailto:operator@example.com';
 const PRIVATE_NAME =
   /^[^.]*$|\.(localhost|localdomain|local|internal|lan|home|home\.arpa|test|example|invalid)$/;

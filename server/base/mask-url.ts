@@ -1,4 +1,4 @@
-/** Fit to show: its password is masked, in either of the places where it can stand. */
+/** Masks a URL's password, whether it stands before the host or in the query. */
 export function maskUrl(url: string): string {
   return url
     .replace(/([?&][\w.]*pass(?:word)?=)[^&]*/gi, '$1***')

@@ -12,7 +12,7 @@ import { compileTrust, createTally, networkOf } from './peers.ts';
 import { refuseOnSocket } from './problems.ts';
 import { MendedConnection } from './raw-address.ts';
 
-const LIMITS = {
+const SERVER_OPTIONS = {
   maxHeaderSize: 16 * 1024,
   headersTimeout: 10 * SECOND,
   /** Lets the largest file through at a megabit a second. */
@@ -48,20 +48,20 @@ function readCertificates({ tlsCert, tlsKey, tlsClientCa }: Settings): SecureCon
 function createSecureListener({ settings, log }: Context): Listener {
   let certificate = readCertificates(settings);
   const server: SecureServer = createSecureServer({
-    ...LIMITS,
+    ...SERVER_OPTIONS,
     ...certificate,
-    handshakeTimeout: LIMITS.headersTimeout,
+    handshakeTimeout: SERVER_OPTIONS.headersTimeout,
     // A client certificate is one more way in, so a client without one is still served.
     requestCert: Boolean(settings.tlsClientCa),
     rejectUnauthorized: false,
   });
 
-  const users = [(renewed: SecureContextOptions): void => server.setSecureContext(renewed)];
+  const onRenewal = [(renewed: SecureContextOptions): void => server.setSecureContext(renewed)];
 
   function reload(): void {
     try {
       certificate = readCertificates(settings);
-      for (const use of users) use(certificate);
+      for (const use of onRenewal) use(certificate);
       log.info('The TLS certificate was reloaded');
     } catch (error) {
       // A renewal writes two files, which do not match until both are there.
@@ -78,7 +78,7 @@ function createSecureListener({ settings, log }: Context): Listener {
     server,
     reload,
     onCertificate(use) {
-      users.push(use);
+      onRenewal.push(use);
       use(certificate);
     },
   };
@@ -89,7 +89,7 @@ export function createListener(context: Context): Listener {
   const { settings } = context;
   const listener = settings.tlsCert
     ? createSecureListener(context)
-    : { server: createServer(LIMITS), reload() {}, onCertificate() {} };
+    : { server: createServer(SERVER_OPTIONS), reload() {}, onCertificate() {} };
   const tally = createTally({ total: settings.maxConnections, each: settings.maxConnectionsPerAddress });
   const trust = compileTrust(settings);
 

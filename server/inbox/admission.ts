@@ -8,7 +8,7 @@ import type { Reader, Transaction } from '../db/database.ts';
 import { IS_SCHEDULED, type NotificationRow, TEXT_BYTES } from '../db/notifications.ts';
 import { oneOf, prepare } from '../db/prepare.ts';
 import type { Holder } from './keys.ts';
-import { Full, selectTextBytes } from './room.ts';
+import { QuotaFull, selectTextBytes } from './room.ts';
 import { textBytesOf } from './store.ts';
 
 /** Share of the quota that urgent notifications may exceed it by, so that a backlog blocks no alarm. */
@@ -89,7 +89,8 @@ export async function admit(
     const message = `A user has at most ${LIMITS.waitingPerUser} notifications waiting: cancel one first.`;
     throw new Problem(409, message, { field: 'delay' });
   }
-  if (growth > 0 && text.value + growth > limit) throw new Full(textQuotaMib, text.value + growth - limit);
+  if (growth > 0 && text.value + growth > limit)
+    throw new QuotaFull(textQuotaMib, text.value + growth - limit);
   text.value += growth;
   if (waiting) waiting.value++;
 }

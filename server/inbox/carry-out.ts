@@ -76,6 +76,7 @@ export async function carryOutPlan(
 ): Promise<void> {
   const now = context.now();
   await releaseIfOver(context, tx, await readRow(tx, id));
+  // Read again, since the gate must not see a take that has just ended.
   const notification = await readRow(tx, id);
   if (notification.unsilenced) await alertAfterSilence(context, tx, notification);
   const due = await plan(tx, id, now);

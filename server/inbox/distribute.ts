@@ -91,7 +91,7 @@ export function assertReplaceable(holders: Holder[]): void {
 }
 
 /** Makes the entries of the next batch. */
-async function enter(
+async function enterBatch(
   tx: Transaction,
   notification: NotificationRow,
   { state, after }: Pick<Batch, 'state' | 'after'>,
@@ -110,7 +110,7 @@ async function enter(
 }
 
 /** Replaces earlier reports and queues alerts for one batch's users. True if this was the last batch. */
-async function tell(
+async function replaceAndAlert(
   context: Context,
   tx: Transaction,
   later: NotificationRow,
@@ -126,6 +126,7 @@ async function tell(
   const earlierIds = reports.flatMap((report) => (report.resolved ? [] : report.id));
   await announce(context, tx, later, { earlierIds, ...users });
   for (const earlier of reports) await endReplacedTake(context, tx, { earlier, later }, { userIds, isLast });
+  // `callStandIn` checks for a rota too, but at the cost of a round trip.
   if (policy.rota && !later.resolved) await callStandIn(context, tx, later, { among: users });
   return isLast;
 }
@@ -142,13 +143,13 @@ export async function distribute(
 ): Promise<boolean> {
   const { id, resolved, most_repeats } = row;
   const now = context.now();
-  const batch = await enter(tx, row, { state, after: 0 });
+  const batch = await enterBatch(tx, row, { state, after: 0 });
   const [earlier] = batch.earlier;
   const notification = await inheritTake(tx, earlier, row);
   // Statements run in the order of their calls, so the earlier report is read before it loses its text.
   const [incident, isDone] = await awaitAll([
     earlier && findIncident(tx, earlier.id),
-    tell(context, tx, notification, batch),
+    replaceAndAlert(context, tx, notification, batch),
   ]);
   if (earlier && incident) await passIncidentOn(tx, incident, { earlier, later: notification });
   if (!isDone)
@@ -164,8 +165,8 @@ export async function distributeFurther(context: Context, tx: Transaction, id: s
   const [notification] = (await selectUnfinished(tx, { id })).rows;
   if (!notification) return true;
   const after = notification.distributed_to ?? 0;
-  const batch = await enter(tx, notification, { state: stateOf(notification), after });
-  const isDone = await tell(context, tx, notification, batch);
+  const batch = await enterBatch(tx, notification, { state: stateOf(notification), after });
+  const isDone = await replaceAndAlert(context, tx, notification, batch);
   const now = context.now();
   const progress = isDone
     ? { arrival: await tx.nextRevision(), due_at: null, distributed_to: null }

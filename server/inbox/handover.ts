@@ -29,7 +29,7 @@ interface Handover {
 
 const keyFor = (topic: string): string => `pushtray-duty-${topic}`;
 
-/** The most pressing of what the user has open there, each with the number of all. */
+/** The user's most pressing open notifications in the topic. Each row's `total` counts all that are open. */
 function findOpen({ sql }: Reader, topic: string, userId: number) {
   const open = sql
     .selectFrom('entries')
@@ -40,6 +40,7 @@ function findOpen({ sql }: Reader, topic: string, userId: number) {
       raw<number>`case when take is null then 0 else 1 end`.as('is_taken'),
     ])
     .where((eb) => eb.and({ user_id: userId, state: 'open' }))
+    // As an expression, the topic cannot lead SQLite to its index, and so through all that was ever sent there.
     .where(raw<boolean>`topic || '' = ${topic}`)
     .orderBy('is_taken')
     .orderBy('priority', 'desc')
@@ -99,7 +100,7 @@ async function closeNotices(tx: Transaction, topic: string, userIds: number[], n
   for (const { id, name } of users) await closeNotice(tx, { userId: id, name }, keyFor(topic), now);
 }
 
-async function tell(
+async function tellOfDuty(
   context: Context,
   tx: Transaction,
   handover: Handover,
@@ -138,7 +139,7 @@ export const handovers = createTimer<Handover>({
     const relieved = told.filter((id) => !onDuty.includes(id));
     await closeNotices(tx, topic, relieved, now);
     for (const user of users) {
-      if (turn && !told.includes(user.id)) await tell(context, tx, handover, user, turn);
+      if (turn && !told.includes(user.id)) await tellOfDuty(context, tx, handover, user, turn);
       await wakeDeferredDeliveries(tx, user.id, now);
     }
     await tx.sql

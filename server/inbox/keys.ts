@@ -15,6 +15,8 @@ import { endUnlisted } from './end.ts';
 import { entryOf, prepareStateChange, writeState } from './entries.ts';
 
 type Keyed = Pick<NotificationRow, 'topic' | 'key' | 'sender_id'>;
+
+/** A notification that holds a key in its topic, until a later one with that key replaces it. */
 export type Holder = Report & Pick<NotificationRow, 'token_id' | 'take'> & { unfinished: Flag };
 
 const selectByKey = prepare((sql, { topic, key }: { topic: string; key: string }) =>
@@ -47,7 +49,7 @@ export async function findByKey(reader: Reader, { topic, key, sender_id }: Keyed
   return rows.filter((row) => !isOwnInbox(topic) || row.sender_id === sender_id);
 }
 
-/** A rule has listed it as handled, and it is no recovery. */
+/** True for a notification that a rule has listed as handled, and that is no recovery. */
 export function isSetAside({ rule, resolved }: Content): boolean {
   return rule?.handled === true && !resolved;
 }

@@ -56,6 +56,7 @@ export async function place(
     findDestination(tx, caller, sent.topic),
     revise(tx, asked.topic, caller, sent),
     findByKey(tx, asked),
+    // Read ahead for `admit`, which then finds the total without a round trip.
     totalOf(tx, 'text', caller.userId),
   ]);
   const { topic } = destination;

@@ -11,7 +11,7 @@ import { once } from './idempotency.ts';
 import { findByKey, giveKey, isSetAside } from './keys.ts';
 import { place } from './place.ts';
 import { watchQuota } from './quota-warning.ts';
-import { Full, makingRoom } from './room.ts';
+import { makingRoom, QuotaFull } from './room.ts';
 import { insertRow, newRow, textBytesOf } from './store.ts';
 import { distributeForAWhile, writeWhenDistributed } from './unfinished.ts';
 import { noteCancelled } from './waiting/recovery.ts';
@@ -93,7 +93,7 @@ export async function publish(
     writeWhenDistributed(context, storeOnce, { together: 'publishes' }),
   ).catch(async (error: unknown) => {
     // The quota may have been lowered, and so be full with no warning yet.
-    if (error instanceof Full) await watchQuota(context, caller, 0);
+    if (error instanceof QuotaFull) await watchQuota(context, caller, 0);
     throw error;
   });
   await Promise.all([

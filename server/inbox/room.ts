@@ -21,7 +21,8 @@ const EMPTY_SEARCH = { longMs: 100, rest: 10 };
 /** The key of the notification that warns a user that the quota is nearly full. */
 export const WARNING_KEY = 'pushtray-text-quota';
 
-export class Full extends Problem {
+export class QuotaFull extends Problem {
+  /** The bytes that would have to be freed. */
   readonly excess: number;
 
   constructor(quotaMib: number, excess: number) {
@@ -134,7 +135,7 @@ export async function makingRoom<Result>(
     try {
       return await attempt();
     } catch (error) {
-      if (!(error instanceof Full && (await findRoom(context, userId, error.excess)))) throw error;
+      if (!(error instanceof QuotaFull && (await findRoom(context, userId, error.excess)))) throw error;
     }
   }
 }

@@ -103,15 +103,19 @@ const summaries = createTimer({
 });
 
 /** The kinds take turns, a batch each, so that no escalation waits behind thousands that were delayed. */
-export async function fireDue(context: Context, more: Timer[] = [], stopping?: AbortSignal): Promise<void> {
+export async function fireDue(
+  context: Context,
+  partTimers: Timer[] = [],
+  stopping?: AbortSignal,
+): Promise<void> {
   await rewindIfSetBack(context);
   for (let hasFired = true; hasFired && !stopping?.aborted; ) {
     hasFired = false;
-    for (const timer of [silences, handovers, delays, snoozes, plans, summaries, ...more])
+    for (const timer of [silences, handovers, delays, snoozes, plans, summaries, ...partTimers])
       if (await timer(context)) hasFired = true;
   }
 }
 
-export function startSchedule(context: Context, more: Timer[]): Running {
-  return every(SECOND, 'The schedule', context.log, (stopping) => fireDue(context, more, stopping));
+export function startSchedule(context: Context, partTimers: Timer[]): Running {
+  return every(SECOND, 'The schedule', context.log, (stopping) => fireDue(context, partTimers, stopping));
 }

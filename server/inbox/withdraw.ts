@@ -76,7 +76,7 @@ export async function hasSent(reader: Reader, caller: Caller, topic: string, id:
   return row !== undefined && may(caller, 'end', row);
 }
 
-/** Lists a notice of the server's that no longer holds as handled. */
+/** Marks the server's notice with this key as handled, once what it says is no longer true. */
 export async function closeNotice(
   tx: Transaction,
   { userId, name }: Pick<Caller, 'userId' | 'name'>,

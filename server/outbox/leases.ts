@@ -11,19 +11,20 @@ export const RENEW_MS = 3 * SECOND;
 const RELEASED_AT_ONCE = 2000;
 
 /** Clears `received_at`, since a receipt from before this attempt was for an earlier push. */
-const take = prepare((sql, { ids, now, until }: { ids: number[]; now: number; until: number }, dialect) =>
-  sql
-    .updateTable('deliveries')
-    .set({
-      status: 'sending',
-      due_at: until,
-      wait_ms: raw.lit(LEASE_MS),
-      attempts: raw`attempts + 1`,
-      first_tried_at: firstTry(now),
-      received_at: null,
-      withheld: null,
-    })
-    .where(oneOf(dialect, 'id', ids)),
+const markSending = prepare(
+  (sql, { ids, now, until }: { ids: number[]; now: number; until: number }, dialect) =>
+    sql
+      .updateTable('deliveries')
+      .set({
+        status: 'sending',
+        due_at: until,
+        wait_ms: raw.lit(LEASE_MS),
+        attempts: raw`attempts + 1`,
+        first_tried_at: firstTry(now),
+        received_at: null,
+        withheld: null,
+      })
+      .where(oneOf(dialect, 'id', ids)),
 );
 
 const extend = prepare((sql, { ids, until }: { ids: number[]; until: number }, dialect) =>
@@ -47,7 +48,7 @@ const makeReady = prepare((sql, { ids }: { ids: number[] }, dialect) =>
 
 export async function lease(tx: Transaction, deliveries: Delivery[], now: number): Promise<void> {
   if (deliveries.length === 0) return;
-  await take(tx, { ids: deliveries.map(({ id }) => id), now, until: now + LEASE_MS });
+  await markSending(tx, { ids: deliveries.map(({ id }) => id), now, until: now + LEASE_MS });
 }
 
 export async function renewLeases(tx: Transaction, ids: number[], now: number): Promise<void> {

@@ -1,4 +1,4 @@
-// Postponing or finishing a delivery without an attempt to send it.
+// What a channel's pace does with its deliveries: read their notifications, put them off, or finish them unsent.
 import { sql as raw } from 'kysely';
 import type { Notification } from '../../src/protocol/notification.ts';
 import { translatable } from '../../src/protocol/translatable.ts';

@@ -17,7 +17,7 @@ export interface Submission extends Omit<PublishOptions, 'alongside' | 'revise'>
   carbonCopyOn?: Fallback;
   /** For a report on a group of alarms: a short hash of each one that fires. */
   alarms?: string[] | undefined;
-  /** The body to use if the submission has no text and no file. */
+  /** Set it where the sender gave no text: it replaces the body, unless there is a file. */
   fallbackBody?: string | undefined;
 }
 

@@ -21,7 +21,7 @@ interface NameMatch {
 }
 
 /** A deleted topic with that name, to which the user may still have scripts sending. */
-interface Deletion {
+interface DeletedTopic {
   name: string;
   role: 'deleted';
   since: number;
@@ -47,7 +47,7 @@ const selectNameMatches = prepare((sql, { name, userId }: { name: string; userId
     )
     .selectAll()
     .orderBy('since')
-    .$castTo<NameMatch | Deletion>(),
+    .$castTo<NameMatch | DeletedTopic>(),
 );
 
 /** The topic with exactly this name, if the user belongs to it; else one in another case that the user may write to. */
@@ -68,7 +68,7 @@ async function lookUp(
   reader: Reader,
   user: Owner,
   name: string,
-): Promise<{ meant: NameMatch | undefined; deletions: Deletion[] }> {
+): Promise<{ meant: NameMatch | undefined; deletions: DeletedTopic[] }> {
   const { rows } = await selectNameMatches(reader, { name: lowered(name), userId: user.userId });
   return {
     meant: choose(
@@ -88,7 +88,7 @@ async function isSuccessor(
   { sql }: Reader,
   { userId, admin }: Caller,
   topic: NameMatch,
-  deletion: Deletion,
+  deletion: DeletedTopic,
 ): Promise<boolean> {
   if (!admin && !writes(topic.role)) return false;
   if (topic.maker_id === null || topic.maker_id === userId) return true;

@@ -61,14 +61,14 @@ export async function wakeHandovers({ sql }: Transaction, topic?: string): Promi
   await (topic === undefined ? all : all.where('name', '=', topic)).execute();
 }
 
-function assertComing(until: number | undefined, now: number): void {
+function assertWithinYear(until: number | undefined, now: number): void {
   if (until !== undefined && (until <= now || until > now + LONGEST_ABSENCE_MS))
     throw new Problem(400, translatable('Choose a time within the coming year.'), { field: 'until' });
 }
 
 /** Without `until`, the caller is back. */
 export function setAway({ db, now }: Context, { userId }: Caller, until?: number): Promise<void> {
-  assertComing(until, now());
+  assertWithinYear(until, now());
   return db.write(async (tx) => {
     await tx.sql
       .updateTable('users')
@@ -82,7 +82,7 @@ export function setAway({ db, now }: Context, { userId }: Caller, until?: number
 /** The caller takes the duty until then. Without `until`, whoever covers stops doing so. */
 export function setCover({ db, now }: Context, caller: Caller, topic: string, until?: number): Promise<void> {
   const { userId } = caller;
-  assertComing(until, now());
+  assertWithinYear(until, now());
   return db.write(async (tx) => {
     await assertMayInTopic(tx, caller, 'readPolicy', topic);
     const roster = await readRoster(tx, topic);

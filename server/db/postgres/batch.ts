@@ -8,7 +8,7 @@ import { forManyCalls, packCalls } from './sets.ts';
 export interface Batch {
   text: string;
   recipe: Recipe | undefined;
-  /** The parameters of each. */
+  /** The parameters of each call. */
   calls: (unknown[] | undefined)[];
 }
 

@@ -23,7 +23,7 @@ function withLibpqModes(url: string): string {
   return `${address}?${parameters}`;
 }
 
-/** It has no startup `options`, which PgBouncer refuses. */
+/** The configuration has no startup `options`, which PgBouncer refuses. */
 export function configFor(url: string): pg.ClientConfig {
   return {
     connectionString: withLibpqModes(url),

@@ -21,7 +21,7 @@ function split(signal: Signal): Signal[] {
   ];
 }
 
-/** They go with the commit of the transaction. */
+/** PostgreSQL delivers the signals when the transaction commits. */
 export async function notify({ run }: Reader, from: string, signals: Signal[]): Promise<void> {
   const notices = signals.flatMap(split).map((signal) => JSON.stringify({ from, signal }));
   if (notices.length > 0) await run('select pg_notify($1, unnest($2::text[]))', [CHANNEL, notices]);

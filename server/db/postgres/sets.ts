@@ -29,8 +29,8 @@ function overCalls(query: Compilable): string {
 }
 
 /**
- * Its one parameter is made by `packCalls`. Except from an insert, each row that comes back has its call's number,
- * from 1, in `call`.
+ * The text of the statement for many calls, whose one parameter is made by `packCalls`. Except from an insert, each
+ * row that comes back has its call's number, from 1, in `call`.
  */
 export function forManyCalls({ query, names, constants }: Recipe, types: string[]): string {
   const places = names.flatMap((name, index) => (name ? index : []));

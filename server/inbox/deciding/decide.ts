@@ -89,7 +89,7 @@ async function noteLateHandling(tx: Transaction, team: Team, reportedAt: number,
 }
 
 /** Applies a late "handled" or snooze to the notification that has since replaced this one. */
-async function passOn(
+async function passToReplacement(
   tx: Transaction,
   id: string,
   { userId, state, snoozedUntil, at }: Decision,
@@ -173,7 +173,7 @@ export async function decide(
     const mayBeFirst = team?.isShared && team.handlers.length > 0 && decision.state === 'handled';
     if (mayBeFirst && (await credit(tx, team, decision.at)))
       await saveIncident(tx, withHandling(incident, decision.at, team.name));
-    if (!team) await passOn(tx, id, decision, now);
+    if (!team) await passToReplacement(tx, id, decision, now);
     return;
   }
 

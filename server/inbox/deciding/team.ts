@@ -91,9 +91,9 @@ export async function findTeam(
 
 /** Whether the member's decision at time `at` could change anything but the member's own entry. */
 export function concernsOthers({ isShared, isTimed, hasOthers, handlers, name }: Team, at: number): boolean {
-  const isSettled =
+  const isTooLateToShow =
     handlers.length === HANDLERS_SHOWN && handlers.every((one) => one.user !== name && one.at <= at);
-  return isShared || isTimed || (hasOthers && !isSettled);
+  return isShared || isTimed || (hasOthers && !isTooLateToShow);
 }
 
 async function saveHandlers(

@@ -70,7 +70,7 @@ export class PushClient implements ServiceClient<Push> {
     }
     try {
       await this.#transport.reach();
-      const textOf = this.#writer();
+      const textOf = this.#payloadWriter();
       const bodies = await this.#tools.encryptor.encrypt(
         pushes.map((push) => ({ p256dh: push.device.p256dh, auth: push.device.auth, text: textOf(push) })),
       );
@@ -84,7 +84,7 @@ export class PushClient implements ServiceClient<Push> {
   }
 
   /** Neighbours in a fan-out mostly get the same text, which is then written once. */
-  #writer(): (push: Push) => string {
+  #payloadWriter(): (push: Push) => string {
     let last = { recipe: '', text: '' };
     return ({ notification, kind, summarises, shrunk, device }) => {
       const appUrl = this.#tools.settings.url ?? device.app_url;

@@ -11,7 +11,7 @@ interface DeviceNote {
   endpoints: string[];
   error: string | null;
   at: number | null;
-  stays: Flag;
+  staysSubscribed: Flag;
   /** Null for a retry, which tells nothing either way. */
   failing: Flag | null;
 }
@@ -23,7 +23,7 @@ const updateDevices = prepare((sql, note: DeviceNote, dialect) =>
     .set({
       last_error: note.error,
       last_error_at: note.at,
-      subscribed: raw`subscribed & ${note.stays}`,
+      subscribed: raw`subscribed & ${note.staysSubscribed}`,
       failing: raw`coalesce(${note.failing}, failing)`,
     })
     .where(oneOf(dialect, 'endpoint', note.endpoints)),
@@ -52,7 +52,7 @@ export async function noteDeviceHealth(
       endpoints: pushes.map(({ device }) => device.endpoint),
       error,
       at: error ? now : null,
-      stays: kind === 'gone' ? 0 : 1,
+      staysSubscribed: kind === 'gone' ? 0 : 1,
       failing: kind === 'retry' ? null : error ? 1 : 0,
     });
     if (kind === 'gone') await requeueResubscribed(tx, { ids: pushes.map(({ id }) => id) });

@@ -137,7 +137,7 @@ const requeueSkipped = prepare((sql, { id, exceptUser, withheld }: Skipped) =>
     .where('user_id', '<>', exceptUser),
 );
 
-/** For a notification that one user has reopened for all, or no longer has: the pushes that were stopped go after all. */
+/** Queues the skipped pushes again, after a notification is reopened for all or its take has ended. */
 export async function resumePushes(tx: Transaction, skipped: Skipped): Promise<void> {
   await requeueSkipped(tx, skipped);
   tx.signal({ kind: 'outbox' });

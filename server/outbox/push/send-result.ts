@@ -18,9 +18,9 @@ function microsoftStatus({ headers }: Answer): string | undefined {
 
 export function resultOfAnswer(answer: Answer, now: number): SendResult {
   const { status, headers, body } = answer;
-  const discarded = microsoftStatus(answer);
+  const wnsStatus = microsoftStatus(answer);
   const succeeded = status >= 200 && status < 300;
-  if (succeeded && discarded !== 'dropped' && discarded !== 'channelthrottled') return { kind: 'accepted' };
+  if (succeeded && wnsStatus !== 'dropped' && wnsStatus !== 'channelthrottled') return { kind: 'accepted' };
 
   const said = describe(answer);
   const serviceTime = Date.parse(headers.date ?? '') || now;
@@ -30,7 +30,7 @@ export function resultOfAnswer(answer: Answer, now: number): SendResult {
       error: translatable('The push service has ended this subscription ({said}).', { said }),
     };
   }
-  if (status >= 500 || TRY_LATER.includes(status) || discarded === 'channelthrottled') {
+  if (status >= 500 || TRY_LATER.includes(status) || wnsStatus === 'channelthrottled') {
     const notBeforeMs = readRetryAfter(headers['retry-after'], serviceTime);
     return {
       kind: 'retry',
