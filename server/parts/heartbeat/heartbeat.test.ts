@@ -1,4 +1,6 @@
 import { createServer } from 'node:http';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { makeCheck } from '../../../testing/checks.ts';
 import { trailOf } from '../../../testing/household.ts';
@@ -53,6 +55,17 @@ it('fetches the address as it is given, and logs no more of it than the host', a
   await expect.poll(() => log.join()).toContain(`The watcher at ${host} answered with status 302`);
   expect(requests).toEqual([['GET', '/push/hidden?status=up', `Basic ${btoa('ada:p@ss')}`]]);
   expect(log.join()).not.toMatch(/hidden|p%40ss/);
+});
+
+it('gives up on a watcher that never answers, also after a garbage collection', {
+  tags: ['slow'],
+}, async () => {
+  setFlagsFromString('--expose-gc');
+  const collectGarbage = runInNewContext('gc');
+  const { port, close } = await listenOnLoopback(createServer(() => collectGarbage()));
+  onTestFinished(close);
+  const { log } = await install('sqlite', { heartbeatUrl: `http://127.0.0.1:${port}/` });
+  await expect.poll(() => log.join()).toContain('cannot be reached (TimeoutError)');
 });
 
 describe.each(DIALECTS)('on %s', (dialect) => {

@@ -12,10 +12,12 @@ const TIMEOUT_MS = 10 * SECOND;
 async function callWatcher(address: string, stopping: AbortSignal): Promise<void> {
   const url = new URL(address);
   const login = url.username + url.password && Buffer.from(unescapeUrl(`${url.username}:${url.password}`));
-  const signal = AbortSignal.any([stopping, AbortSignal.timeout(TIMEOUT_MS)]);
+  // Within `AbortSignal.any`, Node 20 lets an `AbortSignal.timeout` be garbage-collected before it fires.
+  const timeout = new AbortController();
+  setTimeout(() => timeout.abort(new DOMException('No answer', 'TimeoutError')), TIMEOUT_MS).unref();
   const outcome = await fetch(Object.assign(url, { username: '', password: '' }), {
     headers: login ? { authorization: `Basic ${login.toString('base64')}` } : {},
-    signal,
+    signal: AbortSignal.any([stopping, timeout.signal]),
     // A proxy's sign-in page would pass for the watcher's answer.
     redirect: 'manual',
   }).then(
