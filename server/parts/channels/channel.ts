@@ -52,24 +52,14 @@ async function compose(
 ): Promise<Message> {
   const appUrl = await appUrlFor(context, channel.user_id, origin());
   const items: Item[] = [];
-  for (const { id: rowId, notification, kind } of named)
-    items.push(
-      toItem(
-        notification,
-        kind === 'escalated',
-        appUrl,
-        await makeLink(context, CHANNEL_LINKS, rowId, channel.id),
-      ),
-    );
-  const words = writeWords(
-    items as [Item, ...Item[]],
-    count,
-    appUrl,
-    await findLanguage(context.db, channel.user_id),
-  );
+  for (const { id: deliveryId, notification, kind } of named) {
+    const link = await makeLink(context, CHANNEL_LINKS, deliveryId, channel.id);
+    items.push(toItem(notification, kind === 'escalated', appUrl, link));
+  }
+  const language = await findLanguage(context.db, channel.user_id);
   const told = named.map(({ notification_id, kind }) => `${notification_id} ${kind}`).sort();
   return {
-    ...words,
+    ...writeWords(items as [Item, ...Item[]], count, appUrl, language),
     id: `msg_${fingerprint(`${id} ${told}`).slice(0, 22)}`,
     series: id,
     sentAt: context.now(),
@@ -113,14 +103,19 @@ export function createChannels(sender: Sender): Channel<Enclosed>[] {
 
   async function learn(tx: Transaction, outcomes: { delivery: Enclosed }[], now: number): Promise<void> {
     for (const envelope of new Set(outcomes.map(({ delivery }) => delivery.envelope))) {
-      const [{ id }, sent] = [envelope.channel, results.get(envelope) as Sent];
+      const { id } = envelope.channel;
+      const sent = results.get(envelope) as Sent;
       await noteTry(tx, id, sent, { now });
       if (sent.receipt && (await findChannel(tx, id))) await noteRinging(tx, envelope, sent.receipt, now);
     }
   }
 
   return Object.keys(WAYS).map((name) => ({
-    ...{ name, fallback: FALLBACK, pace, connect, learn },
+    name,
+    fallback: FALLBACK,
+    pace,
+    connect,
+    learn,
     describe: ({ target, user_id }) => `The ${name} channel ${target} of user ${user_id}`,
   }));
 }

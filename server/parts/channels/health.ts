@@ -62,7 +62,8 @@ export const failingChannels = createTimer({
       .where('id', '=', id)
       .execute();
     if (warned) return closeNotice(tx, { userId, name }, noticeKeyOf(id), context.now());
-    const [{ t }, { way, config }] = [await findLanguage(tx, userId), wayOf(channel)];
+    const { t } = await findLanguage(tx, userId);
+    const { way, config } = wayOf(channel);
     const notice = await storeNotice(
       context,
       tx,

@@ -28,17 +28,16 @@ interface When {
 }
 
 function show(channel: ChannelRow): UserChannel {
-  const [{ id, type, after_ms, min_priority, created_at, last_error }, { way, config }] = [
-    channel,
-    wayOf(channel),
-  ];
+  const { way, config } = wayOf(channel);
   return {
-    ...{ id, type, label: way.label(config), after: after_ms / SECOND, minPriority: min_priority },
-    ...{
-      createdAt: iso(created_at),
-      lastError: last_error ?? undefined,
-      disabled: channel.disabled === 1 || undefined,
-    },
+    id: channel.id,
+    type: channel.type,
+    label: way.label(config),
+    after: channel.after_ms / SECOND,
+    minPriority: channel.min_priority,
+    createdAt: iso(channel.created_at),
+    lastError: channel.last_error ?? undefined,
+    disabled: channel.disabled === 1 || undefined,
   };
 }
 
@@ -70,14 +69,13 @@ export function createUserChannel(
     const channel = await tx.sql
       .insertInto('channels')
       .values({
-        ...{
-          id: randomId(),
-          user_id: caller.userId,
-          type,
-          config: JSON.stringify(config),
-          created_at: now(),
-        },
-        ...{ after_ms: Math.round(after * SECOND), min_priority: minPriority },
+        id: randomId(),
+        user_id: caller.userId,
+        type,
+        config: JSON.stringify(config),
+        created_at: now(),
+        after_ms: Math.round(after * SECOND),
+        min_priority: minPriority,
       })
       .returningAll()
       .executeTakeFirstOrThrow();
@@ -124,12 +122,8 @@ export async function testChannel(sender: Sender, caller: Caller, id: string): P
     await findLanguage(db, caller.userId),
   );
   const series = newMessageId();
-  const sent = await sendMessage(sender, channel, {
-    ...words,
-    ...{ id: series, series },
-    sentAt: now(),
-    earlierTries: 0,
-  });
+  const message = { ...words, id: series, series, sentAt: now(), earlierTries: 0 };
+  const sent = await sendMessage(sender, channel, message);
   await db.write((tx) => noteTry(tx, id, sent, { now: now(), isTest: true }));
   return sent.kind === 'accepted' ? { ok: true } : { ok: false, error: sent.error };
 }

@@ -54,7 +54,8 @@ export function textWithLink(message: Message, asText?: (said: string) => string
 export function toItem(notification: Notification, isEscalated: boolean, appUrl: string, link: string): Item {
   const handle = appUrl + link;
   return {
-    ...{ notification, isEscalated },
+    notification,
+    isEscalated,
     text: shorten(openingOf(notification, CHARACTERS.body + 1).trim(), CHARACTERS.body),
     links: {
       handle,
@@ -70,7 +71,8 @@ export function writeWords(
   appUrl: string,
   language: Language,
 ): Words {
-  const [[first], { t }] = [items, language];
+  const [first] = items;
+  const { t } = language;
   const titleOf = (item: Item, characters: number): string =>
     headline(item, characters) || item.notification.topic;
   const title = titleOf(first, CHARACTERS.title);
@@ -79,16 +81,24 @@ export function writeWords(
   ) as Priority;
   if (count > 1)
     return {
-      ...{ items, count, priority, title: digestTitle(count, title, language), buttons: [] },
+      items,
+      count,
+      priority,
+      title: digestTitle(count, title, language),
       paragraphs: items.map((item) => ({ said: titleOf(item, CHARACTERS.inDigest), url: item.links.handle })),
       link: { label: t('Open Pushtray'), url: appUrl },
+      buttons: [],
     };
   const { handle, take } = first.links;
   const handling = { label: t('Mark handled'), url: handle };
   const taking = take ? [{ label: t("I'm on it"), url: take }] : [];
   const said = [first.text !== title && first.text, shorten(factsOf(first, language), CHARACTERS.facts)];
   return {
-    ...{ items, count, priority, title, paragraphs: [{ said: said.filter(Boolean).join('\n') }] },
+    items,
+    count,
+    priority,
+    title,
+    paragraphs: [{ said: said.filter(Boolean).join('\n') }],
     link: take ? { label: t('Take it or mark it handled'), url: handle } : handling,
     buttons: [...taking, handling],
   };
@@ -97,8 +107,12 @@ export function writeWords(
 /** It is not urgent, or Pushover would repeat it with no notification by which to stop it. */
 export function writeTest(appUrl: string, { t }: Language): Words {
   return {
-    ...{ items: [], count: 0, priority: 4, title: t('A test from Pushtray'), buttons: [] },
+    items: [],
+    count: 0,
+    priority: 4,
+    title: t('A test from Pushtray'),
     paragraphs: [{ said: t('This channel works.') }],
     link: { label: t('Open Pushtray'), url: appUrl },
+    buttons: [],
   };
 }

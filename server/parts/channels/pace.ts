@@ -62,16 +62,11 @@ function chooseContent(due: Unsent[], waiting: Unsent[]): Unsent[] {
 
 /** What some other service has passed back from a channel would otherwise go round for ever. */
 async function skipEchoes(tx: Transaction, due: Unsent[], now: number): Promise<Unsent[]> {
+  const dueIds = due.map(({ notification_id }) => notification_id);
   const suspects = await tx.sql
     .selectFrom('notifications')
     .select(['id', 'content'])
-    .where(
-      oneOf(
-        tx.dialect,
-        'id',
-        due.map(({ notification_id }) => notification_id),
-      ),
-    )
+    .where(oneOf(tx.dialect, 'id', dueIds))
     .where('content', 'like', `%/${CHANNEL_LINKS.path}/%`)
     .execute();
   const ids = new Set(suspects.flatMap(({ id, content }) => (holdsLink(content, CHANNEL_LINKS) ? id : [])));
@@ -100,16 +95,11 @@ async function enclose(
   const deliveries = [...readable.flatMap(({ copies, ...first }) => [first, ...copies]), ...rest];
   const [earlierId, ...others] = new Set(deliveries.map(messageOf));
   const id = (others.length === 0 && earlierId) || newMessageId();
+  const deliveryIds = deliveries.map((one) => one.id);
   await tx.sql
     .updateTable('deliveries')
     .set({ message_id: id })
-    .where(
-      oneOf(
-        tx.dialect,
-        'id',
-        deliveries.map((one) => one.id),
-      ),
-    )
+    .where(oneOf(tx.dialect, 'id', deliveryIds))
     .execute();
   const envelope = { id, channel, count: deliveries.length, named: readable };
   return deliveries.map((delivery) => ({ ...delivery, envelope }));

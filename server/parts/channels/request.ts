@@ -88,14 +88,14 @@ export function createRequester(
     const login = Buffer.from(decode(`${url.username}:${url.password}`)).toString('base64');
     try {
       const outgoing = request({
-        ...{
-          method: body ? 'POST' : 'GET',
-          path: url.pathname + url.search,
-          createConnection: () => socket,
-          signal,
-        },
+        method: body ? 'POST' : 'GET',
+        path: url.pathname + url.search,
+        createConnection: () => socket,
+        signal,
         headers: {
-          ...{ host: url.host, via, 'user-agent': `Pushtray/${VERSION}` },
+          host: url.host,
+          via,
+          'user-agent': `Pushtray/${VERSION}`,
           ...(body && { 'content-type': 'application/json' }),
           ...((url.username || url.password) && { authorization: `Basic ${login}` }),
           ...headers,

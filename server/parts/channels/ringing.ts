@@ -70,6 +70,7 @@ async function askGate({ db, now }: Context, { type, id }: ChannelRow, { message
 }
 
 function sendAnew({ db, now }: Context, { after_ms }: ChannelRow, deliveries: Delivery[]): Promise<unknown> {
+  const ids = deliveries.map(({ id }) => id);
   return db.write(({ sql, dialect }) =>
     sql
       .updateTable('deliveries')
@@ -81,13 +82,7 @@ function sendAnew({ db, now }: Context, { after_ms }: ChannelRow, deliveries: De
         first_tried_at: null,
         finished_at: null,
       })
-      .where(
-        oneOf(
-          dialect,
-          'id',
-          deliveries.map(({ id }) => id),
-        ),
-      )
+      .where(oneOf(dialect, 'id', ids))
       .where('status', '=', 'accepted')
       .execute(),
   );
@@ -113,7 +108,8 @@ async function check(
 ): Promise<'ringing' | 'held' | 'over'> {
   const channel = await findChannel(context.db, ringing.channel_id);
   if (!channel) return 'over';
-  const [{ way, config }, { wanted, isHeld }] = [wayOf(channel), await askGate(context, channel, ringing)];
+  const { way, config } = wayOf(channel);
+  const { wanted, isHeld } = await askGate(context, channel, ringing);
   if (ringing.held) {
     if (wanted.length > 0) await sendAnew(context, channel, wanted);
     return wanted.length === 0 && isHeld ? 'held' : 'over';

@@ -82,7 +82,8 @@ export function failure(
   answer: Answer,
   { retry, seconds = 0 }: { retry: boolean; seconds?: number },
 ): Sent<never> {
-  const [{ status, headers }, error] = [answer, errorOf(answer)];
+  const { status, headers } = answer;
+  const error = errorOf(answer);
   if (!retry || status < 400 || status === 508) return { kind: 'failed', error };
   const askedMs = readRetryAfter(headers['retry-after'], Date.parse(headers.date ?? '') || Date.now());
   return {

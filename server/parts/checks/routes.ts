@@ -64,7 +64,13 @@ export function checkRoutes(app: App, context: Context): void {
     return checks.map((check) => {
       const { id, name, topic, period, schedule, time_zone, grace, priority, repeat, log } = check;
       return {
-        ...{ id, name, topic, state: stateOf(check, context.now()), grace, priority, log },
+        id,
+        name,
+        topic,
+        state: stateOf(check, context.now()),
+        grace,
+        priority,
+        log,
         period: period ?? undefined,
         ...(schedule && { schedule, scheduleInWords: inWords(schedule) }),
         timeZone: time_zone ?? undefined,

@@ -80,7 +80,8 @@ export async function readMail(raw: Buffer, sender: string, callers: Caller[]): 
     return { title: hide(untitled), body: hide(decodeBytes(raw)), loss };
   }
   assertNoLoop(email, raw);
-  const [{ title, body, loss }, files] = [textOf(email, raw), filesOf(email)];
+  const { title, body, loss } = textOf(email, raw);
+  const files = filesOf(email);
   return {
     title: hide(title || (body || files.length > 0 ? '' : untitled)),
     body: hide(body),

@@ -27,7 +27,8 @@ function quoted(text: string): string {
 }
 
 function paragraph(listed: Linked, characters: number, setting: Setting): string {
-  const [{ notification, handleUrl }, { appUrl, timeZone, locale, t }] = [listed, setting];
+  const { notification, handleUrl } = listed;
+  const { appUrl, timeZone, locale, t } = setting;
   const { id, title, createdAt, url } = notification;
   const time = new Date(createdAt).toLocaleString(locale, {
     timeZone,

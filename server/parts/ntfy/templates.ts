@@ -35,7 +35,11 @@ function overlay(
   const hasTitle = isSet(given.title) && !textOf(given.title).includes('{{');
   const fields = {
     ...own,
-    ...{ topic, icon, file, priority, url: click },
+    topic,
+    icon,
+    file,
+    priority,
+    url: click,
     ...(hasTitle && { title: given.title, body: `${own.title}\n${own.body}`.trim() }),
     tags: [own.tags, listTags(given.tags ?? [])].flat(),
     actions: [own.actions ?? [], given.actions ?? []].flat(),

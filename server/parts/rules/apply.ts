@@ -47,7 +47,10 @@ function applyOutcome({ content, inferredKey }: Draft, { match, set }: Outcome):
   const handled = set.handled || undefined;
   const changed: Content = {
     ...content,
-    ...{ priority, key, resolved, repeat: resolved || handled ? undefined : content.repeat },
+    priority,
+    key,
+    resolved,
+    repeat: resolved || handled ? undefined : content.repeat,
     rule: { match, sentPriority: priority === content.priority ? undefined : content.priority, handled },
   };
   return set.resolved && !resolved

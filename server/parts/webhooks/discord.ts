@@ -43,10 +43,8 @@ function pictureAt(value: unknown, ...path: string[]): string {
 }
 
 function addEmbed(card: Card, embed: unknown): void {
-  const [title, author] = [
-    textAt(embed, 'title'),
-    textAt(embed, 'author', 'name') || textAt(embed, 'author'),
-  ];
+  const title = textAt(embed, 'title');
+  const author = textAt(embed, 'author', 'name') || textAt(embed, 'author');
   card.addHeading(
     toText(title) || author,
     textAt(embed, 'url') || (title ? '' : textAt(embed, 'author', 'url')),

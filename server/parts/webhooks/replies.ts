@@ -44,17 +44,23 @@ function discordError({ status, field, message, retryAfterSeconds }: Problem): o
 export function toDiscordMessage(sent: Notification, id = toSnowflake(sent.id)): object {
   const { createdAt, sender, body } = sent;
   return {
-    ...{ id, type: 0, channel_id: '1', webhook_id: '1', content: body },
+    id,
+    type: 0,
+    channel_id: '1',
+    webhook_id: '1',
+    content: body,
     author: { id: '1', username: sender, avatar: null, discriminator: '0000', bot: true },
-    ...{ attachments: [], embeds: [], mentions: [], mention_roles: [], components: [] },
-    ...{
-      pinned: false,
-      mention_everyone: false,
-      tts: false,
-      flags: 0,
-      timestamp: createdAt,
-      edited_timestamp: null,
-    },
+    attachments: [],
+    embeds: [],
+    mentions: [],
+    mention_roles: [],
+    components: [],
+    pinned: false,
+    mention_everyone: false,
+    tts: false,
+    flags: 0,
+    timestamp: createdAt,
+    edited_timestamp: null,
   };
 }
 

@@ -32,7 +32,8 @@ export const apprise: Way<{ url: string; tag?: string | undefined }> = {
         title: withoutMentions(title),
         body: textWithLink(message, withoutMentions),
         type: priority === 5 ? 'failure' : priority === 4 ? 'warning' : 'info',
-        ...{ format: 'text', tag: tag || undefined },
+        format: 'text',
+        tag: tag || undefined,
       }),
     });
     if (answer.status === 200) return ACCEPTED;

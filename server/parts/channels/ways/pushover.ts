@@ -22,8 +22,13 @@ export const pushover: Way<{ token: string; user: string }> = {
       url: `${API}/messages.json`,
       isFixed: true,
       body: JSON.stringify({
-        ...{ ...config, title, message: textOf(message), url: link.url, url_title: link.label },
-        ...{ priority, ...(priority === 2 && { ...EMERGENCY, tags: series }) },
+        ...config,
+        title,
+        message: textOf(message),
+        url: link.url,
+        url_title: link.label,
+        priority,
+        ...(priority === 2 && { ...EMERGENCY, tags: series }),
       }),
     });
     const { receipt, user, token } = jsonOf(answer);

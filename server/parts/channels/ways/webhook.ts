@@ -26,7 +26,8 @@ function toData({ notification, text, isEscalated, links }: Item): object {
 }
 
 function toEvent({ items, count, title, sentAt }: Message): object {
-  const [[first], timestamp] = [items, iso(sentAt)];
+  const [first] = items;
+  const timestamp = iso(sentAt);
   if (!first) return { type: 'test', timestamp, data: { title } };
   return count === 1
     ? { type: 'notification', timestamp, data: toData(first) }
@@ -40,7 +41,8 @@ export const webhook: Way<{ url: string; secret: string }> = {
   label: hostOf,
 
   async send(message, { config: { url, secret }, call }) {
-    const [{ id, sentAt }, body] = [message, JSON.stringify(toEvent(message))];
+    const { id, sentAt } = message;
+    const body = JSON.stringify(toEvent(message));
     const timestamp = String(Math.floor(sentAt / SECOND));
     const signature = createHmac('sha256', Buffer.from(secret.slice(PREFIX.length), 'base64'))
       .update(`${id}.${timestamp}.${body}`)
