@@ -73,7 +73,7 @@ export type AlarmGroup = z.infer<typeof groupSchema> &
   Record<'firing' | 'resolved', { count: number; mostSevere: Alarm[] }> & {
     /** A short hash of each alarm that fires. */
     identities: string[];
-    /** When the first of those began, or Infinity if none says. */
+    /** When the earliest firing alarm began, or Infinity if none has a time. */
     since: number;
   };
 

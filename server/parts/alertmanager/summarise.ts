@@ -55,6 +55,7 @@ function ownTitle({ title, groupLabels, commonLabels }: AlarmGroup): string | un
   return rest !== undefined && wordsOf(rest).every((word) => known.has(word)) ? undefined : title.trim();
 }
 
+/** Grafana's stock message is a dump of values and labels, so only a customised message is used. */
 function ownMessage({ message }: AlarmGroup): string | undefined {
   return /^\*\*(Firing|Resolved)\*\*\s+(Value|Labels):/.test(message.trimStart())
     ? undefined
@@ -68,19 +69,21 @@ export function summarise(group: AlarmGroup): Submission {
   const named =
     commonLabels.alertname || Object.values(groupLabels).join(' ') || alarm?.labels.alertname || 'Alert';
   const name = shorten(named, NAME_CHARACTERS);
+  // All firing alarms were cut off from the report, so their number is only an upper bound.
   const isInDoubt = firing.count > 0 && firing.mostSevere.length === 0;
   const number = firing.count.toLocaleString('en');
   const count = isInDoubt ? ` (up to ${number} firing)` : firing.count > 1 ? ` (${number} firing)` : '';
   const open = isInDoubt ? `${number} left out of this report may still be firing.` : list(firing, name);
   const heading = status === 'firing' && resolved.count > 0 ? 'Resolved:\n' : '';
   const since = Number.isFinite(group.since) && `Firing since ${inUtc(group.since)}`;
+  const message = ownMessage(group);
   const runbook = firstLink(...firing.mostSevere.map(({ annotations }) => annotations.runbook_url));
   return {
     alarms: group.identities,
     fields: {
       resolved: status === 'resolved',
       title: ownTitle(group) || (status === 'resolved' ? `Resolved: ${name}` : name + count),
-      body: (ownMessage(group) ? [ownMessage(group), since] : [open, since, heading + list(resolved, name)])
+      body: (message ? [message, since] : [open, since, heading + list(resolved, name)])
         .filter(Boolean)
         .join('\n\n'),
       priority: firing.count > 0 && alarm ? alarm.priority : 3,

@@ -39,7 +39,7 @@ export function isListed(url: URL, { channelHosts }: Pick<Settings, 'channelHost
   );
 }
 
-/** As far as the URL itself tells. Any other name is checked when it is connected to. */
+/** True for localhost and for a private IP address. Any other host name is checked at each connection. */
 export function isPlainlyPrivate(url: URL): boolean {
   const { host } = endpointOf(url);
   return isIP(host) ? !isPublic(host) : /(^|\.)localhost\.?$/.test(host);

@@ -24,7 +24,7 @@ const FALLBACK: Fallback = {
     from channels where disabled = 0)`,
 };
 
-export interface Sender {
+export interface Dependencies {
   context: Context;
   request: Requester;
   /** The address at which this server listens, for links where no better one is known. */
@@ -32,7 +32,7 @@ export interface Sender {
 }
 
 export async function sendMessage(
-  { request }: Sender,
+  { request }: Dependencies,
   channel: ChannelRow,
   message: Message,
   stopping?: AbortSignal,
@@ -47,7 +47,7 @@ export async function sendMessage(
 }
 
 async function compose(
-  { context, origin }: Sender,
+  { context, origin }: Dependencies,
   { id, channel, count, named }: Envelope,
 ): Promise<Message> {
   const appUrl = await appUrlFor(context, channel.user_id, origin());
@@ -67,14 +67,14 @@ async function compose(
   };
 }
 
-export function createChannels(sender: Sender): Channel<Enclosed>[] {
+export function createChannels(deps: Dependencies): Channel<Enclosed>[] {
   const results = new WeakMap<Envelope, Sent>();
 
   async function post(envelope: Envelope, stopping: AbortSignal): Promise<Sent> {
     try {
-      return await sendMessage(sender, envelope.channel, await compose(sender, envelope), stopping);
+      return await sendMessage(deps, envelope.channel, await compose(deps, envelope), stopping);
     } catch (error) {
-      sender.context.log.error({ err: error }, 'Writing a message for a channel failed');
+      deps.context.log.error({ err: error }, 'Writing a message for a channel failed');
       return { kind: 'retry', error: toProblem(error).message, notBeforeMs: 0 };
     }
   }

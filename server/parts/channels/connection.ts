@@ -3,7 +3,7 @@ import { connect as secure } from 'node:tls';
 import { tunnel } from '../../outbox/push/transport/socket.ts';
 import { endpointOf } from './addresses.ts';
 
-/** Given `addresses`, it connects only to those, so that a second lookup cannot lead elsewhere. */
+/** With `addresses`, connects only to those, so that a second DNS lookup cannot lead elsewhere. */
 export async function openConnection(
   url: URL,
   { proxy, addresses, signal }: { proxy: string; addresses: string[] | undefined; signal: AbortSignal },
@@ -11,7 +11,7 @@ export async function openConnection(
   const { host, port } = endpointOf(url);
   const [first = host] = addresses ?? [];
   const found = addresses?.map((address) => ({ address, family: isIP(address) }));
-  // It answers later, as a real lookup does, so that a failure to connect comes after the caller has begun to listen.
+  // The lookup is asynchronous like a real one, so that a failure to connect comes after the caller has begun to listen.
   const lookup: LookupFunction | undefined =
     found && ((_host, _options, done) => setImmediate(done, null, found));
   const plain = proxy
@@ -21,7 +21,7 @@ export async function openConnection(
     url.protocol === 'https:'
       ? secure({ socket: plain, host, servername: isIP(host) ? undefined : host })
       : plain;
-  // Unheard, an error would end the process.
+  // An error with no listener would end the process.
   for (const one of [plain, socket]) one.on('error', () => {});
   return socket;
 }

@@ -9,12 +9,12 @@ import { watchRingings } from './ringing.ts';
 import { channelRoutes } from './routes.ts';
 
 export function open(context: Context, origin: () => string): Additions {
-  const sender = { context, origin, request: createRequester(context, resolveByDns) };
+  const deps = { context, origin, request: createRequester(context, resolveByDns) };
   return {
-    channels: createChannels(sender),
+    channels: createChannels(deps),
     timers: [failingChannels],
-    routes: [(app) => channelRoutes(app, sender)],
+    routes: [(app) => channelRoutes(app, deps)],
     config: { channels: true },
-    start: () => watchRingings(context, sender.request),
+    start: () => watchRingings(context, deps.request),
   };
 }

@@ -14,7 +14,7 @@ import { closeNotice } from '../../inbox/withdraw.ts';
 import { appUrlFor } from '../common/links.ts';
 import { isFor } from '../common/waiting.ts';
 import { isListed, isPlainlyPrivate, NOT_PUBLIC } from './addresses.ts';
-import { type Sender, sendMessage } from './channel.ts';
+import { type Dependencies, sendMessage } from './channel.ts';
 import { noteTry, noticeKeyOf } from './health.ts';
 import { newMessageId, writeTest } from './message.ts';
 import { stopRingings } from './ringing.ts';
@@ -83,7 +83,7 @@ export function createUserChannel(
   });
 }
 
-/** It applies to later alerts. What is waiting keeps its time. */
+/** A change applies to later alerts. Deliveries that are already waiting keep their time. */
 export function changeChannel(
   { db }: Context,
   caller: Caller,
@@ -99,9 +99,9 @@ export function changeChannel(
   });
 }
 
-export async function removeChannel(sender: Sender, caller: Caller, id: string): Promise<void> {
-  const { db, now } = sender.context;
-  await stopRingings(sender.context, sender.request, await findOwn(db, caller, id));
+export async function removeChannel(deps: Dependencies, caller: Caller, id: string): Promise<void> {
+  const { db, now } = deps.context;
+  await stopRingings(deps.context, deps.request, await findOwn(db, caller, id));
   await db.write(async (tx) => {
     const { type } = await findOwn(tx, caller, id);
     await tx.sql
@@ -114,16 +114,16 @@ export async function removeChannel(sender: Sender, caller: Caller, id: string):
   });
 }
 
-export async function testChannel(sender: Sender, caller: Caller, id: string): Promise<ChannelTest> {
-  const { db, now } = sender.context;
+export async function testChannel(deps: Dependencies, caller: Caller, id: string): Promise<ChannelTest> {
+  const { db, now } = deps.context;
   const channel = await findOwn(db, caller, id);
   const words = writeTest(
-    await appUrlFor(sender.context, caller.userId, sender.origin()),
+    await appUrlFor(deps.context, caller.userId, deps.origin()),
     await findLanguage(db, caller.userId),
   );
   const series = newMessageId();
   const message = { ...words, id: series, series, sentAt: now(), earlierTries: 0 };
-  const sent = await sendMessage(sender, channel, message);
+  const sent = await sendMessage(deps, channel, message);
   await db.write((tx) => noteTry(tx, id, sent, { now: now(), isTest: true }));
   return sent.kind === 'accepted' ? { ok: true } : { ok: false, error: sent.error };
 }

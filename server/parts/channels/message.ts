@@ -19,7 +19,7 @@ export interface Item extends Listed {
 }
 
 export interface Message {
-  /** The same on a retry, unless that tells of a later report or an escalation. */
+  /** Stays the same on a retry, unless the retry carries a later report or an escalation. */
   id: string;
   /** The same on every retry. */
   series: string;
@@ -27,7 +27,7 @@ export interface Message {
   earlierTries: number;
   /** The most pressing first. A test has none. */
   items: Item[];
-  /** How many notifications it stands for, named or not. */
+  /** How many notifications the message stands for, named or not. */
   count: number;
   /** An escalation counts as urgent. */
   priority: Priority;
@@ -35,7 +35,7 @@ export interface Message {
   /** `said` and the title are a sender's text, which must stay text. */
   paragraphs: { said: string; url?: string | undefined }[];
   link: { label: string; url: string };
-  /** Each acts by a POST. */
+  /** Each button acts by a POST to its `url`. */
   buttons: { label: string; url: string }[];
 }
 
@@ -104,7 +104,7 @@ export function writeWords(
   };
 }
 
-/** It is not urgent, or Pushover would repeat it with no notification by which to stop it. */
+/** A test is not urgent: Pushover would keep repeating it, and it has no notification whose handling stops that. */
 export function writeTest(appUrl: string, { t }: Language): Words {
   return {
     items: [],

@@ -48,7 +48,7 @@ function nextSendAt(channel: ChannelRow, now: number): number {
   return Math.max(pacedUntil(channel, now) - BURST_MS, believed(paused_at, now) + pause_ms);
 }
 
-/** A row that has been planned anew has no attempts, and is in no message. */
+/** A delivery that has been planned anew has no attempts, and belongs to no message. */
 const messageOf = ({ attempts, message_id }: Delivery): string | null => (attempts > 0 ? message_id : null);
 
 /** Deliveries that failed together go together again, though each has a back-off of its own. */
@@ -60,7 +60,7 @@ function chooseContent(due: Unsent[], waiting: Unsent[]): Unsent[] {
   return all.filter((one) => first && keyOf(one) === keyOf(first));
 }
 
-/** What some other service has passed back from a channel would otherwise go round for ever. */
+/** Fails the notifications that hold a channel's link: a service has fed them back, and they would loop for ever. */
 async function skipEchoes(tx: Transaction, due: Unsent[], now: number): Promise<Unsent[]> {
   const dueIds = due.map(({ notification_id }) => notification_id);
   const suspects = await tx.sql

@@ -19,7 +19,7 @@ export interface Call {
   /** JSON. Without it, the call is a GET. */
   body?: string;
   headers?: Record<string, string>;
-  /** Its host is in our code and not from a user, so its addresses need no check. */
+  /** The host is in our code and not from a user, so its addresses need no check. */
   isFixed?: boolean;
   timeoutMs?: number;
 }

@@ -16,7 +16,7 @@ import { findCandidates, isFor } from '../common/waiting.ts';
 import type { Envelope } from './pace.ts';
 import { type Requester, Unanswered } from './request.ts';
 import { type ChannelRow, findChannel, wayOf } from './store.ts';
-import { type Config, RINGING_MS, type Try } from './way.ts';
+import { type Attempt, type Config, RINGING_MS } from './way.ts';
 
 /** Pushover asks for no more frequent checks of a receipt. */
 const CHECK_MS = 5 * SECOND;
@@ -44,7 +44,7 @@ export async function noteRinging(
     .execute();
 }
 
-/** A check that lies ahead was made under a wrong clock. */
+/** A `checked_at` in the future was set under a wrong clock, so it is due too. */
 const isDue = (now: number) => raw<boolean>`abs(checked_at - ${now}) >= ${raw.lit(CHECK_MS)}`;
 
 const selectDue = prepare((sql, { now }: { now: number }) =>
@@ -54,7 +54,7 @@ const selectDue = prepare((sql, { now }: { now: number }) =>
 const isRow = ({ channel_id, receipt }: Ringing) =>
   raw<boolean>`channel_id = ${channel_id} and receipt = ${receipt}`;
 
-/** The gate's answer for each of the message's notifications that is pressing enough to ring for. */
+/** Of the message's urgent deliveries: those that may still ring, and whether a silence or another's take holds any. */
 async function askGate({ db, now }: Context, { type, id }: ChannelRow, { message_id }: Ringing) {
   const deliveries = await findCandidates(db, raw`${isFor(type, id)} and message_id = ${message_id}`, now());
   const pressing = deliveries.filter(({ kind, priority }) => kind === 'escalated' || priority === 5);
@@ -103,7 +103,7 @@ function takeNamed(
 /** Gives how the ringing stands afterwards. */
 async function check(
   context: Context,
-  call: Try<Config>['call'],
+  call: Attempt<Config>['call'],
   ringing: Ringing,
 ): Promise<'ringing' | 'held' | 'over'> {
   const channel = await findChannel(context.db, ringing.channel_id);
@@ -128,7 +128,7 @@ function ignoreUnanswered(error: unknown): void {
   if (!(error instanceof Unanswered)) throw error;
 }
 
-/** For a channel that is about to be removed, after which nothing could stop them. */
+/** Call it before removing a channel: without the channel's credentials, nothing could stop its ringings. */
 export async function stopRingings({ db }: Context, call: Requester, channel: ChannelRow): Promise<void> {
   const { way, config } = wayOf(channel);
   const own = db.sql.selectFrom('ringings').select('message_id').where('channel_id', '=', channel.id);
@@ -136,7 +136,7 @@ export async function stopRingings({ db }: Context, call: Requester, channel: Ch
     await way.ringing?.stop(message_id, { config, call }).catch(ignoreUnanswered);
 }
 
-/** One after another, since Pushover allows few connections. Of several servers, the first to note a check makes it. */
+/** Checks the ringings one at a time, since Pushover allows few connections. A server claims a check by `checked_at`. */
 export function watchRingings(context: Context, request: Requester): Running {
   const { db, log, now } = context;
   const update = (ringing: Ringing, change: Partial<Ringing>, condition = raw<boolean>`true`) =>

@@ -9,14 +9,14 @@ import { DAY, SECOND } from '../../base/time.ts';
 import { validate } from '../../http/problems.ts';
 import { type App, NO_CONTENT } from '../../http/route.ts';
 import { linkRoute } from '../common/link-page.ts';
-import type { Sender } from './channel.ts';
+import type { Dependencies } from './channel.ts';
 import { changeChannel, createUserChannel, listChannels, removeChannel, testChannel } from './manage.ts';
 import { CHANNEL_LINKS } from './store.ts';
 import type { Config, Way } from './way.ts';
 import { WAYS } from './ways/index.ts';
 
 const PATH = '/api/me/channels';
-/** For each user, in ten minutes. A new channel counts too, since it brings a fresh allowance of messages. */
+/** Tests for each user in ten minutes. A new channel counts as one, since it brings a fresh allowance of messages. */
 const MOST_TESTS = 30;
 
 const config = { access: 'user' } as const;
@@ -41,10 +41,11 @@ function readConfig({ fields }: Way, given: object): Config {
   return result.value as Config;
 }
 
-export function channelRoutes(app: App, sender: Sender): void {
-  const { context } = sender;
+export function channelRoutes(app: App, deps: Dependencies): void {
+  const { context } = deps;
   const limit = createGuessLimit(context);
 
+  /** Uses the counters of wrong guesses, since those hold across servers and restarts. */
   function countUse({ userId }: Caller): Promise<void> {
     return limit.check({ [`channels ${userId}`]: MOST_TESTS }, { wrong: true }).catch((error: unknown) => {
       if (!(error instanceof Problem)) throw error;
@@ -91,7 +92,7 @@ export function channelRoutes(app: App, sender: Sender): void {
   app.delete(
     `${PATH}/:id`,
     { config, schema: { summary: 'Remove a channel', params, response: NO_CONTENT } },
-    ({ caller, params }) => removeChannel(sender, caller, params.id),
+    ({ caller, params }) => removeChannel(deps, caller, params.id),
   );
 
   app.post(
@@ -104,7 +105,7 @@ export function channelRoutes(app: App, sender: Sender): void {
         response: { 200: channelTestSchema },
       },
     },
-    ({ caller, params }) => countUse(caller).then(() => testChannel(sender, caller, params.id)),
+    ({ caller, params }) => countUse(caller).then(() => testChannel(deps, caller, params.id)),
   );
 
   linkRoute(app, context, CHANNEL_LINKS);

@@ -1,4 +1,4 @@
-// What a way to ring someone has to say of itself. Everything else is the same for all.
+// The interface of a way, which is one service that a channel can use, and the helpers that all ways share.
 import { z } from 'zod';
 import { translatable } from '../../../src/protocol/translatable.ts';
 import { HOUR, MINUTE, SECOND } from '../../base/time.ts';
@@ -19,11 +19,11 @@ export type Config = Record<string, string | undefined>;
 export type Sent<Own = Config> = SendResult & {
   /** The service's name for a message that it goes on repeating. */
   receipt?: string | undefined;
-  /** What the channel is to be stored as from now on. */
+  /** Replaces the channel's stored config. */
   config?: Own;
 };
 
-export interface Try<Own> {
+export interface Attempt<Own> {
   config: Own;
   call(call: Call): Promise<Answer>;
 }
@@ -33,12 +33,12 @@ export interface Way<Own extends Config = Config> {
   fields: z.ZodType<Own>;
   /** What tells the channel from others, without any secret. */
   label(config: Own): string;
-  send(message: Message, attempt: Try<Own>): Promise<Sent<Own>>;
+  send(message: Message, attempt: Attempt<Own>): Promise<Sent<Own>>;
   /** For a way that gives receipts. */
   ringing?: {
-    check(receipt: string, attempt: Try<Own>): Promise<'ringing' | 'acknowledged' | 'over'>;
+    check(receipt: string, attempt: Attempt<Own>): Promise<'ringing' | 'acknowledged' | 'over'>;
     /** Stops all tries of a message, also one whose answer was lost. False if that is worth another try. */
-    stop(series: string, attempt: Try<Own>): Promise<boolean>;
+    stop(series: string, attempt: Attempt<Own>): Promise<boolean>;
   };
 }
 
@@ -66,7 +66,7 @@ export function jsonOf({ body }: Answer): Record<string, unknown> {
 export const ACCEPTED: Sent<never> = { kind: 'accepted' };
 
 export const isSuccess = ({ status }: Answer): boolean => status >= 200 && status < 300;
-export const isPassing = ({ status }: Answer): boolean => status === 429 || status === 408 || status >= 500;
+export const isTransient = ({ status }: Answer): boolean => status === 429 || status === 408 || status >= 500;
 
 export function errorOf({ status }: Answer): string {
   if (status === 508) return translatable('It leads back to this server.');

@@ -41,7 +41,7 @@ async function tell(context: Context, tx: Transaction, check: CheckRow, news: Ne
   await distribute(context, tx, await storeNotification(context, tx, sender, { topic, content }));
 }
 
-/** Whether someone still has the check's alarm before them. */
+/** Whether anyone still has the check's alarm open or snoozed. */
 async function isAlarmPending(reader: Reader, check: CheckRow): Promise<boolean> {
   const { senderId } = await findAudience(reader, check.topic);
   const holders = await findByKey(reader, {

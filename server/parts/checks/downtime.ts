@@ -1,6 +1,7 @@
 // Notices that Pushtray itself has been away: stopped, frozen, asleep, or unable to write.
 import { uptime } from 'node:os';
 import { sql as raw } from 'kysely';
+import { toQuietHours } from '../../alerting/quiet-hours.ts';
 import { CLOCK_SLACK_MS, HOUR, MINUTE, SECOND } from '../../base/time.ts';
 import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
@@ -15,14 +16,14 @@ import { formatTime } from './wording.ts';
 
 /** How often the servers note that one of them is running. */
 const NOTE_EVERY_MS = 30 * SECOND;
-/** The schedule runs every second, so a longer pause than this was no work as usual. */
+/** The schedule runs every second, so a longer gap between two rounds counts as downtime. */
 const GAP_MS = 5 * SECOND;
 const TELL_AFTER_MS = 5 * MINUTE;
 /** Without a bound, a server that is off every night might never raise an alarm. */
 const MOST_EXTENSIONS = 3;
 /** A machine with no clock of its own starts at a time that it saved up to an hour before it stopped. */
 const STALE_CLOCK_MS = 2 * HOUR;
-/** It learns the true time soon after, and that jump is the time for which it was off. */
+/** Such a machine learns the true time this soon after booting, and its clock then jumps by the time it was off. */
 const BOOTING_MS = 10 * MINUTE;
 
 /** The uptime counts the machine's sleep, and ignores a change of the clock on the wall. */
@@ -76,7 +77,8 @@ async function tellAdmins(context: Context, tx: Transaction, from: number, to: n
   for (const { quiet_hours, ...admin } of admins) {
     const { t, locale } = await findLanguage(tx, admin.userId);
     // Quiet hours are the one place where a user has named a zone.
-    const at = (time: number): string => formatTime(locale, time, JSON.parse(quiet_hours ?? '{}').timeZone);
+    const timeZone = toQuietHours(quiet_hours)?.timeZone ?? null;
+    const at = (time: number): string => formatTime(locale, time, timeZone);
     const notice: Notice = {
       title: t('Pushtray was down'),
       body: t('From {from} to {to}. A sender that gave up meanwhile has not been heard.', {

@@ -60,6 +60,7 @@ function timingOf(before: Timing, { period, schedule, timeZone }: CheckSettings,
   if (timing.schedule === null) return timing;
   if (timing.time_zone === null)
     throw new Problem(400, "A schedule needs a timeZone: that of the job's machine.", { field: 'timeZone' });
+  // Throws for a schedule that is invalid or never comes.
   nextTimes(timing.schedule, timing.time_zone, now, 1);
   return timing;
 }
@@ -104,7 +105,7 @@ export async function findCheck(reader: Reader, caller: Caller, id: string): Pro
   throw new Problem(404, translatable('There is no such check in your topics.'));
 }
 
-/** Those of the caller's topics, without their logs. What is down comes first, so that no page leaves it out. */
+/** The checks of the caller's topics. Those that are down come first, so that the first page has them. */
 export async function listChecks(
   { sql }: Reader,
   { userId }: Caller,

@@ -33,7 +33,7 @@ function readSuffix(suffix: string): Pick<Ping, 'kind' | 'status'> {
   return { kind: 'failure', status: word === 'fail' ? undefined : shorten(suffix, STATUS_CHARACTERS) };
 }
 
-/** A ping counts whatever is wrong with its body. */
+/** Gives the end of the body. Never throws, since a ping must count even if its body is broken. */
 async function readEnd(request: FastifyRequest): Promise<string> {
   let kept = Buffer.alloc(0);
   try {

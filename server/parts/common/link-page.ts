@@ -38,7 +38,7 @@ interface Page {
   html: string;
 }
 
-/** Without a `link`, it posts to the page's own address. */
+/** Without a `link`, a button posts to the page's own address. */
 interface Button {
   text: string;
   link?: string;
@@ -78,7 +78,7 @@ async function findLinked(reader: Reader, links: Links, link: string, now: numbe
     .selectFrom('entries')
     .innerJoin('notifications', 'notifications.id', 'notification_id')
     .select([...SHOWN_COLUMNS, ...PROGRESS, 'state'])
-    .where(entryOf(linked.id, linked.userId))
+    .where(entryOf(linked.notificationId, linked.userId))
     .executeTakeFirst();
   const isListed = row && row.state !== 'removed' && row.state !== 'deleted';
   return {
@@ -150,7 +150,7 @@ async function actOnLinked(context: Context, links: Links, link: string): Promis
     await writeWhenDistributed(context, async (tx) => {
       const linked = await findLinked(tx, links, link, now());
       if (!linked?.isOpen) return;
-      const { id, userId, takes } = linked;
+      const { notificationId: id, userId, takes } = linked;
       if (takes) await applyTaking(context, tx, id, { userId, at: now(), until: now() + TAKE_MS });
       else await decideNow(context, tx, id, { userId, state: 'handled', snoozedUntil: null });
     });

@@ -57,8 +57,7 @@ export function holdsLink(text: string, { path }: Links): boolean {
 
 export interface Link {
   userId: number;
-  /** The notification's. */
-  id: string;
+  notificationId: string;
   /** The link's last segment, without `TAKE_SUFFIX` or anything that a mail program has added. */
   base: string;
   takes: boolean;
@@ -75,12 +74,17 @@ export async function readLink(
   const row = await reader.sql
     .selectFrom('deliveries')
     .innerJoin('users', 'users.id', 'deliveries.user_id')
-    .select(['user_id', 'notification_id as id', 'channel', 'target'])
+    .select(['user_id', 'notification_id', 'channel', 'target'])
     .where((eb) => eb.and({ 'deliveries.id': Number(rowId), suspended: 0 }))
     .executeTakeFirst();
   const destination = row && (await links.destinationOf(reader, row));
   const expected = await sign(reader, Number(rowId), Number(expiresAt), destination ?? '');
   if (!row || !destination || !timingSafeEqual(Buffer.from(signature), Buffer.from(expected)))
     return undefined;
-  return { userId: row.user_id, id: row.id, base, takes: link.startsWith(base + TAKE_SUFFIX) };
+  return {
+    userId: row.user_id,
+    notificationId: row.notification_id,
+    base,
+    takes: link.startsWith(base + TAKE_SUFFIX),
+  };
 }

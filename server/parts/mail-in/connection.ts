@@ -30,7 +30,7 @@ function recipientIn(command: string): string {
 export class LenientConnection extends SMTPConnection {
   /** For the log, which must not have a line that may be a secret or a mail's text. */
   step = 'the greeting';
-  /** It has tried to log in or to send, or has been refused. */
+  /** The sender has tried to log in or to send, or has been refused. */
   hasOutcome = false;
 
   /** Greets at once. The library would first pause, so as to refuse whoever speaks before the greeting. */

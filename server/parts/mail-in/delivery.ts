@@ -19,6 +19,7 @@ import { findCaller, findRecipient, type Recipient } from './recipient.ts';
 export const MAIL_BYTES = 25 * MIB;
 /** Each line costs the parser time. The largest allowed file takes 280,000 lines in base64. */
 const MAIL_LINES = 400_000;
+const LINE_FEED = 0x0a;
 
 type Session = SMTPServerSession;
 
@@ -42,7 +43,8 @@ async function collectMail(
     for await (const chunk of data as AsyncIterable<Buffer>) {
       if (bytes <= LARGE_BYTES && bytes + chunk.length > LARGE_BYTES) await waitForTurn();
       bytes += chunk.length;
-      for (let at = chunk.indexOf(10); at >= 0 && !isTooLarge(); at = chunk.indexOf(10, at + 1)) lines++;
+      for (let at = chunk.indexOf(LINE_FEED); at >= 0 && !isTooLarge(); at = chunk.indexOf(LINE_FEED, at + 1))
+        lines++;
       if (isTooLarge()) chunks.length = 0;
       else chunks.push(chunk);
     }
@@ -77,7 +79,7 @@ export function createSteps(context: Context): Steps {
     return (await findRecipient(context, address, session.user)) ?? refuseGuess(session, message);
   }
 
-  function noting(recipients: Recipient[]): (error: unknown) => never {
+  function noteAndRethrow(recipients: Recipient[]): (error: unknown) => never {
     return (error) => {
       for (const { caller } of recipients)
         noteRefusal(context, caller.token?.id ?? '', toProblem(error).message);
@@ -115,11 +117,13 @@ export function createSteps(context: Context): Steps {
       await Promise.all(rcptTo.map(({ address }) => requireRecipient(address, session))),
     );
     const callers = recipients.map(({ caller }) => caller);
-    const mail = await read(chunks, mailFrom ? mailFrom.address : '', callers).catch(noting(recipients));
+    const mail = await read(chunks, mailFrom ? mailFrom.address : '', callers).catch(
+      noteAndRethrow(recipients),
+    );
     const failures: unknown[] = [];
     for (const recipient of recipients) {
       await publish(mail, recipient, session.remoteAddress)
-        .catch(noting([recipient]))
+        .catch(noteAndRethrow([recipient]))
         .catch((error: unknown) => failures.push(error));
     }
     if (failures.length > 0) throw failures[0];
@@ -136,7 +140,7 @@ export function createSteps(context: Context): Steps {
       const { caller, topic } = recipient;
       await findDestination(context.db, caller, topic)
         .then(() => countPublish(context, caller))
-        .catch(noting([recipient]));
+        .catch(noteAndRethrow([recipient]));
     },
 
     deliver(data, session) {

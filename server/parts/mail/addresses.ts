@@ -61,15 +61,15 @@ function findCode({ sql }: Reader, userId: number, now: number) {
     .executeTakeFirst();
 }
 
-async function saveAddress(
-  { sql }: Transaction,
-  user_id: number,
-  address: string | undefined,
-): Promise<void> {
-  // The row is kept for its counts of sends and tries.
-  await sql.updateTable('mail_codes').set({ address: '', hash: '' }).where('user_id', '=', user_id).execute();
-  await sql.deleteFrom('mail_addresses').where('user_id', '=', user_id).execute();
-  if (address) await sql.insertInto('mail_addresses').values({ user_id, address, warned: 0 }).execute();
+/** The row is kept for its counts of sends and tries. */
+function cancelCode({ sql }: Transaction, userId: number): Promise<unknown> {
+  return sql.updateTable('mail_codes').set({ address: '', hash: '' }).where('user_id', '=', userId).execute();
+}
+
+async function saveAddress(tx: Transaction, user_id: number, address: string | undefined): Promise<void> {
+  await cancelCode(tx, user_id);
+  await tx.sql.deleteFrom('mail_addresses').where('user_id', '=', user_id).execute();
+  if (address) await tx.sql.insertInto('mail_addresses').values({ user_id, address, warned: 0 }).execute();
 }
 
 /** Sets or removes an address without a confirmation code. Only an admin's command sets one this way. */
@@ -123,9 +123,7 @@ export async function sendCode(
   await smtp
     .send(address, writeCode(code, name, await findLanguage(db, userId)))
     .catch(async ({ message }: MailFailure) => {
-      await db.write(({ sql }) =>
-        sql.updateTable('mail_codes').set({ address: '', hash: '' }).where('user_id', '=', userId).execute(),
-      );
+      await db.write((tx) => cancelCode(tx, userId));
       throw new Problem(502, translatable('The code could not be sent. {cause}', { cause: message }), {
         field: 'address',
       });

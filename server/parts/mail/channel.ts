@@ -6,7 +6,7 @@ import type { Channel, Fallback } from '../../outbox/channel.ts';
 import { addressOf } from './addresses.ts';
 import { createMailClient } from './client.ts';
 import { parseMailAddress } from './mail-address.ts';
-import { createMailPace, LEAST, type Mailed } from './pace.ts';
+import { createMailPace, LEAST_PRIORITY, type Mailed } from './pace.ts';
 import type { Smtp } from './smtp.ts';
 
 /** A target is a user id, not an address, so that waiting mail goes to the new address after a change. */
@@ -15,7 +15,7 @@ function targetsOf({ settings }: Context): Fallback['targets'] {
     raw`cast(case when ${hasWorkingDevice('mail_addresses.user_id')} then ${raw.lit(withOne)} else ${raw.lit(withNone)} end as bigint)`;
   return raw`(
     select user_id, 'mail' as channel, cast(user_id as text) as target, 'mail' as service, 0 as failing,
-      ${byDevice(settings.mailAfter, 0)} as wait_ms, ${byDevice(LEAST.withDevice, LEAST.withNone)} as min_priority
+      ${byDevice(settings.mailAfter, 0)} as wait_ms, ${byDevice(LEAST_PRIORITY.withDevice, LEAST_PRIORITY.withNone)} as min_priority
     from mail_addresses)`;
 }
 

@@ -14,7 +14,7 @@ export interface Linked extends Listed {
   handleUrl: string | undefined;
 }
 
-interface Setting extends Language {
+interface Presentation extends Language {
   appUrl: string;
   timeZone: string;
 }
@@ -26,9 +26,9 @@ function quoted(text: string): string {
     .join('\n');
 }
 
-function paragraph(listed: Linked, characters: number, setting: Setting): string {
+function paragraph(listed: Linked, characters: number, presentation: Presentation): string {
   const { notification, handleUrl } = listed;
-  const { appUrl, timeZone, locale, t } = setting;
+  const { appUrl, timeZone, locale, t } = presentation;
   const { id, title, createdAt, url } = notification;
   const time = new Date(createdAt).toLocaleString(locale, {
     timeZone,
@@ -37,7 +37,7 @@ function paragraph(listed: Linked, characters: number, setting: Setting): string
   });
   const body = shorten(openingOf(notification, characters + 1).trimEnd(), characters);
   return [
-    `${factsOf(listed, setting)} · ${time.replace(/\s/g, ' ')}`,
+    `${factsOf(listed, presentation)} · ${time.replace(/\s/g, ' ')}`,
     quoted([title, body, url].filter(Boolean).join('\n')),
     handleUrl && `\n${t('Mark it handled: {link}', { link: handleUrl })}`,
     handleUrl && notification.team && t("I'm on it: {link}", { link: handleUrl + TAKE_SUFFIX }),
@@ -48,11 +48,11 @@ function paragraph(listed: Linked, characters: number, setting: Setting): string
 }
 
 /** `total` is the number of notifications that the mail stands for, listed or not. */
-export function writeMessage(listed: Linked[], total: number, setting: Setting): MailMessage {
-  const { appUrl, t } = setting;
+export function writeMessage(listed: Linked[], total: number, presentation: Presentation): MailMessage {
+  const { appUrl, t } = presentation;
   const first = listed[0] ? headline(listed[0], CHARACTERS.subject) : '';
   const paragraphs = listed.map((one) =>
-    paragraph(one, total > 1 ? CHARACTERS.inDigest : CHARACTERS.body, setting),
+    paragraph(one, total > 1 ? CHARACTERS.inDigest : CHARACTERS.body, presentation),
   );
   if (total > listed.length)
     paragraphs.push(
@@ -60,7 +60,7 @@ export function writeMessage(listed: Linked[], total: number, setting: Setting):
     );
   const signature = t('Pushtray. To stop these mails: {link}', { link: `${appUrl}#/settings/mail` });
   return {
-    subject: total > 1 ? digestTitle(total, first, setting) : first,
+    subject: total > 1 ? digestTitle(total, first, presentation) : first,
     text: `${paragraphs.join('\n\n\n')}\n\n-- \n${signature}\n`,
   };
 }

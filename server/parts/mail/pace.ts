@@ -14,7 +14,7 @@ import { chooseDigest } from '../common/digest.ts';
 import { deferAfterQuietHours, findCandidates, isFor } from '../common/waiting.ts';
 
 /** The least priority that is worth a mail: after a while, or at once for someone whom no push can reach. */
-export const LEAST = { withDevice: 4, withNone: 3 };
+export const LEAST_PRIORITY = { withDevice: 4, withNone: 3 };
 const MOST_NAMED = 30;
 /** With this many unsent deliveries, those that are not yet due are sent along with those that are. */
 const FLOOD = 3;
@@ -43,7 +43,9 @@ function findAddressee({ sql }: Reader, userId: number) {
 
 function isWorthMail({ kind, priority }: Alert, { hasDevice }: Addressee): boolean {
   return (
-    kind === 'escalated' || kind === 'wished' || priority >= LEAST[hasDevice ? 'withDevice' : 'withNone']
+    kind === 'escalated' ||
+    kind === 'wished' ||
+    priority >= LEAST_PRIORITY[hasDevice ? 'withDevice' : 'withNone']
   );
 }
 

@@ -70,7 +70,7 @@ export function admit(
   });
 }
 
-/** For someone whom `admit` has allowed. It works once, so a copy of the cookie opens no account later. */
+/** Makes the account of a newcomer whom `admit` has allowed. Works once, so a copied cookie opens no account later. */
 export function admitNewcomer({ db }: Context, newcomer: Identity): Promise<number> {
   return db.write(async (tx) => {
     if (await findIdentity(tx, newcomer)) throw failure('stale');

@@ -10,7 +10,7 @@ import { CALLBACK_PATH, findAttempt } from './attempt.ts';
 import { createSignOnFlow } from './flow.ts';
 import { admit, admitNewcomer, link, readLink, unlink } from './identities.ts';
 
-const open = { access: 'public' } as const;
+const forAnyone = { access: 'public' } as const;
 const config = { access: 'user' } as const;
 
 const beginning = {
@@ -37,13 +37,13 @@ export function signOnRoutes(app: App, context: Context): void {
 
   app.post(
     '/api/sign-on/begin',
-    { config: open, schema: { summary: 'Where to send this browser to sign on', ...beginning } },
+    { config: forAnyone, schema: { summary: 'Where to send this browser to sign on', ...beginning } },
     ({ body }, reply) => flow.begin(reply, { ...body, back: placeInPage(body.back), linking: undefined }),
   );
 
   // Any site can send a browser here, and the sign-in cookie does not come along. So this changes nothing: it
   // hands the answer to the page, whose own request then has both cookies and its header.
-  app.get(`/${CALLBACK_PATH}`, { config: open, schema: { hide: true } }, async (request, reply) => {
+  app.get(`/${CALLBACK_PATH}`, { config: forAnyone, schema: { hide: true } }, async (request, reply) => {
     const given = [...new URLSearchParams(request.url.replace(/^[^?]*/, ''))];
     const answer = new URLSearchParams(given.filter(([name]) => ANSWER_FIELDS.includes(name)));
     const { back, linking } = (await findAttempt(context, request, answer)) ?? {};
@@ -54,7 +54,7 @@ export function signOnRoutes(app: App, context: Context): void {
   app.post(
     '/api/sign-on/end',
     {
-      config: open,
+      config: forAnyone,
       schema: {
         summary: "Trade the provider's answer for a one-time code that signs a page in",
         body: ending.extend({
@@ -75,7 +75,7 @@ export function signOnRoutes(app: App, context: Context): void {
   app.post(
     '/api/sign-on/join',
     {
-      config: open,
+      config: forAnyone,
       schema: {
         summary: "Make the newcomer's account, and give a one-time code for it",
         body: ending,

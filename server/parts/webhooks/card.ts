@@ -56,7 +56,7 @@ export class Card {
     else [this.title, this.url] = [this.title || text, this.url || url];
   }
 
-  /** Their names are text, and their values Markdown. */
+  /** A field's name is plain text, and its value is Markdown. */
   addFields(fields: [name: string, value: string][]): void {
     const lines = fields.map(([name, value]) => {
       const label = literal(name.replace(/:$/, ''));

@@ -17,7 +17,7 @@ interface Line {
   body?: string | false;
   url?: string;
   priority?: number;
-  /** What it is about, within its repository. A later event about the same replaces it. */
+  /** What the event is about, within its repository. A later event with the same subject replaces it. */
   subject?: string[] | undefined;
   resolved?: boolean;
 }

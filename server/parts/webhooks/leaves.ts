@@ -68,7 +68,7 @@ export function findSubject(leaves: Leaf[]): Leaf | undefined {
   );
 }
 
-/** What has become of it. */
+/** The current state of the report's subject, such as "down". */
 export function findState(leaves: Leaf[]): Leaf | undefined {
   return leaves.find((leaf) => isShortText(leaf) && STATE.test(wordsOf(leaf)) && !FORMER.test(wordsOf(leaf)));
 }

@@ -16,7 +16,7 @@ const ENVELOPE = [
   'unfurl_links',
   'unfurl_media',
 ];
-/** Those of an attachment, which senders also put beside `text`, and those that only steer Slack. */
+/** An attachment's fields, which senders also put beside `text`, and the fields that only steer Slack. */
 const KNOWN_FIELDS =
   /^((pre)?text|fallback|fields|blocks|attachments|actions|color|(title|footer|author|icon|mrkdwn|unfurl)(_\w+)?|\w+_(url|id|type|original)|(thread_)?ts|id|channel|username|link_names|parse|as_user|token|metadata)$/;
 const COLOURS = new Map([

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { translatable } from '../../../../src/protocol/translatable.ts';
 import { MINUTE } from '../../../base/time.ts';
 import { textWithLink } from '../message.ts';
-import { ACCEPTED, address, failure, hostOf, isPassing, pasted, type Way } from '../way.ts';
+import { ACCEPTED, address, failure, hostOf, isTransient, pasted, type Way } from '../way.ts';
 
 /** A 424 means that some target has failed, so each retry repeats the message to those that have not. */
 const PARTIAL = { retries: 2, seconds: 60 };
@@ -41,6 +41,6 @@ export const apprise: Way<{ url: string; tag?: string | undefined }> = {
       return { kind: 'failed', error: translatable('Apprise has nothing stored under that key.') };
     if (answer.status === 424)
       return failure(answer, { retry: earlierTries < PARTIAL.retries, seconds: PARTIAL.seconds });
-    return failure(answer, { retry: isPassing(answer) });
+    return failure(answer, { retry: isTransient(answer) });
   },
 };

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { translatable } from '../../../../src/protocol/translatable.ts';
 import { textWithLink } from '../message.ts';
-import { ACCEPTED, address, failure, hostOf, isPassing, isSuccess, pasted, type Way } from '../way.ts';
+import { ACCEPTED, address, failure, hostOf, isSuccess, isTransient, pasted, type Way } from '../way.ts';
 
 const TOPIC = /\/([\w-]{1,64})\/?$/;
 
@@ -37,6 +37,6 @@ export const ntfy: Way<{ url: string; token?: string | undefined }> = {
         sequence_id: series,
       }),
     });
-    return isSuccess(answer) ? ACCEPTED : failure(answer, { retry: isPassing(answer) });
+    return isSuccess(answer) ? ACCEPTED : failure(answer, { retry: isTransient(answer) });
   },
 };

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { translatable } from '../../../../src/protocol/translatable.ts';
 import type { Message } from '../message.ts';
-import { ACCEPTED, failure, isPassing, isSuccess, jsonOf, pasted, type Way } from '../way.ts';
+import { ACCEPTED, failure, isSuccess, isTransient, jsonOf, pasted, type Way } from '../way.ts';
 
 const parameters = z.object({ retry_after: z.number(), migrate_to_chat_id: z.int() }).partial().catch({});
 
@@ -50,6 +50,6 @@ export const telegram: Way<{ token: string; chatId: string }> = {
         kind: 'failed',
         error: translatable('The bot cannot write to that chat. Write to the bot first.'),
       };
-    return failure(answer, { retry: isPassing(answer), seconds });
+    return failure(answer, { retry: isTransient(answer), seconds });
   },
 };
