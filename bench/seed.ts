@@ -54,18 +54,20 @@ export function seedInbox(server: TestServer, count: number, copies = 0): Promis
         const { topic, title, body } = isCopy(index)
           ? COPY
           : { ...contentOf(index), topic: `topic-${offset % 8}` };
-        const [content, created_at] = [{ ...contentOf(index), title, body }, start + index * MINUTE];
+        const content = { ...contentOf(index), title, body };
+        const created_at = start + index * MINUTE;
         return {
-          ...{
-            id: notificationId(created_at),
-            topic,
-            sender_id: user_id,
-            sender: 'admin',
-            created_at,
-          },
-          ...{ content: JSON.stringify(content), search: searchText({ ...content, topic }), most_repeats: 0 },
-          ...({ priority: 3, phase: 'delivered' } as const),
-        };
+          id: notificationId(created_at),
+          topic,
+          sender_id: user_id,
+          sender: 'admin',
+          created_at,
+          content: JSON.stringify(content),
+          search: searchText({ ...content, topic }),
+          most_repeats: 0,
+          priority: 3,
+          phase: 'delivered',
+        } as const;
       });
       await db.write(
         async (tx) => {

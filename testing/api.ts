@@ -8,10 +8,6 @@ export interface Reply {
   json: any;
 }
 
-export interface CallOptions {
-  headers?: Record<string, string>;
-}
-
 /** Calls a server as one caller. Text, bytes and forms are sent as they are, and anything else as JSON. */
 export class Api {
   readonly #url: string;
@@ -33,7 +29,7 @@ export class Api {
     return new Api(url, this.#headers);
   }
 
-  fetch(path: string, init: RequestInit & CallOptions = {}): Promise<Response> {
+  fetch(path: string, init: RequestInit & { headers?: Record<string, string> } = {}): Promise<Response> {
     return fetch(this.#url + path, { ...init, headers: { ...this.#headers, ...init.headers } });
   }
 

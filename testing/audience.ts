@@ -31,8 +31,13 @@ export function addAudience(
       const users = await sql.insertInto('users').values(names).returning(['id', 'name']).execute();
       const devices = users.map(({ id, name }, index) => ({
         ...checkSubscription(part[index] as SubscriptionJson, settings),
-        ...{ id: randomId(), user_id: id, name, vapid_key, app_url: 'https://push.example.com/' },
-        ...{ subscribed: 1 as const, created_at: now() },
+        id: randomId(),
+        user_id: id,
+        name,
+        vapid_key,
+        app_url: 'https://push.example.com/',
+        subscribed: 1 as const,
+        created_at: now(),
       }));
       const members = users.map(({ id }) => ({
         topic,

@@ -43,7 +43,9 @@ export async function installWithChannels(dialect: Reader['dialect']): Promise<W
       .where((eb) => eb('status', 'in', ['ready', 'sending']).or('due_at', '<=', now()))
       .executeTakeFirst();
   return {
-    ...{ ...site, hook, vendor },
+    ...site,
+    hook,
+    vendor,
     async add(fields = { type: 'webhook', url: `${hook.url}/in?key=secret` }, as = site.ada) {
       const { status, json } = await as.call('POST', CHANNELS, { after: 0, minPriority: 4, ...fields });
       expect([status, json.detail]).toEqual([201, undefined]);

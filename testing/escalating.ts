@@ -2,9 +2,9 @@
 import { iso, MINUTE } from '../server/base/time.ts';
 import type { Reader } from '../server/db/database.ts';
 import type { Notification } from '../src/protocol/notification.ts';
-import { installTeam, type Team } from './alerting.ts';
+import { escalatedTo, installTeam, type Team } from './alerting.ts';
 import type { Api } from './api.ts';
-import { setPolicy, setRole, trailOf } from './household.ts';
+import { setPolicy, setRole } from './household.ts';
 
 export const STEPS = [
   { after: 600, users: ['bob'] },
@@ -19,7 +19,7 @@ interface Escalating extends Team {
   snooze(as: Api, id: string, minutes: number): Promise<unknown>;
 }
 
-/** ada is on duty. bob and eve have muted the topic, and hear only of escalations. */
+/** ada gets every alert. bob and eve have muted the topic, and hear only of escalations. */
 export async function installEscalating(dialect: Reader['dialect']): Promise<Escalating> {
   const site = await installTeam(dialect);
   const { ada, bob, eve } = site;
@@ -36,7 +36,7 @@ export async function installEscalating(dialect: Reader['dialect']): Promise<Esc
     },
     async after(minutes) {
       await site.skipAhead(minutes * MINUTE);
-      return (await trailOf(ada, latestId)).escalations.map(({ users }) => users.join('+'));
+      return escalatedTo(ada, latestId);
     },
     snooze: (as, id, minutes) => as.setState(id, 'snoozed', iso(site.context.now() + minutes * MINUTE)),
   };

@@ -72,7 +72,12 @@ export async function install(
   const url = server.origin;
 
   return {
-    ...{ url, context, place, service, log, stop },
+    url,
+    context,
+    place,
+    service,
+    log,
+    stop,
     anonymous: new Api(url),
     mailPort: server.otherPorts.find(({ takes }) => takes === 'mail')?.port,
     reload: server.reload,

@@ -9,7 +9,7 @@ export function openEmptyHistory(): Database {
   return openAppDatabase(crypto.randomUUID());
 }
 
-/** One a second. Unless `more` says otherwise, they are open copies of each other. */
+/** Items are a second apart. Unless `more` says otherwise, they are open copies of each other. */
 export function numberedItem(n: number, more: Partial<Item> = {}): Item {
   const createdAt = new Date(n * 1000).toISOString();
   return {

@@ -68,7 +68,10 @@ export async function openMailIn(
   const { token: secret } = await site.token('ada');
   const sender = await dial(site.mailPort);
   return {
-    ...{ ...site, ada, secret, sender },
+    ...site,
+    ada,
+    secret,
+    sender,
     async deliver(mail) {
       const said = await sender.send(`${secret}@any`, mail);
       if (!said.startsWith('250')) throw new Error(`The mail got ${said}`);

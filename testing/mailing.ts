@@ -1,7 +1,8 @@
-import { expect, onTestFinished } from 'vitest';
+import { onTestFinished } from 'vitest';
 import type { Reader } from '../server/db/database.ts';
 import { setAddress } from '../server/parts/mail/addresses.ts';
 import type { Notification } from '../src/protocol/notification.ts';
+import { soon } from './alerting.ts';
 import type { Api } from './api.ts';
 import { type Household, installHousehold, trailOf } from './household.ts';
 import { type MailServer, startMailServer } from './programs/smtp.ts';
@@ -23,15 +24,14 @@ export async function installMailing(
   onTestFinished(mail.close);
   const site = await installHousehold(dialect, { smtp: mail.url, mailFrom: 'pushtray@example.com' });
   await setAddress(site.context, 'ada', 'ada@example.com');
-  const settled = <Value>(read: () => Value) => expect.poll(() => site.skipAhead(100).then(read));
   return {
     ...site,
     mail,
     expectMails: (...subjects) =>
-      settled(() => mail.accepted.map(({ subject }) => subject)).toEqual(subjects),
+      soon(site, () => mail.accepted.map(({ subject }) => subject)).toEqual(subjects),
     expectTrail({ id, sender }, ...mails) {
       const as = site[sender as 'ada'] as Api;
-      return settled(async () =>
+      return soon(site, async () =>
         (await trailOf(as, id)).mails.map(({ user, status }) => `${user}: ${status}`),
       ).toEqual(mails);
     },

@@ -73,7 +73,7 @@ class Outbox {
   readonly place: DatabasePlace;
   readonly log: string[];
   readonly #clock: { ahead: number };
-  #delivery: ReturnType<typeof startDispatcher> | undefined;
+  #dispatcher: ReturnType<typeof startDispatcher> | undefined;
 
   constructor(context: Context, place: DatabasePlace, log: string[], clock: { ahead: number }) {
     this.context = context;
@@ -84,12 +84,12 @@ class Outbox {
 
   start(): void {
     addChannel(this.context, createPushChannel(this.context));
-    this.#delivery = startDispatcher(this.context, gate);
+    this.#dispatcher = startDispatcher(this.context, gate);
   }
 
   async stop(): Promise<void> {
-    await this.#delivery?.stop();
-    this.#delivery = undefined;
+    await this.#dispatcher?.stop();
+    this.#dispatcher = undefined;
   }
 
   skipAhead(ms: number): void {

@@ -31,7 +31,7 @@ async function runAndRollBack(tx: Transaction, work: (tx: Transaction) => Promis
   await tx.run('release trial');
 }
 
-/** It also fails a write that on PostgreSQL would have rolled back the others of its group. */
+/** Runs each grouped write twice. Also fails a write that on PostgreSQL would have rolled back the others of its group. */
 export function replayingGroupedWrites(db: Database): Database {
   return {
     ...db,

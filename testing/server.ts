@@ -130,10 +130,8 @@ export class TestServer {
     return { name, password };
   }
 
-  async addUser(
-    name: string,
-    { password = `${name}'s long password`, admin = false } = {},
-  ): Promise<Account> {
+  async addUser(name: string, { admin = false } = {}): Promise<Account> {
+    const password = `${name}'s long password`;
     await this.#administer(
       ['user', 'add', name, '--password-stdin', ...(admin ? ['--admin'] : [])],
       password,

@@ -20,7 +20,10 @@ export async function openHook(kind: string, settings = {}): Promise<Hook> {
   const post: Hook['post'] = (body, { query = '', headers } = {}) =>
     site.anonymous.call('POST', `${path}?${query}`, body, headers);
   return {
-    ...{ ...site, ada, secret, post },
+    ...site,
+    ada,
+    secret,
+    post,
     address: site.url + path,
     async deliver(body, headers) {
       const { status, text } = await post(body, { headers });

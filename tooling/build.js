@@ -41,7 +41,7 @@ const APP = {
   commands: (mode) => [[...tool('vite'), 'build', '--mode', mode]],
 };
 
-/** Builds the parts of dist/ that are missing or older than their sources. */
+/** Builds the parts of dist/ that are missing, or whose sources have changed. */
 export async function buildStale(mode = 'production') {
   const unlock = await lock();
   // The server and the libraries take turns, since both write dist/src/protocol.

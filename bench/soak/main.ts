@@ -104,7 +104,10 @@ async function soak(title: string, serverCount: number, database?: Database): Pr
     phone.payloads.flatMap(({ notification: { data } }) =>
       'notification' in data ? data.notification.id : [],
     );
-  const unpushed = (pushed = new Set(pushedIds())): number => accepted.filter((id) => !pushed.has(id)).length;
+  function unpushed(): number {
+    const pushed = new Set(pushedIds());
+    return accepted.filter((id) => !pushed.has(id)).length;
+  }
   const alarmFaults = async (): Promise<Record<string, number>> => ({
     ...(await findUrgentFaults(first, urgent, { deputyPhone, mail, hook })),
     ...(await jobs.findFaults()),

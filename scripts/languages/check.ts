@@ -68,7 +68,7 @@ export function fileTagOf(tag: string): string | undefined {
 export interface Findings {
   /** What would be shown wrongly, each as a sentence. */
   faults: string[];
-  /** English texts. The first are shown in English, and the second never. */
+  /** English texts: a missing one is shown in English, and an unused one is never shown. */
   missing: string[];
   unused: string[];
 }

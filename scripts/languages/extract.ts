@@ -9,10 +9,10 @@ const MARKERS = ['t', 'rich', 'translatable'];
 export interface Use {
   marker: string;
   text: string;
-  /** Those that the call gives values for. */
+  /** The placeholders that the call gives values for. */
   names: string[];
   file: string;
-  /** Of the literal. */
+  /** Where the literal stands in the file. */
   start: number;
   end: number;
 }

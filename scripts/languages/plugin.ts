@@ -15,7 +15,7 @@ function patternOf(sentence: string): string {
   return `^${escaped.replace(/\{(\w+)\}/g, group)}$`;
 }
 
-/** Without the mails. What is not translated yet is left out, and so stays English. */
+/** Leaves out the texts that only the server shows. What is not translated yet is left out, and so stays English. */
 export function toCatalogue(translations: Translations, uses: Use[]): Catalogue {
   const catalogue: Catalogue = { texts: {}, sentences: [] };
   const sentences = new Map<string, Catalogue['sentences'][number]>();
@@ -25,7 +25,7 @@ export function toCatalogue(translations: Translations, uses: Use[]): Catalogue 
     if (marker === 'translatable') sentences.set(text, [patternOf(text), compile(translation)]);
     else if (!file.startsWith('server/')) catalogue.texts[keyOf(compile(text))] = compile(translation);
   }
-  // Of two that fit, the longer says more.
+  // Of two patterns that match a sentence, the longer is the more specific.
   return { ...catalogue, sentences: [...sentences.values()].sort(([a], [b]) => b.length - a.length) };
 }
 

@@ -9,8 +9,6 @@ export interface DeviceOptions {
   permission?: 'granted' | 'denied' | 'prompt';
   /** Chromium only: can install apps, which takes a launch by Playwright. Its pages cannot be hidden. */
   installs?: boolean;
-  /** Firefox only: how long a worker with nothing to do lives. */
-  workerIdleMs?: number;
 }
 
 export interface DeviceParts extends DeviceOptions {
@@ -40,7 +38,7 @@ export abstract class Device {
     this.tray = tray;
   }
 
-  /** Another one after each start. */
+  /** Each start makes a new context. */
   get context(): BrowserContext {
     if (!this.#running) throw new Error('The browser is not running');
     return this.#running.context;
@@ -80,15 +78,11 @@ export abstract class Device {
     this.#running = { context, blankTab: context.pages()[0] ?? (await context.newPage()) };
   }
 
-  /** Quits in good order. Pushes wait at the service until the next start. */
-  async quit(): Promise<void> {
+  /** Quits in good order, and starts again. Meanwhile pushes wait at the service. */
+  async restart(): Promise<void> {
     await this.exit();
     this.#running = undefined;
     await until(() => !this.push.connected);
-  }
-
-  async restart(): Promise<void> {
-    await this.quit();
     await this.start();
   }
 

@@ -24,7 +24,7 @@ export function dumpDatabase(page: Page, name: string): Promise<string> {
   })()`);
 }
 
-/** In place of any that has its name. `closes` says when the page then lets go of it. */
+/** Replaces the database of the dump's name. `closes` says when the page then closes its connection. */
 export function loadDatabase(
   page: Page,
   dump: string,

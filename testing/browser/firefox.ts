@@ -26,7 +26,7 @@ export class FirefoxDevice extends Device {
       'dom.push.testing.allowInsecureServerURL': true,
       'dom.push.connection.enabled': true,
       'dom.push.retryBaseInterval': 100,
-      'dom.serviceWorkers.idle_timeout': parts.workerIdleMs ?? 30_000,
+      'dom.serviceWorkers.idle_timeout': 30_000,
       'permissions.default.desktop-notification': PERMISSIONS[parts.permission ?? 'granted'],
       'alerts.useSystemBackend': true,
       'network.manage-offline-status': false,

@@ -25,7 +25,9 @@ export async function makeTeam(page: Page): Promise<void> {
   const [bea, cal] = MEMBERS.map((member) => Api.as(new URL(page.url()).origin, member)) as [Api, Api];
   const start = new Date(Date.now() - (Date.now() % DAY) - DAY + 9 * HOUR).toISOString();
   await setPolicy(admin, 'ops', {
-    ...{ shared: true, minPriority: 4, steps: [{ after: 600, users: [], next: true }] },
+    shared: true,
+    minPriority: 4,
+    steps: [{ after: 600, users: [], next: true }],
     duty: { users: ['bea', 'cal', 'admin'], start, days: 7, timeZone: 'Europe/Berlin' },
   });
   const report = (title: string, key: string, resolved = false) =>

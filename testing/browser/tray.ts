@@ -7,7 +7,6 @@ import { cannotRun, need } from '../need.ts';
 import { until } from '../until.ts';
 
 const SERVICE = 'org.freedesktop.Notifications';
-const DISMISSED_BY_USER = 2;
 const CLOSED_BY_PROGRAM = 3;
 
 export interface SystemNotification {
@@ -138,10 +137,6 @@ export class Tray {
     const key = button === undefined ? 'default' : buttons[button];
     if (!key) throw new Error(`${title} has no button ${button}, only ${Object.keys(buttons)}`);
     this.#service.ActionInvoked(id, key);
-  }
-
-  async dismiss(title: string | RegExp): Promise<void> {
-    this.#service.NotificationClosed((await this.find(title)).id, DISMISSED_BY_USER);
   }
 
   async close(): Promise<void> {

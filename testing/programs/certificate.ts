@@ -52,7 +52,7 @@ function create(folder: string): void {
 
 export type CertificateFiles = Record<'cert' | 'key', string>;
 
-/** A new one for loopback, which signs itself unless it is given an authority. */
+/** A new certificate for loopback, which signs itself unless it is given an authority. */
 export async function makeCertificate(
   name: string,
   authority?: CertificateFiles,

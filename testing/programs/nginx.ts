@@ -24,7 +24,6 @@ interface ForwardAuth {
 export interface Nginx {
   /** Of the app, with a slash at the end. */
   url: string;
-  readonly log: string;
   close(): Promise<void>;
 }
 
@@ -70,7 +69,7 @@ function guard({ open, refusal = 'a redirect' }: ForwardAuth): string {
 export async function startNginx({ upstreams, path = '/', port, forwardAuth }: NginxOptions): Promise<Nginx> {
   const listenOn = port ?? (await freePort());
   const parameters = shipped(SITE, /server 127\.0\.0\.1:8080(.*;)/);
-  const daemon = await runNginx(`
+  const close = await runNginx(`
     ${shipped(SITE, /^(map [^}]+\})/m)}
     upstream pushtray {
       ${upstreams.map((upstream) => `server 127.0.0.1:${upstream}${parameters}`).join('\n')}
@@ -82,11 +81,11 @@ export async function startNginx({ upstreams, path = '/', port, forwardAuth }: N
       location ${path} { ${PASS_ON} }
       ${forwardAuth ? guard(forwardAuth) : ''}
     }`);
-  return Object.assign(daemon, { url: `http://127.0.0.1:${listenOn}${path}` });
+  return { url: `http://127.0.0.1:${listenOn}${path}`, close };
 }
 
 /** Runs nginx with `site` in its http block, and with no file outside a temporary folder. */
-async function runNginx(site: string): Promise<Omit<Nginx, 'url'>> {
+async function runNginx(site: string): Promise<Nginx['close']> {
   const folder = temporaryFolder('nginx');
   // Started by root, its workers run as nobody.
   chmodSync(folder, 0o755);
@@ -104,13 +103,8 @@ async function runNginx(site: string): Promise<Omit<Nginx, 'url'>> {
   writeFileSync(join(folder, 'nginx.conf'), config);
   const daemon = new Daemon(need('nginx'), ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], {}, 'SIGTERM');
   await daemon.printed(/start worker process \d+/);
-  return {
-    get log() {
-      return daemon.log;
-    },
-    async close() {
-      await daemon.stop();
-      removeFolder(folder);
-    },
+  return async () => {
+    await daemon.stop();
+    removeFolder(folder);
   };
 }

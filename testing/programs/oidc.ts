@@ -22,7 +22,7 @@ const FORM = `<!doctype html><title>Provider</title>
 
 let key: object | undefined;
 
-/** Its built-in store warns each time that it is used. */
+/** oidc-provider's built-in store warns each time that it is used. */
 function createStore(): Adapter {
   const records = new Map<string, AdapterPayload>();
   return {

@@ -10,14 +10,13 @@ export async function startPgBouncer(database: string): Promise<{ url: string; c
   const [folder, url, port] = [temporaryFolder('pgbouncer'), new URL(database), await freePort()];
   chmodSync(folder, 0o755);
   const config = [
-    ...['[databases]', `* = host=${url.hostname} port=${url.port} user=${url.username}`],
-    ...[
-      '[pgbouncer]',
-      'listen_addr = 127.0.0.1',
-      `listen_port = ${port}`,
-      'unix_socket_dir =',
-      'auth_type = any',
-    ],
+    '[databases]',
+    `* = host=${url.hostname} port=${url.port} user=${url.username}`,
+    '[pgbouncer]',
+    'listen_addr = 127.0.0.1',
+    `listen_port = ${port}`,
+    'unix_socket_dir =',
+    'auth_type = any',
   ];
   writeFileSync(join(folder, 'pgbouncer.ini'), `${config.join('\n')}\n`);
   const daemon = new Daemon(program, ['pgbouncer.ini'], { ...(await unprivilegedAccount()), cwd: folder });

@@ -29,10 +29,8 @@ export interface Receiver {
 
 export async function startReceiver({ secure = false } = {}): Promise<Receiver> {
   const listener: RequestListener = async (incoming, response) => {
-    const [{ method, url: path = '', headers }, text] = [
-      incoming,
-      await readText(incoming).catch(() => undefined),
-    ];
+    const { method, url: path = '', headers } = incoming;
+    const text = await readText(incoming).catch(() => undefined);
     if (text === undefined) return;
     const request = { method, path, headers, text, json: JSON.parse(text || '{}') };
     receiver.requests.push(request);

@@ -36,7 +36,11 @@ export async function startMailServer({ secure = false } = {}): Promise<MailServ
     Object.assign(new Error(text), { responseCode });
 
   const server = new SMTPServer({
-    ...{ secure, key, cert, disableReverseLookup: true, closeTimeout: 1 },
+    secure,
+    key,
+    cert,
+    disableReverseLookup: true,
+    closeTimeout: 1,
     onAuth({ username, password }, _, done) {
       const isRight = username === ACCOUNT.username && password === ACCOUNT.password;
       done(isRight ? null : refusal(535, 'Wrong password'), { user: username });
@@ -67,7 +71,9 @@ export async function startMailServer({ secure = false } = {}): Promise<MailServ
   const mail: MailServer = {
     url,
     env: { PUSHTRAY_SMTP: url, PUSHTRAY_MAIL_FROM: 'pushtray@example.com' },
-    ...{ accepted: [], attempts: 0, fates: [] },
+    accepted: [],
+    attempts: 0,
+    fates: [],
     close() {
       for (const socket of sockets.values()) socket.destroy();
       return new Promise((resolve) => server.close(() => resolve()));
