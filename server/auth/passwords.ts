@@ -96,16 +96,26 @@ export async function createPasswords(
 
 /** Gives a function from a Digest `userhash` to the user's name, or to '' if the hash is unknown. */
 function indexUserhashes({ db, realm }: Context): (userhash: string) => Promise<string> {
-  let names: Map<string, string> | undefined;
+  // The promise is kept, and not its result, so that a signal during the read is not lost.
+  let names: Promise<Map<string, string>> | undefined;
   db.onSignal(({ kind }) => {
     if (kind === 'access' || kind === 'unknown') names = undefined;
   });
-  return async (userhash) => {
-    names ??= new Map(
-      (await listUsers(db)).flatMap(({ name }) =>
+
+  async function readNames(): Promise<Map<string, string>> {
+    const users = await listUsers(db).catch((error: unknown) => {
+      names = undefined;
+      throw error;
+    });
+    return new Map(
+      users.flatMap(({ name }) =>
         Object.values(hashUsername(name, realm)).map((hash) => [hash, name] as const),
       ),
     );
-    return names.get(userhash.toLowerCase()) ?? '';
+  }
+
+  return async (userhash) => {
+    names ??= readNames();
+    return (await names).get(userhash.toLowerCase()) ?? '';
   };
 }

@@ -5,7 +5,7 @@ export type Sql = Kysely<Tables>;
 
 /** News of a commit, for every server on the database. It is a hint to look, never the data itself. */
 export type Signal =
-  /** Pushes are waiting. */
+  /** Deliveries are waiting. */
   | { kind: 'outbox' }
   /** These users' inboxes changed. */
   | { kind: 'inbox'; userIds: number[] }

@@ -82,6 +82,16 @@ describe('a request', () => {
     },
   );
 
+  it('is not made once the server is stopping', async () => {
+    const receiver = await openReceiver();
+    const { context } = await install('sqlite', { channelHosts: `127.0.0.1:${receiver.port}` });
+    const request = createRequester(context, async () => []);
+    await expect(
+      request({ url: `http://127.0.0.1:${receiver.port}` }, AbortSignal.abort()),
+    ).rejects.toThrow();
+    expect(receiver.requests).toEqual([]);
+  });
+
   it('goes to the address that was checked, even through a proxy, and each one is checked anew', async () => {
     const answers = [[PUBLIC], ['127.0.0.1'], []];
     const { receiver, request } = await setUp(async () => answers.shift(), { secure: true });

@@ -115,7 +115,10 @@ export function createRequester(
     const end = (): void => ending.abort();
     const timer = setTimeout(end, call.timeoutMs ?? MOST.ms);
     stopping?.addEventListener('abort', end);
+    // A signal that has already fired calls no listener.
+    if (stopping?.aborted) end();
     try {
+      ending.signal.throwIfAborted();
       return await exchange(call, ending.signal);
     } catch (error) {
       throw toUnanswered(error, ending.signal);
