@@ -14,6 +14,7 @@ import { makeCheck } from '../testing/checks.ts';
 import { makeTopic, setPolicy, setRole, setRules } from '../testing/household.ts';
 import { root } from '../testing/machine.ts';
 import { need } from '../testing/need.ts';
+import { startNtfy } from '../testing/programs/ntfy.ts';
 import { CLIENT, startProvider } from '../testing/programs/oidc.ts';
 import { startPushService } from '../testing/push/service.ts';
 import type { Expected } from '../testing/releases.ts';
@@ -76,6 +77,16 @@ await api.call('PUT', '/api/me/quiet-hours', { start: '22:00', end: '07:00', tim
 for (const path of ['topics/crew/silence', 'me/away'])
   await server.api().call('PUT', `/api/${path}`, { until: iso(Date.now() + DAY) });
 await api.call('POST', '/api/tokens', { name: 'Deploy', silence: true });
+await api.call('POST', '/api/tokens', { name: 'Prometheus', metrics: true });
+const ntfy = await startNtfy();
+await ntfy.admin(['user', 'add', '--role=admin', 'ada'], 'unused');
+await ntfy.admin(['user', 'add', 'cron'], 'imported');
+await ntfy.admin(['token', 'add', 'ada']);
+await ntfy.admin(['access', 'cron', 'moved', 'write-only']);
+await fetch(`${ntfy.url}/moved`, { method: 'POST', body: 'Imported' });
+await ntfy.daemon.stop();
+const ntfyFiles = ['--users', join(ntfy.folder, 'user.db'), '--cache', join(ntfy.folder, 'cache.db')];
+await server.cli(['import', 'ntfy', ...ntfyFiles, '--join', 'ada']);
 const token = await server.addToken('ada', { topic: 'home' });
 await server.api(token).call('POST', '/elsewhere', 'Refused');
 
@@ -97,6 +108,7 @@ const paths = [
   'scheduled',
   'topics',
   'topics/home/members',
+  'topics/moved/members',
   'topics/crew/policy',
   'topics/crew/rules',
   'notifications',
