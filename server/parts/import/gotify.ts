@@ -1,5 +1,6 @@
 // Reads Gotify 2 and 3. An application becomes a topic of its user's, with a token that is limited to it.
 import { z } from 'zod';
+import { cleanLine } from '../../base/clean-text.ts';
 import { fingerprint } from '../../base/ids.ts';
 import { fieldsOf } from '../common/gotify.ts';
 import { bcrypt, flag, json, text, token } from './columns.ts';
@@ -24,7 +25,7 @@ interface Application {
 }
 
 function topicNameOf(name: string): string {
-  const words = name.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase().match(/\w+/g);
+  const words = cleanLine(name).normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase().match(/\w+/g);
   return words?.join('-').slice(0, TOPIC_CHARACTERS) ?? 'gotify';
 }
 

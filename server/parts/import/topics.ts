@@ -1,7 +1,7 @@
 // Stores topics and their members.
 import { sql as raw } from 'kysely';
 import type { Transaction } from '../../db/database.ts';
-import { isTopicName, lowered } from '../../topics/names.ts';
+import { isOwnInbox, isTopicName, lowered } from '../../topics/names.ts';
 import { createTopic } from '../../topics/topics.ts';
 import type { Job } from './job.ts';
 import { findImported, noteImported } from './ledger.ts';
@@ -24,7 +24,7 @@ function claimName(wanted: string, taken: Set<string>): string {
 async function createFor(job: Job, topic: SourceTopic, taken: Set<string>): Promise<string | undefined> {
   const { context, tx, source, accounts, added } = job;
   const name = topic.isNameFree ? claimName(topic.name, taken) : topic.name;
-  if (!isTopicName(name)) return void source.losses.add('reserved', name);
+  if (!isTopicName(name) || isOwnInbox(name)) return void source.losses.add('reserved', name);
   if (!topic.isNameFree && taken.has(lowered(name))) return void source.losses.add('taken', name);
   // The name stays free, so that whoever sends to it first gets the topic and is not refused.
   if (!topic.members.some(({ user }) => accounts.has(user))) return void source.losses.add('unread', name);
