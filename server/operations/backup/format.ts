@@ -5,7 +5,7 @@ import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { z } from 'zod';
 
-/** The version of the file format in docs/backup.md. Every later Pushtray must still read it. */
+/** The version of the file format in docs/operating.md. Every later Pushtray must still read it. */
 const FORMAT = 1;
 const OPENING = '{"pushtray":"backup"';
 const GZIP_MAGIC = 0x1f8b;
