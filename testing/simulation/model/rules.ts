@@ -1,4 +1,4 @@
-// What the topic's rule does to a report (docs/rules.md).
+// What the topic's rule does to a report (docs/recipes.md).
 import type { Draft, Model } from './facts.ts';
 
 export function applyRule({ rule }: Model, draft: Draft): Draft {
