@@ -1,4 +1,4 @@
-// How a text gets into a language, for the page, the worker and the server. docs/languages.md has the whole.
+// How a text gets into a language, for the page, the worker and the server. CONTRIBUTING.md has the whole.
 import format, { type CompiledMessage, type FormatOptions, type FormatValues } from 'icu-minify/format';
 
 export type Values = Record<string, string | number>;
