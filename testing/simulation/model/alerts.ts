@@ -1,4 +1,4 @@
-// Which pushes, mails and webhooks the model expects for an alert (docs/delivery.md, docs/mail.md, docs/channels.md).
+// Which pushes, mails and webhooks the model expects for an alert (docs/delivery.md, docs/channels.md).
 import type { Reason } from '../../../src/protocol/notification.ts';
 import { MINUTE } from '../../../src/protocol/time.ts';
 import type { Entry, Expectation, Kind, Model, Person, Report, User } from './facts.ts';
