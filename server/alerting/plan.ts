@@ -1,5 +1,5 @@
-// Works out from stored facts what is next due for a notification. Every change ends by calling `plan`, and calling
-// it twice does no harm. What is due on further channels is in fallbacks.ts.
+// Works out from stored facts what is next due for a notification. A change that may move that ends by calling `plan`,
+// and calling it twice does no harm. What is due on further channels is in fallbacks.ts.
 import { sql as raw } from 'kysely';
 import { SECOND } from '../base/time.ts';
 import type { Transaction } from '../db/database.ts';
