@@ -7,6 +7,7 @@ import { checks } from './checks.ts';
 import { fanOut } from './fan-out.ts';
 import { latency } from './latency.ts';
 import { commandLine, memory } from './memory.ts';
+import { againstNtfy } from './ntfy/compare.ts';
 import { onPostgres } from './postgres.ts';
 import { refusals } from './refusals.ts';
 import { atScale, publishing } from './requests.ts';
@@ -25,4 +26,5 @@ await runParts({
   cli: commandLine,
   postgres: onPostgres,
   refusals,
+  ntfy: againstNtfy,
 });

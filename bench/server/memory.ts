@@ -6,7 +6,7 @@ import { signInAll } from './syncing.ts';
 
 const STREAMS = 5000;
 /** V8 gives back what starting took only after some seconds of quiet. */
-const IDLE_MS = 20_000;
+export const IDLE_MS = 20_000;
 
 export async function memory(): Promise<void> {
   const rows: string[][] = [];

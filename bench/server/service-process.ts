@@ -15,9 +15,14 @@ export interface Tally {
   counts: Map<string, number>;
   /** The last body at each path that ends in 00. */
   samples: Map<string, Uint8Array>;
+  /** How many pushes got a 503. They count nowhere else. */
+  refused: number;
 }
 
-let tally: Tally = { counts: new Map(), samples: new Map() };
+const newTally = (): Tally => ({ counts: new Map(), samples: new Map(), refused: 0 });
+
+let tally = newTally();
+let toRefuse = 0;
 /** The times of the arrivals that nobody has asked about yet, by the first part of their path. */
 const arrivals = new Map<string, number[]>();
 const watchers = new Map<string, () => void>();
@@ -27,22 +32,28 @@ function timesOf(audience: string): number[] {
   return arrivals.get(audience) ?? [];
 }
 
-function arrive(path: string, body: NodeJS.ReadableStream, answer: () => void): void {
+function arrive(path: string, body: NodeJS.ReadableStream, answer: (status: number) => void): void {
   const chunks: Buffer[] = [];
   body.on('error', () => {});
   body.on('data', (chunk: Buffer) => chunks.push(chunk));
   body.on('end', () => {
+    if (toRefuse > 0) {
+      toRefuse--;
+      tally.refused++;
+      setTimeout(answer, ANSWER_MS, 503);
+      return;
+    }
     tally.counts.set(path, (tally.counts.get(path) ?? 0) + 1);
     if (path.endsWith('00')) tally.samples.set(path, Buffer.concat(chunks));
     const audience = path.slice(1, path.lastIndexOf('/'));
     timesOf(audience).push(clock());
     watchers.get(audience)?.();
-    setTimeout(answer, ANSWER_MS);
+    setTimeout(answer, ANSWER_MS, 201);
   });
 }
 
 const http1 = createHttp1({ keepAliveTimeout: 0 }, (request, response) =>
-  arrive(request.url ?? '', request, () => response.writeHead(201).end()),
+  arrive(request.url ?? '', request, (status) => response.writeHead(status).end()),
 );
 const http2 = createHttp2({ settings: { maxConcurrentStreams: MAX_STREAMS } }).on(
   'stream',
@@ -50,7 +61,7 @@ const http2 = createHttp2({ settings: { maxConcurrentStreams: MAX_STREAMS } }).o
     arrive(
       headers[':path'] ?? '',
       stream,
-      () => stream.destroyed || stream.respond({ ':status': 201 }, { endStream: true }),
+      (status) => stream.destroyed || stream.respond({ ':status': status }, { endStream: true }),
     ),
 );
 const { key, cert } = testCertificate();
@@ -71,9 +82,14 @@ const api = {
       watchers.set(audience, check);
       check();
     }),
+  refuseNext(count: number): void {
+    toRefuse = count;
+  },
+  /** How many paths have had a push since the tally was last taken. */
+  reached: (): number => tally.counts.size,
   takeTally(): Tally {
     const taken = tally;
-    tally = { counts: new Map(), samples: new Map() };
+    tally = newTally();
     return taken;
   },
 };

@@ -64,7 +64,7 @@ export function cpuMicroseconds({ pid }: TestServer): number {
 }
 
 /** Resident now, or at its highest so far. */
-export function megabytes({ pid }: TestServer, measure: 'VmRSS' | 'VmHWM' = 'VmRSS'): number {
+export function megabytes({ pid }: Pick<TestServer, 'pid'>, measure: 'VmRSS' | 'VmHWM' = 'VmRSS'): number {
   return (
     (Number(new RegExp(`${measure}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) *
       1024) /
