@@ -10,9 +10,48 @@ import { listWaiting } from '../../../inbox/waiting/waiting.ts';
 import { findSource } from '../../../topics/destination.ts';
 import { type Event, toEscalation, toMark, toMessage, toRetraction } from '../replies.ts';
 import type { ListenRequest } from './listen-request.ts';
+import { pauseTogether, shareRead } from './sharing.ts';
 import { readTopicLog } from './topic-log.ts';
 
 const WAITING_AT_ONCE = 16;
+
+const readHead = shareRead(
+  (_: undefined) => '',
+  ({ db }) => readCounters(db),
+);
+
+interface Listener {
+  caller: Caller;
+  /** As they were typed. */
+  topics: string[];
+  /** Rights depend on the credential as well as on the user, so only listeners that agree in everything share a check. */
+  key: string;
+}
+
+const findSources = shareRead(
+  ({ key }: Listener) => key,
+  async ({ db }, [{ caller, topics }]): Promise<ReadonlyMap<string, string>> => {
+    const sources = new Map<string, string>();
+    for (const typed of topics) sources.set(await findSource(db, caller, typed), typed);
+    return sources;
+  },
+);
+
+const checkCredential = shareRead(
+  ({ key }: Listener) => key,
+  (context, [{ caller }]) => isCredentialValid(context, caller),
+);
+
+const lastMessages = new WeakMap<Notification, { appUrl: string; message: Event }>();
+
+/** Listeners that share a notification share its message, unless they call the server or the topic differently. */
+function messageOf(notification: Notification, appUrl: string, topic: string): Event {
+  const last = lastMessages.get(notification);
+  if (last?.appUrl === appUrl && last.message.topic === topic) return last.message;
+  const message = { ...toMessage(notification, appUrl), topic };
+  lastMessages.set(notification, { appUrl, message });
+  return message;
+}
 
 /**
  * One listener's position in the topic log. It reads only as fast as events are consumed, so no backlog
@@ -21,17 +60,19 @@ const WAITING_AT_ONCE = 16;
 export class Feed {
   readonly #context: Context;
   readonly #caller: Caller;
+  readonly #listener: Listener;
   readonly #asked: ListenRequest;
   readonly #appUrl: string;
   #after: number;
   /** From each topic to the name that was typed, by which listeners sort what they get. */
-  #sources = new Map<string, string>();
+  #sources: ReadonlyMap<string, string> = new Map();
   /** The ids sent by `latest`. One may have arrived after the stream's start, and `news` must not send it again. */
   readonly #toldAsLatest = new Set<string>();
 
   constructor(context: Context, caller: Caller, asked: ListenRequest, appUrl: string) {
     this.#context = context;
     this.#caller = caller;
+    this.#listener = { caller, topics: asked.topics, key: JSON.stringify([caller, asked.topics]) };
     this.#asked = asked;
     this.#appUrl = appUrl;
     this.#after = asked.after;
@@ -39,15 +80,12 @@ export class Feed {
 
   /** Throws unless the caller may listen to all of the requested topics. */
   async admit(): Promise<void> {
-    const sources = new Map<string, string>();
-    for (const typed of this.#asked.topics)
-      sources.set(await findSource(this.#context.db, this.#caller, typed), typed);
-    this.#sources = sources;
+    this.#sources = await findSources(this.#context, this.#listener);
   }
 
   /** Another process's revocation takes a moment to be signalled, and nothing may slip through meanwhile. */
   async assertCredentialValid(): Promise<void> {
-    if (!(await isCredentialValid(this.#context, this.#caller)))
+    if (!(await checkCredential(this.#context, this.#listener)))
       throw new Problem(401, 'The credential has ended.');
   }
 
@@ -57,7 +95,7 @@ export class Feed {
 
   *#tell(notification: Notification): Generator<Event> {
     const topic = this.#sources.get(notification.topic);
-    if (topic && this.#asked.passes(notification)) yield { ...toMessage(notification, this.#appUrl), topic };
+    if (topic && this.#asked.passes(notification)) yield messageOf(notification, this.#appUrl, topic);
   }
 
   /** Not in a poll, whose readers may take each line for a notification. */
@@ -90,12 +128,11 @@ export class Feed {
 
   /** All that has been committed since the last call. */
   async *news(): AsyncGenerator<Event> {
-    const { db } = this.#context;
     // Revisions commit in order, so every event up to this one is visible, and so is its topic when `admit` runs.
-    const { revision: upTo } = await readCounters(db);
+    const { revision: upTo } = await readHead(this.#context, undefined);
     await this.admit();
-    const span = { userId: this.#caller.userId, after: this.#after, upTo };
-    for await (const topicEvents of readTopicLog(db, [...this.#sources.keys()], span)) {
+    const span = { userId: this.#caller.userId, topics: [...this.#sources.keys()], after: this.#after, upTo };
+    for await (const topicEvents of readTopicLog(this.#context, span)) {
       if (topicEvents.length > 0) await this.assertCredentialValid();
       for (const topicEvent of topicEvents) {
         if ('outcome' in topicEvent) {
@@ -108,7 +145,7 @@ export class Feed {
         }
       }
       // SQLite would otherwise hold up the whole process for a long backlog.
-      await nextTurn();
+      await pauseTogether(this.#context);
     }
     this.#after = upTo;
   }

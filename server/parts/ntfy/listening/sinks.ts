@@ -19,8 +19,17 @@ export interface EventSink {
   end(): void;
 }
 
+const texts = new WeakMap<Event, string>();
+
+/** Many listeners may be sent the same event. */
+function toJson(event: Event): string {
+  const text = texts.get(event) ?? JSON.stringify(event);
+  texts.set(event, text);
+  return text;
+}
+
 function toLine(event: Event, { headers }: FastifyRequest): string {
-  const line = JSON.stringify(event);
+  const line = toJson(event);
   const isTooLong =
     headers['user-agent']?.startsWith('Go-http-client') && Buffer.byteLength(line) >= GO_LINE_BYTES;
   return isTooLong ? JSON.stringify({ ...event, message: abridge(event.message ?? '') }) : line;
@@ -36,7 +45,7 @@ export const LINE_FORMATS = {
   sse: {
     type: 'text/event-stream',
     write: (event) =>
-      `${event.event.startsWith('message') ? '' : `event: ${event.event}\n`}data: ${JSON.stringify(event)}\nid: ${event.id}\n`,
+      `${event.event.startsWith('message') ? '' : `event: ${event.event}\n`}data: ${toJson(event)}\nid: ${event.id}\n`,
   },
   raw: { type: 'text/plain', write: ({ title = '', message = title }) => message.replaceAll('\n', ' ') },
 } satisfies Record<string, LineFormat>;
@@ -80,7 +89,7 @@ function toSink(socket: WebSocket): EventSink {
         // Home Assistant's client fails on an event that it does not know, but not on a further field.
         if (event.event === 'escalation')
           return socket.send(JSON.stringify({ ...event, event: 'keepalive' }), resolve);
-        if (event.event !== 'keepalive') return socket.send(JSON.stringify(event), resolve);
+        if (event.event !== 'keepalive') return socket.send(toJson(event), resolve);
         if (++unanswered > UNANSWERED_PINGS) socket.terminate();
         socket.ping(undefined, undefined, resolve);
       }),

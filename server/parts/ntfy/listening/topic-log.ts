@@ -1,132 +1,80 @@
 // What has happened in some topics, in the order of its commits, as far as it concerns one user.
 import { sql as raw } from 'kysely';
 import type { Notification } from '../../../../src/protocol/notification.ts';
+import type { Context } from '../../../db/context.ts';
 import type { Reader } from '../../../db/database.ts';
-import { isUser } from '../../../db/entries.ts';
-import { toNotification } from '../../../db/notifications.ts';
-import { atMost, prepare } from '../../../db/prepare.ts';
-import { readEntries, type Span } from '../../../inbox/sync/change-log.ts';
+import { stateOfEntry } from '../../../db/entries.ts';
+import { SHOWN_COLUMNS, toNotification } from '../../../db/notifications.ts';
+import { oneOf, prepare } from '../../../db/prepare.ts';
 import type { Retraction } from '../../../inbox/withdraw.ts';
+import { type EventHeader, readWindow, type TopicsSpan } from './event-headers.ts';
+import { shareRead } from './sharing.ts';
 
-/** How many events of each kind one step reads from each topic. */
-const WINDOW = 200;
 /** How many texts one step holds in memory. */
 const TEXTS = 16;
 
+/** Several users' listeners share the `notification`, so its `state` means nothing. */
 export type TopicEvent = { revision: number; topic: string } & (
   | { notification: Notification; isEscalation: boolean }
   | { outcome: Retraction; id: string; key: string | null }
 );
 
-interface EventHeader {
-  revision: number;
-  id: string;
-  topic: string;
-  key: string | null;
-  /** Null if the event is the notification's arrival. */
-  outcome: Retraction | 'escalated' | null;
-  /** Null if the user has no entry for the notification. */
-  recipient: number | null;
-}
-
-const recipient = (userId: number) =>
-  raw<
-    number | null
-  >`(select user_id from entries where notification_id = notifications.id and ${isUser('user_id', userId)})`.as(
-    'recipient',
-  );
-
-const selectArrivals = prepare((sql, { topic, userId, after, upTo }: Span & { topic: string }) =>
+const selectNotifications = prepare((sql, { ids }: { ids: string[] }, dialect) =>
   sql
     .selectFrom('notifications')
-    .select(['arrival as revision', 'id', 'topic', 'key', raw`null`.as('outcome'), recipient(userId)])
-    .where('topic', '=', topic)
-    .where('arrival', '>', after)
-    .where('arrival', '<=', upTo)
-    .orderBy('arrival')
-    .limit(atMost(WINDOW))
-    .$castTo<EventHeader>(),
+    .select(SHOWN_COLUMNS)
+    .where(oneOf(dialect, 'id', ids)),
 );
 
-const selectRetractions = prepare((sql, { topic, userId, after, upTo }: Span & { topic: string }) =>
+/** The state is null where the user has no entry. */
+const selectStates = prepare((sql, { ids, userIds }: { ids: string[]; userIds: number[] }, dialect) =>
   sql
-    .selectFrom('retractions')
-    .innerJoin('notifications', 'notifications.id', 'notification_id')
-    .select(['revision', 'id', 'retractions.topic', 'key', 'outcome', recipient(userId)])
-    .where('retractions.topic', '=', topic)
-    .where('revision', '>', after)
-    .where('revision', '<=', upTo)
-    .orderBy('revision')
-    .limit(atMost(WINDOW))
-    .$castTo<EventHeader>(),
+    .selectFrom(['notifications', 'users'])
+    .select(['notifications.id', 'users.id as userId'])
+    .select(stateOfEntry(dialect, raw.ref('notifications.id'), raw.ref('users.id')).as('state'))
+    .where(oneOf(dialect, 'notifications.id', ids))
+    .where(oneOf(dialect, 'users.id', userIds)),
 );
 
-const selectEscalations = prepare((sql, { topic, userId, after, upTo }: Span & { topic: string }) =>
-  sql
-    .selectFrom('entries')
-    .innerJoin('notifications', 'notifications.id', 'notification_id')
-    .select([
-      'escalation as revision',
-      'id',
-      'topic',
-      'key',
-      raw`'escalated'`.as('outcome'),
-      'user_id as recipient',
-    ])
-    .where('user_id', '=', userId)
-    .where('escalation', '>', after)
-    .where('escalation', '<=', upTo)
-    // As an expression, the topic cannot lead the search to its own index.
-    .where(raw<boolean>`topic || '' = ${topic}`)
-    .orderBy('escalation')
-    .limit(atMost(WINDOW))
-    .$castTo<EventHeader>(),
+/** Some notifications, and the state of each in the list of each user who asks. */
+const readNotifications = shareRead(
+  ({ ids }: { ids: string[]; userId: number }) => ids.join(),
+  async ({ db }, calls) => {
+    const [{ ids }] = calls;
+    const userIds = [...new Set(calls.map(({ userId }) => userId))];
+    // Texts before states: a withdrawal between the two removes both, and must not leave a listed entry with no text.
+    const { rows } = await selectNotifications(db, { ids });
+    const { rows: entries } = await selectStates(db, { ids, userIds });
+    return {
+      notifications: new Map(rows.map((row) => [row.id, toNotification(row, 'open')])),
+      states: new Map(entries.map(({ id, userId, state }) => [`${id} ${userId}`, state])),
+    };
+  },
 );
 
-/** Reads one window of each topic. `reached` is the revision up to which the result is complete. */
-async function readHeaders(
-  reader: Reader,
-  topics: string[],
-  span: Span,
-): Promise<{ headers: EventHeader[]; reached: number }> {
-  let [headers, reached]: [EventHeader[], number] = [[], span.upTo];
-  for (const topic of topics) {
-    for (const select of [selectArrivals, selectRetractions, selectEscalations]) {
-      const { rows } = await select(reader, { ...span, upTo: reached, topic });
-      reached = rows[WINDOW - 1]?.revision ?? reached;
-      headers = [...headers, ...rows].filter((row) => row.recipient !== null && row.revision <= reached);
-    }
-  }
-  return { headers: headers.sort((a, b) => a.revision - b.revision), reached };
-}
-
-/** Loads the notifications' content. One that is no longer in the user's inbox is skipped. */
-async function fillIn(reader: Reader, userId: number, headers: EventHeader[]): Promise<TopicEvent[]> {
-  const entries = await readEntries(
-    reader,
+/** Keeps the events of what the user has received. A notification that is no longer in the user's list is skipped. */
+async function fillIn(context: Context, userId: number, headers: EventHeader[]): Promise<TopicEvent[]> {
+  if (headers.length === 0) return [];
+  const { notifications, states } = await readNotifications(context, {
+    ids: headers.map(({ id }) => id),
     userId,
-    headers.flatMap(({ id, outcome }) => (outcome && outcome !== 'escalated' ? [] : id)),
-  );
+  });
   return headers.flatMap(({ revision, topic, id, key, outcome }): TopicEvent[] => {
+    const [notification, state] = [notifications.get(id), states.get(`${id} ${userId}`)];
+    if (!state) return [];
     if (outcome && outcome !== 'escalated') return [{ revision, topic, id, key, outcome }];
-    const entry = entries.find((row) => row.id === id);
-    if (!entry || entry.state === 'removed' || entry.state === 'deleted') return [];
-    return [
-      { revision, topic, notification: toNotification(entry, entry.state), isEscalation: outcome !== null },
-    ];
+    if (!notification || state === 'removed' || state === 'deleted') return [];
+    return [{ revision, topic, notification, isEscalation: outcome !== null }];
   });
 }
 
 /** Gives a span of revisions in short steps, some of which may be empty. Nothing is read ahead of its reader. */
-export async function* readTopicLog(
-  reader: Reader,
-  topics: string[],
-  span: Span,
-): AsyncGenerator<TopicEvent[]> {
+export async function* readTopicLog(context: Context, span: TopicsSpan): AsyncGenerator<TopicEvent[]> {
   for (let { after } = span; after < span.upTo; ) {
-    const { headers, reached } = await readHeaders(reader, topics, { ...span, after });
-    do yield await fillIn(reader, span.userId, headers.splice(0, TEXTS));
-    while (headers.length > 0);
+    const { headers, reached } = await readWindow(context, { ...span, after });
+    const unread = [...headers];
+    do yield await fillIn(context, span.userId, unread.splice(0, TEXTS));
+    while (unread.length > 0);
     after = reached;
   }
 }
