@@ -54,14 +54,17 @@ async function gather(stage: Stage, contender: Contender, { streams, users }: Cr
     await sleep(PAUSE_MS);
     if (round.missing !== 0 || faults.length > 0)
       throw new Error(
-        `On port ${contender.port}, ${round.missing} messages are missing. Out of turn: ${faults}`,
+        `On port ${contender.port}, ${round.missing} messages are missing. Out of turn: ${faults[0] ?? 'none'}`,
       );
     return (await end) - start;
   }
   return { trial, close: () => closers.forEach((close) => void close()) };
 }
 
-/** The time is from the start of a publish until the last stream has it. */
+/**
+ * The time is from the start of a publish until the last stream has it. ntfy forwards a message before it stores
+ * it, and Pushtray after the commit, so only Pushtray's time has a wait for the disk in it.
+ */
 export async function listeners(
   stage: Stage,
   contenders: Pair<Contender>,

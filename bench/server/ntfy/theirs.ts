@@ -14,7 +14,8 @@ const WAL = 'pragma journal_mode = wal; pragma temp_store = memory';
 /**
  * ntfy's guide to tuning sets WAL, which makes it several times faster. Its driver sets `synchronous = normal`,
  * with which a commit in WAL does not wait for the disk. With `full` there is one fsync for each publish. That is
- * set in the file's name, since a startup query reaches only one connection of Go's pool.
+ * set in the file's name, since a startup query reaches only one connection of Go's pool. Batching stays off,
+ * since ntfy then answers before it has stored anything.
  */
 function settings(synchronous: 'full' | 'normal'): Record<string, unknown> {
   const { publicKey, privateKey } = generateVAPIDKeys();
