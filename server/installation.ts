@@ -11,7 +11,7 @@ import { ensureVapidKey } from './outbox/push/vapid-keys.ts';
  * commands load no HTTP code.
  */
 export async function openContext(settings: Settings, log: Logger, now = Date.now): Promise<Context> {
-  const db = await openDatabase(settings, now, (news) => log.info(news));
+  const db = await openDatabase(settings, now, (news) => log.warn(news));
   const realm = await db.write(async (tx) => {
     for (const name of ['epoch', 'secret'] as const) {
       if (!(await readMeta(tx, name))) await writeMeta(tx, name, randomText(32));

@@ -32,7 +32,7 @@ export function register(program: Command): void {
         const found = await (await members()).listMembers(db, topic);
         printTable(
           ['TOPIC', 'USER', 'ROLE'],
-          found.map(({ topic, user, role }) => [topic, user, role]),
+          found.map(({ topic, user, role, sendsOnly }) => [topic, user, sendsOnly ? 'only sends' : role]),
         );
       }),
   );

@@ -100,11 +100,12 @@ export interface Tables {
 
   /** What has come from another product's database. A row outlives its item, so that no import brings that back. */
   imported: {
-    /** Names the item at its source, as in `ntfy message Cm02DsxUHb5o`. */
+    /** Names the item at its source, as in `ntfy event Cm02DsxUHb5o`. */
     origin: string;
-    /** What a user or a topic has become. */
+    /** What a user, a topic or a scheduled message has become. */
     user_id: number | null;
     topic: string | null;
+    scheduled_id: string | null;
     /** A message's place in the log, from which a listener that last heard it resumes. */
     revision: number | null;
   };

@@ -48,10 +48,9 @@ export async function removeTopic(
 
 export async function readMembers({ db }: Context, caller: Caller, topic: string): Promise<Members> {
   assertMay(caller, 'manage', await placeOf(db, caller, topic));
-  const brief = ({ user, role }: Member): Member => ({ user, role });
   return {
-    members: (await listMembers(db, topic)).map(brief),
-    left: (await listLeavers(db, { topic })).map(brief),
+    members: (await listMembers(db, topic)).map(({ user, role, sendsOnly }) => ({ user, role, sendsOnly })),
+    left: (await listLeavers(db, { topic })).map(({ user, role }) => ({ user, role })),
   };
 }
 

@@ -1,4 +1,4 @@
-import type { Member } from '../../src/protocol/account.ts';
+import type { Member, Members } from '../../src/protocol/account.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
@@ -11,14 +11,20 @@ import { wakeClocks, wakePausedPlans } from './policy.ts';
 import { recallUnauthorised } from './recall.ts';
 
 /** The members of one topic, or of all. */
-export function listMembers({ sql }: Reader, topic?: string): Promise<(Member & { topic: string })[]> {
+export async function listMembers(
+  { sql }: Reader,
+  topic?: string,
+): Promise<(Members['members'][number] & { topic: string })[]> {
   const all = sql
     .selectFrom('members')
     .innerJoin('users', 'users.id', 'user_id')
-    .select(['topic', 'name as user', 'role'])
+    .select(['topic', 'name as user', 'role', 'follows'])
     .orderBy('topic')
     .orderBy('name');
-  return (topic === undefined ? all : all.where('topic', '=', topic)).execute();
+  const rows = await (topic === undefined ? all : all.where('topic', '=', topic)).execute();
+  return rows.map(({ follows, ...member }) =>
+    follows || isOwnInbox(member.topic) ? member : { ...member, sendsOnly: true },
+  );
 }
 
 /** Who changes a membership. Only an admin can overrule what the member chose. */

@@ -165,7 +165,14 @@ export const topicsSchema = z.object({
 export type Topics = z.infer<typeof topicsSchema>;
 
 export const membersSchema = z.object({
-  members: z.array(memberSchema),
+  members: z.array(
+    memberSchema.extend({
+      sendsOnly: z
+        .literal(true)
+        .optional()
+        .describe('An imported writer who receives nothing, until a role is set'),
+    }),
+  ),
   left: z.array(memberSchema).describe('Those who have left, and may come back'),
 });
 export type Members = z.infer<typeof membersSchema>;

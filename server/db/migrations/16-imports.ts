@@ -12,6 +12,7 @@ export const imports: Migration = ({ text }) => `
     origin ${text} primary key,
     user_id bigint references users on delete set null,
     topic ${text} references topics on delete set null,
+    scheduled_id ${text},
     revision bigint
   );
   create index imported_users on imported (user_id) where user_id is not null;

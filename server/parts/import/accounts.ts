@@ -64,6 +64,8 @@ async function admitUser(
   const fault = faultInNewName(name);
   if (fault) return `${quote(name)} needs --rename OLD=NEW. ${fault}`;
   if (!(await isNameTaken(job.tx, name))) return createAccount(job, user, name);
+  if (!(await findUser(job.tx, name)))
+    return `The name ${quote(name)} is taken here, in another case or by a removed user: add --rename OLD=NEW.`;
   return `The name ${quote(name)} is taken here: add --join NAME if that is the same person, or else --rename OLD=NEW.`;
 }
 

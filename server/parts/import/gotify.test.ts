@@ -91,6 +91,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
     const [server, file] = [await install(dialect), await writeFile(VERSION_2, rows())];
     const report = await importInto(server, file);
     expect(report).toContain('2 users, 4 tokens, 4 topics with 4 memberships, 3 handled notifications');
+    expect(report).toContain('"监控 is gotify"');
     expect(report).toMatch(/plugins: "监控"/);
     expect((await server.anonymous.call('POST', `/message?token=${BACKUP}`, { title: 'New' })).status).toBe(
       200,

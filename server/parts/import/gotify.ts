@@ -63,7 +63,7 @@ function readApplications(
     const topic: SourceTopic = {
       origin: `gotify application ${fingerprint(kept)}`,
       name: topicNameOf(name),
-      isNameFree: true,
+      application: name,
       members: [{ user, role: 'owner', follows: true }],
     };
     applications.set(id, { user, topic });
@@ -140,8 +140,8 @@ export function readGotify(file: SourceFile): Source {
     users: [...users.values()],
     topics: Array.from(applications.values(), ({ topic }) => topic),
     tokens: [...tokens, ...readClients(file, users, losses)],
-    events: readMessages(file, applications),
-    eventCount: file.count('messages'),
+    history: readMessages(file, applications),
+    historyLength: file.count('messages'),
     losses,
   };
 }

@@ -9,8 +9,8 @@ const selectEntry = prepare((sql, { origin }: Pick<Entry, 'origin'>) =>
   sql.selectFrom('imported').selectAll().where('origin', '=', origin),
 );
 
-const insertEntry = prepare((sql, { origin, user_id, topic, revision }: Entry) =>
-  sql.insertInto('imported').values({ origin, user_id, topic, revision }),
+const insertEntry = prepare((sql, { origin, user_id, topic, scheduled_id, revision }: Entry) =>
+  sql.insertInto('imported').values({ origin, user_id, topic, scheduled_id, revision }),
 );
 
 export async function findImported(tx: Transaction, origin: string): Promise<Entry | undefined> {
@@ -21,5 +21,5 @@ export async function noteImported(
   tx: Transaction,
   entry: Pick<Entry, 'origin'> & Partial<Entry>,
 ): Promise<void> {
-  await insertEntry(tx, { user_id: null, topic: null, revision: null, ...entry });
+  await insertEntry(tx, { user_id: null, topic: null, scheduled_id: null, revision: null, ...entry });
 }

@@ -8,7 +8,7 @@ const collect = (value: string, earlier: string[] = []): string[] => [...earlier
 
 function addCommonFlags(command: Command): void {
   command
-    .option('--dry-run', 'say what would be imported, and change nothing')
+    .option('--dry-run', 'say what would be imported, and import nothing')
     .option('--join <name>', 'this user is the one who has that name here; may be repeated', collect)
     .option('--rename <old=new>', 'give a user another name; may be repeated', collect);
 }
@@ -23,6 +23,7 @@ export const importing: Manifest = {
         command
           .requiredOption('--users <file>', 'its auth-file, such as /var/lib/ntfy/user.db')
           .option('--cache <file>', 'its cache-file, for the history and what is scheduled')
+          .option('--topic <name>', 'a topic that its files may not show; may be repeated', collect)
           .addOption(
             new Option('--default-access <access>', 'its auth-default-access (default: deny-all)').choices(
               DEFAULT_ACCESS,
@@ -30,12 +31,14 @@ export const importing: Manifest = {
           );
         addCommonFlags(command);
       },
-      async run(context, _, { users, cache, defaultAccess, ...flags }) {
+      async run(context, _, { users, cache, defaultAccess, topic = [], ...flags }) {
         const [{ runImport }, { readNtfy }] = await Promise.all([
           import('./run.ts'),
           import('./ntfy/read.ts'),
         ]);
-        return runImport(context, flags, (open) => readNtfy(open, { users, cache, defaultAccess }));
+        return runImport(context, flags, (open) =>
+          readNtfy(open, { users, cache, defaultAccess, topics: topic }),
+        );
       },
     },
     {

@@ -3,8 +3,9 @@ import type { Context } from '../../db/context.ts';
 import type { Transaction } from '../../db/database.ts';
 import { type Progress, withProgress } from '../../operations/progress.ts';
 import { type Naming, storeTokens, storeUsers } from './accounts.ts';
+import { storeHistory } from './history.ts';
 import type { Job } from './job.ts';
-import { storeMessages } from './messages.ts';
+import { storeScheduled } from './scheduled.ts';
 import type { Source } from './source.ts';
 import { type OpenFile, SourceFile } from './source-file.ts';
 import { storeTopics } from './topics.ts';
@@ -35,7 +36,8 @@ async function store(
   await storeUsers(job, flags);
   await storeTopics(job);
   await storeTokens(job);
-  await storeMessages(job, progress);
+  await storeScheduled(job);
+  await storeHistory(job, progress);
   if (flags.dryRun) throw new Undone(job);
   tx.signal({ kind: 'unknown' });
   return job;
@@ -57,7 +59,7 @@ function report({ source, added }: Job, { dryRun }: Flags): string[] {
       ? `${dryRun ? 'Would import' : 'Imported'} from ${source.product}: ${counts.join(', ')}.`
       : `There is nothing new to import from ${source.product}.`,
     ...(losses.length > 0 ? ['', 'What does not come along, or needs a look:', ...losses] : []),
-    ...(dryRun ? ['', 'This was a dry run, so nothing was changed.'] : []),
+    ...(dryRun ? ['', 'This was a dry run, so nothing was imported.'] : []),
   ];
 }
 

@@ -10,9 +10,11 @@ export interface Source {
   topics: SourceTopic[];
   tokens: SourceToken[];
   /** Oldest first. They are read one at a time, since there may be millions. */
-  events: Iterable<SourceEvent>;
-  eventCount: number;
-  /** What cannot come along. Reading `events` adds to it. */
+  history: Iterable<SourceEvent>;
+  historyLength: number;
+  /** Each is due at its `time`. Left out if the files that were given cannot tell. */
+  scheduled?: SourceEvent[] | undefined;
+  /** What cannot come along. Reading `history` adds to it. */
   losses: Losses;
 }
 
@@ -27,8 +29,8 @@ export interface SourceUser {
 export interface SourceTopic {
   origin: string;
   name: string;
-  /** No sender knows the name, so another will do if it is taken. */
-  isNameFree: boolean;
+  /** The name of the application that it is made for. No sender knows such a topic's name, so another will do. */
+  application?: string;
   members: SourceMember[];
 }
 
@@ -63,8 +65,6 @@ export interface SourceMessage {
   /** Undefined if the sender was anonymous, or is gone. */
   sender: SourceUser | undefined;
   fields: Fields;
-  /** It is to be delivered at the event's time. */
-  isScheduled?: boolean;
   /** The name of an uploaded file that it had. */
   lostFile?: string | undefined;
 }

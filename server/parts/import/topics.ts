@@ -5,6 +5,7 @@ import { isOwnInbox, isTopicName, lowered } from '../../topics/names.ts';
 import { createTopic } from '../../topics/topics.ts';
 import type { Job } from './job.ts';
 import { findImported, noteImported } from './ledger.ts';
+import type { Loss } from './losses.ts';
 import type { SourceTopic } from './source.ts';
 
 async function listNames({ sql }: Transaction): Promise<Set<string>> {
@@ -20,16 +21,33 @@ function claimName(wanted: string, taken: Set<string>): string {
   return name;
 }
 
-/** Never one that was here already: its members and those of the source would gain each other's messages. */
+function obstacleTo({ accounts }: Job, { name, members }: SourceTopic, taken: Set<string>): Loss | undefined {
+  if (!isTopicName(name) || isOwnInbox(name)) return 'reserved';
+  // The members here and those of the source would gain each other's messages.
+  if (taken.has(lowered(name))) return 'taken';
+  // The name stays free, so that whoever sends to it first gets the topic and is not refused.
+  return members.some(({ user }) => accounts.has(user)) ? undefined : 'unread';
+}
+
+/** Gives the name of the new topic, unless it is left out. */
 async function createFor(job: Job, topic: SourceTopic, taken: Set<string>): Promise<string | undefined> {
   const { context, tx, source, accounts, added } = job;
-  const name = topic.isNameFree ? claimName(topic.name, taken) : topic.name;
-  if (!isTopicName(name) || isOwnInbox(name)) return void source.losses.add('reserved', name);
-  if (!topic.isNameFree && taken.has(lowered(name))) return void source.losses.add('taken', name);
-  // The name stays free, so that whoever sends to it first gets the topic and is not refused.
-  if (!topic.members.some(({ user }) => accounts.has(user))) return void source.losses.add('unread', name);
+  const { origin, application, members } = topic;
+  let { name } = topic;
+  if (application === undefined) {
+    const obstacle = obstacleTo(job, topic, taken);
+    if (obstacle) {
+      source.losses.add(obstacle, name);
+      return undefined;
+    }
+  } else {
+    if (!members.some(({ user }) => accounts.has(user))) return undefined;
+    name = claimName(name, taken);
+    if (name !== application.toLowerCase().replaceAll(' ', '-'))
+      source.losses.add('renamed', `${application} is ${name}`);
+  }
   await createTopic(tx, name, context.now());
-  await noteImported(tx, { origin: topic.origin, topic: name });
+  await noteImported(tx, { origin, topic: name });
   added.topics++;
   return name;
 }

@@ -43,7 +43,7 @@ export function Members({ topic, isAdmin }: { topic: string; isAdmin: boolean })
   return (
     <>
       <ul class="entries">
-        {members.map(({ user, role }) => {
+        {members.map(({ user, role, sendsOnly }) => {
           const isFixed = isInbox(topic) || (user === me && !isAdmin);
           return (
             <Entry key={user} name={user} detail={isFixed ? roleName(topic, role) : undefined}>
@@ -51,8 +51,8 @@ export function Members({ topic, isAdmin }: { topic: string; isAdmin: boolean })
                 <Choice
                   inline
                   label={t('Role of {user}', { user })}
-                  value={role}
-                  options={rolesIn(topic)}
+                  value={sendsOnly ? '' : role}
+                  options={sendsOnly ? [['', t('Only send')], ...rolesIn(topic)] : rolesIn(topic)}
                   onChange={(chosen) => task.run(() => give(user, chosen))}
                 />
               )}

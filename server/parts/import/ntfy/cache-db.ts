@@ -63,7 +63,11 @@ function actionOf(stored: unknown): unknown {
 function fieldsOf(row: z.infer<typeof rowSchema>): Fields {
   const { title, message, tags, click, icon, actions, attachment_url: url, attachment_name: name } = row;
   return {
-    ...{ title, message, tags, click, icon },
+    title,
+    message,
+    tags,
+    click,
+    icon,
     priority: row.priority || undefined,
     markdown: row.content_type === 'text/markdown',
     actions: Array.isArray(actions) ? actions.map(actionOf) : undefined,
@@ -73,10 +77,16 @@ function fieldsOf(row: z.infer<typeof rowSchema>): Fields {
   };
 }
 
+interface Known {
+  users: Map<string, SourceUser>;
+  topics: Map<string, SourceTopic>;
+  losses: Losses;
+}
+
 export function* readEvents(
   file: SourceFile,
-  known: { users: Map<string, SourceUser>; topics: Map<string, SourceTopic> },
-  losses: Losses,
+  which: 'published' | 'scheduled',
+  { users, topics, losses }: Known,
 ): Generator<SourceEvent> {
   const rows = file.rows(
     rowSchema,
@@ -84,19 +94,18 @@ export function* readEvents(
        ${file.optional('messages', 'content_type')} as content_type,
        ${file.optional('messages', 'sequence_id')} as sequence_id,
        ${file.has('messages', 'event', 'sequence_id') ? IS_CURRENT : 1} as isCurrent
-     from messages order by time, id`,
+     from messages where published = ${which === 'published' ? 1 : 0} order by time, id`,
   );
   for (const row of rows) {
     if (row.encoding) losses.add('binary', row.topic);
-    const topic = row.isCurrent && !row.encoding ? known.topics.get(row.topic) : undefined;
+    const topic = row.isCurrent && !row.encoding ? topics.get(row.topic) : undefined;
     yield {
       origin: originOfEvent(row.mid),
       time: row.time * SECOND,
       message: topic && {
         topic,
-        sender: known.users.get(row.user),
+        sender: users.get(row.user),
         fields: fieldsOf(row),
-        isScheduled: !row.published,
         lostFile: row.attachment_expires ? row.attachment_name : undefined,
       },
     };

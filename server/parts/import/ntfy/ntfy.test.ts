@@ -196,7 +196,7 @@ describe.each(DIALECTS)('on %s', (dialect) => {
   });
 });
 
-it.each(['deny-all', 'read-only'])(
+it.each(['deny-all', 'write-only'])(
   'gives each token the rights that ntfy gave it, by default %s',
   async (defaultAccess) => {
     const [{ files, tokens, rights }, server] = [await ntfyFiles(defaultAccess), await install()];
@@ -238,6 +238,7 @@ it('lets a user who could only write gain no more by leaving, by an owner going,
     topic: 'alerts',
     user: 'cron',
     role: 'writer',
+    sendsOnly: true,
   });
 
   expect((await cron.call('DELETE', '/api/topics/alerts/members/cron')).status).toBe(204);
@@ -249,6 +250,52 @@ it('makes a follower of a user who could only write, once an owner sets the role
   await user('phil').call('PUT', '/api/topics/alerts/members/cron', { role: 'writer' });
   await user('phil').publish({ topic: 'alerts', body: 'Welcome' });
   expect(await bodies(user('cron'))).toEqual(['Welcome']);
+});
+
+it('drops at a later import what ntfy has since cancelled or delivered', async () => {
+  const server = await moveIn();
+  const files = await changed(
+    'cache.db',
+    `delete from messages where message = 'The job is dead';
+     update messages set published = 1 where message = 'Anonymous, later'`,
+  );
+  await importInto(server, { users: files.users });
+  expect((await server.user('phil').get('/api/scheduled')).json.notifications).toHaveLength(2);
+  await importInto(server, files);
+  await server.skipAhead(3 * HOUR);
+  expect(await bodies(server.user('phil'), 'state=open')).toEqual([]);
+  expect(await bodies(server.user('phil'), 'topic=open')).toEqual(['Anonymous, later', 'Anonymous']);
+});
+
+it('takes a quiet topic by its name, and shows no topic to a user who could read it only by default', async () => {
+  const prefs = {
+    subscriptions: [
+      { base_url: 'https://ntfy.sh', topic: 'public' },
+      { base_url: 'https://own.example.com', topic: 'weekly' },
+    ],
+  };
+  const files = await changed(
+    'user.db',
+    `update user set prefs = '${JSON.stringify(prefs)}' where user = 'dee'`,
+  );
+  const [{ tokens }, server] = [await ntfyFiles(), await install()];
+  const report = await importInto(server, { ...files, defaultAccess: 'read-write', topics: ['monthly'] });
+  expect(report).toMatch(/could read by default.*"monthly"/);
+  for (const topic of ['weekly', 'monthly'])
+    await Api.as(server.url, tokens.cron).publish({ topic, body: topic });
+  const heard = async (name) => (await poll(Api.as(server.url, tokens[name]), '/weekly,monthly/json')).texts;
+  expect([await heard('phil'), await heard('dee'), await heard('ben')]).toEqual([
+    ['weekly', 'monthly'],
+    ['weekly'],
+    [],
+  ]);
+  expect(await listMembers(server.context.db, 'public')).toEqual([]);
+});
+
+it("keeps apart two servers' topics of one name", async () => {
+  const server = await moveIn();
+  const other = await changed('user.db', "update user set created = 1 where id = 'u_everyone'");
+  expect(await importInto(server, other)).toMatch(/taken here.*"alerts"/);
 });
 
 it('lets a sender postpone what it had scheduled', async () => {
@@ -311,6 +358,9 @@ it('lists what cannot come along, each with its mend', async () => {
     /get nothing from it.*"cron in alerts"/,
     /own routes: "health"/,
     /binary messages.*"open"/,
+    /no rule and nothing in the cache.*--topic/,
+    /Admins who do not get.*"phil in private"/,
+    /no longer cancel: "open", "alerts"/,
     /Uploaded files: "log.txt"/,
     /auth-default-access.*--default-access/,
   ])

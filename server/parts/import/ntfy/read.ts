@@ -12,19 +12,22 @@ interface Given {
   users: string;
   cache: string | undefined;
   defaultAccess: DefaultAccess | undefined;
+  /** Those that the files may not show. */
+  topics?: string[];
 }
 
 export function readNtfy(open: OpenFile, given: Given): Source {
   const losses = new Losses();
   const userDb = readUserDb(open(given.users), losses);
-  const { users, tokens, rules, subscriptions } = userDb;
+  const { created, users, tokens, rules, subscriptions } = userDb;
   const cache = given.cache === undefined ? undefined : open(given.cache);
   if (cache) assertIsCacheDb(cache);
   else losses.add('noCache');
+  losses.add('quiet');
   if (!given.defaultAccess) losses.add('noDefault');
 
   const uses = groupBy([...subscriptions, ...(cache ? readSenders(cache) : [])], ({ topic }) => topic);
-  const names = new Set(uses.keys());
+  const names = new Set([...uses.keys(), ...(given.topics ?? [])]);
   for (const rule of rules) {
     const pattern = written(rule);
     const whose = rule.userId === EVERYONE ? 'everyone' : users.get(rule.userId)?.name;
@@ -35,7 +38,7 @@ export function readNtfy(open: OpenFile, given: Given): Source {
   const topics = new Map<string, SourceTopic>();
   for (const name of [...names].sort()) {
     const members = membersOf(name, uses.get(name) ?? []);
-    topics.set(name, { origin: `ntfy topic ${name}`, name, isNameFree: false, members });
+    topics.set(name, { origin: `ntfy ${created} topic ${name}`, name, members });
   }
 
   return {
@@ -43,8 +46,9 @@ export function readNtfy(open: OpenFile, given: Given): Source {
     users: [...users.values()],
     topics: [...topics.values()],
     tokens,
-    events: cache ? readEvents(cache, { users, topics }, losses) : [],
-    eventCount: cache?.count('messages') ?? 0,
+    history: cache ? readEvents(cache, 'published', { users, topics, losses }) : [],
+    historyLength: cache?.count('messages') ?? 0,
+    scheduled: cache && [...readEvents(cache, 'scheduled', { users, topics, losses })],
     losses,
   };
 }

@@ -47,17 +47,30 @@ export function judgeBy(
       .flat()
       .find((rule) => rule.ownerId && written(rule) === topic)?.ownerId;
 
-    function memberOf(id: string, user: SourceUser): SourceMember | undefined {
+    /** An admin could read everything, but should not be rung for what another user has reserved. */
+    function adminOf(id: string, user: SourceUser): SourceMember | undefined {
+      if (!ownerId || ownerId === id || hasUsed.has(id)) return { user, role: 'owner', follows: true };
+      losses.add('adminLeftOut', `${user.name} in ${topic}`);
+      return undefined;
+    }
+
+    function rightsOf(id: string, { name }: SourceUser): Pick<Rule, 'read' | 'write'> {
       const rule = matching.get(id)?.[0] ?? everyone;
-      // An admin could read everything, but should not be rung for what another user has reserved.
-      if (user.admin)
-        return !ownerId || ownerId === id || hasUsed.has(id)
-          ? { user, role: 'owner', follows: true }
-          : undefined;
-      if (!rule && !defaultAccess && hasUsed.has(id)) losses.add('unruled', `${user.name} in ${topic}`);
-      const { read, write } = rule ?? byDefault;
+      if (rule?.write && !rule.read) losses.add('writeOnly', `${name} in ${topic}`);
+      if (rule) return rule;
+      if (hasUsed.has(id)) {
+        if (!defaultAccess) losses.add('unruled', `${name} in ${topic}`);
+        return byDefault;
+      }
+      // Where anyone may read, a topic's name is its password.
+      if (byDefault.read) losses.add('byDefault', topic);
+      return { read: false, write: byDefault.write };
+    }
+
+    function memberOf(id: string, user: SourceUser): SourceMember | undefined {
+      if (user.admin) return adminOf(id, user);
+      const { read, write } = rightsOf(id, user);
       if (!write) return read ? { user, role: 'reader', follows: true } : undefined;
-      if (!read) losses.add('writeOnly', `${user.name} in ${topic}`);
       return { user, role: read && ownerId === id ? 'owner' : 'writer', follows: read };
     }
 

@@ -26,6 +26,8 @@ export interface Use {
 }
 
 export interface UserDb {
+  /** When the file was made, which tells one server's topics from another's. */
+  created: number | undefined;
   /** By ntfy's id. */
   users: Map<string, SourceUser>;
   tokens: SourceToken[];
@@ -33,12 +35,14 @@ export interface UserDb {
   subscriptions: Use[];
 }
 
-const prefsSchema = z.object({ subscriptions: z.array(z.object({ topic: z.string() })) });
+const prefsSchema = z.object({
+  subscriptions: z.array(z.object({ base_url: z.string().optional(), topic: z.string() })),
+});
 
 function assertIsUserDb(file: SourceFile): void {
   if (file.has('messages', 'mid')) throw new Error(`${file.path} is ntfy's cache: give it with --cache.`);
   const isKnown =
-    file.has('user', 'id', 'user', 'pass', 'role', 'prefs', 'deleted') &&
+    file.has('user', 'id', 'user', 'pass', 'role', 'prefs', 'created', 'deleted') &&
     file.has('user_token', 'user_id', 'token', 'label', 'expires') &&
     file.has('user_access', 'user_id', 'topic', 'read', 'write', 'owner_user_id');
   if (!isKnown) throw new Error(`${file.path} is not the auth-file of an ntfy 2: it lacks its tables.`);
@@ -64,15 +68,21 @@ export function readUserDb(file: SourceFile, losses: Losses): UserDb {
     `select id, user as name, pass, role, prefs from user where deleted is null and role <> 'anonymous' order by rowid`,
   )) {
     users.set(id, { origin: `ntfy user ${id}`, name, admin: role === 'admin', bcrypt: pass });
-    for (const { topic } of prefsSchema.safeParse(prefs).data?.subscriptions ?? [])
-      subscriptions.push({ userId: id, topic });
+    // The files do not have the server's own address, so only the public server's topics can be told apart.
+    for (const { base_url, topic } of prefsSchema.safeParse(prefs).data?.subscriptions ?? [])
+      if (base_url !== 'https://ntfy.sh') subscriptions.push({ userId: id, topic });
   }
   if (file.has('user_email') && file.count('user_email') > 0) losses.add('mail');
   const rules = file.rows(
     z.object({ userId: text, pattern: text, read: flag, write: flag, ownerId: z.string().nullable() }),
     'select user_id as userId, topic as pattern, read, write, owner_user_id as ownerId from user_access',
   );
+  const [everyone] = file.rows(
+    z.object({ created: z.number() }),
+    `select created from user where id = '${EVERYONE}'`,
+  );
   return {
+    created: everyone?.created,
     users,
     subscriptions,
     tokens: readTokens(file, users),
