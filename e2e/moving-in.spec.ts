@@ -29,7 +29,7 @@ test('a user of ntfy signs in with the old password, finds the history handled, 
   await page.goto(`${server.url}/#/settings/topics`);
   await button(page, 'Members of backups').click();
   const role = page.getByLabel('Role of cron');
-  await expect(role.locator('option:checked')).toHaveText('Only send');
+  await expect(role.locator('option:checked')).toHaveText('Only sends');
   await role.selectOption('writer');
   await expect(role.locator('option')).toHaveCount(3);
 });

@@ -52,7 +52,7 @@ export function Members({ topic, isAdmin }: { topic: string; isAdmin: boolean })
                   inline
                   label={t('Role of {user}', { user })}
                   value={sendsOnly ? '' : role}
-                  options={sendsOnly ? [['', t('Only send')], ...rolesIn(topic)] : rolesIn(topic)}
+                  options={sendsOnly ? [['', t('Only sends')], ...rolesIn(topic)] : rolesIn(topic)}
                   onChange={(chosen) => task.run(() => give(user, chosen))}
                 />
               )}
