@@ -200,3 +200,17 @@ it('silence takes a duration or "off", and a token only if that has the right', 
   await pushtray(['silence', 'works', 'off']);
   expect(await silenceOf()).toBeUndefined();
 });
+
+it('reads a token or a password from a file', async () => {
+  const { name, password } = server.admin;
+  const files = { token: join(server.dataFolder, 'token'), password: join(server.dataFolder, 'password') };
+  writeFileSync(files.token, `${await server.addToken(name)}\n`);
+  writeFileSync(files.password, `${password}\r\n`);
+  const cli = (args, more) => server.cli(args, { env: { PUSHTRAY_URL: server.url, ...more } });
+  expect(await cli(['send', 'From a file'], { PUSHTRAY_TOKEN_FILE: files.token })).toMatchObject({ code: 0 });
+  const listed = await cli(['list', '--search', '"From a file"'], {
+    PUSHTRAY_USER: name,
+    PUSHTRAY_PASSWORD_FILE: files.password,
+  });
+  expect(listed.stdout).toContain('From a file');
+});

@@ -41,7 +41,10 @@ const KINDS = {
     'To change that: pushtray topic grant TOPIC USER --write',
   ],
   unread: ['Topics that nobody receives', 'Add someone: pushtray topic grant TOPIC USER'],
-  reserved: ["Topics whose names are Pushtray's own routes", 'Give their senders another topic.'],
+  reserved: [
+    "Topics whose names cannot be used here, such as Pushtray's own routes",
+    'Give their senders another topic.',
+  ],
   taken: [
     'Topics whose names are taken here, with their rights and messages',
     'Let their senders in: pushtray topic grant TOPIC USER --write. Or delete the topic here, and import again.',
