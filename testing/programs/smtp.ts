@@ -46,7 +46,9 @@ export async function startMailServer({ secure = false } = {}): Promise<MailServ
       done(isRight ? null : refusal(535, 'Wrong password'), { user: username });
     },
     async onData(stream, session, done) {
-      const raw = await buffer(stream);
+      // A sender that is killed leaves its mail unfinished.
+      const raw = await buffer(stream).catch(() => undefined);
+      if (!raw) return;
       const recipients = session.envelope.rcptTo.map(({ address }) => address);
       const fate = mail.fates.shift();
       mail.attempts++;
