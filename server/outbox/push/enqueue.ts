@@ -79,6 +79,17 @@ const insertPushes = prepare((sql, values: Pushes) =>
     ),
 );
 
+/** A slowed first push is dropped if its sender says something newer. One that also stands for a repeat must not be. */
+const promoteSlowed = prepare((sql, audience: Audience) =>
+  sql
+    .updateTable('deliveries')
+    .set({ kind: 'repeat' })
+    .where((eb) => eb.and({ notification_id: audience.id, channel: 'push', kind: 'new', attempts: 0 }))
+    .where('status', 'in', ['ready', 'waiting'])
+    .where('slot', 'is not', null)
+    .where('target', 'in', devicesOf(sql, audience).select('id')),
+);
+
 export interface PushPreview {
   pushes: number;
   flood: Flood | undefined;
@@ -119,6 +130,7 @@ export async function enqueuePushes(
     dueAt: slowed?.dueAt ?? null,
     waitMs: slowed ? slowed.dueAt - now : 0,
   });
+  if (slowed && kind === 'repeat') await promoteSlowed(tx, audience);
   if (slowed) await takeSlotOver(tx, { ...audience, slot: slowed.slot, now });
   else tx.signal({ kind: 'outbox' });
 }
