@@ -81,7 +81,9 @@ export function deliver(model: Model, report: Report): void {
     report.takeTimes = earlier.takeTimes;
     Object.assign(earlier, { phase: 'over', take: undefined });
   }
-  if (!earlier || earlier.resolved) report.since = report.createdAt;
+  // Only an alarm begins an outage. A second recovery belongs to the one that the first has ended.
+  if (!earlier || (earlier.resolved && !report.resolved))
+    report.since = report.resolved ? Infinity : report.createdAt;
   else if (report.createdAt - earlier.createdAt < LULL_MS) report.since = earlier.since;
   report.phase = 'current';
   report.arrival = Math.max(...model.reports.map(({ arrival }) => arrival)) + 1;
