@@ -162,7 +162,7 @@ describe.each(DIALECTS)('after an upgrade from 0.6.0 on %s', (dialect) => {
     };
     const { id } = await ada.publish({ title: 'New', topic: 'home', priority: 4 });
     expect((await trailOf(ada, id)).mails).toHaveLength(1);
-    expect(await follow(2)).toMatchObject({ userId: USERS.ada, id: idOf('Kept') });
+    expect(await follow(2)).toMatchObject({ userId: USERS.ada, notificationId: idOf('Kept') });
     const rows = await context.db.sql.selectFrom('deliveries').select('id').orderBy('id').execute();
     expect(rows.filter((row) => row.id <= 3)).toEqual([{ id: 2 }]);
   });

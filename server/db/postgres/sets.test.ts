@@ -13,7 +13,7 @@ async function collectStatements() {
   });
   vi.resetModules();
   await import('../../server.ts');
-  for (const part of (await import('../../parts/index.ts')).PARTS) await part.load();
+  for (const part of (await import('../../parts/index.ts')).PARTS) await part.load?.();
   // Other test files share this worker's modules.
   onTestFinished(() => {
     vi.doUnmock('../prepare.ts');
