@@ -4,7 +4,7 @@ import type { Role } from '../../src/protocol/account.ts';
 import { translatable } from '../../src/protocol/translatable.ts';
 import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
-import type { Tables } from '../db/tables.ts';
+import type { Flag, Tables } from '../db/tables.ts';
 import { equalsIgnoringCase, isOwnInbox, ownInbox } from './names.ts';
 
 /** Who may call a route. `sender` admits tokens too, and `metrics` admits admins and their tokens with that right. */
@@ -26,6 +26,11 @@ const isOutside = (token: Caller['token'], topic: string): boolean =>
 const RANKS: Role[] = ['reader', 'writer', 'owner'];
 
 export const writes = (role: Place['role']): boolean => role === 'owner' || role === 'writer';
+
+/** True for an imported writer who receives nothing. A writer to another user's own inbox does not count. */
+export function onlySends({ topic, follows }: { topic: string; follows: Flag | null | undefined }): boolean {
+  return follows === 0 && !isOwnInbox(topic);
+}
 
 function reachOf({ sends, reads, readsMetrics }: NonNullable<Caller['token']>): string {
   if (!sends) return `This token can only ${readsMetrics ? 'read the metrics' : 'listen'}.`;

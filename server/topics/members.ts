@@ -3,6 +3,7 @@ import { translatable } from '../../src/protocol/translatable.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { findUserId, requireUser } from '../db/users.ts';
+import { onlySends } from './access.ts';
 import { deleteTopic } from './deletion.ts';
 import { findDeparture, forgetDeparture, keepRole, recordDeparture } from './departures.ts';
 import { assignDuty, wakeHandovers } from './duty.ts';
@@ -22,9 +23,12 @@ export async function listMembers(
     .orderBy('topic')
     .orderBy('name');
   const rows = await (topic === undefined ? all : all.where('topic', '=', topic)).execute();
-  return rows.map(({ follows, ...member }) =>
-    follows || isOwnInbox(member.topic) ? member : { ...member, sendsOnly: true },
-  );
+  return rows.map(({ topic, user, role, follows }) => ({
+    topic,
+    user,
+    role,
+    sendsOnly: onlySends({ topic, follows }) || undefined,
+  }));
 }
 
 /** Who changes a membership. Only an admin can overrule what the member chose. */
@@ -82,9 +86,7 @@ export async function revoke(
   if (!member)
     throw new Problem(404, translatable('"{user}" is not a member of "{topic}".', { user, topic }));
   // Coming back would make a follower of a member who may only write.
-  await recordDeparture(tx, member, {
-    hasLeft: by === 'self' && (member.follows === 1 || isOwnInbox(topic)),
-  });
+  await recordDeparture(tx, member, { hasLeft: by === 'self' && !onlySends(member) });
   await wakePausedPlans(tx, now);
   await assignDuty(tx, topic, now);
   await recallUnauthorised(tx, { sender_id: userId });

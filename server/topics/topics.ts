@@ -4,7 +4,7 @@ import type { Caller } from '../base/caller.ts';
 import { Problem } from '../base/problem.ts';
 import type { Reader, Transaction } from '../db/database.ts';
 import { prepare } from '../db/prepare.ts';
-import { assertMay, type Place } from './access.ts';
+import { assertMay, onlySends, type Place } from './access.ts';
 import { forgetDeparture } from './departures.ts';
 import { isOwnInbox } from './names.ts';
 
@@ -31,7 +31,7 @@ export async function placeOf(
   topic: string,
 ): Promise<Place> {
   const [row] = (await selectRole(reader, { topic, userId })).rows;
-  return { topic, role: row?.follows === 0 && !isOwnInbox(topic) ? null : row?.role };
+  return { topic, role: onlySends({ topic, follows: row?.follows }) ? null : row?.role };
 }
 
 export function noSuchTopic(topic: string): Problem {

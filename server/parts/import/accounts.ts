@@ -106,17 +106,12 @@ export async function storeUsers(job: Job, naming: Naming): Promise<void> {
 
 export async function storeTokens({ context, tx, source, accounts, topics, added }: Job): Promise<void> {
   const now = context.now();
-  for (const {
-    kept,
-    user,
-    name,
-    topic,
-    sends,
-    reads,
-    expiresAt = Infinity,
-    gotifyPriority,
-  } of source.tokens) {
-    const [hash, account, limit] = [hashOfKept(kept), accounts.get(user), topic ? topics.get(topic) : null];
+  for (const token of source.tokens) {
+    const { user, name, topic, expiresAt = Infinity } = token;
+    const hash = hashOfKept(token.kept);
+    const account = accounts.get(user);
+    // Undefined if the token's topic is gone, and null for a token that has no limit.
+    const limit = topic ? topics.get(topic) : null;
     const origin = `token ${hash}`;
     if (!account || limit === undefined || expiresAt <= now || (await findImported(tx, origin))) continue;
     await tx.sql
@@ -127,11 +122,11 @@ export async function storeTokens({ context, tx, source, accounts, topics, added
         user_id: account.id,
         name: shorten(cleanLine(name), NAME_CHARACTERS) || source.product,
         topic: limit,
-        sends: sends ? 1 : 0,
-        reads: reads ? 1 : 0,
+        sends: token.sends ? 1 : 0,
+        reads: token.reads ? 1 : 0,
         silences: 0,
         reads_metrics: 0,
-        gotify_priority: gotifyPriority,
+        gotify_priority: token.gotifyPriority,
         created_at: now,
         expires_at: expiresAt > LAST_TIME ? null : expiresAt,
       })
